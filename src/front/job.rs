@@ -1,0 +1,87 @@
+//! What the front asks to have solved, and what it hears back.
+
+use serde::{Deserialize, Serialize};
+
+/// One optimisation: a new candidate, or another try at an old one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Job {
+    /// Counts the run's jobs from 0, and names the design that this one yields.
+    pub number: usize,
+    pub candidate: usize,
+    pub level: usize,
+    /// The reference weights w*.
+    pub weights: Vec<f64>,
+    pub start: Start,
+    /// The score of the feasible design that the candidate already has.
+    pub to_beat: Option<f64>,
+    /// The change in the score that is too small to matter on this front, once its extent is known.
+    pub resolution: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Start {
+    Solid,
+    /// The design that `job` gave to `candidate`.
+    Design {
+        job: usize,
+        candidate: usize,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outcome {
+    /// Finite; empty for a failed job, like `constraints`.
+    pub objectives: Vec<f64>,
+    pub constraints: Vec<f64>,
+    /// The objectives on a mesh fitted to the boundary; empty unless computed.
+    pub fitted: Vec<f64>,
+    pub volume_fraction: f64,
+    pub steps: usize,
+    pub status: Status,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Converged,
+    MaxSteps,
+    Infeasible,
+    Failed,
+}
+
+impl Status {
+    pub fn is_feasible(self) -> bool {
+        matches!(self, Self::Converged | Self::MaxSteps)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::MaxSteps => "max-steps",
+            Self::Infeasible => "infeasible",
+            Self::Failed => "failed",
+        }
+    }
+}
+
+impl Outcome {
+    /// Σ w_α J_α / J*_α, where `scales` holds J*.
+    pub fn score(&self, weights: &[f64], scales: &[f64]) -> f64 {
+        self.objectives
+            .iter()
+            .zip(weights)
+            .zip(scales)
+            .map(|((value, weight), scale)| weight * value / scale)
+            .sum()
+    }
+}
+
+impl Job {
+    /// Whether `outcome` becomes the candidate's design.
+    pub fn accepts(&self, outcome: &Outcome, scales: &[f64]) -> bool {
+        match self.to_beat {
+            None => outcome.status != Status::Failed,
+            Some(score) => outcome.status.is_feasible() && outcome.score(&self.weights, scales) < score,
+        }
+    }
+}

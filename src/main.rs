@@ -1,0 +1,5 @@
+//! The `topofront` command.
+
+fn main() -> std::process::ExitCode {
+    topofront::main()
+}

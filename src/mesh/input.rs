@@ -1,0 +1,54 @@
+//! A whole mesh of simplices, as a file or a box describes it.
+
+use super::simplex::{Point, Simplices};
+use serde::{Deserialize, Serialize};
+
+/// A conforming mesh with no unused node and no flat, inverted or repeated cell.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct InputMesh {
+    pub points: Vec<Point>,
+    /// Triangles or tetrahedra, each of positive signed volume.
+    pub cells: Simplices,
+    pub groups: Vec<Group>,
+    /// What the reader changed or ignored, for the user to see.
+    pub notes: Vec<String>,
+}
+
+/// A physical group or a set of the mesh file.
+///
+/// Several groups may answer to one label, which then means their union.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Group {
+    /// The name if there is one, then the number if there is one.
+    pub labels: Vec<String>,
+    /// Whether labels match in any letter case, as those of an `.inp` file do.
+    pub any_case: bool,
+    pub members: Members,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Members {
+    /// Gmsh points: these nodes and nothing between them.
+    Points(Vec<u32>),
+    /// A node set, which also holds the boundary facets whose nodes are all in it.
+    NodeSet(Vec<u32>),
+    /// Edges of a 3D mesh.
+    Lines(Simplices),
+    /// Facets of cells, on the boundary or inside, in any orientation.
+    Facets(Simplices),
+    Cells(Vec<u32>),
+}
+
+impl InputMesh {
+    pub fn dimension(&self) -> usize {
+        self.cells.corners() - 1
+    }
+}
+
+impl Group {
+    pub fn answers_to(&self, name: &str) -> bool {
+        let matches =
+            |label: &String| label == name || (self.any_case && label.to_lowercase() == name.to_lowercase());
+        self.labels.iter().any(matches)
+    }
+}

@@ -1,0 +1,6 @@
+//! Meshes: reading, regions, partition, ghosts and refinement.
+
+pub mod bisect;
+pub mod input;
+pub mod shape;
+pub mod simplex;

@@ -1,0 +1,172 @@
+//! The mechanical problem: mesh, material, supports, loads and what to optimise.
+
+use super::settings::{LevelSet, Oscillator, Output};
+use crate::mesh::shape::Shape;
+use crate::mesh::simplex::Point;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// Where a value was given, for messages: `girder.toml:12` or `--set front.max_edge`.
+pub type Place = String;
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub mesh: MeshSettings,
+    pub regions: BTreeMap<String, (Shape, Place)>,
+    pub material: Material,
+    pub design: Design,
+    pub cases: Vec<Case>,
+    pub objectives: Vec<Objective>,
+    /// In the file's order. At most one limits the volume.
+    pub constraints: Vec<Constraint>,
+    pub level_set: LevelSet,
+    pub weights: Oscillator,
+    pub front: super::FrontSettings,
+    /// Relative residual of the iterative solvers; `None` is loose while a design evolves and tight for what is reported.
+    pub solver_tolerance: Option<f64>,
+    pub checkpoint_seconds: f64,
+    pub output: Output,
+}
+
+#[derive(Clone, Debug)]
+pub struct MeshSettings {
+    pub source: MeshSource,
+    pub remove: Selection,
+    pub refine: u32,
+    pub refine_place: Place,
+    /// Levels of refinement around the design's boundary; 0 keeps one mesh.
+    pub adapt_levels: u32,
+    pub adapt_place: Place,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub enum MeshSource {
+    File(PathBuf),
+    /// A box with one corner at the origin; an entry for each axis.
+    Box {
+        size: Vec<f64>,
+        cells: Vec<usize>,
+    },
+}
+
+/// The union of some regions.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    pub names: Vec<String>,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Material {
+    pub young: f64,
+    pub poisson: f64,
+    /// False in 3D and in plane strain.
+    pub plane_stress: bool,
+    /// 1 in 3D.
+    pub thickness: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Design {
+    pub solid: Selection,
+    pub void: Selection,
+    /// At right angles to one another.
+    pub symmetry: Vec<MirrorPlane>,
+}
+
+#[derive(Clone, Debug)]
+pub struct MirrorPlane {
+    /// `None` is the centre of the mesh's bounding box.
+    pub point: Option<Point>,
+    /// Of unit length.
+    pub normal: Point,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub name: String,
+    /// The supports of all cases, then those of this one.
+    pub supports: Vec<Support>,
+    pub loads: Vec<Load>,
+    pub springs: Vec<Spring>,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub struct Support {
+    pub on: Selection,
+    pub fix: Fix,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fix {
+    Axes([bool; 3]),
+    Normal,
+}
+
+#[derive(Clone, Debug)]
+pub struct Load {
+    /// Empty only for a body force, which then acts everywhere.
+    pub on: Selection,
+    pub kind: LoadKind,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum LoadKind {
+    Traction(Point),
+    /// Positive pushes on the surface.
+    Pressure(f64),
+    Force(Point),
+    BodyForce(Point),
+}
+
+#[derive(Clone, Debug)]
+pub struct Spring {
+    pub on: Selection,
+    pub stiffness: f64,
+    /// Of unit length.
+    pub direction: Point,
+}
+
+#[derive(Clone, Debug)]
+pub struct Objective {
+    pub name: String,
+    pub quantity: Quantity,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub name: String,
+    pub quantity: Quantity,
+    pub max: f64,
+    pub place: Place,
+}
+
+/// What an objective or a constraint measures. A `case` is an index into [`Problem::cases`].
+#[derive(Clone, Debug)]
+pub enum Quantity {
+    Compliance {
+        case: usize,
+    },
+    StrainEnergy {
+        case: usize,
+    },
+    /// `direction` is of unit length.
+    OutputDisplacement {
+        case: usize,
+        on: Selection,
+        direction: Point,
+    },
+    /// The objective `volume`: all material.
+    Volume,
+    /// The constraint `volume`: designed material over the mesh's volume.
+    VolumeShare,
+    StressNorm {
+        case: usize,
+        exponent: f64,
+        yield_stress: f64,
+    },
+}

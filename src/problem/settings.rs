@@ -1,0 +1,139 @@
+//! The settings of the method, with their defaults.
+
+/// How the level set moves.
+#[derive(Clone, Debug)]
+pub struct LevelSet {
+    /// C on each axis, relative to the longest side. `None` follows the mesh.
+    pub wave_speed: Option<[f64; 3]>,
+    /// B.
+    pub damping: f64,
+    /// Δs.
+    pub step_size: f64,
+    /// b.
+    pub gain: f64,
+    pub max_steps: usize,
+    /// a, in τ = (1 - d)θᵃ + d.
+    pub penalty: f64,
+    /// d.
+    pub void_stiffness: f64,
+    pub filter: Option<Filter>,
+    /// φ₀ of a start that is not from another design.
+    pub initial: InitialField,
+    /// φ₋₁ of such a start. `None` starts at rest.
+    pub previous: Option<InitialField>,
+    pub material_share: MaterialShare,
+    pub volume_control: VolumeControl,
+    pub normalisation: Normalisation,
+    /// Whether a design that stops gaining goes back to its best, with more damping.
+    pub settle: bool,
+}
+
+impl Default for LevelSet {
+    fn default() -> Self {
+        Self {
+            wave_speed: None,
+            damping: 2.0,
+            step_size: 0.5,
+            gain: 1.0,
+            max_steps: 400,
+            penalty: 3.0,
+            void_stiffness: 1e-3,
+            filter: None,
+            initial: InitialField::Uniform(1.0),
+            previous: None,
+            material_share: MaterialShare::Cut,
+            volume_control: VolumeControl::Exact,
+            normalisation: Normalisation::Sum,
+            settle: true,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Filter {
+    /// η, relative to the square of the longest side.
+    pub smoothing: f64,
+    /// γ.
+    pub compression: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum InitialField {
+    /// In [-1, 1].
+    Uniform(f64),
+    /// A regular pattern with this many holes along the longest side.
+    Holes(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MaterialShare {
+    /// θ is the share of a cell where φ > 0.
+    Cut,
+    /// θ = ½(tanh 2bφ + 1), as printed.
+    Tanh,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum VolumeControl {
+    /// λ meets the volume's target at every step.
+    Exact,
+    /// As printed.
+    AugmentedLagrangian { penalty: f64 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Normalisation {
+    /// The weighted sum's sensitivity is divided by its own mean.
+    Sum,
+    /// Each objective's term is divided by its own mean, as printed.
+    Each,
+}
+
+/// How the weights move.
+#[derive(Clone, Debug)]
+pub struct Oscillator {
+    /// M_q.
+    pub inertia: f64,
+    /// B_q.
+    pub damping: f64,
+    /// K_q. Infinite gives the weighted sum.
+    pub stiffness: f64,
+    /// The weights at the first step of a solid start. `None` is the reference weights.
+    pub initial: Option<Vec<f64>>,
+    pub forcing: Forcing,
+}
+
+impl Default for Oscillator {
+    fn default() -> Self {
+        Self { inertia: 0.5, damping: 2.0, stiffness: 1.0, initial: None, forcing: Forcing::Clipped }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Forcing {
+    Clipped,
+    /// F_q from (J - J⁻)/J*, unclipped.
+    Printed,
+}
+
+/// How the front is refined.
+#[derive(Clone, Debug)]
+pub struct FrontSettings {
+    /// The initial reference weights: distinct, each summing to 1. Two or more span a simplex.
+    pub weights: Vec<Vec<f64>>,
+    pub max_edge: f64,
+    pub max_levels: usize,
+    pub merge_distance: f64,
+    /// False starts every candidate from the solid design, as printed.
+    pub neighbour_start: bool,
+    pub repair: bool,
+}
+
+/// What a run stores beyond its designs.
+#[derive(Clone, Debug, Default)]
+pub struct Output {
+    /// Store the level set of every so many steps as a series; 0 stores none.
+    pub evolution_every: usize,
+    /// Evaluate each final design again on a mesh fitted to its boundary.
+    pub fitted: bool,
+}

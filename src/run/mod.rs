@@ -1,0 +1,1 @@
+//! The commands, and the driver that joins the other modules.

@@ -1,0 +1,1 @@
+//! Everything in a run folder, and the exports made from it.
