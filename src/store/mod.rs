@@ -1,1 +1,3 @@
 //! Everything in a run folder, and the exports made from it.
+
+pub mod atomic;
