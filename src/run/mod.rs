@@ -1,1 +1,3 @@
 //! The commands, and the driver that joins the other modules.
+
+mod deadline;
