@@ -1,5 +1,17 @@
 //! Adaptive simplex decomposition and the Pareto filter: results in, next weights out.
 
 mod job;
+mod lattice;
+mod pareto;
+mod refine;
+mod repair;
+mod state;
+#[cfg(test)]
+mod tests;
+mod triangulate;
+mod tuning;
+mod view;
 
 pub use job::{Job, Outcome, Start, Status};
+pub use state::{Ending, Front, Gap, Level};
+pub use view::Candidate;

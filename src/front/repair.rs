@@ -1,0 +1,74 @@
+//! Which design a job starts from, and which candidates deserve another try.
+
+use super::job::Start;
+use super::pareto::{Ranges, dominates};
+use super::state::{Entry, Front};
+use super::tuning::{
+    BARELY_BEATEN, CLEARLY_BEATEN, FURTHER_PASSES, MAX_MISSES, REPAIR_OF_RESOLUTION, REPAIR_OF_SCORE,
+};
+
+/// A feasible design, scored under another candidate's weights.
+struct Source {
+    candidate: usize,
+    job: usize,
+    score: f64,
+}
+
+impl Front {
+    /// The better feasible end of the edge that `entry` halves, or failing that the best design of all.
+    pub(super) fn neighbour(&self, entry: &Entry) -> Start {
+        best(self.sources(entry, entry.parents.into_iter().flatten()))
+            .or_else(|| best(self.sources(entry, 0..self.entries.len())))
+            .unwrap_or(Start::Solid)
+    }
+
+    /// The level's next pass of repair.
+    pub(super) fn repairs(&self, max_edge: f64) -> Vec<(usize, Start)> {
+        if self.repair_passes > FURTHER_PASSES {
+            return Vec::new();
+        }
+        let ranges = Ranges::new(&self.points(), &self.scales);
+        let repair = |(id, entry): (usize, &Entry)| {
+            let resolution = ranges.resolution(&entry.weights, &self.scales, max_edge);
+            Some((id, self.second_start(entry, resolution)?))
+        };
+        self.entries.iter().enumerate().filter_map(repair).collect()
+    }
+
+    /// The best design that beats `entry` and that it has not yet started from.
+    fn second_start(&self, entry: &Entry, resolution: Option<f64>) -> Option<Start> {
+        let sources = self.sources(entry, 0..self.entries.len());
+        let untried = |source: &Source| !entry.sources.contains(&source.job);
+        let patient = entry.misses < MAX_MISSES;
+        let Some(own) = entry.feasible() else { return best(sources.filter(untried)).filter(|_| patient) };
+
+        let terms = entry.weights.iter().zip(&own.objectives).zip(&self.scales);
+        let size: f64 = terms.map(|((weight, value), scale)| weight * value.abs() / scale).sum();
+        let threshold = (REPAIR_OF_SCORE * size).min(REPAIR_OF_RESOLUTION * resolution.unwrap_or(f64::MAX));
+        let beaten = if self.repair_passes == 0 { 1.0 } else { CLEARLY_BEATEN };
+        let score = own.score(&entry.weights, &self.scales);
+        let better = sources.filter(|source| {
+            let trails_by = |thresholds: f64| score - source.score > thresholds * threshold;
+            let dominated =
+                || self.objectives(source.candidate).is_some_and(|j| dominates(j, &own.objectives));
+            trails_by(beaten) || trails_by(BARELY_BEATEN) && dominated()
+        });
+        if patient { best(better.filter(untried)) } else { best(lowest(better).filter(untried).into_iter()) }
+    }
+
+    fn sources(&self, entry: &Entry, ids: impl Iterator<Item = usize>) -> impl Iterator<Item = Source> {
+        ids.filter_map(|candidate| {
+            let other = &self.entries[candidate];
+            let score = other.feasible()?.score(&entry.weights, &self.scales);
+            Some(Source { candidate, job: other.design?, score })
+        })
+    }
+}
+
+fn lowest(sources: impl Iterator<Item = Source>) -> Option<Source> {
+    sources.min_by(|a, b| a.score.total_cmp(&b.score))
+}
+
+fn best(sources: impl Iterator<Item = Source>) -> Option<Start> {
+    lowest(sources).map(|Source { job, candidate, .. }| Start::Design { job, candidate })
+}

@@ -1,0 +1,221 @@
+//! The front's state and its transitions. Checkpoints store these types: a new field needs a default.
+
+use super::job::{Job, Outcome, Start, Status};
+use super::lattice::{self, Position};
+use super::pareto::Ranges;
+use super::refine::Survey;
+use crate::error::{Error, Result};
+use crate::problem::FrontSettings;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Front {
+    /// J*.
+    pub(super) scales: Vec<f64>,
+    /// Indexed by candidate id.
+    pub(super) entries: Vec<Entry>,
+    pub(super) batch: Vec<Job>,
+    /// For each job of the batch, whether it is still to be recorded.
+    pub(super) pending: Vec<bool>,
+    pub(super) jobs_planned: usize,
+    pub(super) level: usize,
+    /// Those planned in this level.
+    pub(super) repair_passes: usize,
+    pub(super) levels: Vec<Level>,
+    pub(super) gaps: Vec<Gap>,
+    pub(super) ending: Option<Ending>,
+}
+
+/// All that is known of one reference weight.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Entry {
+    pub level: usize,
+    pub weights: Vec<f64>,
+    pub position: Position,
+    /// The edge whose midpoint this is.
+    pub parents: Option<[usize; 2]>,
+    /// The halvings that led here, and how many of them were of edges with an infeasible end.
+    pub depth: usize,
+    pub detours: usize,
+    pub outcome: Option<Outcome>,
+    /// The job whose design it holds.
+    pub design: Option<usize>,
+    /// The designs that it has started from.
+    pub sources: Vec<usize>,
+    /// Jobs since the last that gave it a feasible design.
+    pub misses: usize,
+}
+
+/// The front at the end of a level.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Level {
+    pub level: usize,
+    /// Of this level and those before, like `steps`.
+    pub candidates: usize,
+    /// Edges between feasible candidates. With none, their mean and deviation are zero.
+    pub edges: usize,
+    pub mean_edge: f64,
+    pub std_edge: f64,
+    pub steps: usize,
+}
+
+/// A long edge that is no longer split.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Gap {
+    pub ends: [usize; 2],
+    pub length: f64,
+}
+
+/// Why a front is finished.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ending {
+    MeanEdge,
+    NoConflict,
+    NothingToSplit,
+    MaxLevels,
+    MaxCandidates,
+}
+
+impl Ending {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::MeanEdge => "the mean edge is at most front.max_edge",
+            Self::NoConflict => "one design is the best in every objective",
+            Self::NothingToSplit => "no edge is left to split",
+            Self::MaxLevels => "front.max_levels is reached",
+            Self::MaxCandidates => "the limit on candidates for this many objectives is reached",
+        }
+    }
+}
+
+impl Entry {
+    pub fn feasible(&self) -> Option<&Outcome> {
+        self.outcome.as_ref().filter(|outcome| outcome.status.is_feasible())
+    }
+}
+
+impl Front {
+    /// A front whose first batch solves the initial weights. `scales` holds J*, all positive.
+    pub fn new(settings: &FrontSettings, scales: Vec<f64>) -> Self {
+        let entries = (settings.weights.iter().cloned().zip(lattice::initial(&settings.weights)))
+            .map(|(weights, position)| Entry { level: 1, weights, position, ..Entry::default() })
+            .collect();
+        let mut front = Self {
+            scales,
+            entries,
+            batch: Vec::new(),
+            pending: Vec::new(),
+            jobs_planned: 0,
+            level: 1,
+            repair_passes: 0,
+            levels: Vec::new(),
+            gaps: Vec::new(),
+            ending: None,
+        };
+        front.plan((0..settings.weights.len()).map(|id| (id, Start::Solid)).collect(), settings);
+        front
+    }
+
+    /// Takes in the result of a job of the batch. The order does not matter, and a repeat changes nothing.
+    pub fn record(&mut self, job_number: usize, outcome: Outcome) {
+        let Some(index) = self.pending_index(job_number) else { return };
+        self.pending[index] = false;
+        let outcome = storable(outcome, self.scales.len());
+        let job = &self.batch[index];
+        let entry = &mut self.entries[job.candidate];
+        let steps = outcome.steps + entry.outcome.as_ref().map_or(0, |earlier| earlier.steps);
+        let accepted = job.accepts(&outcome, &self.scales);
+        entry.misses = if accepted && outcome.status.is_feasible() { 0 } else { entry.misses + 1 };
+        if accepted {
+            entry.design = Some(job_number);
+            entry.outcome = None;
+        }
+        entry.outcome.get_or_insert(outcome).steps = steps;
+    }
+
+    /// Plans the next batch once this one is recorded; false if there is none.
+    /// A finished front goes on if `settings` now ask for more.
+    pub fn advance(&mut self, settings: &FrontSettings) -> Result<bool> {
+        if self.pending.contains(&true) {
+            return Err(Error::failure("the front cannot advance before all of its batch is solved"));
+        }
+        if settings.repair && self.ending.is_none() {
+            let repairs = self.repairs(settings.max_edge);
+            if !repairs.is_empty() {
+                self.repair_passes += 1;
+                self.plan(repairs, settings);
+                return Ok(true);
+            }
+        }
+
+        let Survey { level, gaps, ending, midpoints } = self.survey(settings)?;
+        self.levels.truncate(self.level - 1);
+        self.levels.push(level);
+        (self.gaps, self.ending) = (gaps, ending);
+        let mut starts = Vec::new();
+        if ending.is_none() {
+            self.level += 1;
+            self.repair_passes = 0;
+            for entry in midpoints {
+                let start = if settings.neighbour_start { self.neighbour(&entry) } else { Start::Solid };
+                starts.push((self.entries.len(), start));
+                self.entries.push(entry);
+            }
+        }
+        self.plan(starts, settings);
+        Ok(ending.is_none())
+    }
+
+    pub(super) fn pending_index(&self, job_number: usize) -> Option<usize> {
+        let index = job_number.checked_sub(self.batch.first()?.number)?;
+        self.pending.get(index)?.then_some(index)
+    }
+
+    /// Makes a batch with one job for each candidate in `starts`.
+    fn plan(&mut self, starts: Vec<(usize, Start)>, settings: &FrontSettings) {
+        let ranges = Ranges::new(&self.points(), &self.scales);
+        self.pending = vec![true; starts.len()];
+        self.batch.clear();
+        for (candidate, start) in starts {
+            let entry = &mut self.entries[candidate];
+            if let Start::Design { job, .. } = start {
+                entry.sources.push(job);
+            }
+            let resolution = ranges.resolution(&entry.weights, &self.scales, settings.max_edge);
+            self.batch.push(Job {
+                number: self.jobs_planned,
+                candidate,
+                level: self.level,
+                weights: entry.weights.clone(),
+                start,
+                to_beat: entry.feasible().map(|outcome| outcome.score(&entry.weights, &self.scales)),
+                resolution: resolution.filter(|_| self.level > 1),
+            });
+            self.jobs_planned += 1;
+        }
+    }
+}
+
+/// JSON cannot hold a number that is not finite, so an outcome with one has failed.
+fn storable(mut outcome: Outcome, objectives: usize) -> Outcome {
+    let finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
+    if !finite(&outcome.fitted) {
+        outcome.fitted.clear();
+    }
+    let sound = outcome.objectives.len() == objectives
+        && finite(&outcome.objectives)
+        && finite(&outcome.constraints)
+        && outcome.volume_fraction.is_finite();
+    if sound && outcome.status != Status::Failed {
+        return outcome;
+    }
+    Outcome {
+        objectives: Vec::new(),
+        constraints: Vec::new(),
+        fitted: Vec::new(),
+        volume_fraction: 0.0,
+        steps: outcome.steps,
+        status: Status::Failed,
+    }
+}

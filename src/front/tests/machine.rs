@@ -1,0 +1,121 @@
+//! Batches, repairs, failures and restarts.
+
+use super::*;
+use proptest::prelude::*;
+use std::collections::BTreeSet;
+
+/// An optimiser that often stops short, and sometimes fails.
+fn erratic(job: &Job) -> Outcome {
+    let status = match job.number % 11 {
+        4 => Status::Failed,
+        7 => Status::Infeasible,
+        _ => Status::Converged,
+    };
+    Outcome { status, ..outcome(ball(&job.weights, if job.number % 3 == 2 { 0.9 } else { 1.0 })) }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(12))]
+
+    #[test]
+    fn order_repeats_and_restarts_change_nothing(objectives in 2..=4usize, seed: usize) {
+        let settings = FrontSettings { max_levels: 7 - objectives, ..settings(objectives) };
+        let mut front = Front::new(&settings, vec![1.0; objectives]);
+        while !front.is_finished() {
+            let mut jobs = front.batch().to_vec();
+            jobs.sort_by_key(|job| (job.number ^ seed).wrapping_mul(seed | 1));
+            for job in jobs {
+                prop_assert!(!front.is_done(job.number));
+                front.record(job.number, erratic(&job));
+                front = serde_json::from_str(&serde_json::to_string(&front).unwrap()).unwrap();
+                prop_assert!(front.is_done(job.number));
+                front.record(job.number, erratic(&job));
+            }
+            front.advance(&settings).unwrap();
+        }
+        prop_assert_eq!(front, run(&settings, erratic).0);
+    }
+}
+
+#[test]
+fn more_levels_continue_as_an_unbroken_run_would() {
+    let (mut front, _) = run(&FrontSettings { max_levels: 3, ..settings(2) }, erratic);
+    assert_eq!(front.ending(), Some(Ending::MaxLevels));
+    finish(&mut front, &settings(2), erratic);
+    assert_eq!(front, run(&settings(2), erratic).0);
+}
+
+#[test]
+fn a_smaller_edge_extends_a_finished_front() {
+    let exact = |job: &Job| outcome(ball(&job.weights, 1.0));
+    let (mut front, _) = run(&settings(2), exact);
+    assert!(!front.advance(&settings(2)).unwrap() && front.levels().last().unwrap().mean_edge > 0.01);
+    finish(&mut front, &FrontSettings { max_edge: 0.01, ..settings(2) }, exact);
+    assert!(front.levels().last().unwrap().mean_edge <= 0.01);
+}
+
+#[test]
+fn a_design_that_cannot_be_repaired_makes_no_gap() {
+    let settings = FrontSettings { max_levels: usize::MAX, max_edge: 0.02, ..settings(2) };
+    let (front, _) =
+        run(&settings, |job| outcome(ball(&job.weights, if job.candidate == 2 { 0.7 } else { 1.0 })));
+    assert_eq!(front.gaps(), []);
+    assert!(!front.efficient(0.0).contains(&2));
+}
+
+#[test]
+fn a_batch_must_be_complete_to_advance() {
+    assert!(Front::new(&settings(2), vec![1.0; 2]).advance(&settings(2)).is_err());
+}
+
+#[test]
+fn a_midpoint_starts_from_the_better_end_and_knows_the_resolution() {
+    let settings = FrontSettings { max_levels: 2, ..settings(2) };
+    let mut front = Front::new(&settings, vec![2.0, 10.0]);
+    front.record(0, outcome(vec![1.0, 20.0]));
+    front.record(1, outcome(vec![2.0, 10.0]));
+    assert!(front.advance(&settings).unwrap());
+    let [job] = front.batch() else { panic!("one edge has one midpoint") };
+    assert_eq!(job.start, Start::Design { job: 1, candidate: 1 });
+    assert!((job.resolution.unwrap() - 0.04 * (0.5 * 1.0 / 2.0 + 0.5 * 10.0 / 10.0)).abs() < 1e-15);
+}
+
+#[test]
+fn repair_clears_dominated_candidates_and_never_repeats_a_start() {
+    let (front, jobs) = run(&settings(2), erratic);
+    let candidates = front.candidates();
+    assert!(front.efficient(0.0).len() * 20 >= candidates.len() * 19);
+    let starts: BTreeSet<_> = jobs.iter().map(|job| (job.candidate, format!("{:?}", job.start))).collect();
+    assert_eq!(starts.len(), jobs.len());
+    assert_eq!(front.levels().last().unwrap().steps, 10 * jobs.len());
+    for candidate in candidates {
+        let Some(design) = candidate.design else { continue };
+        assert_eq!(candidate.outcome.objectives, erratic(&jobs[design]).objectives);
+    }
+}
+
+#[test]
+fn the_printed_form_solves_each_weight_once_from_solid() {
+    let (front, jobs) = run(&FrontSettings { neighbour_start: false, repair: false, ..settings(2) }, erratic);
+    assert!(jobs.iter().all(|job| job.start == Start::Solid));
+    assert_eq!(jobs.len(), front.candidates().len());
+    assert!(front.efficient(0.0).len() * 20 < jobs.len() * 19);
+}
+
+#[test]
+fn infeasible_weights_neither_reach_the_front_nor_stop_it() {
+    for (status, value) in [(Status::Infeasible, -1e9), (Status::Failed, 0.0), (Status::Converged, f64::NAN)]
+    {
+        let bad = Outcome { status, ..outcome(vec![value; 2]) };
+        let settings = FrontSettings { max_levels: usize::MAX, ..settings(2) };
+        let (front, _) = run(&settings, |job| {
+            if job.weights[0] > 0.65 { bad.clone() } else { outcome(ball(&job.weights, 1.0)) }
+        });
+        let efficient = front.efficient(1e-3);
+        assert!(efficient.len() >= 30 && front.candidates().len() <= efficient.len() + 4);
+        assert!(efficient.iter().all(|&id| front.candidate(id).unwrap().weights[0] <= 0.65));
+
+        let (front, jobs) = run(&settings, |_| bad.clone());
+        assert_eq!((jobs.len(), front.efficient(1e-3).len()), (3, 0));
+    }
+}

@@ -1,0 +1,42 @@
+//! The constants that decide what is repaired, what is split and when a front ends.
+
+/// An objective is flat if its range is below this share of its size…
+pub const FLAT_OF_SIZE: f64 = 1e-4;
+/// …or below this share of J*.
+pub const FLAT_OF_SCALE: f64 = 1e-7;
+
+/// A candidate is beaten once it trails by this share of its score's size…
+pub const REPAIR_OF_SCORE: f64 = 1e-3;
+/// …or by this share of the resolution.
+pub const REPAIR_OF_RESOLUTION: f64 = 0.03;
+/// Passes of repair in a level, after the first.
+pub const FURTHER_PASSES: usize = 3;
+/// Those passes take candidates that trail by this many thresholds.
+pub const CLEARLY_BEATEN: f64 = 5.0;
+/// Every pass takes dominated candidates that trail by this many thresholds.
+pub const BARELY_BEATEN: f64 = 0.01;
+/// After this many fruitless jobs in a row, a feasible candidate is only solved again from the very best
+/// design, and an infeasible one is given up.
+pub const MAX_MISSES: usize = 3;
+
+/// Two weights are too close to matter if the step between them is worth less than this share of the
+/// resolution, for each dimension of the front.
+pub const GAP_OF_RESOLUTION: f64 = 0.25;
+/// An edge has stalled if this many halvings…
+pub const STALL_HALVINGS: i32 = 3;
+/// …have left it with this share of its length.
+pub const STALL_LENGTH: f64 = 2.0 / 3.0;
+/// Halvings towards a candidate that has no feasible design.
+pub const MAX_DETOURS: usize = 3;
+
+/// A level in many objectives could otherwise be tens of times the size of the one before.
+pub const MAX_NEW_CANDIDATES: usize = 600;
+
+/// The simplices per candidate, and with them time and memory, multiply with each objective.
+pub fn max_candidates(objectives: usize) -> usize {
+    match objectives {
+        ..=3 => 10_000,
+        4..=5 => 3_000,
+        _ => 1_000,
+    }
+}

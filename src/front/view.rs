@@ -1,0 +1,82 @@
+//! What the rest of the program may read of a front, in the middle of a batch too.
+
+use super::job::{Job, Outcome};
+use super::pareto::{self, Point};
+use super::state::{Ending, Front, Gap, Level};
+
+/// A reference weight that has been solved at least once.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Candidate<'a> {
+    pub id: usize,
+    pub level: usize,
+    pub weights: &'a [f64],
+    /// That of its current design, with the steps of all its jobs.
+    pub outcome: &'a Outcome,
+    /// The job that gave its current design; `None` if all have failed.
+    pub design: Option<usize>,
+}
+
+impl Front {
+    /// J*.
+    pub fn scales(&self) -> &[f64] {
+        &self.scales
+    }
+
+    /// Jobs that can run side by side, recorded ones included. Empty once the front is finished.
+    pub fn batch(&self) -> &[Job] {
+        &self.batch
+    }
+
+    pub fn is_done(&self, job_number: usize) -> bool {
+        job_number < self.jobs_planned && self.pending_index(job_number).is_none()
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.ending.is_some()
+    }
+
+    pub fn ending(&self) -> Option<Ending> {
+        self.ending
+    }
+
+    /// The level being solved, or the last one. Counts from 1.
+    pub fn level(&self) -> usize {
+        self.level
+    }
+
+    /// The levels that are complete.
+    pub fn levels(&self) -> &[Level] {
+        &self.levels
+    }
+
+    /// As of the last complete level.
+    pub fn gaps(&self) -> &[Gap] {
+        &self.gaps
+    }
+
+    pub fn candidate(&self, id: usize) -> Option<Candidate<'_>> {
+        let entry = self.entries.get(id)?;
+        let outcome = entry.outcome.as_ref()?;
+        Some(Candidate { id, level: entry.level, weights: &entry.weights, outcome, design: entry.design })
+    }
+
+    /// In the order of their ids.
+    pub fn candidates(&self) -> Vec<Candidate<'_>> {
+        (0..self.entries.len()).filter_map(|id| self.candidate(id)).collect()
+    }
+
+    /// The ids of the feasible, non-dominated, merged candidates, sorted by the first objective.
+    pub fn efficient(&self, merge_distance: f64) -> Vec<usize> {
+        pareto::efficient(&self.points(), &self.scales, merge_distance)
+    }
+
+    /// The objectives of a candidate, if it is feasible.
+    pub(super) fn objectives(&self, id: usize) -> Option<&[f64]> {
+        Some(&self.entries[id].feasible()?.objectives)
+    }
+
+    /// The feasible candidates.
+    pub(super) fn points(&self) -> Vec<Point<'_>> {
+        (0..self.entries.len()).filter_map(|id| Some((id, self.objectives(id)?))).collect()
+    }
+}
