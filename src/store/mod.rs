@@ -2,5 +2,11 @@
 
 pub mod atomic;
 
+pub mod design;
 pub mod lock;
+mod markup;
+pub mod preview;
+#[cfg(test)]
+mod samples;
 pub mod tables;
+pub mod xdmf;

@@ -1,0 +1,152 @@
+//! Reads a candidate's HDF5 file on one rank.
+
+use super::preview;
+use crate::error::{Error, Result};
+use crate::mesh::simplex::{Point, Simplices};
+use serde::{Deserialize, Serialize};
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+/// What a candidate's file holds; stored in it as JSON under `/description`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Description {
+    pub dimension: usize,
+    pub nodes: usize,
+    pub cells: usize,
+    pub cases: Vec<String>,
+    pub regions: Vec<String>,
+    pub young: f64,
+    pub poisson: f64,
+    pub plane_stress: bool,
+    pub thickness: f64,
+    pub volume_fraction: f64,
+    /// The number of the job that gave this design.
+    pub job: usize,
+    pub preview: preview::Grid,
+}
+
+/// A level set on its mesh.
+pub struct Design {
+    pub points: Vec<Point>,
+    pub cells: Simplices,
+    pub phi: Vec<f64>,
+    pub theta: Vec<f64>,
+    pub regions: Vec<Region>,
+}
+
+pub struct Region {
+    pub name: String,
+    pub nodes: Vec<u32>,
+    pub facets: Simplices,
+    pub cells: Vec<u32>,
+}
+
+/// The values of every step, row after row.
+pub struct History {
+    pub objectives: Vec<f64>,
+    pub weights: Vec<f64>,
+    pub constraints: Vec<f64>,
+    pub volume_fraction: Vec<f64>,
+}
+
+/// A candidate's HDF5 file as seen from the run folder.
+pub fn candidate_name(id: usize) -> String {
+    format!("candidates/{id:04}.h5")
+}
+
+pub fn candidate_path(folder: &Path, id: usize) -> PathBuf {
+    folder.join(candidate_name(id))
+}
+
+/// A candidate's file, open for reading.
+pub struct Reader {
+    pub description: Description,
+    file: hdf5::File,
+    path: PathBuf,
+}
+
+impl Reader {
+    pub fn open(path: &Path) -> Result<Self> {
+        let unreadable = |cause: &dyn Display| Error::file("read", path, cause);
+        // HDF5's own message for a missing or forbidden file is obscure.
+        std::fs::File::open(path).map_err(|cause| unreadable(&cause))?;
+        let file = hdf5::File::open(path).map_err(|cause| unreadable(&cause))?;
+        let json: Vec<u8> = read(&file, path, "description")?;
+        let description: Description = serde_json::from_slice(&json).map_err(|cause| unreadable(&cause))?;
+        if !(2..=3).contains(&description.dimension) {
+            return Err(unreadable(&"the dimension is neither 2 nor 3"));
+        }
+        Ok(Self { description, file, path: path.to_owned() })
+    }
+
+    pub fn preview(&self) -> Result<Vec<u8>> {
+        self.sized("preview", self.description.preview.len())
+    }
+
+    pub fn history(&self) -> Result<History> {
+        let column = |name: &str| read(&self.file, &self.path, &format!("history/{name}"));
+        Ok(History {
+            objectives: column("objectives")?,
+            weights: column("weights")?,
+            constraints: column("constraints")?,
+            volume_fraction: column("volume_fraction")?,
+        })
+    }
+
+    pub fn design(&self) -> Result<Design> {
+        let &Description { dimension, nodes, cells, .. } = &self.description;
+        let region = |(index, name): (usize, &String)| {
+            Ok(Region {
+                name: name.clone(),
+                nodes: self.indices(&format!("regions/{index}/nodes"), nodes)?,
+                facets: self.simplices(&format!("regions/{index}/facets"), dimension)?,
+                cells: self.indices(&format!("regions/{index}/cells"), cells)?,
+            })
+        };
+        let point = |row: &[f64]| std::array::from_fn(|axis| row.get(axis).copied().unwrap_or(0.0));
+        let design = Design {
+            points: self.finite("mesh/points", nodes * dimension)?.chunks(dimension).map(point).collect(),
+            cells: self.simplices("mesh/cells", dimension + 1)?,
+            phi: self.finite("fields/phi", nodes)?,
+            theta: self.finite("fields/theta", cells)?,
+            regions: self.description.regions.iter().enumerate().map(region).collect::<Result<_>>()?,
+        };
+        self.require(design.cells.len() == cells, "mesh/cells", "has the wrong size")?;
+        Ok(design)
+    }
+
+    fn sized<T: hdf5::H5Type>(&self, name: &str, length: usize) -> Result<Vec<T>> {
+        let values = read(&self.file, &self.path, name)?;
+        self.require(values.len() == length, name, "has the wrong size")?;
+        Ok(values)
+    }
+
+    fn finite(&self, name: &str, length: usize) -> Result<Vec<f64>> {
+        let values: Vec<f64> = self.sized(name, length)?;
+        self.require(values.iter().all(|value| value.is_finite()), name, "holds a value that is not finite")?;
+        Ok(values)
+    }
+
+    fn indices(&self, name: &str, limit: usize) -> Result<Vec<u32>> {
+        let values: Vec<i64> = read(&self.file, &self.path, name)?;
+        let valid = 0..limit.min(u32::MAX as usize) as i64;
+        self.require(values.iter().all(|index| valid.contains(index)), name, "holds an index out of range")?;
+        Ok(values.into_iter().map(|index| index as u32).collect())
+    }
+
+    fn simplices(&self, name: &str, corners: usize) -> Result<Simplices> {
+        let nodes = self.indices(name, self.description.nodes)?;
+        self.require(nodes.len().is_multiple_of(corners), name, "has the wrong size")?;
+        Ok(Simplices::from_flat(corners, nodes))
+    }
+
+    fn require(&self, holds: bool, name: &str, fault: &str) -> Result<()> {
+        if holds { Ok(()) } else { Err(Error::file("read", &self.path, format!("/{name} {fault}"))) }
+    }
+}
+
+fn read<T: hdf5::H5Type>(file: &hdf5::File, path: &Path, name: &str) -> Result<Vec<T>> {
+    file.dataset(name)
+        .and_then(|dataset| if dataset.size() == 0 { Ok(Vec::new()) } else { dataset.read_raw() })
+        .map_err(|cause| Error::file("read", path, format!("/{name}: {cause}")))
+}
