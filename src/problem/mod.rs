@@ -1,7 +1,20 @@
 //! The problem file, parsed and validated.
+//!
+//! A [`Source`] becomes a `document` (TOML that knows its lines, with `--set` applied), then a `file` (the
+//! keys, each valid by itself), and then a [`Problem`] (valid as a whole) by `build`.
 
+mod against_mesh;
+mod build;
+mod changes;
+mod document;
+mod fault;
+mod file;
 mod model;
+mod overrides;
 mod settings;
+mod source;
 
+pub use file::schema;
 pub use model::*;
 pub use settings::*;
+pub use source::Source;

@@ -1,5 +1,6 @@
 //! The mechanical problem: mesh, material, supports, loads and what to optimise.
 
+use super::against_mesh::Demand;
 use super::settings::{LevelSet, Oscillator, Output};
 use crate::mesh::shape::Shape;
 use crate::mesh::simplex::Point;
@@ -26,6 +27,7 @@ pub struct Problem {
     pub solver_tolerance: Option<f64>,
     pub checkpoint_seconds: f64,
     pub output: Output,
+    pub(super) demands: Vec<Demand>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,5 +1,8 @@
 //! The settings of the method, with their defaults.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 /// How the level set moves.
 #[derive(Clone, Debug)]
 pub struct LevelSet {
@@ -65,7 +68,8 @@ pub enum InitialField {
     Holes(u32),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
 pub enum MaterialShare {
     /// θ is the share of a cell where φ > 0.
     Cut,
@@ -81,7 +85,8 @@ pub enum VolumeControl {
     AugmentedLagrangian { penalty: f64 },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
 pub enum Normalisation {
     /// The weighted sum's sensitivity is divided by its own mean.
     Sum,
@@ -109,7 +114,8 @@ impl Default for Oscillator {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
 pub enum Forcing {
     Clipped,
     /// F_q from (J - J⁻)/J*, unclipped.

@@ -1,0 +1,60 @@
+//! The checks of a problem that need its mesh.
+
+use super::fault::suggest;
+use super::{Place, Problem, Quantity, Selection};
+use crate::error::{Error, Result};
+use crate::mesh::input::InputMesh;
+use std::collections::BTreeSet;
+
+/// A value that makes sense in one dimension only.
+#[derive(Clone, Debug)]
+pub struct Demand {
+    pub dimension: usize,
+    pub place: Place,
+    pub reason: String,
+}
+
+impl Problem {
+    /// Checks that the problem has the mesh's dimension, and that every region it names exists just once.
+    pub fn check_against(&self, mesh: &InputMesh) -> Result<()> {
+        let dimension = mesh.dimension();
+        if let Some(demand) = self.demands.iter().find(|demand| demand.dimension != dimension) {
+            return Err(Error::input(
+                &demand.place,
+                format!("{}, but the mesh is {dimension}D", demand.reason),
+            ));
+        }
+        let in_mesh = |name: &str| mesh.groups.iter().any(|group| group.answers_to(name));
+        if let Some((name, (_, place))) = self.regions.iter().find(|(name, _)| in_mesh(name)) {
+            return Err(Error::input(place, format!("the mesh has a region {name:?} too; rename this one")));
+        }
+        for Selection { names, place } in self.selections() {
+            if let Some(name) = names.iter().find(|name| !self.regions.contains_key(*name) && !in_mesh(name))
+            {
+                let labels = mesh.groups.iter().filter_map(|group| group.labels.first());
+                let known: BTreeSet<&str> = self.regions.keys().chain(labels).map(String::as_str).collect();
+                return Err(Error::input(
+                    place,
+                    format!("unknown region {name:?}; {}", suggest(name, known)),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Every use of regions. A support that cases share comes once for each.
+    pub fn selections(&self) -> Vec<&Selection> {
+        let mut selections = vec![&self.mesh.remove, &self.design.solid, &self.design.void];
+        for case in &self.cases {
+            selections.extend(case.supports.iter().map(|support| &support.on));
+            selections.extend(case.loads.iter().map(|load| &load.on));
+            selections.extend(case.springs.iter().map(|spring| &spring.on));
+        }
+        selections.extend(self.objectives.iter().filter_map(|objective| match &objective.quantity {
+            Quantity::OutputDisplacement { on, .. } => Some(on),
+            _ => None,
+        }));
+        selections.retain(|selection| !selection.names.is_empty());
+        selections
+    }
+}

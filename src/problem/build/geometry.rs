@@ -1,0 +1,123 @@
+//! The mesh, the regions' shapes and the mirror planes.
+
+use super::{Builder, first_repeat};
+use crate::mesh::shape::Shape;
+use crate::mesh::simplex::{Bounds, dot};
+use crate::problem::fault::{Checked, Fault, ensure, join};
+use crate::problem::file::{Axis, BoxMesh, Either, Mesh, Mirror, Name, Region};
+use crate::problem::{MeshSettings, MeshSource, MirrorPlane, Place};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// Of a box's cells, longest side over shortest.
+const MAX_ASPECT: f64 = 1e6;
+/// Lets normals that were typed with six digits count as perpendicular.
+const RIGHT_ANGLE_SLACK: f64 = 1e-5;
+
+impl Builder<'_> {
+    pub(super) fn mesh(&mut self, mesh: &Mesh, folder: &Path) -> Checked<MeshSettings> {
+        let (source, key) = match (&mesh.file, &mesh.r#box) {
+            (Some(path), None) => {
+                ensure(!path.trim().is_empty(), "mesh.file", "is empty")?;
+                let escape =
+                    "holds a \\ that TOML reads as an escape; write the path with / or in 'single quotes'";
+                ensure(!path.contains(char::is_control), "mesh.file", escape)?;
+                (MeshSource::File(folder.join(path.replace('\\', "/"))), "mesh.file")
+            }
+            (None, Some(grid)) => (self.box_mesh(grid)?, "mesh.box"),
+            _ => return Err(Fault::new("mesh", "needs exactly one of file and box")),
+        };
+        Ok(MeshSettings {
+            source,
+            remove: self.selection("mesh.remove", &mesh.remove),
+            refine: mesh.refine.0,
+            refine_place: self.document.place("mesh.refine"),
+            adapt_levels: mesh.adapt.levels.0,
+            adapt_place: self.document.place("mesh.adapt.levels"),
+            place: self.document.place(key),
+        })
+    }
+
+    fn box_mesh(&mut self, grid: &BoxMesh) -> Checked<MeshSource> {
+        let size: Vec<f64> = self.per_axis("mesh.box.size", &grid.size).iter().map(|side| side.0).collect();
+        let cells: Vec<usize> = grid.cells.0.iter().map(|count| count.0 as usize).collect();
+        let mismatch = format!("has {} sizes but {} counts of cells", size.len(), cells.len());
+        ensure(size.len() == cells.len(), "mesh.box", mismatch)?;
+
+        let per_brick = if size.len() == 2 { 2.0 } else { 6.0 };
+        let simplices = cells.iter().map(|&count| count as f64).product::<f64>() * per_brick;
+        let too_many = format!("gives {simplices:.1e} cells, and a mesh can hold {:.1e}", u32::MAX);
+        ensure(simplices < u32::MAX.into(), "mesh.box.cells", too_many)?;
+
+        let sides = size.iter().zip(&cells).map(|(side, &count)| side / count as f64);
+        let aspect = sides.clone().fold(0.0, f64::max) / sides.fold(f64::INFINITY, f64::min);
+        ensure(aspect <= MAX_ASPECT, "mesh.box", format!("gives cells {aspect:.1e} times as long as wide"))?;
+        Ok(MeshSource::Box { size, cells })
+    }
+
+    pub(super) fn regions(
+        &mut self,
+        regions: &BTreeMap<String, Region>,
+    ) -> Checked<BTreeMap<String, (Shape, Place)>> {
+        let build = |(name, region): (&String, &Region)| {
+            let key = join("regions", name);
+            let Name(name) =
+                Name::new(name.clone()).map_err(|cause| Fault::new(format!("regions.{name}"), cause))?;
+            Ok((name, (self.shape(&key, region)?, self.document.place(&key))))
+        };
+        regions.iter().map(build).collect()
+    }
+
+    fn shape(&mut self, key: &str, region: &Region) -> Checked<Shape> {
+        match (&region.r#box, &region.sphere, &region.cylinder) {
+            (Some(corners), None, None) => {
+                let key = format!("{key}.box");
+                ensure(
+                    corners.len() == 2,
+                    &key,
+                    format!("must have 2 opposite corners, not {}", corners.len()),
+                )?;
+                let corners = self.each(&key, corners, |this, key, corner| Ok(this.point(key, corner)))?;
+                Ok(Shape::Box(Bounds::around(corners)))
+            }
+            (None, Some(sphere), None) => {
+                let centre = self.point(&format!("{key}.sphere.center"), &sphere.center);
+                Ok(Shape::Sphere { centre, radius: sphere.radius.0 })
+            }
+            (None, None, Some(cylinder)) => {
+                let from = self.point(&format!("{key}.cylinder.from"), &cylinder.from);
+                let to = self.point(&format!("{key}.cylinder.to"), &cylinder.to);
+                ensure(from != to, format!("{key}.cylinder"), "has no axis: from and to are the same point")?;
+                Ok(Shape::Cylinder { from, to, radius: cylinder.radius.0 })
+            }
+            _ => Err(Fault::new(key, "needs exactly one of box, sphere and cylinder")),
+        }
+    }
+
+    pub(super) fn symmetry(&mut self, mirrors: &[Either<Axis, Mirror>]) -> Checked<Vec<MirrorPlane>> {
+        let planes = self.each("design.symmetry", mirrors, Self::mirror)?;
+        match first_repeat(&planes, |a, b| dot(a.normal, b.normal).abs() > RIGHT_ANGLE_SLACK) {
+            Some((earlier, later)) => Err(Fault::new(
+                format!("design.symmetry.{later}"),
+                format!("must be at right angles to design.symmetry.{earlier}"),
+            )),
+            None => Ok(planes),
+        }
+    }
+
+    fn mirror(&mut self, key: &str, mirror: &Either<Axis, Mirror>) -> Checked<MirrorPlane> {
+        let (normal, point) = match mirror {
+            Either::Plain(axis) => {
+                if *axis == Axis::Z {
+                    self.demand(3, key, "names the axis z");
+                }
+                (std::array::from_fn(|other| f64::from(other == *axis as usize)), None)
+            }
+            Either::Nested(plane) => (
+                self.direction(&format!("{key}.normal"), &plane.normal)?,
+                plane.point.as_ref().map(|point| self.point(&format!("{key}.point"), point)),
+            ),
+        };
+        Ok(MirrorPlane { point, normal, place: self.document.place(key) })
+    }
+}

@@ -1,0 +1,141 @@
+//! Checks the keys of a file against one another, and builds the [`Problem`].
+
+mod cases;
+mod geometry;
+mod goals;
+mod method;
+
+use super::against_mesh::Demand;
+use super::document::Document;
+use super::fault::{Checked, Fault, ensure};
+use super::file::{self, File, Plane, Regions, Vector};
+use super::{Design, Material, Output, Problem, Selection};
+use crate::mesh::simplex::{Point, norm};
+use std::path::Path;
+
+pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Problem> {
+    let mut builder = Builder { document, demands: Vec::new() };
+    let mesh = builder.mesh(&file.mesh, folder)?;
+    let regions = builder.regions(&file.regions)?;
+    let material = builder.material(&file.material);
+    let design = builder.design(&file.design)?;
+    let cases = builder.cases(file)?;
+    let (objectives, constraints) = builder.goals(file)?;
+    Ok(Problem {
+        mesh,
+        regions,
+        material,
+        design,
+        cases,
+        level_set: builder.level_set(&file.level_set),
+        weights: method::oscillator(&file.weights, objectives.len())?,
+        front: method::front(file)?,
+        objectives,
+        constraints,
+        solver_tolerance: file.solver.tolerance.map(|tolerance| tolerance.0),
+        checkpoint_seconds: file.checkpoint.every_seconds.0,
+        output: Output {
+            evolution_every: file.output.evolution_every.0 as usize,
+            fitted: file.output.fitted,
+        },
+        demands: builder.demands,
+    })
+}
+
+/// Each method's `key` is the dotted key of the value that it is given.
+struct Builder<'a> {
+    document: &'a Document,
+    demands: Vec<Demand>,
+}
+
+impl Builder<'_> {
+    fn material(&mut self, material: &file::Material) -> Material {
+        for (key, given) in [("plane", material.plane.is_some()), ("thickness", material.thickness.is_some())]
+        {
+            if given {
+                self.demand(2, &format!("material.{key}"), "is for 2D only");
+            }
+        }
+        Material {
+            young: material.young.0,
+            poisson: material.poisson.0,
+            plane_stress: material.plane == Some(Plane::Stress),
+            thickness: material.thickness.map_or(1.0, |thickness| thickness.0),
+        }
+    }
+
+    fn design(&mut self, design: &file::Design) -> Checked<Design> {
+        if let Some(both) = design.void.0.iter().find(|name| design.solid.0.contains(name)) {
+            return Err(Fault::new("design.void", format!("names {:?}, which is solid too", both.0)));
+        }
+        Ok(Design {
+            solid: self.selection("design.solid", &design.solid),
+            void: self.selection("design.void", &design.void),
+            symmetry: self.symmetry(&design.symmetry.0)?,
+        })
+    }
+
+    /// Notes that `key` makes sense in one dimension only.
+    fn demand(&mut self, dimension: usize, key: &str, reason: &str) {
+        self.demands.push(Demand {
+            dimension,
+            place: self.document.place(key),
+            reason: format!("{key} {reason}"),
+        });
+    }
+
+    fn per_axis<'v, T>(&mut self, key: &str, vector: &'v Vector<T>) -> &'v [T] {
+        self.demand(vector.0.len(), key, &format!("has {} numbers", vector.0.len()));
+        &vector.0
+    }
+
+    fn point(&mut self, key: &str, vector: &Vector) -> Point {
+        let entries = self.per_axis(key, vector);
+        std::array::from_fn(|axis| entries.get(axis).map_or(0.0, |entry| entry.0))
+    }
+
+    fn direction(&mut self, key: &str, vector: &Vector) -> Checked<Point> {
+        let direction = self.point(key, vector);
+        ensure(norm(direction) > 0.0, key, "is zero, so it points nowhere")?;
+        Ok(direction.map(|entry| entry / norm(direction)))
+    }
+
+    fn selection(&self, key: &str, regions: &Regions) -> Selection {
+        Selection {
+            names: regions.0.iter().map(|name| name.0.clone()).collect(),
+            place: self.document.place(key),
+        }
+    }
+
+    /// The `on` of the table at `key`, which must name a region.
+    fn on(&self, key: &str, regions: Option<&Regions>) -> Checked<Selection> {
+        let key = format!("{key}.on");
+        let selection = self.selection(&key, required(&key, regions)?);
+        ensure(!selection.names.is_empty(), key, "names no region")?;
+        Ok(selection)
+    }
+
+    /// Builds each entry of the list at `key`.
+    fn each<T, U>(
+        &mut self,
+        key: &str,
+        entries: &[T],
+        mut build: impl FnMut(&mut Self, &str, &T) -> Checked<U>,
+    ) -> Checked<Vec<U>> {
+        entries
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| build(self, &format!("{key}.{index}"), entry))
+            .collect()
+    }
+}
+
+fn required<T>(key: &str, value: Option<T>) -> Checked<T> {
+    value.ok_or_else(|| Fault::new(key, "is missing"))
+}
+
+/// The first entry that is `alike` an earlier one: the earlier index, then its own.
+fn first_repeat<T>(entries: &[T], alike: impl Fn(&T, &T) -> bool) -> Option<(usize, usize)> {
+    let mut pairs = (0..entries.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
+    pairs.find(|&(earlier, later)| alike(&entries[earlier], &entries[later]))
+}

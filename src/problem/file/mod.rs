@@ -1,0 +1,94 @@
+//! The keys of the problem file. These types read it, write it to the log and give its JSON Schema, whose
+//! descriptions are their doc comments.
+
+mod entry;
+mod goals;
+mod mechanics;
+mod method;
+mod values;
+
+pub use entry::Entry;
+pub use goals::*;
+pub use mechanics::*;
+pub use method::*;
+pub use values::*;
+
+use super::Problem;
+use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// A part, its loads and what to optimise, in any consistent units.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "topofront problem")]
+pub struct File {
+    pub mesh: Mesh,
+    /// Shapes by name. The groups and sets of a mesh file are regions already.
+    #[serde(default)]
+    pub regions: BTreeMap<String, Region>,
+    pub material: Material,
+    #[serde(default)]
+    pub design: Design,
+    /// The supports that all cases share.
+    #[serde(default)]
+    pub support: Vec<Support>,
+    /// The load cases.
+    pub case: Vec<Case>,
+    /// What to minimise: one objective gives one design, and more give a front.
+    pub objective: Vec<Objective>,
+    /// Limits that every design keeps.
+    #[serde(default)]
+    pub constraint: Vec<Constraint>,
+    #[serde(default)]
+    pub level_set: LevelSet,
+    #[serde(default)]
+    pub weights: Weights,
+    #[serde(default)]
+    pub front: Front,
+    #[serde(default)]
+    pub solver: Solver,
+    #[serde(default)]
+    pub checkpoint: Checkpoint,
+    #[serde(default)]
+    pub output: Output,
+}
+
+impl File {
+    /// Writes in the defaults that depend on other keys, as `problem` has settled them.
+    pub fn fill_defaults(&mut self, problem: &Problem) {
+        let only_case = || Name(problem.cases[0].name.clone());
+        for objective in &mut self.objective {
+            objective.name = Some(Name(objective.name()));
+            if objective.kind != ObjectiveKind::Volume {
+                objective.case.get_or_insert_with(only_case);
+            }
+        }
+        for constraint in &mut self.constraint {
+            constraint.name = Some(Name(constraint.name()));
+            if constraint.kind != ConstraintKind::Volume {
+                constraint.case.get_or_insert_with(only_case);
+            }
+        }
+        let lists = problem.front.weights.iter().map(|list| list.iter().copied().map(NonNegative).collect());
+        self.front.weights = Some(lists.collect());
+        self.front.max_edge = Some(Positive(problem.front.max_edge));
+        self.front.repair = Some(problem.front.repair);
+    }
+}
+
+/// The JSON Schema of the problem file, in the draft that editors know best.
+pub fn schema() -> String {
+    let mut schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<File>().to_value();
+    drop_null_defaults(&mut schema);
+    format!("{schema:#}\n")
+}
+
+/// TOML has no null for an editor to offer.
+fn drop_null_defaults(schema: &mut serde_json::Value) {
+    if let Some(object) = schema.as_object_mut() {
+        object.retain(|_, value| !value.is_null());
+        object.values_mut().for_each(drop_null_defaults);
+    }
+}
