@@ -1,9 +1,121 @@
 //! Turns the bytes of a user's text file into text.
 
 use crate::error::{Error, Result};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::path::Path;
 
-/// Decodes the contents of the file at `path`.
+/// Decodes the contents of the TOML file at `path`. Only its comments may be in a legacy code page.
 pub fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
-    String::from_utf8(bytes).map_err(|cause| Error::input(path.display(), cause))
+    let text = decode_lossy(bytes);
+    let mut quote = None;
+    for (index, line) in text.lines().enumerate() {
+        check_legible(without_comment(line, &mut quote))
+            .map_err(|cause| Error::input(format!("{}:{}", path.display(), index + 1), cause))?;
+    }
+    Ok(text)
+}
+
+/// Decodes UTF-8, UTF-16 or UTF-32, drops the byte-order mark and ends each line with `\n`.
+///
+/// Other bytes become U+FFFD, so each name taken from the text must pass [`check_legible`].
+pub fn decode_lossy(bytes: Vec<u8>) -> String {
+    let mut text = match bytes[..] {
+        [0xff, 0xfe, 0, 0, ..] => from_utf32(&bytes, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ..] => from_utf32(&bytes, u32::from_be_bytes),
+        _ => match encoding(&bytes) {
+            wide if wide != UTF_8 => wide.decode_without_bom_handling(&bytes).0.into_owned(),
+            _ => String::from_utf8(bytes)
+                .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
+        },
+    };
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    // DOS programs end a file with Ctrl-Z.
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}
+
+/// Refuses text with bytes that could not be decoded: a file does not say which code page it is in.
+pub fn check_legible(text: &str) -> Result<(), String> {
+    if text.contains(char::REPLACEMENT_CHARACTER) {
+        return Err(format!("{} is not UTF-8 text; save the file as UTF-8", excerpt(text)));
+    }
+    Ok(())
+}
+
+/// The start of a user's text, in quotes and safe to print.
+pub fn excerpt(text: &str) -> String {
+    let text = text.trim();
+    let start: String = text.chars().take(60).map(|c| if c.is_control() { '?' } else { c }).collect();
+    format!("`{start}{}`", if text.chars().nth(60).is_some() { "…" } else { "" })
+}
+
+/// Without a byte-order mark, UTF-16 shows by the zero half of its ASCII characters.
+fn encoding(bytes: &[u8]) -> &'static Encoding {
+    let start = &bytes[..bytes.len().min(4096)];
+    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    match (Encoding::for_bom(bytes), zeros(0), zeros(1)) {
+        (Some((marked, _)), ..) => marked,
+        (_, even, odd) if even.max(odd) <= start.len() / 8 => UTF_8,
+        (_, even, odd) if even > odd => UTF_16BE,
+        _ => UTF_16LE,
+    }
+}
+
+fn from_utf32(bytes: &[u8], number: fn([u8; 4]) -> u32) -> String {
+    let character = |unit: &[u8]| char::from_u32(number(unit.try_into().ok()?));
+    bytes.chunks(4).map(|unit| character(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// `quote` is the delimiter of the string that is open, which may run on from an earlier line.
+fn without_comment<'a>(line: &'a str, quote: &mut Option<&'static str>) -> &'a str {
+    let mut at = 0;
+    while let rest @ [first, ..] = &line.as_bytes()[at.min(line.len())..] {
+        let starts = |delimiter: &&str| rest.starts_with(delimiter.as_bytes());
+        match *quote {
+            None if *first == b'#' => return &line[..at],
+            None => {
+                *quote = ["\"\"\"", "'''", "\"", "'"].into_iter().find(starts);
+                at += quote.map_or(1, str::len);
+            }
+            Some(open) if starts(&open) => (*quote, at) = (None, at + open.len()),
+            Some(open) => at += if *first == b'\\' && open.starts_with('"') { 2 } else { 1 },
+        }
+    }
+    quote.take_if(|open| open.len() == 1);
+    line
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(bytes: &[u8]) -> Result<String> {
+        decode(bytes.to_vec(), Path::new("p.toml"))
+    }
+
+    #[test]
+    fn every_unicode_form_and_line_end_gives_the_same_text() {
+        let text = "# 梁\nname = \"Träger 𝛼\"\n";
+        for (mark, end) in [("", "\n"), ("", "\r"), ("\u{feff}", "\r\n")] {
+            let saved = format!("{mark}{}", text.replace('\n', end));
+            let mut forms: Vec<Vec<u8>> = vec![
+                saved.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                saved.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                saved.bytes().collect(),
+            ];
+            if !mark.is_empty() {
+                forms.push(saved.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect());
+            }
+            forms.iter().for_each(|bytes| assert_eq!(decoded(bytes).unwrap(), text));
+        }
+    }
+
+    #[test]
+    fn a_code_page_passes_in_comments_only() {
+        assert!(decoded(b"# it's 20 \xb0C\na = \"\\\"\" # Tr\xe4ger\nb = 'c:\\' # \xe4").is_ok());
+        for bytes in [&b"\na = \"#1 Tr\xe4ger\""[..], b"a = '''\n# \xe4'''", b"\n\xe4 = 1"] {
+            let message = decoded(bytes).unwrap_err().message;
+            assert!(message.starts_with("p.toml:2: ") && message.contains("UTF-8"), "{message}");
+        }
+    }
 }
