@@ -37,6 +37,8 @@ pub fn max_candidates(objectives: usize) -> usize {
     match objectives {
         ..=3 => 10_000,
         4..=5 => 3_000,
-        _ => 1_000,
+        6 => 1_000,
+        // Three whole levels of eight objectives, on which Qhull already takes seconds.
+        _ => 330,
     }
 }
