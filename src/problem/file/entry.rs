@@ -82,7 +82,9 @@ impl<'de> Deserializer<'de> for Entry<'_> {
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &str, visitor: V) -> Checked<V::Value> {
         self.wrap(|entry| match name {
-            "OneOrMore" if !entry.value.is_array() => visitor.visit_seq(SeqDeserializer::new(once(entry))),
+            "OneOrMore" if !entry.value.is_array() => {
+                visitor.visit_newtype_struct(SeqDeserializer::new(once(entry)))
+            }
             _ => visitor.visit_newtype_struct(entry),
         })
     }
