@@ -97,6 +97,8 @@ fn syntax_hint(line: &str) -> &'static str {
     let code = line.split('#').next().unwrap_or("");
     if code.contains('\\') {
         "; write a path with / or in 'single quotes'"
+    } else if code.starts_with("```") {
+        "; remove the Markdown fence around the text"
     } else if code.contains(['“', '”', '„', '‘', '’']) {
         "; use straight quotes, not typographic ones"
     } else if code.contains(['−', '–']) {

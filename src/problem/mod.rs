@@ -13,6 +13,8 @@ mod model;
 mod overrides;
 mod settings;
 mod source;
+#[cfg(test)]
+mod tests;
 
 pub use file::schema;
 pub use model::*;
