@@ -3,6 +3,7 @@
 pub mod atomic;
 
 pub mod design;
+pub mod export;
 pub mod lock;
 mod markup;
 pub mod preview;

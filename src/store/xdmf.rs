@@ -1,7 +1,12 @@
 //! XDMF files, which tell ParaView what the HDF5 files hold.
 
-use super::design::Description;
+use super::atomic;
+use super::design::{Description, Reader, candidate_name, candidate_path};
 use super::markup::escape;
+use crate::error::Result;
+use crate::front::{Candidate, Front};
+use crate::problem::Problem;
+use std::path::Path;
 
 /// Stands in for a series of no grids, on which ParaView crashes.
 const PLACEHOLDER: &str = r#"<Grid Name="no design" GridType="Uniform">
@@ -124,6 +129,25 @@ pub fn series(grids: &[Grid]) -> String {
     document(&format!(
         "<Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n{steps}</Grid>\n"
     ))
+}
+
+/// Writes `front.xdmf`, whose steps are the rows of `front.csv` and carry their values.
+pub fn write_front(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
+    let grid = |Candidate { id, weights, outcome, .. }| {
+        let description = Reader::open(&candidate_path(folder, id))?.description;
+        let objectives = || problem.objectives.iter().map(|objective| objective.name.clone());
+        let limited = problem.constraints.iter().map(|constraint| constraint.name.clone());
+        let constants = std::iter::once(("id".to_owned(), id as f64))
+            .chain(objectives().map(|name| format!("w_{name}")).zip(weights.iter().copied()))
+            .chain(objectives().zip(outcome.objectives.iter().copied()))
+            .chain(limited.zip(outcome.constraints.iter().copied()))
+            .chain([("volume_fraction".to_owned(), outcome.volume_fraction)]);
+        Ok(Grid { constants: constants.collect(), ..Grid::of_design(candidate_name(id), &description) })
+    };
+    let designs =
+        front.efficient(problem.front.merge_distance).into_iter().filter_map(|id| front.candidate(id));
+    let grids: Vec<Grid> = designs.map(grid).collect::<Result<_>>()?;
+    atomic::write(&folder.join("front.xdmf"), series(&grids))
 }
 
 fn document(grid: &str) -> String {
