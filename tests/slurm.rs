@@ -1,0 +1,95 @@
+//! The scripts in `jobs/`, under a real SLURM.
+
+#[path = "common/slurm.rs"]
+mod slurm;
+
+use slurm::Slurm;
+
+const TOPOFRONT: &str = env!("CARGO_BIN_EXE_topofront");
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+/// Enough levels that much is left to do when the first candidates are done.
+const LEVELS: &str = "front.max_levels=4";
+
+const FINISHED: [&str; 3] = ["COMPLETED", "0:0", "0"];
+
+/// Submits the girder on two ranks, with `options` for topofront.
+fn submit(slurm: &Slurm, script: &str, folder: &str, options: &[&str]) -> String {
+    let export = format!("--export=ALL,TOPOFRONT={TOPOFRONT}");
+    let ranks = if script == "many-nodes" { "--ntasks-per-node=1" } else { "--ntasks=2" };
+    let (script, problem) = (format!("{ROOT}/jobs/{script}.sbatch"), format!("{ROOT}/examples/girder.toml"));
+    let sbatch = ["sbatch", "--parsable", &export, ranks, &script, &problem, folder, "--set", LEVELS];
+    slurm.run(&[&sbatch, options].concat())
+}
+
+fn state(slurm: &Slurm, folder: &str) -> String {
+    slurm.run(&[TOPOFRONT, "status", folder]).lines().next().unwrap().to_owned()
+}
+
+fn wait_for_a_candidate(slurm: &Slurm, job: &str, folder: &str) {
+    slurm.wait_until("a candidate is done", || {
+        assert!(!slurm.has_ended(job), "job {job} ended too early");
+        slurm.read(&format!("{folder}/candidates.csv")).lines().count() > 1
+    });
+}
+
+fn assert_front_is_that_of_an_unbroken_run(slurm: &Slurm, folder: &str) {
+    assert_eq!(state(slurm, folder), "state: finished");
+    assert_eq!(slurm.outcome(&submit(slurm, "one-node", "unbroken", &[])), FINISHED);
+    let front = slurm.read("unbroken/front.csv");
+    assert!(front.lines().count() > 3, "{front}");
+    assert_eq!(slurm.read(&format!("{folder}/front.csv")), front);
+}
+
+#[test]
+fn a_job_warned_of_its_time_limit_requeues_and_finishes() {
+    let slurm = Slurm::start();
+    // A requeued job keeps its options, and must not discard its own work.
+    let job = submit(&slurm, "requeue", "results", &["--fresh"]);
+    wait_for_a_candidate(&slurm, &job, "results");
+
+    // SLURM looks at time limits every 30 s. The ranks are held until then, lest they finish first.
+    slurm.run(&["scancel", "--signal=STOP", &job]);
+    slurm.run(&["scontrol", "update", &format!("JobId={job}"), "EndTime=now+120"]);
+    slurm.wait_until("the warning is sent", || slurm.read("slurmctld.log").contains("warning signal"));
+    slurm.run(&["scontrol", "update", &format!("JobId={job}"), "TimeLimit=60"]);
+    slurm.run(&["scancel", "--signal=CONT", &job]);
+
+    assert_eq!(slurm.outcome(&job), ["COMPLETED", "0:0", "1"]);
+    assert!(slurm.read("results/run.log").contains("SIGUSR1"));
+    assert_front_is_that_of_an_unbroken_run(&slurm, "results");
+}
+
+#[test]
+fn a_cancelled_job_stays_cancelled_and_resumes_on_two_nodes() {
+    let slurm = Slurm::start();
+    let job = submit(&slurm, "requeue", "my results", &[]);
+    wait_for_a_candidate(&slurm, &job, "my results");
+    assert_eq!(state(&slurm, "my results"), "state: running");
+    slurm.run(&["scancel", &job]);
+    assert_eq!(slurm.outcome(&job), ["CANCELLED", "75:0", "0"]);
+    assert_eq!(state(&slurm, "my results"), "state: stopped");
+
+    let job = submit(&slurm, "many-nodes", "my results", &[]);
+    assert_eq!(slurm.outcome(&job), FINISHED);
+    assert_eq!(slurm.field(&job, "NumNodes"), "2");
+    assert_front_is_that_of_an_unbroken_run(&slurm, "my results");
+}
+
+#[test]
+fn the_warning_passes_through_mpirun_and_status_75_comes_back() {
+    let slurm = Slurm::start();
+    let job = submit(&slurm, "one-node", "results", &[]);
+    wait_for_a_candidate(&slurm, &job, "results");
+    slurm.run(&["scancel", "--batch", "--signal=USR1", &job]);
+    assert_eq!(slurm.outcome(&job), ["FAILED", "75:0", "0"]);
+    assert_eq!(state(&slurm, "results"), "state: stopped");
+}
+
+#[test]
+fn a_job_that_fails_is_not_requeued() {
+    let slurm = Slurm::start();
+    let bad_input = submit(&slurm, "requeue", "results", &["--set", "material.young=-1"]);
+    let unwritable = submit(&slurm, "requeue", "slurm.conf/results", &[]);
+    assert_eq!(slurm.outcome(&bad_input), ["FAILED", "2:0", "0"]);
+    assert_eq!(slurm.outcome(&unwritable), ["FAILED", "1:0", "0"]);
+}
