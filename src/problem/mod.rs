@@ -16,6 +16,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 
+pub use fault::suggest;
 pub use file::schema;
 pub use model::*;
 pub use settings::*;
