@@ -47,6 +47,7 @@ pub fn build(draft: &mut Draft) -> Result<Cells> {
     cells.split_elements(draft)?;
     cells.facets.sort_unstable();
     cells.check_facets(draft)?;
+    cells.note_mismatched_sides(draft);
     cells.number_nodes(draft);
     Ok(cells)
 }
@@ -123,6 +124,22 @@ impl Cells {
             return Err(draft.error(element(shared.len().min(3) - 1).place, cause));
         }
         Ok(())
+    }
+
+    /// Tetrahedra that meet a brick without pyramids between may have chosen the other diagonal.
+    fn note_mismatched_sides(&self, draft: &mut Draft) {
+        let compound = draft.elements.iter().filter(|e| e.shape.dimension() == 3 && !e.shape.is_simplex());
+        let is_mismatched = |side: &Element| match *side.corners() {
+            [a, b, c, d] if !side.repeats_a_node() => {
+                [[a, b, c], [a, b, d]].iter().all(|half| self.sharing(half) > 0)
+            }
+            _ => false,
+        };
+        if let Some(side) = compound.flat_map(Element::sides).find(is_mismatched) {
+            let cause =
+                "tetrahedra meet a four-sided face without a pyramid, and are joined at its corners only";
+            draft.notes.push(format!("{}: {cause}", draft.locate(side.place)));
+        }
     }
 
     fn number_nodes(&mut self, draft: &mut Draft) {

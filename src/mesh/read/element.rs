@@ -71,6 +71,10 @@ impl Element {
         key
     }
 
+    pub fn repeats_a_node(&self) -> bool {
+        self.key()[..self.shape.corners()].windows(2).any(|pair| pair[0] == pair[1])
+    }
+
     pub fn sides(&self) -> impl Iterator<Item = Self> {
         self.shape.sides().iter().map(|side| Self {
             shape: [Shape::Line, Shape::Triangle, Shape::Quadrilateral][side.len() - 2],
@@ -94,8 +98,7 @@ impl Element {
         for side in self.sides().filter(|side| !side.corners().contains(&apex)) {
             let start = simplices.len();
             // A brick that repeats nodes stands for a wedge or a pyramid: its collapsed sides vanish.
-            if side.shape.is_simplex() && side.key()[..side.shape.corners()].windows(2).any(|n| n[0] == n[1])
-            {
+            if side.shape.is_simplex() && side.repeats_a_node() {
                 continue;
             }
             side.split(simplices);

@@ -44,6 +44,7 @@ fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<InputMesh> {
     let cells = cells::build(&mut draft)?;
     let groups = groups::build(&mut draft, &cells);
     let (points, cells) = cells.renumbered(&draft.points);
+    draft.notes.dedup();
     Ok(InputMesh { points, cells, groups, notes: draft.notes })
 }
 

@@ -152,6 +152,10 @@ impl Deck {
                 Some(extent) => {
                     let source = &mut self.open[top];
                     let place = Place { at: source.place.at + 1, ..source.place };
+                    if !source.text[extent.clone()].ends_with('\n') {
+                        let doubt = "the file ends within a line of data: check that it is complete";
+                        draft.notes.push(format!("{}: {doubt}", draft.locate(place)));
+                    }
                     return Ok(Some(Row { fields: fields(source.take(extent)), place }));
                 }
             }

@@ -126,13 +126,19 @@ impl Parser<'_> {
     }
 
     /// Reads one element, whose nodes may run over several lines.
-    fn element(&mut self, kind: Option<ElementType>) -> Result<Option<Listed>> {
+    fn element(&mut self, mut kind: Option<ElementType>) -> Result<Option<Listed>> {
         let (mut nodes, mut start) = (Vec::new(), None);
         while let Some(row) = self.deck.row(self.draft)? {
             let place = *start.get_or_insert(row.place);
             // Of a spring or the like, only the number matters.
             for field in row.fields.iter().take(if kind.is_some() { usize::MAX } else { 1 }) {
                 nodes.push(number(field, row.place, self.draft)?);
+            }
+            // Gmsh calls a prism of 18 nodes C3D6, and puts 16 numbers on its first line.
+            if let Some(ElementType { shape: Shape::Prism, nodes: count @ 6, .. }) = &mut kind
+                && nodes.len() == 16
+            {
+                *count = 18;
             }
             match kind {
                 Some(kind) if nodes.len() <= kind.nodes => {}
@@ -171,7 +177,7 @@ impl Parser<'_> {
             let name = card.name("PART", self.draft)?;
             let unknown = || self.draft.error(card.place, format!("part {} is not defined", excerpt(name)));
             instance.scope = self.parts.get(&name.to_lowercase()).ok_or_else(unknown)?.scope.clone();
-            self.draft.spend(instance.scope.entries(), card.place)?;
+            self.draft.spend(instance.entries(), card.place)?;
             self.placement(&mut instance)?;
         }
         self.open = Some((instance, card));

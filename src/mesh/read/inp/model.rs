@@ -58,10 +58,6 @@ impl Scope {
     pub fn set(&mut self, name: &str, kind: SetKind) -> &mut Vec<Member> {
         &mut self.sets.entry((name.to_lowercase(), kind)).or_insert_with(|| (name.into(), Vec::new())).1
     }
-
-    pub fn entries(&self) -> usize {
-        self.nodes.len() + self.elements.len() + self.sets.values().map(|set| set.1.len() + 1).sum::<usize>()
-    }
 }
 
 /// A turn about the line through `origin` along the unit vector `axis`.
@@ -81,6 +77,13 @@ pub struct Instance {
 }
 
 impl Instance {
+    /// How much it adds to a draft, with the letters of its sets' labels.
+    pub fn entries(&self) -> usize {
+        let Scope { nodes, elements, sets } = &*self.scope;
+        let of_sets = sets.values().map(|(name, members)| self.name.len() + name.len() + members.len());
+        nodes.len() + elements.len() + of_sets.sum::<usize>()
+    }
+
     /// The translation comes first.
     fn position(&self, point: Point) -> Point {
         let moved = std::array::from_fn(|k| point[k] + self.translation[k]);

@@ -1,11 +1,45 @@
 //! Tests of the readers, against meshes whose volumes and areas are known.
 
+mod fuzz;
+mod gmsh;
+mod inp;
+mod refusals;
 mod shared;
+mod splitting;
 
 use super::*;
 use crate::mesh::input::Members;
 use crate::mesh::simplex::{self, Simplices};
 use std::collections::HashMap;
+use std::path::PathBuf;
+use std::process::Command;
+
+fn data(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
+}
+
+/// What Gmsh saves for a model of `tests/data`, given these options.
+fn meshed(model: &str, options: &str) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    let saved = folder.path().join("mesh");
+    let mut gmsh = Command::new("gmsh");
+    gmsh.arg(data(model)).args(["-3", "-v", "2"]).args(options.split_whitespace()).arg("-o").arg(&saved);
+    let output = gmsh.output().expect("Gmsh is installed");
+    assert!(output.status.success(), "gmsh {options}: {output:?}");
+    std::fs::read(saved).unwrap()
+}
+
+/// Reads a file that has no extension to tell its format.
+fn parsed(contents: impl Into<Vec<u8>>) -> Result<InputMesh> {
+    from_bytes(contents.into(), Path::new("m"))
+}
+
+#[track_caller]
+fn assert_refused(result: Result<InputMesh>, place: &str, cause: &str) {
+    let Err(error) = result else { panic!("a mesh was read where `{cause}` was expected") };
+    assert_eq!(error.exit_status(), 2);
+    assert!(error.message.contains(place) && error.message.contains(cause), "{error}");
+}
 
 fn volume(mesh: &InputMesh, cells: impl IntoIterator<Item = usize>) -> f64 {
     let volumes = cells.into_iter().map(|cell| simplex::signed_volume(&mesh.points, &mesh.cells[cell]));

@@ -1,0 +1,88 @@
+//! A damaged file gives an error or a sound mesh, and never a panic.
+
+use super::*;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use std::sync::LazyLock;
+
+static SAMPLES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
+    let formats = ["msh22", "msh22 -bin", "msh41", "msh41 -bin -part 2", "inp", "mesh"];
+    let saved = formats.map(|format| meshed("plate.geo", &format!("-clscale 3 -format {format}")));
+    let written = ["assembly.inp", "square.mesh"].map(|name| std::fs::read(data(name)).unwrap());
+    saved.into_iter().chain(written).collect()
+});
+
+#[rustfmt::skip]
+const WORDS: [&str; 20] = [
+    "", "0", "1", "2", "3", "10", "-1", "4294967296", "18446744073709551615", "-9223372036854775808",
+    "1e308", "nan", "\n", ",", "\"", "*", "$", "é", "\n*End Part\n", "\n$Nodes\n",
+];
+
+#[derive(Clone, Debug)]
+enum Damage {
+    Byte(u8),
+    Word(&'static str),
+    Truncate,
+    Remove(usize),
+    Copy(Index, usize),
+}
+
+impl Damage {
+    fn any() -> impl Strategy<Value = Self> {
+        prop_oneof![
+            3 => any::<u8>().prop_map(Self::Byte),
+            6 => select(&WORDS).prop_map(Self::Word),
+            1 => Just(Self::Truncate),
+            1 => (1..40usize).prop_map(Self::Remove),
+            1 => (any::<Index>(), 1..80usize).prop_map(|(from, length)| Self::Copy(from, length)),
+        ]
+    }
+
+    fn apply(self, file: &mut Vec<u8>, at: Index) {
+        let at = at.index(file.len() + 1);
+        let rest = file.split_off(at);
+        let (insert, remove) = match self {
+            Self::Byte(byte) => (vec![byte], 1),
+            Self::Word(word) => {
+                (word.into(), rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count())
+            }
+            Self::Truncate => (vec![], rest.len()),
+            Self::Remove(length) => (vec![], length),
+            Self::Copy(from, length) => {
+                (file[from.index(at + 1)..].iter().take(length).copied().collect(), 0)
+            }
+        };
+        file.extend(insert.iter().chain(rest.iter().skip(remove)));
+    }
+}
+
+fn assert_sound(mesh: &InputMesh) {
+    assert!(volume(mesh, 0..mesh.cells.len()).is_normal());
+    let used = std::collections::HashSet::<_>::from_iter(mesh.cells.flat());
+    assert_eq!(used.len(), mesh.points.len());
+    for group in &mesh.groups {
+        let (indices, limit) = match &group.members {
+            Members::Points(nodes) | Members::NodeSet(nodes) => (&nodes[..], mesh.points.len()),
+            Members::Lines(simplices) | Members::Facets(simplices) => (simplices.flat(), mesh.points.len()),
+            Members::Cells(cells) => (&cells[..], mesh.cells.len()),
+        };
+        assert!(indices.iter().all(|&index| (index as usize) < limit));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(ProptestConfig::default().cases.max(10_000)))]
+
+    #[test]
+    fn damage_gives_an_error_or_a_sound_mesh(
+        sample in any::<Index>(),
+        damages in prop::collection::vec((Damage::any(), any::<Index>()), 1..4),
+    ) {
+        let mut file = sample.get(&SAMPLES).clone();
+        damages.into_iter().for_each(|(damage, at)| damage.apply(&mut file, at));
+        match parsed(file) {
+            Ok(mesh) => assert_sound(&mesh),
+            Err(error) => prop_assert!(error.exit_status() == 2 && error.message.starts_with("m:"), "{error}"),
+        }
+    }
+}
