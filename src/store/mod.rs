@@ -7,6 +7,7 @@ pub mod export;
 pub mod lock;
 mod markup;
 pub mod preview;
+pub mod report;
 #[cfg(test)]
 mod samples;
 pub mod tables;

@@ -2,7 +2,9 @@
 
 use super::design::{Description, Design, Region, candidate_path};
 use super::preview;
+use crate::front::{Front, Outcome, Status};
 use crate::mesh::simplex::{Bounds, Point, Simplices, centroid, facet, signed_volume};
+use crate::problem::{Problem, Source};
 use std::path::Path;
 use std::process::Command;
 
@@ -90,7 +92,9 @@ pub fn store(folder: &Path, id: usize, design: &Design, objectives: &[f64]) -> D
         preview: preview::Grid::around(Bounds::around(points.iter().copied()), dimension),
     };
     std::fs::create_dir_all(folder.join("candidates")).unwrap();
-    let file = hdf5::File::create(candidate_path(folder, id)).unwrap();
+    // A tool that another test starts now inherits HDF5's lock, so only a copy is safe to open again.
+    let locked = tempfile::NamedTempFile::new().unwrap();
+    let file = hdf5::File::create(locked.path()).unwrap();
     let indices = |name: &str, values: &[u32], columns| {
         put(&file, name, &values.iter().map(|&index| i64::from(index)).collect::<Vec<_>>(), columns);
     };
@@ -119,12 +123,75 @@ pub fn store(folder: &Path, id: usize, design: &Design, objectives: &[f64]) -> D
     put(&file, "history/volume_fraction", &approach(&[description.volume_fraction]), None);
     put(&file, "preview", &description.preview.sample(points, cells, phi), None);
     put(&file, "description", &serde_json::to_vec(&description).unwrap(), None);
+    file.close().unwrap();
+    std::fs::copy(locked.path(), candidate_path(folder, id)).unwrap();
     description
 }
 
 fn put<T: hdf5::H5Type>(file: &hdf5::File, name: &str, values: &[T], columns: Option<usize>) {
     let shape = columns.map_or(vec![values.len()], |columns| vec![values.len() / columns, columns]);
     file.new_dataset::<T>().shape(shape).create(name).unwrap().write_raw(values).unwrap();
+}
+
+/// A finished run of made-up trusses. With two objectives its front has a gap and every kind of candidate.
+pub fn run(folder: &Path, dimension: usize, objectives: usize, levels: usize) -> (Problem, Front) {
+    let mut text = include_str!("../../examples/girder.toml").split("[[case]]").next().unwrap().to_owned();
+    for k in 0..objectives {
+        let name = if k == 0 { AWKWARD.to_owned() } else { format!("</script> {k}") };
+        text += &format!("[[objective]]\nname = '{name}'\nkind = 'compliance'\ncase = 'c{k}'\n");
+        text +=
+            &format!("[[case]]\nname = 'c{k}'\nloads = [{{ on = 'left_pad', traction = [{k}.0, 1.0] }}]\n");
+    }
+    text += &format!(
+        "[[constraint]]\nkind = 'volume'\nmax = 0.45\n[front]\nmax_levels = {levels}\nmax_edge = 0.02\n"
+    );
+    let problem = Source { path: "truss.toml".into(), text, overrides: vec![] }.parse().unwrap();
+    let mut front = Front::new(&problem.front, vec![1.0; objectives]);
+    while !front.is_finished() {
+        for job in front.batch().to_vec() {
+            let lean = job.weights[0];
+            let truss = |[x, y, z]: Point| {
+                let (chords, web) =
+                    ((y - 0.5).abs() - 0.42, 0.05 - (y - (x * (1.0 + lean) % 2.0 - 1.0).abs()).abs() / 2.0);
+                8.0 * chords.max(web).min(if dimension == 2 {
+                    1.0
+                } else {
+                    0.14 - ((z - 0.5).abs() - 0.28 * (1.0 - y)).abs()
+                })
+            };
+            let design = if dimension == 2 {
+                design(&[48, 24], 1.0 / 24.0, truss)
+            } else {
+                design(&[24, 12, 12], 1.0 / 12.0, truss)
+            };
+            let mut values: Vec<f64> = job.weights.iter().map(|weight| weight.powf(-0.5)).collect();
+            if objectives == 2 && lean > 0.62 {
+                values = vec![values[0] - 0.3, values[1] + 0.3];
+            }
+            let (status, factor) = match job.candidate {
+                9 => (Status::Failed, 1.0),
+                11 => (Status::Infeasible, 0.9),
+                14 => (Status::MaxSteps, 1.2),
+                _ => (Status::Converged, 1.0),
+            };
+            values.iter_mut().for_each(|value| *value *= factor);
+            let volume_fraction = store(folder, job.candidate, &design, &values).volume_fraction;
+            let constraints = vec![volume_fraction];
+            front.record(
+                job.number,
+                Outcome {
+                    objectives: values,
+                    constraints,
+                    fitted: vec![],
+                    volume_fraction,
+                    steps: 400,
+                    status,
+                },
+            );
+        }
+        front.advance(&problem.front).unwrap();
+    }
+    (problem, front)
 }
 
 /// A folder whose path has a space and an accent.

@@ -2,14 +2,15 @@
 
 import json
 import sys
-from typing import Any
 
-from paraview import simple  # type: ignore[import-not-found]
+from paraview import simple, vtk
 
 
-def largest(arrays: Any) -> dict[str, float]:
+def largest(arrays: vtk.vtkFieldData) -> dict[str, float]:
     """The largest value of each array's first component."""
-    return {arrays.GetArrayName(k): arrays.GetArray(k).GetRange()[1] for k in range(arrays.GetNumberOfArrays())}
+    return {
+        arrays.GetArrayName(k): arrays.GetArray(k).GetRange()[1] for k in range(arrays.GetNumberOfArrays())
+    }
 
 
 for path in sys.argv[1:]:

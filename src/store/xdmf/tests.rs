@@ -53,3 +53,36 @@ fn every_reader_of_paraview_finds_the_fields_after_a_move() {
         assert_eq!(found, expected);
     }
 }
+
+#[test]
+fn the_script_renders_the_designs_of_the_front_in_order() {
+    for dimension in [2, 3] {
+        let root = samples::folder();
+        let (problem, front) = samples::run(root.path(), dimension, 2, 2);
+        write_front(root.path(), &problem, &front).unwrap();
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/render_front.py");
+        samples::tool(root.path(), "xvfb-run", &["-a", "pvpython", script, ".", "pictures"]);
+
+        let ids = front.efficient(problem.front.merge_distance);
+        assert_eq!(fs::read_dir(root.path().join("pictures")).unwrap().count(), ids.len());
+        let measure = "import sys; from vtkmodules.vtkIOImage import vtkPNGReader\n\
+                       png = vtkPNGReader(); png.SetFileName(sys.argv[1]); png.Update()\n\
+                       reds = bytes(memoryview(png.GetOutput().GetPointData().GetScalars()))[::3]\n\
+                       print(sum(red < 180 for red in reds) / len(reds))";
+        fs::write(root.path().join("measure.py"), measure).unwrap();
+        let mut covered = Vec::new();
+        for (position, &id) in ids.iter().enumerate() {
+            let picture = format!("pictures/{position:04}-candidate-{id:04}.png");
+            let share: f64 =
+                samples::tool(root.path(), "pvpython", &["measure.py", &picture]).trim().parse().unwrap();
+            // The picture of the 2 by 1 mesh has a margin of 0.06.
+            let flat = front.candidate(id).unwrap().outcome.volume_fraction * 2.0 / (2.12 * 1.12);
+            let expected = if dimension == 2 { flat - 0.01..flat + 0.01 } else { 0.1..0.7 };
+            assert!(
+                expected.contains(&share) && !covered.contains(&share),
+                "{picture}: {share}, {expected:?}"
+            );
+            covered.push(share);
+        }
+    }
+}

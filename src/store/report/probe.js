@@ -1,0 +1,28 @@
+// Appended to a report by the tests: uses the page as a reader would, and logs what it showed.
+
+const one = (selector) => document.querySelector(selector);
+const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.textContent);
+const pixels = () => one("#shape").getContext("2d").getImageData(0, 0, one("#shape").width, one("#shape").height).data;
+const seen = { headings: texts("#table th"), standings: texts("#table td:nth-child(2)"), bold: texts("b").length };
+
+// Point at the mark of candidate 0, and wait for its shape.
+const { x, y, width, height } = one('#front [data-id="0"]').getBoundingClientRect();
+one("#front").dispatchEvent(new PointerEvent("pointermove", { clientX: x + width / 2, clientY: y + height / 2 }));
+while (one("#shape").dataset.candidate !== "0") await new Promise((resolve) => setTimeout(resolve, 10));
+const image = pixels();
+const count = (test) => image.filter((red, at) => at % 4 === 0 && image[at + 3] > 127 && test(red)).length;
+seen.darkShare = count((red) => red < 136) / count(() => true);
+seen.command = one("#command").textContent;
+seen.histories = texts("#history .line").length;
+seen.gaps = texts("#front .gap").length;
+
+one("#shape").setPointerCapture = () => {};
+one("#shape").dispatchEvent(new PointerEvent("pointermove", { buttons: 1, movementX: 30 }));
+seen.turned = pixels().some((value, at) => value !== image[at]);
+
+one("#filter").value = "efficient level <= 2";
+one("#filter").dispatchEvent(new Event("input"));
+one("#table th:nth-child(3)").click();
+seen.filtered = texts("#table td:first-child").map(Number);
+console.log(`seen ${JSON.stringify(seen)} seen`);
+window.close();
