@@ -1,0 +1,82 @@
+//! Rows sorted by key and spread over the ranks: how values pass between partitions, meshes and files.
+
+use super::Comm;
+use bytemuck::Pod;
+
+/// Names a node on any partition and any refinement. Its top 32 bits are a node of the coarsest mesh.
+pub type Key = u128;
+
+/// Gives each rank one stretch of the keys.
+#[derive(Clone, Copy)]
+struct Stretches {
+    ranks: u128,
+    span: u128,
+}
+
+impl Stretches {
+    fn covering(comm: &Comm, keys: &[Key]) -> Self {
+        let last = keys.iter().map(|key| (key >> 96) as f64).fold(0.0, f64::max);
+        Self { ranks: comm.size() as u128, span: comm.max(last) as u128 + 1 }
+    }
+
+    fn rank_of(self, key: Key) -> usize {
+        ((key >> 96) as u64 * self.ranks as u64 / self.span as u64).min(self.ranks as u64 - 1) as usize
+    }
+
+    /// Sends each row of `width` values to the rank of its key.
+    fn route<T: Pod>(self, comm: &Comm, keys: &[Key], rows: &[T], width: usize) -> Vec<Vec<T>> {
+        let mut outgoing = vec![Vec::new(); comm.size()];
+        for (&key, row) in keys.iter().zip(rows.chunks_exact(width)) {
+            outgoing[self.rank_of(key)].extend_from_slice(row);
+        }
+        comm.exchange(outgoing)
+    }
+}
+
+/// Sorts all ranks' rows by key and returns this rank's stretch. One rank's equal keys keep their order.
+pub fn sort_rows<T: Pod>(comm: &Comm, keys: &[Key], rows: &[T], width: usize) -> (Vec<Key>, Vec<T>) {
+    assert_eq!(keys.len() * width, rows.len());
+    let stretches = Stretches::covering(comm, keys);
+    let rows = stretches.route(comm, keys, rows, width).concat();
+    let mut order: Vec<(Key, usize)> =
+        stretches.route(comm, keys, keys, 1).concat().into_iter().zip(0..).collect();
+    order.sort_unstable();
+    let sorted = order.iter().flat_map(|&(_, row)| &rows[row * width..][..width]).copied().collect();
+    (order.into_iter().map(|(key, _)| key).collect(), sorted)
+}
+
+/// A row of `width` numbers for each key.
+pub struct Table {
+    comm: Comm,
+    stretches: Stretches,
+    pub keys: Vec<Key>,
+    pub values: Vec<f64>,
+    pub width: usize,
+}
+
+impl Table {
+    /// Each key comes from one rank, and any rank may bring it.
+    pub fn new(comm: &Comm, keys: &[Key], values: &[f64], width: usize) -> Self {
+        let stretches = Stretches::covering(comm, keys);
+        let (keys, values) = sort_rows(comm, keys, values, width);
+        Self { comm: comm.clone(), stretches, keys, values, width }
+    }
+
+    /// The rows of `keys`, joined. A key that is not in the table gets a row of NaN.
+    pub fn look_up(&self, keys: &[Key]) -> Vec<f64> {
+        let missing = vec![f64::NAN; self.width];
+        let row = |key: &Key| {
+            self.keys
+                .binary_search(key)
+                .map_or(&missing[..], |row| &self.values[row * self.width..][..self.width])
+        };
+        let questions = self.stretches.route(&self.comm, keys, keys, 1);
+        let answers = questions.iter().map(|keys| keys.iter().flat_map(row).copied().collect()).collect();
+        let answers = self.comm.exchange(answers);
+        let mut rows: Vec<_> = answers.iter().map(|values| values.chunks_exact(self.width)).collect();
+        keys.iter()
+            .flat_map(|&key| rows[self.stretches.rank_of(key)].next().unwrap_or(&missing))
+            .copied()
+            .collect()
+    }
+}

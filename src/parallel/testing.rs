@@ -1,0 +1,39 @@
+//! Runs a unit test on real MPI ranks, by starting the test binary again under `mpirun`.
+
+use super::{Comm, World};
+use std::process::Command;
+
+const INSIDE: &str = "TOPOFRONT_TEST_RANK";
+const PASSED: &str = "this rank passed";
+
+/// Runs `body` on each number of ranks. A test calls this once.
+pub fn on_ranks(counts: &[usize], body: impl FnOnce(&Comm)) {
+    if std::env::var_os(INSIDE).is_some() {
+        let mut world = World::start();
+        world.start_petsc(&[]).unwrap();
+        body(&world.comm);
+        return println!("{PASSED}");
+    }
+    let test = std::thread::current().name().expect("the harness names its threads").to_owned();
+    for count in counts {
+        let output = Command::new("mpirun")
+            .args(["-n", &count.to_string()])
+            .arg(std::env::current_exe().unwrap())
+            .args(["--exact", &test, "--nocapture"])
+            .envs(
+                [
+                    INSIDE,
+                    "OMPI_ALLOW_RUN_AS_ROOT",
+                    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
+                    "OMPI_MCA_rmaps_base_oversubscribe",
+                ]
+                .map(|name| (name, "1")),
+            )
+            .env("OMPI_MCA_hwloc_base_binding_policy", "none")
+            .output()
+            .expect("mpirun is installed");
+        let text = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
+        println!("{text}");
+        assert!(output.status.success() && text.matches(PASSED).count() == *count, "failed on {count} ranks");
+    }
+}

@@ -1,0 +1,87 @@
+//! Starting MPI and PETSc, and ending every rank with one message when any of them fails.
+
+use super::Comm;
+use crate::error::{Error, Result};
+use crate::petsc;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, Destination, Source};
+use std::time::{Duration, Instant};
+
+/// How long a failed rank waits for the others to fail too, before it ends them.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+pub struct World {
+    pub comm: Comm,
+    /// Kept apart, so that a failure meets no collective that others are waiting in.
+    failures: Comm,
+    petsc: Option<petsc::Session>,
+    _mpi: Universe,
+}
+
+impl World {
+    /// Call this before any other thread exists.
+    pub fn start() -> Self {
+        let settings = [
+            // A lone process then needs no daemon.
+            ("OMPI_MCA_ess_singleton_isolated", "1"),
+            // Files are replaced by renaming, so a lock could only let a viewer block the run.
+            ("HDF5_USE_FILE_LOCKING", "FALSE"),
+        ];
+        for (name, value) in settings.into_iter().filter(|(name, _)| std::env::var_os(name).is_none()) {
+            // SAFETY: no other thread reads the environment yet.
+            unsafe { std::env::set_var(name, value) };
+        }
+        let (universe, _) =
+            mpi::initialize_with_threading(mpi::Threading::Funneled).expect("MPI starts once");
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            report(panic);
+            if !mpi::environment::is_finalized() {
+                SimpleCommunicator::world().abort(1);
+            }
+        }));
+        let duplicate = || Comm::new(universe.world().duplicate());
+        Self { comm: duplicate(), failures: duplicate(), petsc: None, _mpi: universe }
+    }
+
+    pub fn start_petsc(&mut self, options: &[String]) -> Result<()> {
+        self.petsc = Some(petsc::Session::start(options)?);
+        Ok(())
+    }
+
+    /// Reports `error` once, however many ranks have one. Returns only if all of them do; else it ends them.
+    pub fn fail(&self, error: &Error, report: impl FnOnce(&Error)) -> u8 {
+        let (comm, start) = (&self.failures, Instant::now());
+        if comm.wait_for_all(|| start.elapsed() < PATIENCE) {
+            if comm.is_first() {
+                report(error);
+            }
+            return error.exit_status();
+        }
+        // Others are still working, or waiting for this rank. The lowest rank that failed speaks.
+        for higher in comm.rank() + 1..comm.size() {
+            let note =
+                comm.mpi().process_at_rank(higher as i32).immediate_send(mpi::request::StaticScope, &0u8);
+            std::mem::forget(note);
+        }
+        let lower_failed_within = |wait: Duration| {
+            let start = Instant::now();
+            std::iter::repeat_with(|| comm.mpi().any_process().immediate_probe())
+                .take_while(|_| start.elapsed() < wait)
+                .any(|note| note.is_some())
+        };
+        if lower_failed_within(PATIENCE / 6) {
+            std::thread::sleep(3 * PATIENCE);
+        }
+        report(error);
+        // The launcher needs a moment to pass the message on.
+        std::thread::sleep(PATIENCE / 30);
+        comm.mpi().abort(error.exit_status().into())
+    }
+}
+
+pub fn mpi_version() -> String {
+    let text = mpi::environment::library_version().unwrap_or_default();
+    text.split([',', '\n', '\0']).next().unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ")
+}

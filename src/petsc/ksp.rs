@@ -1,0 +1,220 @@
+//! PETSc's Krylov solver, around our own operator or around an assembled matrix.
+
+use super::matrix::Matrix;
+use super::vector::{self, Vector};
+use super::{c_text, call, ffi, has_option};
+use crate::error::{Error, Kind, Result};
+use std::ffi::{CStr, c_void};
+use std::ptr::{null, null_mut};
+
+const MOST_ITERATIONS: ffi::PetscInt = 2000;
+
+/// A matrix and its preconditioner, acting on this rank's rows.
+pub trait Operator {
+    fn multiply(&mut self, input: &[f64], output: &mut [f64]);
+    fn precondition(&mut self, input: &[f64], output: &mut [f64]);
+}
+
+/// The solver to use unless PETSc options say otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Direct,
+    Multigrid,
+}
+
+pub struct Ksp {
+    raw: ffi::KSP,
+    /// Null around an assembled matrix.
+    shell: ffi::Mat,
+    load: Vector,
+    solution: Vector,
+    user_set_tolerance: bool,
+}
+
+/// What the shell callbacks reach during one solve.
+struct Context<'a> {
+    operator: &'a mut dyn Operator,
+    rows: usize,
+}
+
+impl Ksp {
+    /// A solver whose matrix and preconditioner are the [`Operator`] given to each solve.
+    pub fn around_operator(comm: ffi::MPI_Comm, rows: usize, prefix: &str, method: Method) -> Result<Self> {
+        let mut shell = null_mut();
+        let name = if method == Method::Direct { c"supernodal Cholesky" } else { c"multigrid" };
+        // SAFETY: handles are made before their use. PETSc stores `multiply` untyped and calls it as MatMult.
+        unsafe {
+            call!(MatCreateShell(comm, rows as _, rows as _, -1, -1, null_mut(), &mut shell))?;
+            let untyped =
+                std::mem::transmute::<*const (), unsafe extern "C" fn() -> _>(multiply as *const ());
+            call!(MatShellSetOperation(shell, ffi::MATOP_MULT, Some(untyped)))?;
+            let mut ksp = Self::new(comm, shell, rows, prefix, method, c"shell")?;
+            ksp.shell = shell;
+            call!(PCShellSetApply(ksp.preconditioner()?, Some(precondition)))?;
+            call!(PCShellSetName(ksp.preconditioner()?, name.as_ptr()))?;
+            Ok(ksp)
+        }
+    }
+
+    /// A solver with one of PETSc's own preconditioners.
+    pub fn around_matrix(comm: ffi::MPI_Comm, matrix: &Matrix, prefix: &str, method: Method) -> Result<Self> {
+        let preconditioner = if method == Method::Direct { c"cholesky" } else { c"gamg" };
+        // CG suits any preconditioner that the user may name, and ends after one step with an exact one.
+        // SAFETY: the matrix is live, and the solver takes its own reference.
+        unsafe { Self::new(comm, matrix.raw, matrix.rows, prefix, Method::Multigrid, preconditioner) }
+    }
+
+    /// # Safety
+    /// `matrix` is live and has `rows` on this rank.
+    unsafe fn new(
+        comm: ffi::MPI_Comm,
+        matrix: ffi::Mat,
+        rows: usize,
+        prefix: &str,
+        method: Method,
+        preconditioner: &CStr,
+    ) -> Result<Self> {
+        let mut ksp = Self {
+            raw: null_mut(),
+            shell: null_mut(),
+            load: Vector::like(matrix, rows)?,
+            solution: Vector::like(matrix, rows)?,
+            user_set_tolerance: has_option(prefix, "ksp_rtol"),
+        };
+        let bad_option = |error: Error| {
+            if error.kind == Kind::BadInput { error } else { Error::input("PETSc options", error) }
+        };
+        // SAFETY: the handle is made before its use, and PETSc copies the strings.
+        unsafe {
+            call!(KSPCreate(comm, &mut ksp.raw))?;
+            if !prefix.is_empty() {
+                call!(KSPSetOptionsPrefix(ksp.raw, c_text(prefix).as_ptr()))?;
+            }
+            call!(KSPSetOperators(ksp.raw, matrix, matrix))?;
+            call!(KSPSetType(ksp.raw, if method == Method::Direct { c"preonly" } else { c"cg" }.as_ptr()))?;
+            call!(PCSetType(ksp.preconditioner()?, preconditioner.as_ptr()))?;
+            call!(KSPSetTolerances(ksp.raw, 1e-5, 0.0, 1e30, MOST_ITERATIONS))?;
+            if method == Method::Multigrid && !has_option(prefix, "ksp_type") {
+                call!(KSPSetNormType(ksp.raw, ffi::KSP_NORM_UNPRECONDITIONED))?;
+            }
+            call!(KSPSetFromOptions(ksp.raw)).map_err(bad_option)?;
+            if ksp.iterates()? {
+                call!(KSPSetInitialGuessNonzero(ksp.raw, ffi::PETSC_TRUE))?;
+            }
+        }
+        Ok(ksp)
+    }
+
+    fn preconditioner(&self) -> Result<ffi::PC> {
+        let mut preconditioner = null_mut();
+        // SAFETY: the solver is live.
+        unsafe { call!(KSPGetPC(self.raw, &mut preconditioner))? };
+        Ok(preconditioner)
+    }
+
+    fn iterates(&self) -> Result<bool> {
+        let mut name = null();
+        // SAFETY: the solver is live and has a type, whose name is a C string.
+        unsafe { call!(KSPGetType(self.raw, &mut name)).map(|()| CStr::from_ptr(name) != c"preonly") }
+    }
+
+    /// Whether the preconditioner is a factorisation, which remembers only the pattern of earlier matrices.
+    pub fn factorises(&self) -> Result<bool> {
+        let mut name = null();
+        // SAFETY: as in `iterates`.
+        unsafe {
+            call!(PCGetType(self.preconditioner()?, &mut name))
+                .map(|()| [c"cholesky", c"lu"].contains(&CStr::from_ptr(name)))
+        }
+    }
+
+    /// Solves for this rank's rows, starting from `solution`, and returns the number of iterations.
+    pub fn solve(
+        &mut self,
+        operator: &mut dyn Operator,
+        load: &[f64],
+        solution: &mut [f64],
+        tolerance: f64,
+    ) -> Result<usize> {
+        self.load.fill(load)?;
+        self.solution.fill(solution)?;
+        let mut context = Context { operator, rows: load.len() };
+        let (mut reason, mut iterations) = (0, 0);
+        // SAFETY: the callbacks run only inside `KSPSolve`, while `context` lives.
+        unsafe {
+            if !self.shell.is_null() {
+                let context = (&raw mut context).cast::<c_void>();
+                call!(MatShellSetContext(self.shell, context))?;
+                call!(PCShellSetContext(self.preconditioner()?, context))?;
+            }
+            if !self.user_set_tolerance {
+                let (mut absolute, mut divergence, mut most) = (0.0, 0.0, 0);
+                call!(KSPGetTolerances(self.raw, null_mut(), &mut absolute, &mut divergence, &mut most))?;
+                call!(KSPSetTolerances(self.raw, tolerance, absolute, divergence, most))?;
+            }
+            call!(KSPSolve(self.raw, self.load.raw, self.solution.raw))?;
+            call!(KSPGetConvergedReason(self.raw, &mut reason))?;
+            call!(KSPGetIterationNumber(self.raw, &mut iterations))?;
+        }
+        if reason < 0 {
+            let mut name = null();
+            // SAFETY: PETSc returns a static C string.
+            let name = unsafe {
+                call!(KSPGetConvergedReasonString(self.raw, &mut name)).map(|()| CStr::from_ptr(name))?
+            };
+            let cause = format!(
+                "the linear solver diverged after {iterations} iterations ({})",
+                name.to_string_lossy()
+            );
+            return Err(Error::new(Kind::Diverged, cause));
+        }
+        self.solution.copy_to(solution)?;
+        Ok(iterations as usize)
+    }
+}
+
+impl Drop for Ksp {
+    fn drop(&mut self) {
+        // SAFETY: the handles are ours, or null.
+        unsafe {
+            ffi::KSPDestroy(&mut self.raw);
+            ffi::MatDestroy(&mut self.shell);
+        }
+    }
+}
+
+unsafe extern "C" fn multiply(shell: ffi::Mat, input: ffi::Vec, output: ffi::Vec) -> ffi::PetscErrorCode {
+    let mut context: *mut Context = null_mut();
+    // SAFETY: `solve` set the context, and the vectors fit the matrix.
+    unsafe {
+        ffi::MatShellGetContext(shell, (&raw mut context).cast());
+        apply(context, input, output, |operator, input, output| operator.multiply(input, output))
+    }
+}
+
+unsafe extern "C" fn precondition(shell: ffi::PC, input: ffi::Vec, output: ffi::Vec) -> ffi::PetscErrorCode {
+    let mut context: *mut Context = null_mut();
+    // SAFETY: as in `multiply`.
+    unsafe {
+        ffi::PCShellGetContext(shell, (&raw mut context).cast());
+        apply(context, input, output, |operator, input, output| operator.precondition(input, output))
+    }
+}
+
+/// # Safety
+/// `context` is live, and the vectors have its number of rows.
+unsafe fn apply(
+    context: *mut Context,
+    input: ffi::Vec,
+    output: ffi::Vec,
+    action: fn(&mut dyn Operator, &[f64], &mut [f64]),
+) -> ffi::PetscErrorCode {
+    // SAFETY: by this function's contract.
+    let done = unsafe {
+        let Context { operator, rows } = &mut *context;
+        vector::read(input, *rows, |input| {
+            vector::write(output, *rows, |output| action(*operator, input, output))
+        })
+    };
+    done.flatten().is_err().into()
+}
