@@ -5,3 +5,21 @@ pub mod input;
 pub mod read;
 pub mod shape;
 pub mod simplex;
+
+mod adapt;
+mod domain;
+mod facets;
+mod grid;
+mod local;
+mod locate;
+mod partition;
+mod refine;
+mod region;
+mod restrict;
+
+pub use adapt::Nodal;
+pub use domain::{Domain, RegionSource};
+pub use grid::BoxGrid;
+pub use local::{Coarser, Interpolation, Mesh};
+pub use locate::Probes;
+pub use region::Region;

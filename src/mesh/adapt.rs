@@ -1,0 +1,164 @@
+//! Refinement around the zero of a field. Each adapted mesh is built anew from the uniform one, which
+//! coarsens where the zero has left and keeps the cells' quality the same however often that happens.
+
+use super::Mesh;
+use super::refine::{Edges, midpoint_key};
+use super::simplex::{Point, dot, shape_gradients};
+use crate::parallel::{Key, Table};
+use std::rc::Rc;
+
+/// `width` numbers at each of a rank's nodes, node after node.
+#[derive(Clone)]
+pub struct Nodal {
+    pub values: Vec<f64>,
+    pub width: usize,
+}
+
+impl Nodal {
+    pub fn column(&self, column: usize) -> Vec<f64> {
+        self.values.iter().skip(column).step_by(self.width).copied().collect()
+    }
+
+    pub fn to_table(&self, mesh: &Mesh) -> Table {
+        let owned = mesh.nodes.owned;
+        Table::new(mesh.comm(), &mesh.nodes.keys[..owned], &self.values[..owned * self.width], self.width)
+    }
+
+    pub fn from_table(mesh: &Mesh, table: &Table) -> Self {
+        Self { values: table.look_up(&mesh.nodes.keys), width: table.width }
+    }
+
+    /// The values on `finer`, which was refined once from this mesh: those of `table`, else interpolated.
+    fn refined(&self, finer: &Mesh, table: &Table) -> Self {
+        let mut refined = Self::from_table(finer, table);
+        for (row, parents) in
+            refined.values.chunks_exact_mut(self.width).zip(finer.coarser[0].interpolation.iter())
+        {
+            for (column, value) in row.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
+                *value = parents
+                    .iter()
+                    .map(|&(node, weight)| {
+                        f64::from(weight) * self.values[node as usize * self.width + column]
+                    })
+                    .sum();
+            }
+        }
+        refined
+    }
+}
+
+impl Mesh {
+    /// The adapted mesh whose nodes are the keys of `table`, with their generations in its first column.
+    pub fn rebuilt(self: &Rc<Self>, table: &Table, levels: u32) -> Rc<Self> {
+        (1..=levels as u8).fold(self.clone(), |mesh, generation| {
+            let edges = Edges::of(&mesh);
+            let rows = table.look_up(&mesh.midpoint_keys(&edges));
+            let cuts: Vec<_> = rows
+                .iter()
+                .step_by(table.width)
+                .map(|&made| (made == f64::from(generation)).then_some(0.5))
+                .collect();
+            Rc::new(mesh.split_edges(&edges, &cuts, generation))
+        })
+    }
+
+    /// This uniform mesh, refined `levels` times near the zeros of the first `followed` columns of `fields`,
+    /// and those fields on it. They come from `old`, which is any adapted form of this mesh on any partition.
+    ///
+    /// The finest cells reach `margin` of their own sizes beyond a zero, which leaves it room to move.
+    pub fn adapted(
+        self: &Rc<Self>,
+        old: &Self,
+        fields: &Nodal,
+        followed: usize,
+        levels: u32,
+        margin: f64,
+    ) -> (Rc<Self>, Nodal) {
+        let (table, needed) =
+            (fields.to_table(old), old.nodes_that_shape_zeros(fields, followed).to_table(old));
+        let (mut mesh, mut fields) = (self.clone(), Nodal::from_table(self, &table));
+        for generation in 1..=levels as u8 {
+            let edges = Edges::of(&mesh);
+            let mut marked: Vec<bool> = needed
+                .look_up(&mesh.midpoint_keys(&edges))
+                .iter()
+                .map(|&made| made == f64::from(generation))
+                .collect();
+            let reach = margin / f64::from(1 << (levels + 1 - u32::from(generation)));
+            for cell in mesh.cells.iter() {
+                if (0..followed).any(|column| mesh.is_near_zero(cell, &fields, column, reach)) {
+                    edges.of_cell(cell).for_each(|edge| marked[edge] = true);
+                }
+            }
+            mesh.close_marks(&edges, &mut marked);
+            let cuts: Vec<_> = marked.iter().map(|marked| marked.then_some(0.5)).collect();
+            mesh = Rc::new(mesh.split_edges(&edges, &cuts, generation));
+            fields = fields.refined(&mesh, &table);
+        }
+        (mesh, fields)
+    }
+
+    fn midpoint_keys(&self, edges: &Edges) -> Vec<Key> {
+        edges
+            .iter()
+            .map(|[a, b]| midpoint_key(self.nodes.keys[a as usize], self.nodes.keys[b as usize]))
+            .collect()
+    }
+
+    /// Whether the column's zero, continued linearly, comes within `reach` times the cell's height of the cell.
+    fn is_near_zero(&self, cell: &[u32], fields: &Nodal, column: usize, reach: f64) -> bool {
+        let values = cell.iter().map(|&node| fields.values[node as usize * fields.width + column]);
+        let (low, high) =
+            values.clone().fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        if (low > 0.0) != (high > 0.0) || low == high {
+            return low != high;
+        }
+        let gradients = shape_gradients(&self.points, cell);
+        let slope: Point = std::array::from_fn(|axis| {
+            values.clone().zip(&gradients).map(|(value, gradient)| value * gradient[axis]).sum()
+        });
+        let least_steepness =
+            gradients[..cell.len()].iter().map(|&gradient| dot(gradient, gradient)).fold(f64::MAX, f64::min);
+        low.abs().min(high.abs()) < reach * (dot(slope, slope) / least_steepness).sqrt()
+    }
+
+    /// The generation of each corner of a cut cell and of its ancestors; 0 on other nodes.
+    ///
+    /// A coarser mesh may not show a thin member at all, so these nodes are asked for by name.
+    fn nodes_that_shape_zeros(&self, fields: &Nodal, followed: usize) -> Nodal {
+        let mut needed = vec![0u8; self.points.len()];
+        for cell in self
+            .cells
+            .iter()
+            .filter(|cell| (0..followed).any(|column| self.is_near_zero(cell, fields, column, 0.0)))
+        {
+            cell.iter().for_each(|&node| needed[node as usize] = 1);
+        }
+        // Where each node of the level above stands on this mesh.
+        let mut here: Vec<usize> = (0..self.points.len()).collect();
+        let adaptive =
+            self.comm().max(self.generations.iter().max().map_or(0.0, |&last| last.into())) as usize;
+        for coarser in &self.coarser[..adaptive] {
+            self.nodes.combine(&mut needed, u8::max);
+            let mut below = vec![0; coarser.points.len()];
+            for (parents, &node) in coarser.interpolation.iter().zip(&here) {
+                if let [(same, _)] = parents {
+                    below[*same as usize] = node;
+                }
+            }
+            for (parents, &node) in coarser.interpolation.iter().zip(&here) {
+                parents.iter().for_each(|&(parent, _)| needed[below[parent as usize]] |= needed[node]);
+            }
+            here = below;
+        }
+        self.nodes.combine(&mut needed, u8::max);
+        Nodal {
+            values: needed
+                .iter()
+                .zip(&self.generations)
+                .map(|(needed, generation)| f64::from(needed * generation))
+                .collect(),
+            width: 1,
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! The coarsest mesh, which every rank knows, and how a group of ranks makes its mesh from it.
+
+use super::facets::{Facets, Side};
+use super::input::{InputMesh, Members};
+use super::local::{inverse, lay_out};
+use super::partition::{curve_position, partition};
+use super::shape::Shape;
+use super::simplex::{Bounds, Point, Simplices, centroid, facet, signed_volume};
+use super::{Mesh, Region};
+use crate::parallel::{Comm, Key};
+use crate::sparse::Rows;
+use std::rc::Rc;
+
+/// Shapes are this much larger, relative to the longest side: mesh files often keep only seven digits.
+const SHAPE_TOLERANCE: f64 = 1e-6;
+
+pub enum RegionSource {
+    Shape(Shape),
+    /// The mesh file's groups that answer to the region's name.
+    Groups,
+}
+
+enum Definition {
+    Shape(Shape),
+    /// A region over the whole coarsest mesh, with its facets as sides.
+    Members(Region, Vec<Side>),
+}
+
+pub struct Domain {
+    points: Vec<Point>,
+    cells: Simplices,
+    neighbours: Rows<u32>,
+    boundary: Vec<Side>,
+    definitions: Vec<Definition>,
+    pub region_names: Vec<String>,
+    /// Uniform refinements from the coarsest mesh to the one that is solved on.
+    pub refinements: u32,
+    pub bounds: Bounds,
+    /// The connected piece of the mesh that each coarsest cell is in, counted from 0.
+    pub pieces: Vec<u32>,
+}
+
+impl Domain {
+    /// The domain of those cells of `input` that are not `removed`. Some must remain.
+    pub fn new(
+        input: &InputMesh,
+        removed: &[bool],
+        refinements: u32,
+        regions: Vec<(String, RegionSource)>,
+    ) -> Self {
+        let cells = input.cells.filtered(|cell, _| !removed[cell]);
+        let mut kept = 0..;
+        let renumbered: Vec<Option<u32>> =
+            removed.iter().map(|&removed| if removed { None } else { kept.next() }).collect();
+        let facets = Facets::of(&cells);
+        let mut domain = Self {
+            points: input.points.clone(),
+            neighbours: facets.neighbours(cells.len()),
+            boundary: facets.boundary(),
+            definitions: Vec::new(),
+            region_names: Vec::new(),
+            refinements,
+            bounds: Bounds::around(cells.flat().iter().map(|&node| input.points[node as usize])),
+            pieces: connected_pieces(&cells, input.points.len()),
+            cells,
+        };
+        for (name, source) in regions {
+            let members =
+                input.groups.iter().filter(|group| group.answers_to(&name)).map(|group| &group.members);
+            domain.definitions.push(match source {
+                RegionSource::Shape(shape) => Definition::Shape(shape),
+                RegionSource::Groups => domain.define(members, &facets, &renumbered),
+            });
+            domain.region_names.push(name);
+        }
+        domain
+    }
+
+    fn define<'a>(
+        &self,
+        groups: impl Iterator<Item = &'a Members>,
+        facets: &Facets,
+        renumbered: &[Option<u32>],
+    ) -> Definition {
+        let (mut region, mut sides) = (Region::empty(self.dimension()), Vec::new());
+        for members in groups {
+            match members {
+                Members::Points(nodes) => region.nodes.extend(nodes),
+                Members::Lines(lines) => lines.iter().for_each(|line| region.lines.push(line)),
+                Members::Cells(cells) => {
+                    region.cells.extend(cells.iter().filter_map(|&cell| renumbered[cell as usize]))
+                }
+                Members::Facets(list) => {
+                    for (side, inner) in list.iter().filter_map(|nodes| facets.find(nodes)) {
+                        sides.push(side);
+                        region.has_inner_facets |= inner;
+                    }
+                }
+                Members::NodeSet(nodes) => {
+                    let mut member = vec![false; self.points.len()];
+                    nodes.iter().for_each(|&node| member[node as usize] = true);
+                    sides.extend(
+                        self.boundary
+                            .iter()
+                            .filter(|&&side| self.nodes_of(side).all(|node| member[node as usize])),
+                    );
+                    sides
+                        .iter()
+                        .flat_map(|&side| self.nodes_of(side))
+                        .for_each(|node| member[node as usize] = false);
+                    // A set that is more than a surface stands for a line or a volume.
+                    region.filled |= member.contains(&true);
+                    region.nodes.extend(nodes);
+                }
+            }
+        }
+        if region.filled {
+            region.nodes.extend(region.cells.iter().flat_map(|&cell| &self.cells[cell as usize]));
+        }
+        sides.sort_unstable();
+        sides.dedup();
+        region.cells.sort_unstable();
+        region.cells.dedup();
+        Definition::Members(region, sides)
+    }
+
+    fn nodes_of(&self, (cell, corner): Side) -> impl Iterator<Item = u32> + use<> {
+        facet(&self.cells[cell as usize], corner.into()).into_iter().take(self.dimension())
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.cells.corners() - 1
+    }
+
+    pub fn coarsest_cells(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The number of cells after the uniform refinements, as a float because it may be absurd.
+    pub fn cells(&self) -> f64 {
+        self.cells.len() as f64 * 2f64.powi(self.dimension() as i32 * self.refinements as i32)
+    }
+
+    /// The mesh's area or volume.
+    pub fn measure(&self) -> f64 {
+        self.cells.iter().map(|cell| signed_volume(&self.points, cell)).sum()
+    }
+
+    /// The area or volume of the cells that uniform refinement makes of a coarsest cell.
+    pub fn cell_measure(&self, root: u32) -> f64 {
+        signed_volume(&self.points, &self.cells[root as usize]) * self.cells.len() as f64 / self.cells()
+    }
+
+    /// The spacing of a box mesh with as many cells for its size.
+    pub fn spacing(&self) -> f64 {
+        let per_box = if self.dimension() == 2 { 2.0 } else { 6.0 };
+        (self.measure() * per_box / self.cells()).powf(1.0 / self.dimension() as f64)
+    }
+
+    pub fn tolerance(bounds: &Bounds) -> f64 {
+        SHAPE_TOLERANCE * bounds.longest_side()
+    }
+
+    /// The rank of each coarsest cell, where `weights` is the work in each.
+    pub fn partition(&self, ranks: usize, weights: Option<&[u32]>) -> Vec<u32> {
+        partition(&self.neighbours, weights, ranks)
+    }
+
+    /// This rank's cells of the coarsest mesh, refined uniformly, with their regions.
+    pub fn distribute(&self, comm: &Comm, partition: &[u32]) -> Mesh {
+        let mut mesh = self.share(comm, partition);
+        for _ in 0..self.refinements {
+            mesh = mesh.refined();
+        }
+        for (index, definition) in self.definitions.iter().enumerate() {
+            if let Definition::Shape(shape) = definition {
+                mesh.regions[index] = Region::in_shape(&mesh, shape, Self::tolerance(&self.bounds));
+            }
+        }
+        mesh
+    }
+
+    fn share(&self, comm: &Comm, partition: &[u32]) -> Mesh {
+        let is_here = |cell: u32| partition[cell as usize] as usize == comm.rank();
+        let mut roots: Vec<u32> = (0..self.cells.len() as u32).filter(|&cell| is_here(cell)).collect();
+        roots.sort_by_cached_key(|&cell| {
+            curve_position(&self.bounds, centroid(&self.points, &self.cells[cell as usize]))
+        });
+        let mut local_cell = vec![0; self.cells.len()];
+        roots.iter().zip(0..).for_each(|(&root, local)| local_cell[root as usize] = local);
+        let corners = roots.iter().flat_map(|&cell| &self.cells[cell as usize]).copied().collect();
+        let mut cells = Simplices::from_flat(self.cells.corners(), corners);
+        let (nodes, index) = lay_out(comm, &mut cells, self.points.len(), |node| (node as Key) << 96);
+
+        let local = |node: u32| index[node as usize];
+        let facets = |sides: &[Side]| {
+            let nodes = sides.iter().filter(|side| is_here(side.0)).flat_map(|&side| self.nodes_of(side));
+            Simplices::from_flat(self.dimension(), nodes.map(local).collect())
+        };
+        let mut mesh = Mesh {
+            points: inverse(&index, nodes.len()).into_iter().map(|node| self.points[node]).collect(),
+            generations: vec![0; nodes.len()],
+            nodes: Rc::new(nodes),
+            cells,
+            roots,
+            boundary: facets(&self.boundary),
+            regions: Vec::new(),
+            coarser: Vec::new(),
+        };
+        for definition in &self.definitions {
+            let mut region = Region::empty(self.dimension());
+            if let Definition::Members(whole, sides) = definition {
+                let lines = Simplices::from_flat(2, whole.lines.flat().iter().copied().map(local).collect());
+                region = Region {
+                    nodes: whole.nodes.iter().copied().map(local).filter(|&node| node != u32::MAX).collect(),
+                    lines: lines.filtered(|_, ends| !ends.contains(&u32::MAX)),
+                    facets: facets(sides),
+                    cells: whole
+                        .cells
+                        .iter()
+                        .filter(|&&cell| is_here(cell))
+                        .map(|&cell| local_cell[cell as usize])
+                        .collect(),
+                    ..*whole
+                };
+                region.complete_nodes(&mesh);
+            }
+            mesh.regions.push(region);
+        }
+        mesh
+    }
+
+    /// The union of the regions of `mesh` with these names.
+    pub fn select(&self, mesh: &Mesh, names: &[String]) -> Region {
+        let chosen = self.region_names.iter().zip(&mesh.regions).filter(|(name, _)| names.contains(name));
+        Region::union(self.dimension(), chosen.map(|(_, region)| region))
+    }
+}
+
+/// The lowest node that each of `count` nodes is joined to through `cells`.
+pub fn lowest_connected<'a>(cells: impl Iterator<Item = &'a [u32]>, count: usize) -> Vec<u32> {
+    fn root(parent: &mut [u32], mut node: u32) -> u32 {
+        while parent[node as usize] != node {
+            parent[node as usize] = parent[parent[node as usize] as usize];
+            node = parent[node as usize];
+        }
+        node
+    }
+    let mut parent: Vec<u32> = (0..count as u32).collect();
+    for pair in cells.flat_map(|cell| cell.windows(2)) {
+        let (a, b) = (root(&mut parent, pair[0]), root(&mut parent, pair[1]));
+        parent[a.max(b) as usize] = a.min(b);
+    }
+    (0..count as u32).map(|node| root(&mut parent, node)).collect()
+}
+
+fn connected_pieces(cells: &Simplices, nodes: usize) -> Vec<u32> {
+    let lowest = lowest_connected(cells.iter(), nodes);
+    let mut numbers = rustc_hash::FxHashMap::default();
+    let number = |cell: &[u32]| {
+        let next = numbers.len() as u32;
+        *numbers.entry(lowest[cell[0] as usize]).or_insert(next)
+    };
+    cells.iter().map(number).collect()
+}

@@ -1,0 +1,40 @@
+//! Which cells of a whole mesh meet at which facet.
+
+use super::simplex::{Simplices, facet, facet_key};
+use crate::sparse::Rows;
+
+/// A facet, as a cell and the corner opposite it.
+pub type Side = (u32, u8);
+
+/// Every side of every cell, sorted so that the two sides of an inner facet stand together.
+pub struct Facets(Vec<([u32; 3], Side)>);
+
+impl Facets {
+    pub fn of(cells: &Simplices) -> Self {
+        let sides = (0..cells.len() as u32)
+            .flat_map(|cell| (0..cells.corners() as u8).map(move |corner| (cell, corner)));
+        let key = |(cell, corner): Side| facet_key(&facet(&cells[cell as usize], corner.into()));
+        let mut sorted: Vec<_> = sides.map(|side| (key(side), side)).collect();
+        sorted.sort_unstable();
+        Self(sorted)
+    }
+
+    pub fn boundary(&self) -> Vec<Side> {
+        self.0.chunk_by(|a, b| a.0 == b.0).filter(|sides| sides.len() == 1).map(|sides| sides[0].1).collect()
+    }
+
+    /// The cells next to each of `count` cells.
+    pub fn neighbours(&self, count: usize) -> Rows<u32> {
+        let inner =
+            self.0.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1.0, pair[1].1.0));
+        Rows::grouped(count, inner.flat_map(|(a, b)| [(a as usize, b), (b as usize, a)]))
+    }
+
+    /// A side with these nodes, and whether the facet lies between two cells.
+    pub fn find(&self, nodes: &[u32]) -> Option<(Side, bool)> {
+        let key = facet_key(nodes);
+        let mut sides =
+            self.0[self.0.partition_point(|entry| entry.0 < key)..].iter().take_while(|entry| entry.0 == key);
+        Some((sides.next()?.1, sides.next().is_some()))
+    }
+}
