@@ -1,0 +1,61 @@
+//! The levels of multigrid as far as they depend on the mesh alone.
+
+use super::coarsen::coarsen;
+use crate::mesh::{Coarser, Interpolation, Mesh};
+use crate::sparse::Rows;
+use std::rc::Rc;
+
+/// The coarsest level is factorised. It has at most this many nodes, in 2D and in 3D.
+const MOST_COARSEST_NODES: [usize; 2] = [1500, 600];
+
+/// The coarse levels, finest first.
+pub struct Hierarchy(pub Vec<Transfer>);
+
+/// A coarse level, and the way between it and the level above.
+pub struct Transfer {
+    pub coarse: Rc<Coarser>,
+    pub restriction: Interpolation,
+    pub pattern: Rc<Rows<u32>>,
+}
+
+impl Hierarchy {
+    /// Follows the mesh's refinement as far as that goes, and picks coarser nodes from there.
+    pub fn new(mesh: &Mesh, pattern: &Rc<Rows<u32>>) -> Self {
+        let mut transfers: Vec<Transfer> = Vec::new();
+        let mut count = mesh.nodes.total();
+        while transfers.is_empty()
+            || count > crate::tune("COARSEST", MOST_COARSEST_NODES[mesh.dimension() - 2] as f64) as usize
+        {
+            let finer = transfers.last();
+            let pattern = finer.map_or(pattern, |level| &level.pattern);
+            let (nodes, points) = finer
+                .map_or((&mesh.nodes, &mesh.points), |level| (&level.coarse.nodes, &level.coarse.points));
+            let nested = mesh.coarser.get(transfers.len());
+            let coarse =
+                nested.cloned().unwrap_or_else(|| Rc::new(coarsen(nodes, points, pattern, mesh.dimension())));
+            let before = std::mem::replace(&mut count, coarse.nodes.total());
+            transfers.push(Transfer::new(coarse, pattern));
+            // With only a few nodes left on each rank, no more can go.
+            if nested.is_none() && 4 * count > 3 * before {
+                break;
+            }
+        }
+        Self(transfers)
+    }
+}
+
+impl Transfer {
+    fn new(coarse: Rc<Coarser>, finer: &Rows<u32>) -> Self {
+        let (count, interpolation) = (coarse.nodes.len(), &coarse.interpolation);
+        let entries = interpolation
+            .iter()
+            .zip(0..)
+            .flat_map(|(row, fine)| row.iter().map(move |&(node, weight)| (node as usize, (fine, weight))));
+        let restriction = Rows::grouped(count, entries);
+        let pattern = Rows::pattern(count, |row, add| {
+            let reached = restriction[row].iter().flat_map(|&(fine, _)| &finer[fine as usize]);
+            reached.flat_map(|&fine| &interpolation[fine as usize]).for_each(|&(column, _)| add(column));
+        });
+        Self { coarse, restriction, pattern: Rc::new(pattern) }
+    }
+}

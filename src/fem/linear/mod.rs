@@ -1,0 +1,13 @@
+//! Symmetric positive definite systems with `B` unknowns a node, solved by PETSc's KSP.
+
+mod cholesky;
+mod coarsen;
+mod hierarchy;
+mod matrix;
+mod multigrid;
+mod smoother;
+mod solver;
+
+pub use hierarchy::Hierarchy;
+pub use matrix::{Block, BlockMatrix, dot, product, times};
+pub use solver::{Accuracy, Solver, choose_method};

@@ -1,0 +1,144 @@
+//! All load cases of a problem on one mesh. Cases that are held alike share a matrix.
+
+use super::loads::Loads;
+use super::rigid::free_motion;
+use super::stiffness::Stiffness;
+use super::supports::Supports;
+use super::{Accuracy, Elastic, Field, Space};
+use crate::error::{Error, Result};
+use crate::problem::Problem;
+
+pub struct Structure<const D: usize> {
+    pub space: Space<D>,
+    pub elastic: Elastic,
+    /// θ, the material's share of each cell. After a change, call [`Self::update`].
+    pub theta: Vec<f64>,
+    /// τ, the factor on each cell's stiffness in the matrices.
+    pub tau: Vec<f64>,
+    /// The nodal forces of each case, as last solved for.
+    pub forces: Vec<Field<D>>,
+    loads: Vec<Loads<D>>,
+    matrices: Vec<Stiffness<D>>,
+    matrix_of_case: Vec<usize>,
+    changed: Vec<bool>,
+}
+
+impl<const D: usize> Structure<D> {
+    pub fn new(space: Space<D>, problem: &Problem) -> Result<Self> {
+        let elastic = Elastic::new(&problem.material);
+        let (mut matrices, mut matrix_of_case) = (Vec::<Stiffness<D>>::new(), Vec::new());
+        let loads = problem.cases.iter().map(|case| Loads::new(&space, case)).collect();
+        for case in &problem.cases {
+            let supports = Supports::new(&space, case);
+            let alike = matrices.iter().position(|matrix| !space.comm().any(matrix.supports != supports));
+            matrix_of_case.push(alike.unwrap_or(matrices.len()));
+            if alike.is_none() {
+                matrices.push(Stiffness::new(&space, &elastic, supports)?);
+            }
+        }
+        Ok(Self {
+            elastic,
+            theta: vec![1.0; space.cell_count()],
+            tau: vec![f64::NAN; space.cell_count()],
+            forces: vec![space.zero_field(); problem.cases.len()],
+            loads,
+            matrices,
+            matrix_of_case,
+            changed: vec![false; space.node_count()],
+            space,
+        })
+    }
+
+    /// Refuses a problem in which some case leaves a rigid-body motion free.
+    pub fn check_supports(&self, problem: &Problem) -> Result<()> {
+        for (case, &matrix) in problem.cases.iter().zip(&self.matrix_of_case) {
+            if let Some(motion) = free_motion(&self.space, &self.matrices[matrix].supports) {
+                return Err(Error::input(
+                    &case.place,
+                    format!("case `{}` has too few supports: {motion}", case.name),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets τ to `tau(cell, θ)`, and assembles the rows that this changes.
+    pub fn update(&mut self, tau: impl Fn(usize, f64) -> f64) -> Result<()> {
+        for cell in 0..self.tau.len() {
+            let new = tau(cell, self.theta[cell]);
+            if std::mem::replace(&mut self.tau[cell], new) != new {
+                self.space.cell(cell).iter().for_each(|&node| self.changed[node as usize] = true);
+            }
+        }
+        // After an error the rows stay marked, since some matrices have not seen them.
+        self.matrices
+            .iter_mut()
+            .try_for_each(|matrix| matrix.update(&self.space, &self.elastic, &self.tau, &self.changed))?;
+        self.changed.fill(false);
+        Ok(())
+    }
+
+    /// Solves a case from the guess in `displacement`.
+    pub fn solve_case(
+        &mut self,
+        case: usize,
+        displacement: &mut [[f64; D]],
+        accuracy: Accuracy,
+    ) -> Result<()> {
+        self.loads[case].assemble(&self.space, &self.theta, &mut self.forces[case]);
+        self.matrices[self.matrix_of_case[case]].solve(
+            &self.space,
+            &mut self.forces[case],
+            displacement,
+            accuracy,
+        )
+    }
+
+    /// Solves with a case's matrix for the sum of every rank's `load`.
+    pub fn solve(
+        &mut self,
+        case: usize,
+        load: &mut [[f64; D]],
+        solution: &mut [[f64; D]],
+        accuracy: Accuracy,
+    ) -> Result<()> {
+        self.matrices[self.matrix_of_case[case]].solve(&self.space, load, solution, accuracy)
+    }
+
+    /// Adds `factor` times the work of a case's body forces on `field`, per volume of material, to each cell's entry.
+    pub fn add_body_work(&self, case: usize, field: &[[f64; D]], factor: f64, work: &mut [f64]) {
+        for (force, cells) in &self.loads[case].body {
+            for cell in cells.iter().map(|&cell| cell as usize) {
+                let along =
+                    |&node: &u32| (0..D).map(|axis| force[axis] * field[node as usize][axis]).sum::<f64>();
+                work[cell] += factor * self.space.cell(cell).iter().map(along).sum::<f64>() / (D + 1) as f64;
+            }
+        }
+    }
+
+    /// The number of directions in which a case holds each node.
+    pub fn held_directions(&self, case: usize) -> Vec<f64> {
+        let supports = &self.matrices[self.matrix_of_case[case]].supports;
+        let held = |node| {
+            supports.projector(node).map_or(0.0, |free| (D as f64 - super::elastic::trace(free)).round())
+        };
+        (0..self.space.node_count()).map(held).collect()
+    }
+
+    /// A case's nodal forces on the solid design, those on supports included.
+    pub fn applied_forces(&self, case: usize) -> Field<D> {
+        let mut forces = self.space.zero_field();
+        self.loads[case].assemble(&self.space, &self.theta, &mut forces);
+        self.space.mesh.nodes.add_up(&mut forces);
+        forces
+    }
+
+    pub fn matrix_count(&self) -> usize {
+        self.matrices.len()
+    }
+
+    /// The solvers' iterations so far.
+    pub fn iterations(&self) -> usize {
+        self.matrices.iter().map(|matrix| matrix.solver.iterations).sum()
+    }
+}

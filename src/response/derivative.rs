@@ -1,0 +1,75 @@
+//! The derivative of a sum of responses by the design, with one adjoint solve a case at most.
+
+use crate::error::Result;
+use crate::fem::{Accuracy, Field, Space, Structure, contract};
+
+pub struct Derivative<const D: usize> {
+    /// By each cell's τ, per unit volume.
+    pub by_tau: Vec<f64>,
+    /// By each cell's θ other than through τ, per unit volume.
+    pub by_theta: Vec<f64>,
+    /// By case: this multiple of the case's forces is part of the derivative by its displacement. It needs no solve.
+    pub force_multiples: Vec<f64>,
+    /// By case: this rank's part of the rest of that derivative, and whether there is any.
+    adjoint_loads: Vec<(Field<D>, bool)>,
+}
+
+impl<const D: usize> Derivative<D> {
+    pub fn new(space: &Space<D>, cases: usize) -> Self {
+        let zero = || vec![0.0; space.cell_count()];
+        Self {
+            by_tau: zero(),
+            by_theta: zero(),
+            force_multiples: vec![0.0; cases],
+            adjoint_loads: vec![(Vec::new(), false); cases],
+        }
+    }
+
+    pub fn clear(&mut self) {
+        for values in [&mut self.by_tau, &mut self.by_theta, &mut self.force_multiples] {
+            values.fill(0.0);
+        }
+        self.adjoint_loads.iter_mut().for_each(|(_, used)| *used = false);
+    }
+
+    /// Where a response adds this rank's part of its derivative by a case's displacement.
+    pub fn adjoint_load(&mut self, space: &Space<D>, case: usize) -> &mut [[f64; D]] {
+        let (load, used) = &mut self.adjoint_loads[case];
+        if !std::mem::replace(used, true) {
+            load.clear();
+            load.resize(space.node_count(), [0.0; D]);
+        }
+        load
+    }
+
+    /// Turns the partial derivatives into total ones. `adjoints` holds a guess for each case.
+    ///
+    /// `by_tau` is completed only where there is material, since τ has no slope in θ elsewhere.
+    pub fn complete(
+        &mut self,
+        structure: &mut Structure<D>,
+        displacements: &[Field<D>],
+        adjoints: &mut [Field<D>],
+        accuracy: Accuracy,
+    ) -> Result<()> {
+        for (case, displacement) in displacements.iter().enumerate() {
+            let (multiple, (load, used)) = (self.force_multiples[case], &mut self.adjoint_loads[case]);
+            if *used {
+                structure.solve(case, load, &mut adjoints[case], accuracy)?;
+                structure.add_body_work(case, &adjoints[case], 1.0, &mut self.by_theta);
+            } else if multiple == 0.0 {
+                continue;
+            }
+            structure.add_body_work(case, displacement, multiple, &mut self.by_theta);
+            for cell in (0..self.by_tau.len()).filter(|&cell| structure.theta[cell] > 0.0) {
+                let strain = structure.space.strain(cell, displacement);
+                let stress = structure.elastic.stress(&strain);
+                self.by_tau[cell] -= multiple * contract(&stress, &strain);
+                if *used {
+                    self.by_tau[cell] -= contract(&stress, &structure.space.strain(cell, &adjoints[case]));
+                }
+            }
+        }
+        Ok(())
+    }
+}
