@@ -1,0 +1,158 @@
+//! Keeps a candidate's mesh fine along its boundary.
+
+use super::candidate::Fields;
+use super::cut::{at_corners, positive_share};
+use super::volume::VolumeSearch;
+use super::{Candidate, Model, Optimiser, Snapshot};
+use crate::error::Result;
+use crate::fem::Space;
+use crate::mesh::Mesh;
+use crate::timing::{self, Phase};
+use std::rc::Rc;
+
+/// The band of finest cells reaches this many of their sizes to each side of the boundary.
+const MARGIN: f64 = 1.0;
+/// The mesh adapts again when this share of the cut cells is not of the finest size.
+const MOST_COARSE_CUTS: f64 = 0.05;
+/// The shares are balanced again when the largest is this many times the mean.
+const MOST_IMBALANCE: f64 = 1.1;
+
+impl<const D: usize> Optimiser<D> {
+    pub(super) fn use_uniform_mesh(&mut self) -> Result<()> {
+        self.partition_for(&None);
+        self.use_mesh(self.uniform.0.clone())
+    }
+
+    pub(super) fn use_mesh_of(&mut self, snapshot: &Snapshot) -> Result<()> {
+        let _timer = timing::enter(Phase::Adaptation);
+        self.partition_for(&snapshot.progress.balance);
+        self.use_mesh(self.uniform.0.rebuilt(&snapshot.nodes, snapshot.progress.levels))
+    }
+
+    fn partition_for(&mut self, balance: &Option<Vec<u32>>) {
+        if self.uniform.1 != *balance {
+            let (domain, comm) = (&self.model.space().domain, self.model.space().comm());
+            self.uniform = (
+                Rc::new(domain.distribute(comm, &domain.partition(comm.size(), balance.as_deref()))),
+                balance.clone(),
+            );
+        }
+    }
+
+    fn use_mesh(&mut self, mesh: Rc<Mesh>) -> Result<()> {
+        if !Rc::ptr_eq(&mesh, self.mesh()) {
+            self.earlier_iterations = self.iterations();
+            let space = self.model.space();
+            self.model = Model::new(&self.model.problem, Space::new(&space.domain, mesh, space.thickness))?;
+            (self.perturbation, self.wave) = Self::operators(&self.model)?;
+        }
+        Ok(())
+    }
+
+    /// Moves a design that has formed on the uniform mesh to the adapted one, to go on there.
+    pub(super) fn refine(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        let Candidate { progress, fields } = candidate;
+        progress.levels = self.model.problem.mesh.adapt_levels;
+        progress.damping = self.model.problem.level_set.damping;
+        progress.watch.start_over(progress.history.len());
+        fields.best.copy_from_slice(&fields.phi);
+        self.adapt(candidate)
+    }
+
+    /// Adapts the mesh if the boundary has left its finest cells.
+    pub(super) fn follow_boundary(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        if self.coarse_cuts(candidate) > crate::tune("CUTS", MOST_COARSE_CUTS) {
+            self.adapt(candidate)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Gives a final design a mesh that depends on that design alone, so that candidates can be compared.
+    pub(super) fn resolve_boundary(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        candidate.fields.best.copy_from_slice(&candidate.fields.phi);
+        if candidate.progress.levels > 0 { self.adapt(candidate) } else { Ok(()) }
+    }
+
+    /// The share of the cut cells that are larger than the finest.
+    fn coarse_cuts(&self, Candidate { progress, fields }: &Candidate<D>) -> f64 {
+        if progress.levels == 0 {
+            return 0.0;
+        }
+        let _timer = timing::enter(Phase::Adaptation);
+        let space = self.model.space();
+        // Each bisection halves a cell, so anything between one finest cell and two tells them apart.
+        let finest = 1.5 * space.thickness / 2f64.powi(D as i32 * progress.levels as i32);
+        let mut counts = [0.0; 2];
+        for cell in 0..space.cell_count() {
+            let inside = space.cell(cell).iter().filter(|&&node| fields.phi[node as usize] > 0.0).count();
+            if (1..=D).contains(&inside) {
+                counts[0] += f64::from(
+                    space.volumes[cell] > finest * space.domain.cell_measure(space.mesh.roots[cell]),
+                );
+                counts[1] += 1.0;
+            }
+        }
+        let [coarse, all] = space.comm().sums(counts);
+        coarse / all.max(1.0)
+    }
+
+    fn adapt(&mut self, Candidate { progress, fields }: &mut Candidate<D>) -> Result<()> {
+        let _timer = timing::enter(Phase::Adaptation);
+        let (old, nodal, shares) = (
+            self.mesh().clone(),
+            fields.to_nodal(),
+            [&fields.phi, &fields.best].map(|phi| self.designed_share(phi)),
+        );
+        // φ and the best φ are the first two columns. Settling may go back to the best, so both are followed.
+        let build = |uniform: &Rc<Mesh>| {
+            uniform.adapted(&old, &nodal, 2, progress.levels, crate::tune("MARGIN", MARGIN))
+        };
+        let (mut mesh, mut moved) = build(&self.uniform.0);
+        let (comm, cells) = (old.comm(), mesh.cells.len() as f64);
+        if comm.max(cells) > MOST_IMBALANCE * comm.sum(cells) / comm.size() as f64 {
+            let balance = Some(mesh.cells_by_root());
+            self.partition_for(&balance);
+            (mesh, moved) = build(&self.uniform.0);
+            progress.balance = balance;
+        }
+        self.use_mesh(mesh)?;
+        *fields = Fields::from_nodal(&moved, 0);
+        self.model.zones.pin(&mut fields.previous);
+        for (phi, share) in [&mut fields.phi, &mut fields.best].into_iter().zip(shares) {
+            self.shift_to_share(phi, share);
+        }
+        Ok(())
+    }
+
+    fn designed_share(&self, phi: &[f64]) -> f64 {
+        let (space, zones) = (self.model.space(), &self.model.zones);
+        let share = |cell: usize| {
+            if zones.is_designed(cell) {
+                positive_share(&at_corners(space.cell(cell), |node| phi[node])[..=D])
+            } else {
+                0.0
+            }
+        };
+        space.integrate(share) / space.total_volume
+    }
+
+    /// Where the new cells do not nest in the old, the boundary moves a little. This undoes the change in volume.
+    fn shift_to_share(&mut self, phi: &mut [f64], share: f64) {
+        self.model.zones.pin(phi);
+        let limit = if self.designed_share(phi) > share { 0.5 } else { -0.5 };
+        let Model { problem, zones, structure, .. } = &self.model;
+        let settings = &crate::problem::LevelSet {
+            material_share: crate::problem::MaterialShare::Cut,
+            ..problem.level_set.clone()
+        };
+        let shifted = |value: f64, node: usize, shift: f64| {
+            if zones.pins[node] == 0.0 { (value - shift).clamp(-1.0, 1.0) } else { value }
+        };
+        let trial = |node: usize, shift: f64| shifted(phi[node], node, shift);
+        let (shift, _) =
+            VolumeSearch { space: &structure.space, zones, settings, phi: trial, scratch: &mut self.scratch }
+                .find(share, 0.0, limit, 1e-3);
+        phi.iter_mut().enumerate().for_each(|(node, value)| *value = shifted(*value, node, shift));
+    }
+}

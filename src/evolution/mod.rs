@@ -1,0 +1,20 @@
+//! One candidate: its level set, weights and multipliers from the first step to the last.
+
+mod adaptation;
+mod candidate;
+mod cut;
+mod fitted;
+mod model;
+mod optimiser;
+mod oscillator;
+mod perturbation;
+mod stopping;
+mod symmetry;
+mod volume;
+mod wave;
+mod zones;
+
+pub use candidate::{Candidate, Progress, Record, Snapshot};
+pub use model::{Model, Values};
+pub use optimiser::Optimiser;
+pub use wave::wave_speed;

@@ -1,0 +1,133 @@
+//! F, the force on the level set: the weighted sensitivities, normalised and filtered.
+
+use super::candidate::Fields;
+use super::{Model, Values};
+use crate::error::Result;
+use crate::fem::Helmholtz;
+use crate::problem::{Filter, Normalisation};
+use crate::response::{Derivative, State};
+use crate::timing::{self, Phase};
+
+pub struct Perturbation<const D: usize> {
+    derivative: Derivative<D>,
+    /// F in each cell.
+    force: Vec<f64>,
+    filter: Option<(Filter, Helmholtz, Vec<[f64; 1]>)>,
+    tolerance: f64,
+    /// ∫ F N.
+    pub load: Vec<[f64; 1]>,
+}
+
+/// The factor on each objective and on each constraint.
+pub struct Factors {
+    pub objectives: Vec<f64>,
+    pub constraints: Vec<f64>,
+}
+
+impl<const D: usize> Perturbation<D> {
+    pub fn new(model: &Model<D>, tolerance: f64) -> Result<Self> {
+        let space = model.space();
+        let load = vec![[0.0]; space.node_count()];
+        let smoother = |filter: Filter| {
+            let coefficient = filter.smoothing * space.domain.bounds.longest_side().powi(2);
+            Ok((
+                filter,
+                Helmholtz::new(space, [coefficient; 3], vec![false; load.len()], "filter_")?,
+                load.clone(),
+            ))
+        };
+        let filter = model.problem.level_set.filter.map(smoother).transpose()?;
+        Ok(Self {
+            derivative: Derivative::new(space, model.problem.cases.len()),
+            force: vec![0.0; space.cell_count()],
+            filter,
+            tolerance,
+            load,
+        })
+    }
+
+    /// Sets `load` for the design that `model` has just analysed. `scales` holds J*.
+    pub fn compute(
+        &mut self,
+        model: &mut Model<D>,
+        fields: &mut Fields<D>,
+        values: &Values,
+        factors: Factors,
+        scales: &[f64],
+    ) -> Result<()> {
+        let _timer = timing::enter(Phase::Sensitivities);
+        self.force.fill(0.0);
+        match model.problem.level_set.normalisation {
+            Normalisation::Sum => self.add_normalised(model, fields, values, &factors, 1.0)?,
+            Normalisation::Each => {
+                // Each objective carries the limits, as each of the paper's problems does.
+                for (chosen, scale) in scales.iter().enumerate() {
+                    let objectives =
+                        (0..scales.len()).map(|other| f64::from(other == chosen) / scale).collect();
+                    let alone = Factors { objectives, constraints: factors.constraints.clone() };
+                    self.add_normalised(model, fields, values, &alone, factors.objectives[chosen] * scale)?;
+                }
+            }
+        }
+        let _timer = timing::enter(Phase::LevelSet);
+        let (space, compression) =
+            (model.space(), self.filter.as_ref().map_or(0.0, |(filter, ..)| filter.compression));
+        let compressed =
+            |force: f64| if compression > 0.0 { (compression * force).asinh() / compression } else { force };
+        self.load.fill([0.0]);
+        space.add_cell_load(|cell| compressed(self.force[cell]), &mut self.load);
+        space.mesh.nodes.add_up(&mut self.load);
+        if let Some((_, smoother, smoothed)) = &mut self.filter {
+            smoother.set_mass_factor(1.0)?;
+            smoother.solve(&mut self.load, smoothed, self.tolerance)?;
+            smoother.mass.multiply(smoothed, &mut self.load);
+        }
+        Ok(())
+    }
+
+    /// Adds the sensitivity of a sum of responses, scaled to a mean size of `weight`.
+    fn add_normalised(
+        &mut self,
+        model: &mut Model<D>,
+        fields: &mut Fields<D>,
+        values: &Values,
+        factors: &Factors,
+        weight: f64,
+    ) -> Result<()> {
+        model.differentiate(fields, values, factors, &mut self.derivative)?;
+        let (settings, space, theta) = (&model.problem.level_set, model.space(), &model.structure.theta);
+        // The paper's ∂τ/∂θ, which is exact where θ is 0 or 1.
+        let slope = settings.penalty * (1.0 - settings.void_stiffness);
+        let Derivative { by_tau, by_theta, .. } = &self.derivative;
+        let sensitivity = |cell: usize| slope * theta[cell] * by_tau[cell] + by_theta[cell];
+        let mean = space.integrate(|cell| sensitivity(cell).abs()) / space.total_volume;
+        if mean > 0.0 {
+            let factor = weight / mean;
+            self.force.iter_mut().enumerate().for_each(|(cell, force)| *force += factor * sensitivity(cell));
+        }
+        Ok(())
+    }
+}
+
+impl<const D: usize> Model<D> {
+    /// The total derivative of a sum of the responses, which have these `values`.
+    pub(super) fn differentiate(
+        &mut self,
+        fields: &mut Fields<D>,
+        values: &Values,
+        factors: &Factors,
+        derivative: &mut Derivative<D>,
+    ) -> Result<()> {
+        derivative.clear();
+        let state = State { structure: &self.structure, displacements: &fields.displacements };
+        let objectives = self.objectives.iter().zip(&values.objectives).zip(&factors.objectives);
+        let constraints = self.constraints.iter().zip(&values.constraints).zip(&factors.constraints);
+        for ((response, &value), &factor) in
+            objectives.chain(constraints).filter(|(_, factor)| **factor != 0.0)
+        {
+            response.derive(state, value, factor, derivative);
+        }
+        let accuracy = self.loose();
+        derivative.complete(&mut self.structure, &fields.displacements, &mut fields.adjoints, accuracy)
+    }
+}

@@ -1,0 +1,145 @@
+//! When a candidate has converged, and when it should go back to its best design with more damping.
+
+use super::{Progress, Record};
+use crate::problem::{Constraint, Problem, Quantity, VolumeControl};
+use serde::{Deserialize, Serialize};
+
+/// Steps before which a design does not count: from a solid start, and from another design.
+const WARM_UP: [usize; 2] = [30, 5];
+/// A solid start that has lost less material than this has not opened yet, for at most so many steps.
+const OPENING: (f64, usize) = (0.002, 120);
+/// A gain in the score is too small to matter below this share of the score, or of the front's resolution.
+const LEAST_GAIN: f64 = 1e-3;
+const LEAST_GAIN_IN_RESOLUTIONS: f64 = 0.05;
+/// Converged: no objective varied by more than twice the least gain over so many steps.
+const STEADY_STEPS: usize = 10;
+/// After so many steps without a gain the damping grows by a factor, at most so many times.
+const STALLED_STEPS: usize = 15;
+pub const DAMPING_FACTOR: f64 = 4.0;
+const MOST_SETTLINGS: usize = 3;
+/// The share by which a stress may pass its limit, and by which it may stay below an active one.
+const STRESS_EXCESS: f64 = 0.005;
+const STRESS_SLACK: f64 = 0.01;
+
+pub enum Verdict {
+    Go,
+    /// Go back to the best design, at rest and with more damping.
+    Settle,
+    Converged,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Watch {
+    /// The change in the score that is too small to see on the front, if that is known.
+    pub resolution: Option<f64>,
+    /// The first step since which the history is one unbroken motion.
+    pub since: usize,
+    pub best: Option<Best>,
+    /// The score and the step of the last gain that mattered.
+    last_gain: Option<(f64, usize)>,
+    settlings: usize,
+    opened: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Best {
+    pub step: usize,
+    pub score: f64,
+    pub multipliers: Vec<f64>,
+}
+
+impl Watch {
+    pub fn new(resolution: Option<f64>) -> Self {
+        Self { resolution, since: 0, best: None, last_gain: None, settlings: 0, opened: false }
+    }
+
+    /// Forgets the scores so far, which another mesh has made void.
+    pub fn start_over(&mut self, step: usize) {
+        *self = Self { since: step, opened: true, ..Self::new(self.resolution) };
+    }
+}
+
+/// Whether all limits hold, where `allowance` scales the excess that is let through.
+pub fn is_feasible(problem: &Problem, constraints: &[f64], allowance: f64) -> bool {
+    let excess = |limit: &Constraint| match (&limit.quantity, problem.level_set.volume_control) {
+        (Quantity::VolumeShare, VolumeControl::Exact) => 1e-4,
+        (Quantity::VolumeShare, _) => 1e-3,
+        _ => STRESS_EXCESS,
+    };
+    problem
+        .constraints
+        .iter()
+        .zip(constraints)
+        .all(|(limit, &value)| value <= limit.max * (1.0 + allowance * excess(limit)))
+}
+
+impl Progress {
+    /// Σ w* J / J*, and the same with |J|.
+    fn score(&self, record: &Record, scales: &[f64]) -> (f64, f64) {
+        let terms = record
+            .objectives
+            .iter()
+            .zip(&self.reference_weights)
+            .zip(scales)
+            .map(|((value, weight), scale)| weight * value / scale);
+        terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
+    }
+
+    /// Whether the latest step is the best so far.
+    pub fn is_at_best(&self) -> bool {
+        self.watch.best.as_ref().is_some_and(|best| best.step + 1 == self.history.len())
+    }
+
+    /// Judges the latest step of the history, and remembers it if it is the best.
+    pub fn judge(&mut self, problem: &Problem, scales: &[f64]) -> Verdict {
+        let (step, record) = (self.history.len() - 1, &self.history[self.history.len() - 1]);
+        let (score, size) = self.score(record, scales);
+        let watch = &mut self.watch;
+        let lost = self.history[0].volume_fraction - record.volume_fraction;
+        watch.opened |= match self.from_solid {
+            true => step >= WARM_UP[0] && (lost.abs() > OPENING.0 || step >= OPENING.1),
+            false => step >= WARM_UP[1],
+        };
+        if !watch.opened {
+            return Verdict::Go;
+        }
+        let narrow = watch.resolution.map_or(f64::INFINITY, |resolution| {
+            crate::tune("GAINRES", LEAST_GAIN_IN_RESOLUTIONS) * resolution
+        });
+        let least_gain = narrow.clamp(LEAST_GAIN * size / 100.0, LEAST_GAIN * size);
+        let feasible = is_feasible(problem, &record.constraints, 1.0);
+        if feasible && watch.best.as_ref().is_none_or(|best| score < best.score) {
+            watch.best = Some(Best { step, score, multipliers: self.multipliers.clone() });
+        }
+        if feasible && watch.last_gain.is_none_or(|(before, _)| score < before - least_gain) {
+            watch.last_gain = Some((score, step));
+        }
+
+        let window = &self.history[watch.since..];
+        let steady = |objective: usize| {
+            let recent =
+                window[window.len() - STEADY_STEPS..].iter().map(|record| record.objectives[objective]);
+            let spread = recent.clone().fold(f64::MIN, f64::max) - recent.fold(f64::MAX, f64::min);
+            spread <= 2.0 * least_gain / size * record.objectives[objective].abs()
+        };
+        let limits = problem.constraints.iter().zip(&record.constraints).zip(&self.multipliers);
+        let mut stresses = limits.filter(|((limit, _), _)| !matches!(limit.quantity, Quantity::VolumeShare));
+        let complementary = stresses.all(|((limit, &value), &multiplier)| {
+            multiplier == 0.0 || value >= limit.max * (1.0 - STRESS_SLACK)
+        });
+        if feasible && complementary && window.len() >= STEADY_STEPS && (0..scales.len()).all(steady) {
+            return Verdict::Converged;
+        }
+        match &mut watch.last_gain {
+            Some((_, gained))
+                if problem.level_set.settle
+                    && step >= *gained + crate::tune("STALL", STALLED_STEPS as f64) as usize =>
+            {
+                (*gained, watch.since) = (step, step + 1);
+                watch.settlings += 1;
+                if watch.settlings > MOST_SETTLINGS { Verdict::Converged } else { Verdict::Settle }
+            }
+            _ => Verdict::Go,
+        }
+    }
+}
