@@ -60,6 +60,10 @@ impl Deadline {
         }
     }
 
+    pub fn was_signalled(&self) -> bool {
+        self.signal.load(Ordering::Relaxed) != 0
+    }
+
     /// Why the run should stop now, given that a step has taken up to `longest_step`.
     pub fn reason(&self, longest_step: Duration) -> Option<String> {
         let signal = self.signal.load(Ordering::Relaxed);

@@ -1,0 +1,153 @@
+//! The command line.
+
+use super::deadline::parse_walltime;
+use clap::{Args, Parser, Subcommand};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Computes the Pareto front of a topology optimisation problem, alone or under mpirun or srun.
+#[derive(Parser)]
+#[command(
+    name = "topofront",
+    version,
+    after_help = "\
+Examples:
+  topofront init girder
+  mpirun -n 4 topofront run girder.toml --out results
+  topofront export results --candidate 2 --to design.svg
+
+Exit status: 0 done, 2 bad input, 75 stopped early and resumable, 1 anything else."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compute the front, or go on with the unfinished run that the folder holds
+    #[command(after_help = "\
+Examples:
+  mpirun -n 4 topofront run girder.toml --out results
+  topofront run girder.toml --out quick --set front.max_levels=3 --walltime 00:10:00
+  topofront run girder.toml --out amg -- -pc_type gamg -ksp_converged_reason")]
+    Run {
+        problem: PathBuf,
+        /// The run folder
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// Discard what earlier runs wrote in the folder; ignored in a requeued SLURM job
+        #[arg(long)]
+        fresh: bool,
+        #[command(flatten)]
+        launch: Launch,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Go on with a run from its folder alone
+    #[command(after_help = "\
+Examples:
+  mpirun -n 8 topofront resume results
+  topofront resume results --set front.max_edge=0.02")]
+    Resume {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        #[command(flatten)]
+        launch: Launch,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Validate a problem, and list its regions, its unknowns and the memory to expect
+    #[command(after_help = "Example:\n  topofront check bracket.toml --ranks 64 --view setup.xdmf")]
+    Check {
+        problem: PathBuf,
+        /// Write the regions, supports and loads for ParaView
+        #[arg(long, value_name = "FILE.xdmf")]
+        view: Option<PathBuf>,
+        /// Plan for a run on so many ranks [default: those of this command]
+        #[arg(long, value_name = "N")]
+        ranks: Option<NonZeroUsize>,
+        /// Plan for so many rank groups [default: automatic]
+        #[arg(long, value_name = "N")]
+        groups: Option<NonZeroUsize>,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Solve the solid design once, and print its objectives and constraints
+    #[command(after_help = "Example:\n  topofront analyze girder.toml --json --set mesh.refine=1")]
+    Analyze {
+        problem: PathBuf,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Show the progress of a running, stopped or finished run
+    Status {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// Write a design's shape
+    #[command(after_help = "Example:\n  topofront export results --candidate 2 --to design.stl")]
+    Export {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// An id from front.csv
+        #[arg(long, value_name = "ID")]
+        candidate: usize,
+        /// Its extension picks the format: stl, svg, dxf, vtu, msh or inp
+        #[arg(long, value_name = "FILE")]
+        to: PathBuf,
+    },
+    /// Write an example's problem file, mesh and job script into the current folder
+    Init {
+        #[arg(help = super::init::EXAMPLES.iter().map(|example| example.name).collect::<Vec<_>>().join(", "))]
+        example: String,
+    },
+    /// Print the JSON Schema of the problem file, for editors
+    Schema,
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(topofront completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Launch {
+    /// Rank groups, which solve candidates side by side [default: chosen for each level]
+    #[arg(long, value_name = "N")]
+    pub groups: Option<NonZeroUsize>,
+    /// Write a checkpoint and exit with status 75 before this time is up
+    #[arg(long, value_name = "HH:MM:SS", value_parser = parse_walltime)]
+    pub walltime: Option<Duration>,
+}
+
+#[derive(Args)]
+pub struct Options {
+    /// Override a key of the problem file, as in front.max_levels=3
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    /// PETSc options: plain for elasticity, with -level_set_ or -filter_ for those systems
+    #[arg(last = true, value_name = "PETSC_OPTIONS")]
+    pub petsc: Vec<String>,
+}
+
+impl Command {
+    pub fn launch(&self) -> Option<&Launch> {
+        match self {
+            Self::Run { launch, .. } | Self::Resume { launch, .. } => Some(launch),
+            _ => None,
+        }
+    }
+
+    pub fn petsc_options(&self) -> &[String] {
+        match self {
+            Self::Run { options, .. }
+            | Self::Resume { options, .. }
+            | Self::Check { options, .. }
+            | Self::Analyze { options, .. } => &options.petsc,
+            _ => &[],
+        }
+    }
+}

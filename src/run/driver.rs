@@ -1,0 +1,176 @@
+//! The commands `run` and `resume`: batch after batch, until the front is finished or time is up.
+
+use super::coordinator::{Batch, Coordinator};
+use super::deadline::Deadline;
+use super::opening::{Request, open};
+use super::plan::{bytes, peak_memory};
+use super::setup::Setup;
+use super::worker::{Tally, Worker, stop_reason};
+use crate::error::{Error, Result};
+use crate::evolution::{Optimiser, wave_speed};
+use crate::parallel::{Comm, Groups, Queue};
+use crate::timing::{self, Phase};
+use std::num::NonZeroUsize;
+
+pub fn run(
+    world: &Comm,
+    request: &Request,
+    groups: Option<NonZeroUsize>,
+    mut deadline: Deadline,
+) -> Result<u8> {
+    timing::seconds();
+    let mut opening = None;
+    let (source, mesh, scales) = world.on_first(|| {
+        log::info!("{}, on {} ranks", super::version(), world.size());
+        deadline.follow_slurm();
+        let opened = opening.insert(open(request)?);
+        Ok((
+            opened.source.clone(),
+            opened.mesh.clone(),
+            opened.front.as_ref().map(|front| front.scales().to_vec()),
+        ))
+    })?;
+    let setup = Setup::new(world, &source, mesh)?;
+    let run = Run { world, request, setup: &setup, groups, deadline };
+    if setup.domain.dimension() == 2 {
+        run.drive::<2>(opening, scales)
+    } else {
+        run.drive::<3>(opening, scales)
+    }
+}
+
+struct Run<'a> {
+    world: &'a Comm,
+    request: &'a Request<'a>,
+    setup: &'a Setup,
+    groups: Option<NonZeroUsize>,
+    deadline: Deadline,
+}
+
+/// This rank's group under one way of splitting the ranks.
+struct Team<const D: usize> {
+    groups: Groups,
+    comm: Comm,
+    optimiser: Optimiser<D>,
+}
+
+impl Run<'_> {
+    /// The team for a batch of so many jobs, which is `current` if the groups stay as they are.
+    fn team<const D: usize>(&self, current: Option<Team<D>>, jobs: usize) -> Result<Team<D>> {
+        let Setup { problem, domain, machine } = self.setup;
+        let groups = machine.groups(&self.setup.size(), jobs, self.groups)?;
+        if let Some(team) = current.filter(|team| team.groups == groups) {
+            return Ok(team);
+        }
+        log::debug!("groups: {} of {} ranks", groups.count, groups.ranks);
+        let comm = self.world.split(groups.group_of(self.world.rank()));
+        let optimiser = self.world.agree(Optimiser::new(&comm, problem, domain))?;
+        Ok(Team { groups, comm, optimiser })
+    }
+
+    fn drive<const D: usize>(
+        &self,
+        opening: Option<super::opening::Opening>,
+        scales: Option<Vec<f64>>,
+    ) -> Result<u8> {
+        let (world, problem) = (self.world, &self.setup.problem);
+        let mut team: Team<D> = self.team(None, problem.front.weights.len())?;
+        // The first group alone decides J*, so that the other groups' ranks do not show in the results.
+        let is_first_group = team.groups.group_of(world.rank()) == 0;
+        let scales = scales
+            .map_or_else(|| if is_first_group { team.optimiser.model.scales() } else { Ok(Vec::new()) }, Ok);
+        let scales = world.on_first(|| scales)?;
+        let (nodes, alone) = (team.optimiser.mesh().nodes.total(), world.split(world.rank()));
+        let mut coordinator = world.agree(
+            opening
+                .map(|opening| {
+                    Coordinator::new(self.request, opening, problem.clone(), alone, scales.clone())
+                })
+                .transpose(),
+        )?;
+        log::info!(
+            "{D}D, {nodes} nodes, {} unknowns, wave speed {:.4?}",
+            D * nodes,
+            &wave_speed(&problem.level_set, &self.setup.domain)[..D]
+        );
+
+        let (mut tally, mut stopped) = (Tally::default(), false);
+        while !stopped && let Some(batch) = self.on_coordinator(&mut coordinator, Coordinator::next_batch)? {
+            team = self.team(Some(team), batch.jobs.len())?;
+            team.optimiser.scales.clone_from(&scales);
+            stopped = self.solve(batch, &mut team, coordinator.as_mut(), &mut tally)?;
+        }
+        // A stop that came as the last job ended leaves nothing to resume.
+        let stopped = stopped && self.on_coordinator(&mut coordinator, Coordinator::next_batch)?.is_some();
+        let own_reason = world.gather_all(&stop_reason(&self.deadline, &tally)).into_iter().flatten().next();
+        let advanced = world.any(tally.steps + tally.jobs > 0);
+        self.on_coordinator(&mut coordinator, Coordinator::close)?;
+        log_costs(world, &tally);
+        let reason =
+            coordinator.and_then(|coordinator| coordinator.stop_reason).or(own_reason).unwrap_or_default();
+        match (stopped, advanced) {
+            (false, _) => Ok(0),
+            (true, false) => {
+                Err(Error::failure(format!("stopped before the first step: {reason}; allow more time")))
+            }
+            (true, true) => {
+                log::info!(
+                    "stopped: {reason}; go on with `topofront resume {}`",
+                    self.request.folder.display()
+                );
+                Ok(super::RESUMABLE)
+            }
+        }
+    }
+
+    fn on_coordinator<T: serde::Serialize + serde::de::DeserializeOwned>(
+        &self,
+        coordinator: &mut Option<Coordinator>,
+        task: fn(&mut Coordinator) -> Result<T>,
+    ) -> Result<T> {
+        let _timer = timing::enter(Phase::Waiting);
+        self.world.on_first(|| task(coordinator.as_mut().expect("the first rank has the coordinator")))
+    }
+
+    /// Says whether the run is to stop.
+    fn solve<const D: usize>(
+        &self,
+        batch: Batch,
+        team: &mut Team<D>,
+        coordinator: Option<&mut Coordinator>,
+        tally: &mut Tally,
+    ) -> Result<bool> {
+        let _timer = timing::enter(Phase::Waiting);
+        let (group, deadline) = (&team.comm, &self.deadline);
+        let mut queue = Queue::new(self.world, group, team.groups, batch.open, coordinator);
+        while let Some(place) = queue.next_job()? {
+            let _timer = timing::enter(Phase::LevelSet);
+            let mut worker = Worker {
+                folder: self.request.folder,
+                group,
+                optimiser: &mut team.optimiser,
+                queue: &mut queue,
+                deadline,
+                tally,
+            };
+            worker.solve(&batch.jobs[place])?;
+        }
+        queue.finish(|| stop_reason(deadline, tally).is_some())
+    }
+}
+
+/// Logs the mean over the ranks of the time in each phase, and the memory of the largest rank.
+fn log_costs(world: &Comm, tally: &Tally) {
+    let ranks = world.size() as f64;
+    let seconds = world.sums(timing::seconds()).map(|sum| sum / ranks);
+    let [steps, iterations] = world.sums([tally.steps as f64, tally.iterations as f64]);
+    let phases: Vec<String> =
+        timing::NAMES.iter().zip(seconds).map(|(name, seconds)| format!("{name} {seconds:.3}")).collect();
+    log::info!("seconds by phase: {}", phases.join(", "));
+    log::info!(
+        "{:.0} steps a rank, {:.1} solver iterations a step, peak memory {} a rank",
+        steps / ranks,
+        iterations / steps.max(1.0),
+        bytes(world.max(peak_memory()))
+    );
+}

@@ -1,0 +1,122 @@
+//! Decides, on the first rank, whether a command starts a run or goes on with the one in its folder.
+
+use super::setup::read_mesh;
+use crate::error::{Error, Result};
+use crate::front::Front;
+use crate::mesh::input::InputMesh;
+use crate::problem::{MeshSource, Source};
+use crate::store::checkpoint::{Checkpoints, Found, RunState};
+use crate::store::folder;
+use crate::store::lock::Lock;
+use std::path::Path;
+
+const HINT: &str = "use another folder, or --fresh to discard it";
+
+pub struct Request<'a> {
+    pub folder: &'a Path,
+    /// `None` resumes.
+    pub problem: Option<&'a Path>,
+    pub overrides: &'a [String],
+    pub fresh: bool,
+}
+
+pub struct Opening {
+    pub source: Source,
+    pub mesh: Option<InputMesh>,
+    /// `None` for a new run.
+    pub front: Option<Front>,
+    /// `None` while the folder does not exist: bad input leaves nothing behind.
+    pub lock: Option<Lock>,
+}
+
+/// Nothing but the lock is written here, so a refusal loses nothing.
+pub fn open(request: &Request) -> Result<Opening> {
+    let (folder, checkpoints) = (request.folder, Checkpoints::of(request.folder));
+    if folder.exists() && !folder.is_dir() {
+        return Err(Error::input(folder.display(), "this is a file, not a folder"));
+    }
+    let lock = folder.is_dir().then(|| Lock::acquire(folder)).transpose()?;
+    let stored = if request.fresh { None } else { warn_of_damage(checkpoints.read_run()?) };
+    let Some(RunState { source: stored, front }) = stored else {
+        let problem = request
+            .problem
+            .ok_or_else(|| Error::input(folder.display(), "this folder holds no run to resume"))?;
+        let source = Source::read(problem, request.overrides)?;
+        let mesh = read_mesh(&source.parse()?)?;
+        refuse_other_results(request)?;
+        return Ok(Opening { source, mesh, front: None, lock });
+    };
+
+    let source = match request.problem {
+        Some(path) if path.exists() || path.file_name() != stored.path.file_name() => {
+            Source::read(path, request.overrides)?
+        }
+        gone => {
+            gone.inspect(|path| {
+                log::info!("{} is gone; using the problem stored with the run", path.display())
+            });
+            let kept = stored.overrides.iter().filter(|old| !request.overrides.contains(old));
+            Source { overrides: kept.chain(request.overrides).cloned().collect(), ..stored.clone() }
+        }
+    };
+    let (problem, mut changes) = (source.parse()?, source.changes_since(&stored)?);
+    let mut mesh = None;
+    if let (MeshSource::File(path), MeshSource::File(before)) =
+        (&problem.mesh.source, stored.parse()?.mesh.source)
+    {
+        mesh = warn_of_damage(checkpoints.read_mesh()?);
+        if request.problem.is_some() && (path.exists() || path.file_name() != before.file_name()) {
+            let given = read_mesh(&problem)?;
+            changes.extend(
+                mesh.as_ref()
+                    .zip(given.as_ref())
+                    .and_then(|(old, new)| mesh_change(old, new))
+                    .map(|change| format!("the mesh {} {change}", path.display())),
+            );
+            mesh = given;
+        }
+    }
+    if !changes.is_empty() {
+        return Err(Error::input(
+            folder.display(),
+            format!("this folder holds a run of a different problem: {}; {HINT}", changes.join("; ")),
+        ));
+    }
+    Ok(Opening { source, mesh, front: Some(front), lock })
+}
+
+/// A new run may not overwrite results without `--fresh`.
+pub fn refuse_other_results(request: &Request) -> Result<()> {
+    match folder::first_result(request.folder).filter(|_| !request.fresh) {
+        Some(file) => Err(Error::input(
+            request.folder.display(),
+            format!("this folder holds other results, such as {}; {HINT}", file.display()),
+        )),
+        None => Ok(()),
+    }
+}
+
+pub fn warn_of_damage<T>((found, faults): Found<T>) -> Option<T> {
+    faults.iter().for_each(|fault| log::warn!("{fault}"));
+    found
+}
+
+fn mesh_change(old: &InputMesh, new: &InputMesh) -> Option<String> {
+    let size = |mesh: &InputMesh| format!("{} nodes and {} cells", mesh.points.len(), mesh.cells.len());
+    if size(old) != size(new) {
+        Some(format!("had {}, and has {}", size(old), size(new)))
+    } else if let Some((was, is)) = old.points.iter().zip(&new.points).find(|(was, is)| was != is) {
+        Some(format!("had a node at {was:?} that is now at {is:?}"))
+    } else if old.cells != new.cells {
+        Some("joins its nodes into other cells".into())
+    } else {
+        let mut differing = old
+            .groups
+            .iter()
+            .filter(|group| !new.groups.contains(group))
+            .chain(new.groups.iter().filter(|group| !old.groups.contains(group)));
+        differing.next().map(|group| {
+            format!("differs in its group `{}`", group.labels.first().map_or("", String::as_str))
+        })
+    }
+}

@@ -1,0 +1,212 @@
+//! What a problem costs in memory and time on a group of ranks, and the number of groups that follows.
+//!
+//! The constants come from `benches/`. Nothing here is timed during a run, so the choice can be repeated.
+
+use crate::error::{Error, Result};
+use crate::fem::choose_method;
+use crate::parallel::{Comm, Groups};
+use crate::petsc::Method;
+use crate::problem::Problem;
+use std::num::NonZeroUsize;
+
+/// A rank with MPI, PETSc and HDF5 started, in bytes.
+const BASE_MEMORY: f64 = 45e6;
+/// Bytes that every rank holds for each cell of the coarsest mesh.
+const COARSEST_CELL_MEMORY: f64 = 130.0;
+/// Bytes for each of a rank's own cells, in 2D and in 3D: in all cases, for each stiffness matrix, and for each case.
+const CELL_MEMORY: [[f64; 3]; 2] = [[700.0, 400.0, 100.0], [520.0, 400.0, 30.0]];
+/// What a level of adaptation adds to the cells, before the growth of 2ᴰ⁻¹ a level; in 2D and in 3D.
+const BOUNDARY_SHARE: [f64; 2] = [0.6, 0.9];
+/// The work of a step that more ranks do not shorten, as a number of nodes: the coarsest level, and each doubling's messages.
+const SERIAL_NODES: f64 = 700.0;
+const LATENCY_NODES: f64 = 150.0;
+/// The direct solver's step against multigrid's on one rank.
+const DIRECT_ADVANTAGE: f64 = 0.7;
+/// Jobs differ in length, so the last one of a batch ends about this share of a job late.
+const STRAGGLING: f64 = 0.3;
+
+/// The size of a problem. Counts are floats, since they may be absurd.
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub dimension: usize,
+    /// Before adaptation.
+    pub cells: f64,
+    pub coarsest_cells: f64,
+    pub adapt_levels: u32,
+    pub matrices: usize,
+    pub cases: usize,
+}
+
+impl Size {
+    pub fn new(problem: &Problem, dimension: usize, cells: f64, coarsest_cells: f64) -> Self {
+        let held = problem.cases.iter().map(|case| {
+            let supports: Vec<_> =
+                case.supports.iter().map(|support| (&support.on.names, support.fix)).collect();
+            (
+                supports,
+                case.springs
+                    .iter()
+                    .map(|spring| (&spring.on.names, spring.stiffness, spring.direction))
+                    .collect::<Vec<_>>(),
+            )
+        });
+        let held: Vec<_> = held.collect();
+        let matrices = (0..held.len()).filter(|&case| !held[..case].contains(&held[case])).count();
+        Self {
+            dimension,
+            cells,
+            coarsest_cells,
+            adapt_levels: problem.mesh.adapt_levels,
+            matrices,
+            cases: held.len(),
+        }
+    }
+
+    fn adapted_cells(&self) -> f64 {
+        let growth: f64 =
+            (1..=self.adapt_levels).map(|level| 2f64.powi((self.dimension as i32 - 1) * level as i32)).sum();
+        self.cells * (1.0 + BOUNDARY_SHARE[self.dimension - 2] * growth)
+    }
+
+    fn nodes(&self) -> f64 {
+        self.adapted_cells() / if self.dimension == 2 { 2.0 } else { 5.6 }
+    }
+
+    /// A rank's share of the nodes in a group of `ranks`, with those on its surface.
+    fn nodes_a_rank(&self, ranks: usize) -> f64 {
+        let (share, dimension) = (self.nodes() / ranks as f64, self.dimension as f64);
+        share + (1.0 - 1.0 / ranks as f64) * dimension * share.powf(1.0 - 1.0 / dimension)
+    }
+
+    /// The peak memory of a rank in a group of `ranks`, in bytes.
+    pub fn memory(&self, ranks: usize) -> f64 {
+        let [common, matrix, case] = CELL_MEMORY[self.dimension - 2];
+        // Adapting holds the old mesh's operators while it builds the new ones.
+        let copies = if self.adapt_levels > 0 { 1.8 } else { 1.0 };
+        let cells = self.adapted_cells() * self.nodes_a_rank(ranks) / self.nodes();
+        BASE_MEMORY
+            + COARSEST_CELL_MEMORY * self.coarsest_cells
+            + copies * cells * (common + matrix * self.matrices as f64 + case * self.cases as f64)
+    }
+
+    pub fn method(&self, ranks: usize) -> Method {
+        choose_method(self.dimension, self.nodes() as usize, ranks)
+    }
+
+    /// The time of a step on `ranks`, in units of one node's work.
+    fn step_time(&self, ranks: usize) -> f64 {
+        let time = self.nodes_a_rank(ranks) + SERIAL_NODES + LATENCY_NODES * (ranks as f64).log2();
+        if self.method(ranks) == Method::Direct { DIRECT_ADVANTAGE * time } else { time }
+    }
+}
+
+/// The ranks of a run and their memory.
+#[derive(Clone, Copy)]
+pub struct Machine {
+    pub ranks: usize,
+    /// In bytes, on the rank with the least.
+    pub memory_a_rank: f64,
+}
+
+impl Machine {
+    pub fn of(world: &Comm) -> Self {
+        let own = (memory_limit() / world.ranks_on_machine() as f64).min(address_space_limit());
+        Self { ranks: world.size(), memory_a_rank: -world.max(-own) }
+    }
+
+    /// Refuses a problem that cannot fit even when all ranks share one candidate.
+    pub fn check_room(&self, size: &Size, problem: &Problem) -> Result<()> {
+        let fits = |size: Size| {
+            size.memory(self.ranks) <= self.memory_a_rank && size.adapted_cells() < f64::from(u32::MAX)
+        };
+        if fits(*size) {
+            return Ok(());
+        }
+        let mesh = &problem.mesh;
+        let (place, key) = match fits(Size { adapt_levels: 0, ..*size }) {
+            true => (&mesh.adapt_place, format!("mesh.adapt with {} levels", mesh.adapt_levels)),
+            false if mesh.refine > 0 => (&mesh.refine_place, format!("mesh.refine = {}", mesh.refine)),
+            false => (&mesh.place, "this mesh".into()),
+        };
+        let (cells, need, have) =
+            (size.adapted_cells(), bytes(size.memory(self.ranks)), bytes(self.memory_a_rank));
+        let cause = format!(
+            "{key} cannot fit in memory: {cells:.1e} cells or more need {need} a rank, and a rank has {have}; use fewer cells (4.2e9 at most) or more machines"
+        );
+        Err(Error::input(place, cause))
+    }
+
+    /// The groups for a batch of `jobs`: those that the user `chose`, or else the number that ends it soonest and fits.
+    pub fn groups(&self, size: &Size, jobs: usize, chose: Option<NonZeroUsize>) -> Result<Groups> {
+        let ranks = self.ranks;
+        let fits = |count: &usize| *count == 1 || size.memory(ranks / count) <= 0.8 * self.memory_a_rank;
+        let time = |count: usize| {
+            let rounds = (jobs as f64 / count as f64)
+                .ceil()
+                .max(jobs as f64 / count as f64 + STRAGGLING * (1.0 - 1.0 / count as f64));
+            rounds * size.step_time(ranks / count)
+        };
+        match chose.map(usize::from) {
+            Some(count) if count > ranks => Err(Error::input(
+                "--groups",
+                format!("{count} groups need at least {count} ranks, and there are {ranks}"),
+            )),
+            Some(count) if size.memory(ranks / count) > self.memory_a_rank => {
+                let (need, have) = (bytes(size.memory(ranks / count)), bytes(self.memory_a_rank));
+                Err(Error::input(
+                    "--groups",
+                    format!(
+                        "with {count} groups a rank needs {need} of memory and has {have}; use fewer groups"
+                    ),
+                ))
+            }
+            Some(count) => Ok(Groups { ranks, count }),
+            None => {
+                let best = (1..=ranks).filter(fits).min_by(|&a, &b| time(a).total_cmp(&time(b)));
+                Ok(Groups { ranks, count: best.unwrap_or(1) })
+            }
+        }
+    }
+}
+
+pub fn bytes(count: f64) -> String {
+    if count < 1e9 { format!("{:.0} MB", count / 1e6) } else { format!("{:.1} GB", count / 1e9) }
+}
+
+/// This rank's peak resident memory so far, in bytes.
+pub fn peak_memory() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kibibytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
+    kibibytes.unwrap_or(0.0) * 1024.0
+}
+
+/// The machine's memory, or less where a control group, such as a SLURM job's, allows less.
+fn memory_limit() -> f64 {
+    // SAFETY: these calls only return numbers.
+    let installed =
+        unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) as f64 * libc::sysconf(libc::_SC_PAGESIZE) as f64 };
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let paths = groups
+        .lines()
+        .filter_map(|line| line.split_once(":/"))
+        .filter(|(kind, _)| kind.ends_with(':') || kind.ends_with("memory"));
+    let files = paths.flat_map(|(_, path)| std::path::Path::new(path).ancestors()).flat_map(|group| {
+        [
+            format!("/sys/fs/cgroup/{}/memory.max", group.display()),
+            format!("/sys/fs/cgroup/memory/{}/memory.limit_in_bytes", group.display()),
+        ]
+    });
+    files
+        .filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse::<f64>().ok())
+        .fold(installed, f64::min)
+}
+
+/// What `ulimit -v` allows.
+fn address_space_limit() -> f64 {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+    // SAFETY: it writes `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    limit.rlim_cur as f64
+}

@@ -1,0 +1,143 @@
+//! From a problem file and its mesh to the domain that every rank shares.
+
+use super::plan::{Machine, Size};
+use crate::error::{Error, Result};
+use crate::mesh::input::{InputMesh, Members};
+use crate::mesh::simplex::{Bounds, Point, centroid};
+use crate::mesh::{BoxGrid, Domain, RegionSource};
+use crate::parallel::Comm;
+use crate::problem::{MeshSource, Problem, Source};
+use std::rc::Rc;
+
+pub struct Setup {
+    pub problem: Rc<Problem>,
+    pub domain: Rc<Domain>,
+    pub machine: Machine,
+}
+
+impl Setup {
+    /// Reads the problem and its mesh file on the first rank.
+    pub fn read(world: &Comm, source: impl FnOnce() -> Result<Source>) -> Result<Self> {
+        let (source, mesh) = world.on_first(|| {
+            let source = source()?;
+            let mesh = read_mesh(&source.parse()?)?;
+            Ok((source, mesh))
+        })?;
+        Self::new(world, &source, mesh)
+    }
+
+    /// `mesh` is the contents of the problem's mesh file, if it names one.
+    pub fn new(world: &Comm, source: &Source, mesh: Option<InputMesh>) -> Result<Self> {
+        let (problem, machine) = (source.parse()?, Machine::of(world));
+        let (input, halvings) = match (&problem.mesh.source, mesh) {
+            (MeshSource::Box { size, cells }, _) => {
+                coarsest_box(&problem, &BoxGrid::new(size, cells), &machine)?
+            }
+            (MeshSource::File(path), mesh) => {
+                (mesh.ok_or_else(|| Error::input(path.display(), "this mesh is not stored with the run"))?, 0)
+            }
+        };
+        problem.check_against(&input)?;
+        let removed = removed_cells(&problem, &input)?;
+        let domain = Domain::new(&input, &removed, halvings + problem.mesh.refine, regions(&problem, &input));
+        let setup = Self { problem: Rc::new(problem), domain: Rc::new(domain), machine };
+        machine.check_room(&setup.size(), &setup.problem)?;
+        Ok(setup)
+    }
+
+    pub fn size(&self) -> Size {
+        Size::new(
+            &self.problem,
+            self.domain.dimension(),
+            self.domain.cells(),
+            self.domain.coarsest_cells() as f64,
+        )
+    }
+}
+
+/// The problem's mesh file, if it names one.
+pub fn read_mesh(problem: &Problem) -> Result<Option<InputMesh>> {
+    let MeshSource::File(path) = &problem.mesh.source else { return Ok(None) };
+    if let Err(cause) = path.metadata() {
+        return Err(Error::input(
+            &problem.mesh.place,
+            format!("cannot read the mesh {}: {cause}", path.display()),
+        ));
+    }
+    let mesh = crate::mesh::read::read(path)?;
+    mesh.notes.iter().for_each(|note| log::info!("{}: {note}", path.display()));
+    Ok(Some(mesh))
+}
+
+fn coarsest_box(problem: &Problem, grid: &BoxGrid, machine: &Machine) -> Result<(InputMesh, u32)> {
+    let size = |coarsest: f64| {
+        Size::new(
+            problem,
+            grid.dimension(),
+            grid.cells() * 2f64.powi((grid.dimension() as u32 * problem.mesh.refine) as i32),
+            coarsest,
+        )
+    };
+    // The first check comes before any loop over cells, which `mesh.remove` may thin out but little.
+    machine.check_room(&Size { cells: size(0.0).cells / 16.0, ..size(0.0) }, problem)?;
+    let tolerance = Domain::tolerance(&grid.bounds());
+    let is_removed = |point: Point| {
+        problem
+            .mesh
+            .remove
+            .names
+            .iter()
+            .filter_map(|name| problem.regions.get(name))
+            .any(|(shape, _)| shape.contains(point, tolerance))
+    };
+    let (coarsest, halvings) = grid.coarsest((!problem.mesh.remove.names.is_empty()).then_some(&is_removed));
+    machine.check_room(&Size { cells: coarsest.cells() / 16.0, ..size(coarsest.cells()) }, problem)?;
+    Ok((coarsest.mesh(), halvings))
+}
+
+fn removed_cells(problem: &Problem, input: &InputMesh) -> Result<Vec<bool>> {
+    let (remove, mut removed) = (&problem.mesh.remove, vec![false; input.cells.len()]);
+    let tolerance = Domain::tolerance(&Bounds::around(input.points.iter().copied()));
+    for name in &remove.names {
+        let cells: Vec<usize> = match problem.regions.get(name) {
+            Some((shape, _)) => (0..removed.len())
+                .filter(|&cell| shape.contains(centroid(&input.points, &input.cells[cell]), tolerance))
+                .collect(),
+            None => {
+                let groups = input.groups.iter().filter(|group| group.answers_to(name));
+                groups
+                    .flat_map(
+                        |group| if let Members::Cells(cells) = &group.members { &cells[..] } else { &[] },
+                    )
+                    .map(|&cell| cell as usize)
+                    .collect()
+            }
+        };
+        if cells.is_empty() {
+            return Err(Error::input(
+                &remove.place,
+                format!("region `{name}` selects nothing: it holds no cell to remove"),
+            ));
+        }
+        cells.into_iter().for_each(|cell| removed[cell] = true);
+    }
+    if removed.contains(&false) {
+        Ok(removed)
+    } else {
+        Err(Error::input(&remove.place, "mesh.remove leaves no cell"))
+    }
+}
+
+/// The problem's shapes, the mesh's groups, and any other names by which the problem calls those.
+fn regions(problem: &Problem, input: &InputMesh) -> Vec<(String, RegionSource)> {
+    let mut regions: Vec<_> = problem
+        .regions
+        .iter()
+        .map(|(name, (shape, _))| (name.clone(), RegionSource::Shape(*shape)))
+        .collect();
+    let mut known: rustc_hash::FxHashSet<&String> = problem.regions.keys().collect();
+    let used = problem.selections().into_iter().flat_map(|selection| &selection.names);
+    let names = input.groups.iter().filter_map(|group| group.labels.first()).chain(used);
+    regions.extend(names.filter(|name| known.insert(name)).map(|name| (name.clone(), RegionSource::Groups)));
+    regions
+}

@@ -1,0 +1,92 @@
+//! The progress of a run: noted as it goes, and shown by `status`.
+
+use crate::error::{Error, Result};
+use crate::front::Front;
+use crate::store::checkpoint::Checkpoints;
+use crate::store::{atomic, lock};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// A summary that can be lost without harm.
+#[derive(Serialize, Deserialize)]
+pub struct Status {
+    finished: bool,
+    level: usize,
+    done: usize,
+    /// The step of each running candidate.
+    running: BTreeMap<usize, usize>,
+    mean_edge: Option<f64>,
+}
+
+fn path(folder: &Path) -> PathBuf {
+    Checkpoints::of(folder).folder().join("status.json")
+}
+
+impl Status {
+    pub fn of(front: &Front, running: &BTreeMap<usize, usize>) -> Self {
+        let mean_edge = front.levels().last().filter(|level| level.edges > 0).map(|level| level.mean_edge);
+        Self {
+            finished: front.is_finished(),
+            level: front.level(),
+            done: front.candidates().len(),
+            running: running.clone(),
+            mean_edge,
+        }
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        atomic::write(&path(folder), serde_json::to_vec(self).map_err(Error::failure)?)
+    }
+}
+
+pub fn describe(folder: &Path) -> Result<String> {
+    let (checkpoints, holder) = (Checkpoints::of(folder), lock::holder(folder));
+    let noted = fs::read(path(folder)).ok().and_then(|bytes| serde_json::from_slice::<Status>(&bytes).ok());
+    let status = match (checkpoints.read_run()?.0, &holder) {
+        (Some(state), _) => noted.unwrap_or_else(|| Status::of(&state.front, &BTreeMap::new())),
+        (None, Some(_)) => {
+            Status { finished: false, level: 1, done: 0, running: BTreeMap::new(), mean_edge: None }
+        }
+        (None, None) => return Err(Error::input(folder.display(), "this folder holds no run")),
+    };
+    let files = fs::read_dir(checkpoints.folder())
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter(|file| file.path().extension().is_some_and(|kind| kind == "h5"));
+    let age = files
+        .filter_map(|file| file.metadata().ok()?.modified().ok())
+        .max()
+        .map(|time| time.elapsed().unwrap_or_default());
+    let steps: Vec<String> = status.running.iter().map(|(id, step)| format!("{id} at step {step}")).collect();
+    let lines = [
+        format!(
+            "state: {}",
+            if holder.is_some() {
+                "running"
+            } else if status.finished {
+                "finished"
+            } else {
+                "stopped"
+            }
+        ),
+        holder.as_ref().map_or("alive: no".into(), |holder| {
+            format!("alive: yes, on {} (pid {})", holder.host, holder.pid)
+        }),
+        format!("level: {}", status.level),
+        format!("candidates done: {}", status.done),
+        match (steps.len(), &holder) {
+            (0, _) => "candidates running: 0".into(),
+            (count, Some(_)) => format!("candidates running: {count} ({})", steps.join(", ")),
+            (count, None) => format!("candidates running: 0, interrupted: {count} ({})", steps.join(", ")),
+        },
+        format!(
+            "mean edge: {}",
+            status.mean_edge.map_or("not yet known".into(), |edge| format!("{edge:.4}"))
+        ),
+        format!("last checkpoint: {}", age.map_or("none".into(), |age| format!("{} s ago", age.as_secs()))),
+    ];
+    Ok(lines.join("\n"))
+}

@@ -1,0 +1,198 @@
+//! A group's work on one job: from its start or its checkpoint to its files.
+
+use super::coordinator::{Coordinator, News};
+use super::deadline::Deadline;
+use crate::error::{Kind, Result};
+use crate::evolution::{Candidate, Optimiser};
+use crate::front::{Job, Outcome, Start, Status};
+use crate::parallel::{Comm, Queue};
+use crate::store::candidate;
+use crate::store::checkpoint::{Checkpoints, read_job, write_job};
+use crate::timing::{self, Phase};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// The first rank hears of a job's progress this often.
+const NEWS_EVERY: Duration = Duration::from_millis(250);
+
+/// What a rank has done in this launch.
+#[derive(Default)]
+pub struct Tally {
+    pub steps: usize,
+    pub jobs: usize,
+    pub iterations: usize,
+    pub longest_step: Duration,
+}
+
+pub struct Worker<'a, 'q, const D: usize> {
+    pub folder: &'a Path,
+    pub group: &'a Comm,
+    pub optimiser: &'a mut Optimiser<D>,
+    pub queue: &'a mut Queue<'q, Coordinator>,
+    pub deadline: &'a Deadline,
+    pub tally: &'a mut Tally,
+}
+
+/// Why this rank wants to stop. A signal waits for the first step, so that a run that exits 75 has advanced.
+pub fn stop_reason(deadline: &Deadline, tally: &Tally) -> Option<String> {
+    deadline.reason(tally.longest_step).filter(|_| tally.steps + tally.jobs > 0 || !deadline.was_signalled())
+}
+
+impl<const D: usize> Worker<'_, '_, D> {
+    /// Solves a job, or leaves a checkpoint of it if the run is stopping.
+    pub fn solve(&mut self, job: &Job) -> Result<()> {
+        let checkpoints = Checkpoints::of(self.folder);
+        if self.should_stop()? {
+            return Ok(());
+        }
+        let mut candidate = self.take_up(job, &checkpoints)?;
+        let (outcome, design) = match self.evolve(job, &mut candidate, &checkpoints) {
+            Ok(None) => return Ok(()),
+            Ok(Some(outcome)) => (outcome, Some(candidate.design(self.optimiser.mesh()))),
+            Err(error) if error.kind == Kind::Diverged => {
+                let steps = candidate.progress.history.len();
+                self.queue.tell(News::Warning(format!(
+                    "candidate {} failed at step {steps}: {error}",
+                    job.candidate
+                )))?;
+                let (objectives, constraints, fitted) = Default::default();
+                (
+                    Outcome {
+                        objectives,
+                        constraints,
+                        fitted,
+                        volume_fraction: 0.0,
+                        steps,
+                        status: Status::Failed,
+                    },
+                    None,
+                )
+            }
+            Err(error) => return Err(error),
+        };
+        let timer = timing::enter(Phase::Checkpoints);
+        write_job(self.group, &checkpoints.finished(job.number), job, Some(&outcome), design)?;
+        if self.group.is_first() {
+            checkpoints.forget_running(job.number);
+        }
+        drop(timer);
+        self.tally.jobs += 1;
+        self.queue.tell(News::Finished { job: job.clone(), outcome })
+    }
+
+    fn take_up(&mut self, job: &Job, checkpoints: &Checkpoints) -> Result<Candidate<D>> {
+        let _timer = timing::enter(Phase::SetUp);
+        let mut read = |path: &Path| {
+            let (found, faults) = read_job(self.group, path)?;
+            faults.into_iter().try_for_each(|fault| self.queue.tell(News::Warning(fault))).map(|()| found)
+        };
+        if let Some((_, snapshot)) =
+            read(&checkpoints.running(job.number))?.filter(|(stored, _)| stored == job)
+        {
+            return self.optimiser.restore(snapshot);
+        }
+        let Start::Design { job: source, candidate } = job.start else {
+            return self.optimiser.start(&job.weights, job.resolution, None);
+        };
+        let design = read(&checkpoints.finished(source))?.map(|(_, design)| design);
+        if design.is_none() {
+            self.queue.tell(News::Warning(format!("candidate {} starts from the solid design, since the checkpoint of candidate {candidate} is lost", job.candidate)))?;
+        }
+        self.optimiser.start(&job.weights, job.resolution, design)
+    }
+
+    /// `None` if the run is stopping.
+    fn evolve(
+        &mut self,
+        job: &Job,
+        candidate: &mut Candidate<D>,
+        checkpoints: &Checkpoints,
+    ) -> Result<Option<Outcome>> {
+        let interval = self.optimiser.model.problem.checkpoint_seconds;
+        let (mut saved, mut told) = (Instant::now(), Instant::now());
+        let converged = loop {
+            let (start, iterations) = (Instant::now(), self.optimiser.iterations());
+            candidate::write_frame(self.folder, job, &self.optimiser.model, candidate)?;
+            let ending = self.optimiser.step(candidate)?;
+            self.tally.steps += 1;
+            self.tally.iterations += self.optimiser.iterations() - iterations;
+            self.tally.longest_step = self.tally.longest_step.max(start.elapsed());
+            if let Some(converged) = ending {
+                break converged;
+            }
+            let stopping = self.should_stop()?;
+            if let Some(latest) =
+                candidate.progress.history.last().filter(|_| stopping || told.elapsed() >= NEWS_EVERY)
+            {
+                let (step, objectives) = (candidate.progress.history.len(), latest.objectives.clone());
+                self.queue.tell(News::Step {
+                    candidate: job.candidate,
+                    step,
+                    objectives,
+                    volume_fraction: latest.volume_fraction,
+                })?;
+                told = Instant::now();
+            }
+            if stopping || self.group.any(saved.elapsed().as_secs_f64() >= interval) {
+                let _timer = timing::enter(Phase::Checkpoints);
+                write_job(
+                    self.group,
+                    &checkpoints.running(job.number),
+                    job,
+                    None,
+                    Some(candidate.snapshot(self.optimiser.mesh())),
+                )?;
+                saved = Instant::now();
+            }
+            if stopping {
+                return Ok(None);
+            }
+        };
+        self.conclude(job, candidate, converged).map(Some)
+    }
+
+    /// Evaluates the final design, and writes it if it is the candidate's best.
+    fn conclude(&mut self, job: &Job, candidate: &mut Candidate<D>, converged: bool) -> Result<Outcome> {
+        let (values, feasible) = self.optimiser.finish(candidate)?;
+        let _timer = timing::enter(Phase::Results);
+        let mut outcome = Outcome {
+            objectives: values.objectives,
+            constraints: values.constraints,
+            fitted: Vec::new(),
+            volume_fraction: values.volume_fraction,
+            steps: candidate.progress.history.len(),
+            status: if !feasible {
+                Status::Infeasible
+            } else if converged {
+                Status::Converged
+            } else {
+                Status::MaxSteps
+            },
+        };
+        let model = &self.optimiser.model;
+        if !job.accepts(&outcome, &self.optimiser.scales) {
+            return Ok(outcome);
+        }
+        match model.problem.output.fitted.then(|| model.fitted_objectives(&candidate.fields.phi)) {
+            Some(Err(error)) if error.kind == Kind::Diverged => {
+                self.queue.tell(News::Warning(format!(
+                    "candidate {} has no fitted value: {error}",
+                    job.candidate
+                )))?;
+            }
+            fitted => outcome.fitted = fitted.transpose()?.unwrap_or_default(),
+        }
+        candidate::write(self.folder, job, model, candidate, outcome.volume_fraction)?;
+        Ok(outcome)
+    }
+
+    fn should_stop(&mut self) -> Result<bool> {
+        let _timer = timing::enter(Phase::Waiting);
+        let reason = stop_reason(self.deadline, self.tally);
+        let stopping = self.queue.poll(reason.is_some())?;
+        if stopping && let Some(reason) = self.group.gather_all(&reason).into_iter().flatten().next() {
+            self.queue.tell(News::Stopping(reason))?;
+        }
+        Ok(stopping)
+    }
+}

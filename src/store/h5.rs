@@ -1,0 +1,161 @@
+//! Writes an HDF5 file from all ranks of a group, aside and then renamed into place.
+
+use super::seal;
+use crate::error::{Error, Result};
+use crate::parallel::Comm;
+use hdf5::H5Type;
+use std::fs::{self, File};
+use std::io;
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
+
+/// Room for HDF5's own records, for each dataset and once for the file.
+const OVERHEAD: usize = 8192;
+
+/// The datasets of a file that is about to be written.
+pub struct Contents<'a> {
+    comm: &'a Comm,
+    datasets: Vec<Box<dyn Fn(&hdf5::File) -> hdf5::Result<()> + 'a>>,
+    bytes: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Care {
+    /// For viewing: complete or absent.
+    Plain,
+    /// Also on the disk before it has its name.
+    Synced,
+    /// Also with a version and a checksum, and with the file that it replaces kept beside it.
+    Sealed,
+}
+
+impl<'a> Contents<'a> {
+    pub fn new(comm: &'a Comm) -> Self {
+        Self { comm, datasets: Vec::new(), bytes: OVERHEAD }
+    }
+
+    /// A dataset of every rank's `values`, in rank order. With a `width` it has rows of so many.
+    pub fn add<T: H5Type>(&mut self, name: impl Into<String>, values: Vec<T>, width: Option<usize>) {
+        let (name, columns, comm) = (name.into(), width.unwrap_or(1), self.comm);
+        let rows = values.len().checked_div(columns).unwrap_or(0);
+        let (first, total) = comm.offset_and_total(rows);
+        self.bytes += total * columns * size_of::<T>() + OVERHEAD;
+        self.datasets.push(Box::new(move |file| {
+            let dataset = file
+                .new_dataset::<T>()
+                .shape([total].into_iter().chain(width).collect::<Vec<_>>())
+                .create(&*name)?;
+            match width {
+                _ if rows == 0 => Ok(()),
+                None => dataset.write_slice(&values, first..first + rows),
+                Some(width) => dataset.write_slice(
+                    ndarray::ArrayView2::from_shape((rows, width), &values)?,
+                    (first..first + rows, ..),
+                ),
+            }
+        }));
+    }
+
+    /// A dataset of values that all ranks have alike.
+    pub fn add_once<T: H5Type>(&mut self, name: impl Into<String>, values: Vec<T>, width: Option<usize>) {
+        self.add(name, if self.comm.is_first() { values } else { Vec::new() }, width);
+    }
+
+    pub fn add_json(&mut self, name: &str, value: &impl serde::Serialize) {
+        self.add_once(name, serde_json::to_vec(value).expect("plain data can be encoded"), None);
+    }
+
+    pub fn write(self, path: &Path, care: Care) -> Result<()> {
+        let comm = self.comm;
+        let failed = |cause: &dyn std::fmt::Display| Error::file("write", path, cause);
+        let aside: PathBuf = comm.on_first(|| {
+            let aside = super::atomic::aside(path);
+            // MPI-IO reports a full disk badly or not at all, so ask for the room first.
+            let room = File::create(&aside).and_then(|file| reserve(&file, self.bytes));
+            let _ = fs::remove_file(&aside);
+            room.map(|()| aside).map_err(|cause| failed(&cause))
+        })?;
+        let written = self.write_aside(&aside, care).map_err(|cause| failed(&cause));
+        let synced = written.and_then(|()| {
+            if care == Care::Plain || comm.is_first() {
+                Ok(())
+            } else {
+                sync(&aside).map_err(|cause| failed(&cause))
+            }
+        });
+        let done = comm
+            .agree(synced)
+            .and_then(|()| comm.on_first(|| publish(&aside, path, care).map_err(|cause| failed(&cause))));
+        if done.is_err() {
+            let _ = fs::remove_file(&aside);
+        }
+        done
+    }
+
+    fn write_aside(&self, aside: &Path, care: Care) -> hdf5::Result<()> {
+        let mut builder = hdf5::File::with_options();
+        builder.with_fapl(|access| access.mpio(self.comm.raw(), None));
+        if care == Care::Sealed {
+            builder.with_fcpl(|creation| creation.userblock(seal::HEADER_BYTES as u64));
+        }
+        let file = builder.create(aside)?;
+        // Creating the file emptied it. Hold the room again, so that nothing else can take it meanwhile.
+        let room = self.comm.on_first(|| {
+            File::options()
+                .write(true)
+                .open(aside)
+                .and_then(|file| reserve(&file, self.bytes))
+                .map_err(Error::failure)
+        });
+        // A rank whose write fails still creates the other datasets with its group.
+        let written: Vec<_> = self.datasets.iter().map(|write| write(&file)).collect();
+        let closed = file.close();
+        room.map_err(|error| error.message)?;
+        written.into_iter().chain([closed]).collect()
+    }
+}
+
+/// Claims disk space beyond the end of the file, where the file system can.
+fn reserve(file: &File, bytes: usize) -> io::Result<()> {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+    // SAFETY: the first call writes `limit`, and the second takes a descriptor that is open.
+    let reserved = unsafe {
+        libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit);
+        libc::fallocate(file.as_raw_fd(), libc::FALLOC_FL_KEEP_SIZE, 0, bytes as libc::off_t) == 0
+    };
+    match io::Error::last_os_error() {
+        _ if bytes as libc::rlim_t > limit.rlim_cur => Err(io::ErrorKind::FileTooLarge.into()),
+        cause
+            if !reserved
+                && matches!(cause.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded) =>
+        {
+            Err(cause)
+        }
+        _ => Ok(()),
+    }
+}
+
+fn sync(path: &Path) -> io::Result<()> {
+    File::open(path)?.sync_all()
+}
+
+fn publish(aside: &Path, path: &Path, care: Care) -> io::Result<()> {
+    let file = File::options().read(true).write(true).open(aside)?;
+    // Gives back the room that was not needed.
+    file.set_len(file.metadata()?.len())?;
+    if care == Care::Sealed {
+        seal::write(&file)?;
+    }
+    if care != Care::Plain {
+        file.sync_all()?;
+    }
+    if care == Care::Sealed && path.exists() {
+        fs::rename(path, seal::previous(path))?;
+    }
+    fs::rename(aside, path)?;
+    if care != Care::Plain {
+        // Some file systems cannot sync a folder; they order renames by themselves.
+        let _ = path.parent().map(sync);
+    }
+    Ok(())
+}
