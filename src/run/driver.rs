@@ -164,6 +164,7 @@ fn log_costs(world: &Comm, tally: &Tally) {
     let ranks = world.size() as f64;
     let seconds = world.sums(timing::seconds()).map(|sum| sum / ranks);
     let [steps, iterations] = world.sums([tally.steps as f64, tally.iterations as f64]);
+    let memory = world.max(peak_memory());
     let phases: Vec<String> =
         timing::NAMES.iter().zip(seconds).map(|(name, seconds)| format!("{name} {seconds:.3}")).collect();
     log::info!("seconds by phase: {}", phases.join(", "));
@@ -171,6 +172,6 @@ fn log_costs(world: &Comm, tally: &Tally) {
         "{:.0} steps a rank, {:.1} solver iterations a step, peak memory {} a rank",
         steps / ranks,
         iterations / steps.max(1.0),
-        bytes(world.max(peak_memory()))
+        bytes(memory)
     );
 }

@@ -21,11 +21,7 @@ struct Logger {
 
 pub fn start(is_run: bool) {
     let bar = is_run.then(|| {
-        let target = if std::io::stdout().is_terminal() {
-            ProgressDrawTarget::stdout()
-        } else {
-            ProgressDrawTarget::hidden()
-        };
+        let target = if is_watched() { ProgressDrawTarget::stdout() } else { ProgressDrawTarget::hidden() };
         let style =
             ProgressStyle::with_template("{elapsed_precise} {prefix} {bar:24} {pos}/{len} {wide_msg}");
         ProgressBar::with_draw_target(None, target).with_style(style.expect("the template is valid"))
@@ -35,6 +31,17 @@ pub fn start(is_run: bool) {
     {
         log::set_max_level(LevelFilter::Debug);
     }
+}
+
+/// Whether the output reaches a terminal. `mpirun` gives its ranks one whatever its own output is, so ask about that.
+fn is_watched() -> bool {
+    let launchers_output =
+        || std::fs::read_link(format!("/proc/{}/fd/1", std::os::unix::process::parent_id()));
+    let is_terminal = |path: std::path::PathBuf| {
+        path.starts_with("/dev/pts") || path.to_string_lossy().starts_with("/dev/tty")
+    };
+    std::io::stdout().is_terminal()
+        && (std::env::var_os("OMPI_COMM_WORLD_SIZE").is_none() || launchers_output().is_ok_and(is_terminal))
 }
 
 /// Appends all messages, those so far included, to the file at `path`.

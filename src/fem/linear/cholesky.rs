@@ -6,6 +6,9 @@ use super::BlockMatrix;
 use crate::parallel::starts;
 use crate::sparse::Rows;
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::perm::PermRef;
+use faer::sparse::linalg::SupernodalThreshold;
+use faer::sparse::linalg::cholesky::CholeskySymbolicParams;
 use faer::sparse::linalg::cholesky::{
     LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
 };
@@ -81,9 +84,25 @@ impl<const B: usize> Cholesky<B> {
 
         let size = count * B;
         let pattern = SymbolicSparseColMatRef::new_checked(size, size, &column_starts, None, &row_numbers);
-        let symbolic =
-            factorize_symbolic_cholesky(pattern, Side::Lower, SymmetricOrdering::Amd, Default::default())
-                .expect("the factor fits in memory");
+        let [order, position] = dissection::<B>(&graph);
+        let ordering = if crate::tune("AMD", 0.0) > 0.0 {
+            SymmetricOrdering::Amd
+        } else {
+            SymmetricOrdering::Custom(PermRef::new_checked(&order, &position, size))
+        };
+        let mut supernodal = CholeskySymbolicParams {
+            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
+            ..Default::default()
+        };
+        let relax = [
+            (crate::tune("R1", 4.0) as usize, 1.0),
+            (crate::tune("R2", 16.0) as usize, 0.8),
+            (48, 0.1),
+            (usize::MAX, 0.05),
+        ];
+        supernodal.supernodal_params.relax = Some(&relax);
+        let symbolic = factorize_symbolic_cholesky(pattern, Side::Lower, ordering, supernodal)
+            .expect("the factor fits in memory");
         let room = symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
         Self {
             values: vec![0.0; row_numbers.len() + 1],
@@ -145,4 +164,33 @@ impl<const B: usize> Cholesky<B> {
         );
         vector.iter_mut().zip(&self.numbers).for_each(|(value, &node)| *value = self.whole[node as usize]);
     }
+}
+
+/// The unknowns in the order of METIS's nested dissection, and the position of each in that order.
+fn dissection<const B: usize>(graph: &Rows<u32>) -> [Vec<u32>; 2] {
+    let (mut starts, mut others) = (vec![0], Vec::new());
+    for (joined, node) in graph.iter().zip(0..) {
+        others.extend(joined.iter().map(|&other| other as i32).filter(|&other| other != node));
+        starts.push(others.len() as i32);
+    }
+    let mut count = graph.len() as i32;
+    let [mut order, mut position] = [(); 2].map(|()| (0..count).collect::<Vec<i32>>());
+    if !others.is_empty() {
+        let none = std::ptr::null_mut();
+        // SAFETY: the arrays describe a symmetric graph of `count` nodes with no loop, and the outputs have that length.
+        unsafe {
+            metis_sys::METIS_NodeND(
+                &mut count,
+                starts.as_mut_ptr(),
+                others.as_mut_ptr(),
+                none,
+                none,
+                order.as_mut_ptr(),
+                position.as_mut_ptr(),
+            )
+        };
+    }
+    [order, position].map(|nodes| {
+        nodes.into_iter().flat_map(|node| node as u32 * B as u32..(node as u32 + 1) * B as u32).collect()
+    })
 }
