@@ -41,7 +41,7 @@ impl Ksp {
     /// A solver whose matrix and preconditioner are the [`Operator`] given to each solve.
     pub fn around_operator(comm: ffi::MPI_Comm, rows: usize, prefix: &str, method: Method) -> Result<Self> {
         let mut shell = null_mut();
-        let name = if method == Method::Direct { c"supernodal Cholesky" } else { c"multigrid" };
+        let name = if method == Method::Direct { c"multifrontal Cholesky" } else { c"multigrid" };
         // SAFETY: handles are made before their use. PETSc stores `multiply` untyped and calls it as MatMult.
         unsafe {
             call!(MatCreateShell(comm, rows as _, rows as _, -1, -1, null_mut(), &mut shell))?;

@@ -144,7 +144,6 @@ pub struct Constraint {
     pub name: String,
     pub quantity: Quantity,
     pub max: f64,
-    pub place: Place,
 }
 
 /// What an objective or a constraint measures. A `case` is an index into [`Problem::cases`].

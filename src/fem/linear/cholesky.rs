@@ -1,48 +1,50 @@
-//! Sparse Cholesky factorisation, whose ordering and storage serve for every step.
+//! Multifrontal Cholesky factorisation, whose plan and storage serve for every step.
 //!
 //! It is the direct solver of a one-rank group. As multigrid's coarsest level, it is repeated on every rank.
 
 use super::BlockMatrix;
+use super::dense;
+use super::fronts::Fronts;
+use super::simd::vectorised;
 use crate::parallel::starts;
 use crate::sparse::Rows;
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::perm::PermRef;
-use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::CholeskySymbolicParams;
-use faer::sparse::linalg::cholesky::{
-    LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
-};
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{Conj, MatMut, Par, Side};
 
 pub struct Cholesky<const B: usize> {
-    /// The lower triangle of the whole matrix, by column.
-    column_starts: Vec<u32>,
-    row_numbers: Vec<u32>,
-    values: Vec<f64>,
-    symbolic: SymbolicCholesky<u32>,
+    fronts: Fronts,
+    /// For each front, the gathered blocks that it takes in, each with its row and column there.
+    entries: Rows<[u32; 3]>,
+    /// The columns of each front's pivots from the diagonal down, end to end.
     factor: Vec<f64>,
-    scratch: MemBuffer,
-    /// Where every rank's entries go in `values`, and its nodes in `whole`.
-    entries: Gather,
-    nodes: Gather,
-    numbers: Vec<u32>,
+    front: Vec<f64>,
+    /// The lower triangles, by block columns, of the Schur complements that wait for their parents.
+    stack: Vec<f64>,
+    blocks: Gather,
+    loads: Gather,
+    /// The position of each gathered node, and of each of this rank's.
+    gathered_positions: Vec<u32>,
+    own_positions: Vec<u32>,
     whole: Vec<[f64; B]>,
 }
 
-/// Brings together a list from each rank.
+/// Joins a list of numbers from each rank.
 struct Gather {
-    targets: Vec<u32>,
     counts: Vec<i32>,
     starts: Vec<i32>,
     values: Vec<f64>,
 }
 
 impl Gather {
-    fn new(targets: Vec<Vec<u32>>, width: usize) -> Self {
-        let counts: Vec<i32> = targets.iter().map(|list| (list.len() * width) as i32).collect();
-        let targets = targets.concat();
-        Self { values: vec![0.0; targets.len() * width], targets, starts: starts(&counts), counts }
+    fn new<T>(lists: &[Vec<T>], width: usize) -> Self {
+        let counts: Vec<i32> = lists.iter().map(|list| (list.len() * width) as i32).collect();
+        Self { values: vec![0.0; counts.iter().sum::<i32>() as usize], starts: starts(&counts), counts }
+    }
+
+    fn collect<'a, const B: usize>(&'a mut self, matrix: &BlockMatrix<B>, own: &'a [f64]) -> &'a [f64] {
+        if self.counts.len() == 1 {
+            return own;
+        }
+        matrix.nodes.comm.concatenate_into(own, &self.counts, &self.starts, &mut self.values);
+        &self.values
     }
 }
 
@@ -51,146 +53,157 @@ impl<const B: usize> Cholesky<B> {
         let (comm, count) = (&matrix.nodes.comm, matrix.nodes.total());
         let numbers: Vec<u32> =
             matrix.nodes.numbers_by_rank().into_iter().map(|number| number as u32).collect();
-        let rows = matrix.pattern.iter().zip(&numbers);
-        let places: Vec<_> = rows
-            .flat_map(|(columns, &row)| {
-                columns.iter().map(|&column| (row, numbers[column as usize])).collect::<Vec<_>>()
-            })
-            .collect();
-        let places = comm.gather_all(&places);
+        let places = (0..numbers.len()).flat_map(|row| matrix.row(row).map(move |(column, _)| [row, column]));
+        let places =
+            comm.gather_all(&places.map(|place| place.map(|node| numbers[node])).collect::<Vec<_>>());
         let listed =
-            Rows::grouped(count, places.iter().flatten().map(|&(row, column)| (row as usize, column)));
-        let graph = Rows::pattern(count, |row, add| listed[row].iter().for_each(|&column| add(column)));
+            Rows::grouped(count, places.iter().flatten().map(|&[row, column]| (row as usize, column)));
+        let fronts = Fronts::new(
+            &Rows::pattern(count, |row, add| listed[row].iter().for_each(|&column| add(column))),
+            B,
+        );
 
-        let (mut column_starts, mut row_numbers) = (vec![0], Vec::new());
-        for unknown in 0..(count * B) as u32 {
-            let joined =
-                graph[unknown as usize / B].iter().flat_map(|&node| node * B as u32..(node + 1) * B as u32);
-            row_numbers.extend(joined.filter(|&other| other >= unknown));
-            column_starts.push(row_numbers.len() as u32);
-        }
-        // An entry of the upper triangle goes to a spare slot at the end.
-        let slot = |column: usize, row: usize| {
-            let (start, end) = (column_starts[column] as usize, column_starts[column + 1] as usize);
-            row_numbers[start..end]
-                .binary_search(&(row as u32))
-                .map_or(row_numbers.len(), |place| start + place) as u32
+        let position = |node: u32| fronts.position[node as usize];
+        let front_of: Vec<usize> = fronts
+            .pivots
+            .iter()
+            .enumerate()
+            .flat_map(|(front, &pivots)| std::iter::repeat_n(front, pivots))
+            .collect();
+        let lower = places
+            .iter()
+            .flatten()
+            .map(|place| place.map(position))
+            .zip(0..)
+            .filter(|([row, column], _)| row >= column);
+        let entry = |(place, block): ([u32; 2], u32)| {
+            let front = front_of[place[1] as usize];
+            let [row, column] =
+                place.map(|node| fronts.members[front].partition_point(|&member| member < node) as u32);
+            (front, [block, row, column])
         };
-        let slots = |&(row, column): &(u32, u32)| {
-            (0..B * B).map(move |k| slot(row as usize * B + k / B, column as usize * B + k % B))
-        };
-        let entries =
-            Gather::new(places.iter().map(|list| list.iter().flat_map(slots).collect()).collect(), 1);
-
-        let size = count * B;
-        let pattern = SymbolicSparseColMatRef::new_checked(size, size, &column_starts, None, &row_numbers);
-        let [order, position] = dissection::<B>(&graph);
-        let ordering = if crate::tune("AMD", 0.0) > 0.0 {
-            SymmetricOrdering::Amd
-        } else {
-            SymmetricOrdering::Custom(PermRef::new_checked(&order, &position, size))
-        };
-        let mut supernodal = CholeskySymbolicParams {
-            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
-            ..Default::default()
-        };
-        let relax = [
-            (crate::tune("R1", 4.0) as usize, 1.0),
-            (crate::tune("R2", 16.0) as usize, 0.8),
-            (48, 0.1),
-            (usize::MAX, 0.05),
-        ];
-        supernodal.supernodal_params.relax = Some(&relax);
-        let symbolic = factorize_symbolic_cholesky(pattern, Side::Lower, ordering, supernodal)
-            .expect("the factor fits in memory");
-        let room = symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
+        let stride = dense::stride(B * fronts.members.iter().map(<[u32]>::len).max().unwrap_or(0));
+        let nodes = comm.gather_all(&numbers);
         Self {
-            values: vec![0.0; row_numbers.len() + 1],
-            column_starts,
-            row_numbers,
-            factor: vec![0.0; symbolic.len_val()],
-            scratch: MemBuffer::new(room.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))),
-            symbolic,
-            entries,
-            nodes: Gather::new(comm.gather_all(&numbers), B),
-            numbers,
+            entries: Rows::grouped(fronts.pivots.len(), lower.map(entry).collect::<Vec<_>>().into_iter()),
+            factor: Vec::new(),
+            front: vec![0.0; stride * stride],
+            stack: Vec::new(),
+            blocks: Gather::new(&places, B * B),
+            loads: Gather::new(&nodes, B),
+            gathered_positions: nodes.into_iter().flatten().map(position).collect(),
+            own_positions: numbers.into_iter().map(position).collect(),
             whole: vec![[0.0; B]; count],
+            fronts,
         }
     }
 
     /// Says whether the matrix is positive definite.
     pub fn factorise(&mut self, matrix: &BlockMatrix<B>) -> bool {
-        let Gather { targets, counts, starts, values } = &mut self.entries;
-        matrix.nodes.comm.concatenate_into(
-            matrix.blocks.as_flattened().as_flattened(),
-            counts,
-            starts,
-            values,
-        );
-        self.values.fill(0.0);
-        targets.iter().zip(values).for_each(|(&slot, value)| self.values[slot as usize] += *value);
-        let size = self.symbolic.nrows();
-        let pattern =
-            SymbolicSparseColMatRef::new_checked(size, size, &self.column_starts, None, &self.row_numbers);
-        let lower = SparseColMatRef::new(pattern, &self.values[..self.row_numbers.len()]);
-        let scratch = MemStack::new(&mut self.scratch);
-        let done = self.symbolic.factorize_numeric_llt(
-            &mut self.factor,
-            lower,
-            Side::Lower,
-            Default::default(),
-            Par::Seq,
-            scratch,
-            Default::default(),
-        );
-        done.is_ok()
+        let Self { fronts, entries, factor, front, stack, blocks, .. } = self;
+        let blocks = blocks.collect(matrix, matrix.blocks.as_flattened().as_flattened());
+        factor.clear();
+        stack.clear();
+        vectorised(
+            #[inline(always)]
+            |fused| {
+                for (index, members) in fronts.members.iter().enumerate() {
+                    let (size, pivots) = (B * members.len(), B * fronts.pivots[index]);
+                    let stride = dense::stride(size);
+                    dense::clear(front, size);
+                    for &[block, row, column] in &entries[index] {
+                        let block = &blocks[block as usize * B * B..][..B * B];
+                        for j in 0..B {
+                            let target =
+                                &mut front[(B * column as usize + j) * stride + B * row as usize..][..B];
+                            (0..B).for_each(|i| target[i] += block[i * B + j]);
+                        }
+                    }
+                    for places in fronts.children[index].iter() {
+                        add_update::<B>(front, stride, places, stack);
+                    }
+                    if !dense::eliminate(fused, front, size, pivots) {
+                        return false;
+                    }
+                    for (column, values) in front.chunks_exact(stride).take(size).enumerate() {
+                        if column < pivots {
+                            factor.extend_from_slice(&values[column..size])
+                        } else {
+                            stack.extend_from_slice(&values[column / B * B..size])
+                        }
+                    }
+                }
+                true
+            },
+        )
     }
 
     /// Replaces each rank's contribution to the load by the solution.
     pub fn solve(&mut self, matrix: &BlockMatrix<B>, vector: &mut [[f64; B]]) {
-        let Gather { targets, counts, starts, values } = &mut self.nodes;
-        matrix.nodes.comm.concatenate_into(vector.as_flattened(), counts, starts, values);
-        self.whole.fill([0.0; B]);
-        for (&node, load) in targets.iter().zip(values.as_chunks::<B>().0) {
-            (0..B).for_each(|k| self.whole[node as usize][k] += load[k]);
+        let Self { fronts, factor, front, whole, .. } = self;
+        whole.fill([0.0; B]);
+        for (&node, load) in self
+            .gathered_positions
+            .iter()
+            .zip(self.loads.collect(matrix, vector.as_flattened()).as_chunks::<B>().0)
+        {
+            (0..B).for_each(|k| whole[node as usize][k] += load[k]);
         }
-        let whole =
-            MatMut::from_column_major_slice_mut(self.whole.as_flattened_mut(), self.symbolic.nrows(), 1);
-        LltRef::new(&self.symbolic, &self.factor).solve_in_place_with_conj(
-            Conj::No,
-            whole,
-            Par::Seq,
-            MemStack::new(&mut self.scratch),
+        vectorised(
+            #[inline(always)]
+            |fused| {
+                let mut offset = 0;
+                for (members, &pivots) in fronts.members.iter().zip(&fronts.pivots) {
+                    let x = gather(whole, members, front);
+                    for pivot in 0..B * pivots {
+                        let column = &factor[offset..][..x.len() - pivot];
+                        x[pivot] *= column[0];
+                        let value = x[pivot];
+                        dense::subtract(fused, &mut x[pivot + 1..], value, &column[1..]);
+                        offset += column.len();
+                    }
+                    scatter(x, members, whole);
+                }
+                for (index, &pivots) in fronts.pivots.iter().enumerate().rev() {
+                    let x = gather(whole, &fronts.members[index], front);
+                    for pivot in (0..B * pivots).rev() {
+                        offset -= x.len() - pivot;
+                        let column = &factor[offset..][..x.len() - pivot];
+                        x[pivot] = (x[pivot] - dense::dot(fused, &column[1..], &x[pivot + 1..])) * column[0];
+                    }
+                    scatter(x, &fronts.members[index][..pivots], whole);
+                }
+            },
         );
-        vector.iter_mut().zip(&self.numbers).for_each(|(value, &node)| *value = self.whole[node as usize]);
+        vector.iter_mut().zip(&self.own_positions).for_each(|(value, &node)| *value = whole[node as usize]);
     }
 }
 
-/// The unknowns in the order of METIS's nested dissection, and the position of each in that order.
-fn dissection<const B: usize>(graph: &Rows<u32>) -> [Vec<u32>; 2] {
-    let (mut starts, mut others) = (vec![0], Vec::new());
-    for (joined, node) in graph.iter().zip(0..) {
-        others.extend(joined.iter().map(|&other| other as i32).filter(|&other| other != node));
-        starts.push(others.len() as i32);
+/// Takes a child's Schur complement off the stack, and adds it to these `places` of the front.
+#[inline(always)]
+fn add_update<const B: usize>(front: &mut [f64], stride: usize, places: &[u32], stack: &mut Vec<f64>) {
+    let start = stack.len() - B * B * places.len() * (places.len() + 1) / 2;
+    let mut update = stack[start..].as_chunks::<B>().0;
+    for (index, &column) in places.iter().enumerate() {
+        for target in front[B * column as usize * stride..].chunks_exact_mut(stride).take(B) {
+            let target = target.as_chunks_mut::<B>().0;
+            for (&row, values) in places[index..].iter().zip(update) {
+                let sum = &mut target[row as usize];
+                *sum = std::array::from_fn(|k| sum[k] + values[k]);
+            }
+            update = &update[places.len() - index..];
+        }
     }
-    let mut count = graph.len() as i32;
-    let [mut order, mut position] = [(); 2].map(|()| (0..count).collect::<Vec<i32>>());
-    if !others.is_empty() {
-        let none = std::ptr::null_mut();
-        // SAFETY: the arrays describe a symmetric graph of `count` nodes with no loop, and the outputs have that length.
-        unsafe {
-            metis_sys::METIS_NodeND(
-                &mut count,
-                starts.as_mut_ptr(),
-                others.as_mut_ptr(),
-                none,
-                none,
-                order.as_mut_ptr(),
-                position.as_mut_ptr(),
-            )
-        };
-    }
-    [order, position].map(|nodes| {
-        nodes.into_iter().flat_map(|node| node as u32 * B as u32..(node as u32 + 1) * B as u32).collect()
-    })
+    stack.truncate(start);
+}
+
+#[inline(always)]
+fn gather<'a, const B: usize>(whole: &[[f64; B]], members: &[u32], room: &'a mut [f64]) -> &'a mut [f64] {
+    room.as_chunks_mut().0.iter_mut().zip(members).for_each(|(value, &node)| *value = whole[node as usize]);
+    &mut room[..B * members.len()]
+}
+
+#[inline(always)]
+fn scatter<const B: usize>(values: &[f64], members: &[u32], whole: &mut [[f64; B]]) {
+    values.as_chunks().0.iter().zip(members).for_each(|(value, &node)| whole[node as usize] = *value);
 }

@@ -2,9 +2,12 @@
 
 mod cholesky;
 mod coarsen;
+mod dense;
+mod fronts;
 mod hierarchy;
 mod matrix;
 mod multigrid;
+mod simd;
 mod smoother;
 mod solver;
 

@@ -5,6 +5,7 @@
 use super::cholesky::Cholesky;
 use super::hierarchy::{Hierarchy, Transfer};
 use super::matrix::BlockMatrix;
+use super::simd::vectorised;
 use super::smoother::Smoother;
 use crate::mesh::Interpolation;
 use std::rc::Rc;
@@ -127,7 +128,10 @@ impl<const B: usize> Multigrid<B> {
         let hierarchy = self.hierarchy.clone();
         let Transfer { coarse, restriction, .. } = &hierarchy.0[depth];
         let ([level], below) = self.levels[depth..].split_at_mut(1) else { unreachable!() };
-        level.smoother.descend(&level.load, &mut level.solution, &mut level.residual);
+        vectorised(
+            #[inline(always)]
+            |_| level.smoother.descend(&level.load, &mut level.solution, &mut level.residual),
+        );
         if let Some(next) = below.first_mut() {
             transfer(restriction, |node| level.residual[node], |node, sum| next.load[node] = sum);
             coarse.nodes.add_up(&mut next.load);
@@ -148,7 +152,10 @@ impl<const B: usize> Multigrid<B> {
                 transfer(&coarse.interpolation, |node| self.coarsest_vector[node].map(|x| x as f32), correct)
             }
         }
-        level.smoother.ascend(&level.load, &mut level.solution, &mut level.residual);
+        vectorised(
+            #[inline(always)]
+            |_| level.smoother.ascend(&level.load, &mut level.solution, &mut level.residual),
+        );
     }
 }
 

@@ -126,6 +126,7 @@ impl<const B: usize> Smoother<B> {
     }
 
     /// Sweeps backwards from zero, and leaves this rank's contribution to the residual.
+    #[inline(always)]
     pub fn descend(&self, load: &[[f32; B]], x: &mut [[f32; B]], residual: &mut [[f32; B]]) {
         let [left, right] = &self.halves;
         let (interior, count) = (self.nodes.interior, self.nodes.len());
@@ -143,6 +144,7 @@ impl<const B: usize> Smoother<B> {
     }
 
     /// Sweeps forwards: the mirror image of [`Self::descend`], which keeps the cycle symmetric.
+    #[inline(always)]
     pub fn ascend(&self, load: &[[f32; B]], x: &mut [[f32; B]], residual: &mut [[f32; B]]) {
         let [left, right] = &self.halves;
         for row in 0..self.nodes.interior {

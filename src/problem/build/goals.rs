@@ -71,7 +71,7 @@ impl Builder<'_> {
                 yield_stress: required(&format!("{key}.yield_stress"), *yield_stress)?.0,
             },
         };
-        Ok(Constraint { name: constraint.name(), quantity, max: max.0, place: self.document.place(key) })
+        Ok(Constraint { name: constraint.name(), quantity, max: max.0 })
     }
 }
 
