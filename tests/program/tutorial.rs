@@ -1,0 +1,27 @@
+//! The commands of `docs/tutorial.md`.
+
+use crate::common::{Folder, assert_close};
+use crate::exports::enclosed_volume;
+
+#[test]
+fn the_tutorial_leads_from_a_geometry_to_a_closed_surface() {
+    let blocks = include_str!("../../docs/tutorial.md").split("```sh\n").skip(1);
+    let mut commands: String = blocks.map(|block| block.split("```").next().unwrap()).collect();
+    for (full, quick) in [("-clscale 1\n", "-clscale 2.5\n"), ("max_levels=3", "max_levels=2")] {
+        assert!(commands.contains(full), "{commands}");
+        commands = commands.replace(full, quick);
+    }
+    let folder = Folder::new();
+    let printed = folder.shell(&format!("ln -s \"$ROOT/scripts\" .\n{commands}")).exits(0);
+
+    let front = folder.table("tutorial/results/front.csv");
+    assert!(
+        front.len() > 1 && front.iter().all(|row| (row.number("volume") - 0.25).abs() < 1e-3),
+        "{front:?}"
+    );
+    assert_eq!(folder.join("tutorial/pictures").read_dir().unwrap().count(), front.len());
+    let space =
+        printed.split_once("cells, volume ").unwrap().1.lines().next().unwrap().parse::<f64>().unwrap();
+    let share = folder.table("tutorial/results/candidates.csv")[2].number("volume_fraction");
+    assert_close(enclosed_volume(&folder, "tutorial/bracket.stl"), share * space, 1e-3);
+}
