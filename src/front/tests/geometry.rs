@@ -10,7 +10,19 @@ use std::collections::BTreeSet;
 fn volume(positions: &[Position], simplex: &[usize]) -> f64 {
     let (size, origin) = (simplex.len() - 1, &positions[simplex[0]]);
     let side = |row: usize, axis: usize| (positions[simplex[row + 1]][axis] - origin[axis]) as f64;
-    faer::Mat::from_fn(size, size, side).determinant().abs()
+    let mut rows: Vec<Vec<f64>> =
+        (0..size).map(|row| (0..size).map(|axis| side(row, axis)).collect()).collect();
+    // Gaussian elimination, with the largest pivot first.
+    let eliminate = |axis: usize| {
+        rows.sort_by(|a, b| a[axis].abs().total_cmp(&b[axis].abs()));
+        let pivot = rows.pop().unwrap();
+        for row in rows.iter_mut().filter(|row| row[axis] != 0.0) {
+            let factor = row[axis] / pivot[axis];
+            row.iter_mut().zip(&pivot).for_each(|(entry, above)| *entry -= factor * above);
+        }
+        pivot[axis].abs()
+    };
+    (0..size).map(eliminate).product()
 }
 
 /// Halves edges round after round, checking each triangulation. The first weights must be the hull's corners.

@@ -4,6 +4,7 @@ mod geometry;
 mod machine;
 mod shapes;
 
+use super::state::Ending;
 use super::*;
 use crate::problem::FrontSettings;
 
