@@ -108,8 +108,8 @@ impl Domain {
                         .iter()
                         .flat_map(|&side| self.nodes_of(side))
                         .for_each(|node| member[node as usize] = false);
-                    // A set that is more than a surface stands for a line or a volume.
-                    region.filled |= member.contains(&true);
+                    // A set that is more than a surface stands for a line or a volume. Removed nodes have no say.
+                    region.filled |= self.cells.flat().iter().any(|&node| member[node as usize]);
                     region.nodes.extend(nodes);
                 }
             }
