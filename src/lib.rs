@@ -11,6 +11,8 @@ mod problem;
 mod response;
 mod run;
 mod sparse;
+#[cfg(test)]
+mod specimen;
 mod store;
 mod text;
 mod timing;

@@ -10,6 +10,8 @@ mod oscillator;
 mod perturbation;
 mod stopping;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 mod volume;
 mod wave;
 mod zones;

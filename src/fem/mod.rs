@@ -10,6 +10,8 @@ mod space;
 mod stiffness;
 mod structure;
 mod supports;
+#[cfg(test)]
+mod tests;
 
 pub use demands::check_regions;
 pub use elastic::{Elastic, contract};

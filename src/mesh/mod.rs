@@ -16,6 +16,8 @@ mod partition;
 mod refine;
 mod region;
 mod restrict;
+#[cfg(test)]
+mod tests;
 
 pub use adapt::Nodal;
 pub use domain::{Domain, RegionSource};

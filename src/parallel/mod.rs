@@ -7,6 +7,8 @@ mod queue;
 mod table;
 #[cfg(test)]
 pub mod testing;
+#[cfg(test)]
+mod tests;
 mod world;
 
 pub use comm::{Comm, starts};

@@ -5,6 +5,8 @@ use std::process::Command;
 
 const INSIDE: &str = "TOPOFRONT_TEST_RANK";
 const PASSED: &str = "this rank passed";
+/// Ranks that wait for one another for ever are ended after this long.
+const MOST_SECONDS: &str = "300";
 
 /// Runs `body` on each number of ranks. A test calls this once.
 pub fn on_ranks(counts: &[usize], body: impl FnOnce(&Comm)) {
@@ -17,7 +19,7 @@ pub fn on_ranks(counts: &[usize], body: impl FnOnce(&Comm)) {
     let test = std::thread::current().name().expect("the harness names its threads").to_owned();
     for count in counts {
         let output = Command::new("mpirun")
-            .args(["-n", &count.to_string()])
+            .args(["--timeout", MOST_SECONDS, "-n", &count.to_string()])
             .arg(std::env::current_exe().unwrap())
             .args(["--exact", &test, "--nocapture"])
             .envs(
@@ -26,6 +28,8 @@ pub fn on_ranks(counts: &[usize], body: impl FnOnce(&Comm)) {
                     "OMPI_ALLOW_RUN_AS_ROOT",
                     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
                     "OMPI_MCA_rmaps_base_oversubscribe",
+                    // Tests run side by side, so a rank that waits must leave its core to others.
+                    "OMPI_MCA_mpi_yield_when_idle",
                 ]
                 .map(|name| (name, "1")),
             )

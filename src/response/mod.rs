@@ -5,6 +5,8 @@ mod derivative;
 mod output_displacement;
 mod strain_energy;
 mod stress_norm;
+#[cfg(test)]
+mod tests;
 mod volume;
 
 pub use derivative::Derivative;

@@ -1,0 +1,44 @@
+//! Objectives on the mesh of the material alone.
+
+use super::at_nodes;
+use crate::mesh::simplex::Point;
+use crate::parallel::{Comm, testing::on_ranks};
+use crate::specimen::{CANTILEVER, SIZE, YOUNG, assert_near, block, model};
+
+const BAR: &str = r#"
+support = [{ on = ["x0", "y0"; "z0"], fix = "normal" }]
+case = [{ name = "pull", loads = [{ on = "x1", traction = [2, 0; 0] }] }]
+objective = [{ kind = "compliance" }, { kind = "volume" }]
+"#;
+const HEIGHT: f64 = 0.37;
+
+fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
+    let model = model::<D>(comm, block(&counts, 0.1), BAR, overrides);
+    let fitted = |phi: &dyn Fn(Point) -> f64| model.fitted_objectives(&at_nodes(model.space(), phi));
+    let volume = SIZE[0] * HEIGHT * if D == 2 { 1.0 } else { SIZE[2] };
+    // Nothing; an island that floats in 2D and may slide in 3D; and one that touches a roller.
+    for island in [0.0..0.0, 0.6..0.9, 0.0..0.4] {
+        let phi = |[x, y, _]: Point| if y > 0.9 && island.contains(&x) { 0.3 } else { HEIGHT - y };
+        let objectives = fitted(&phi).unwrap();
+        assert_near(objectives[0], 2.0 * 2.0 * volume / YOUNG, 1e-8);
+        assert_near(objectives[1], volume, 1e-12);
+    }
+}
+
+#[test]
+fn a_bar_cut_by_a_plane_matches_theory_whatever_islands_lie_beside_it() {
+    on_ranks(&[1, 3], |comm| {
+        check(comm, [6, 4], &["material.plane=stress"]);
+        check(comm, [4, 4, 2], &[]);
+    });
+}
+
+#[test]
+fn a_load_that_is_cut_off_is_an_error() {
+    on_ranks(&[1, 3], |comm| {
+        let model = model::<2>(comm, block(&[6, 4], 0.1), CANTILEVER, &[]);
+        let severed = at_nodes(model.space(), |[x, ..]| (x - 0.75).abs() - 0.2);
+        let error = model.fitted_objectives(&severed).unwrap_err();
+        assert!(error.to_string().contains("not joined to any support"), "{error}");
+    });
+}

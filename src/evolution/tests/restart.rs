@@ -1,0 +1,58 @@
+//! A candidate on an adaptive mesh goes on from any snapshot as if it had never stopped.
+
+use super::at_nodes;
+use crate::evolution::candidate::Fields;
+use crate::evolution::{Candidate, Optimiser};
+use crate::parallel::{Comm, testing::on_ranks};
+use crate::run::Setup;
+use crate::specimen::{CANTILEVER, assert_near, block, setup};
+
+/// The bits of all that a checkpoint stores.
+fn state<const D: usize>(optimiser: &Optimiser<D>, candidate: &Candidate<D>) -> (Vec<u8>, Vec<u64>) {
+    let snapshot = candidate.snapshot(optimiser.mesh());
+    let bits = snapshot.nodes.values.iter().map(|value| value.to_bits()).collect();
+    (postcard::to_stdvec(&snapshot.progress).unwrap(), bits)
+}
+
+fn check<const D: usize>(comm: &Comm, counts: [usize; D], levels: &str) {
+    let overrides = [levels, "level_set.max_steps=12", "solver={}"];
+    let Setup { problem, domain, .. } = setup(comm, block(&counts, 0.2), CANTILEVER, &overrides);
+    let fresh = || {
+        let mut optimiser = Optimiser::<D>::new(comm, &problem, &domain).unwrap();
+        optimiser.scales = optimiser.model.scales().unwrap();
+        optimiser
+    };
+    let (mut unbroken, mut other) = (fresh(), fresh());
+    let mut candidate = unbroken.start(&[1.0], None, None).unwrap();
+    let mut phi = at_nodes(unbroken.model.space(), |[x, y, _]| 1.0 - 1.5 * y - 0.3 * x);
+    unbroken.model.zones.pin(&mut phi);
+    candidate.fields = Fields::at_rest(phi, 1);
+    candidate.progress.from_solid = false;
+    loop {
+        // The other optimiser has a different past each time.
+        other.start(&[1.0], None, None).unwrap();
+        other.model.analyse_solid().unwrap();
+        let mut restored = other.restore(candidate.snapshot(unbroken.mesh())).unwrap();
+        let ended = unbroken.step(&mut candidate).unwrap();
+        assert_eq!(other.step(&mut restored).unwrap(), ended);
+        assert!(state(&other, &restored) == state(&unbroken, &candidate));
+        if ended.is_some() {
+            break;
+        }
+    }
+    assert!(comm.total(unbroken.mesh().cells.len()) > domain.coarsest_cells());
+
+    // The final design gets a mesh of its own, with no jump in its volume.
+    let model = &mut unbroken.model;
+    let before =
+        model.analyse(&candidate.fields.phi, &mut model.zero_displacements(), model.tight()).unwrap();
+    assert_near(unbroken.finish(&mut candidate).unwrap().0.designed_share, before.designed_share, 1e-12);
+}
+
+#[test]
+fn every_step_is_the_same_after_a_restart() {
+    on_ranks(&[1, 3], |comm| {
+        check(comm, [9, 6], "mesh.adapt.levels=2");
+        check(comm, [3, 2, 2], "mesh.adapt.levels=1");
+    });
+}

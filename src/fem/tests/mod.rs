@@ -1,0 +1,3 @@
+mod convergence;
+mod patch;
+mod supports;

@@ -1,0 +1,116 @@
+//! Every response's derivatives against central differences.
+
+use super::{Derivative, Response, State, build};
+use crate::evolution::Model;
+use crate::fem::Field;
+use crate::parallel::{Comm, testing::on_ranks};
+use crate::specimen::{Random, assert_near, block, model, slanted};
+
+/// Three matrices: a clamp with springs, the clamp alone, and slanted rollers.
+const PROBLEM: &str = r#"
+design.solid = "near"
+[[case]]
+name = "sprung"
+supports = [{ on = "x0", fix = "all" }]
+loads = [{ on = "x1", force = [0.3, -1; 0.2] }, { on = "near", body_force = [1, 2; -1] }]
+springs = [{ on = "y1", stiffness = 2, direction = [1, 2; 1] }]
+[[case]]
+name = "clamped"
+supports = [{ on = "x0", fix = "all" }]
+loads = [{ on = "y1", pressure = 0.5 }, { body_force = [0.5, -1; 0.3] }]
+[[case]]
+name = "rolling"
+supports = [{ on = ["x0", "y0"; "z0"], fix = "normal" }]
+loads = [{ on = "x1", traction = [1, -0.4; 0.6] }, { body_force = [-1, 0.2; 0.7] }]
+"#;
+
+/// Each kind of response on one case.
+fn goals(case: &str) -> String {
+    format!(
+        r#"objective = [
+            {{ kind = "compliance", case = "{case}" }},
+            {{ kind = "strain-energy", case = "{case}" }},
+            {{ kind = "output-displacement", case = "{case}", on = "y1", direction = [2, -1; 1] }},
+            {{ kind = "volume" }},
+        ]
+        constraint = [
+            {{ name = "share", kind = "volume", max = 0.5 }},
+            {{ name = "whole", kind = "stress-norm", case = "{case}", max = 1, exponent = 8, yield_stress = 3 }},
+            {{ name = "broken", kind = "stress-norm", case = "{case}", max = 1, exponent = 1.5, yield_stress = 2 }},
+        ]"#
+    )
+}
+
+/// τ and θ of each cell, which vary apart here.
+type Design = Vec<[f64; 2]>;
+
+fn solve<const D: usize>(
+    model: &mut Model<D>,
+    responses: &[Box<dyn Response<D>>],
+    design: &Design,
+) -> (Vec<f64>, Vec<Field<D>>) {
+    let (accuracy, mut displacements) = (model.tight(), model.zero_displacements());
+    let structure = &mut model.structure;
+    structure.theta = design.iter().map(|[_, theta]| *theta).collect();
+    structure.update(|cell, _| design[cell][0]).unwrap();
+    for (case, displacement) in displacements.iter_mut().enumerate() {
+        structure.solve_case(case, displacement, accuracy).unwrap();
+    }
+    let state = State { structure, displacements: &displacements };
+    (responses.iter().map(|response| response.value(state)).collect(), displacements)
+}
+
+fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
+    const STEP: f64 = 1e-4;
+    let posed = |case| model::<D>(comm, slanted(block(&counts, 0.2)), &(goals(case) + PROBLEM), overrides);
+    let models = ["sprung", "clamped", "rolling"].map(posed);
+    let mut responses = Vec::new();
+    for Model { problem, zones, structure, .. } in &models {
+        let objectives = problem.objectives.iter().map(|objective| &objective.quantity);
+        let quantities = objectives.chain(problem.constraints.iter().map(|limit| &limit.quantity));
+        responses.extend(quantities.map(|quantity| build(quantity, problem, &structure.space, &zones.solid)));
+    }
+    let [mut model, ..] = models;
+    let mut random = Random(comm.rank() as u64);
+    let mut draw = |low: f64| -> Design {
+        (0..model.space().cell_count()).map(|_| [(); 2].map(|()| random.between(low, 1.0))).collect()
+    };
+    let (design, direction) = (draw(0.2), draw(-1.0));
+    let differences = [0, 1].map(|varied| {
+        let [ahead, behind] = [STEP, -STEP].map(|step| {
+            let mut moved = design.clone();
+            moved.iter_mut().zip(&direction).for_each(|(cell, way)| cell[varied] += step * way[varied]);
+            solve(&mut model, &responses, &moved).0
+        });
+        ahead.iter().zip(behind).map(|(ahead, behind)| (ahead - behind) / (2.0 * STEP)).collect::<Vec<_>>()
+    });
+
+    let (values, displacements) = solve(&mut model, &responses, &design);
+    let (accuracy, mut adjoints) = (model.tight(), model.zero_displacements());
+    let mut derivative = Derivative::new(model.space(), displacements.len());
+    // Each response alone, then all in one sum.
+    for chosen in (0..values.len()).map(|index| index..index + 1).chain(std::iter::once(0..values.len())) {
+        let factor = |index: usize| (0.5 + 0.1 * index as f64) / values[index];
+        derivative.clear();
+        for index in chosen.clone() {
+            let state = State { structure: &model.structure, displacements: &displacements };
+            responses[index].derive(state, values[index], factor(index), &mut derivative);
+        }
+        derivative.complete(&mut model.structure, &displacements, &mut adjoints, accuracy).unwrap();
+        for (varied, slopes) in [&derivative.by_tau, &derivative.by_theta].into_iter().enumerate() {
+            let term = |cell: usize| slopes[cell] * direction[cell][varied];
+            let expected = chosen.clone().map(|index| factor(index) * differences[varied][index]).sum();
+            let size = model.space().integrate(|cell| term(cell).abs());
+            assert_near(model.space().integrate(term), expected, 1e-6 * size + 1e-9);
+        }
+    }
+}
+
+#[test]
+fn sensitivities_agree_with_finite_differences() {
+    on_ranks(&[1, 3], |comm| {
+        check(comm, [4, 3], &[]);
+        check(comm, [4, 3], &["material.plane=stress", "material.thickness=0.4"]);
+        check(comm, [3, 2, 2], &[]);
+    });
+}
