@@ -11,6 +11,9 @@ use std::time::{Duration, Instant};
 /// How long a failed rank waits for the others to fail too, before it ends them.
 const PATIENCE: Duration = Duration::from_secs(3);
 
+/// A launcher sets one of these.
+const LAUNCHED: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"];
+
 pub struct World {
     pub comm: Comm,
     /// Kept apart, so that a failure meets no collective that others are waiting in.
@@ -22,12 +25,17 @@ pub struct World {
 impl World {
     /// Call this before any other thread exists.
     pub fn start() -> Self {
-        let settings = [
+        let mut settings = vec![
             // A lone process then needs no daemon.
-            ("OMPI_MCA_ess_singleton_isolated", "1"),
+            ("OMPI_MCA_ess_singleton_isolated", "1".into()),
             // Files are replaced by renaming, so a lock could only let a viewer block the run.
-            ("HDF5_USE_FILE_LOCKING", "FALSE"),
+            ("HDF5_USE_FILE_LOCKING", "FALSE".into()),
         ];
+        // Lone processes would share one session folder, which the first to end removes under the others.
+        if LAUNCHED.iter().all(|name| std::env::var_os(name).is_none()) {
+            let folder = std::env::temp_dir().join(format!("topofront.{}", std::process::id()));
+            settings.push(("OMPI_MCA_orte_top_session_dir", folder.into_os_string()));
+        }
         for (name, value) in settings.into_iter().filter(|(name, _)| std::env::var_os(name).is_none()) {
             // SAFETY: no other thread reads the environment yet.
             unsafe { std::env::set_var(name, value) };

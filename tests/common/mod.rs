@@ -89,9 +89,11 @@ impl Folder {
             streams.each_ref().map(|file| File::options().append(true).open(file).unwrap());
         let mut command = Command::new("bash");
         command.args(["-euo", "pipefail", "-c", script]).current_dir(&self.0).process_group(0);
-        command.envs(OPEN_MPI).env("PATH", path).env("ROOT", ROOT);
+        // Launchers that start at once race for Open MPI's session folder, and killed ones leave it behind.
+        let scratch = tempfile::tempdir().unwrap();
+        command.envs(OPEN_MPI).env("PATH", path).env("ROOT", ROOT).env("TMPDIR", scratch.path());
         let child = command.stdin(Stdio::null()).stdout(stdout).stderr(stderr).spawn().unwrap();
-        Running { script: script.into(), child, streams }
+        Running { script: script.into(), child, streams, _scratch: scratch }
     }
 }
 
@@ -100,6 +102,7 @@ pub struct Running {
     script: String,
     child: Child,
     streams: [NamedTempFile; 2],
+    _scratch: TempDir,
 }
 
 impl Running {
