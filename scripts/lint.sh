@@ -10,7 +10,7 @@ cargo clippy --release --locked --all-targets -- -D warnings
 shopt -s nullglob globstar
 ruff format --check
 ruff check
-for folder in scripts benches; do
+for folder in scripts benches src tests; do
     sources=("$folder"/**/*.py)
     if ((${#sources[@]})); then mypy --strict "${sources[@]}"; fi
 done

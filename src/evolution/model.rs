@@ -6,7 +6,7 @@ use super::zones::Zones;
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Accuracy, Field, Space, Structure, check_regions};
 use crate::mesh::{Domain, Mesh};
-use crate::problem::{MaterialShare, Problem, Quantity};
+use crate::problem::{LoadKind, MaterialShare, Problem, Quantity};
 use crate::response::{self, Response, State};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
@@ -104,8 +104,26 @@ impl<const D: usize> Model<D> {
         Ok((values, displacements))
     }
 
+    /// Only the void's token stiffness carries such a load, so the objectives then say little about the design.
+    pub fn warn_of_loads_on_void(&self) {
+        let space = self.space();
+        let mut has_material = vec![0u8; space.node_count()];
+        for cell in (0..space.cell_count()).filter(|&cell| !self.zones.void[cell]) {
+            space.cell(cell).iter().for_each(|&node| has_material[node as usize] = 1);
+        }
+        space.mesh.nodes.combine(&mut has_material, u8::max);
+        let loads = self.problem.cases.iter().flat_map(|case| &case.loads);
+        for load in loads.filter(|load| !matches!(load.kind, LoadKind::BodyForce(_))) {
+            let nodes = space.select(&load.on).nodes;
+            if space.comm().any(nodes.iter().any(|&node| has_material[node as usize] == 0)) {
+                log::warn!("{}: this load acts inside design.void, where nothing carries it", load.on.place);
+            }
+        }
+    }
+
     /// J*, the size of each objective on the solid design.
     pub fn scales(&mut self) -> Result<Vec<f64>> {
+        self.warn_of_loads_on_void();
         let (values, displacements) = self.analyse_solid()?;
         let state = State { structure: &self.structure, displacements: &displacements };
         for ((objective, response), value) in

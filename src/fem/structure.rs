@@ -49,14 +49,23 @@ impl<const D: usize> Structure<D> {
         })
     }
 
-    /// Refuses a problem in which some case leaves a rigid-body motion free.
+    /// Refuses a problem in which some case leaves a rigid-body motion free, or leaves the part unloaded.
     pub fn check_supports(&self, problem: &Problem) -> Result<()> {
-        for (case, &matrix) in problem.cases.iter().zip(&self.matrix_of_case) {
-            if let Some(motion) = free_motion(&self.space, &self.matrices[matrix].supports) {
-                return Err(Error::input(
-                    &case.place,
-                    format!("case `{}` has too few supports: {motion}", case.name),
-                ));
+        let largest = |field: &Field<D>| {
+            self.space.comm().max(field.as_flattened().iter().fold(0.0, |most, value| value.abs().max(most)))
+        };
+        for (index, case) in problem.cases.iter().enumerate() {
+            let refuse =
+                |cause: &str| Err(Error::input(&case.place, format!("case `{}` {cause}", case.name)));
+            let supports = &self.matrices[self.matrix_of_case[index]].supports;
+            if let Some(motion) = free_motion(&self.space, supports) {
+                return refuse(&format!("has too few supports: {motion}"));
+            }
+            let mut forces = self.applied_forces(index);
+            let applied = largest(&forces);
+            supports.project(&mut forces);
+            if largest(&forces) <= 1e-12 * applied {
+                return refuse("has no load on the part: its loads cancel, or its supports take them all");
             }
         }
         Ok(())

@@ -72,6 +72,19 @@ pub fn has_option(prefix: &str, name: &str) -> bool {
     OPTIONS.get().is_some_and(|words| words.iter().any(|word| word.starts_with(&start)))
 }
 
+/// The user's options that this rank has not read so far.
+pub fn unused_options() -> Vec<&'static str> {
+    let is_unused = |word: &&str| {
+        let mut used = ffi::PETSC_TRUE;
+        if let Some(name) = word.strip_prefix('-').filter(|name| name.starts_with(char::is_alphabetic)) {
+            // SAFETY: PETSc is running, since there are options, and it only writes `used`.
+            unsafe { ffi::PetscOptionsUsed(null_mut(), c_text(name).as_ptr(), &mut used) };
+        }
+        used == ffi::PETSC_FALSE
+    };
+    OPTIONS.get().into_iter().flatten().map(String::as_str).filter(is_unused).collect()
+}
+
 pub fn version() -> String {
     let (mut major, mut minor, mut patch) = (0, 0, 0);
     // SAFETY: it writes three integers, and works before PETSc is started.

@@ -12,7 +12,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 fn model<const D: usize>(world: &Comm, Setup { problem, domain, .. }: &Setup) -> Result<Model<D>> {
-    Model::checked(problem, domain, Rc::new(domain.distribute(world, &domain.partition(world.size(), None))))
+    let mesh = domain.distribute(world, &domain.partition(world.size(), None));
+    Model::checked(problem, domain, Rc::new(mesh)).inspect(Model::warn_of_loads_on_void)
 }
 
 /// The solid design's values, as JSON or as lines.
@@ -62,6 +63,7 @@ pub fn check(
         contents::<3>(world, setup, view)
     }?;
     let (size, machine) = (setup.size(), Machine { ranks, ..setup.machine });
+    lines.push(format!("ranks: {ranks}"));
     let first = setup.problem.front.weights.len();
     let batches = if first == 1 { vec![1] } else { vec![first, 1, 8, 32] };
     let mut memory: f64 = 0.0;
@@ -70,7 +72,8 @@ pub fn check(
         let solver =
             if size.method(ranks / count) == Method::Direct { "direct solver" } else { "CG with multigrid" };
         let batch = if index == 0 { "the first level" } else { "a later level" };
-        lines.push(format!("groups: {count} of {ranks} ranks for {batch} with {jobs} candidates, {solver}"));
+        let candidates = if jobs == 1 { "candidate" } else { "candidates" };
+        lines.push(format!("groups: {count} for {batch} with {jobs} {candidates}, {solver}"));
         memory = memory.max(size.memory(ranks / count));
     }
     lines.push(format!("memory: about {} a rank", bytes(memory)));
@@ -92,11 +95,7 @@ fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) ->
             space.total_volume as f32
         ),
         format!("unknowns: {}", D * nodes),
-        format!(
-            "cases: {}, sharing {} stiffness matrices",
-            problem.cases.len(),
-            model.structure.matrix_count()
-        ),
+        format!("cases: {}\nstiffness matrices: {}", problem.cases.len(), model.structure.matrix_count()),
         format!(
             "wave speed: {:?}",
             &wave_speed(&problem.level_set, &space.domain).map(|speed| speed as f32)[..D]

@@ -50,7 +50,9 @@ pub fn main() -> u8 {
     }
     let status = deadline.and_then(|deadline| {
         world.start_petsc(command.petsc_options())?;
-        execute(&world.comm, &command, deadline)
+        let status = execute(&world.comm, &command, deadline)?;
+        warn_of_unused_options(&command);
+        Ok(status)
     });
     status.unwrap_or_else(|error| world.fail(&error, logger::report))
 }
@@ -112,6 +114,15 @@ fn execute(world: &Comm, command: &Command, deadline: Option<Deadline>) -> Resul
             clap_complete::generate(*shell, &mut Arguments::command(), "topofront", &mut script);
             Ok(String::from_utf8_lossy(&script).into_owned())
         }),
+    }
+}
+
+/// PETSc passes over a misspelt option in silence.
+fn warn_of_unused_options(command: &Command) {
+    let mut unused = crate::petsc::unused_options();
+    unused.retain(|option| command.petsc_options().iter().any(|given| given == option));
+    if !unused.is_empty() && !matches!(command, Command::Check { .. }) {
+        log::warn!("these PETSc options were never read: {}", unused.join(" "));
     }
 }
 

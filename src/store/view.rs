@@ -13,6 +13,10 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
     if path.extension().is_none_or(|extension| extension != "xdmf") {
         return Err(Error::input(path.display(), "the view's name must end in .xdmf"));
     }
+    // XDMF puts a colon between a file's name and a dataset's.
+    if data.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b':')) {
+        return Err(Error::input(path.display(), "ParaView cannot open a view with a colon in its name"));
+    }
     let mut file =
         MeshFile::new(&space.mesh, data.file_name().unwrap_or_default().to_string_lossy().into_owned());
     let mask = |members: &[u32], count: usize| {

@@ -16,7 +16,7 @@ fn assert_refused(ranks: usize, [old, new, at]: [&str; 3], words: &[&str]) {
 
 #[test]
 fn a_faulty_problem_gets_one_message_with_its_line_and_cause() {
-    let faults: [(_, &[_]); 9] = [
+    let faults: [(_, &[_]); 10] = [
         (["poisson", "poison", "poison"], &["poison", "poisson"]),
         (["on = \"wall\"", "on = \"wal\"", "\"wal\""], &["wal", "wall"]),
         (
@@ -25,6 +25,7 @@ fn a_faulty_problem_gets_one_message_with_its_line_and_cause() {
         ),
         (["\"all\"", "[\"x\"]", "[[case]]"], &["too few supports", "translation along y"]),
         (["[{ on = \"tip\", force = [0.0, -1.0] }]", "[]", "[[case]]"], &["no load"]),
+        (["on = \"tip\"", "on = \"wall\"", "[[case]]"], &["no load", "supports"]),
         (["poisson = 0.3", "poisson = 0.5", "poisson"], &["poisson", "0.5"]),
         (["young = 200.0", "young = -1", "young"], &["young", "-1"]),
         (["max = 0.6", "max = 1.5", "max = "], &["max", "1.5"]),
@@ -46,6 +47,20 @@ fn faulty_responses_and_weights_are_refused() {
     let held = "[[objective]] # held\nkind = 'output-displacement'\ncase = 'end'\non = 'wall'\ndirection = [0, 1]\n[front]";
     for ranks in [1, 3] {
         assert_refused(ranks, ["[front]", held, "# held"], &["zero on the solid design"]);
+    }
+}
+
+#[test]
+fn a_load_in_the_void_and_a_misspelt_petsc_option_each_get_one_warning() {
+    let folder = Folder::with_problem(BEAM);
+    let options = set("regions.gap.box=[[1.5, 0], [2, 1]]; design.void=gap; level_set.max_steps=1");
+    for (ranks, command) in [(1, "analyze problem.toml"), (3, "run problem.toml --out results")] {
+        let outcome =
+            folder.topofront(ranks, &format!("{command} {options} -- -pc_type jacobi -ksp_rtl 1e-9"));
+        outcome.exits(0);
+        for warning in ["problem.toml:20: this load acts inside design.void", "never read: -ksp_rtl\n"] {
+            assert_eq!(outcome.stderr.matches(warning).count(), 1, "{outcome}");
+        }
     }
 }
 

@@ -56,6 +56,17 @@ fn there_may_be_more_ranks_than_cells() {
 }
 
 #[test]
+fn lone_processes_do_not_disturb_one_another() {
+    // The run waits for its problem, with MPI started, while another command comes and goes.
+    let script = "mkfifo pipe.toml; topofront run pipe.toml --out results &
+                  { topofront --version >version.txt; cat problem.toml; } >pipe.toml; wait $!; ls $TMPDIR >left.txt";
+    let folder = Folder::with_problem(BEAM);
+    let outcome = folder.shell(script);
+    outcome.exits(0);
+    assert_eq!((outcome.stderr, folder.read("left.txt")), (String::new(), String::new()));
+}
+
+#[test]
 fn petsc_options_choose_the_solver() {
     let solvers = [
         (BEAM, 1, "jacobi"),

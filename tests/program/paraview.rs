@@ -34,6 +34,7 @@ fn every_reader_finds_the_fields_of_a_moved_run() {
     );
     folder.topofront(2, "run block.toml --out first/block --set level_set.max_steps=2").exits(0);
     folder.topofront(3, "check problem.toml --view 'first/vue générale.xdmf'").exits(0);
+    folder.topofront(1, "check problem.toml --view 12:30.xdmf").fails(2, &["colon"]);
     folder.shell("mv first 'déjà vu'").exits(0);
     let files =
         ["front", "candidates/0000", "candidates/0000.evolution", "block/candidates/0000", "vue générale"];
