@@ -8,6 +8,7 @@ use crate::front::{Front, Job, Outcome, Start};
 use crate::parallel::{Comm, Listener};
 use crate::problem::Problem;
 use crate::store::checkpoint::{Checkpoints, JobState, RunState, read_job_state};
+use crate::store::design::{Reader, candidate_path};
 use crate::store::lock::Lock;
 use crate::store::{folder, report, tables, xdmf};
 use crate::timing::{self, Phase};
@@ -25,6 +26,7 @@ const PROGRESS_LINES: Duration = Duration::from_secs(30);
 /// What a group tells the first rank.
 #[derive(Serialize, Deserialize)]
 pub enum News {
+    Started { candidate: usize, step: usize },
     Step { candidate: usize, step: usize, objectives: Vec<f64>, volume_fraction: f64 },
     Finished { job: Job, outcome: Outcome },
     Warning(String),
@@ -91,20 +93,41 @@ impl Coordinator {
         })
     }
 
+    /// A job's own file is the record that it finished, whether or not this rank heard of it.
+    fn record_finished_jobs(&mut self) -> Result<()> {
+        for job in self.state.front.batch().to_vec() {
+            if !self.state.front.is_done(job.number)
+                && let Some(JobState { job: stored, outcome: Some(outcome), .. }) =
+                    warn_of_damage(read_job_state(&self.checkpoints.finished(job.number))?)
+                && stored == job
+            {
+                self.state.front.record(job.number, outcome);
+            }
+        }
+        Ok(())
+    }
+
+    /// The jobs whose designs the tables report, and the files under `candidates/` do not hold.
+    pub fn lost_designs(&mut self) -> Result<Vec<usize>> {
+        self.record_finished_jobs()?;
+        let lost = self.state.front.candidates().into_iter().filter_map(|candidate| {
+            let job = candidate.design?;
+            match Reader::open(&candidate_path(&self.folder, candidate.id)) {
+                Ok(file) if file.description.job == job => return None,
+                // A repair was cut short between this file and its checkpoint.
+                Ok(_) => {}
+                Err(error) => log::warn!("{error}; writing it again from its checkpoint"),
+            }
+            Some(job)
+        });
+        Ok(lost.collect())
+    }
+
     /// The next batch with work in it, or `None` when the front is finished.
     pub fn next_batch(&mut self) -> Result<Option<Batch>> {
         loop {
+            self.record_finished_jobs()?;
             let jobs = self.state.front.batch().to_vec();
-            // A job's own file is the record that it finished, whether or not this rank heard of it.
-            for job in &jobs {
-                if !self.state.front.is_done(job.number)
-                    && let Some(JobState { job: stored, outcome: Some(outcome), .. }) =
-                        warn_of_damage(read_job_state(&self.checkpoints.finished(job.number))?)
-                    && stored == *job
-                {
-                    self.state.front.record(job.number, outcome);
-                }
-            }
             let front = &mut self.state.front;
             let open: Vec<usize> =
                 (0..jobs.len()).filter(|&place| !front.is_done(jobs[place].number)).collect();
@@ -192,6 +215,11 @@ impl Coordinator {
         Ok(())
     }
 
+    fn note_step(&mut self, candidate: usize, step: usize) -> Result<()> {
+        self.running.insert(candidate, step);
+        Status::of(&self.state.front, &self.running).write(&self.folder)
+    }
+
     fn describe(&self, objectives: &[f64], volume_fraction: f64) -> String {
         let values: String = self
             .problem
@@ -211,6 +239,12 @@ impl Listener for Coordinator {
         match news {
             News::Warning(text) => log::warn!("{text}"),
             News::Stopping(reason) => _ = self.stop_reason.get_or_insert(reason),
+            News::Started { candidate, step } => {
+                if step > 0 {
+                    log::info!("candidate {candidate} goes on from step {step}");
+                }
+                self.note_step(candidate, step)?;
+            }
             News::Step { candidate, step, objectives, volume_fraction } => {
                 let line = format!(
                     "candidate {candidate}, step {step}: {}",
@@ -221,8 +255,7 @@ impl Listener for Coordinator {
                     log::info!("{line}");
                 }
                 logger::bar().inspect(|bar| bar.set_message(line));
-                self.running.insert(candidate, step);
-                Status::of(&self.state.front, &self.running).write(&self.folder)?;
+                self.note_step(candidate, step)?;
             }
             News::Finished { job, outcome } => {
                 let origin = if let Start::Design { candidate, .. } = job.start {

@@ -5,7 +5,7 @@ use super::deadline::Deadline;
 use super::opening::{Request, open};
 use super::plan::{bytes, peak_memory};
 use super::setup::Setup;
-use super::worker::{Tally, Worker, stop_reason};
+use super::worker::{Tally, Worker, rewrite_design, stop_reason};
 use crate::error::{Error, Result};
 use crate::evolution::{Optimiser, wave_speed};
 use crate::parallel::{Comm, Groups, Queue};
@@ -74,6 +74,7 @@ impl Run<'_> {
         scales: Option<Vec<f64>>,
     ) -> Result<u8> {
         let (world, problem) = (self.world, &self.setup.problem);
+        let resumed = scales.is_some();
         let mut team: Team<D> = self.team(None, problem.front.weights.len())?;
         // The first group alone decides J*, so that the other groups' ranks do not show in the results.
         let is_first_group = team.groups.group_of(world.rank()) == 0;
@@ -94,6 +95,9 @@ impl Run<'_> {
             &wave_speed(&problem.level_set, &self.setup.domain)[..D]
         );
 
+        if resumed {
+            self.mend(&mut team, &mut coordinator)?;
+        }
         let (mut tally, mut stopped) = (Tally::default(), false);
         while !stopped && let Some(batch) = self.on_coordinator(&mut coordinator, Coordinator::next_batch)? {
             team = self.team(Some(team), batch.jobs.len())?;
@@ -104,6 +108,9 @@ impl Run<'_> {
         let stopped = stopped && self.on_coordinator(&mut coordinator, Coordinator::next_batch)?.is_some();
         let own_reason = world.gather_all(&stop_reason(&self.deadline, &tally)).into_iter().flatten().next();
         let advanced = world.any(tally.steps + tally.jobs > 0);
+        if resumed {
+            self.mend(&mut team, &mut coordinator)?;
+        }
         self.on_coordinator(&mut coordinator, Coordinator::close)?;
         log_costs(world, &tally);
         let reason =
@@ -130,6 +137,14 @@ impl Run<'_> {
     ) -> Result<T> {
         let _timer = timing::enter(Phase::Waiting);
         self.world.on_first(|| task(coordinator.as_mut().expect("the first rank has the coordinator")))
+    }
+
+    /// Has the first group write again the designs whose files are lost or out of date.
+    fn mend<const D: usize>(&self, team: &mut Team<D>, coordinator: &mut Option<Coordinator>) -> Result<()> {
+        let lost = self.on_coordinator(coordinator, Coordinator::lost_designs)?;
+        let is_first_group = team.groups.group_of(self.world.rank()) == 0;
+        let rewrite = |job| rewrite_design(self.request.folder, &mut team.optimiser, job);
+        self.world.agree(lost.into_iter().filter(|_| is_first_group).try_for_each(rewrite))
     }
 
     /// Says whether the run is to stop.

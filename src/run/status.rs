@@ -1,8 +1,9 @@
 //! The progress of a run: noted as it goes, and shown by `status`.
 
+use super::opening::warn_of_damage;
 use crate::error::{Error, Result};
 use crate::front::Front;
-use crate::store::checkpoint::Checkpoints;
+use crate::store::checkpoint::{Checkpoints, RunState};
 use crate::store::{atomic, lock};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -44,8 +45,12 @@ impl Status {
 pub fn describe(folder: &Path) -> Result<String> {
     let (checkpoints, holder) = (Checkpoints::of(folder), lock::holder(folder));
     let noted = fs::read(path(folder)).ok().and_then(|bytes| serde_json::from_slice::<Status>(&bytes).ok());
-    let status = match (checkpoints.read_run()?.0, &holder) {
-        (Some(state), _) => noted.unwrap_or_else(|| Status::of(&state.front, &BTreeMap::new())),
+    // A live run may rename the file between the check and the read.
+    let stored = checkpoints.read_run().or_else(|_| checkpoints.read_run())?;
+    let status = match (warn_of_damage(stored), &holder) {
+        (Some(RunState { front, .. }), _) => noted
+            .filter(|noted| front.is_finished() || !noted.finished)
+            .unwrap_or_else(|| Status::of(&front, &BTreeMap::new())),
         (None, Some(_)) => {
             Status { finished: false, level: 1, done: 0, running: BTreeMap::new(), mean_edge: None }
         }

@@ -2,7 +2,8 @@
 
 use super::coordinator::{Coordinator, News};
 use super::deadline::Deadline;
-use crate::error::{Kind, Result};
+use super::opening::warn_of_damage;
+use crate::error::{Error, Kind, Result};
 use crate::evolution::{Candidate, Optimiser};
 use crate::front::{Job, Outcome, Start, Status};
 use crate::parallel::{Comm, Queue};
@@ -38,6 +39,18 @@ pub fn stop_reason(deadline: &Deadline, tally: &Tally) -> Option<String> {
     deadline.reason(tally.longest_step).filter(|_| tally.steps + tally.jobs > 0 || !deadline.was_signalled())
 }
 
+/// Writes a finished job's files under `candidates/` again, from its checkpoint.
+pub fn rewrite_design<const D: usize>(folder: &Path, optimiser: &mut Optimiser<D>, job: usize) -> Result<()> {
+    let path = Checkpoints::of(folder).finished(job);
+    let (job, design) = warn_of_damage(read_job(optimiser.mesh().comm(), &path)?)
+        .ok_or_else(|| Error::file("read", &path, "no sound copy is left"))?;
+    let progress = design.progress.clone();
+    let mut candidate = Candidate { progress, ..optimiser.start(&job.weights, None, Some(design))? };
+    let (model, fields) = (&mut optimiser.model, &mut candidate.fields);
+    let values = model.analyse(&fields.phi, &mut fields.displacements, model.tight())?;
+    candidate::write(folder, &job, model, &candidate, values.volume_fraction)
+}
+
 impl<const D: usize> Worker<'_, '_, D> {
     /// Solves a job, or leaves a checkpoint of it if the run is stopping.
     pub fn solve(&mut self, job: &Job) -> Result<()> {
@@ -46,6 +59,8 @@ impl<const D: usize> Worker<'_, '_, D> {
             return Ok(());
         }
         let mut candidate = self.take_up(job, &checkpoints)?;
+        self.queue
+            .tell(News::Started { candidate: job.candidate, step: candidate.progress.history.len() })?;
         let (outcome, design) = match self.evolve(job, &mut candidate, &checkpoints) {
             Ok(None) => return Ok(()),
             Ok(Some(outcome)) => (outcome, Some(candidate.design(self.optimiser.mesh()))),

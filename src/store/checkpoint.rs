@@ -68,15 +68,12 @@ impl Checkpoints {
         read_essential(&self.0.join("run.h5"), |file| json(file, "state"))
     }
 
-    /// Writes two copies, since nothing could replace a damaged one.
     pub fn write_mesh(&self, alone: &Comm, mesh: &InputMesh) -> Result<()> {
-        (0..2).try_for_each(|_| {
-            let mut contents = Contents::new(alone);
-            contents.add("points", mesh.points.as_flattened().to_vec(), Some(3));
-            contents.add("cells", mesh.cells.flat().to_vec(), Some(mesh.cells.corners()));
-            contents.add_json("groups", &mesh.groups);
-            contents.write(&self.0.join("mesh.h5"), Care::Sealed)
-        })
+        let mut contents = Contents::new(alone);
+        contents.add("points", mesh.points.as_flattened().to_vec(), Some(3));
+        contents.add("cells", mesh.cells.flat().to_vec(), Some(mesh.cells.corners()));
+        contents.add_json("groups", &mesh.groups);
+        contents.write(&self.0.join("mesh.h5"), Care::Sealed)
     }
 
     pub fn read_mesh(&self) -> Result<Found<InputMesh>> {

@@ -1,6 +1,6 @@
 //! Tells the files that a run writes from anything else in its folder.
 
-use super::{candidate, checkpoint};
+use super::{candidate, checkpoint, seal};
 use crate::error::{Error, Result};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -25,7 +25,7 @@ fn is_ours(subfolder: &str, name: &str) -> bool {
             [id, job, step].iter().all(|part| is_number(part))
         }
         (checkpoint::FOLDER, ["status", "json"]) => true,
-        (checkpoint::FOLDER, [stem, "h5" | "damaged"] | [stem, "previous", "h5"]) => {
+        (checkpoint::FOLDER, [stem, "h5"] | [stem, "previous", "h5"]) => {
             ["run", "mesh"].contains(stem)
                 || matches!(stem.split_once('-'), Some(("running" | "finished", job)) if is_number(job))
         }
@@ -39,6 +39,10 @@ fn is_unfinished(subfolder: &str, name: &str) -> bool {
     inner.is_some_and(|(target, process)| is_number(process) && is_ours(subfolder, target))
 }
 
+fn is_named(path: &Path, start: &str) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(start.as_bytes()))
+}
+
 fn list(folder: &Path, subfolders: &[&str], wanted: fn(&str, &str) -> bool) -> Vec<PathBuf> {
     let in_subfolder = |subfolder: &&str| {
         let entries = fs::read_dir(folder.join(subfolder)).into_iter().flatten().flatten();
@@ -47,9 +51,7 @@ fn list(folder: &Path, subfolders: &[&str], wanted: fn(&str, &str) -> bool) -> V
             .map(|entry| entry.path())
             .collect();
         // The run's state goes first, so that a half-cleared folder is never taken for a run.
-        paths.sort_by_key(|path| {
-            !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"run."))
-        });
+        paths.sort_by_key(|path| (!is_named(path, "run."), path.clone()));
         paths
     };
     subfolders.iter().flat_map(in_subfolder).collect()
@@ -65,7 +67,9 @@ const ALL: [&str; 3] = [checkpoint::FOLDER, candidate::FOLDER, ""];
 
 /// A file that a new run would overwrite.
 pub fn first_result(folder: &Path) -> Option<PathBuf> {
-    list(folder, &["", candidate::FOLDER], is_ours).into_iter().min()
+    // A run that was killed as it began leaves only the copy of its mesh.
+    let is_stored_mesh = |path: &Path| is_named(path, "mesh.") && seal::verify(path).is_ok();
+    list(folder, &ALL, is_ours).into_iter().rfind(|path| !is_stored_mesh(path))
 }
 
 /// Removes what runs have written, and nothing else.

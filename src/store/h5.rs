@@ -25,7 +25,7 @@ pub enum Care {
     Plain,
     /// Also on the disk before it has its name.
     Synced,
-    /// Also with a version and a checksum, and with the file that it replaces kept beside it.
+    /// Also with a version and a checksum, and with a fallback beside it.
     Sealed,
 }
 
@@ -149,8 +149,8 @@ fn publish(aside: &Path, path: &Path, care: Care) -> io::Result<()> {
     if care != Care::Plain {
         file.sync_all()?;
     }
-    if care == Care::Sealed && path.exists() {
-        fs::rename(path, seal::previous(path))?;
+    if care == Care::Sealed {
+        keep_fallback(aside, path)?;
     }
     fs::rename(aside, path)?;
     if care != Care::Plain {
@@ -158,4 +158,21 @@ fn publish(aside: &Path, path: &Path, care: Care) -> io::Result<()> {
         let _ = path.parent().map(sync);
     }
     Ok(())
+}
+
+/// Keeps the file that `new` is about to replace or, if there is no sound one, a copy of `new`.
+fn keep_fallback(new: &Path, path: &Path) -> io::Result<()> {
+    let fallback = seal::previous(path);
+    if seal::verify(path).is_ok() {
+        return fs::rename(path, fallback);
+    }
+    let copy = super::atomic::aside(&fallback);
+    let kept = fs::copy(new, &copy).and_then(|_| {
+        // A first copy is only a spare, but a later one replaces what may be the last sound file.
+        if fallback.exists() {
+            sync(&copy)?;
+        }
+        fs::rename(&copy, fallback)
+    });
+    kept.inspect_err(|_| drop(fs::remove_file(&copy)))
 }

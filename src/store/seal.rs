@@ -4,7 +4,7 @@
 //! file can crash, has seen it.
 
 use crate::error::{Error, Kind, Result};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
@@ -13,16 +13,16 @@ pub const FORMAT: u32 = 1;
 pub const HEADER_BYTES: usize = 512;
 const OPENING: &str = "topofront checkpoint\nformat ";
 
-/// The file that `path` replaced.
+/// The fallback for `path`: the file that it replaced, or else a copy of it.
 pub fn previous(path: &Path) -> PathBuf {
     path.with_extension("previous.h5")
 }
 
 pub(super) fn write(file: &File) -> io::Result<()> {
-    file.write_all_at(header(file)?.as_bytes(), 0)
+    file.write_all_at(header(file, FORMAT)?.as_bytes(), 0)
 }
 
-fn header(mut file: &File) -> io::Result<String> {
+fn header(mut file: &File, format: u32) -> io::Result<String> {
     file.seek(SeekFrom::Start(HEADER_BYTES as u64))?;
     let (mut reader, mut checksum, mut length) =
         (BufReader::with_capacity(1 << 18, file), crc32fast::Hasher::new(), 0);
@@ -34,11 +34,11 @@ fn header(mut file: &File) -> io::Result<String> {
     }
     Ok(format!(
         "{:<HEADER_BYTES$}",
-        format!("{OPENING}{FORMAT}\nbytes {length}\ncrc32 {:08x}\n", checksum.finalize())
+        format!("{OPENING}{format}\nbytes {length}\ncrc32 {:08x}\n", checksum.finalize())
     ))
 }
 
-fn verify(path: &Path) -> Result<()> {
+pub(super) fn verify(path: &Path) -> Result<()> {
     let unreadable = |cause: io::Error| Error::file("read", path, cause);
     let damaged = |cause: &str| Error::new(Kind::Damaged, format!("{} is damaged: {cause}", path.display()));
     let file = File::open(path).map_err(unreadable)?;
@@ -53,7 +53,7 @@ fn verify(path: &Path) -> Result<()> {
                 "this run has format version {format}, and this topofront reads up to version {FORMAT}; use a newer topofront"
             ),
         )),
-        _ if stored != header(&file).map_err(unreadable)? => {
+        Some(format) if stored != header(&file, format).map_err(unreadable)? => {
             Err(damaged("its length or its checksum is wrong"))
         }
         _ => Ok(()),
@@ -67,11 +67,10 @@ pub fn newest_sound(path: &Path) -> Result<(Option<PathBuf>, Vec<String>)> {
         match verify(&file) {
             Err(error) if error.kind == Kind::Damaged => faults.push(error.message),
             Err(error) => return Err(error),
-            Ok(()) if faults.is_empty() => return Ok((Some(file), faults)),
             Ok(()) => {
-                // The next write would otherwise keep the damaged file in place of the sound one.
-                let _ = fs::rename(path, path.with_extension("damaged"));
-                faults[0] += &format!("; using {} instead", file.display());
+                if let Some(fault) = faults.first_mut() {
+                    *fault += &format!("; using {} instead", file.display());
+                }
                 return Ok((Some(file), faults));
             }
         }
