@@ -13,8 +13,7 @@ fn install_and_run(prepare: &str, from: &str) {
         r#"cargo={cargo:?} built={built:?}
         export CARGO_TARGET_DIR={target:?}
         mkdir source "$CARGO_TARGET_DIR/release"
-        cp -a "$built"/{{.fingerprint,build}} "$CARGO_TARGET_DIR/release"
-        cp -al "$built/deps" "$CARGO_TARGET_DIR/release"
+        cp -a "$built"/{{.fingerprint,build,deps}} "$CARGO_TARGET_DIR/release"
         git -C "$ROOT" ls-files -z --cached --others --exclude-standard |
             tar -c -C "$ROOT" --null --ignore-failed-read -T - | tar -x -C source
         git -C source init -q
@@ -28,9 +27,7 @@ fn install_and_run(prepare: &str, from: &str) {
         cargo = env!("CARGO"),
         target = target.path(),
     );
-    let outcome = folder.shell(&script);
-    outcome.exits(0);
-    println!("{outcome}");
+    folder.shell(&script).exits(0);
     assert_eq!(folder.table("results/candidates.csv").len(), 2);
     assert!(folder.read("results/report.html").contains("left_compliance"));
 }
