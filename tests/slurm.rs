@@ -1,28 +1,30 @@
 //! The scripts in `jobs/`, under a real SLURM.
 
+mod common;
 #[path = "common/slurm.rs"]
 mod slurm;
 
+use common::{ROOT, binary};
 use slurm::Slurm;
 
-const TOPOFRONT: &str = env!("CARGO_BIN_EXE_topofront");
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-/// Enough levels that much is left to do when the first candidates are done.
-const LEVELS: &str = "front.max_levels=4";
+/// So many levels and checkpoints that much is left to do when the first candidate is done.
+const SLOWLY: [&str; 4] = ["--set", "front.max_levels=4", "--set", "checkpoint.every_seconds=0"];
+const QUICKLY: [&str; 2] = ["--set", "checkpoint.every_seconds=300"];
 
 const FINISHED: [&str; 3] = ["COMPLETED", "0:0", "0"];
 
-/// Submits the girder on two ranks, with `options` for topofront.
+/// Submits a small problem on two ranks, with `options` for topofront.
 fn submit(slurm: &Slurm, script: &str, folder: &str, options: &[&str]) -> String {
-    let export = format!("--export=ALL,TOPOFRONT={TOPOFRONT}");
+    let export = format!("--export=ALL,TOPOFRONT={}", binary().display());
     let ranks = if script == "many-nodes" { "--ntasks-per-node=1" } else { "--ntasks=2" };
-    let (script, problem) = (format!("{ROOT}/jobs/{script}.sbatch"), format!("{ROOT}/examples/girder.toml"));
-    let sbatch = ["sbatch", "--parsable", &export, ranks, &script, &problem, folder, "--set", LEVELS];
-    slurm.run(&[&sbatch, options].concat())
+    let (script, problem) =
+        (format!("{ROOT}/jobs/{script}.sbatch"), format!("{ROOT}/tests/fixtures/cantilever.toml"));
+    let sbatch = ["sbatch", "--parsable", &export, ranks, &script, &problem, folder];
+    slurm.run(&[&sbatch[..], &SLOWLY, options].concat())
 }
 
 fn state(slurm: &Slurm, folder: &str) -> String {
-    slurm.run(&[TOPOFRONT, "status", folder]).lines().next().unwrap().to_owned()
+    slurm.run(&[binary().to_str().unwrap(), "status", folder]).lines().next().unwrap().to_owned()
 }
 
 fn wait_for_a_candidate(slurm: &Slurm, job: &str, folder: &str) {
@@ -34,7 +36,7 @@ fn wait_for_a_candidate(slurm: &Slurm, job: &str, folder: &str) {
 
 fn assert_front_is_that_of_an_unbroken_run(slurm: &Slurm, folder: &str) {
     assert_eq!(state(slurm, folder), "state: finished");
-    assert_eq!(slurm.outcome(&submit(slurm, "one-node", "unbroken", &[])), FINISHED);
+    assert_eq!(slurm.outcome(&submit(slurm, "one-node", "unbroken", &QUICKLY)), FINISHED);
     let front = slurm.read("unbroken/front.csv");
     assert!(front.lines().count() > 3, "{front}");
     assert_eq!(slurm.read(&format!("{folder}/front.csv")), front);
@@ -69,7 +71,7 @@ fn a_cancelled_job_stays_cancelled_and_resumes_on_two_nodes() {
     assert_eq!(slurm.outcome(&job), ["CANCELLED", "75:0", "0"]);
     assert_eq!(state(&slurm, "my results"), "state: stopped");
 
-    let job = submit(&slurm, "many-nodes", "my results", &[]);
+    let job = submit(&slurm, "many-nodes", "my results", &QUICKLY);
     assert_eq!(slurm.outcome(&job), FINISHED);
     assert_eq!(slurm.field(&job, "NumNodes"), "2");
     assert_front_is_that_of_an_unbroken_run(&slurm, "my results");

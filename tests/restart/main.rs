@@ -1,0 +1,85 @@
+//! Checkpoints and restarts: whatever befalls a run, it ends as if nothing had.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod faults;
+mod kills;
+mod refusals;
+mod resuming;
+mod stopping;
+
+use common::{Folder, Running, wait_until};
+
+const CANTILEVER: &str = include_str!("../fixtures/cantilever.toml");
+const EVERY_STEP: &str = "--set checkpoint.every_seconds=0";
+const SELDOM: &str = "--set checkpoint.every_seconds=300";
+
+/// The cantilever as `problem.toml`, on the Gmsh mesh `part.msh`.
+fn with_mesh_file() -> Folder {
+    let mesh_box = CANTILEVER.lines().find(|line| line.starts_with("box = ")).unwrap();
+    let folder = Folder::with_problem(&CANTILEVER.replace(mesh_box, r#"file = "part.msh""#));
+    folder.shell(r#"gmsh -2 -format msh22 "$ROOT/tests/fixtures/cantilever.geo" -o part.msh"#).exits(0);
+    folder
+}
+
+/// The sorted names in a subfolder; none until it exists.
+fn names(folder: &Folder, subfolder: &str) -> Vec<String> {
+    let entries = std::fs::read_dir(folder.join(subfolder)).into_iter().flatten().flatten();
+    let mut names: Vec<_> = entries.map(|entry| entry.file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+fn count_checkpoints(folder: &Folder, run: &str, kind: &str) -> usize {
+    let is_one = |name: &&String| name.starts_with(kind) && !name.contains("previous");
+    names(folder, &format!("{run}/checkpoint")).iter().filter(is_one).count()
+}
+
+/// Starts `command` on the folder `run`, and returns when a candidate more is finished and the next under way.
+fn start_and_advance(folder: &Folder, ranks: usize, command: &str, run: &str) -> Running {
+    let before = count_checkpoints(folder, run, "finished");
+    let mut running = folder.start_topofront(ranks, &format!("{command} {run} {EVERY_STEP}"));
+    wait_until("a candidate is finished and another runs", || {
+        let done = count_checkpoints(folder, run, "finished");
+        running.has_ended()
+            || done > before
+                && (done..done + ranks)
+                    .any(|job| folder.join(&format!("{run}/checkpoint/running-{job:04}.h5")).exists())
+    });
+    running
+}
+
+/// Leaves in `run` a stopped run of `problem.toml`, with a finished candidate and an unfinished one.
+fn stop_midway(folder: &Folder, run: &str) {
+    let mut running = start_and_advance(folder, 1, "run problem.toml --out", run);
+    running.signal(libc::SIGUSR1);
+    running.wait().exits(75);
+}
+
+/// A checksum of every file in `run` whose name matches `pattern`.
+fn checksums(folder: &Folder, run: &str, pattern: &str) -> String {
+    folder.shell(&format!("cd {run}; find . -type f -name '{pattern}' -exec cksum {{}} + | sort")).exits(0)
+}
+
+/// Asserts that two runs have the same tables and designs, bit for bit.
+#[track_caller]
+fn assert_same_results(folder: &Folder, run: &str, unbroken: &str) {
+    assert!(folder.table(&format!("{unbroken}/front.csv")).len() > 1, "there is no front to compare");
+    for file in ["candidates.csv", "front.csv", "levels.csv", "gaps.csv", "front.xdmf"] {
+        assert_eq!(
+            folder.read(&format!("{run}/{file}")),
+            folder.read(&format!("{unbroken}/{file}")),
+            "{run}/{file}"
+        );
+    }
+    for row in folder.table(&format!("{unbroken}/candidates.csv")) {
+        for name in ["mesh/points", "fields/phi", "history/objectives", "history/weights"] {
+            let [ours, theirs] = [run, unbroken].map(|run| folder.dataset::<f64>(&row.file(run), name));
+            assert!(ours == theirs, "{name} differs in {}", row.file(run));
+        }
+    }
+    for subfolder in ["", "candidates"] {
+        let [ours, theirs] = [run, unbroken].map(|run| names(folder, &format!("{run}/{subfolder}")));
+        assert_eq!(ours, theirs);
+    }
+}
