@@ -83,3 +83,11 @@ fn assert_same_results(folder: &Folder, run: &str, unbroken: &str) {
         assert_eq!(ours, theirs);
     }
 }
+
+/// Asserts that the steps of all launches, each on one rank, add up to those that the front counts.
+#[track_caller]
+fn assert_no_step_was_repeated(folder: &Folder, run: &str) {
+    let steps = |line: &str| line.split_once(" steps a rank")?.0.rsplit(' ').next()?.parse::<f64>().ok();
+    let taken: f64 = folder.read(&format!("{run}/run.log")).lines().filter_map(steps).sum();
+    assert_eq!(taken, folder.table(&format!("{run}/levels.csv")).last().unwrap().number("steps"));
+}

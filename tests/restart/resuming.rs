@@ -66,7 +66,7 @@ fn a_finished_front_is_extended_without_solving_it_again() {
         let extended = folder.table(&format!("{run}/candidates.csv"));
         assert!(extended.len() > rows.len());
         assert_kept(&rows, &extended);
-        assert_eq!(folder.read(&format!("{run}/run.log")).matches("from the start").count(), 2);
+        assert_no_step_was_repeated(&folder, run);
         assert!(folder.topofront(1, &format!("resume {run}")).exits(0).contains("] 0 steps a rank"));
     }
     assert_same_results(&folder, "levels", "unbroken");

@@ -27,16 +27,7 @@ fn each_signal_leads_to_a_checkpoint_and_status_75() {
     }
     folder.topofront(1, "run problem.toml --out run").exits(0);
     assert_same_results(&folder, "run", "unbroken");
-
-    // No step was taken twice.
-    let steps = |run: &str| -> u32 {
-        let log = folder.read(&format!("{run}/run.log"));
-        log.lines()
-            .filter_map(|line| line.split_once(" steps a rank")?.0.rsplit(' ').next()?.parse::<u32>().ok())
-            .sum()
-    };
-    assert!(steps("run") > 0);
-    assert_eq!(steps("run"), steps("unbroken"));
+    assert_no_step_was_repeated(&folder, "run");
 }
 
 #[test]
