@@ -38,12 +38,11 @@ fn an_adaptive_mesh_on_two_ranks() {
     survives_kills(CANTILEVER, 2, &format!("--groups 1 --set mesh.adapt.levels=1 {TWO_LEVELS}"));
 }
 
+/// MUMPS has no such test: on several ranks even its unbroken runs differ in rounding.
 #[test]
 #[ignore = "slow"]
-fn the_solvers_of_petsc() {
-    for solver in ["-pc_type cholesky -pc_factor_mat_solver_type mumps", "-pc_type gamg"] {
-        survives_kills(CANTILEVER, 2, &format!("--groups 1 {TWO_LEVELS} -- {solver}"));
-    }
+fn the_algebraic_multigrid_of_petsc() {
+    survives_kills(CANTILEVER, 2, &format!("--groups 1 {TWO_LEVELS} -- -pc_type gamg"));
 }
 
 fn setting(name: &str, default: u8) -> u8 {
