@@ -21,7 +21,3 @@ mod timing;
 pub fn main() -> std::process::ExitCode {
     run::main().into()
 }
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(format!("T_{name}")).map_or(default, |value| value.parse().unwrap())
-}

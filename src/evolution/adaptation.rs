@@ -61,11 +61,7 @@ impl<const D: usize> Optimiser<D> {
 
     /// Adapts the mesh if the boundary has left its finest cells.
     pub(super) fn follow_boundary(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
-        if self.coarse_cuts(candidate) > crate::tune("CUTS", MOST_COARSE_CUTS) {
-            self.adapt(candidate)
-        } else {
-            Ok(())
-        }
+        if self.coarse_cuts(candidate) > MOST_COARSE_CUTS { self.adapt(candidate) } else { Ok(()) }
     }
 
     /// Gives a final design a mesh that depends on that design alone, so that candidates can be compared.
@@ -105,9 +101,7 @@ impl<const D: usize> Optimiser<D> {
             [&fields.phi, &fields.best].map(|phi| self.designed_share(phi)),
         );
         // φ and the best φ are the first two columns. Settling may go back to the best, so both are followed.
-        let build = |uniform: &Rc<Mesh>| {
-            uniform.adapted(&old, &nodal, 2, progress.levels, crate::tune("MARGIN", MARGIN))
-        };
+        let build = |uniform: &Rc<Mesh>| uniform.adapted(&old, &nodal, 2, progress.levels, MARGIN);
         let (mut mesh, mut moved) = build(&self.uniform.0);
         let (comm, cells) = (old.comm(), mesh.cells.len() as f64);
         if comm.max(cells) > MOST_IMBALANCE * comm.sum(cells) / comm.size() as f64 {

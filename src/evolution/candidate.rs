@@ -19,12 +19,17 @@ pub struct Progress {
     pub reference_weights: Vec<f64>,
     pub weights: Weights,
     pub from_solid: bool,
+    pub style: super::Style,
     /// B.
     pub damping: f64,
     /// By constraint: λ of the volume limit, μ of a stress limit.
     pub multipliers: Vec<f64>,
+    /// Names this evolution, and stays with the design if another candidate takes that over.
+    pub label: String,
     pub history: Vec<Record>,
     pub watch: Watch,
+    /// `None` until the design is final.
+    pub converged: Option<bool>,
     /// The levels of adaptive refinement in the candidate's mesh.
     pub levels: u32,
     /// The work in each coarsest cell when the ranks' shares were last balanced.

@@ -4,7 +4,7 @@ use super::Model;
 use super::zones::loaded_regions;
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Accuracy, Space};
-use crate::problem::Problem;
+use crate::problem::{LoadKind, Problem};
 use std::rc::Rc;
 
 /// Thin cells along the cut slow the solver down, and a comparison needs few digits.
@@ -37,10 +37,15 @@ impl<const D: usize> Model<D> {
         if mesh.comm().any(loaded.iter().zip(&held).any(|(loaded, held)| *loaded && !held)) {
             return Err(Error::new(Kind::Diverged, "a load is not joined to any support"));
         }
+        let has_body_force = problem
+            .cases
+            .iter()
+            .flat_map(|case| &case.loads)
+            .any(|load| matches!(load.kind, LoadKind::BodyForce(_)));
         let kept: Vec<bool> = material
             .cells
             .iter()
-            .map(|cell| held[cell[0] as usize] && (loaded[cell[0] as usize] || loads.is_empty()))
+            .map(|cell| held[cell[0] as usize] && (loaded[cell[0] as usize] || has_body_force))
             .collect();
 
         let mut plain = Problem::clone(problem);

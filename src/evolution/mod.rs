@@ -9,6 +9,7 @@ mod optimiser;
 mod oscillator;
 mod perturbation;
 mod stopping;
+mod style;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -19,4 +20,5 @@ mod zones;
 pub use candidate::{Candidate, Progress, Record, Snapshot};
 pub use model::{Model, Values};
 pub use optimiser::Optimiser;
+pub use style::Style;
 pub use wave::wave_speed;

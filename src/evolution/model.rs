@@ -88,7 +88,7 @@ impl<const D: usize> Model<D> {
             });
         Accuracy {
             tolerance: problem.solver_tolerance.unwrap_or(if energies_only {
-                crate::tune("LOOSE", LOOSE_FOR_ENERGIES)
+                LOOSE_FOR_ENERGIES
             } else {
                 LOOSE
             }),

@@ -6,7 +6,7 @@ use super::perturbation::{Factors, Perturbation};
 use super::stopping::{DAMPING_FACTOR, Verdict, Watch, is_feasible};
 use super::volume::{Scratch, VolumeSearch};
 use super::wave::Wave;
-use super::{Candidate, Model, Progress, Record, Snapshot, Values};
+use super::{Candidate, Model, Progress, Record, Snapshot, Style, Values};
 use crate::error::Result;
 use crate::mesh::{Domain, Mesh, Nodal};
 use crate::parallel::Comm;
@@ -26,6 +26,8 @@ const LARGEST_MULTIPLIER: f64 = 1e6;
 /// The penalty on ln(P / limit), and the rate at which its multiplier follows.
 const STRESS_PENALTY: f64 = 0.3;
 const STRESS_RATE: f64 = 0.02;
+/// Two designs are alike if they differ in at most this share of their material.
+const MOST_DIFFERENCE: f64 = 0.25;
 
 /// What a group of ranks needs to evolve candidates. Nothing in it depends on the candidates before.
 pub struct Optimiser<const D: usize> {
@@ -81,25 +83,37 @@ impl<const D: usize> Optimiser<D> {
         resolution: Option<f64>,
         design: Option<Snapshot>,
     ) -> Result<Candidate<D>> {
+        self.start_in_style(weights, resolution, design, Style::PLAIN)
+    }
+
+    pub fn start_in_style(
+        &mut self,
+        weights: &[f64],
+        resolution: Option<f64>,
+        design: Option<Snapshot>,
+        style: Style,
+    ) -> Result<Candidate<D>> {
         let problem = self.model.problem.clone();
         let initial = problem.weights.initial.as_deref().filter(|_| design.is_none());
         let mut progress = Progress {
             reference_weights: weights.to_vec(),
             weights: Weights::new(weights, initial.unwrap_or(weights)),
             from_solid: design.is_none(),
-            damping: problem.level_set.damping,
+            style,
+            damping: style.damping * problem.level_set.damping,
             multipliers: vec![0.0; problem.constraints.len()],
+            label: String::new(),
             history: Vec::new(),
             watch: Watch::new(resolution),
+            converged: None,
             levels: 0,
             balance: None,
         };
         let Some(design) = design else {
             self.use_uniform_mesh()?;
-            let mut fields =
-                Fields::at_rest(self.initial_field(problem.level_set.initial), problem.cases.len());
-            fields.previous =
-                self.initial_field(problem.level_set.previous.unwrap_or(problem.level_set.initial));
+            let initial = style.holes.map_or(problem.level_set.initial, InitialField::Holes);
+            let mut fields = Fields::at_rest(self.initial_field(initial), problem.cases.len());
+            fields.previous = self.initial_field(problem.level_set.previous.unwrap_or(initial));
             return Ok(Candidate { progress, fields });
         };
         self.use_mesh_of(&design)?;
@@ -111,6 +125,31 @@ impl<const D: usize> Optimiser<D> {
         } = design.progress;
         let phi = Nodal::from_table(self.mesh(), &design.nodes).column(1);
         Ok(Candidate { progress, fields: Fields::at_rest(phi, problem.cases.len()) })
+    }
+
+    /// Moves a new candidate half way to `other`, if the two designs are alike enough for that to be a design.
+    ///
+    /// On a nearly straight front the weights hardly pull, and a start from one end would stay near it.
+    pub fn meet_half_way(&self, candidate: &mut Candidate<D>, other: &Snapshot) {
+        let (mesh, fields) = (self.mesh(), &mut candidate.fields);
+        let other = Nodal::from_table(mesh, &other.nodes).column(1);
+        let owned = || {
+            fields
+                .phi
+                .iter()
+                .zip(&other)
+                .take(mesh.nodes.owned)
+                .map(|(own, other)| (*own > 0.0, *other > 0.0))
+        };
+        let counts = [
+            owned().filter(|(own, other)| own != other).count(),
+            owned().filter(|(own, other)| *own || *other).count(),
+        ];
+        let [differing, material] = mesh.comm().sums(counts.map(|count| count as f64));
+        if candidate.progress.levels == 0 && differing <= MOST_DIFFERENCE * material {
+            let between = fields.phi.iter().zip(&other).map(|(own, other)| (own + other) / 2.0).collect();
+            *fields = Fields::at_rest(between, fields.displacements.len());
+        }
     }
 
     /// The candidate that a checkpoint holds.
@@ -223,6 +262,7 @@ impl<const D: usize> Optimiser<D> {
             &self.scales,
         )?;
         let _timer = timing::enter(Phase::LevelSet);
+        self.perturbation.load.iter_mut().for_each(|[load]| *load *= progress.style.force);
         self.wave.step(
             [&fields.phi, &fields.previous],
             &mut self.perturbation.load,
@@ -250,12 +290,12 @@ impl<const D: usize> Optimiser<D> {
         let phi = |node: usize, multiplier: f64| wave.next(node, multiplier);
         let mut search =
             VolumeSearch { space: &structure.space, zones, settings, phi, scratch: &mut self.scratch };
-        let mut rate = crate::tune("RATE", VOLUME_RATE.1) * share;
+        let mut rate = progress.style.pace * VOLUME_RATE.1 * share;
         let (mut multiplier, mut next) = (0.0, 0.0);
         if let Some((index, max)) = limit {
             rate = rate.min(VOLUME_RATE.0);
             let ramp = if progress.from_solid {
-                MULTIPLIER_RAMP * progress.history.len() as f64 / share
+                progress.style.force * MULTIPLIER_RAMP * progress.history.len() as f64 / share
             } else {
                 f64::INFINITY
             };

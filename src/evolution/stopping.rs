@@ -15,6 +15,9 @@ const LEAST_GAIN_IN_RESOLUTIONS: f64 = 0.05;
 const STEADY_STEPS: usize = 10;
 /// After so many steps without a gain the damping grows by a factor, at most so many times.
 const STALLED_STEPS: usize = 15;
+/// A solid start waits this many times longer for either, the first time: each thin member that it
+/// sheds sets it back for a few dozen steps.
+const FIRST_PATIENCE: usize = 3;
 pub const DAMPING_FACTOR: f64 = 4.0;
 const MOST_SETTLINGS: usize = 3;
 /// The share by which a stress may pass its limit, and by which it may stay below an active one.
@@ -34,6 +37,8 @@ pub struct Watch {
     pub resolution: Option<f64>,
     /// The first step since which the history is one unbroken motion.
     pub since: usize,
+    /// Whether the design that it starts from may be its result.
+    pub start_counts: bool,
     pub best: Option<Best>,
     /// The score and the step of the last gain that mattered.
     last_gain: Option<(f64, usize)>,
@@ -50,7 +55,15 @@ pub struct Best {
 
 impl Watch {
     pub fn new(resolution: Option<f64>) -> Self {
-        Self { resolution, since: 0, best: None, last_gain: None, settlings: 0, opened: false }
+        Self {
+            resolution,
+            since: 0,
+            start_counts: false,
+            best: None,
+            last_gain: None,
+            settlings: 0,
+            opened: false,
+        }
     }
 
     /// Forgets the scores so far, which another mesh has made void.
@@ -100,25 +113,27 @@ impl Progress {
             true => step >= WARM_UP[0] && (lost.abs() > OPENING.0 || step >= OPENING.1),
             false => step >= WARM_UP[1],
         };
-        if !watch.opened {
-            return Verdict::Go;
-        }
-        let narrow = watch.resolution.map_or(f64::INFINITY, |resolution| {
-            crate::tune("GAINRES", LEAST_GAIN_IN_RESOLUTIONS) * resolution
-        });
+        let narrow =
+            watch.resolution.map_or(f64::INFINITY, |resolution| LEAST_GAIN_IN_RESOLUTIONS * resolution);
         let least_gain = narrow.clamp(LEAST_GAIN * size / 100.0, LEAST_GAIN * size);
         let feasible = is_feasible(problem, &record.constraints, 1.0);
-        if feasible && watch.best.as_ref().is_none_or(|best| score < best.score) {
+        let counts = watch.opened || step == 0 && watch.start_counts;
+        if counts && feasible && watch.best.as_ref().is_none_or(|best| score < best.score) {
             watch.best = Some(Best { step, score, multipliers: self.multipliers.clone() });
+        }
+        if !watch.opened {
+            return Verdict::Go;
         }
         if feasible && watch.last_gain.is_none_or(|(before, _)| score < before - least_gain) {
             watch.last_gain = Some((score, step));
         }
 
+        let patience = if self.from_solid && watch.since == 0 { FIRST_PATIENCE } else { 1 };
         let window = &self.history[watch.since..];
         let steady = |objective: usize| {
-            let recent =
-                window[window.len() - STEADY_STEPS..].iter().map(|record| record.objectives[objective]);
+            let recent = window[window.len() - patience * STEADY_STEPS..]
+                .iter()
+                .map(|record| record.objectives[objective]);
             let spread = recent.clone().fold(f64::MIN, f64::max) - recent.fold(f64::MAX, f64::min);
             spread <= 2.0 * least_gain / size * record.objectives[objective].abs()
         };
@@ -127,14 +142,15 @@ impl Progress {
         let complementary = stresses.all(|((limit, &value), &multiplier)| {
             multiplier == 0.0 || value >= limit.max * (1.0 - STRESS_SLACK)
         });
-        if feasible && complementary && window.len() >= STEADY_STEPS && (0..scales.len()).all(steady) {
+        if feasible
+            && complementary
+            && window.len() >= patience * STEADY_STEPS
+            && (0..scales.len()).all(steady)
+        {
             return Verdict::Converged;
         }
         match &mut watch.last_gain {
-            Some((_, gained))
-                if problem.level_set.settle
-                    && step >= *gained + crate::tune("STALL", STALLED_STEPS as f64) as usize =>
-            {
+            Some((_, gained)) if problem.level_set.settle && step >= *gained + patience * STALLED_STEPS => {
                 (*gained, watch.since) = (step, step + 1);
                 watch.settlings += 1;
                 if watch.settlings > MOST_SETTLINGS { Verdict::Converged } else { Verdict::Settle }

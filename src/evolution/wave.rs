@@ -30,9 +30,9 @@ pub struct Wave {
 pub fn wave_speed(settings: &LevelSet, domain: &Domain) -> [f64; 3] {
     let length = domain.bounds.longest_side();
     let bulk = domain.measure().powf(1.0 / domain.dimension() as f64);
-    settings.wave_speed.unwrap_or(
-        [(0.015 * length).min(0.022 * bulk).max(crate::tune("CH", 0.7) * domain.spacing()) / length; 3],
-    )
+    settings
+        .wave_speed
+        .unwrap_or([(0.015 * length).min(0.022 * bulk).max(0.7 * domain.spacing()) / length; 3])
 }
 
 impl Wave {
@@ -83,11 +83,12 @@ impl Wave {
         }
         let Helmholtz { mass, laplacian, .. } = &self.operator;
         for (row, sum) in self.work.iter_mut().enumerate() {
-            let term = |((node, [[mass]]), (_, [[laplacian]])): (
-                (usize, &[[f64; 1]; 1]),
-                (usize, &[[f64; 1]; 1]),
-            )| { mass * (phi[node] - previous[node]) - laplacian * phi[node] };
-            *sum = [mass.row(row).zip(laplacian.row(row)).map(term).sum()];
+            let terms = mass.row(row).zip(laplacian.row(row));
+            *sum = [terms
+                .map(|((node, [[mass]]), (_, [[laplacian]]))| {
+                    mass * (phi[node] - previous[node]) - laplacian * phi[node]
+                })
+                .sum()];
         }
         mass.nodes.add_up(&mut self.work);
         load.iter_mut().zip(&self.work).for_each(|([load], [motion])| *load = push * *load + motion);

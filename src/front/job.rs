@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The number of ways to start afresh.
+pub const STYLES: usize = 4;
+
 /// One optimisation: a new candidate, or another try at an old one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Job {
@@ -12,8 +15,12 @@ pub struct Job {
     /// The reference weights w*.
     pub weights: Vec<f64>,
     pub start: Start,
+    /// The job whose design is at the other end of a new candidate's edge. The start may lie between the two.
+    pub other_end: Option<usize>,
     /// The score of the feasible design that the candidate already has.
     pub to_beat: Option<f64>,
+    /// Whether the design that it starts from may be its result: a copy is worth more than a dominated design.
+    pub start_counts: bool,
     /// The change in the score that is too small to matter on this front, once its extent is known.
     pub resolution: Option<f64>,
 }
@@ -21,6 +28,15 @@ pub struct Job {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Start {
     Solid,
+    /// From the start again, in one of [`STYLES`] other ways that may open other holes.
+    Afresh {
+        style: usize,
+    },
+    /// The design that `job` gave to `candidate`, taken over as it is, with no step.
+    Handover {
+        job: usize,
+        candidate: usize,
+    },
     /// The design that `job` gave to `candidate`.
     Design {
         job: usize,

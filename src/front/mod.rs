@@ -1,5 +1,6 @@
 //! Adaptive simplex decomposition and the Pareto filter: results in, next weights out.
 
+mod explore;
 mod job;
 mod lattice;
 mod pareto;

@@ -46,7 +46,11 @@ impl Front {
             verdicts.entry(edge).or_insert_with(|| ruler.judge(edge));
         }
 
-        let level = self.summary(&verdicts.keys().filter_map(|&edge| ruler.length(edge)).collect::<Vec<_>>());
+        let mut lengths: Vec<f64> = verdicts.keys().filter_map(|&edge| ruler.length(edge)).collect();
+        let level = self.summary(&lengths);
+        // Edges between copies of one design must not make the front look finer than it is.
+        lengths.retain(|&length| length > settings.merge_distance);
+        let distinct = self.summary(&lengths);
         let room = max_candidates(self.scales.len()).saturating_sub(self.entries.len());
         let wanted = wanted_edges(&simplices, &verdicts);
         // One poor local optimum among the initial weights looks the same, hence the second level.
@@ -54,7 +58,7 @@ impl Front {
             && points.len() > self.scales.len()
             && Ranges::new(&non_dominated(&points), &self.scales).are_flat();
         let endings = [
-            (level.edges > 0 && level.mean_edge <= settings.max_edge, Ending::MeanEdge),
+            (distinct.edges > 0 && distinct.mean_edge <= settings.max_edge, Ending::MeanEdge),
             (no_conflict, Ending::NoConflict),
             (wanted.is_empty(), Ending::NothingToSplit),
             (self.level >= settings.max_levels, Ending::MaxLevels),

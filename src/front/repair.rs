@@ -4,7 +4,7 @@ use super::job::Start;
 use super::pareto::{Ranges, dominates};
 use super::state::{Entry, Front};
 use super::tuning::{
-    BARELY_BEATEN, CLEARLY_BEATEN, FURTHER_PASSES, MAX_MISSES, REPAIR_OF_RESOLUTION, REPAIR_OF_SCORE,
+    BARELY_BEATEN, CLEARLY_BEATEN, COPY, FURTHER_PASSES, MAX_MISSES, REPAIR_OF_RESOLUTION, REPAIR_OF_SCORE,
 };
 
 /// A feasible design, scored under another candidate's weights.
@@ -22,6 +22,19 @@ impl Front {
             .unwrap_or(Start::Solid)
     }
 
+    /// For a new candidate that starts from one feasible end of its edge, the design at the other.
+    pub(super) fn other_end(&self, entry: &Entry, start: Start) -> Option<usize> {
+        let Start::Design { job, .. } = start else { return None };
+        let ends =
+            self.sources(entry, entry.parents.filter(|_| entry.outcome.is_none()).into_iter().flatten());
+        ends.map(|end| end.job).find(|&other| other != job)
+    }
+
+    pub(super) fn is_dominated(&self, candidate: usize) -> bool {
+        let others = || (0..self.entries.len()).filter_map(|other| self.objectives(other));
+        self.objectives(candidate).is_some_and(|own| others().any(|other| dominates(other, own)))
+    }
+
     /// The level's next pass of repair.
     pub(super) fn repairs(&self, max_edge: f64) -> Vec<(usize, Start)> {
         if self.repair_passes > FURTHER_PASSES {
@@ -33,6 +46,29 @@ impl Front {
             Some((id, self.second_start(entry, resolution)?))
         };
         self.entries.iter().enumerate().filter_map(repair).collect()
+    }
+
+    /// With two objectives, hands the designs round so that they stand in the order of the weights.
+    ///
+    /// No other assignment has a lower sum of scores. Designs that are too nearly tied to be repaired
+    /// would otherwise make the edges run back and forth along the front.
+    pub(super) fn handovers(&self) -> Vec<(usize, Start)> {
+        let lean = |id: usize| {
+            self.objectives(id)
+                .filter(|values| values.len() == 2)
+                .map(|j| j[0] / self.scales[0] - j[1] / self.scales[1])
+        };
+        let mut takers: Vec<usize> = (0..self.entries.len()).filter(|&id| lean(id).is_some()).collect();
+        takers.sort_by(|&a, &b| self.entries[b].weights[0].total_cmp(&self.entries[a].weights[0]));
+        let mut givers: Vec<(f64, usize)> = takers.iter().filter_map(|&id| Some((lean(id)?, id))).collect();
+        givers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let differs = |&(taker, (given, _)): &(usize, (f64, usize))| {
+            lean(taker).is_some_and(|own| (own - given).abs() > COPY)
+        };
+        let handover = |(taker, (_, candidate)): (usize, (f64, usize))| {
+            Some((taker, Start::Handover { job: self.entries[candidate].design?, candidate }))
+        };
+        takers.into_iter().zip(givers).filter(differs).filter_map(handover).collect()
     }
 
     /// The best design that beats `entry` and that it has not yet started from.

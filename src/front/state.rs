@@ -1,5 +1,6 @@
 //! The front's state and its transitions. Checkpoints store these types: a new field needs a default.
 
+use super::explore::Exploration;
 use super::job::{Job, Outcome, Start, Status};
 use super::lattice::{self, Position};
 use super::pareto::Ranges;
@@ -21,6 +22,7 @@ pub struct Front {
     pub(super) level: usize,
     /// Those planned in this level.
     pub(super) repair_passes: usize,
+    pub(super) exploration: Exploration,
     pub(super) levels: Vec<Level>,
     pub(super) gaps: Vec<Gap>,
     pub(super) ending: Option<Ending>,
@@ -109,6 +111,7 @@ impl Front {
             jobs_planned: 0,
             level: 1,
             repair_passes: 0,
+            exploration: Exploration::default(),
             levels: Vec::new(),
             gaps: Vec::new(),
             ending: None,
@@ -123,10 +126,13 @@ impl Front {
         self.pending[index] = false;
         let outcome = storable(outcome, self.scales.len());
         let job = &self.batch[index];
+        self.exploration.note(job, &outcome, &self.scales);
         let entry = &mut self.entries[job.candidate];
         let steps = outcome.steps + entry.outcome.as_ref().map_or(0, |earlier| earlier.steps);
         let accepted = job.accepts(&outcome, &self.scales);
-        entry.misses = if accepted && outcome.status.is_feasible() { 0 } else { entry.misses + 1 };
+        let is_miss = !matches!(job.start, Start::Afresh { .. });
+        entry.misses =
+            if accepted && outcome.status.is_feasible() { 0 } else { entry.misses + usize::from(is_miss) };
         if accepted {
             entry.design = Some(job_number);
             entry.outcome = None;
@@ -141,7 +147,16 @@ impl Front {
             return Err(Error::failure("the front cannot advance before all of its batch is solved"));
         }
         if settings.repair && self.ending.is_none() {
-            let repairs = self.repairs(settings.max_edge);
+            let tries = self.exploration.next_round(self.level, self.entries.len());
+            if !tries.is_empty() {
+                self.plan(tries, settings);
+                return Ok(true);
+            }
+            let in_order = self.batch.iter().any(|job| matches!(job.start, Start::Handover { .. }));
+            let mut repairs = if in_order { Vec::new() } else { self.repairs(settings.max_edge) };
+            if repairs.is_empty() && !in_order {
+                repairs = self.handovers();
+            }
             if !repairs.is_empty() {
                 self.repair_passes += 1;
                 self.plan(repairs, settings);
@@ -178,8 +193,12 @@ impl Front {
         self.pending = vec![true; starts.len()];
         self.batch.clear();
         for (candidate, start) in starts {
+            let other_end = self.other_end(&self.entries[candidate], start);
+            let start_counts = self.is_dominated(candidate);
             let entry = &mut self.entries[candidate];
-            if let Start::Design { job, .. } = start {
+            if other_end.is_none()
+                && let Start::Design { job, .. } = start
+            {
                 entry.sources.push(job);
             }
             let resolution = ranges.resolution(&entry.weights, &self.scales, settings.max_edge);
@@ -189,7 +208,12 @@ impl Front {
                 level: self.level,
                 weights: entry.weights.clone(),
                 start,
-                to_beat: entry.feasible().map(|outcome| outcome.score(&entry.weights, &self.scales)),
+                other_end,
+                start_counts,
+                to_beat: entry
+                    .feasible()
+                    .filter(|_| !matches!(start, Start::Handover { .. }))
+                    .map(|outcome| outcome.score(&entry.weights, &self.scales)),
                 resolution: resolution.filter(|_| self.level > 1),
             });
             self.jobs_planned += 1;

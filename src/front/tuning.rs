@@ -6,9 +6,9 @@ pub const FLAT_OF_SIZE: f64 = 1e-4;
 pub const FLAT_OF_SCALE: f64 = 1e-7;
 
 /// A candidate is beaten once it trails by this share of its score's size…
-pub const REPAIR_OF_SCORE: f64 = 1e-3;
+pub const REPAIR_OF_SCORE: f64 = 3e-3;
 /// …or by this share of the resolution.
-pub const REPAIR_OF_RESOLUTION: f64 = 0.03;
+pub const REPAIR_OF_RESOLUTION: f64 = 0.3;
 /// Passes of repair in a level, after the first.
 pub const FURTHER_PASSES: usize = 3;
 /// Those passes take candidates that trail by this many thresholds.
@@ -18,6 +18,9 @@ pub const BARELY_BEATEN: f64 = 0.01;
 /// After this many fruitless jobs in a row, a feasible candidate is only solved again from the very best
 /// design, and an infeasible one is given up.
 pub const MAX_MISSES: usize = 3;
+
+/// Designs whose objectives differ by less than this share of J* are copies of one another.
+pub const COPY: f64 = 1e-7;
 
 /// Two weights are too close to matter if the step between them is worth less than this share of the
 /// resolution, for each dimension of the front.
@@ -42,3 +45,10 @@ pub fn max_candidates(objectives: usize) -> usize {
         _ => 330,
     }
 }
+
+/// The level after which some candidates start afresh: late enough to span the front, early enough to be inherited.
+pub const EXPLORING_LEVEL: usize = 3;
+/// Fresh starts that miss or beat a candidate by this share of its score's size call for another round…
+pub const RUGGED: f64 = 0.015;
+/// …up to so many rounds in all.
+pub const EXPLORING_ROUNDS: usize = 2;

@@ -28,6 +28,8 @@ impl World {
         let mut settings = vec![
             // A lone process then needs no daemon.
             ("OMPI_MCA_ess_singleton_isolated", "1".into()),
+            // HDF5 uses no shared file pointer, and these two keep one in extra files that slow each write.
+            ("OMPI_MCA_sharedfp", "^sm,lockedfile".into()),
             // Files are replaced by renaming, so a lock could only let a viewer block the run.
             ("HDF5_USE_FILE_LOCKING", "FALSE".into()),
         ];

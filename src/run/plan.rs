@@ -21,7 +21,7 @@ const BOUNDARY_SHARE: [f64; 2] = [0.6, 0.9];
 const SERIAL_NODES: f64 = 700.0;
 const LATENCY_NODES: f64 = 150.0;
 /// The direct solver's step against multigrid's on one rank.
-const DIRECT_ADVANTAGE: f64 = 0.7;
+const DIRECT_ADVANTAGE: f64 = 0.6;
 /// Jobs differ in length, so the last one of a batch ends about this share of a job late.
 const STRAGGLING: f64 = 0.3;
 

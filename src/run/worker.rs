@@ -4,7 +4,7 @@ use super::coordinator::{Coordinator, News};
 use super::deadline::Deadline;
 use super::opening::warn_of_damage;
 use crate::error::{Error, Kind, Result};
-use crate::evolution::{Candidate, Optimiser};
+use crate::evolution::{Candidate, Optimiser, Style};
 use crate::front::{Job, Outcome, Start, Status};
 use crate::parallel::{Comm, Queue};
 use crate::store::candidate;
@@ -106,14 +106,31 @@ impl<const D: usize> Worker<'_, '_, D> {
         {
             return self.optimiser.restore(snapshot);
         }
-        let Start::Design { job: source, candidate } = job.start else {
+        if let Start::Afresh { style } = job.start {
+            return self.optimiser.start_in_style(&job.weights, job.resolution, None, Style::VARIED[style]);
+        }
+        let (Start::Design { job: source, candidate } | Start::Handover { job: source, candidate }) =
+            job.start
+        else {
             return self.optimiser.start(&job.weights, job.resolution, None);
         };
-        let design = read(&checkpoints.finished(source))?.map(|(_, design)| design);
+        let mut design_of = |job: usize| Ok(read(&checkpoints.finished(job))?.map(|(_, design)| design));
+        let (design, other_end) = (design_of(source)?, job.other_end.map(design_of).transpose()?.flatten());
+        let other_end = other_end.filter(|_| design.is_some());
         if design.is_none() {
             self.queue.tell(News::Warning(format!("candidate {} starts from the solid design, since the checkpoint of candidate {candidate} is lost", job.candidate)))?;
         }
-        self.optimiser.start(&job.weights, job.resolution, design)
+        let inherited = design
+            .as_ref()
+            .filter(|_| matches!(job.start, Start::Handover { .. }))
+            .map(|design| design.progress.clone());
+        let mut candidate = self.optimiser.start(&job.weights, job.resolution, design)?;
+        if let Some(progress) = inherited {
+            return Ok(Candidate { progress, ..candidate });
+        }
+        other_end.inspect(|other| self.optimiser.meet_half_way(&mut candidate, other));
+        candidate.progress.watch.start_counts = job.start_counts;
+        Ok(candidate)
     }
 
     /// `None` if the run is stopping.
@@ -123,11 +140,19 @@ impl<const D: usize> Worker<'_, '_, D> {
         candidate: &mut Candidate<D>,
         checkpoints: &Checkpoints,
     ) -> Result<Option<Outcome>> {
+        if matches!(job.start, Start::Handover { .. })
+            && let Some(converged) = candidate.progress.converged
+        {
+            return self
+                .conclude(job, candidate, converged)
+                .map(|outcome| Some(Outcome { steps: 0, ..outcome }));
+        }
+        candidate.progress.label = candidate::label(job);
         let interval = self.optimiser.model.problem.checkpoint_seconds;
         let (mut saved, mut told) = (Instant::now(), Instant::now());
         let converged = loop {
             let (start, iterations) = (Instant::now(), self.optimiser.iterations());
-            candidate::write_frame(self.folder, job, &self.optimiser.model, candidate)?;
+            candidate::write_frame(self.folder, &self.optimiser.model, candidate)?;
             let ending = self.optimiser.step(candidate)?;
             self.tally.steps += 1;
             self.tally.iterations += self.optimiser.iterations() - iterations;
@@ -163,6 +188,7 @@ impl<const D: usize> Worker<'_, '_, D> {
                 return Ok(None);
             }
         };
+        candidate.progress.converged = Some(converged);
         self.conclude(job, candidate, converged).map(Some)
     }
 

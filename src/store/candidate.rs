@@ -6,7 +6,7 @@ use super::h5::Care;
 use super::xdmf::{self, Field, Grid, On};
 use super::{atomic, preview};
 use crate::error::{Error, Result};
-use crate::evolution::{Candidate, Model, Record};
+use crate::evolution::{Candidate, Model, Progress, Record};
 use crate::front::Job;
 use std::path::Path;
 
@@ -83,36 +83,36 @@ pub fn write<const D: usize>(
             0 => Ok(()),
             every => atomic::write(
                 &path.with_extension("evolution.xdmf"),
-                xdmf::series(&frames::<D>(folder, job, history.len(), every)?),
+                xdmf::series(&frames::<D>(folder, &candidate.progress, every)?),
             ),
         }
     })
 }
 
-fn frame_name(job: &Job, step: usize) -> String {
-    format!("{:04}.evolution.{}.{step}.h5", job.candidate, job.number)
+/// The label of the evolution that `job` begins.
+pub fn label(job: &Job) -> String {
+    format!("{:04}.evolution.{}", job.candidate, job.number)
+}
+
+fn frame_name(progress: &Progress, step: usize) -> String {
+    format!("{}.{step}.h5", progress.label)
 }
 
 /// Writes the level set that the candidate's next step will analyse, if the problem asks for that step.
-pub fn write_frame<const D: usize>(
-    folder: &Path,
-    job: &Job,
-    model: &Model<D>,
-    candidate: &Candidate<D>,
-) -> Result<()> {
+pub fn write_frame<const D: usize>(folder: &Path, model: &Model<D>, candidate: &Candidate<D>) -> Result<()> {
     let (step, every) = (candidate.progress.history.len(), model.problem.output.evolution_every);
     if every == 0 || step % every != 0 {
         return Ok(());
     }
-    let mut file = MeshFile::new(&model.space().mesh, frame_name(job, step));
+    let mut file = MeshFile::new(&model.space().mesh, frame_name(&candidate.progress, step));
     file.scalar("phi", "phi", On::Node, &candidate.fields.phi);
     file.contents.write(&folder.join(FOLDER).join(&file.grid.file), Care::Synced)
 }
 
-/// The frames of a job that took so many `steps`. Each has its own mesh, whose size only its file knows.
-fn frames<const D: usize>(folder: &Path, job: &Job, steps: usize, every: usize) -> Result<Vec<Grid>> {
+/// The frames of an evolution. Each has its own mesh, whose size only its file knows.
+fn frames<const D: usize>(folder: &Path, progress: &Progress, every: usize) -> Result<Vec<Grid>> {
     let frame = |step: usize| {
-        let (file, path) = (frame_name(job, step), folder.join(FOLDER).join(frame_name(job, step)));
+        let (file, path) = (frame_name(progress, step), folder.join(FOLDER).join(frame_name(progress, step)));
         let rows = |name: &str| {
             hdf5::File::open(&path)
                 .and_then(|file| Ok(file.dataset(name)?.shape()[0]))
@@ -130,5 +130,5 @@ fn frames<const D: usize>(folder: &Path, job: &Job, steps: usize, every: usize) 
             constants,
         })
     };
-    (0..steps).step_by(every).map(frame).collect()
+    (0..progress.history.len()).step_by(every).map(frame).collect()
 }

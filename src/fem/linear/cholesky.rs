@@ -5,7 +5,7 @@
 use super::BlockMatrix;
 use super::dense;
 use super::fronts::Fronts;
-use super::simd::vectorised;
+use super::hardware::vectorised;
 use crate::parallel::starts;
 use crate::sparse::Rows;
 

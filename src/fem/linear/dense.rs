@@ -1,6 +1,6 @@
 //! The dense kernels of the factorisation, on the lower triangle of one front, stored by columns.
 
-use super::simd::multiply_add;
+use super::hardware::multiply_add;
 
 /// The rows and columns of a tile that stays in registers.
 const ROWS: usize = 8;

@@ -23,9 +23,7 @@ impl Hierarchy {
     pub fn new(mesh: &Mesh, pattern: &Rc<Rows<u32>>) -> Self {
         let mut transfers: Vec<Transfer> = Vec::new();
         let mut count = mesh.nodes.total();
-        while transfers.is_empty()
-            || count > crate::tune("COARSEST", MOST_COARSEST_NODES[mesh.dimension() - 2] as f64) as usize
-        {
+        while transfers.is_empty() || count > MOST_COARSEST_NODES[mesh.dimension() - 2] {
             let finer = transfers.last();
             let pattern = finer.map_or(pattern, |level| &level.pattern);
             let (nodes, points) = finer

@@ -1,5 +1,6 @@
 //! A sparse matrix of small blocks, of which each rank holds the sum over its own cells.
 
+use super::hardware::{on_large_pages, prefetch};
 use crate::parallel::Layout;
 use crate::sparse::Rows;
 use std::rc::Rc;
@@ -18,7 +19,7 @@ impl<const B: usize> BlockMatrix<B> {
         Self {
             nodes: nodes.clone(),
             pattern: pattern.clone(),
-            blocks: vec![[[0.0; B]; B]; pattern.entries.len()],
+            blocks: on_large_pages(vec![[[0.0; B]; B]; pattern.entries.len()]),
         }
     }
 
@@ -33,6 +34,7 @@ impl<const B: usize> BlockMatrix<B> {
             let mut sums = [[0.0; B]; B];
             for (column, block) in self.row(row) {
                 let x = input[column];
+                prefetch(block, 2048);
                 for i in 0..B {
                     for j in 0..B {
                         sums[i][j] += block[i][j] * x[j];

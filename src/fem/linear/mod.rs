@@ -4,10 +4,10 @@ mod cholesky;
 mod coarsen;
 mod dense;
 mod fronts;
+mod hardware;
 mod hierarchy;
 mod matrix;
 mod multigrid;
-mod simd;
 mod smoother;
 mod solver;
 

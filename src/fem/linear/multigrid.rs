@@ -3,9 +3,9 @@
 //! A row is always computed from nothing, so the cycle depends on the current matrix alone and restarts are exact.
 
 use super::cholesky::Cholesky;
+use super::hardware::vectorised;
 use super::hierarchy::{Hierarchy, Transfer};
 use super::matrix::BlockMatrix;
-use super::simd::vectorised;
 use super::smoother::Smoother;
 use crate::mesh::Interpolation;
 use std::rc::Rc;

@@ -1,11 +1,15 @@
 //! Block Gauss–Seidel sweeps in single precision, with damped Jacobi on the nodes that ranks share.
 
+use super::hardware::{on_large_pages, prefetch};
 use super::matrix::{Block, BlockMatrix, inverse, product};
 use crate::parallel::Layout;
 use crate::sparse::Rows;
 use std::ops::Range;
 use std::rc::Rc;
 use wide::f32x4;
+
+/// How far ahead a sweep prefetches, in bytes.
+const AHEAD: isize = 1536;
 
 pub struct Smoother<const B: usize> {
     nodes: Rc<Layout>,
@@ -14,7 +18,7 @@ pub struct Smoother<const B: usize> {
     halves: [Half<B>; 2],
     diagonal: Vec<Block<B>>,
     inverse: Vec<[[f32; B]; B]>,
-    /// This rank's part of the diagonal blocks of shared nodes.
+    /// This rank's part of the diagonal blocks.
     own_diagonal: Vec<[[f32; B]; B]>,
     coupling: Vec<[f64; 1]>,
 }
@@ -31,7 +35,7 @@ impl<const B: usize> Half<B> {
         for (row, all) in pattern.iter().enumerate() {
             columns.push(all.iter().copied().filter(|&column| belongs(column as usize, row)));
         }
-        Self { values: vec![0.0; columns.entries.len() * B * B + 4], columns }
+        Self { values: on_large_pages(vec![0.0; columns.entries.len() * B * B + 4]), columns }
     }
 
     fn set_row(&mut self, row: usize, blocks: &[Block<B>], scale: f64) {
@@ -41,9 +45,9 @@ impl<const B: usize> Half<B> {
         }
     }
 
-    /// The hottest kernel: one row times `x`.
+    /// The hottest kernel: one row times `x`, in a sweep that goes on `ahead` bytes from here.
     #[inline(always)]
-    fn row_times(&self, row: usize, x: &[[f32; B]]) -> f32x4 {
+    fn row_times(&self, row: usize, x: &[[f32; B]], ahead: isize) -> f32x4 {
         let span = self.columns.span(row);
         let mut values = &self.values[span.start * B * B..];
         let mut sums = [f32x4::ZERO; B];
@@ -52,6 +56,7 @@ impl<const B: usize> Half<B> {
             for k in 0..B {
                 sums[k] += f32x4::new([0, 1, 2, 3].map(|lane| block[k * B + lane])) * f32x4::splat(x[k]);
             }
+            prefetch(values.as_ptr(), ahead);
             values = &values[B * B..];
         }
         sums[1..].iter().fold(sums[0], |total, &sum| total + sum)
@@ -68,7 +73,7 @@ impl<const B: usize> Smoother<B> {
             ],
             diagonal: vec![[[0.0; B]; B]; nodes.len()],
             inverse: vec![[[0.0; B]; B]; nodes.len()],
-            own_diagonal: vec![[[0.0; B]; B]; nodes.len() - nodes.interior],
+            own_diagonal: vec![[[0.0; B]; B]; nodes.len()],
             coupling: vec![[0.0]; nodes.len()],
             nodes,
             pattern,
@@ -85,10 +90,8 @@ impl<const B: usize> Smoother<B> {
             self.halves[0].set_row(row, left, scale);
             self.halves[1].set_row(row, &rest[1..], scale);
             self.diagonal[row] = rest[0];
-            match row.checked_sub(shared.start) {
-                None => self.inverse[row] = single(inverse(rest[0]), 1.0 / scale),
-                Some(place) => self.own_diagonal[place] = single(rest[0], scale),
-            }
+            self.own_diagonal[row] = single(rest[0], scale);
+            self.inverse[row] = single(inverse(rest[0]), 1.0 / scale);
         }
         self.nodes.combine(&mut self.diagonal, |a, b| {
             std::array::from_fn(|i| std::array::from_fn(|j| a[i][j] + b[i][j]))
@@ -122,7 +125,7 @@ impl<const B: usize> Smoother<B> {
 
     #[inline(always)]
     fn solve_node(&self, row: usize, load: [f32; B]) -> [f32; B] {
-        self.inverse[row].map(|line| (0..B).map(|k| line[k] * load[k]).sum())
+        times(&self.inverse[row], load)
     }
 
     /// Sweeps backwards from zero, and leaves this rank's contribution to the residual.
@@ -134,11 +137,11 @@ impl<const B: usize> Smoother<B> {
             x[row] = self.solve_node(row, load[row]);
         }
         for row in (0..interior).rev() {
-            x[row] = self.solve_node(row, minus(load[row], right.row_times(row, x)));
+            x[row] = self.solve_node(row, minus(load[row], right.row_times(row, x, -AHEAD)));
         }
         // The sweep has met each interior equation but for its part left of the diagonal.
         for row in 0..interior {
-            residual[row] = minus([0.0; B], left.row_times(row, x));
+            residual[row] = minus([0.0; B], left.row_times(row, x, AHEAD));
         }
         self.shared_residual(load, x, residual);
     }
@@ -148,7 +151,10 @@ impl<const B: usize> Smoother<B> {
     pub fn ascend(&self, load: &[[f32; B]], x: &mut [[f32; B]], residual: &mut [[f32; B]]) {
         let [left, right] = &self.halves;
         for row in 0..self.nodes.interior {
-            x[row] = self.solve_node(row, minus(load[row], right.row_times(row, x) + left.row_times(row, x)));
+            x[row] = self.solve_node(
+                row,
+                minus(load[row], right.row_times(row, x, AHEAD) + left.row_times(row, x, AHEAD)),
+            );
         }
         self.shared_residual(load, x, residual);
         self.nodes.add_up(residual);
@@ -158,19 +164,34 @@ impl<const B: usize> Smoother<B> {
         }
     }
 
+    /// This rank's contribution to the residual of the shared nodes.
     fn shared_residual(&self, load: &[[f32; B]], x: &[[f32; B]], residual: &mut [[f32; B]]) {
         let [left, right] = &self.halves;
-        for (row, diagonal) in (self.nodes.interior..).zip(&self.own_diagonal) {
-            let own = if row < self.nodes.owned { load[row] } else { [0.0; B] };
-            let rest =
-                std::array::from_fn(|i| own[i] - (0..B).map(|k| diagonal[i][k] * x[row][k]).sum::<f32>());
-            residual[row] = minus(rest, left.row_times(row, x) + right.row_times(row, x));
+        for row in self.nodes.interior..self.nodes.len() {
+            let (own, diagonal) =
+                (if row < self.nodes.owned { load[row] } else { [0.0; B] }, &self.own_diagonal[row]);
+            let held = times(diagonal, x[row]);
+            let rest = std::array::from_fn(|i| own[i] - held[i]);
+            residual[row] = minus(rest, left.row_times(row, x, AHEAD) + right.row_times(row, x, AHEAD));
         }
     }
 }
 
 #[inline(always)]
-fn minus<const B: usize>(a: [f32; B], b: f32x4) -> [f32; B] {
-    let b = b.to_array();
-    std::array::from_fn(|k| a[k] - b[k])
+fn times<const B: usize>(block: &[[f32; B]; B], x: [f32; B]) -> [f32; B] {
+    let mut product = [0.0; B];
+    for i in 0..B {
+        for k in 0..B {
+            product[i] += block[i][k] * x[k];
+        }
+    }
+    product
+}
+
+#[inline(always)]
+fn minus<const B: usize>(mut a: [f32; B], b: f32x4) -> [f32; B] {
+    for (a, b) in a.iter_mut().zip(b.to_array()) {
+        *a -= b;
+    }
+    a
 }

@@ -10,12 +10,12 @@ use crate::petsc::{self, Ksp, Method, Operator};
 use std::rc::Rc;
 
 /// The most nodes for which factorising beats multigrid, in 2D and in 3D.
-const MOST_NODES_FOR_DIRECT: [usize; 2] = [8000, 600];
+const MOST_NODES_FOR_DIRECT: [usize; 2] = [100_000, 600];
 /// A solution that leaves more of the load than this unbalanced is no solution, whatever the solver says.
 const LARGEST_RESIDUAL: f64 = 1e-2;
 
 pub fn choose_method(dimension: usize, nodes: usize, ranks: usize) -> Method {
-    if ranks == 1 && nodes <= crate::tune("DIRECT", MOST_NODES_FOR_DIRECT[dimension - 2] as f64) as usize {
+    if ranks == 1 && nodes <= MOST_NODES_FOR_DIRECT[dimension - 2] {
         Method::Direct
     } else {
         Method::Multigrid
