@@ -26,6 +26,9 @@ const LARGEST_MULTIPLIER: f64 = 1e6;
 /// The penalty on ln(P / limit), and the rate at which its multiplier follows.
 const STRESS_PENALTY: f64 = 0.3;
 const STRESS_RATE: f64 = 0.02;
+/// Above this share of a stress limit, material goes at this share of the rate. Else members break
+/// before the multiplier has grown.
+const NEAR_LIMIT: (f64, f64) = (0.7, 0.25);
 /// Two designs are alike if they differ in at most this share of their material.
 const MOST_DIFFERENCE: f64 = 0.25;
 
@@ -244,12 +247,15 @@ impl<const D: usize> Optimiser<D> {
             .map(|(weight, scale)| weight / scale)
             .collect();
         let mut constraints = vec![0.0; problem.constraints.len()];
-        let mut volume_limit = None;
+        let (mut volume_limit, mut pace) = (None, progress.style.pace);
         for (index, (limit, &value)) in problem.constraints.iter().zip(&values.constraints).enumerate() {
             if matches!(limit.quantity, Quantity::VolumeShare) {
                 volume_limit = Some((index, limit.max));
             } else if value > 0.0 {
                 let (excess, multiplier) = ((value / limit.max).ln(), &mut progress.multipliers[index]);
+                if value > NEAR_LIMIT.0 * limit.max {
+                    pace = pace.min(NEAR_LIMIT.1);
+                }
                 constraints[index] = (*multiplier + STRESS_PENALTY * excess).max(0.0) / value;
                 *multiplier = (*multiplier + STRESS_RATE * excess).max(0.0);
             }
@@ -270,14 +276,20 @@ impl<const D: usize> Optimiser<D> {
             &self.model.mirrors,
             &self.model.zones,
         )?;
-        let multiplier = self.volume_multiplier(progress, values.designed_share, volume_limit);
+        let multiplier = self.volume_multiplier(progress, values.designed_share, volume_limit, pace);
         std::mem::swap(&mut fields.phi, &mut fields.previous);
         fields.phi.iter_mut().enumerate().for_each(|(node, value)| *value = self.wave.next(node, multiplier));
         Ok(())
     }
 
     /// λ for this step, from the share V now, and the volume limit with its place among the constraints.
-    fn volume_multiplier(&mut self, progress: &mut Progress, share: f64, limit: Option<(usize, f64)>) -> f64 {
+    fn volume_multiplier(
+        &mut self,
+        progress: &mut Progress,
+        share: f64,
+        limit: Option<(usize, f64)>,
+        pace: f64,
+    ) -> f64 {
         let _timer = timing::enter(Phase::Volume);
         let (Model { problem, zones, structure, .. }, wave) = (&self.model, &self.wave);
         let settings = &problem.level_set;
@@ -290,7 +302,7 @@ impl<const D: usize> Optimiser<D> {
         let phi = |node: usize, multiplier: f64| wave.next(node, multiplier);
         let mut search =
             VolumeSearch { space: &structure.space, zones, settings, phi, scratch: &mut self.scratch };
-        let mut rate = progress.style.pace * VOLUME_RATE.1 * share;
+        let mut rate = pace * VOLUME_RATE.1 * share;
         let (mut multiplier, mut next) = (0.0, 0.0);
         if let Some((index, max)) = limit {
             rate = rate.min(VOLUME_RATE.0);

@@ -18,6 +18,7 @@ const STALLED_STEPS: usize = 15;
 /// A solid start waits this many times longer for either, the first time: each thin member that it
 /// sheds sets it back for a few dozen steps.
 const FIRST_PATIENCE: usize = 3;
+const INFEASIBLE_PATIENCE: usize = 4;
 pub const DAMPING_FACTOR: f64 = 4.0;
 const MOST_SETTLINGS: usize = 3;
 /// The share by which a stress may pass its limit, and by which it may stay below an active one.
@@ -148,6 +149,12 @@ impl Progress {
             && (0..scales.len()).all(steady)
         {
             return Verdict::Converged;
+        }
+        // A multiplier is slow to bring a stress back to its limit. Only every few of those steps count as stalled.
+        if let Some((_, gained)) =
+            watch.last_gain.as_mut().filter(|_| !feasible && !step.is_multiple_of(INFEASIBLE_PATIENCE))
+        {
+            *gained += 1;
         }
         match &mut watch.last_gain {
             Some((_, gained)) if problem.level_set.settle && step >= *gained + patience * STALLED_STEPS => {

@@ -5,7 +5,7 @@ use super::pareto::{Ranges, dominates, non_dominated};
 use super::state::{Ending, Entry, Front, Gap, Level};
 use super::triangulate::{edges, triangulate};
 use super::tuning::{
-    GAP_OF_RESOLUTION, MAX_DETOURS, MAX_NEW_CANDIDATES, STALL_HALVINGS, STALL_LENGTH, max_candidates,
+    GAP_OF_RESOLUTION, HOLE, MAX_DETOURS, MAX_NEW_CANDIDATES, STALL_HALVINGS, STALL_LENGTH, max_candidates,
 };
 use crate::error::Result;
 use crate::problem::FrontSettings;
@@ -67,9 +67,17 @@ impl Front {
         let ending = endings.into_iter().find_map(|(reached, ending)| reached.then_some(ending));
         // An edge that had stalled when the front ended is a gap too, though a longer run would split it.
         let is_gap = |verdict| verdict == Verdict::Gap || verdict == Verdict::Stalled && ending.is_some();
-        let gaps = (verdicts.iter().filter(|(edge, verdict)| is_gap(**verdict) && self.is_trade_off(**edge)))
-            .filter_map(|(&ends, _)| Some(Gap { ends, length: ruler.length(ends)? }))
-            .collect();
+        // So is a hole that the mean hides, in a front that is otherwise fine enough.
+        let is_hole = |edge| {
+            self.scales.len() == 2
+                && ending == Some(Ending::MeanEdge)
+                && ruler.length(edge) > Some(HOLE * settings.max_edge)
+        };
+        let gaps = (verdicts
+            .iter()
+            .filter(|(edge, verdict)| (is_gap(**verdict) || is_hole(**edge)) && self.is_trade_off(**edge)))
+        .filter_map(|(&ends, _)| Some(Gap { ends, length: ruler.length(ends)? }))
+        .collect();
         let chosen = ruler.widest(wanted, room.min(MAX_NEW_CANDIDATES));
         let mut taken: BTreeSet<_> = positions.into_iter().collect();
         let midpoints = (chosen.into_iter().map(|edge| self.midpoint(edge)))

@@ -29,6 +29,8 @@ pub const GAP_OF_RESOLUTION: f64 = 0.25;
 pub const STALL_HALVINGS: i32 = 3;
 /// …have left it with this share of its length.
 pub const STALL_LENGTH: f64 = 2.0 / 3.0;
+/// An edge of so many times `max_edge` in a finished front of two objectives is named as a gap.
+pub const HOLE: f64 = 5.0;
 /// Halvings towards a candidate that has no feasible design.
 pub const MAX_DETOURS: usize = 3;
 

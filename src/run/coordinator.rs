@@ -201,7 +201,18 @@ impl Coordinator {
                 folder::LOG
             )));
         } else if designs == 0 {
-            let names: Vec<&str> = self.problem.constraints.iter().map(|limit| limit.name.as_str()).collect();
+            let is_broken = |index: usize, max: f64| {
+                candidates
+                    .iter()
+                    .any(|candidate| candidate.outcome.constraints.get(index) > Some(&(max * (1.0 + 1e-4))))
+            };
+            let broken = self
+                .problem
+                .constraints
+                .iter()
+                .enumerate()
+                .filter(|(index, limit)| is_broken(*index, limit.max));
+            let names: Vec<&str> = broken.map(|(_, limit)| limit.name.as_str()).collect();
             log::warn!(
                 "no design met the limits ({}), so the front is empty; relax them, or raise level_set.max_steps",
                 names.join(", ")
@@ -258,10 +269,11 @@ impl Listener for Coordinator {
                 self.note_step(candidate, step)?;
             }
             News::Finished { job, outcome } => {
-                let origin = if let Start::Design { candidate, .. } = job.start {
-                    format!("candidate {candidate}")
-                } else {
-                    "the start".into()
+                let origin = match job.start {
+                    Start::Solid => "from the start".into(),
+                    Start::Afresh { style } => format!("from the start in style {}", style + 1),
+                    Start::Design { candidate, .. } => format!("from candidate {candidate}"),
+                    Start::Handover { candidate, .. } => format!("taken over from candidate {candidate}"),
                 };
                 let values = if outcome.objectives.is_empty() {
                     String::new()
@@ -275,7 +287,7 @@ impl Listener for Coordinator {
                 };
                 let weights: Vec<String> = job.weights.iter().map(|weight| format!("{weight:.4}")).collect();
                 log::info!(
-                    "candidate {} ({}) from {origin}, {} after {} steps{values}{kept}",
+                    "candidate {} ({}) {origin}, {} after {} steps{values}{kept}",
                     job.candidate,
                     weights.join(", "),
                     outcome.status.name(),

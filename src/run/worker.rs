@@ -63,7 +63,10 @@ impl<const D: usize> Worker<'_, '_, D> {
             .tell(News::Started { candidate: job.candidate, step: candidate.progress.history.len() })?;
         let (outcome, design) = match self.evolve(job, &mut candidate, &checkpoints) {
             Ok(None) => return Ok(()),
-            Ok(Some(outcome)) => (outcome, Some(candidate.design(self.optimiser.mesh()))),
+            Ok(Some(outcome)) => {
+                let is_kept = job.accepts(&outcome, &self.optimiser.scales);
+                (outcome, is_kept.then(|| candidate.design(self.optimiser.mesh())))
+            }
             Err(error) if error.kind == Kind::Diverged => {
                 let steps = candidate.progress.history.len();
                 self.queue.tell(News::Warning(format!(

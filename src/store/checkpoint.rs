@@ -32,7 +32,7 @@ pub struct JobState {
     pub ranks: usize,
     /// `None` while it runs.
     pub outcome: Option<Outcome>,
-    /// `None`, like the nodes, if it failed.
+    /// `None`, like the nodes, if it failed or its design was not kept.
     pub progress: Option<Progress>,
 }
 

@@ -12,12 +12,13 @@ use std::path::{Path, PathBuf};
 /// Room for HDF5's own records, for each dataset and once for the file.
 const OVERHEAD: usize = 8192;
 
-type WriteDataset<'a> = Box<dyn Fn(&hdf5::File) -> hdf5::Result<()> + 'a>;
+/// Creates one dataset, and writes this rank's part of it.
+type Writer<'a> = Box<dyn Fn(&hdf5::File) -> hdf5::Result<()> + 'a>;
 
 /// The datasets of a file that is about to be written.
 pub struct Contents<'a> {
     comm: &'a Comm,
-    datasets: Vec<WriteDataset<'a>>,
+    datasets: Vec<Writer<'a>>,
     bytes: usize,
 }
 
