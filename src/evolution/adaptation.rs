@@ -3,6 +3,7 @@
 use super::candidate::Fields;
 use super::cut::{at_corners, positive_share};
 use super::volume::VolumeSearch;
+use super::zones::{holding_regions, loaded_regions};
 use super::{Candidate, Model, Optimiser, Snapshot};
 use crate::error::Result;
 use crate::fem::Space;
@@ -10,8 +11,6 @@ use crate::mesh::Mesh;
 use crate::timing::{self, Phase};
 use std::rc::Rc;
 
-/// The band of finest cells reaches this many of their sizes to each side of the boundary.
-const MARGIN: f64 = 1.0;
 /// The mesh adapts again when this share of the cut cells is not of the finest size.
 const MOST_COARSE_CUTS: f64 = 0.05;
 /// The shares are balanced again when the largest is this many times the mean.
@@ -100,8 +99,13 @@ impl<const D: usize> Optimiser<D> {
             fields.to_nodal(),
             [&fields.phi, &fields.best].map(|phi| self.designed_share(phi)),
         );
+        // Stresses peak at loads and supports, where coarse cells would be too stiff.
+        let names =
+            [loaded_regions(&self.model.problem).names, holding_regions(&self.model.problem).names].concat();
+        let known = &self.model.space().domain.region_names;
+        let anchors: Vec<usize> = (0..known.len()).filter(|&region| names.contains(&known[region])).collect();
         // φ and the best φ are the first two columns. Settling may go back to the best, so both are followed.
-        let build = |uniform: &Rc<Mesh>| uniform.adapted(&old, &nodal, 2, progress.levels, MARGIN);
+        let build = |uniform: &Rc<Mesh>| uniform.adapted(&old, &nodal, 2, progress.levels, &anchors);
         let (mut mesh, mut moved) = build(&self.uniform.0);
         let (comm, cells) = (old.comm(), mesh.cells.len() as f64);
         if comm.max(cells) > MOST_IMBALANCE * comm.sum(cells) / comm.size() as f64 {

@@ -1,7 +1,7 @@
 //! A second opinion on a design: its objectives on a mesh fitted to its boundary, with no void and no cut cells.
 
 use super::Model;
-use super::zones::loaded_regions;
+use super::zones::{holding_regions, loaded_regions};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Accuracy, Space};
 use crate::problem::{LoadKind, Problem};
@@ -24,14 +24,7 @@ impl<const D: usize> Model<D> {
         let material = cut.restricted(&inside);
 
         // A piece that nothing holds, or nothing loads, would only make the matrix singular.
-        let holders = problem.cases.iter().flat_map(|case| {
-            case.supports
-                .iter()
-                .map(|support| &support.on)
-                .chain(case.springs.iter().map(|spring| &spring.on))
-        });
-        let holders: Vec<String> = holders.flat_map(|on| on.names.iter().cloned()).collect();
-        let held = material.joined_to(&domain.select(&material, &holders).nodes);
+        let held = material.joined_to(&domain.select(&material, &holding_regions(problem).names).nodes);
         let loads = loaded_regions(problem).names;
         let loaded = material.joined_to(&domain.select(&material, &loads).nodes);
         if mesh.comm().any(loaded.iter().zip(&held).any(|(loaded, held)| *loaded && !held)) {

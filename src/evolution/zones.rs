@@ -61,3 +61,13 @@ pub fn loaded_regions(problem: &Problem) -> Selection {
     let names = loads.map(|load| &load.on).chain(outputs).flat_map(|on| on.names.iter().cloned()).collect();
     Selection { names, ..Selection::default() }
 }
+
+/// Where any case has supports or springs.
+pub fn holding_regions(problem: &Problem) -> Selection {
+    let supports = problem.cases.iter().flat_map(|case| &case.supports).map(|support| &support.on);
+    let springs = problem.cases.iter().flat_map(|case| &case.springs).map(|spring| &spring.on);
+    Selection {
+        names: supports.chain(springs).flat_map(|on| on.names.iter().cloned()).collect(),
+        ..Selection::default()
+    }
+}

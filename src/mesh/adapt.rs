@@ -7,6 +7,9 @@ use super::simplex::{Point, dot, shape_gradients};
 use crate::parallel::{Key, Table};
 use std::rc::Rc;
 
+/// The finest cells reach this many of their own sizes beyond a zero, which leaves it room to move.
+const MARGIN: f64 = 1.0;
+
 /// `width` numbers at each of a rank's nodes, node after node.
 #[derive(Clone)]
 pub struct Nodal {
@@ -65,14 +68,14 @@ impl Mesh {
     /// This uniform mesh, refined `levels` times near the zeros of the first `followed` columns of `fields`,
     /// and those fields on it. They come from `old`, which is any adapted form of this mesh on any partition.
     ///
-    /// The finest cells reach `margin` of their own sizes beyond a zero, which leaves it room to move.
+    /// It is refined too at the regions numbered in `anchors`, where the first column is positive.
     pub fn adapted(
         self: &Rc<Self>,
         old: &Self,
         fields: &Nodal,
         followed: usize,
         levels: u32,
-        margin: f64,
+        anchors: &[usize],
     ) -> (Rc<Self>, Nodal) {
         let (table, needed) =
             (fields.to_table(old), old.nodes_that_shape_zeros(fields, followed).to_table(old));
@@ -84,9 +87,15 @@ impl Mesh {
                 .iter()
                 .map(|&made| made == f64::from(generation))
                 .collect();
-            let reach = margin / f64::from(1 << (levels + 1 - u32::from(generation)));
+            let mut anchored = vec![false; mesh.points.len()];
+            for &node in anchors.iter().flat_map(|&region| &mesh.regions[region].nodes) {
+                anchored[node as usize] = fields.values[node as usize * fields.width] > 0.0;
+            }
+            let reach = MARGIN / f64::from(1 << (levels + 1 - u32::from(generation)));
             for cell in mesh.cells.iter() {
-                if (0..followed).any(|column| mesh.is_near_zero(cell, &fields, column, reach)) {
+                if cell.iter().any(|&node| anchored[node as usize])
+                    || (0..followed).any(|column| mesh.is_near_zero(cell, &fields, column, reach))
+                {
                     edges.of_cell(cell).for_each(|edge| marked[edge] = true);
                 }
             }

@@ -95,7 +95,7 @@ fn adapted_meshes_pass() {
     let adapted = |comm: &Comm, domain: &Domain| {
         let uniform = distributed(comm, domain);
         let ball = Nodal { values: uniform.points.iter().map(|&x| dot(x, x) - 0.1).collect(), width: 1 };
-        uniform.adapted(&uniform, &ball, 1, 4 - domain.dimension() as u32, 1.0).0
+        uniform.adapted(&uniform, &ball, 1, 4 - domain.dimension() as u32, &[]).0
     };
     on_ranks(&[1, 3], |comm| {
         check(comm, [5, 4], Some("strain"), adapted);

@@ -47,7 +47,7 @@ fn follow(
     levels: u32,
 ) -> (Rc<Mesh>, Nodal) {
     let rows = old.points.iter().zip(carried.column(1)).flat_map(|(&point, carried)| [shape(point), carried]);
-    uniform.adapted(old, &Nodal { values: rows.collect(), width: 2 }, 1, levels, 1.0)
+    uniform.adapted(old, &Nodal { values: rows.collect(), width: 2 }, 1, levels, &[])
 }
 
 fn unadapted(uniform: &Rc<Mesh>) -> (Rc<Mesh>, Nodal) {
@@ -184,7 +184,7 @@ fn a_member_that_the_uniform_mesh_cannot_see_survives() {
             let mut state = follow(&uniform, &unadapted(&uniform), height, 2);
             state = follow(&uniform, &state, |point| (0.1 - height(point).abs() / spacing).max(-0.15), 2);
             for _ in 0..2 {
-                state = uniform.adapted(&state.0, &state.1, 1, 2, 1.0);
+                state = uniform.adapted(&state.0, &state.1, 1, 2, &[]);
             }
             let (cut, inside) = state.0.cut_at_zero(&state.1.column(0));
             let section: f64 = SIZE[1..counts.len()].iter().product();

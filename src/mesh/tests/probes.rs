@@ -9,7 +9,7 @@ fn probes_read_a_field_on_any_rank_and_skip_points_outside() {
         for counts in [&[5, 4][..], &[3, 2, 2]] {
             let uniform = distributed(comm, &setup(comm, block(counts, 0.2), CANTILEVER, &[]).domain);
             let ball = Nodal { values: uniform.points.iter().map(|&x| dot(x, x) - 0.1).collect(), width: 1 };
-            let (graded, _) = uniform.adapted(&uniform, &ball, 1, 2, 1.0);
+            let (graded, _) = uniform.adapted(&uniform, &ball, 1, 2, &[]);
             let linear = |point: Point| dot(point, [1.0, -2.0, 3.0]) + 0.5;
             let field: Vec<f64> = graded.points.iter().copied().map(linear).collect();
 

@@ -1,0 +1,90 @@
+//! The paper's problems, against the scores of an independent NumPy model.
+
+use crate::{Folder, Run};
+
+pub const GIRDER_SOLID: [f64; 2] = [7.306500734e-3; 2];
+pub const GIRDER_SCORES: [(&[f64], f64); 5] = [
+    (&[0.9, 0.1], 1.827),
+    (&[0.7, 0.3], 1.942),
+    (&[0.5, 0.5], 1.975),
+    (&[0.3, 0.7], 1.945),
+    (&[0.1, 0.9], 1.838),
+];
+
+#[test]
+fn girder() {
+    let run = Run::of_example("girder", "");
+    run.assert_clean(0.04, 0.05);
+    run.assert_as_good_as(&GIRDER_SOLID, &GIRDER_SCORES);
+    assert!(run.candidates.iter().all(|row| (row.number("volume") - 0.45).abs() <= 0.001));
+}
+
+#[test]
+#[ignore = "long"]
+fn light_girder() {
+    let run = Run::of_example("girder", "--set constraint.volume.max=0.15");
+    run.assert_clean(0.04, 0.05);
+    run.assert_within("volume", 0.149..=0.151);
+    assert!(run.best(&[0.5, 0.5], &GIRDER_SOLID) < 7.57);
+}
+
+#[test]
+fn l_bracket() {
+    let run = Run::of_example("l-bracket", "");
+    run.assert_clean(0.04, 0.05);
+    run.assert_within("stress", 0.0..=0.035 * 1.01);
+    run.assert_as_good_as(
+        &[0.64, 8.571225396e-2],
+        &[(&[0.95, 0.05], 0.397), (&[0.8, 0.2], 0.706), (&[0.5, 0.5], 0.964), (&[0.1, 0.9], 1.081)],
+    );
+}
+
+#[test]
+#[ignore = "long"]
+fn gripper() {
+    let run = Run::of_example("gripper", "");
+    run.assert_clean(0.04, 0.1);
+    run.assert_within("volume", 0.0..=0.3 * 1.01);
+    let scores: [(&[f64], f64); 4] =
+        [(&[0.999, 0.001], -2.181), (&[0.7, 0.3], -1.490), (&[0.3, 0.7], -0.565), (&[0.1, 0.9], -0.120)];
+    run.assert_as_good_as(&[9.984561839e-11, 7.855428019e-12], &scores);
+    for row in &run.front {
+        assert!(row.number("travel") < 0.0, "the jaw opens: {row:?}");
+    }
+}
+
+#[test]
+#[ignore = "long"]
+fn clamped_girder() {
+    let run = Run::of_example("clamped-girder", "");
+    run.assert_clean(0.15, 0.05);
+    run.assert_within("volume", 0.0..=0.45 * 1.01);
+    let scores: [(&[f64], f64); 4] = [
+        (&[0.7, 0.15, 0.15], 2.164),
+        (&[0.15, 0.7, 0.15], 2.320),
+        (&[0.15, 0.15, 0.7], 2.355),
+        (&[0.34, 0.33, 0.33], 2.442),
+    ];
+    run.assert_as_good_as(&[5.698027134e-2, 5.910832505e-3, 1.563255894e-2], &scores);
+}
+
+/// Otomori et al. (2015) reach 1.692 times the solid design's compliance.
+#[test]
+fn levelset88_cantilever() {
+    let folder = Folder::with_problem(
+        r#"
+        mesh.box = { size = [80, 64], cells = [80, 64] }
+        regions = { wall.box = [[0, 0], [0, 64]], tip.box = [[80, 30], [80, 34]] }
+        material = { young = 1, poisson = 0.3, plane = "stress" }
+        support = [{ on = "wall", fix = "all" }]
+        case = [{ name = "down", loads = [{ on = "tip", force = [0, -5] }] }]
+        objective = [{ kind = "compliance" }]
+        constraint = [{ kind = "volume", max = 0.5 }]
+        "#,
+    );
+    let solid: serde_json::Value =
+        serde_json::from_str(&folder.topofront(1, "analyze problem.toml --json").exits(0)).unwrap();
+    let ratio =
+        Run::new(folder, "problem.toml").best(&[1.0], &[solid["objectives"]["compliance"].as_f64().unwrap()]);
+    assert!((1.0..=1.692 * 1.02).contains(&ratio), "{ratio}");
+}
