@@ -10,6 +10,9 @@ mod logger;
 mod opening;
 mod plan;
 mod setup;
+#[cfg(test)]
+#[path = "../../benches/simulation.rs"]
+mod simulation;
 mod status;
 mod worker;
 

@@ -1,0 +1,40 @@
+"""Adaptive meshes against uniform ones, and reported values against those on a fitted mesh."""
+
+from harness import ONE_DESIGN, Bench, Run, box, judge
+
+
+def weighted_sums(run: Run) -> list[float]:
+    return [
+        sum(float(weight) * float(row[key[2:]]) for key, weight in row.items() if key.startswith("w_"))
+        for row in run.rows()
+    ]
+
+
+def compare(bench: Bench, example: str, setting: str, levels: int) -> None:
+    adapted = bench.run(example, setting, f"mesh.adapt.levels={levels}")
+    uniform = bench.run(example, setting, f"mesh.refine={levels}")
+    print(f"  adaptive: {adapted}\n  uniform: {uniform}")
+    for ours, theirs in zip(weighted_sums(adapted), weighted_sums(uniform), strict=True):
+        judge(f"{ours:.5e} against {theirs:.5e}, % apart", 100 * abs(ours / theirs - 1), most=1.5)
+    judge("adaptive time / uniform", adapted.seconds / uniform.seconds, most=1 / 3)
+
+
+def adapt_2d(bench: Bench) -> None:
+    """The girder's two first designs with two adaptive levels, against two uniform ones, on one core."""
+    compare(bench, "girder", "front.max_levels=1", 2)
+
+
+def adapt_3d(bench: Bench) -> None:
+    """A coarse cantilever with one adaptive level, against one uniform level, on one core."""
+    compare(bench, "cantilever-3d", box(32, 16, 16), 1)
+
+
+def fitted(bench: Bench) -> None:
+    """The girder's mean compliance at equal weights, as reported and on a fitted mesh, by adaptive level."""
+    names = ("left_compliance", "right_compliance")
+    for levels in range(4):
+        run = bench.run("girder", ONE_DESIGN, "output.fitted=true", f"mesh.adapt.levels={levels}")
+        (row,) = run.rows()
+        reported, exact = (sum(float(row[prefix + name]) for name in names) / 2 for prefix in ("", "fitted_"))
+        gap = 100 * (reported / exact - 1)
+        print(f"  {levels} levels: reported {reported:.5e}, fitted {exact:.5e}, gap {gap:.2f} %")

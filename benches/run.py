@@ -1,0 +1,44 @@
+#!/usr/bin/env python3
+"""Runs benchmarks by name. Each prints figures that it measured side by side, against their targets."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from adaptive import adapt_2d, adapt_3d, fitted
+from bandwidth import bandwidth
+from harness import ROOT, Bench
+from resources import checkpoints, iterations, leaks, memory
+from simulation import simulation
+from speed import cantilever, girder, ranks, tenfold, unstructured
+
+BENCHMARKS = {
+    benchmark.__name__.replace("_", "-"): benchmark
+    for benchmark in (
+        *(cantilever, girder, unstructured, ranks, tenfold, bandwidth),
+        *(memory, iterations, checkpoints, leaks),
+        *(adapt_2d, adapt_3d, fitted, simulation),
+    )
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="\n".join(f"{name:13} {benchmark.__doc__}" for name, benchmark in BENCHMARKS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("names", nargs="+", choices=BENCHMARKS, metavar="NAME")
+    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/topofront", metavar="PATH")
+    parser.add_argument("--peer", metavar="COMMAND", help="it starts in an empty folder, so give whole paths")
+    arguments = parser.parse_args()
+    if not arguments.binary.is_file():
+        parser.error(f"there is no {arguments.binary}; run `cargo build --release`, or give --binary")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in arguments.names:
+            print(f"{name}: {BENCHMARKS[name].__doc__}", flush=True)
+            BENCHMARKS[name](Bench(arguments.binary.resolve(), arguments.peer, Path(scratch)))
+
+
+if __name__ == "__main__":
+    main()

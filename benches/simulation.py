@@ -1,0 +1,31 @@
+"""Measures what the simulated scheduler needs, and starts it."""
+
+import json
+
+from harness import ROOT, Bench, box, find, steps
+
+
+def simulation(bench: Bench) -> None:
+    """Simulated: the girder's batches of jobs at the 3D cantilever's costs, on 64 to 4,096 ranks."""
+    front = bench.run("girder", ranks=2, groups=2)
+    alone = bench.run("cantilever-3d", steps(100))
+    pair = bench.run("cantilever-3d", steps(100), ranks=2, environment=bench.counting_mpi())
+    # A mesh as small as multigrid's coarsest level, which every rank solves whole.
+    coarsest = bench.run("cantilever-3d", steps(100), box(10, 6, 6))
+    nodes = alone.unknowns / 3
+    costs = {
+        "folder": str(front.folder),
+        "step_a_node": alone.step_seconds / nodes,
+        "set_up_a_node": alone.phases["set-up"] / nodes,
+        "files_a_node": (alone.phases["results"] + alone.phases["checkpoints"]) / nodes,
+        "serial_step": coarsest.step_seconds,
+        "collectives": int(find(r"(\d+) collectives", pair.output)) / pair.steps,
+        "exchanges": int(find(r"(\d+) sends", pair.output)) / pair.steps,
+    }
+    print(f"  measured: {costs}")
+    test = ["cargo", "test", "--release", "--lib", "--manifest-path", str(ROOT / "Cargo.toml")]
+    report = bench.execute(
+        [*test, "simulate_the_scheduler", "--", "--ignored", "--nocapture"],
+        environment={"TOPOFRONT_COSTS": json.dumps(costs)},
+    )
+    print(find(r"(?s)(^  batches.*?)\n(?! )", report.output))

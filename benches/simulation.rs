@@ -1,0 +1,153 @@
+//! The scheduler on more ranks than a machine has. `run.py simulation` measures the costs and starts this.
+//!
+//! The batches come from `Front`, replayed with a real run's outcomes, and the groups from `Machine::groups`.
+//! The queue's rules are those of `Queue`. Only the clock is a model.
+
+use super::plan::{Machine, Size};
+use crate::front::Front;
+use crate::parallel::{Groups, World};
+use crate::store::checkpoint::{Checkpoints, RunState, read_job_state};
+use serde::Deserialize;
+use std::path::{Path, PathBuf};
+
+/// Assumed of the cluster: seconds for a message, bytes a second, seconds for a job's files, and bytes a rank.
+const LATENCY: f64 = 2e-6;
+const BANDWIDTH: f64 = 12.5e9;
+const FILE_LATENCY: f64 = 0.05;
+const MEMORY: f64 = 2e9;
+/// The most ranks that share nodes with one rank, and the bytes for a shared node or a rank's part of a sum.
+const NEIGHBOURS: f64 = 14.0;
+const ENTRY_BYTES: f64 = 24.0;
+/// The cantilever's box, halved as far as the program halves it.
+const COARSEST_CELLS: f64 = 16.0 * 8.0 * 8.0 * 6.0;
+
+/// Measured: seconds on one rank, and MPI calls a step on two.
+#[derive(Deserialize)]
+struct Costs {
+    folder: PathBuf,
+    step_a_node: f64,
+    set_up_a_node: f64,
+    files_a_node: f64,
+    serial_step: f64,
+    collectives: f64,
+    exchanges: f64,
+}
+
+/// The steps of each job of each batch of a finished run.
+fn batches(folder: &Path) -> Vec<Vec<f64>> {
+    let checkpoints = Checkpoints::of(folder);
+    let RunState { source, front: finished } = checkpoints.read_run().unwrap().0.unwrap();
+    let settings = source.parse().unwrap().front;
+    let (mut front, mut batches) = (Front::new(&settings, finished.scales().to_vec()), Vec::new());
+    loop {
+        let mut steps = Vec::new();
+        for job in front.batch().to_vec() {
+            let stored = read_job_state(&checkpoints.finished(job.number)).unwrap().0.unwrap();
+            assert_eq!(stored.job, job, "the replay left the run's path");
+            let outcome = stored.outcome.unwrap();
+            steps.push(outcome.steps as f64);
+            front.record(job.number, outcome);
+        }
+        batches.push(steps);
+        if !front.advance(&settings).unwrap() {
+            return batches;
+        }
+    }
+}
+
+/// The cantilever with `mesh.refine` at some value.
+struct Model<'a> {
+    costs: &'a Costs,
+    nodes: f64,
+    size: Size,
+}
+
+impl<'a> Model<'a> {
+    fn new(costs: &'a Costs, refine: i32) -> Self {
+        let counts = [64.0, 32.0, 32.0].map(|count| count * 2f64.powi(refine));
+        let (cells, coarsest_cells) = (6.0 * counts.iter().product::<f64>(), COARSEST_CELLS);
+        let size = Size { dimension: 3, cells, coarsest_cells, adapt_levels: 0, matrices: 1, cases: 1 };
+        Self { costs, nodes: counts.iter().map(|count| count + 1.0).product(), size }
+    }
+
+    /// The busiest rank's nodes, and how many of them it shares. Ranks get whole cells of the coarsest mesh.
+    fn share(&self, ranks: f64) -> (f64, f64) {
+        let own = self.nodes * (COARSEST_CELLS / ranks).ceil() / COARSEST_CELLS;
+        let shared = (1.0 - 1.0 / ranks) * 6.0 * own.powf(2.0 / 3.0);
+        (own + shared / 2.0, shared)
+    }
+
+    /// A step's seconds in a rank's own work, the coarsest level and messages.
+    fn step(&self, ranks: f64) -> [f64; 3] {
+        let (costs, (nodes, shared)) = (self.costs, self.share(ranks));
+        let collective = ranks.log2().ceil() * LATENCY + (ranks - 1.0) * ENTRY_BYTES / BANDWIDTH;
+        let exchange = (ranks - 1.0).min(NEIGHBOURS) * LATENCY + shared * ENTRY_BYTES / BANDWIDTH;
+        let messages = costs.collectives * collective + costs.exchanges * exchange;
+        [costs.step_a_node * nodes, costs.serial_step, messages]
+    }
+
+    /// A batch's seconds. `spent` gains rank-seconds in the three parts of a step, and in files.
+    fn batch(&self, groups: Groups, steps: &[f64], spent: &mut [f64; 4]) -> f64 {
+        let mut waiting: Vec<usize> = (0..steps.len()).collect();
+        let mut free: Vec<(f64, usize)> = (0..groups.count).map(|group| (0.0, group)).collect();
+        let server_step: f64 = self.step(groups.members(0).len() as f64).iter().sum();
+        let mut end: f64 = 0.0;
+        while let Some(first) = (0..free.len()).min_by(|&a, &b| free[a].0.total_cmp(&free[b].0)) {
+            let (now, group) = free.remove(first);
+            let ranks = groups.members(group).len();
+            end = end.max(now);
+            let Some(place) = waiting.iter().position(|&job| groups.size_for_job(job) == ranks) else {
+                continue;
+            };
+            let (job, ranks) = (waiting.remove(place), ranks as f64);
+            let [own, coarsest, messages] = self.step(ranks).map(|seconds| seconds * steps[job]);
+            let parts =
+                [own, coarsest, messages, FILE_LATENCY + self.costs.files_a_node * self.share(ranks).0];
+            spent.iter_mut().zip(parts).for_each(|(sum, seconds)| *sum += ranks * seconds);
+            // The first rank answers between its own steps; a group's first job needs no asking.
+            let answer = if group > 0 && now > 0.0 { server_step / 2.0 } else { 0.0 };
+            free.push((now + answer + parts.iter().sum::<f64>(), group));
+        }
+        assert!(waiting.is_empty());
+        end
+    }
+
+    fn report(&self, batches: &[Vec<f64>], ranks: usize) {
+        let machine = Machine { ranks, memory_a_rank: MEMORY };
+        let (mut seconds, mut spent, mut current, mut most) = (0.0, [0.0; 4], None, 0);
+        for steps in batches {
+            let groups = machine.groups(&self.size, steps.len(), None).unwrap();
+            if current.replace(groups) != Some(groups) {
+                let set_up = self.costs.set_up_a_node * self.share((ranks / groups.count) as f64).0;
+                seconds += set_up;
+                spent[3] += set_up * ranks as f64;
+            }
+            most = most.max(groups.count);
+            seconds += self.batch(groups, steps, &mut spent);
+        }
+        let alone = self.costs.step_a_node * self.nodes * batches.iter().flatten().sum::<f64>();
+        let shares = spent.map(|part| 100.0 * part / (seconds * ranks as f64));
+        println!(
+            "  {:.0} unknowns, {ranks} ranks, up to {most} groups: {seconds:.0} s, efficiency {:.0} %; \
+             % in own work, coarsest level, messages, files and set-up {shares:.0?}, idle {:.0}",
+            3.0 * self.nodes,
+            100.0 * alone / (seconds * ranks as f64),
+            100.0 - shares.iter().sum::<f64>()
+        );
+    }
+}
+
+#[test]
+#[ignore = "benches/run.py simulation starts it"]
+fn simulate_the_scheduler() {
+    let costs: Costs = serde_json::from_str(&std::env::var("TOPOFRONT_COSTS").unwrap()).unwrap();
+    let _world = World::start();
+    let batches = batches(&costs.folder);
+    let (jobs, steps) = (batches.iter().map(Vec::len), batches.iter().flatten().sum::<f64>());
+    println!("\n  batches of {:?} jobs, with {steps} steps in all", jobs.collect::<Vec<_>>());
+    for refine in 0..3 {
+        for ranks in [64, 256, 1024, 4096] {
+            Model::new(&costs, refine).report(&batches, ranks);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+"""Speed against other programs, against stock PETSc, and against ranks and size."""
+
+import re
+import shlex
+from statistics import mean
+
+from harness import ONE_DESIGN, Bench, Process, Run, box, judge, steps
+
+
+def run_peer(bench: Bench, ranks: int) -> tuple[Process, list[float]]:
+    """The peer's process, and the seconds that it printed after each `time:`."""
+    if bench.peer is None:
+        raise SystemExit("this benchmark needs --peer COMMAND")
+    peer = bench.execute(shlex.split(bench.peer), ranks)
+    times = [float(seconds) for seconds in re.findall(r"\btime: ([\d.]+)", peer.output)]
+    if not times:
+        raise SystemExit(f"the peer printed no `time: SECONDS`:\n{peer.output[-2000:]}")
+    return peer, times
+
+
+def print_phases(run: Run) -> None:
+    total = sum(run.phases.values())
+    for phase, seconds in run.phases.items():
+        print(f"    {phase:15} {seconds:7.2f} s {100 * seconds / total:5.1f} %")
+
+
+def cantilever(bench: Bench) -> None:
+    """The 3D cantilever on 2 ranks, against a peer that prints `time: SECONDS` for each iteration."""
+    run = bench.run("cantilever-3d", ranks=2)
+    print(f"  topofront: {run}, {run.rows()[0]['status']}")
+    print_phases(run)
+    judge("minutes to the design", run.seconds / 60, most=10)
+    judge("GB a rank", run.megabytes / 1e3, most=1)
+    if bench.peer:
+        peer, times = run_peer(bench, ranks=2)
+        print(f"  peer: {len(times)} iterations of {mean(times):.2f} s, {peer.megabytes:.0f} MB a rank")
+        judge("peer's iteration / (whole run / steps)", mean(times) * run.steps / run.seconds, least=6)
+        judge("memory / peer's", run.megabytes / peer.megabytes, most=1)
+
+
+def girder(bench: Bench) -> None:
+    """The girder's front on one core, against a peer that prints `time: SECONDS` for each design."""
+    run = bench.run("girder")
+    designs = len(run.rows("front"))
+    print(f"  topofront: {run}, {designs} designs of {len(run.rows())} candidates")
+    print_phases(run)
+    if bench.peer:
+        _, times = run_peer(bench, ranks=1)
+        print(
+            f"  peer: {len(times)} designs of {mean(times):.2f} s, so {designs * mean(times):.0f} s for all"
+        )
+        judge("peer's time / ours", designs * mean(times) / run.seconds, least=5)
+
+
+def unstructured(bench: Bench) -> None:
+    """The default solver against CG with GAMG, over the same steps on a Gmsh part, on 2 ranks."""
+    settings = (bench.fine_bracket(), ONE_DESIGN, "level_set.initial={holes=4}", steps(10))
+    own = bench.run("bracket", *settings, ranks=2)
+    stock = bench.run("bracket", *settings, ranks=2, petsc=["-pc_type", "gamg"])
+    for name, run in (("default", own), ("GAMG", stock)):
+        print(f"  {name}: {run}, compliance {float(run.rows()[0]['weight_compliance']):.6g}")
+    judge("GAMG's step / ours", stock.step_seconds / own.step_seconds, least=2)
+
+
+def ranks(bench: Bench) -> None:
+    """Whole runs on 2 ranks against 1: one group in 3D, and two groups on the girder."""
+    for example, groups in (("cantilever-3d", 1), ("girder", 2)):
+        one, two = bench.run(example), bench.run(example, ranks=2, groups=groups)
+        print(f"  {example}, 1 rank: {one}\n  {example}, 2 ranks: {two}, waiting {two.phases['waiting']} s")
+        judge("speed-up of the run", one.seconds / two.seconds, least=1.7)
+        if groups == 1:
+            # Rounding differs with the ranks, and so may the number of steps.
+            judge("speed-up of a step", one.step_seconds / two.step_seconds, least=1.7)
+
+
+def tenfold(bench: Bench) -> None:
+    """The cantilever's first 60 steps on 2 ranks, with ten times the unknowns against the usual size."""
+    usual = bench.run("cantilever-3d", steps(60), ranks=2)
+    large = bench.run("cantilever-3d", steps(60), box(136, 72, 72), ranks=2)
+    print(f"  usual: {usual}\n  large: {large}\n  unknowns: {large.unknowns / usual.unknowns:.2f} times")
+    judge("time a step", large.step_seconds / usual.step_seconds, most=13)
+    judge("memory", large.megabytes / usual.megabytes, most=11)
