@@ -15,6 +15,7 @@ def memory(bench: Bench) -> None:
         "2D": ("girder", "mesh.refine=2", ONE_DESIGN, steps(3)),
         "2D adaptive": ("girder", "mesh.adapt.levels=2", ONE_DESIGN),
         "3D adaptive": ("cantilever-3d", box(32, 16, 16), "mesh.adapt.levels=1", holes),
+        "3D Gmsh adaptive": ("bracket", "mesh.adapt.levels=1", ONE_DESIGN, steps(90)),
     }
     for name, (example, *settings) in cases.items():
         # An adaptive mesh reaches its size late in a run, which is slow with more ranks than cores.

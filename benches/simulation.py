@@ -1,6 +1,8 @@
 """Measures what the simulated scheduler needs, and starts it."""
 
 import json
+import os
+import subprocess
 
 from harness import ROOT, Bench, box, find, steps
 
@@ -23,9 +25,7 @@ def simulation(bench: Bench) -> None:
         "exchanges": int(find(r"(\d+) sends", pair.output)) / pair.steps,
     }
     print(f"  measured: {costs}")
-    test = ["cargo", "test", "--release", "--lib", "--manifest-path", str(ROOT / "Cargo.toml")]
-    report = bench.execute(
-        [*test, "simulate_the_scheduler", "--", "--ignored", "--nocapture"],
-        environment={"TOPOFRONT_COSTS": json.dumps(costs)},
-    )
-    print(find(r"(?s)(^  batches.*?)\n(?! )", report.output))
+    test = ["cargo", "test", "--release", "--lib", "simulate_the_scheduler", "--", "--ignored", "--nocapture"]
+    variables = {**os.environ, "TOPOFRONT_COSTS": json.dumps(costs)}
+    report = subprocess.run(test, cwd=ROOT, env=variables, check=True, stdout=subprocess.PIPE, text=True)
+    print(find(r"(?s)(^  batches.*?)\n(?! )", report.stdout))

@@ -10,13 +10,15 @@ use crate::problem::Problem;
 use std::num::NonZeroUsize;
 
 /// A rank with MPI, PETSc and HDF5 started, in bytes.
-const BASE_MEMORY: f64 = 45e6;
+const BASE_MEMORY: f64 = 55e6;
 /// Bytes that every rank holds for each cell of the coarsest mesh.
-const COARSEST_CELL_MEMORY: f64 = 130.0;
+const COARSEST_CELL_MEMORY: f64 = 220.0;
 /// Bytes for each of a rank's own cells, in 2D and in 3D: in all cases, for each stiffness matrix, and for each case.
-const CELL_MEMORY: [[f64; 3]; 2] = [[700.0, 400.0, 100.0], [520.0, 400.0, 30.0]];
+const CELL_MEMORY: [[f64; 3]; 2] = [[550.0, 400.0, 100.0], [610.0, 400.0, 30.0]];
+/// Bytes of the direct solver for each stiffness matrix, over n log₂ n for n nodes.
+const FACTOR_MEMORY: f64 = 85.0;
 /// What a level of adaptation adds to the cells, before the growth of 2ᴰ⁻¹ a level; in 2D and in 3D.
-const BOUNDARY_SHARE: [f64; 2] = [0.6, 0.9];
+const BOUNDARY_SHARE: [f64; 2] = [0.45, 0.9];
 /// The work of a step that more ranks do not shorten, as a number of nodes: the coarsest level, and each doubling's messages.
 const SERIAL_NODES: f64 = 700.0;
 const LATENCY_NODES: f64 = 150.0;
@@ -82,9 +84,11 @@ impl Size {
     pub fn memory(&self, ranks: usize) -> f64 {
         let [common, matrix, case] = CELL_MEMORY[self.dimension - 2];
         // Adapting holds the old mesh's operators while it builds the new ones.
-        let copies = if self.adapt_levels > 0 { 1.8 } else { 1.0 };
+        let copies = if self.adapt_levels > 0 { 1.35 } else { 1.0 };
         let cells = self.adapted_cells() * self.nodes_a_rank(ranks) / self.nodes();
+        let factors = if self.method(ranks) == Method::Direct { self.matrices as f64 } else { 0.0 };
         BASE_MEMORY
+            + FACTOR_MEMORY * factors * self.nodes() * self.nodes().max(1.0).log2()
             + COARSEST_CELL_MEMORY * self.coarsest_cells
             + copies * cells * (common + matrix * self.matrices as f64 + case * self.cases as f64)
     }
