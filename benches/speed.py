@@ -7,14 +7,14 @@ from statistics import mean
 from harness import ONE_DESIGN, Bench, Process, Run, box, judge, steps
 
 
-def run_peer(bench: Bench, ranks: int) -> tuple[Process, list[float]]:
-    """The peer's process, and the seconds that it printed after each `time:`."""
+def run_peer(bench: Bench, ranks: int, line: str) -> tuple[Process, list[float]]:
+    """The peer's process, and the seconds that it printed after `time:` on each `line`."""
     if bench.peer is None:
         raise SystemExit("this benchmark needs --peer COMMAND")
     peer = bench.execute(shlex.split(bench.peer), ranks)
-    times = [float(seconds) for seconds in re.findall(r"\btime: ([\d.]+)", peer.output)]
+    times = [float(seconds) for seconds in re.findall(rf"(?m)^{line}.*time: ([\d.]+)", peer.output)]
     if not times:
-        raise SystemExit(f"the peer printed no `time: SECONDS`:\n{peer.output[-2000:]}")
+        raise SystemExit(f"the peer printed no `{line} ... time: SECONDS`:\n{peer.output[-2000:]}")
     return peer, times
 
 
@@ -25,27 +25,27 @@ def print_phases(run: Run) -> None:
 
 
 def cantilever(bench: Bench) -> None:
-    """The 3D cantilever on 2 ranks, against a peer that prints `time: SECONDS` for each iteration."""
+    """The 3D cantilever on 2 ranks, against a peer that prints `It ... time: SECONDS` each iteration."""
     run = bench.run("cantilever-3d", ranks=2)
     print(f"  topofront: {run}, {run.rows()[0]['status']}")
     print_phases(run)
     judge("minutes to the design", run.seconds / 60, most=10)
     judge("GB a rank", run.megabytes / 1e3, most=1)
     if bench.peer:
-        peer, times = run_peer(bench, ranks=2)
+        peer, times = run_peer(bench, ranks=2, line="It")
         print(f"  peer: {len(times)} iterations of {mean(times):.2f} s, {peer.megabytes:.0f} MB a rank")
         judge("peer's iteration / (whole run / steps)", mean(times) * run.steps / run.seconds, least=6)
         judge("memory / peer's", run.megabytes / peer.megabytes, most=1)
 
 
 def girder(bench: Bench) -> None:
-    """The girder's front on one core, against a peer that prints `time: SECONDS` for each design."""
+    """The girder's front on one core, against a peer that prints `Design ... time: SECONDS` for each."""
     run = bench.run("girder")
     designs = len(run.rows("front"))
     print(f"  topofront: {run}, {designs} designs of {len(run.rows())} candidates")
     print_phases(run)
     if bench.peer:
-        _, times = run_peer(bench, ranks=1)
+        _, times = run_peer(bench, ranks=1, line="Design")
         print(
             f"  peer: {len(times)} designs of {mean(times):.2f} s, so {designs * mean(times):.0f} s for all"
         )
