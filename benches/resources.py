@@ -57,11 +57,16 @@ def leaks(bench: Bench) -> None:
     tenths = ", ".join(f"{samples[len(samples) * tenth // 10]:.1f}" for tenth in range(1, 10))
     print(f"  {run.steps} steps, {len(run.rows())} candidates; MB after each tenth of the time: {tenths}")
 
-    # Two ranks regroup between batches, which makes new communicators and solvers.
+    count_leftovers(bench, "girder", *settings)
+    # In 3D two ranks regroup between batches, which makes new communicators and solvers.
+    count_leftovers(bench, "bracket", steps(10), "front.max_levels=3", "constraint.volume.max=0.9")
+
+
+def count_leftovers(bench: Bench, example: str, *settings: str) -> None:
     run = bench.run(
-        "girder", *settings, ranks=2, groups=0, petsc=["-log_view"], environment=bench.counting_mpi()
+        example, *settings, ranks=2, groups=0, petsc=["-log_view"], environment=bench.counting_mpi()
     )
-    print(f"  2 ranks: {run.log.count('groups: ')} groupings, {len(run.rows())} candidates")
+    print(f"  {example}, 2 ranks: {run.log.count('groups: ')} groupings, {len(run.rows())} candidates")
     table = find(r"(?s)Object Type(.*?)=====", run.output)
     counts = re.findall(r"^ *(\S.*?) +(\d+) +(\d+)", table, re.MULTILINE)
     # The viewer that prints the table is still alive.
