@@ -2,12 +2,14 @@
 
 use super::candidate::Fields;
 use super::cut::{at_corners, positive_share};
+use super::stopping::DAMPING_FACTOR;
 use super::volume::VolumeSearch;
 use super::zones::{holding_regions, loaded_regions};
 use super::{Candidate, Model, Optimiser, Snapshot};
 use crate::error::Result;
 use crate::fem::Space;
 use crate::mesh::Mesh;
+use crate::problem::{LevelSet, MaterialShare, Quantity};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
 
@@ -48,11 +50,21 @@ impl<const D: usize> Optimiser<D> {
         Ok(())
     }
 
+    /// B at the start of a motion on a mesh with so many adaptive levels.
+    ///
+    /// Fine cells show sharper peaks of stress, and a lightly damped design breaks on them.
+    pub(super) fn first_damping(&self, levels: u32) -> f64 {
+        let problem = &self.model.problem;
+        let limits_stress =
+            problem.constraints.iter().any(|limit| matches!(limit.quantity, Quantity::StressNorm { .. }));
+        problem.level_set.damping * if limits_stress && levels > 0 { DAMPING_FACTOR } else { 1.0 }
+    }
+
     /// Moves a design that has formed on the uniform mesh to the adapted one, to go on there.
     pub(super) fn refine(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
         let Candidate { progress, fields } = candidate;
         progress.levels = self.model.problem.mesh.adapt_levels;
-        progress.damping = self.model.problem.level_set.damping;
+        progress.damping = self.first_damping(progress.levels);
         progress.watch.start_over(progress.history.len());
         fields.best.copy_from_slice(&fields.phi);
         self.adapt(candidate)
@@ -140,10 +152,7 @@ impl<const D: usize> Optimiser<D> {
         self.model.zones.pin(phi);
         let limit = if self.designed_share(phi) > share { 0.5 } else { -0.5 };
         let Model { problem, zones, structure, .. } = &self.model;
-        let settings = &crate::problem::LevelSet {
-            material_share: crate::problem::MaterialShare::Cut,
-            ..problem.level_set.clone()
-        };
+        let settings = &LevelSet { material_share: MaterialShare::Cut, ..problem.level_set.clone() };
         let shifted = |value: f64, node: usize, shift: f64| {
             if zones.pins[node] == 0.0 { (value - shift).clamp(-1.0, 1.0) } else { value }
         };

@@ -126,6 +126,7 @@ impl<const D: usize> Optimiser<D> {
             balance: progress.balance,
             ..
         } = design.progress;
+        progress.damping = self.first_damping(progress.levels);
         let phi = Nodal::from_table(self.mesh(), &design.nodes).column(1);
         Ok(Candidate { progress, fields: Fields::at_rest(phi, problem.cases.len()) })
     }

@@ -219,7 +219,7 @@ impl Coordinator {
             );
         }
         log::info!(
-            "finished, since {}: {designs} designs on the front, of {} candidates; see {folder}/report.html",
+            "finished, since {}: the front holds {designs} of {} candidates; see {folder}/report.html",
             ending.reason(),
             candidates.len()
         );

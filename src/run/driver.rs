@@ -21,7 +21,7 @@ pub fn run(
     timing::seconds();
     let mut opening = None;
     let (source, mesh, scales) = world.on_first(|| {
-        log::info!("{}, on {} ranks", super::version(), world.size());
+        log::info!("{}; ranks: {}", super::version(), world.size());
         deadline.follow_slurm();
         let opened = opening.insert(open(request)?);
         Ok((

@@ -23,7 +23,8 @@ fn the_l_bracket_keeps_its_stress_limit() {
     let run = Run::of_example("l-bracket", "--set mesh.adapt.levels=1 --set front.max_levels=1");
     assert_eq!(run.front.len(), 2);
     run.assert_within("stress", 0.0..=0.035 * 1.01);
-    assert!(run.front[0].number("stress") > 0.034, "the limit is active on the light design");
+    let stresses = run.folder.dataset::<f64>(&run.front[0].file("run"), "history/constraints");
+    assert!(stresses.iter().any(|&stress| stress > 0.036), "the light design had to be held back");
     let cells = run.folder.dataset::<f64>(&run.front[0].file("run"), "fields/theta").len();
     assert!((12_801..4 * 12_800).contains(&cells), "{cells}");
 }

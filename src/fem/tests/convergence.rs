@@ -32,7 +32,9 @@ fn body_force<const D: usize>(point: Point) -> [f64; D] {
 fn error<const D: usize>(comm: &Comm, counts: [usize; D], distortion: f64, refinements: u32) -> f64 {
     let clamped = CANTILEVER.replace(r#""x0""#, r#"["x0", "x1", "y0", "y1"; "z0", "z1"]"#);
     let refine = format!("mesh.refine={refinements}");
-    let mut structure = model::<D>(comm, block(&counts, distortion), &clamped, &[&refine]).structure;
+    // The case needs a load that the supports do not take, though the solve below brings its own.
+    let weight = format!("case.0.loads=[{{ body_force = {:?} }}]", [1.0; D]);
+    let mut structure = model::<D>(comm, block(&counts, distortion), &clamped, &[&refine, &weight]).structure;
     let (mut load, mut solution) = (structure.space.zero_field(), structure.space.zero_field());
     let mesh = structure.space.mesh.clone();
     for (cell, volume) in mesh.cells.iter().zip(&structure.space.volumes) {

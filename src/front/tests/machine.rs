@@ -85,13 +85,42 @@ fn repair_clears_dominated_candidates_and_never_repeats_a_start() {
     let (front, jobs) = run(&settings(2), erratic);
     let candidates = front.candidates();
     assert!(front.efficient(0.0).len() * 20 >= candidates.len() * 19);
-    let starts: BTreeSet<_> = jobs.iter().map(|job| (job.candidate, format!("{:?}", job.start))).collect();
-    assert_eq!(starts.len(), jobs.len());
+    let solved = || jobs.iter().filter(|job| !matches!(job.start, Start::Handover { .. }));
+    let starts: BTreeSet<_> =
+        solved().map(|job| (job.candidate, job.other_end, format!("{:?}", job.start))).collect();
+    assert_eq!(starts.len(), solved().count());
     assert_eq!(front.levels().last().unwrap().steps, 10 * jobs.len());
     for candidate in candidates {
         let Some(design) = candidate.design else { continue };
         assert_eq!(candidate.outcome.objectives, erratic(&jobs[design]).objectives);
     }
+}
+
+#[test]
+fn handovers_put_nearly_tied_designs_in_the_order_of_their_weights() {
+    // On a straight front all designs nearly tie, so no repair sorts them.
+    let designs = std::cell::RefCell::new(Vec::<f64>::new());
+    let settings = FrontSettings {
+        weights: vec![vec![0.5001, 0.4999], vec![0.4999, 0.5001]],
+        max_levels: 4,
+        ..settings(2)
+    };
+    let (front, jobs) = run(&settings, |job| {
+        let mut designs = designs.borrow_mut();
+        let x = if let Start::Handover { job, .. } = job.start {
+            designs[job]
+        } else {
+            (job.number as f64 * 0.618).fract()
+        };
+        let known = designs.len().max(job.number + 1);
+        designs.resize(known, 0.0);
+        designs[job.number] = x;
+        outcome(vec![1.0 + x, 2.0 - x])
+    });
+    assert!(jobs.iter().any(|job| matches!(job.start, Start::Handover { .. })));
+    let mut candidates = front.candidates();
+    candidates.sort_by(|a, b| b.weights[0].total_cmp(&a.weights[0]));
+    assert!(candidates.is_sorted_by_key(|candidate| candidate.outcome.objectives[0]));
 }
 
 #[test]

@@ -18,7 +18,10 @@ fn a_convex_front_is_filled_without_gaps() {
         assert_eq!(front.ending(), Some(Ending::MeanEdge), "{objectives} objectives");
         assert!(front.levels().last().unwrap().mean_edge <= settings.max_edge);
         assert_eq!(front.gaps(), []);
-        assert_eq!(front.efficient(0.0).len(), jobs.len(), "exact optima are efficient and need no repair");
+        let (fresh, others): (Vec<_>, Vec<_>) =
+            jobs.iter().partition(|job| matches!(job.start, crate::front::Start::Afresh { .. }));
+        assert_eq!(fresh.len(), 4, "a smooth problem gets one round of fresh starts");
+        assert_eq!(front.efficient(0.0).len(), others.len(), "exact optima are efficient and need no repair");
     }
 }
 
