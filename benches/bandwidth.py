@@ -1,7 +1,7 @@
-"""How near the solver's kernels come to the memory bandwidth of one core."""
+"""How near the solver's kernels come to the machine's memory bandwidth."""
 
 import math
-import timeit
+import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -11,12 +11,15 @@ from harness import Bench, box, find
 KERNELS = {"MatMult": ("matrix product", 72 + 4), "PCApply": ("multigrid cycle", 2 * (36 + 4))}
 
 
-def stream() -> tuple[float, float]:
-    """Bytes a second in reading an array far larger than the caches, and in copying it."""
-    source, target = np.ones(50_000_000), np.ones(50_000_000)
-    read = min(timeit.repeat(source.max, number=1, repeat=10))
-    copy = min(timeit.repeat(lambda: np.copyto(target, source), number=1, repeat=10))
-    return source.nbytes / read, 2 * source.nbytes / copy
+def read_rate(start: float) -> float:
+    """Bytes a second in reading an array far larger than the caches, for two seconds from `start`."""
+    array, passes = np.ones(50_000_000), 0
+    time.sleep(max(0, start - time.time()))
+    start = time.time()
+    while time.time() < start + 2:
+        array.max()
+        passes += 1
+    return array.nbytes * passes / (time.time() - start)
 
 
 def blocks(x: int, y: int, z: int) -> int:
@@ -27,18 +30,19 @@ def blocks(x: int, y: int, z: int) -> int:
 
 
 def bandwidth(bench: Bench) -> None:
-    """The matrix bytes that the kernels read a second in a solve of the solid cantilever, on one core."""
-    # In a process of its own, since later children would inherit this one's peak memory.
-    with ProcessPoolExecutor(1) as pool:
-        read, copy = pool.submit(stream).result()
-    print(f"  one core reads {read / 1e9:.1f} GB/s, and copies {copy / 1e9:.1f} GB/s counting both ways")
-    for cells in ((64, 32, 32), (136, 72, 72)):
-        command = bench.command("analyze", "cantilever-3d", box(*cells), "solver.tolerance=1e-10")
-        profile = bench.execute([*command, "--", "-log_view"]).output
-        for event, (name, block_bytes) in KERNELS.items():
-            calls, _, seconds = map(float, find(rf"^{event} +(\S+ \S+ \S+)", profile).split())
-            rate = blocks(*cells) * block_bytes * calls / seconds
-            print(
-                f"  {cells}, {name}: {1e3 * seconds / calls:.1f} ms, {rate / 1e9:.1f} GB/s, "
-                f"{100 * rate / read:.0f} % of reading"
-            )
+    """The matrix bytes that the kernels read a second in a solve of the solid cantilever."""
+    for ranks in (1, 2):
+        # In processes of their own, also since later children would inherit this one's peak memory.
+        with ProcessPoolExecutor(ranks) as pool:
+            read = sum(pool.map(read_rate, [time.time() + 1] * ranks))
+        print(f"  {ranks} cores read {read / 1e9:.1f} GB/s")
+        for cells in ((64, 32, 32), (136, 72, 72)):
+            command = bench.command("analyze", "cantilever-3d", box(*cells))
+            profile = bench.execute([*command, "--", "-log_view"], ranks).output
+            for event, (name, block_bytes) in KERNELS.items():
+                calls, _, seconds = map(float, find(rf"^{event} +(\S+ \S+ \S+)", profile).split())
+                rate = blocks(*cells) * block_bytes * calls / seconds
+                print(
+                    f"    {cells}, {name}: {1e3 * seconds / calls:.1f} ms, {rate / 1e9:.1f} GB/s, "
+                    f"{100 * rate / read:.0f} %"
+                )
