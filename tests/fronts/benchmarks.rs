@@ -71,17 +71,7 @@ fn clamped_girder() {
 /// Otomori et al. (2015) reach 1.692 times the solid design's compliance.
 #[test]
 fn levelset88_cantilever() {
-    let folder = Folder::with_problem(
-        r#"
-        mesh.box = { size = [80, 64], cells = [80, 64] }
-        regions = { wall.box = [[0, 0], [0, 64]], tip.box = [[80, 30], [80, 34]] }
-        material = { young = 1, poisson = 0.3, plane = "stress" }
-        support = [{ on = "wall", fix = "all" }]
-        case = [{ name = "down", loads = [{ on = "tip", force = [0, -5] }] }]
-        objective = [{ kind = "compliance" }]
-        constraint = [{ kind = "volume", max = 0.5 }]
-        "#,
-    );
+    let folder = Folder::with_problem(include_str!("../../scripts/study/levelset88.toml"));
     let solid: serde_json::Value =
         serde_json::from_str(&folder.topofront(1, "analyze problem.toml --json").exits(0)).unwrap();
     let ratio =

@@ -1,0 +1,117 @@
+//! Where a candidate begins: on the initial field, on other designs, or on its checkpoint.
+
+use super::candidate::Fields;
+use super::oscillator::Weights;
+use super::stopping::Watch;
+use super::{Candidate, Optimiser, Progress, Snapshot, Style};
+use crate::error::Result;
+use crate::mesh::Nodal;
+use crate::problem::InitialField;
+
+/// Two designs are alike if they differ in at most this share of their material.
+const MOST_DIFFERENCE: f64 = 0.25;
+
+impl<const D: usize> Optimiser<D> {
+    /// A candidate for these reference weights, at rest on `design`, or else on the problem's initial field.
+    pub fn start(
+        &mut self,
+        weights: &[f64],
+        resolution: Option<f64>,
+        design: Option<Snapshot>,
+    ) -> Result<Candidate<D>> {
+        self.start_in_style(weights, resolution, design, Style::PLAIN)
+    }
+
+    pub fn start_in_style(
+        &mut self,
+        weights: &[f64],
+        resolution: Option<f64>,
+        design: Option<Snapshot>,
+        style: Style,
+    ) -> Result<Candidate<D>> {
+        let problem = self.model.problem.clone();
+        let initial = problem.weights.initial.as_deref().filter(|_| design.is_none());
+        let mut progress = Progress {
+            reference_weights: weights.to_vec(),
+            weights: Weights::new(weights, initial.unwrap_or(weights)),
+            from_solid: design.is_none(),
+            style,
+            damping: style.damping * problem.level_set.damping,
+            multipliers: vec![0.0; problem.constraints.len()],
+            label: String::new(),
+            history: Vec::new(),
+            watch: Watch::new(resolution),
+            converged: None,
+            levels: 0,
+            balance: None,
+        };
+        let Some(design) = design else {
+            self.use_uniform_mesh()?;
+            let initial = style.holes.map_or(problem.level_set.initial, InitialField::Holes);
+            let mut fields = Fields::at_rest(self.initial_field(initial), problem.cases.len());
+            fields.previous = self.initial_field(problem.level_set.previous.unwrap_or(initial));
+            return Ok(Candidate { progress, fields });
+        };
+        self.use_mesh_of(&design)?;
+        Progress {
+            multipliers: progress.multipliers,
+            levels: progress.levels,
+            balance: progress.balance,
+            ..
+        } = design.progress;
+        progress.damping = self.first_damping(progress.levels);
+        let phi = Nodal::from_table(self.mesh(), &design.nodes).column(1);
+        Ok(Candidate { progress, fields: Fields::at_rest(phi, problem.cases.len()) })
+    }
+
+    /// Moves a new candidate half way to `other`, if the two designs are alike enough for that to be a design.
+    ///
+    /// On a nearly straight front the weights hardly pull, and a start from one end would stay near it.
+    pub fn meet_half_way(&self, candidate: &mut Candidate<D>, other: &Snapshot) {
+        let (mesh, fields) = (self.mesh(), &mut candidate.fields);
+        let other = Nodal::from_table(mesh, &other.nodes).column(1);
+        let owned = || {
+            fields
+                .phi
+                .iter()
+                .zip(&other)
+                .take(mesh.nodes.owned)
+                .map(|(own, other)| (*own > 0.0, *other > 0.0))
+        };
+        let counts = [
+            owned().filter(|(own, other)| own != other).count(),
+            owned().filter(|(own, other)| *own || *other).count(),
+        ];
+        let [differing, material] = mesh.comm().sums(counts.map(|count| count as f64));
+        if candidate.progress.levels == 0 && differing <= MOST_DIFFERENCE * material {
+            let between = fields.phi.iter().zip(&other).map(|(own, other)| (own + other) / 2.0).collect();
+            *fields = Fields::at_rest(between, fields.displacements.len());
+        }
+    }
+
+    /// The candidate that a checkpoint holds.
+    pub fn restore(&mut self, snapshot: Snapshot) -> Result<Candidate<D>> {
+        self.use_mesh_of(&snapshot)?;
+        Ok(Candidate {
+            fields: Fields::from_nodal(&Nodal::from_table(self.mesh(), &snapshot.nodes), 1),
+            progress: snapshot.progress,
+        })
+    }
+
+    fn initial_field(&self, field: InitialField) -> Vec<f64> {
+        let bounds = self.model.space().domain.bounds;
+        let value = |point: &[f64; 3]| match field {
+            InitialField::Uniform(value) => value,
+            InitialField::Holes(count) => {
+                let phase = |axis: usize| {
+                    std::f64::consts::TAU * f64::from(count) * (point[axis] - bounds.low[axis])
+                        / bounds.longest_side()
+                };
+                (1.2 + (0..D).map(|axis| 2.0 * phase(axis).cos()).sum::<f64>() / D as f64).clamp(-1.0, 1.0)
+            }
+        };
+        let mut phi: Vec<f64> = self.mesh().points.iter().map(value).collect();
+        self.model.zones.pin(&mut phi);
+        phi
+    }
+}
