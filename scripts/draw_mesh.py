@@ -17,7 +17,7 @@ def main() -> None:
         cells, phi = file["mesh/cells"][:], file["fields/phi"][:]
     figure = Figure(figsize=(12, 12 * (y.max() - y.min()) / (x.max() - x.min())))
     axes = figure.add_axes((0.0, 0.0, 1.0, 1.0), xmargin=0, ymargin=0)
-    axes.tricontourf(x, y, cells, phi, levels=[0, 2], colors=["#9cc3e6"])
+    axes.tricontourf(x, y, phi, triangles=cells, levels=[0, 2], colors=["#9cc3e6"])
     axes.triplot(x, y, cells, color="#22303c", linewidth=0.2)
     axes.set_axis_off()
     figure.savefig(arguments.picture, dpi=100)
