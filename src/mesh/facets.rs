@@ -23,11 +23,23 @@ impl Facets {
         self.0.chunk_by(|a, b| a.0 == b.0).filter(|sides| sides.len() == 1).map(|sides| sides[0].1).collect()
     }
 
+    /// The boundary's facets, facing outwards.
+    pub fn surface(&self, cells: &Simplices) -> Simplices {
+        let mut surface = Simplices::new(cells.corners() - 1);
+        for (cell, corner) in self.boundary() {
+            surface.push(&facet(&cells[cell as usize], corner.into())[..cells.corners() - 1]);
+        }
+        surface
+    }
+
+    /// The two cells at each inner facet.
+    pub fn inner(&self) -> impl Iterator<Item = [u32; 2]> + Clone {
+        self.0.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| [pair[0].1.0, pair[1].1.0])
+    }
+
     /// The cells next to each of `count` cells.
     pub fn neighbours(&self, count: usize) -> Rows<u32> {
-        let inner =
-            self.0.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1.0, pair[1].1.0));
-        Rows::grouped(count, inner.flat_map(|(a, b)| [(a as usize, b), (b as usize, a)]))
+        Rows::grouped(count, self.inner().flat_map(|[a, b]| [(a as usize, b), (b as usize, a)]))
     }
 
     /// A side with these nodes, and whether the facet lies between two cells.

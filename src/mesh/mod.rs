@@ -20,7 +20,8 @@ mod restrict;
 mod tests;
 
 pub use adapt::Nodal;
-pub use domain::{Domain, RegionSource};
+pub use domain::{Domain, RegionSource, lowest_connected};
+pub use facets::Facets;
 pub use grid::BoxGrid;
 pub use local::{Coarser, Interpolation, Mesh};
 pub use locate::Probes;

@@ -40,9 +40,9 @@ pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
         }
         if !region.facets.is_empty() {
             lines.push(format!("*SURFACE, NAME={name}, TYPE=ELEMENT"));
-            let faces = region.facets.iter().filter_map(|facet| shape.faces.find(facet));
+            let faces = region.facets.iter().filter_map(|facet| shape.facets.find(facet));
             lines.extend(
-                faces.map(|face| format!("{}, S{}", face.cell + 1, face_numbers[face.corner as usize])),
+                faces.map(|((cell, corner), _)| format!("{}, S{}", cell + 1, face_numbers[corner as usize])),
             );
         }
     }

@@ -1,20 +1,21 @@
 //! A design's shape, cut at φ = 0, for CAD, a printer or another solver.
 
-mod faces;
 mod fit;
 mod inp;
 mod msh;
 mod names;
 mod outline;
+mod parts;
 mod stl;
 mod vtu;
 
 use super::atomic;
 use super::design::{Description, Reader, Region, candidate_path};
 use crate::error::{Error, Result};
+use crate::mesh::Facets;
 use crate::mesh::simplex::{Bounds, Simplices, signed_volume};
-use faces::{Faces, Part};
 use fit::{Fitted, NearNode};
+use parts::{Part, parts_of};
 use std::path::Path;
 
 /// What a format writes.
@@ -22,7 +23,7 @@ struct Shape {
     description: Description,
     /// Its last region holds every cell.
     mesh: Fitted,
-    faces: Faces,
+    facets: Facets,
 }
 
 struct Format {
@@ -65,8 +66,8 @@ pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>>
     if mesh.cells.is_empty() {
         return Err(Error::input(format!("--candidate {candidate}"), "this design has no material"));
     }
-    let faces = Faces::new(&mesh.cells);
-    let parts = faces.parts(&mesh);
+    let facets = Facets::of(&mesh.cells);
+    let parts = parts_of(&mesh, &facets);
 
     let measure = if description.dimension == 2 { "area" } else { "volume" };
     let volume = mesh.volume();
@@ -77,14 +78,14 @@ pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>>
         description.volume_fraction
     )];
     lines.extend(describe_islands(&mesh, &parts[1..], volume));
-    complete_regions(&mut mesh, &faces, &parts[1..]);
+    complete_regions(&mut mesh, &facets, &parts[1..]);
     if format.kind == Kind::Mesh {
         let lost = mesh.regions.iter().filter(|region| region.nodes.is_empty() && region.cells.is_empty());
         lines.extend(
             lost.map(|region| format!("The region {:?} has no material and is left out.", region.name)),
         );
     }
-    atomic::write(to, (format.write)(&Shape { description, mesh, faces }, &mut lines))?;
+    atomic::write(to, (format.write)(&Shape { description, mesh, facets }, &mut lines))?;
     Ok(lines)
 }
 
@@ -137,9 +138,9 @@ fn describe_islands(mesh: &Fitted, islands: &[Part], volume: f64) -> Vec<String>
 }
 
 /// Drops the facets that bound no material, and adds the regions `islands` and `design`.
-fn complete_regions(mesh: &mut Fitted, faces: &Faces, islands: &[Part]) {
+fn complete_regions(mesh: &mut Fitted, facets: &Facets, islands: &[Part]) {
     for region in &mut mesh.regions {
-        region.facets = region.facets.filtered(|_, facet| faces.find(facet).is_some());
+        region.facets = region.facets.filtered(|_, facet| facets.find(facet).is_some());
     }
     let loose: Vec<u32> = islands.iter().flat_map(|island| &island.cells).copied().collect();
     for (name, cells) in [("islands", loose), ("design", (0..mesh.cells.len() as u32).collect())] {

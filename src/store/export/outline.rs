@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 /// Closed loops with the material on their left, so that holes run clockwise.
 fn loops(shape: &Shape) -> Vec<Vec<Point>> {
     let mut successors = BTreeMap::<u32, Vec<u32>>::new();
-    for edge in shape.faces.boundary(&shape.mesh.cells).iter() {
+    for edge in shape.facets.surface(&shape.mesh.cells).iter() {
         successors.entry(edge[0]).or_default().push(edge[1]);
     }
     let mut loops = Vec::new();

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 /// Binary STL, unless its single precision would merge vertices.
 pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
-    let boundary = shape.faces.boundary(&shape.mesh.cells);
+    let boundary = shape.facets.surface(&shape.mesh.cells);
     let (points, triangles) = match shape.mesh.dimension() {
         2 => extrude(shape, &boundary),
         _ => (shape.mesh.points.clone(), boundary),
