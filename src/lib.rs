@@ -10,6 +10,7 @@ mod petsc;
 mod problem;
 mod response;
 mod run;
+mod score;
 mod sparse;
 #[cfg(test)]
 mod specimen;

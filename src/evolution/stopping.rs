@@ -1,7 +1,8 @@
 //! When a candidate has converged, and when it should go back to its best design with more damping.
 
-use super::{Progress, Record};
+use super::Progress;
 use crate::problem::{Constraint, Problem, Quantity, VolumeControl};
+use crate::score::Score;
 use serde::{Deserialize, Serialize};
 
 /// Steps before which a design does not count: from a solid start, and from another design.
@@ -88,17 +89,6 @@ pub fn is_feasible(problem: &Problem, constraints: &[f64], allowance: f64) -> bo
 }
 
 impl Progress {
-    /// Σ w* J / J*, and the same with |J|.
-    fn score(&self, record: &Record, scales: &[f64]) -> (f64, f64) {
-        let terms = record
-            .objectives
-            .iter()
-            .zip(&self.reference_weights)
-            .zip(scales)
-            .map(|((value, weight), scale)| weight * value / scale);
-        terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
-    }
-
     /// Whether the latest step is the best so far.
     pub fn is_at_best(&self) -> bool {
         self.watch.best.as_ref().is_some_and(|best| best.step + 1 == self.history.len())
@@ -107,7 +97,7 @@ impl Progress {
     /// Judges the latest step of the history, and remembers it if it is the best.
     pub fn judge(&mut self, problem: &Problem, scales: &[f64]) -> Verdict {
         let (step, record) = (self.history.len() - 1, &self.history[self.history.len() - 1]);
-        let (score, size) = self.score(record, scales);
+        let Score { value: score, size } = Score::of(&record.objectives, &self.reference_weights, scales);
         let watch = &mut self.watch;
         let lost = self.history[0].volume_fraction - record.volume_fraction;
         watch.opened |= match self.from_solid {

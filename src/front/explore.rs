@@ -29,13 +29,7 @@ impl Exploration {
         if let (Start::Afresh { .. }, Some(before)) =
             (job.start, job.to_beat.filter(|_| outcome.status.is_feasible()))
         {
-            let size: f64 = outcome
-                .objectives
-                .iter()
-                .zip(&job.weights)
-                .zip(scales)
-                .map(|((value, weight), scale)| weight * value.abs() / scale)
-                .sum();
+            let size = outcome.score_size(&job.weights, scales);
             self.rugged |= (outcome.score(&job.weights, scales) - before).abs() > RUGGED * size;
         }
     }

@@ -1,5 +1,6 @@
 //! What the front asks to have solved, and what it hears back.
 
+use crate::score::Score;
 use serde::{Deserialize, Serialize};
 
 /// The number of ways to start afresh.
@@ -81,14 +82,12 @@ impl Status {
 }
 
 impl Outcome {
-    /// Σ w_α J_α / J*_α, where `scales` holds J*.
     pub fn score(&self, weights: &[f64], scales: &[f64]) -> f64 {
-        self.objectives
-            .iter()
-            .zip(weights)
-            .zip(scales)
-            .map(|((value, weight), scale)| weight * value / scale)
-            .sum()
+        Score::of(&self.objectives, weights, scales).value
+    }
+
+    pub fn score_size(&self, weights: &[f64], scales: &[f64]) -> f64 {
+        Score::of(&self.objectives, weights, scales).size
     }
 }
 

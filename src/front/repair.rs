@@ -78,8 +78,7 @@ impl Front {
         let patient = entry.misses < MAX_MISSES;
         let Some(own) = entry.feasible() else { return best(sources.filter(untried)).filter(|_| patient) };
 
-        let terms = entry.weights.iter().zip(&own.objectives).zip(&self.scales);
-        let size: f64 = terms.map(|((weight, value), scale)| weight * value.abs() / scale).sum();
+        let size = own.score_size(&entry.weights, &self.scales);
         let threshold = (REPAIR_OF_SCORE * size).min(REPAIR_OF_RESOLUTION * resolution.unwrap_or(f64::MAX));
         let beaten = if self.repair_passes == 0 { 1.0 } else { CLEARLY_BEATEN };
         let score = own.score(&entry.weights, &self.scales);
