@@ -7,8 +7,9 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 from harness import Bench, box, find
 
-# For each 3 x 3 block of the finest matrix, with its column index. Vectors and coarse levels are left out.
-KERNELS = {"MatMult": ("matrix product", 72 + 4), "PCApply": ("multigrid cycle", 2 * (36 + 4))}
+# The bytes of the finest matrix that a kernel reads, for each node and for each edge. A 3 x 3 block takes
+# 76 with its column, or 40 in single precision, where an edge's two blocks are one. The cycle sweeps twice.
+KERNELS = {"MatMult": ("exact product", 76, 2 * 76), "PCApply": ("multigrid cycle", 2 * 48, 2 * 40)}
 
 
 def read_rate(start: float) -> float:
@@ -22,11 +23,10 @@ def read_rate(start: float) -> float:
     return array.nbytes * passes / (time.time() - start)
 
 
-def blocks(x: int, y: int, z: int) -> int:
-    """A block for each node and two for each edge, whose number follows from Euler's formula."""
+def nodes_and_edges(x: int, y: int, z: int) -> tuple[int, int]:
+    """Of a box of tetrahedra. The edges follow from Euler's formula."""
     nodes = math.prod(cells + 1 for cells in (x, y, z))
-    edges = nodes + 6 * x * y * z + 2 * (x * y + y * z + z * x) - 1
-    return nodes + 2 * edges
+    return nodes, nodes + 6 * x * y * z + 2 * (x * y + y * z + z * x) - 1
 
 
 def bandwidth(bench: Bench) -> None:
@@ -39,9 +39,10 @@ def bandwidth(bench: Bench) -> None:
         for cells in ((64, 32, 32), (136, 72, 72)):
             command = bench.command("analyze", "cantilever-3d", box(*cells))
             profile = bench.execute([*command, "--", "-log_view"], ranks).output
-            for event, (name, block_bytes) in KERNELS.items():
+            nodes, edges = nodes_and_edges(*cells)
+            for event, (name, node_bytes, edge_bytes) in KERNELS.items():
                 calls, _, seconds = map(float, find(rf"^{event} +(\S+ \S+ \S+)", profile).split())
-                rate = blocks(*cells) * block_bytes * calls / seconds
+                rate = (nodes * node_bytes + edges * edge_bytes) * calls / seconds
                 print(
                     f"    {cells}, {name}: {1e3 * seconds / calls:.1f} ms, {rate / 1e9:.1f} GB/s, "
                     f"{100 * rate / read:.0f} %"

@@ -22,6 +22,13 @@ pub enum Method {
     Multigrid,
 }
 
+/// Where a solve starts. Knowing that it is zero saves a product.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Guess {
+    Zero,
+    Given,
+}
+
 pub struct Ksp {
     raw: ffi::KSP,
     /// Null around an assembled matrix.
@@ -98,9 +105,6 @@ impl Ksp {
                 call!(KSPSetNormType(ksp.raw, ffi::KSP_NORM_UNPRECONDITIONED))?;
             }
             call!(KSPSetFromOptions(ksp.raw)).map_err(bad_option)?;
-            if ksp.iterates()? {
-                call!(KSPSetInitialGuessNonzero(ksp.raw, ffi::PETSC_TRUE))?;
-            }
         }
         Ok(ksp)
     }
@@ -128,16 +132,20 @@ impl Ksp {
         }
     }
 
-    /// Solves for this rank's rows, starting from `solution`, and returns the number of iterations.
+    /// Solves for this rank's rows, and returns the number of iterations.
     pub fn solve(
         &mut self,
         operator: &mut dyn Operator,
         load: &[f64],
         solution: &mut [f64],
+        guess: Guess,
         tolerance: f64,
     ) -> Result<usize> {
+        let uses_guess = guess == Guess::Given && self.iterates()?;
         self.load.fill(load)?;
-        self.solution.fill(solution)?;
+        if uses_guess {
+            self.solution.fill(solution)?;
+        }
         let mut context = Context { operator, rows: load.len() };
         let (mut reason, mut iterations) = (0, 0);
         // SAFETY: the callbacks run only inside `KSPSolve`, while `context` lives.
@@ -152,6 +160,10 @@ impl Ksp {
                 call!(KSPGetTolerances(self.raw, null_mut(), &mut absolute, &mut divergence, &mut most))?;
                 call!(KSPSetTolerances(self.raw, tolerance, absolute, divergence, most))?;
             }
+            call!(KSPSetInitialGuessNonzero(
+                self.raw,
+                if uses_guess { ffi::PETSC_TRUE } else { ffi::PETSC_FALSE }
+            ))?;
             call!(KSPSolve(self.raw, self.load.raw, self.solution.raw))?;
             call!(KSPGetConvergedReason(self.raw, &mut reason))?;
             call!(KSPGetIterationNumber(self.raw, &mut iterations))?;

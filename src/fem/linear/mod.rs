@@ -10,6 +10,7 @@ mod matrix;
 mod multigrid;
 mod smoother;
 mod solver;
+mod upper;
 
 pub use hierarchy::Hierarchy;
 pub use matrix::{Block, BlockMatrix, dot, product, times};

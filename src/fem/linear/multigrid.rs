@@ -7,7 +7,9 @@ use super::hardware::vectorised;
 use super::hierarchy::{Hierarchy, Transfer};
 use super::matrix::BlockMatrix;
 use super::smoother::Smoother;
+use super::upper::{Lanes, from_lanes, to_lanes};
 use crate::mesh::Interpolation;
+use crate::parallel::Layout;
 use std::rc::Rc;
 
 pub struct Multigrid<const B: usize> {
@@ -24,9 +26,9 @@ pub struct Multigrid<const B: usize> {
 
 struct Level<const B: usize> {
     smoother: Smoother<B>,
-    load: Vec<[f32; B]>,
-    solution: Vec<[f32; B]>,
-    residual: Vec<[f32; B]>,
+    load: Vec<Lanes>,
+    solution: Vec<Lanes>,
+    residual: Vec<Lanes>,
 }
 
 struct Galerkin<const B: usize> {
@@ -38,6 +40,7 @@ struct Galerkin<const B: usize> {
 
 impl<const B: usize> Galerkin<B> {
     /// Computes those rows of PᵀAP that the `changed` rows of A reach.
+    #[inline(always)]
     fn update(&mut self, transfer: &Transfer, finer: &BlockMatrix<B>, changed: &[bool]) {
         for (row, sources) in transfer.restriction.iter().enumerate() {
             self.changed[row] = sources.iter().any(|&(fine, _)| changed[fine as usize]);
@@ -79,7 +82,7 @@ impl<const B: usize> Multigrid<B> {
         let coarse: Vec<_> = hierarchy.0.iter().map(galerkin).collect();
         let (coarsest, between) = coarse.split_last().expect("a hierarchy has a coarse level");
         let level = |matrix: &BlockMatrix<B>| {
-            let zero = || vec![[0.0; B]; matrix.nodes.len()];
+            let zero = || vec![Lanes::ZERO; matrix.nodes.len()];
             Level { smoother: Smoother::new(matrix), load: zero(), solution: zero(), residual: zero() }
         };
         Self {
@@ -99,8 +102,13 @@ impl<const B: usize> Multigrid<B> {
     pub fn update<'a>(&'a mut self, mut matrix: &'a BlockMatrix<B>, mut changed: &'a [bool]) -> bool {
         for ((level, coarse), transfer) in self.levels.iter_mut().zip(&mut self.coarse).zip(&self.hierarchy.0)
         {
-            level.smoother.update(matrix, changed, self.scale);
-            coarse.update(transfer, matrix, changed);
+            vectorised(
+                #[inline(always)]
+                |_| {
+                    level.smoother.update(matrix, changed, self.scale);
+                    coarse.update(transfer, matrix, changed);
+                },
+            );
             (matrix, changed) = (&coarse.matrix, &coarse.changed);
         }
         self.coarsest.factorise(matrix)
@@ -108,20 +116,22 @@ impl<const B: usize> Multigrid<B> {
 
     /// One cycle on the owned nodes' `load`, whose entries are about as large as `size` or smaller.
     pub fn apply(&mut self, matrix: &BlockMatrix<B>, load: &[f64], size: f64, solution: &mut [f64]) {
-        let (finest, shrink) = (&mut self.levels[0], 1.0 / size);
-        finest
-            .load
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(load)
-            .for_each(|(single, value)| *single = (value * shrink) as f32);
-        matrix.nodes.update_ghosts(&mut finest.load);
+        read::<B>(&matrix.nodes, load, 1.0 / size, &mut self.levels[0].load);
         self.cycle(0);
-        let grow = size * self.scale;
-        solution
-            .iter_mut()
-            .zip(self.levels[0].solution.as_flattened())
-            .for_each(|(value, &single)| *value = f64::from(single) * grow);
+        write::<B>(&self.levels[0].solution, size * self.scale, solution);
+    }
+
+    /// The finest matrix times `input` in single precision, on the owned nodes. `size` is as for [`Self::apply`].
+    pub fn multiply(&mut self, nodes: &Layout, input: &[f64], size: f64, output: &mut [f64]) {
+        let Level { smoother, load, solution, .. } = &mut self.levels[0];
+        read::<B>(nodes, input, 1.0 / (size * self.scale), solution);
+        load.fill(Lanes::ZERO);
+        vectorised(
+            #[inline(always)]
+            |_| smoother.subtract_product(0..nodes.len(), solution, load),
+        );
+        nodes.combine(load, |a, b| a + b);
+        write::<B>(load, -size, output);
     }
 
     fn cycle(&mut self, depth: usize) {
@@ -134,43 +144,46 @@ impl<const B: usize> Multigrid<B> {
         );
         if let Some(next) = below.first_mut() {
             transfer(restriction, |node| level.residual[node], |node, sum| next.load[node] = sum);
-            coarse.nodes.add_up(&mut next.load);
+            coarse.nodes.combine(&mut next.load, |a, b| a + b);
             self.cycle(depth + 1);
         } else {
             transfer(
                 restriction,
                 |node| level.residual[node],
-                |node, sum| self.coarsest_vector[node] = sum.map(|x| f64::from(x) / self.scale),
+                |node, sum| self.coarsest_vector[node] = from_lanes(sum, 1.0 / self.scale),
             );
             self.coarsest.solve(&self.coarse[depth].matrix, &mut self.coarsest_vector);
         }
         let ([level], below) = self.levels[depth..].split_at_mut(1) else { unreachable!() };
-        let correct = |node: usize, sum: [f32; B]| (0..B).for_each(|k| level.solution[node][k] += sum[k]);
+        let correct = |node: usize, sum: Lanes| level.solution[node] += sum;
         match below.first() {
             Some(next) => transfer(&coarse.interpolation, |node| next.solution[node], correct),
             None => {
-                transfer(&coarse.interpolation, |node| self.coarsest_vector[node].map(|x| x as f32), correct)
+                transfer(&coarse.interpolation, |node| to_lanes(self.coarsest_vector[node], 1.0), correct)
             }
         }
         vectorised(
             #[inline(always)]
-            |_| level.smoother.ascend(&level.load, &mut level.solution, &mut level.residual),
+            |_| level.smoother.ascend(&mut level.load, &mut level.solution),
         );
     }
 }
 
+/// Sets `lanes`, ghosts included, to `factor` times the `owned` nodes' values.
+fn read<const B: usize>(nodes: &Layout, owned: &[f64], factor: f64, lanes: &mut [Lanes]) {
+    lanes.iter_mut().zip(owned.as_chunks::<B>().0).for_each(|(lanes, &node)| *lanes = to_lanes(node, factor));
+    nodes.update_ghosts(lanes);
+}
+
+fn write<const B: usize>(lanes: &[Lanes], factor: f64, owned: &mut [f64]) {
+    let nodes = owned.as_chunks_mut::<B>().0.iter_mut();
+    nodes.zip(lanes).for_each(|(node, &lanes)| *node = from_lanes(lanes, factor));
+}
+
 #[inline(always)]
-fn transfer<const B: usize>(
-    weights: &Interpolation,
-    read: impl Fn(usize) -> [f32; B],
-    mut write: impl FnMut(usize, [f32; B]),
-) {
+fn transfer(weights: &Interpolation, read: impl Fn(usize) -> Lanes, mut write: impl FnMut(usize, Lanes)) {
     for (node, sources) in weights.iter().enumerate() {
-        let mut sum = [0.0; B];
-        for &(source, weight) in sources {
-            let value = read(source as usize);
-            (0..B).for_each(|k| sum[k] += weight * value[k]);
-        }
-        write(node, sum);
+        let term = |&(source, weight): &(u32, f32)| Lanes::splat(weight) * read(source as usize);
+        write(node, sources.iter().map(term).fold(Lanes::ZERO, |sum, term| sum + term));
     }
 }

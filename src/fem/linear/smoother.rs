@@ -1,197 +1,120 @@
 //! Block Gauss–Seidel sweeps in single precision, with damped Jacobi on the nodes that ranks share.
 
-use super::hardware::{on_large_pages, prefetch};
 use super::matrix::{Block, BlockMatrix, inverse, product};
+use super::upper::{AHEAD, Lanes, Upper, combination, to_lanes};
 use crate::parallel::Layout;
-use crate::sparse::Rows;
 use std::ops::Range;
 use std::rc::Rc;
-use wide::f32x4;
-
-/// How far ahead a sweep prefetches, in bytes.
-const AHEAD: isize = 1536;
 
 pub struct Smoother<const B: usize> {
     nodes: Rc<Layout>,
-    pattern: Rc<Rows<u32>>,
-    /// The blocks left of the diagonal, and those right of it. Apart, each half-sweep streams only its own.
-    halves: [Half<B>; 2],
-    diagonal: Vec<Block<B>>,
-    inverse: Vec<[[f32; B]; B]>,
+    upper: Upper<B>,
     /// This rank's part of the diagonal blocks.
-    own_diagonal: Vec<[[f32; B]; B]>,
+    own_diagonal: Vec<[Lanes; B]>,
+    /// Of the whole diagonal blocks, and damped on shared nodes.
+    inverse: Vec<[Lanes; B]>,
+    /// Work space, of which only the shared nodes' part is used.
+    shared_diagonal: Vec<Block<B>>,
     coupling: Vec<[f64; 1]>,
-}
-
-struct Half<const B: usize> {
-    columns: Rows<u32>,
-    /// Blocks by column, with padding at the end so that a column can be loaded as four lanes.
-    values: Vec<f32>,
-}
-
-impl<const B: usize> Half<B> {
-    fn new(pattern: &Rows<u32>, belongs: fn(usize, usize) -> bool) -> Self {
-        let mut columns = Rows::default();
-        for (row, all) in pattern.iter().enumerate() {
-            columns.push(all.iter().copied().filter(|&column| belongs(column as usize, row)));
-        }
-        Self { values: on_large_pages(vec![0.0; columns.entries.len() * B * B + 4]), columns }
-    }
-
-    fn set_row(&mut self, row: usize, blocks: &[Block<B>], scale: f64) {
-        let Range { start, end } = self.columns.span(row);
-        for (target, block) in self.values[start * B * B..end * B * B].chunks_exact_mut(B * B).zip(blocks) {
-            (0..B * B).for_each(|k| target[k] = (block[k % B][k / B] * scale) as f32);
-        }
-    }
-
-    /// The hottest kernel: one row times `x`, in a sweep that goes on `ahead` bytes from here.
-    #[inline(always)]
-    fn row_times(&self, row: usize, x: &[[f32; B]], ahead: isize) -> f32x4 {
-        let span = self.columns.span(row);
-        let mut values = &self.values[span.start * B * B..];
-        let mut sums = [f32x4::ZERO; B];
-        for &column in &self.columns.entries[span] {
-            let (block, x) = (&values[..B * B - B + 4], &x[column as usize]);
-            for k in 0..B {
-                sums[k] += f32x4::new([0, 1, 2, 3].map(|lane| block[k * B + lane])) * f32x4::splat(x[k]);
-            }
-            prefetch(values.as_ptr(), ahead);
-            values = &values[B * B..];
-        }
-        sums[1..].iter().fold(sums[0], |total, &sum| total + sum)
-    }
 }
 
 impl<const B: usize> Smoother<B> {
     pub fn new(matrix: &BlockMatrix<B>) -> Self {
-        let (nodes, pattern) = (matrix.nodes.clone(), matrix.pattern.clone());
+        let count = matrix.nodes.len();
         Self {
-            halves: [
-                Half::new(&pattern, |column, row| column < row),
-                Half::new(&pattern, |column, row| column > row),
-            ],
-            diagonal: vec![[[0.0; B]; B]; nodes.len()],
-            inverse: vec![[[0.0; B]; B]; nodes.len()],
-            own_diagonal: vec![[[0.0; B]; B]; nodes.len()],
-            coupling: vec![[0.0]; nodes.len()],
-            nodes,
-            pattern,
+            nodes: matrix.nodes.clone(),
+            upper: Upper::new(&matrix.pattern),
+            own_diagonal: vec![[Lanes::ZERO; B]; count],
+            inverse: vec![[Lanes::ZERO; B]; count],
+            shared_diagonal: vec![[[0.0; B]; B]; count],
+            coupling: vec![[0.0]; count],
         }
     }
 
+    fn shared(&self) -> Range<usize> {
+        self.nodes.interior..self.nodes.len()
+    }
+
     /// Takes over the `changed` rows of `scale` times `matrix`.
+    #[inline(always)]
     pub fn update(&mut self, matrix: &BlockMatrix<B>, changed: &[bool], scale: f64) {
-        let single = |block: Block<B>, factor: f64| block.map(|row| row.map(|entry| (entry * factor) as f32));
-        let shared = self.nodes.interior..self.nodes.len();
+        let shared = self.shared();
         for row in (0..shared.end).filter(|&row| changed[row] || row >= shared.start) {
-            let (left, rest) =
-                matrix.blocks[self.pattern.span(row)].split_at(self.halves[0].columns[row].len());
-            self.halves[0].set_row(row, left, scale);
-            self.halves[1].set_row(row, &rest[1..], scale);
-            self.diagonal[row] = rest[0];
-            self.own_diagonal[row] = single(rest[0], scale);
-            self.inverse[row] = single(inverse(rest[0]), 1.0 / scale);
+            let diagonal = *self.upper.set_row(row, &matrix.blocks[matrix.pattern.span(row)], scale);
+            self.own_diagonal[row] = single(diagonal, scale);
+            if row < shared.start {
+                self.inverse[row] = single(inverse(diagonal), 1.0 / scale);
+            } else {
+                self.shared_diagonal[row] = diagonal;
+            }
         }
-        self.nodes.combine(&mut self.diagonal, |a, b| {
-            std::array::from_fn(|i| std::array::from_fn(|j| a[i][j] + b[i][j]))
-        });
-        self.diagonal[shared.clone()].iter_mut().for_each(|block| *block = inverse(*block));
+        self.invert_shared(matrix, scale);
+    }
+
+    fn invert_shared(&mut self, matrix: &BlockMatrix<B>, scale: f64) {
+        let (shared, blocks) = (self.shared(), &mut self.shared_diagonal);
+        self.nodes
+            .combine(blocks, |a, b| std::array::from_fn(|i| std::array::from_fn(|j| a[i][j] + b[i][j])));
+        blocks[shared.clone()].iter_mut().for_each(|block| *block = inverse(*block));
         // Gershgorin's bound on the shared nodes says how much damping keeps the sweep convergent.
         for row in shared.clone() {
             let strength = |(column, block): (usize, &Block<B>)| {
-                let (left, right) =
-                    (product(&self.diagonal[row], block), product(block, &self.diagonal[column]));
-                left.as_flattened()
-                    .iter()
-                    .zip(right.as_flattened())
-                    .map(|(a, b)| a * b)
-                    .sum::<f64>()
-                    .abs()
-                    .sqrt()
+                let (left, right) = (product(&blocks[row], block), product(block, &blocks[column]));
+                let terms = left.as_flattened().iter().zip(right.as_flattened());
+                terms.map(|(a, b)| a * b).sum::<f64>().abs().sqrt()
             };
-            self.coupling[row] = [matrix
-                .row(row)
-                .filter(|&(column, _)| column >= shared.start && column != row)
-                .map(strength)
-                .sum()];
+            let others = matrix.row(row).filter(|&(column, _)| column >= shared.start && column != row);
+            self.coupling[row] = [others.map(strength).sum()];
         }
         self.nodes.add_up(&mut self.coupling);
         for row in shared {
             let damping = (1.9 / (1.0 + self.coupling[row][0])).min(1.0);
-            self.inverse[row] = single(self.diagonal[row], damping / scale);
+            self.inverse[row] = single(blocks[row], damping / scale);
         }
-    }
-
-    #[inline(always)]
-    fn solve_node(&self, row: usize, load: [f32; B]) -> [f32; B] {
-        times(&self.inverse[row], load)
     }
 
     /// Sweeps backwards from zero, and leaves this rank's contribution to the residual.
     #[inline(always)]
-    pub fn descend(&self, load: &[[f32; B]], x: &mut [[f32; B]], residual: &mut [[f32; B]]) {
-        let [left, right] = &self.halves;
-        let (interior, count) = (self.nodes.interior, self.nodes.len());
-        for row in interior..count {
-            x[row] = self.solve_node(row, load[row]);
+    pub fn descend(&self, load: &[Lanes], x: &mut [Lanes], residual: &mut [Lanes]) {
+        for row in self.shared() {
+            x[row] = combination(&self.inverse[row], load[row]);
+            residual[row] = if row < self.nodes.owned { load[row] } else { Lanes::ZERO };
         }
-        for row in (0..interior).rev() {
-            x[row] = self.solve_node(row, minus(load[row], right.row_times(row, x, -AHEAD)));
+        self.subtract_product(self.shared(), x, residual);
+        for row in (0..self.nodes.interior).rev() {
+            x[row] = combination(&self.inverse[row], load[row] - self.upper.row_times(row, x, -AHEAD));
+            // The equation is met, until the rows before it add their terms.
+            residual[row] = Lanes::ZERO;
+            self.upper.subtract_column(row, x[row], residual);
         }
-        // The sweep has met each interior equation but for its part left of the diagonal.
-        for row in 0..interior {
-            residual[row] = minus([0.0; B], left.row_times(row, x, AHEAD));
-        }
-        self.shared_residual(load, x, residual);
     }
 
-    /// Sweeps forwards: the mirror image of [`Self::descend`], which keeps the cycle symmetric.
+    /// Sweeps forwards: the mirror image of [`Self::descend`], which keeps the cycle symmetric. It uses up `load`.
     #[inline(always)]
-    pub fn ascend(&self, load: &[[f32; B]], x: &mut [[f32; B]], residual: &mut [[f32; B]]) {
-        let [left, right] = &self.halves;
+    pub fn ascend(&self, load: &mut [Lanes], x: &mut [Lanes]) {
+        load[self.nodes.owned..].fill(Lanes::ZERO);
         for row in 0..self.nodes.interior {
-            x[row] = self.solve_node(
-                row,
-                minus(load[row], right.row_times(row, x, AHEAD) + left.row_times(row, x, AHEAD)),
-            );
+            x[row] = combination(&self.inverse[row], load[row] - self.upper.row_times(row, x, AHEAD));
+            self.upper.subtract_column(row, x[row], load);
         }
-        self.shared_residual(load, x, residual);
-        self.nodes.add_up(residual);
-        for row in self.nodes.interior..self.nodes.len() {
-            let correction = self.solve_node(row, residual[row]);
-            (0..B).for_each(|k| x[row][k] += correction[k]);
+        self.subtract_product(self.shared(), x, load);
+        self.nodes.combine(load, |a, b| a + b);
+        for row in self.shared() {
+            x[row] += combination(&self.inverse[row], load[row]);
         }
     }
 
-    /// This rank's contribution to the residual of the shared nodes.
-    fn shared_residual(&self, load: &[[f32; B]], x: &[[f32; B]], residual: &mut [[f32; B]]) {
-        let [left, right] = &self.halves;
-        for row in self.nodes.interior..self.nodes.len() {
-            let (own, diagonal) =
-                (if row < self.nodes.owned { load[row] } else { [0.0; B] }, &self.own_diagonal[row]);
-            let held = times(diagonal, x[row]);
-            let rest = std::array::from_fn(|i| own[i] - held[i]);
-            residual[row] = minus(rest, left.row_times(row, x, AHEAD) + right.row_times(row, x, AHEAD));
+    /// Subtracts from `load` this rank's part of the matrix times `x`, within the last `rows` and as many columns.
+    #[inline(always)]
+    pub fn subtract_product(&self, rows: Range<usize>, x: &[Lanes], load: &mut [Lanes]) {
+        for row in rows {
+            load[row] -= combination(&self.own_diagonal[row], x[row]);
+            self.upper.subtract_both(row, x, load);
         }
     }
 }
 
 #[inline(always)]
-fn times<const B: usize>(block: &[[f32; B]; B], x: [f32; B]) -> [f32; B] {
-    let mut product = [0.0; B];
-    for i in 0..B {
-        for k in 0..B {
-            product[i] += block[i][k] * x[k];
-        }
-    }
-    product
-}
-
-#[inline(always)]
-fn minus<const B: usize>(mut a: [f32; B], b: f32x4) -> [f32; B] {
-    for (a, b) in a.iter_mut().zip(b.to_array()) {
-        *a -= b;
-    }
-    a
+fn single<const B: usize>(block: Block<B>, factor: f64) -> [Lanes; B] {
+    block.map(|row| to_lanes(row, factor))
 }

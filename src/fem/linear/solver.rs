@@ -4,15 +4,17 @@ use super::cholesky::Cholesky;
 use super::matrix::{BlockMatrix, dot};
 use super::multigrid::Multigrid;
 use crate::error::{Error, Kind, Result};
-use crate::fem::Space;
+use crate::fem::{Space, add_scaled};
 use crate::mesh::Mesh;
-use crate::petsc::{self, Ksp, Method, Operator};
+use crate::petsc::{self, Guess, Ksp, Method, Operator};
 use std::rc::Rc;
 
 /// The most nodes for which factorising beats multigrid, in 2D and in 3D.
 const MOST_NODES_FOR_DIRECT: [usize; 2] = [100_000, 600];
 /// A solution that leaves more of the load than this unbalanced is no solution, whatever the solver says.
 const LARGEST_RESIDUAL: f64 = 1e-2;
+/// Single precision can be expected to reach this tolerance from a good guess.
+const WITHIN_SINGLE_PRECISION: f64 = 1e-4;
 
 pub fn choose_method(dimension: usize, nodes: usize, ranks: usize) -> Method {
     if ranks == 1 && nodes <= MOST_NODES_FOR_DIRECT[dimension - 2] {
@@ -36,6 +38,9 @@ pub struct Solver<const B: usize> {
     method: Method,
     mesh: Rc<Mesh>,
     system: System<B>,
+    /// Work space for a correction and its load.
+    correction: Vec<[f64; B]>,
+    unbalanced: Vec<[f64; B]>,
     /// Over all solves so far.
     pub iterations: usize,
 }
@@ -43,6 +48,8 @@ pub struct Solver<const B: usize> {
 struct System<const B: usize> {
     matrix: BlockMatrix<B>,
     preconditioner: Preconditioner<B>,
+    /// Whether the product may use the multigrid's single-precision copy of the matrix.
+    is_rough: bool,
     load_size: f64,
     input: Vec<[f64; B]>,
     output: Vec<[f64; B]>,
@@ -78,8 +85,10 @@ impl<const B: usize> Solver<B> {
             (preconditioner, Some(Ksp::around_operator(nodes.comm.raw(), nodes.owned * B, prefix, method)?))
         };
         let zero = || vec![[0.0; B]; nodes.len()];
-        let system = System { matrix, preconditioner, load_size: 1.0, input: zero(), output: zero() };
-        Ok(Self { ksp, prefix, method, mesh, system, iterations: 0 })
+        let system =
+            System { matrix, preconditioner, is_rough: false, load_size: 1.0, input: zero(), output: zero() };
+        let (correction, unbalanced) = (zero(), zero());
+        Ok(Self { ksp, prefix, method, mesh, system, correction, unbalanced, iterations: 0 })
     }
 
     /// After a change, call [`Self::update`].
@@ -113,49 +122,118 @@ impl<const B: usize> Solver<B> {
 
     /// Solves from the guess in `solution`. Both vectors hold ghosts too, with their owners' values.
     pub fn solve(&mut self, load: &[[f64; B]], solution: &mut [[f64; B]], accuracy: Accuracy) -> Result<()> {
-        let nodes = &*self.mesh.nodes;
-        let load_size = nodes.comm.sum(dot(nodes, load, load)).sqrt();
+        let (nodes, tolerance) = (self.mesh.nodes.clone(), accuracy.tolerance);
+        let [load_size, guess_size] =
+            nodes.comm.sums([dot(&nodes, load, load), dot(&nodes, solution, solution)]).map(f64::sqrt);
         if load_size == 0.0 {
             solution.fill([0.0; B]);
             return Ok(());
         }
         self.system.load_size = load_size;
+        let is_multigrid = matches!(self.system.preconditioner, Preconditioner::Multigrid(_));
+        if is_multigrid && tolerance >= WITHIN_SINGLE_PRECISION && !petsc::has_option(self.prefix, "ksp_") {
+            self.correct_roughly(load, solution, guess_size > 0.0, tolerance);
+            let balance = self.balance(load, solution);
+            if balance.is_within(2.0 * tolerance) {
+                balance.scale(solution);
+                return Ok(());
+            }
+        }
         let ksp = self.ksp.as_mut().expect("the matrix was set before the solve");
         let owned = solution[..nodes.owned].as_flattened_mut();
         self.iterations +=
-            ksp.solve(&mut self.system, load[..nodes.owned].as_flattened(), owned, accuracy.tolerance)?;
+            ksp.solve(&mut self.system, load[..nodes.owned].as_flattened(), owned, Guess::Given, tolerance)?;
         nodes.update_ghosts(solution);
-        if self.method == Method::Direct
-            && !accuracy.verify
-            && !matches!(self.system.preconditioner, Preconditioner::Petsc(_))
-        {
+        if matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) && !accuracy.verify {
             return Ok(());
         }
-        let System { matrix, output: force, .. } = &mut self.system;
-        matrix.multiply(solution, force);
-        let unbalanced = force[..nodes.owned]
-            .as_flattened()
-            .iter()
-            .zip(load.as_flattened())
-            .map(|(a, b)| (a - b).powi(2))
-            .sum();
+        let balance = self.balance(load, solution);
+        if !balance.is_within(LARGEST_RESIDUAL.max(10.0 * tolerance)) {
+            let cause = format!(
+                "the linear solver diverged: it left a relative residual of {:.1e}",
+                balance.residual
+            );
+            return Err(Error::new(Kind::Diverged, cause));
+        }
+        balance.scale(solution);
+        Ok(())
+    }
+
+    /// Improves `solution` with the single-precision matrix, whose rounding thus acts on the correction alone.
+    ///
+    /// That matrix may be too rough for a slender part. The solution then stays short, for the exact one to finish.
+    fn correct_roughly(
+        &mut self,
+        load: &[[f64; B]],
+        solution: &mut [[f64; B]],
+        has_guess: bool,
+        tolerance: f64,
+    ) {
+        let Self { system, correction, unbalanced, .. } = self;
+        let (nodes, mut size) = (&*self.mesh.nodes, system.load_size);
+        if has_guess {
+            system.matrix.multiply(solution, unbalanced);
+            let entries = unbalanced.as_flattened_mut().iter_mut().zip(load.as_flattened());
+            entries.for_each(|(force, load)| *force = load - *force);
+            size = nodes.comm.sum(dot(nodes, unbalanced, unbalanced)).sqrt();
+        }
+        let reduction = tolerance * system.load_size / size;
+        if reduction >= 1.0 || reduction.is_nan() {
+            return;
+        }
+        let ksp = self.ksp.as_mut().expect("the matrix was set before the solve");
+        let load = if has_guess { unbalanced } else { load }[..nodes.owned].as_flattened();
+        system.is_rough = true;
+        let solved =
+            ksp.solve(system, load, correction[..nodes.owned].as_flattened_mut(), Guess::Zero, reduction);
+        system.is_rough = false;
+        if let Ok(iterations) = solved {
+            self.iterations += iterations;
+            solution[..nodes.owned]
+                .iter_mut()
+                .zip(correction)
+                .for_each(|(value, change)| add_scaled(value, 1.0, *change));
+            nodes.update_ghosts(solution);
+        }
+    }
+
+    fn balance(&mut self, load: &[[f64; B]], solution: &[[f64; B]]) -> Balance {
+        let (nodes, force) = (&*self.mesh.nodes, &mut self.unbalanced);
+        self.system.matrix.multiply(solution, force);
+        let entries = force[..nodes.owned].as_flattened().iter().zip(load.as_flattened());
+        let unbalanced = entries.map(|(force, load)| (force - load).powi(2)).sum();
         let [unbalanced, work, energy] =
             nodes.comm.sums([unbalanced, dot(nodes, load, solution), dot(nodes, force, solution)]);
-        let residual = unbalanced.sqrt() / load_size;
-        if residual.is_nan() || residual > LARGEST_RESIDUAL.max(10.0 * accuracy.tolerance) || energy <= 0.0 {
-            return Err(Error::new(
-                Kind::Diverged,
-                format!("the linear solver diverged: it left a relative residual of {residual:.1e}"),
-            ));
-        }
-        // The best multiple of the solution has a compliance whose error is of second order in the residual.
-        solution.as_flattened_mut().iter_mut().for_each(|value| *value *= work / energy);
-        Ok(())
+        Balance { residual: unbalanced.sqrt() / self.system.load_size, work, energy }
+    }
+}
+
+/// How well a solution x balances its load b, by the exact matrix A.
+struct Balance {
+    /// |b − Ax| / |b|.
+    residual: f64,
+    /// b·x.
+    work: f64,
+    /// x·Ax.
+    energy: f64,
+}
+
+impl Balance {
+    fn is_within(&self, tolerance: f64) -> bool {
+        self.residual <= tolerance && self.energy > 0.0
+    }
+
+    /// The best multiple of the solution has a compliance whose error is of second order in the residual.
+    fn scale<const B: usize>(&self, solution: &mut [[f64; B]]) {
+        solution.as_flattened_mut().iter_mut().for_each(|value| *value *= self.work / self.energy);
     }
 }
 
 impl<const B: usize> Operator for System<B> {
     fn multiply(&mut self, input: &[f64], output: &mut [f64]) {
+        if let (true, Preconditioner::Multigrid(multigrid)) = (self.is_rough, &mut self.preconditioner) {
+            return multigrid.multiply(&self.matrix.nodes, input, self.load_size, output);
+        }
         self.input.as_flattened_mut()[..input.len()].copy_from_slice(input);
         self.matrix.nodes.update_ghosts(&mut self.input);
         self.matrix.multiply(&self.input, &mut self.output);

@@ -1,3 +1,4 @@
 mod convergence;
 mod patch;
+mod precision;
 mod supports;
