@@ -33,19 +33,23 @@ struct Costs {
     exchanges: f64,
 }
 
-/// The steps of each job of each batch of a finished run.
-fn batches(folder: &Path) -> Vec<Vec<f64>> {
+/// Each job's place and steps, in the order of the queue.
+type Batch = Vec<(usize, f64)>;
+
+/// The batches of a finished run.
+fn batches(folder: &Path) -> Vec<Batch> {
     let checkpoints = Checkpoints::of(folder);
     let RunState { source, front: finished } = checkpoints.read_run().unwrap().0.unwrap();
     let settings = source.parse().unwrap().front;
     let (mut front, mut batches) = (Front::new(&settings, finished.scales().to_vec()), Vec::new());
     loop {
         let mut steps = Vec::new();
-        for job in front.batch().to_vec() {
+        for place in front.open_jobs() {
+            let job = front.batch()[place].clone();
             let stored = read_job_state(&checkpoints.finished(job.number)).unwrap().0.unwrap();
             assert_eq!(stored.job, job, "the replay left the run's path");
             let outcome = stored.outcome.unwrap();
-            steps.push(outcome.steps as f64);
+            steps.push((place, outcome.steps as f64));
             front.record(job.number, outcome);
         }
         batches.push(steps);
@@ -53,6 +57,10 @@ fn batches(folder: &Path) -> Vec<Vec<f64>> {
             return batches;
         }
     }
+}
+
+fn all_steps(batches: &[Batch]) -> f64 {
+    batches.iter().flatten().map(|(_, steps)| steps).sum()
 }
 
 /// The cantilever with `mesh.refine` at some value.
@@ -87,8 +95,7 @@ impl<'a> Model<'a> {
     }
 
     /// A batch's seconds. `spent` gains rank-seconds in the three parts of a step, and in files.
-    fn batch(&self, groups: Groups, steps: &[f64], spent: &mut [f64; 4]) -> f64 {
-        let mut waiting: Vec<usize> = (0..steps.len()).collect();
+    fn batch(&self, groups: Groups, mut waiting: Batch, spent: &mut [f64; 4]) -> f64 {
         let mut free: Vec<(f64, usize)> = (0..groups.count).map(|group| (0.0, group)).collect();
         let server_step: f64 = self.step(groups.members(0).len() as f64).iter().sum();
         let mut end: f64 = 0.0;
@@ -96,11 +103,11 @@ impl<'a> Model<'a> {
             let (now, group) = free.remove(first);
             let ranks = groups.members(group).len();
             end = end.max(now);
-            let Some(place) = waiting.iter().position(|&job| groups.size_for_job(job) == ranks) else {
+            let Some(place) = waiting.iter().position(|&(job, _)| groups.size_for_job(job) == ranks) else {
                 continue;
             };
-            let (job, ranks) = (waiting.remove(place), ranks as f64);
-            let [own, coarsest, messages] = self.step(ranks).map(|seconds| seconds * steps[job]);
+            let ((_, steps), ranks) = (waiting.remove(place), ranks as f64);
+            let [own, coarsest, messages] = self.step(ranks).map(|seconds| seconds * steps);
             let parts =
                 [own, coarsest, messages, FILE_LATENCY + self.costs.files_a_node * self.share(ranks).0];
             spent.iter_mut().zip(parts).for_each(|(sum, seconds)| *sum += ranks * seconds);
@@ -112,7 +119,7 @@ impl<'a> Model<'a> {
         end
     }
 
-    fn report(&self, batches: &[Vec<f64>], ranks: usize) {
+    fn report(&self, batches: &[Batch], ranks: usize) {
         let machine = Machine { ranks, memory_a_rank: MEMORY };
         let (mut seconds, mut spent, mut current, mut most) = (0.0, [0.0; 4], None, 0);
         for steps in batches {
@@ -123,9 +130,9 @@ impl<'a> Model<'a> {
                 spent[3] += set_up * ranks as f64;
             }
             most = most.max(groups.count);
-            seconds += self.batch(groups, steps, &mut spent);
+            seconds += self.batch(groups, steps.clone(), &mut spent);
         }
-        let alone = self.costs.step_a_node * self.nodes * batches.iter().flatten().sum::<f64>();
+        let alone = self.costs.step_a_node * self.nodes * all_steps(batches);
         let shares = spent.map(|part| 100.0 * part / (seconds * ranks as f64));
         println!(
             "  {:.0} unknowns, {ranks} ranks, up to {most} groups: {seconds:.0} s, efficiency {:.0} %; \
@@ -143,7 +150,7 @@ fn simulate_the_scheduler() {
     let costs: Costs = serde_json::from_str(&std::env::var("TOPOFRONT_COSTS").unwrap()).unwrap();
     let _world = World::start();
     let batches = batches(&costs.folder);
-    let (jobs, steps) = (batches.iter().map(Vec::len), batches.iter().flatten().sum::<f64>());
+    let (jobs, steps) = (batches.iter().map(Vec::len), all_steps(&batches));
     println!("\n  batches of {:?} jobs, with {steps} steps in all", jobs.collect::<Vec<_>>());
     for refine in 0..3 {
         for ranks in [64, 256, 1024, 4096] {

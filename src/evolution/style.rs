@@ -17,6 +17,7 @@ pub struct Style {
 impl Style {
     pub const PLAIN: Self = Self { damping: 1.0, force: 1.0, pace: 1.0, holes: None };
     const LIVELY: Self = Self { damping: 0.5, ..Self::PLAIN };
+    /// From the quickest to the slowest.
     pub const VARIED: [Self; 4] = [
         Self { force: 2.0, ..Self::LIVELY },
         Self { holes: Some(8), ..Self::LIVELY },

@@ -14,5 +14,5 @@ mod tuning;
 mod view;
 
 pub use job::{Job, Outcome, Start, Status};
-pub use state::{Front, Gap, Level};
+pub use state::{Ending, Front, Gap, Level};
 pub use view::Candidate;

@@ -1,8 +1,9 @@
 //! What the rest of the program may read of a front, in the middle of a batch too.
 
-use super::job::{Job, Outcome};
+use super::job::{Job, Outcome, Start};
 use super::pareto::{self, Point};
 use super::state::{Ending, Front, Gap, Level};
+use std::cmp::Reverse;
 
 /// A reference weight that has been solved at least once.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +26,24 @@ impl Front {
     /// Jobs that can run side by side, recorded ones included. Empty once the front is finished.
     pub fn batch(&self) -> &[Job] {
         &self.batch
+    }
+
+    /// The places in the batch of the jobs still to be solved, with those that should take longest first.
+    ///
+    /// Groups then finish more nearly together. The order changes no result.
+    pub fn open_jobs(&self) -> Vec<usize> {
+        let length = |&place: &usize| match self.batch[place].start {
+            Start::Solid | Start::Handover { .. } => 0,
+            // Later styles move more slowly.
+            Start::Afresh { style } => style,
+            // Where one design was slow to settle, so are its neighbours.
+            Start::Design { candidate, .. } => {
+                self.candidate(candidate).map_or(0, |source| source.outcome.steps)
+            }
+        };
+        let mut open: Vec<usize> = (0..self.batch.len()).filter(|&place| self.pending[place]).collect();
+        open.sort_by_key(|place| Reverse(length(place)));
+        open
     }
 
     pub fn is_done(&self, job_number: usize) -> bool {

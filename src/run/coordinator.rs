@@ -1,10 +1,10 @@
 //! The first rank's extra work: it keeps the front, hears from all groups, and writes the run's own files.
 
-use super::logger;
 use super::opening::{Opening, Request, refuse_other_results, warn_of_damage};
 use super::status::Status;
+use super::{logger, narration};
 use crate::error::{Error, Result};
-use crate::front::{Front, Job, Outcome, Start};
+use crate::front::{Front, Job, Outcome};
 use crate::parallel::{Comm, Listener};
 use crate::problem::Problem;
 use crate::store::checkpoint::{Checkpoints, JobState, RunState, read_job_state};
@@ -127,10 +127,8 @@ impl Coordinator {
     pub fn next_batch(&mut self) -> Result<Option<Batch>> {
         loop {
             self.record_finished_jobs()?;
-            let jobs = self.state.front.batch().to_vec();
             let front = &mut self.state.front;
-            let open: Vec<usize> =
-                (0..jobs.len()).filter(|&place| !front.is_done(jobs[place].number)).collect();
+            let (jobs, open) = (front.batch().to_vec(), front.open_jobs());
             if !open.is_empty() {
                 if let Some(bar) = logger::bar() {
                     bar.set_prefix(format!("level {}", front.level()));
@@ -142,19 +140,7 @@ impl Coordinator {
             }
             let levels_before = front.levels().len();
             let goes_on = front.advance(&self.problem.front)?;
-            for level in &front.levels()[levels_before..] {
-                let edges = if level.edges > 0 {
-                    format!(", mean edge {:.4} ± {:.4}", level.mean_edge, level.std_edge)
-                } else {
-                    String::new()
-                };
-                log::info!(
-                    "level {} done: {} candidates, {} steps{edges}",
-                    level.level,
-                    level.candidates,
-                    level.steps
-                );
-            }
+            front.levels()[levels_before..].iter().for_each(narration::level_done);
             let _timer = timing::enter(Phase::Checkpoints);
             self.checkpoints.write_run(&self.alone, &self.state)?;
             if !goes_on {
@@ -182,64 +168,20 @@ impl Coordinator {
         logger::bar().inspect(|bar| bar.finish_and_clear());
         self.next_views = Instant::now();
         self.write_tables()?;
-        let (front, folder) = (&self.state.front, self.folder.display());
+        let front = &self.state.front;
         report::write(&self.folder, &self.problem, front)?;
         let Some(ending) = front.ending() else { return Ok(()) };
-        for gap in front.gaps() {
-            log::info!(
-                "gap in the front between candidates {} and {}, of length {:.3}",
-                gap.ends[0],
-                gap.ends[1],
-                gap.length
-            );
+        if front.candidates().iter().all(|candidate| candidate.design.is_none()) {
+            let log = self.folder.join(folder::LOG);
+            return Err(Error::failure(format!("every candidate failed; {} has the causes", log.display())));
         }
-        let (candidates, designs) =
-            (front.candidates(), front.efficient(self.problem.front.merge_distance).len());
-        if candidates.iter().all(|candidate| candidate.design.is_none()) {
-            return Err(Error::failure(format!(
-                "every candidate failed; {folder}/{} has the causes",
-                folder::LOG
-            )));
-        } else if designs == 0 {
-            let is_broken = |index: usize, max: f64| {
-                candidates
-                    .iter()
-                    .any(|candidate| candidate.outcome.constraints.get(index) > Some(&(max * (1.0 + 1e-4))))
-            };
-            let broken = self
-                .problem
-                .constraints
-                .iter()
-                .enumerate()
-                .filter(|(index, limit)| is_broken(*index, limit.max));
-            let names: Vec<&str> = broken.map(|(_, limit)| limit.name.as_str()).collect();
-            log::warn!(
-                "no design met the limits ({}), so the front is empty; relax them, or raise level_set.max_steps",
-                names.join(", ")
-            );
-        }
-        log::info!(
-            "finished, since {}: the front holds {designs} of {} candidates; see {folder}/report.html",
-            ending.reason(),
-            candidates.len()
-        );
+        narration::front_done(&self.problem, front, ending, &self.folder);
         Ok(())
     }
 
     fn note_step(&mut self, candidate: usize, step: usize) -> Result<()> {
         self.running.insert(candidate, step);
         Status::of(&self.state.front, &self.running).write(&self.folder)
-    }
-
-    fn describe(&self, objectives: &[f64], volume_fraction: f64) -> String {
-        let values: String = self
-            .problem
-            .objectives
-            .iter()
-            .zip(objectives)
-            .map(|(objective, value)| format!("{} {value:.5e}, ", objective.name))
-            .collect();
-        format!("{values}volume fraction {volume_fraction:.4}")
     }
 }
 
@@ -257,10 +199,8 @@ impl Listener for Coordinator {
                 self.note_step(candidate, step)?;
             }
             News::Step { candidate, step, objectives, volume_fraction } => {
-                let line = format!(
-                    "candidate {candidate}, step {step}: {}",
-                    self.describe(&objectives, volume_fraction)
-                );
+                let values = narration::values(&self.problem, &objectives, volume_fraction);
+                let line = format!("candidate {candidate}, step {step}: {values}");
                 if Instant::now() >= self.next_line {
                     self.next_line = Instant::now() + PROGRESS_LINES;
                     log::info!("{line}");
@@ -269,30 +209,7 @@ impl Listener for Coordinator {
                 self.note_step(candidate, step)?;
             }
             News::Finished { job, outcome } => {
-                let origin = match job.start {
-                    Start::Solid => "from the start".into(),
-                    Start::Afresh { style } => format!("from the start in style {}", style + 1),
-                    Start::Design { candidate, .. } => format!("from candidate {candidate}"),
-                    Start::Handover { candidate, .. } => format!("taken over from candidate {candidate}"),
-                };
-                let values = if outcome.objectives.is_empty() {
-                    String::new()
-                } else {
-                    format!(": {}", self.describe(&outcome.objectives, outcome.volume_fraction))
-                };
-                let kept = if job.to_beat.is_some() && !job.accepts(&outcome, self.state.front.scales()) {
-                    "; no better than before"
-                } else {
-                    ""
-                };
-                let weights: Vec<String> = job.weights.iter().map(|weight| format!("{weight:.4}")).collect();
-                log::info!(
-                    "candidate {} ({}) {origin}, {} after {} steps{values}{kept}",
-                    job.candidate,
-                    weights.join(", "),
-                    outcome.status.name(),
-                    outcome.steps
-                );
+                narration::job_done(&self.problem, &job, &outcome, self.state.front.scales());
                 logger::bar().inspect(|bar| bar.inc(1));
                 self.next_line = Instant::now() + PROGRESS_LINES;
                 self.running.remove(&job.candidate);

@@ -7,6 +7,7 @@ mod deadline;
 mod driver;
 mod init;
 mod logger;
+mod narration;
 mod opening;
 mod plan;
 mod setup;

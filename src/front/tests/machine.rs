@@ -148,3 +148,28 @@ fn infeasible_weights_neither_reach_the_front_nor_stop_it() {
         assert_eq!((jobs.len(), front.efficient(1e-3).len()), (3, 0));
     }
 }
+
+#[test]
+fn the_queue_holds_each_open_job_once_and_starts_with_slow_ones() {
+    // The first initial weight, and so the designs that descend from it, take ten times the steps.
+    let solve = |job: &Job| Outcome {
+        steps: if job.weights[0] > 0.5 { 100 } else { 10 },
+        ..outcome(ball(&job.weights, 1.0))
+    };
+    let (settings, mut reordered) = (settings(2), 0);
+    let mut front = Front::new(&settings, vec![1.0; 2]);
+    while !front.is_finished() {
+        let (jobs, order) = (front.batch().to_vec(), front.open_jobs());
+        assert_eq!(order.iter().copied().collect::<BTreeSet<_>>(), (0..jobs.len()).collect());
+        if front.level() > 3 {
+            assert!(jobs[order[0]].weights[0] > 0.5, "{:?}", jobs[order[0]]);
+        }
+        reordered += usize::from(!order.is_sorted());
+        for (done, &place) in order.iter().enumerate() {
+            assert_eq!(front.open_jobs().len(), jobs.len() - done);
+            front.record(jobs[place].number, solve(&jobs[place]));
+        }
+        front.advance(&settings).unwrap();
+    }
+    assert!(reordered > 0);
+}

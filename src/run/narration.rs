@@ -1,0 +1,74 @@
+//! What the log says of a finished job, level or front.
+
+use crate::front::{Ending, Front, Job, Level, Outcome, Start};
+use crate::problem::Problem;
+use std::path::Path;
+
+pub fn values(problem: &Problem, objectives: &[f64], volume_fraction: f64) -> String {
+    let named = problem.objectives.iter().zip(objectives);
+    let values: String =
+        named.map(|(objective, value)| format!("{} {value:.5e}, ", objective.name)).collect();
+    format!("{values}volume fraction {volume_fraction:.4}")
+}
+
+pub fn job_done(problem: &Problem, job: &Job, outcome: &Outcome, scales: &[f64]) {
+    let origin = match job.start {
+        Start::Solid => "from the start".into(),
+        Start::Afresh { style } => format!("from the start in style {}", style + 1),
+        Start::Design { candidate, .. } => format!("from candidate {candidate}"),
+        Start::Handover { candidate, .. } => format!("taken over from candidate {candidate}"),
+    };
+    let values = if outcome.objectives.is_empty() {
+        String::new()
+    } else {
+        format!(": {}", values(problem, &outcome.objectives, outcome.volume_fraction))
+    };
+    let kept =
+        if job.to_beat.is_some() && !job.accepts(outcome, scales) { "; no better than before" } else { "" };
+    let weights: Vec<String> = job.weights.iter().map(|weight| format!("{weight:.4}")).collect();
+    log::info!(
+        "candidate {} ({}) {origin}, {} after {} steps{values}{kept}",
+        job.candidate,
+        weights.join(", "),
+        outcome.status.name(),
+        outcome.steps
+    );
+}
+
+pub fn level_done(&Level { level, candidates, edges, mean_edge, std_edge, steps }: &Level) {
+    let edges =
+        if edges > 0 { format!(", mean edge {mean_edge:.4} ± {std_edge:.4}") } else { String::new() };
+    log::info!("level {level} done: {candidates} candidates, {steps} steps{edges}");
+}
+
+pub fn front_done(problem: &Problem, front: &Front, ending: Ending, folder: &Path) {
+    for gap in front.gaps() {
+        let [from, to] = gap.ends;
+        log::info!("gap in the front between candidates {from} and {to}, of length {:.3}", gap.length);
+    }
+    let designs = front.efficient(problem.front.merge_distance).len();
+    if designs == 0 {
+        log::warn!(
+            "no design met the limits ({}), so the front is empty; relax them, or raise level_set.max_steps",
+            broken_limits(problem, front).join(", ")
+        );
+    }
+    log::info!(
+        "finished, since {}: the front holds {designs} of {} candidates; see {}/report.html",
+        ending.reason(),
+        front.candidates().len(),
+        folder.display()
+    );
+}
+
+/// The names of the limits that some candidate exceeds.
+fn broken_limits<'a>(problem: &'a Problem, front: &Front) -> Vec<&'a str> {
+    let candidates = front.candidates();
+    let is_broken = |index: usize, max: f64| {
+        candidates
+            .iter()
+            .any(|candidate| candidate.outcome.constraints.get(index) > Some(&(max * (1.0 + 1e-4))))
+    };
+    let broken = problem.constraints.iter().enumerate().filter(|(index, limit)| is_broken(*index, limit.max));
+    broken.map(|(_, limit)| limit.name.as_str()).collect()
+}
