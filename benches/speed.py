@@ -2,9 +2,12 @@
 
 import re
 import shlex
-from statistics import mean
+from statistics import mean, median
 
 from harness import ONE_DESIGN, Bench, Process, Run, box, judge, steps
+
+# A ratio near its target is the median of so many pairs of runs, since a shared machine's speed drifts.
+PAIRS = 5
 
 
 def run_peer(bench: Bench, ranks: int, line: str) -> tuple[Process, list[float]]:
@@ -63,14 +66,17 @@ def unstructured(bench: Bench) -> None:
 
 
 def ranks(bench: Bench) -> None:
-    """Whole runs on 2 ranks against 1: one group in 3D, and two groups on the girder."""
+    """Whole runs on 2 ranks against 1, in turns: one group in 3D, and two groups on the girder."""
     for example, groups in (("cantilever-3d", 1), ("girder", 2)):
-        one, two = bench.run(example), bench.run(example, ranks=2, groups=groups)
+        pairs = [(bench.run(example), bench.run(example, ranks=2, groups=groups)) for _ in range(PAIRS)]
+        one, two = pairs[-1]
         print(f"  {example}, 1 rank: {one}\n  {example}, 2 ranks: {two}, waiting {two.phases['waiting']} s")
-        judge("speed-up of the run", one.seconds / two.seconds, least=1.7)
+        print("  seconds:", ", ".join(f"{one.seconds:.1f} / {two.seconds:.1f}" for one, two in pairs))
+        judge("median speed-up of the run", median(a.seconds / b.seconds for a, b in pairs), least=1.7)
         if groups == 1:
             # Rounding differs with the ranks, and so may the number of steps.
-            judge("speed-up of a step", one.step_seconds / two.step_seconds, least=1.7)
+            ratios = (a.step_seconds / b.step_seconds for a, b in pairs)
+            judge("median speed-up of a step", median(ratios), least=1.7)
 
 
 def tenfold(bench: Bench) -> None:

@@ -34,9 +34,15 @@ impl World {
             ("HDF5_USE_FILE_LOCKING", "FALSE".into()),
         ];
         // Lone processes would share one session folder, which the first to end removes under the others.
-        if LAUNCHED.iter().all(|name| std::env::var_os(name).is_none()) {
+        let is_alone = LAUNCHED.iter().all(|name| std::env::var_os(name).is_none());
+        if is_alone {
             let folder = std::env::temp_dir().join(format!("topofront.{}", std::process::id()));
             settings.push(("OMPI_MCA_orte_top_session_dir", folder.into_os_string()));
+        }
+        // Ranks on one machine talk through memory, and the search for network cards takes a fifth of a second.
+        let [all, here] = ["OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_LOCAL_SIZE"].map(std::env::var_os);
+        if is_alone || all.is_some() && all == here {
+            settings.push(("OMPI_MCA_pml", "ob1".into()));
         }
         for (name, value) in settings.into_iter().filter(|(name, _)| std::env::var_os(name).is_none()) {
             // SAFETY: no other thread reads the environment yet.
