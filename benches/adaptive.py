@@ -10,6 +10,14 @@ def weighted_sums(run: Run) -> list[float]:
     ]
 
 
+def best_sum(run: Run, left: float) -> float:
+    """The least weighted compliance on the girder's front."""
+    return min(
+        left * float(row["left_compliance"]) + (1 - left) * float(row["right_compliance"])
+        for row in run.rows("front")
+    )
+
+
 def compare(bench: Bench, example: str, setting: str, levels: int) -> None:
     adapted = bench.run(example, setting, f"mesh.adapt.levels={levels}")
     uniform = bench.run(example, setting, f"mesh.refine={levels}")
@@ -22,6 +30,18 @@ def compare(bench: Bench, example: str, setting: str, levels: int) -> None:
 def adapt_2d(bench: Bench) -> None:
     """The girder's two first designs with two adaptive levels, against two uniform ones, on one core."""
     compare(bench, "girder", "front.max_levels=1", 2)
+
+
+def adapt_front(bench: Bench) -> None:
+    """The girder's whole front likewise. Its fresh starts and repairs even out a single design's luck."""
+    adapted, uniform = bench.run("girder", "mesh.adapt.levels=2"), bench.run("girder", "mesh.refine=2")
+    print(f"  adaptive: {adapted}\n  uniform: {uniform}")
+    excess = [
+        100 * (best_sum(adapted, tenth / 10) / best_sum(uniform, tenth / 10) - 1) for tenth in range(1, 10)
+    ]
+    print("  % above uniform at weights 0.1 to 0.9:", ", ".join(f"{value:.2f}" for value in excess))
+    judge("most % apart", max(map(abs, excess)), most=1.5)
+    judge("adaptive time / uniform", adapted.seconds / uniform.seconds, most=1 / 3)
 
 
 def adapt_3d(bench: Bench) -> None:

@@ -5,7 +5,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from adaptive import adapt_2d, adapt_3d, fitted
+from adaptive import adapt_2d, adapt_3d, adapt_front, fitted
 from bandwidth import bandwidth
 from harness import ROOT, Bench
 from resources import checkpoints, iterations, leaks, memory
@@ -17,7 +17,7 @@ BENCHMARKS = {
     for benchmark in (
         *(cantilever, girder, unstructured, ranks, tenfold, bandwidth),
         *(memory, iterations, checkpoints, leaks),
-        *(adapt_2d, adapt_3d, fitted, simulation),
+        *(adapt_2d, adapt_front, adapt_3d, fitted, simulation),
     )
 }
 

@@ -50,17 +50,35 @@ impl<const D: usize> Optimiser<D> {
         Ok(())
     }
 
+    fn limits_stress(&self) -> bool {
+        self.model
+            .problem
+            .constraints
+            .iter()
+            .any(|limit| matches!(limit.quantity, Quantity::StressNorm { .. }))
+    }
+
     /// B at the start of a motion on a mesh with so many adaptive levels.
     ///
     /// Fine cells show sharper peaks of stress, and a lightly damped design breaks on them.
     pub(super) fn first_damping(&self, levels: u32) -> f64 {
-        let problem = &self.model.problem;
-        let limits_stress =
-            problem.constraints.iter().any(|limit| matches!(limit.quantity, Quantity::StressNorm { .. }));
-        problem.level_set.damping * if limits_stress && levels > 0 { DAMPING_FACTOR } else { 1.0 }
+        self.model.problem.level_set.damping
+            * if self.limits_stress() && levels > 0 { DAMPING_FACTOR } else { 1.0 }
     }
 
-    /// Moves a design that has formed on the uniform mesh to the adapted one, to go on there.
+    /// Gives a solid start the mesh on which its members form, which is coarser than its last.
+    ///
+    /// One adaptive level keeps the thin members that the uniform mesh would break; more only cost time.
+    /// Under a stress limit, the damping that it needs would leave the design too slow to form.
+    pub(super) fn use_forming_mesh(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        if self.model.problem.mesh.adapt_levels < 2 || self.limits_stress() {
+            return Ok(());
+        }
+        candidate.progress.levels = 1;
+        self.adapt(candidate)
+    }
+
+    /// Moves a design that has formed to a mesh with all its levels, to go on there.
     pub(super) fn refine(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
         let Candidate { progress, fields } = candidate;
         progress.levels = self.model.problem.mesh.adapt_levels;

@@ -50,7 +50,9 @@ impl<const D: usize> Optimiser<D> {
             let initial = style.holes.map_or(problem.level_set.initial, InitialField::Holes);
             let mut fields = Fields::at_rest(self.initial_field(initial), problem.cases.len());
             fields.previous = self.initial_field(problem.level_set.previous.unwrap_or(initial));
-            return Ok(Candidate { progress, fields });
+            let mut candidate = Candidate { progress, fields };
+            self.use_forming_mesh(&mut candidate)?;
+            return Ok(candidate);
         };
         self.use_mesh_of(&design)?;
         Progress {
