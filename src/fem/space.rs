@@ -1,6 +1,6 @@
 //! Linear shape functions on a rank's cells.
 
-use super::linear::Hierarchy;
+use super::linear::{Dissection, Hierarchy};
 use crate::mesh::simplex::{area_normal, norm, shape_gradients, signed_volume};
 use crate::mesh::{Domain, Mesh, Region};
 use crate::parallel::Comm;
@@ -33,6 +33,7 @@ pub struct Space<const D: usize> {
     pub incidences: Rows<Incidence>,
     pub pattern: Rc<Rows<u32>>,
     hierarchy: OnceCell<Rc<Hierarchy>>,
+    pub(super) dissection: Dissection,
 }
 
 impl<const D: usize> Space<D> {
@@ -82,6 +83,7 @@ impl<const D: usize> Space<D> {
             incidences,
             pattern: Rc::new(pattern),
             hierarchy: OnceCell::new(),
+            dissection: Dissection::default(),
         }
     }
 

@@ -4,7 +4,7 @@
 
 use super::BlockMatrix;
 use super::dense;
-use super::fronts::Fronts;
+use super::fronts::{Dissection, Fronts};
 use super::hardware::vectorised;
 use crate::parallel::starts;
 use crate::sparse::Rows;
@@ -49,7 +49,8 @@ impl Gather {
 }
 
 impl<const B: usize> Cholesky<B> {
-    pub fn new(matrix: &BlockMatrix<B>) -> Self {
+    /// Matrices of one pattern may share a `dissection`.
+    pub fn new(matrix: &BlockMatrix<B>, dissection: &Dissection) -> Self {
         let (comm, count) = (&matrix.nodes.comm, matrix.nodes.total());
         let numbers: Vec<u32> =
             matrix.nodes.numbers_by_rank().into_iter().map(|number| number as u32).collect();
@@ -61,6 +62,7 @@ impl<const B: usize> Cholesky<B> {
         let fronts = Fronts::new(
             &Rows::pattern(count, |row, add| listed[row].iter().for_each(|&column| add(column))),
             B,
+            dissection,
         );
 
         let position = |node: u32| fronts.position[node as usize];

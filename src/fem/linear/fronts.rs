@@ -1,6 +1,7 @@
 //! The plan of a multifrontal factorisation: which nodes are eliminated together, and in what order.
 
 use crate::sparse::Rows;
+use std::cell::OnceCell;
 
 /// What a front costs beyond its arithmetic, and what passing one entry on to its parent does, in multiplications.
 const FRONT_OVERHEAD: usize = 1500;
@@ -17,6 +18,10 @@ pub struct Fronts {
     pub children: Vec<Rows<u32>>,
 }
 
+/// The order of elimination for one graph, once it is found. That takes as long as several factorisations.
+#[derive(Default)]
+pub struct Dissection(OnceCell<[Vec<u32>; 2]>);
+
 #[derive(Default)]
 struct Draft {
     pivots: Vec<u32>,
@@ -26,9 +31,9 @@ struct Draft {
 
 impl Fronts {
     /// Plans for a symmetric `graph` with `block` unknowns a node.
-    pub fn new(graph: &Rows<u32>, block: usize) -> Self {
-        let [order, rank] = nested_dissection(graph);
-        let (drafts, roots) = drafts(graph, &order, &rank, block);
+    pub fn new(graph: &Rows<u32>, block: usize, dissection: &Dissection) -> Self {
+        let [order, rank] = dissection.0.get_or_init(|| nested_dissection(graph));
+        let (drafts, roots) = drafts(graph, order, rank, block);
         let mut sequence = Vec::new();
         let mut pending = roots;
         while let Some(front) = pending.pop() {

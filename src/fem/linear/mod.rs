@@ -12,6 +12,7 @@ mod smoother;
 mod solver;
 mod upper;
 
+pub use fronts::Dissection;
 pub use hierarchy::Hierarchy;
 pub use matrix::{Block, BlockMatrix, dot, product, times};
 pub use solver::{Accuracy, Solver, choose_method};

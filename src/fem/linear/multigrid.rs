@@ -3,6 +3,7 @@
 //! A row is always computed from nothing, so the cycle depends on the current matrix alone and restarts are exact.
 
 use super::cholesky::Cholesky;
+use super::fronts::Dissection;
 use super::hardware::vectorised;
 use super::hierarchy::{Hierarchy, Transfer};
 use super::matrix::BlockMatrix;
@@ -90,7 +91,7 @@ impl<const B: usize> Multigrid<B> {
                 .chain(between.iter().map(|level| &level.matrix))
                 .map(level)
                 .collect(),
-            coarsest: Cholesky::new(&coarsest.matrix),
+            coarsest: Cholesky::new(&coarsest.matrix, &Dissection::default()),
             coarsest_vector: vec![[0.0; B]; coarsest.changed.len()],
             coarse,
             hierarchy,

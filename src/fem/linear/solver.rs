@@ -75,7 +75,9 @@ impl<const B: usize> Solver<B> {
             (Preconditioner::Petsc(petsc_matrix(&matrix, &mesh)?), None)
         } else {
             let preconditioner = match method {
-                Method::Direct => Preconditioner::Cholesky(Box::new(Cholesky::new(&matrix))),
+                Method::Direct => {
+                    Preconditioner::Cholesky(Box::new(Cholesky::new(&matrix, &space.dissection)))
+                }
                 Method::Multigrid => Preconditioner::Multigrid(Box::new(Multigrid::new(
                     &matrix,
                     space.hierarchy(),
