@@ -36,3 +36,11 @@ fn girder() {
     run.assert_clean(0.04, 0.05);
     run.assert_as_good_as(&GIRDER_SOLID, &GIRDER_SCORES);
 }
+
+#[test]
+#[ignore = "long"]
+fn l_bracket() {
+    let run = Run::of_example("l-bracket", "--set mesh.adapt.levels=2");
+    run.assert_clean(0.04, 0.05);
+    run.assert_within("stress", 0.0..=0.035 * 1.01);
+}
