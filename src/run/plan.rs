@@ -14,7 +14,7 @@ const BASE_MEMORY: f64 = 55e6;
 /// Bytes that every rank holds for each cell of the coarsest mesh.
 const COARSEST_CELL_MEMORY: f64 = 220.0;
 /// Bytes for each of a rank's own cells, in 2D and in 3D: in all cases, for each stiffness matrix, and for each case.
-const CELL_MEMORY: [[f64; 3]; 2] = [[550.0, 400.0, 100.0], [610.0, 400.0, 30.0]];
+const CELL_MEMORY: [[f64; 3]; 2] = [[550.0, 400.0, 100.0], [610.0, 340.0, 30.0]];
 /// Bytes of the direct solver for each stiffness matrix, over n log₂ n for n nodes.
 const FACTOR_MEMORY: f64 = 85.0;
 /// What a level of adaptation adds to the cells, before the growth of 2ᴰ⁻¹ a level; in 2D and in 3D.

@@ -10,6 +10,7 @@ mod matrix;
 mod multigrid;
 mod smoother;
 mod solver;
+mod system;
 mod upper;
 
 pub use fronts::Dissection;

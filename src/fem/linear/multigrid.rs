@@ -13,6 +13,10 @@ use crate::mesh::Interpolation;
 use crate::parallel::Layout;
 use std::rc::Rc;
 
+/// Elasticity solves its first coarse level twice, if that has at most this share of the nodes. Thin members
+/// are what the coarse levels miss, and the second pass then costs less than the iterations that it saves.
+const CHEAP_LEVEL: f64 = 0.2;
+
 pub struct Multigrid<const B: usize> {
     hierarchy: Rc<Hierarchy>,
     /// All levels but the coarsest.
@@ -21,6 +25,8 @@ pub struct Multigrid<const B: usize> {
     coarse: Vec<Galerkin<B>>,
     coarsest: Cholesky<B>,
     coarsest_vector: Vec<[f64; B]>,
+    /// Work space for the second pass on the first coarse level, if there is one.
+    second_pass: Option<Vec<Lanes>>,
     /// Brings the matrix near 1, whatever the units, so that single precision holds it.
     scale: f64,
 }
@@ -86,7 +92,10 @@ impl<const B: usize> Multigrid<B> {
             let zero = || vec![Lanes::ZERO; matrix.nodes.len()];
             Level { smoother: Smoother::new(matrix), load: zero(), solution: zero(), residual: zero() }
         };
+        let first = &coarse[0].matrix.nodes;
+        let is_cheap = first.total() as f64 <= CHEAP_LEVEL * matrix.nodes.total() as f64;
         Self {
+            second_pass: (B > 1 && is_cheap).then(|| vec![Lanes::ZERO; first.len()]),
             levels: std::iter::once(matrix)
                 .chain(between.iter().map(|level| &level.matrix))
                 .map(level)
@@ -127,12 +136,22 @@ impl<const B: usize> Multigrid<B> {
         let Level { smoother, load, solution, .. } = &mut self.levels[0];
         read::<B>(nodes, input, 1.0 / (size * self.scale), solution);
         load.fill(Lanes::ZERO);
-        vectorised(
-            #[inline(always)]
-            |_| smoother.subtract_product(0..nodes.len(), solution, load),
-        );
-        nodes.combine(load, |a, b| a + b);
+        smoother.subtract_whole_product(solution, load);
         write::<B>(load, -size, output);
+    }
+
+    /// A cycle, and another on its residual. `kept` holds the load during the first, and then the first's solution.
+    fn cycle_twice(&mut self, depth: usize, kept: &mut Vec<Lanes>) {
+        kept.copy_from_slice(&self.levels[depth].load);
+        self.cycle(depth);
+        let Level { smoother, load, solution, .. } = &mut self.levels[depth];
+        let nodes = &self.hierarchy.0[depth - 1].coarse.nodes;
+        std::mem::swap(load, kept);
+        load[nodes.owned..].fill(Lanes::ZERO);
+        smoother.subtract_whole_product(solution, load);
+        std::mem::swap(solution, kept);
+        self.cycle(depth);
+        self.levels[depth].solution.iter_mut().zip(kept).for_each(|(sum, first)| *sum += *first);
     }
 
     fn cycle(&mut self, depth: usize) {
@@ -146,7 +165,13 @@ impl<const B: usize> Multigrid<B> {
         if let Some(next) = below.first_mut() {
             transfer(restriction, |node| level.residual[node], |node, sum| next.load[node] = sum);
             coarse.nodes.combine(&mut next.load, |a, b| a + b);
-            self.cycle(depth + 1);
+            match self.second_pass.take() {
+                Some(mut kept) => {
+                    self.cycle_twice(depth + 1, &mut kept);
+                    self.second_pass = Some(kept);
+                }
+                None => self.cycle(depth + 1),
+            }
         } else {
             transfer(
                 restriction,

@@ -1,5 +1,6 @@
 //! Block Gauss–Seidel sweeps in single precision, with damped Jacobi on the nodes that ranks share.
 
+use super::hardware::vectorised;
 use super::matrix::{Block, BlockMatrix, inverse, product};
 use super::upper::{AHEAD, Lanes, Upper, combination, to_lanes};
 use crate::parallel::Layout;
@@ -104,9 +105,18 @@ impl<const B: usize> Smoother<B> {
         }
     }
 
+    /// Subtracts the matrix times `x` from the sum of every rank's `load`, and leaves the result on all of them.
+    pub fn subtract_whole_product(&self, x: &[Lanes], load: &mut [Lanes]) {
+        vectorised(
+            #[inline(always)]
+            |_| self.subtract_product(0..self.nodes.len(), x, load),
+        );
+        self.nodes.combine(load, |a, b| a + b);
+    }
+
     /// Subtracts from `load` this rank's part of the matrix times `x`, within the last `rows` and as many columns.
     #[inline(always)]
-    pub fn subtract_product(&self, rows: Range<usize>, x: &[Lanes], load: &mut [Lanes]) {
+    fn subtract_product(&self, rows: Range<usize>, x: &[Lanes], load: &mut [Lanes]) {
         for row in rows {
             load[row] -= combination(&self.own_diagonal[row], x[row]);
             self.upper.subtract_both(row, x, load);

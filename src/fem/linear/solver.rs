@@ -1,12 +1,13 @@
-//! One system: its matrix, the choice of method, and the checks on a solution.
+//! Solves one system: the choice of method and of precision, and the checks on a solution.
 
 use super::cholesky::Cholesky;
 use super::matrix::{BlockMatrix, dot};
 use super::multigrid::Multigrid;
+use super::system::{Preconditioner, System, petsc_matrix};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Space, add_scaled};
 use crate::mesh::Mesh;
-use crate::petsc::{self, Guess, Ksp, Method, Operator};
+use crate::petsc::{self, Guess, Ksp, Method};
 use std::rc::Rc;
 
 /// The most nodes for which factorising beats multigrid, in 2D and in 3D.
@@ -45,23 +46,6 @@ pub struct Solver<const B: usize> {
     pub iterations: usize,
 }
 
-struct System<const B: usize> {
-    matrix: BlockMatrix<B>,
-    preconditioner: Preconditioner<B>,
-    /// Whether the product may use the multigrid's single-precision copy of the matrix.
-    is_rough: bool,
-    load_size: f64,
-    input: Vec<[f64; B]>,
-    output: Vec<[f64; B]>,
-}
-
-enum Preconditioner<const B: usize> {
-    Cholesky(Box<Cholesky<B>>),
-    Multigrid(Box<Multigrid<B>>),
-    /// The user named one of PETSc's, which needs PETSc's own copy of the matrix.
-    Petsc(petsc::Matrix),
-}
-
 impl<const B: usize> Solver<B> {
     /// A solver that reads PETSc options with this `prefix`. `typical_entry` is about the size of the diagonal.
     pub fn new<const D: usize>(space: &Space<D>, prefix: &'static str, typical_entry: f64) -> Result<Self> {
@@ -86,10 +70,8 @@ impl<const B: usize> Solver<B> {
             };
             (preconditioner, Some(Ksp::around_operator(nodes.comm.raw(), nodes.owned * B, prefix, method)?))
         };
-        let zero = || vec![[0.0; B]; nodes.len()];
-        let system =
-            System { matrix, preconditioner, is_rough: false, load_size: 1.0, input: zero(), output: zero() };
-        let (correction, unbalanced) = (zero(), zero());
+        let (correction, unbalanced) = (vec![[0.0; B]; nodes.len()], vec![[0.0; B]; nodes.len()]);
+        let system = System::new(matrix, preconditioner);
         Ok(Self { ksp, prefix, method, mesh, system, correction, unbalanced, iterations: 0 })
     }
 
@@ -171,26 +153,21 @@ impl<const B: usize> Solver<B> {
         has_guess: bool,
         tolerance: f64,
     ) {
-        let Self { system, correction, unbalanced, .. } = self;
-        let (nodes, mut size) = (&*self.mesh.nodes, system.load_size);
-        if has_guess {
-            system.matrix.multiply(solution, unbalanced);
-            let entries = unbalanced.as_flattened_mut().iter_mut().zip(load.as_flattened());
-            entries.for_each(|(force, load)| *force = load - *force);
-            size = nodes.comm.sum(dot(nodes, unbalanced, unbalanced)).sqrt();
-        }
+        let size = if has_guess { self.scale_guess(load, solution) } else { self.system.load_size };
+        let Self { system, correction, unbalanced, mesh, ksp, iterations, .. } = self;
+        let nodes = &*mesh.nodes;
         let reduction = tolerance * system.load_size / size;
         if reduction >= 1.0 || reduction.is_nan() {
             return;
         }
-        let ksp = self.ksp.as_mut().expect("the matrix was set before the solve");
+        let ksp = ksp.as_mut().expect("the matrix was set before the solve");
         let load = if has_guess { unbalanced } else { load }[..nodes.owned].as_flattened();
         system.is_rough = true;
         let solved =
             ksp.solve(system, load, correction[..nodes.owned].as_flattened_mut(), Guess::Zero, reduction);
         system.is_rough = false;
-        if let Ok(iterations) = solved {
-            self.iterations += iterations;
+        if let Ok(count) = solved {
+            *iterations += count;
             solution[..nodes.owned]
                 .iter_mut()
                 .zip(correction)
@@ -199,6 +176,16 @@ impl<const B: usize> Solver<B> {
         }
     }
 
+    /// Takes the best multiple of a guess. Leaves its residual in `unbalanced`, and returns the size of that.
+    fn scale_guess(&mut self, load: &[[f64; B]], guess: &mut [[f64; B]]) -> f64 {
+        let factor = self.balance(load, guess).scale(guess);
+        let entries = self.unbalanced.as_flattened_mut().iter_mut().zip(load.as_flattened());
+        entries.for_each(|(force, load)| *force = load - factor * *force);
+        let nodes = &*self.mesh.nodes;
+        nodes.comm.sum(dot(nodes, &self.unbalanced, &self.unbalanced)).sqrt()
+    }
+
+    /// Leaves the forces of `solution` in `unbalanced`.
     fn balance(&mut self, load: &[[f64; B]], solution: &[[f64; B]]) -> Balance {
         let (nodes, force) = (&*self.mesh.nodes, &mut self.unbalanced);
         self.system.matrix.multiply(solution, force);
@@ -225,50 +212,10 @@ impl Balance {
         self.residual <= tolerance && self.energy > 0.0
     }
 
-    /// The best multiple of the solution has a compliance whose error is of second order in the residual.
-    fn scale<const B: usize>(&self, solution: &mut [[f64; B]]) {
-        solution.as_flattened_mut().iter_mut().for_each(|value| *value *= self.work / self.energy);
+    /// Takes the best multiple of the solution, whose compliance has an error of second order in the residual.
+    fn scale<const B: usize>(&self, solution: &mut [[f64; B]]) -> f64 {
+        let factor = if self.energy > 0.0 { self.work / self.energy } else { 0.0 };
+        solution.as_flattened_mut().iter_mut().for_each(|value| *value *= factor);
+        factor
     }
-}
-
-impl<const B: usize> Operator for System<B> {
-    fn multiply(&mut self, input: &[f64], output: &mut [f64]) {
-        if let (true, Preconditioner::Multigrid(multigrid)) = (self.is_rough, &mut self.preconditioner) {
-            return multigrid.multiply(&self.matrix.nodes, input, self.load_size, output);
-        }
-        self.input.as_flattened_mut()[..input.len()].copy_from_slice(input);
-        self.matrix.nodes.update_ghosts(&mut self.input);
-        self.matrix.multiply(&self.input, &mut self.output);
-        output.copy_from_slice(&self.output.as_flattened()[..input.len()]);
-    }
-
-    fn precondition(&mut self, input: &[f64], output: &mut [f64]) {
-        match &mut self.preconditioner {
-            Preconditioner::Cholesky(cholesky) => {
-                output.copy_from_slice(input);
-                cholesky.solve(&self.matrix, output.as_chunks_mut().0);
-            }
-            Preconditioner::Multigrid(multigrid) => {
-                multigrid.apply(&self.matrix, input, self.load_size, output)
-            }
-            Preconditioner::Petsc(_) => unreachable!("PETSc applies its own preconditioners"),
-        }
-    }
-}
-
-fn petsc_matrix<const B: usize>(matrix: &BlockMatrix<B>, mesh: &Mesh) -> Result<petsc::Matrix> {
-    let (nodes, width) = (&matrix.nodes, B as u64);
-    let numbers = nodes.numbers_by_rank();
-    let blocks = (0..nodes.len()).flat_map(|row| matrix.row(row).map(move |(column, _)| (row, column)));
-    let places = blocks.flat_map(|(row, column)| {
-        let (row, column) = (numbers[row] * width, numbers[column] * width);
-        (0..width * width).map(move |k| (row + k / width, column + k % width))
-    });
-    let mut copy = petsc::Matrix::new(nodes.comm.raw(), nodes.owned * B, B, places)?;
-    if B > 1 {
-        copy.set_rigid_modes(
-            &mesh.points[..nodes.owned].iter().flat_map(|point| &point[..B]).copied().collect::<Vec<_>>(),
-        )?;
-    }
-    Ok(copy)
 }
