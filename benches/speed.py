@@ -7,7 +7,7 @@ from statistics import mean, median
 from harness import ONE_DESIGN, Bench, Process, Run, box, judge, steps
 
 # A ratio near its target is the median of so many pairs of runs, since a shared machine's speed drifts.
-PAIRS = 5
+PAIRS = 7
 
 
 def run_peer(bench: Bench, ranks: int, line: str) -> tuple[Process, list[float]]:
@@ -73,6 +73,9 @@ def ranks(bench: Bench) -> None:
         print(f"  {example}, 1 rank: {one}\n  {example}, 2 ranks: {two}, waiting {two.phases['waiting']} s")
         print("  seconds:", ", ".join(f"{one.seconds:.1f} / {two.seconds:.1f}" for one, two in pairs))
         judge("median speed-up of the run", median(a.seconds / b.seconds for a, b in pairs), least=1.7)
+        # Other work on the host only ever adds time, and slows two coupled ranks more than one.
+        fastest = [min(run.seconds for run in runs) for runs in zip(*pairs, strict=True)]
+        judge("speed-up between the fastest runs", fastest[0] / fastest[1], least=1.7)
         if groups == 1:
             # Rounding differs with the ranks, and so may the number of steps.
             ratios = (a.step_seconds / b.step_seconds for a, b in pairs)
@@ -81,8 +84,12 @@ def ranks(bench: Bench) -> None:
 
 def tenfold(bench: Bench) -> None:
     """The cantilever's first 60 steps on 2 ranks, with ten times the unknowns against the usual size."""
-    usual = bench.run("cantilever-3d", steps(60), ranks=2)
+    usual = [bench.run("cantilever-3d", steps(60), ranks=2) for _ in range(2)]
     large = bench.run("cantilever-3d", steps(60), box(136, 72, 72), ranks=2)
-    print(f"  usual: {usual}\n  large: {large}\n  unknowns: {large.unknowns / usual.unknowns:.2f} times")
-    judge("time a step", large.step_seconds / usual.step_seconds, most=13)
-    judge("memory", large.megabytes / usual.megabytes, most=11)
+    # The short run goes before and after the long one, so that both meet the same machine.
+    usual += [bench.run("cantilever-3d", steps(60), ranks=2) for _ in range(2)]
+    usual_step = median(run.step_seconds for run in usual)
+    print(f"  usual: {usual[0]}; median step {1e3 * usual_step:.1f} ms\n  large: {large}")
+    print(f"  unknowns: {large.unknowns / usual[0].unknowns:.2f} times")
+    judge("time a step", large.step_seconds / usual_step, most=13)
+    judge("memory", large.megabytes / usual[0].megabytes, most=11)
