@@ -108,11 +108,11 @@ impl<'a> Model<'a> {
             };
             let ((_, steps), ranks) = (waiting.remove(place), ranks as f64);
             let [own, coarsest, messages] = self.step(ranks).map(|seconds| seconds * steps);
-            let parts =
-                [own, coarsest, messages, FILE_LATENCY + self.costs.files_a_node * self.share(ranks).0];
+            let files = FILE_LATENCY + self.costs.files_a_node * self.share(ranks).0;
+            let parts = [own, coarsest, messages, files];
             spent.iter_mut().zip(parts).for_each(|(sum, seconds)| *sum += ranks * seconds);
-            // The first rank answers between its own steps; a group's first job needs no asking.
-            let answer = if group > 0 && now > 0.0 { server_step / 2.0 } else { 0.0 };
+            // The first rank answers between its own steps, while the group writes. A first job needs no asking.
+            let answer = if group > 0 && now > 0.0 { (server_step / 2.0 - files).max(0.0) } else { 0.0 };
             free.push((now + answer + parts.iter().sum::<f64>(), group));
         }
         assert!(waiting.is_empty());

@@ -19,7 +19,10 @@ pub trait Listener {
 
 #[derive(Serialize, Deserialize)]
 enum Message<News> {
+    /// An answer of `None` also ends the group's part in the batch.
     WantJob,
+    /// From a group that still has news to send, so the server goes on listening whatever the answer.
+    WantJobSoon,
     Stopping,
     News(News),
 }
@@ -32,6 +35,8 @@ pub struct Queue<'a, L: Listener> {
     listener: Option<&'a mut L>,
     /// The job that this group starts with, which needs no asking.
     first_job: Option<usize>,
+    /// Whether the answer to [`Self::ask_ahead`] is still to be read.
+    has_asked: bool,
     waiting: Vec<usize>,
     /// For the server: the groups that have not yet been told that there is no more work.
     active: Vec<bool>,
@@ -49,8 +54,17 @@ impl<'a, L: Listener> Queue<'a, L> {
         listener: Option<&'a mut L>,
     ) -> Self {
         let active = vec![true; groups.count];
-        let mut queue =
-            Self { world, group, groups, listener, first_job: None, waiting: jobs, active, stopping: false };
+        let mut queue = Self {
+            world,
+            group,
+            groups,
+            listener,
+            first_job: None,
+            has_asked: false,
+            waiting: jobs,
+            active,
+            stopping: false,
+        };
         let first_jobs: Vec<_> = (0..groups.count).map(|group| queue.take_for(group)).collect();
         queue.first_job = first_jobs[groups.group_of(world.rank())];
         queue
@@ -66,16 +80,32 @@ impl<'a, L: Listener> Queue<'a, L> {
             if self.world.is_first() {
                 return Ok(self.answer(0));
             }
-            self.send(&Message::WantJob);
-            let server = self.world.mpi().process_at_rank(0);
-            loop {
-                match server.immediate_matched_probe().map(|message| message.matched_receive_vec::<u8>()) {
-                    Some((bytes, status)) if status.tag() == ANSWER => return Ok(decode(&bytes)),
-                    Some(_) => self.stopping = true,
-                    None => std::thread::sleep(NAP),
-                }
+            if std::mem::take(&mut self.has_asked)
+                && let Some(job) = self.receive_job()
+            {
+                return Ok(Some(job));
             }
+            self.send(&Message::WantJob);
+            Ok(self.receive_job())
         })
+    }
+
+    /// Asks for the next job while this one is wound up, since the server answers only between its own steps.
+    pub fn ask_ahead(&mut self) {
+        if self.group.is_first() && !self.world.is_first() && !std::mem::replace(&mut self.has_asked, true) {
+            self.send(&Message::WantJobSoon);
+        }
+    }
+
+    fn receive_job(&mut self) -> Option<usize> {
+        let server = self.world.mpi().process_at_rank(0);
+        loop {
+            match server.immediate_matched_probe().map(|message| message.matched_receive_vec::<u8>()) {
+                Some((bytes, status)) if status.tag() == ANSWER => return decode(&bytes),
+                Some(_) => self.stopping = true,
+                None => std::thread::sleep(NAP),
+            }
+        }
     }
 
     /// Passes the group's news to the listener. Only the leader's counts.
@@ -128,16 +158,14 @@ impl<'a, L: Listener> Queue<'a, L> {
             && let Some(message) = look(self.world).or_else(|| look(self.world))
         {
             let (bytes, status) = message.matched_receive_vec::<u8>();
+            let leader = self.world.mpi().process_at_rank(status.source_rank());
+            let group = self.groups.group_of(status.source_rank() as usize);
+            let hand_over = |job: Option<usize>| leader.send_with_tag(&encode(&job)[..], ANSWER);
             match decode(&bytes) {
                 Message::News(news) => self.tell(news)?,
                 Message::Stopping => self.stop_all(),
-                Message::WantJob => {
-                    let job = self.answer(self.groups.group_of(status.source_rank() as usize));
-                    self.world
-                        .mpi()
-                        .process_at_rank(status.source_rank())
-                        .send_with_tag(&encode(&job)[..], ANSWER);
-                }
+                Message::WantJob => hand_over(self.answer(group)),
+                Message::WantJobSoon => hand_over(self.take_for(group)),
             }
         }
         Ok(())

@@ -1,6 +1,6 @@
 use super::testing::on_ranks;
-use super::{Comm, Key, Layout, Table, sort_rows};
-use crate::error::Error;
+use super::{Comm, Groups, Key, Layout, Listener, Queue, Table, sort_rows};
+use crate::error::{Error, Result};
 
 const NODES: usize = 40;
 
@@ -110,5 +110,40 @@ fn collectives_give_all_ranks_one_answer() {
         assert_eq!(agreed.unwrap_err().to_string(), fault(1).to_string());
         assert_eq!(comm.on_first(|| Ok(rank + 5)).unwrap(), 5);
         assert_eq!(comm.on_first::<()>(|| Err(fault(rank))).unwrap_err().to_string(), fault(0).to_string());
+    });
+}
+
+/// The jobs that the groups say they have done.
+impl Listener for Vec<usize> {
+    type News = usize;
+
+    fn hear(&mut self, job: usize) -> Result<()> {
+        self.push(job);
+        Ok(())
+    }
+}
+
+#[test]
+fn the_queue_hears_of_each_job_once_whether_or_not_groups_ask_ahead() {
+    on_ranks(&[4], |world| {
+        for (count, jobs) in [(4, 2), (4, 4), (4, 30), (2, 9), (3, 12)] {
+            let groups = Groups { ranks: 4, count };
+            let (group, mut heard) = (world.split(groups.group_of(world.rank())), Vec::new());
+            let listener = world.is_first().then_some(&mut heard);
+            let mut queue = Queue::new(world, &group, groups, (0..jobs).collect(), listener);
+            while let Some(job) = queue.next_job().unwrap() {
+                if job % 3 > 0 {
+                    queue.ask_ahead();
+                }
+                // The other groups' last news comes after the server has run out of jobs.
+                if !world.is_first() {
+                    std::thread::sleep(std::time::Duration::from_millis(20));
+                }
+                queue.tell(job).unwrap();
+            }
+            assert!(!queue.finish(|| false).unwrap());
+            heard.sort_unstable();
+            assert!(!world.is_first() || heard.iter().copied().eq(0..jobs), "{heard:?}");
+        }
     });
 }

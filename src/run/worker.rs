@@ -192,6 +192,7 @@ impl<const D: usize> Worker<'_, '_, D> {
             }
         };
         candidate.progress.converged = Some(converged);
+        self.queue.ask_ahead();
         self.conclude(job, candidate, converged).map(Some)
     }
 
