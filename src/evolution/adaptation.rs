@@ -5,7 +5,7 @@ use super::cut::{at_corners, positive_share};
 use super::stopping::DAMPING_FACTOR;
 use super::volume::VolumeSearch;
 use super::zones::{holding_regions, loaded_regions};
-use super::{Candidate, Model, Optimiser, Snapshot};
+use super::{Candidate, Model, Optimiser, Progress, Snapshot};
 use crate::error::Result;
 use crate::fem::Space;
 use crate::mesh::Mesh;
@@ -17,6 +17,8 @@ use std::rc::Rc;
 const MOST_COARSE_CUTS: f64 = 0.05;
 /// The shares are balanced again when the largest is this many times the mean.
 const MOST_IMBALANCE: f64 = 1.1;
+/// A stress above this share of its limit may reach it within a few steps.
+const NEAR_LIMIT: f64 = 0.75;
 
 impl<const D: usize> Optimiser<D> {
     pub(super) fn use_uniform_mesh(&mut self) -> Result<()> {
@@ -50,20 +52,24 @@ impl<const D: usize> Optimiser<D> {
         Ok(())
     }
 
-    fn limits_stress(&self) -> bool {
-        self.model
-            .problem
-            .constraints
-            .iter()
-            .any(|limit| matches!(limit.quantity, Quantity::StressNorm { .. }))
+    /// The places of the stress limits among the constraints, and their values.
+    fn stress_limits(&self) -> impl Iterator<Item = (usize, f64)> {
+        let limits = self.model.problem.constraints.iter().enumerate();
+        limits
+            .filter(|(_, limit)| matches!(limit.quantity, Quantity::StressNorm { .. }))
+            .map(|(place, limit)| (place, limit.max))
     }
 
-    /// B at the start of a motion on a mesh with so many adaptive levels.
+    /// B at the start of a motion from the design that `progress` has led to.
     ///
-    /// Fine cells show sharper peaks of stress, and a lightly damped design breaks on them.
-    pub(super) fn first_damping(&self, levels: u32) -> f64 {
+    /// Fine cells show sharper peaks of stress, and near its limit a lightly damped design breaks on them.
+    /// Far from it, more damping would only make the design stop short.
+    pub(super) fn first_damping(&self, progress: &Progress) -> f64 {
+        let is_near_limit = progress.history.last().is_some_and(|record| {
+            self.stress_limits().any(|(place, max)| record.constraints[place] > NEAR_LIMIT * max)
+        });
         self.model.problem.level_set.damping
-            * if self.limits_stress() && levels > 0 { DAMPING_FACTOR } else { 1.0 }
+            * if is_near_limit && progress.levels > 0 { DAMPING_FACTOR } else { 1.0 }
     }
 
     /// Gives a solid start the mesh on which its members form, which is coarser than its last.
@@ -71,7 +77,7 @@ impl<const D: usize> Optimiser<D> {
     /// One adaptive level keeps the thin members that the uniform mesh would break; more only cost time.
     /// Under a stress limit, the damping that it needs would leave the design too slow to form.
     pub(super) fn use_forming_mesh(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
-        if self.model.problem.mesh.adapt_levels < 2 || self.limits_stress() {
+        if self.model.problem.mesh.adapt_levels < 2 || self.stress_limits().next().is_some() {
             return Ok(());
         }
         candidate.progress.levels = 1;
@@ -82,7 +88,7 @@ impl<const D: usize> Optimiser<D> {
     pub(super) fn refine(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
         let Candidate { progress, fields } = candidate;
         progress.levels = self.model.problem.mesh.adapt_levels;
-        progress.damping = self.first_damping(progress.levels);
+        progress.damping = self.first_damping(progress);
         progress.watch.start_over(progress.history.len());
         fields.best.copy_from_slice(&fields.phi);
         self.adapt(candidate)

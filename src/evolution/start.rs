@@ -55,13 +55,13 @@ impl<const D: usize> Optimiser<D> {
             return Ok(candidate);
         };
         self.use_mesh_of(&design)?;
+        progress.damping = self.first_damping(&design.progress);
         Progress {
             multipliers: progress.multipliers,
             levels: progress.levels,
             balance: progress.balance,
             ..
         } = design.progress;
-        progress.damping = self.first_damping(progress.levels);
         let phi = Nodal::from_table(self.mesh(), &design.nodes).column(1);
         Ok(Candidate { progress, fields: Fields::at_rest(phi, problem.cases.len()) })
     }
