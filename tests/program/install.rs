@@ -8,7 +8,10 @@ fn install_and_run(prepare: &str, from: &str) {
     let folder = Folder::new();
     let built = Path::new(env!("CARGO_BIN_EXE_topofront")).parent().unwrap();
     let target = tempfile::tempdir_in(built.parent().unwrap()).unwrap();
-    // The dependencies are borrowed from this build, and the crate itself is not optimised, to save minutes.
+    // Dependencies are borrowed from this build. What Cargo must build again is not optimised, to save minutes.
+    let unoptimised = ["topofront", "hdf5-metno", "qhull", "qhull-sys"]
+        .map(|package| format!("--config profile.release.package.{package}.opt-level=0"))
+        .join(" ");
     let script = format!(
         r#"cargo={cargo:?} built={built:?}
         export CARGO_TARGET_DIR={target:?}
@@ -20,7 +23,7 @@ fn install_and_run(prepare: &str, from: &str) {
         git -C source add .
         git -C source -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit -qm Source
         {prepare}
-        "$cargo" install {from} --locked --root installed --config profile.release.package.topofront.opt-level=0
+        "$cargo" install {from} --locked --root installed {unoptimised}
         rm -rf source topofront-*
         installed/bin/topofront init girder
         installed/bin/topofront run girder.toml --out results --set front.max_levels=1 --set level_set.max_steps=2"#,
