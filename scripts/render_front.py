@@ -2,7 +2,7 @@
 
     pvpython scripts/render_front.py RUN_FOLDER OUT_FOLDER
 
-Without a display, put `xvfb-run -a` in front.
+Without a display, put `xvfb-run -a -s -noreset` in front.
 """
 
 import argparse

@@ -88,7 +88,7 @@ fn the_pictures_of_a_front_show_its_material() {
         "run",
         &set("constraint=[]; objective.dent={ kind = \"volume\" }; front.weights=[[0.5, 0.5], [0.2, 0.8]]"),
     );
-    folder.shell("xvfb-run -a pvpython \"$ROOT/scripts/render_front.py\" run pictures").exits(0);
+    folder.shell("xvfb-run -a -s -noreset pvpython \"$ROOT/scripts/render_front.py\" run pictures").exits(0);
     let measure = "import sys, matplotlib.image as m\nfor f in sys.argv[1:]: print(f, (m.imread(f)[..., 0] < 0.7).mean())";
     let (printed, front): (_, Vec<Row>) =
         (folder.shell(&format!("python3 -c '{measure}' pictures/*")).exits(0), folder.table("run/front.csv"));

@@ -61,7 +61,11 @@ fn the_script_renders_the_designs_of_the_front_in_order() {
         let (problem, front) = samples::run(root.path(), dimension, 2, 2);
         write_front(root.path(), &problem, &front).unwrap();
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/render_front.py");
-        samples::tool(root.path(), "xvfb-run", &["-a", "pvpython", script, ".", "pictures"]);
+        samples::tool(
+            root.path(),
+            "xvfb-run",
+            &["-a", "-s", "-noreset", "pvpython", script, ".", "pictures"],
+        );
 
         let ids = front.efficient(problem.front.merge_distance);
         assert_eq!(fs::read_dir(root.path().join("pictures")).unwrap().count(), ids.len());
