@@ -6,7 +6,7 @@
 use super::plan::{Machine, Size};
 use crate::front::Front;
 use crate::parallel::{Groups, World};
-use crate::store::checkpoint::{Checkpoints, RunState, read_job_state};
+use crate::checkpoint::{Checkpoints, RunState, read_job_state};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
 

@@ -14,7 +14,10 @@ mod score;
 mod sparse;
 #[cfg(test)]
 mod specimen;
-mod store;
+mod results;
+mod checkpoint;
+mod formats;
+mod linalg;
 mod text;
 mod timing;
 

@@ -77,7 +77,7 @@ impl<const D: usize> Space<D> {
             super::add_scaled(
                 &mut load[node as usize],
                 factor * self.volumes[cell],
-                super::linear::times(stress, gradient),
+                crate::linalg::times(stress, gradient),
             );
         }
     }

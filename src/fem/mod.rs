@@ -2,7 +2,6 @@
 
 mod demands;
 mod elastic;
-mod linear;
 mod loads;
 mod rigid;
 mod scalar;
@@ -15,7 +14,7 @@ mod tests;
 
 pub use demands::check_regions;
 pub use elastic::{Elastic, contract};
-pub use linear::{Accuracy, choose_method, dot};
+pub use crate::linalg::{Accuracy, choose_method, dot};
 pub use loads::{add_scaled, spread};
 pub use scalar::Helmholtz;
 pub use space::{Field, Space};

@@ -2,7 +2,7 @@
 
 use super::Space;
 use super::elastic::{plus_identity, trace};
-use super::linear::{Block, times};
+use crate::linalg::{Block, times};
 use super::space::truncate;
 use super::supports::Supports;
 use crate::mesh::simplex::{Point, centroid, cross, difference, dot, norm};

@@ -1,7 +1,7 @@
 //! The scalar operator aM + S of the wave step and of the filter.
 
 use super::Space;
-use super::linear::{Accuracy, BlockMatrix, Solver};
+use crate::linalg::{Accuracy, BlockMatrix, Solver};
 use crate::error::Result;
 
 /// M is the consistent mass matrix, and S the Laplacian with a coefficient for each axis.

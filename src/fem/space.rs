@@ -1,6 +1,6 @@
 //! Linear shape functions on a rank's cells.
 
-use super::linear::{Dissection, Hierarchy};
+use crate::linalg::{Dissection, Hierarchy};
 use crate::mesh::simplex::{area_normal, norm, shape_gradients, signed_volume};
 use crate::mesh::{Domain, Mesh, Region};
 use crate::parallel::Comm;

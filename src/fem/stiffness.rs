@@ -1,7 +1,7 @@
 //! The stiffness matrix under one set of supports, assembled a row at a time.
 
 use super::elastic::{plus_identity, trace};
-use super::linear::{Accuracy, Block, Solver, product};
+use crate::linalg::{Accuracy, Block, Solver, product};
 use super::supports::Supports;
 use super::{Elastic, Space, add_scaled};
 use crate::error::Result;

@@ -1,7 +1,7 @@
 //! What holds a case: the directions in which each node may still move, and springs.
 
 use super::elastic::{plus_identity, trace};
-use super::linear::{Block, times};
+use crate::linalg::{Block, times};
 use super::space::truncate;
 use super::{Space, add_scaled};
 use crate::mesh::simplex::{Point, area_normal, dot, norm};

@@ -2,7 +2,6 @@
 
 pub mod bisect;
 pub mod input;
-pub mod read;
 pub mod shape;
 pub mod simplex;
 

@@ -116,6 +116,6 @@ fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) ->
         ]);
         lines.push(format!("{name:width$} {nodes:9} {facets:9} {cells:9} {area:12.5e} {volume:12.5e}"));
     }
-    view.map(|path| crate::store::view::write(path, &model)).transpose()?;
+    view.map(|path| crate::results::view::write(path, &model)).transpose()?;
     Ok(lines)
 }

@@ -105,7 +105,7 @@ fn execute(world: &Comm, command: &Command, deadline: Option<Deadline>) -> Resul
         }
         (Command::Status { folder }, _) => print(&|| status::describe(folder)),
         (Command::Export { folder, candidate, to }, _) => {
-            print(&|| Ok(crate::store::export::export(folder, *candidate, to)?.join("\n")))
+            print(&|| Ok(crate::results::export::export(folder, *candidate, to)?.join("\n")))
         }
         (Command::Init { example }, _) => print(&|| {
             let written = init::init(example, "".as_ref())?;
@@ -132,7 +132,7 @@ fn warn_of_unused_options(command: &Command) {
 
 fn version() -> String {
     let (major, minor, patch) = hdf5::library_version();
-    let (own, format) = (env!("CARGO_PKG_VERSION"), crate::store::FORMAT);
+    let (own, format) = (env!("CARGO_PKG_VERSION"), crate::checkpoint::FORMAT);
     format!(
         "topofront {own} (PETSc {}, {}, HDF5 {major}.{minor}.{patch}, run format {format})",
         crate::petsc::version(),

@@ -5,9 +5,9 @@ use crate::error::{Error, Result};
 use crate::front::Front;
 use crate::mesh::input::InputMesh;
 use crate::problem::{MeshSource, Source};
-use crate::store::checkpoint::{Checkpoints, Found, RunState};
-use crate::store::folder;
-use crate::store::lock::Lock;
+use crate::checkpoint::{Checkpoints, Found, RunState};
+use crate::results::folder;
+use crate::checkpoint::lock::Lock;
 use std::path::Path;
 
 const HINT: &str = "use another folder, or --fresh to discard it";

@@ -3,8 +3,8 @@
 use super::opening::warn_of_damage;
 use crate::error::{Error, Result};
 use crate::front::Front;
-use crate::store::checkpoint::{Checkpoints, RunState};
-use crate::store::{atomic, lock};
+use crate::checkpoint::{Checkpoints, RunState};
+use crate::checkpoint::{atomic, lock};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs;

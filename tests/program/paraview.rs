@@ -6,7 +6,7 @@ use serde_json::Value;
 
 /// The steps of each file, on which ParaView's three readers must agree. A step has each array's largest value.
 fn read<const N: usize>(folder: &Folder, files: [&str; N]) -> [Vec<Value>; N] {
-    let outcome = folder.shell(&format!("pvpython \"$ROOT/src/store/xdmf/read.py\" '{}'", files.join("' '")));
+    let outcome = folder.shell(&format!("pvpython \"$ROOT/src/results/xdmf/read.py\" '{}'", files.join("' '")));
     let steps: Vec<Value> =
         outcome.exits(0).lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
     assert!(!outcome.stderr.contains("ERR"), "{outcome}");
@@ -70,7 +70,7 @@ fn the_front_opens_while_the_run_goes_on() {
             || folder.join("live/front.xdmf").exists() && !folder.table("live/front.csv").is_empty()
     });
     let [candidate] = read(&folder, ["live/candidates/0000.xdmf"]);
-    let printed = folder.shell("pvpython \"$ROOT/src/store/xdmf/read.py\" live/front.xdmf").exits(0);
+    let printed = folder.shell("pvpython \"$ROOT/src/results/xdmf/read.py\" live/front.xdmf").exits(0);
     assert!(
         number(&candidate[0], "phi") > 0.0 && printed.lines().all(|line| line.contains("von_mises_top")),
         "{printed}"

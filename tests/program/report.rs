@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 /// What the report's probe saw as it used the page of `run`.
 fn browse(folder: &Folder) -> Value {
-    let probe = include_str!("../../src/store/report/probe.js");
+    let probe = include_str!("../../src/results/report/probe.js");
     folder.write(
         "run/probed.html",
         format!("{}<script type=\"module\">{probe}</script>", folder.read("run/report.html")),

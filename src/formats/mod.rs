@@ -1,0 +1,3 @@
+//! Other tools' files, read and written.
+
+pub mod read;

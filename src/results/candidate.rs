@@ -1,0 +1,135 @@
+//! Writes the files under `candidates/`: a final design, and the frames of its evolution.
+
+use super::design::{Description, candidate_path};
+use super::fields::MeshFile;
+use crate::checkpoint::h5::Care;
+use super::xdmf::{self, Field, Grid, On};
+use super::preview;
+use crate::checkpoint::atomic;
+use crate::error::{Error, Result};
+use crate::evolution::{Candidate, Model, Progress, Record};
+use crate::front::Job;
+use std::path::Path;
+
+pub const FOLDER: &str = "candidates";
+
+/// Writes `ID.h5` and `ID.xdmf` for the design that `model` has just analysed.
+pub fn write<const D: usize>(
+    folder: &Path,
+    job: &Job,
+    model: &Model<D>,
+    candidate: &Candidate<D>,
+    volume_fraction: f64,
+) -> Result<()> {
+    let (problem, structure, space) = (&model.problem, &model.structure, model.space());
+    let (mesh, phi) = (&space.mesh, &candidate.fields.phi);
+    let mut file = MeshFile::new(mesh, format!("{:04}.h5", job.candidate));
+    file.scalar("phi", "phi", On::Node, phi);
+    file.scalar("theta", "theta", On::Cell, &structure.theta);
+    for (index, (case, displacement)) in problem.cases.iter().zip(&candidate.fields.displacements).enumerate()
+    {
+        let carried = |cell: usize| {
+            structure.tau[cell] * structure.elastic.von_mises(&space.strain(cell, displacement))
+        };
+        let stress: Vec<f64> = (0..space.cell_count()).map(carried).collect();
+        file.vector(&format!("displacement_{}", case.name), &format!("displacement/{index}"), displacement);
+        file.scalar(&format!("von_mises_{}", case.name), &format!("von_mises/{index}"), On::Cell, &stress);
+    }
+    file.regions();
+
+    let MeshFile { mut contents, grid, .. } = file;
+    let history = &candidate.progress.history;
+    let column = |values: fn(&Record) -> &[f64]| history.iter().flat_map(values).copied().collect();
+    contents.add_once(
+        "history/objectives",
+        column(|record| &record.objectives),
+        Some(problem.objectives.len()),
+    );
+    contents.add_once("history/weights", column(|record| &record.weights), Some(problem.objectives.len()));
+    contents.add_once(
+        "history/constraints",
+        column(|record| &record.constraints),
+        Some(problem.constraints.len()),
+    );
+    contents.add_once(
+        "history/volume_fraction",
+        column(|record| std::slice::from_ref(&record.volume_fraction)),
+        None,
+    );
+    let raster = preview::Grid::around(space.domain.bounds, D);
+    let mut samples = raster.sample(&mesh.points, &mesh.cells, phi);
+    mesh.comm().max_each(&mut samples);
+    contents.add_once("preview", samples, None);
+    let material = problem.material;
+    let description = Description {
+        dimension: D,
+        nodes: grid.nodes,
+        cells: grid.cells,
+        cases: problem.cases.iter().map(|case| case.name.clone()).collect(),
+        regions: space.domain.region_names.clone(),
+        young: material.young,
+        poisson: material.poisson,
+        plane_stress: material.plane_stress,
+        thickness: material.thickness,
+        volume_fraction,
+        job: job.number,
+        preview: raster,
+    };
+    contents.add_json("description", &description);
+    let path = candidate_path(folder, job.candidate);
+    contents.write(&path, Care::Synced)?;
+    mesh.comm().on_first(|| {
+        atomic::write(&path.with_extension("xdmf"), xdmf::single(&grid))?;
+        match problem.output.evolution_every {
+            0 => Ok(()),
+            every => atomic::write(
+                &path.with_extension("evolution.xdmf"),
+                xdmf::series(&frames::<D>(folder, &candidate.progress, every)?),
+            ),
+        }
+    })
+}
+
+/// The label of the evolution that `job` begins.
+pub fn label(job: &Job) -> String {
+    format!("{:04}.evolution.{}", job.candidate, job.number)
+}
+
+fn frame_name(progress: &Progress, step: usize) -> String {
+    format!("{}.{step}.h5", progress.label)
+}
+
+/// Writes the level set that the candidate's next step will analyse, if the problem asks for that step.
+pub fn write_frame<const D: usize>(folder: &Path, model: &Model<D>, candidate: &Candidate<D>) -> Result<()> {
+    let (step, every) = (candidate.progress.history.len(), model.problem.output.evolution_every);
+    if every == 0 || step % every != 0 {
+        return Ok(());
+    }
+    let mut file = MeshFile::new(&model.space().mesh, frame_name(&candidate.progress, step));
+    file.scalar("phi", "phi", On::Node, &candidate.fields.phi);
+    file.contents.write(&folder.join(FOLDER).join(&file.grid.file), Care::Synced)
+}
+
+/// The frames of an evolution. Each has its own mesh, whose size only its file knows.
+fn frames<const D: usize>(folder: &Path, progress: &Progress, every: usize) -> Result<Vec<Grid>> {
+    let frame = |step: usize| {
+        let (file, path) = (frame_name(progress, step), folder.join(FOLDER).join(frame_name(progress, step)));
+        let rows = |name: &str| {
+            hdf5::File::open(&path)
+                .and_then(|file| Ok(file.dataset(name)?.shape()[0]))
+                .map_err(|cause| Error::file("read", &path, cause))
+        };
+        let (fields, constants) =
+            (vec![Field::new("phi", "/fields/phi", On::Node, 1)], vec![("step".to_owned(), step as f64)]);
+        Ok(Grid {
+            file,
+            group: String::new(),
+            dimension: D,
+            nodes: rows("mesh/points")?,
+            cells: rows("mesh/cells")?,
+            fields,
+            constants,
+        })
+    };
+    (0..progress.history.len()).step_by(every).map(frame).collect()
+}

@@ -1,0 +1,16 @@
+//! What a run leaves for its user: tables, fields, XDMF, the report, and the exports made from them.
+
+pub mod candidate;
+pub mod design;
+pub mod export;
+mod fields;
+pub mod folder;
+mod markup;
+pub mod preview;
+pub mod report;
+#[cfg(test)]
+mod samples;
+pub mod tables;
+pub mod view;
+pub mod xdmf;
+

@@ -1,0 +1,125 @@
+//! The run folder's CSV tables.
+
+use crate::checkpoint::atomic;
+use crate::error::{Error, Result};
+use crate::front::{Candidate, Front, Gap, Level, Status};
+use crate::problem::Problem;
+use std::path::Path;
+
+type Row = Vec<String>;
+
+/// Writes `candidates.csv`, `front.csv`, `levels.csv` and `gaps.csv`.
+pub fn write(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
+    let columns = Columns {
+        objectives: problem.objectives.iter().map(|objective| objective.name.as_str()).collect(),
+        constraints: problem.constraints.iter().map(|constraint| constraint.name.as_str()).collect(),
+        fitted: problem.output.fitted,
+    };
+    columns.write(folder, front, problem.front.merge_distance)
+}
+
+/// The columns that depend on the problem.
+struct Columns<'a> {
+    objectives: Vec<&'a str>,
+    constraints: Vec<&'a str>,
+    fitted: bool,
+}
+
+impl Columns<'_> {
+    fn write(&self, folder: &Path, front: &Front, merge_distance: f64) -> Result<()> {
+        let efficient = front.efficient(merge_distance).into_iter().filter_map(|id| front.candidate(id));
+        for (name, candidates) in [("candidates.csv", front.candidates()), ("front.csv", efficient.collect())]
+        {
+            let rows = candidates.iter().map(|candidate| self.candidate_row(candidate));
+            write_table(&folder.join(name), self.candidate_header(), rows)?;
+        }
+
+        let header = prefixed("", &["level", "candidates", "mean_edge", "std_edge", "steps"]);
+        write_table(&folder.join("levels.csv"), header, front.levels().iter().map(level_row))?;
+
+        let header = [
+            prefixed("", &["id_a", "id_b"]),
+            prefixed("a_w_", &self.objectives),
+            prefixed("b_w_", &self.objectives),
+            prefixed("", &["length"]),
+        ];
+        write_table(
+            &folder.join("gaps.csv"),
+            header.concat(),
+            front.gaps().iter().map(|gap| gap_row(gap, front)),
+        )
+    }
+
+    fn fitted_names(&self) -> &[&str] {
+        if self.fitted { &self.objectives } else { &[] }
+    }
+
+    fn candidate_header(&self) -> Row {
+        [
+            prefixed("", &["id", "level"]),
+            prefixed("w_", &self.objectives),
+            prefixed("", &self.objectives),
+            prefixed("", &self.constraints),
+            prefixed("", &["volume_fraction", "steps", "status"]),
+            prefixed("fitted_", self.fitted_names()),
+        ]
+        .concat()
+    }
+
+    fn candidate_row(&self, candidate: &Candidate) -> Row {
+        let outcome = candidate.outcome;
+        let volume_fraction = (outcome.status != Status::Failed).then_some(outcome.volume_fraction);
+        [
+            vec![candidate.id.to_string(), candidate.level.to_string()],
+            numbers(candidate.weights, self.objectives.len()),
+            numbers(&outcome.objectives, self.objectives.len()),
+            numbers(&outcome.constraints, self.constraints.len()),
+            numbers(volume_fraction.as_slice(), 1),
+            vec![outcome.steps.to_string(), outcome.status.name().into()],
+            numbers(&outcome.fitted, self.fitted_names().len()),
+        ]
+        .concat()
+    }
+}
+
+fn level_row(level: &Level) -> Row {
+    // A zero would claim a resolved front where too few candidates are feasible to measure one.
+    let measured = level.edges > 0 || level.candidates == 1;
+    let statistics: &[f64] = if measured { &[level.mean_edge, level.std_edge] } else { &[] };
+    let counts = vec![level.level.to_string(), level.candidates.to_string()];
+    [counts, numbers(statistics, 2), vec![level.steps.to_string()]].concat()
+}
+
+fn gap_row(gap: &Gap, front: &Front) -> Row {
+    let weights = gap.ends.iter().filter_map(|&id| front.candidate(id)).flat_map(|end| end.weights);
+    gap.ends.iter().map(usize::to_string).chain(weights.chain([&gap.length]).map(number)).collect()
+}
+
+/// Column names. One that a spreadsheet would run as a formula gets an apostrophe.
+fn prefixed(prefix: &str, names: &[&str]) -> Row {
+    let guard = |name: String| {
+        if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name }
+    };
+    names.iter().map(|name| guard(format!("{prefix}{name}"))).collect()
+}
+
+/// The shortest text that reads back as `value`.
+fn number(value: &f64) -> String {
+    format!("{value:?}")
+}
+
+/// `count` cells, empty where there is no value.
+fn numbers(values: &[f64], count: usize) -> Row {
+    (0..count).map(|index| values.get(index).map(number).unwrap_or_default()).collect()
+}
+
+fn write_table(path: &Path, header: Row, rows: impl Iterator<Item = Row>) -> Result<()> {
+    let mut table = csv::Writer::from_writer(Vec::new());
+    for row in std::iter::once(header).chain(rows) {
+        table.write_record(row).map_err(|cause| Error::file("write", path, cause))?;
+    }
+    atomic::write(path, table.into_inner().map_err(|cause| Error::file("write", path, cause))?)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,59 @@
+//! A problem's regions, supports and loads as fields for ParaView.
+
+use super::fields::MeshFile;
+use crate::checkpoint::h5::Care;
+use super::xdmf::{self, On};
+use crate::error::{Error, Result};
+use crate::evolution::Model;
+use std::path::Path;
+
+/// Writes the XDMF file `path` and its HDF5 file beside it.
+pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
+    let (space, data) = (model.space(), path.with_extension("h5"));
+    if path.extension().is_none_or(|extension| extension != "xdmf") {
+        return Err(Error::input(path.display(), "the view's name must end in .xdmf"));
+    }
+    // XDMF puts a colon between a file's name and a dataset's.
+    if data.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b':')) {
+        return Err(Error::input(path.display(), "ParaView cannot open a view with a colon in its name"));
+    }
+    let mut file =
+        MeshFile::new(&space.mesh, data.file_name().unwrap_or_default().to_string_lossy().into_owned());
+    let mask = |members: &[u32], count: usize| {
+        let mut mask = vec![0.0; count];
+        members.iter().for_each(|&member| mask[member as usize] = 1.0);
+        mask
+    };
+    for (index, (name, region)) in space.domain.region_names.iter().zip(&space.mesh.regions).enumerate() {
+        file.scalar(
+            &format!("nodes_{name}"),
+            &format!("nodes/{index}"),
+            On::Node,
+            &mask(&region.nodes, space.node_count()),
+        );
+        if space.comm().any(!region.cells.is_empty()) {
+            file.scalar(
+                &format!("cells_{name}"),
+                &format!("cells/{index}"),
+                On::Cell,
+                &mask(&region.cells, space.cell_count()),
+            );
+        }
+    }
+    file.scalar("held_phi", "held_phi", On::Node, &model.zones.pins);
+    for (index, case) in model.problem.cases.iter().enumerate() {
+        file.scalar(
+            &format!("supports_{}", case.name),
+            &format!("supports/{index}"),
+            On::Node,
+            &model.structure.held_directions(index),
+        );
+        file.vector(
+            &format!("loads_{}", case.name),
+            &format!("loads/{index}"),
+            &model.structure.applied_forces(index),
+        );
+    }
+    file.contents.write(&data, Care::Plain)?;
+    space.comm().on_first(|| super::atomic::write(path, xdmf::single(&file.grid)))
+}

@@ -1,0 +1,160 @@
+//! XDMF files, which tell ParaView what the HDF5 files hold.
+
+use crate::checkpoint::atomic;
+use super::design::{Description, Reader, candidate_name, candidate_path};
+use super::markup::escape;
+use crate::error::Result;
+use crate::front::{Candidate, Front};
+use crate::problem::Problem;
+use std::path::Path;
+
+/// Stands in for a series of no grids, on which ParaView crashes.
+const PLACEHOLDER: &str = r#"<Grid Name="no design" GridType="Uniform">
+  <Topology TopologyType="Polyvertex" NumberOfElements="1" NodesPerElement="1">
+    <DataItem Format="XML" NumberType="Int" Dimensions="1 1">0</DataItem>
+  </Topology>
+  <Geometry GeometryType="XYZ"><DataItem Format="XML" Dimensions="1 3">0 0 0</DataItem></Geometry>
+</Grid>
+"#;
+
+/// A mesh with fields. The mesh is `mesh/points` and `mesh/cells` under `group`.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    /// The HDF5 file, relative to the XDMF file so that the folder can move.
+    pub file: String,
+    /// Empty, or like `/steps/3`.
+    pub group: String,
+    pub dimension: usize,
+    pub nodes: usize,
+    pub cells: usize,
+    pub fields: Vec<Field>,
+    /// Named numbers, which ParaView shows as field data.
+    pub constants: Vec<(String, f64)>,
+}
+
+/// A dataset of `f64`.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    /// The path under the grid's group, like `/fields/phi`.
+    pub dataset: String,
+    pub on: On,
+    /// 1 or 3.
+    pub components: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum On {
+    Node,
+    Cell,
+}
+
+impl Field {
+    pub fn new(name: impl Into<String>, dataset: impl Into<String>, on: On, components: usize) -> Self {
+        Self { name: name.into(), dataset: dataset.into(), on, components }
+    }
+}
+
+impl Grid {
+    /// All the fields of a candidate's file.
+    pub fn of_design(file: impl Into<String>, description: &Description) -> Self {
+        let mut fields = vec![
+            Field::new("phi", "/fields/phi", On::Node, 1),
+            Field::new("theta", "/fields/theta", On::Cell, 1),
+        ];
+        for (index, case) in description.cases.iter().enumerate() {
+            for (name, on, components) in [("displacement", On::Node, 3), ("von_mises", On::Cell, 1)] {
+                let dataset = format!("/fields/{name}/{index}");
+                fields.push(Field::new(format!("{name}_{case}"), dataset, on, components));
+            }
+        }
+        let &Description { dimension, nodes, cells, .. } = description;
+        Self { file: file.into(), group: String::new(), dimension, nodes, cells, fields, constants: vec![] }
+    }
+
+    fn element(&self, time: Option<usize>) -> String {
+        let (topology, geometry) =
+            if self.dimension == 2 { ("Triangle", "XY") } else { ("Tetrahedron", "XYZ") };
+        let cells = self.data("/mesh/cells", "Int", self.cells, self.dimension + 1);
+        let points = self.data("/mesh/points", "Float", self.nodes, self.dimension);
+        let mut lines = Vec::from_iter(time.map(|time| format!(r#"<Time Value="{time}"/>"#)));
+        lines.push(format!(
+            r#"<Topology TopologyType="{topology}" NumberOfElements="{}">{cells}</Topology>"#,
+            self.cells
+        ));
+        lines.push(format!(r#"<Geometry GeometryType="{geometry}">{points}</Geometry>"#));
+        for field in &self.fields {
+            let (centre, rows) =
+                if field.on == On::Node { ("Node", self.nodes) } else { ("Cell", self.cells) };
+            let kind = if field.components == 1 { "Scalar" } else { "Vector" };
+            let data = self.data(&field.dataset, "Float", rows, field.components);
+            lines.push(attribute(&field.name, kind, centre, &data));
+        }
+        for (name, value) in &self.constants {
+            let data = format!(
+                r#"<DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="1">{value:e}</DataItem>"#
+            );
+            lines.push(attribute(name, "Scalar", "Grid", &data));
+        }
+        format!("<Grid Name=\"design\" GridType=\"Uniform\">\n  {}\n</Grid>\n", lines.join("\n  "))
+    }
+
+    fn data(&self, dataset: &str, number: &str, rows: usize, columns: usize) -> String {
+        let shape = if columns == 1 { rows.to_string() } else { format!("{rows} {columns}") };
+        let source = escape(&format!("{}:{}/{}", self.file, self.group, dataset.trim_start_matches('/')));
+        format!(
+            r#"<DataItem Format="HDF" NumberType="{number}" Precision="8" Dimensions="{shape}">{source}</DataItem>"#
+        )
+    }
+}
+
+fn attribute(name: &str, kind: &str, centre: &str, data: &str) -> String {
+    format!(
+        r#"<Attribute Name="{}" AttributeType="{kind}" Center="{centre}">{data}</Attribute>"#,
+        escape(name)
+    )
+}
+
+/// The text of a file with one grid.
+pub fn single(grid: &Grid) -> String {
+    document(&grid.element(None))
+}
+
+/// The text of a file that steps through `grids`, at the times 0, 1, 2 and so on.
+pub fn series(grids: &[Grid]) -> String {
+    if grids.is_empty() {
+        return document(PLACEHOLDER);
+    }
+    let steps: String = grids.iter().enumerate().map(|(time, grid)| grid.element(Some(time))).collect();
+    document(&format!(
+        "<Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n{steps}</Grid>\n"
+    ))
+}
+
+/// Writes `front.xdmf`, whose steps are the rows of `front.csv` and carry their values.
+pub fn write_front(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
+    let grid = |Candidate { id, weights, outcome, .. }| {
+        let description = Reader::open(&candidate_path(folder, id))?.description;
+        let objectives = || problem.objectives.iter().map(|objective| objective.name.clone());
+        let limited = problem.constraints.iter().map(|constraint| constraint.name.clone());
+        let constants = std::iter::once(("id".to_owned(), id as f64))
+            .chain(objectives().map(|name| format!("w_{name}")).zip(weights.iter().copied()))
+            .chain(objectives().zip(outcome.objectives.iter().copied()))
+            .chain(limited.zip(outcome.constraints.iter().copied()))
+            .chain([("volume_fraction".to_owned(), outcome.volume_fraction)]);
+        Ok(Grid { constants: constants.collect(), ..Grid::of_design(candidate_name(id), &description) })
+    };
+    let designs =
+        front.efficient(problem.front.merge_distance).into_iter().filter_map(|id| front.candidate(id));
+    let grids: Vec<Grid> = designs.map(grid).collect::<Result<_>>()?;
+    atomic::write(&folder.join("front.xdmf"), series(&grids))
+}
+
+fn document(grid: &str) -> String {
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n{grid}</Domain>\n</Xdmf>\n"
+    )
+}
+
+#[cfg(test)]
+mod tests;
