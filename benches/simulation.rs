@@ -4,9 +4,9 @@
 //! The queue's rules are those of `Queue`. Only the clock is a model.
 
 use super::plan::{Machine, Size};
+use crate::checkpoint::{Checkpoints, RunState, read_job_state};
 use crate::front::Front;
 use crate::parallel::{Groups, World};
-use crate::checkpoint::{Checkpoints, RunState, read_job_state};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
 

@@ -1,23 +1,23 @@
 //! Multi-objective level set topology optimisation on MPI and PETSc.
 
+mod checkpoint;
 mod error;
 mod evolution;
 mod fem;
+mod formats;
 mod front;
+mod linalg;
 mod mesh;
 mod parallel;
 mod petsc;
 mod problem;
 mod response;
+mod results;
 mod run;
 mod score;
 mod sparse;
 #[cfg(test)]
 mod specimen;
-mod results;
-mod checkpoint;
-mod formats;
-mod linalg;
 mod text;
 mod timing;
 

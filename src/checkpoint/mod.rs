@@ -7,7 +7,6 @@ pub mod seal;
 
 pub use seal::FORMAT;
 
-use h5::{Care, Contents};
 use crate::error::{Error, Kind, Result};
 use crate::evolution::{Progress, Snapshot};
 use crate::front::{Front, Job, Outcome};
@@ -15,6 +14,7 @@ use crate::mesh::input::{Group, InputMesh};
 use crate::mesh::simplex::Simplices;
 use crate::parallel::{Comm, Key, Table};
 use crate::problem::Source;
+use h5::{Care, Contents};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::path::{Path, PathBuf};
 

@@ -1,7 +1,7 @@
 //! The loads of a case as nodal forces.
 
 use super::space::truncate;
-use super::{Field, Space};
+use super::{Field, Space, add_scaled};
 use crate::mesh::Region;
 use crate::mesh::simplex::area_normal;
 use crate::problem::{Case, LoadKind};
@@ -81,9 +81,4 @@ pub fn spread<const D: usize>(space: &Space<D>, region: &Region, density: [f64; 
         let share = 1.0 / space.comm().total(owned.clone().count()) as f64;
         owned.for_each(|node| add_scaled(&mut forces[node], share, density));
     }
-}
-
-#[inline]
-pub fn add_scaled<const D: usize>(sum: &mut [f64; D], factor: f64, term: [f64; D]) {
-    (0..D).for_each(|axis| sum[axis] += factor * term[axis]);
 }

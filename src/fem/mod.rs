@@ -12,10 +12,10 @@ mod supports;
 #[cfg(test)]
 mod tests;
 
+pub use crate::linalg::{Accuracy, add_scaled, choose_method, dot};
 pub use demands::check_regions;
 pub use elastic::{Elastic, contract};
-pub use crate::linalg::{Accuracy, choose_method, dot};
-pub use loads::{add_scaled, spread};
+pub use loads::spread;
 pub use scalar::Helmholtz;
 pub use space::{Field, Space};
 pub use structure::Structure;

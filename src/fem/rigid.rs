@@ -2,9 +2,9 @@
 
 use super::Space;
 use super::elastic::{plus_identity, trace};
-use crate::linalg::{Block, times};
 use super::space::truncate;
 use super::supports::Supports;
+use crate::linalg::{Block, times};
 use crate::mesh::simplex::{Point, centroid, cross, difference, dot, norm};
 use std::collections::BTreeMap;
 

@@ -1,8 +1,8 @@
 //! The scalar operator aM + S of the wave step and of the filter.
 
 use super::Space;
-use crate::linalg::{Accuracy, BlockMatrix, Solver};
 use crate::error::Result;
+use crate::linalg::{Accuracy, BlockMatrix, Solver};
 
 /// M is the consistent mass matrix, and S the Laplacian with a coefficient for each axis.
 pub struct Helmholtz {
@@ -39,7 +39,7 @@ impl Helmholtz {
                 }
             }
         }
-        let solver = Solver::new(space, prefix, space.total_volume / space.domain.cells())?;
+        let solver = Solver::new(&space.graph, prefix, space.total_volume / space.domain.cells())?;
         Ok(Self { mass, laplacian, held, mass_factor: None, solver })
     }
 

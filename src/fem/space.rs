@@ -1,12 +1,11 @@
 //! Linear shape functions on a rank's cells.
 
-use crate::linalg::{Dissection, Hierarchy};
+use crate::linalg::Graph;
 use crate::mesh::simplex::{area_normal, norm, shape_gradients, signed_volume};
 use crate::mesh::{Domain, Mesh, Region};
 use crate::parallel::Comm;
 use crate::problem::Selection;
 use crate::sparse::Rows;
-use std::cell::OnceCell;
 use std::rc::Rc;
 
 /// A vector at each of a rank's nodes, ghosts included.
@@ -32,8 +31,7 @@ pub struct Space<const D: usize> {
     gradients: Vec<[f64; D]>,
     pub incidences: Rows<Incidence>,
     pub pattern: Rc<Rows<u32>>,
-    hierarchy: OnceCell<Rc<Hierarchy>>,
-    pub(super) dissection: Dissection,
+    pub graph: Graph,
 }
 
 impl<const D: usize> Space<D> {
@@ -73,7 +71,15 @@ impl<const D: usize> Space<D> {
                     .for_each(|(slot, &other)| *slot = slots[other as usize]);
             }
         }
+        let pattern = Rc::new(pattern);
         Self {
+            graph: Graph::new(
+                D,
+                mesh.nodes.clone(),
+                mesh.points.clone(),
+                pattern.clone(),
+                mesh.coarser.clone(),
+            ),
             domain: domain.clone(),
             total_volume: mesh.comm().sum(volumes.iter().sum()),
             mesh,
@@ -81,9 +87,7 @@ impl<const D: usize> Space<D> {
             volumes,
             gradients,
             incidences,
-            pattern: Rc::new(pattern),
-            hierarchy: OnceCell::new(),
-            dissection: Dissection::default(),
+            pattern,
         }
     }
 
@@ -134,10 +138,6 @@ impl<const D: usize> Space<D> {
 
     pub fn select(&self, selection: &Selection) -> Region {
         self.domain.select(&self.mesh, &selection.names)
-    }
-
-    pub(super) fn hierarchy(&self) -> Rc<Hierarchy> {
-        self.hierarchy.get_or_init(|| Rc::new(Hierarchy::new(&self.mesh, &self.pattern))).clone()
     }
 }
 

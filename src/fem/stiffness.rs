@@ -1,10 +1,10 @@
 //! The stiffness matrix under one set of supports, assembled a row at a time.
 
 use super::elastic::{plus_identity, trace};
-use crate::linalg::{Accuracy, Block, Solver, product};
 use super::supports::Supports;
 use super::{Elastic, Space, add_scaled};
 use crate::error::Result;
+use crate::linalg::{Accuracy, Block, Solver, product};
 use crate::timing::{self, Phase};
 
 pub struct Stiffness<const D: usize> {
@@ -15,7 +15,7 @@ pub struct Stiffness<const D: usize> {
 impl<const D: usize> Stiffness<D> {
     pub fn new(space: &Space<D>, elastic: &Elastic, supports: Supports<D>) -> Result<Self> {
         let typical_entry = elastic.shear * if D == 2 { space.thickness } else { space.domain.spacing() };
-        Ok(Self { supports, solver: Solver::new(space, "", typical_entry)? })
+        Ok(Self { supports, solver: Solver::new(&space.graph, "", typical_entry)? })
     }
 
     /// Assembles the `changed` rows anew, with each cell's stiffness scaled by `tau`.

@@ -1,9 +1,9 @@
 //! What holds a case: the directions in which each node may still move, and springs.
 
 use super::elastic::{plus_identity, trace};
-use crate::linalg::{Block, times};
 use super::space::truncate;
 use super::{Space, add_scaled};
+use crate::linalg::{Block, times};
 use crate::mesh::simplex::{Point, area_normal, dot, norm};
 use crate::parallel::Key;
 use crate::problem::{Case, Fix, Selection};

@@ -1,7 +1,8 @@
 //! The levels of multigrid as far as they depend on the mesh alone.
 
+use super::Graph;
 use super::coarsen::coarsen;
-use crate::mesh::{Coarser, Interpolation, Mesh};
+use crate::mesh::{Coarser, Interpolation};
 use crate::sparse::Rows;
 use std::rc::Rc;
 
@@ -20,17 +21,17 @@ pub struct Transfer {
 
 impl Hierarchy {
     /// Follows the mesh's refinement as far as that goes, and picks coarser nodes from there.
-    pub fn new(mesh: &Mesh, pattern: &Rc<Rows<u32>>) -> Self {
+    pub fn new(graph: &Graph) -> Self {
         let mut transfers: Vec<Transfer> = Vec::new();
-        let mut count = mesh.nodes.total();
-        while transfers.is_empty() || count > MOST_COARSEST_NODES[mesh.dimension() - 2] {
+        let mut count = graph.nodes.total();
+        while transfers.is_empty() || count > MOST_COARSEST_NODES[graph.dimension - 2] {
             let finer = transfers.last();
-            let pattern = finer.map_or(pattern, |level| &level.pattern);
+            let pattern = finer.map_or(&graph.pattern, |level| &level.pattern);
             let (nodes, points) = finer
-                .map_or((&mesh.nodes, &mesh.points), |level| (&level.coarse.nodes, &level.coarse.points));
-            let nested = mesh.coarser.get(transfers.len());
+                .map_or((&graph.nodes, &graph.points), |level| (&level.coarse.nodes, &level.coarse.points));
+            let nested = graph.nested.get(transfers.len());
             let coarse =
-                nested.cloned().unwrap_or_else(|| Rc::new(coarsen(nodes, points, pattern, mesh.dimension())));
+                nested.cloned().unwrap_or_else(|| Rc::new(coarsen(nodes, points, pattern, graph.dimension)));
             let before = std::mem::replace(&mut count, coarse.nodes.total());
             transfers.push(Transfer::new(coarse, pattern));
             // With only a few nodes left on each rank, no more can go.

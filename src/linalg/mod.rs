@@ -4,6 +4,7 @@ mod cholesky;
 mod coarsen;
 mod dense;
 mod fronts;
+mod graph;
 mod hardware;
 mod hierarchy;
 mod matrix;
@@ -13,7 +14,6 @@ mod solver;
 mod system;
 mod upper;
 
-pub use fronts::Dissection;
-pub use hierarchy::Hierarchy;
-pub use matrix::{Block, BlockMatrix, dot, product, times};
+pub use graph::Graph;
+pub use matrix::{Block, BlockMatrix, add_scaled, dot, product, times};
 pub use solver::{Accuracy, Solver, choose_method};

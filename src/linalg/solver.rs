@@ -1,12 +1,12 @@
 //! Solves one system: the choice of method and of precision, and the checks on a solution.
 
+use super::Graph;
 use super::cholesky::Cholesky;
-use super::matrix::{BlockMatrix, dot};
+use super::matrix::{BlockMatrix, add_scaled, dot};
 use super::multigrid::Multigrid;
 use super::system::{Preconditioner, System, petsc_matrix};
 use crate::error::{Error, Kind, Result};
-use crate::fem::{Space, add_scaled};
-use crate::mesh::Mesh;
+use crate::parallel::Layout;
 use crate::petsc::{self, Guess, Ksp, Method};
 use std::rc::Rc;
 
@@ -37,7 +37,7 @@ pub struct Solver<const B: usize> {
     ksp: Option<Ksp>,
     prefix: &'static str,
     method: Method,
-    mesh: Rc<Mesh>,
+    nodes: Rc<Layout>,
     system: System<B>,
     /// Work space for a correction and its load.
     correction: Vec<[f64; B]>,
@@ -48,23 +48,23 @@ pub struct Solver<const B: usize> {
 
 impl<const B: usize> Solver<B> {
     /// A solver that reads PETSc options with this `prefix`. `typical_entry` is about the size of the diagonal.
-    pub fn new<const D: usize>(space: &Space<D>, prefix: &'static str, typical_entry: f64) -> Result<Self> {
-        let (mesh, nodes) = (space.mesh.clone(), &space.mesh.nodes);
-        let matrix = BlockMatrix::zero(nodes, &space.pattern);
-        let mut method = choose_method(D, nodes.total(), nodes.comm.size());
+    pub fn new(graph: &Graph, prefix: &'static str, typical_entry: f64) -> Result<Self> {
+        let nodes = graph.nodes.clone();
+        let matrix = BlockMatrix::zero(&nodes, &graph.pattern);
+        let mut method = choose_method(graph.dimension, nodes.total(), nodes.comm.size());
         let (preconditioner, ksp) = if ["pc_", "mg_"].iter().any(|name| petsc::has_option(prefix, name)) {
             if petsc::has_option(prefix, "pc_factor") {
                 method = Method::Direct;
             }
-            (Preconditioner::Petsc(petsc_matrix(&matrix, &mesh)?), None)
+            (Preconditioner::Petsc(petsc_matrix(&matrix, graph)?), None)
         } else {
             let preconditioner = match method {
                 Method::Direct => {
-                    Preconditioner::Cholesky(Box::new(Cholesky::new(&matrix, &space.dissection)))
+                    Preconditioner::Cholesky(Box::new(Cholesky::new(&matrix, &graph.dissection)))
                 }
                 Method::Multigrid => Preconditioner::Multigrid(Box::new(Multigrid::new(
                     &matrix,
-                    space.hierarchy(),
+                    graph.hierarchy(),
                     typical_entry,
                 ))),
             };
@@ -72,7 +72,7 @@ impl<const B: usize> Solver<B> {
         };
         let (correction, unbalanced) = (vec![[0.0; B]; nodes.len()], vec![[0.0; B]; nodes.len()]);
         let system = System::new(matrix, preconditioner);
-        Ok(Self { ksp, prefix, method, mesh, system, correction, unbalanced, iterations: 0 })
+        Ok(Self { ksp, prefix, method, nodes, system, correction, unbalanced, iterations: 0 })
     }
 
     /// After a change, call [`Self::update`].
@@ -106,7 +106,7 @@ impl<const B: usize> Solver<B> {
 
     /// Solves from the guess in `solution`. Both vectors hold ghosts too, with their owners' values.
     pub fn solve(&mut self, load: &[[f64; B]], solution: &mut [[f64; B]], accuracy: Accuracy) -> Result<()> {
-        let (nodes, tolerance) = (self.mesh.nodes.clone(), accuracy.tolerance);
+        let (nodes, tolerance) = (self.nodes.clone(), accuracy.tolerance);
         let [load_size, guess_size] =
             nodes.comm.sums([dot(&nodes, load, load), dot(&nodes, solution, solution)]).map(f64::sqrt);
         if load_size == 0.0 {
@@ -154,8 +154,7 @@ impl<const B: usize> Solver<B> {
         tolerance: f64,
     ) {
         let size = if has_guess { self.scale_guess(load, solution) } else { self.system.load_size };
-        let Self { system, correction, unbalanced, mesh, ksp, iterations, .. } = self;
-        let nodes = &*mesh.nodes;
+        let Self { system, correction, unbalanced, nodes, ksp, iterations, .. } = self;
         let reduction = tolerance * system.load_size / size;
         if reduction >= 1.0 || reduction.is_nan() {
             return;
@@ -181,13 +180,13 @@ impl<const B: usize> Solver<B> {
         let factor = self.balance(load, guess).scale(guess);
         let entries = self.unbalanced.as_flattened_mut().iter_mut().zip(load.as_flattened());
         entries.for_each(|(force, load)| *force = load - factor * *force);
-        let nodes = &*self.mesh.nodes;
+        let nodes = &*self.nodes;
         nodes.comm.sum(dot(nodes, &self.unbalanced, &self.unbalanced)).sqrt()
     }
 
     /// Leaves the forces of `solution` in `unbalanced`.
     fn balance(&mut self, load: &[[f64; B]], solution: &[[f64; B]]) -> Balance {
-        let (nodes, force) = (&*self.mesh.nodes, &mut self.unbalanced);
+        let (nodes, force) = (&*self.nodes, &mut self.unbalanced);
         self.system.matrix.multiply(solution, force);
         let entries = force[..nodes.owned].as_flattened().iter().zip(load.as_flattened());
         let unbalanced = entries.map(|(force, load)| (force - load).powi(2)).sum();

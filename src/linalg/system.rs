@@ -1,10 +1,10 @@
 //! A matrix with its preconditioner, in the form that PETSc's Krylov solver calls.
 
+use super::Graph;
 use super::cholesky::Cholesky;
 use super::matrix::BlockMatrix;
 use super::multigrid::Multigrid;
 use crate::error::Result;
-use crate::mesh::Mesh;
 use crate::petsc::{self, Operator};
 
 pub struct System<const B: usize> {
@@ -57,7 +57,7 @@ impl<const B: usize> Operator for System<B> {
 }
 
 /// An empty PETSc matrix with the same pattern.
-pub fn petsc_matrix<const B: usize>(matrix: &BlockMatrix<B>, mesh: &Mesh) -> Result<petsc::Matrix> {
+pub fn petsc_matrix<const B: usize>(matrix: &BlockMatrix<B>, graph: &Graph) -> Result<petsc::Matrix> {
     let (nodes, width) = (&matrix.nodes, B as u64);
     let numbers = nodes.numbers_by_rank();
     let blocks = (0..nodes.len()).flat_map(|row| matrix.row(row).map(move |(column, _)| (row, column)));
@@ -68,7 +68,7 @@ pub fn petsc_matrix<const B: usize>(matrix: &BlockMatrix<B>, mesh: &Mesh) -> Res
     let mut copy = petsc::Matrix::new(nodes.comm.raw(), nodes.owned * B, B, places)?;
     if B > 1 {
         copy.set_rigid_modes(
-            &mesh.points[..nodes.owned].iter().flat_map(|point| &point[..B]).copied().collect::<Vec<_>>(),
+            &graph.points[..nodes.owned].iter().flat_map(|point| &point[..B]).copied().collect::<Vec<_>>(),
         )?;
     }
     Ok(copy)

@@ -2,10 +2,10 @@
 
 use super::design::{Description, candidate_path};
 use super::fields::MeshFile;
-use crate::checkpoint::h5::Care;
-use super::xdmf::{self, Field, Grid, On};
 use super::preview;
+use super::xdmf::{self, Field, Grid, On};
 use crate::checkpoint::atomic;
+use crate::checkpoint::h5::Care;
 use crate::error::{Error, Result};
 use crate::evolution::{Candidate, Model, Progress, Record};
 use crate::front::Job;

@@ -1,7 +1,7 @@
 //! A distributed mesh and its fields as HDF5 datasets, numbered so that the partition does not show.
 
-use crate::checkpoint::h5::Contents;
 use super::xdmf::{self, On};
+use crate::checkpoint::h5::Contents;
 use crate::mesh::Mesh;
 use crate::parallel::{Key, sort_rows};
 use bytemuck::Pod;

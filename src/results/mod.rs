@@ -13,4 +13,3 @@ mod samples;
 pub mod tables;
 pub mod view;
 pub mod xdmf;
-

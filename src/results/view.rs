@@ -1,8 +1,8 @@
 //! A problem's regions, supports and loads as fields for ParaView.
 
 use super::fields::MeshFile;
-use crate::checkpoint::h5::Care;
 use super::xdmf::{self, On};
+use crate::checkpoint::h5::Care;
 use crate::error::{Error, Result};
 use crate::evolution::Model;
 use std::path::Path;
@@ -55,5 +55,5 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
         );
     }
     file.contents.write(&data, Care::Plain)?;
-    space.comm().on_first(|| super::atomic::write(path, xdmf::single(&file.grid)))
+    space.comm().on_first(|| crate::checkpoint::atomic::write(path, xdmf::single(&file.grid)))
 }

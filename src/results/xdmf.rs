@@ -1,8 +1,8 @@
 //! XDMF files, which tell ParaView what the HDF5 files hold.
 
-use crate::checkpoint::atomic;
 use super::design::{Description, Reader, candidate_name, candidate_path};
 use super::markup::escape;
+use crate::checkpoint::atomic;
 use crate::error::Result;
 use crate::front::{Candidate, Front};
 use crate::problem::Problem;

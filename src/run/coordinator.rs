@@ -3,13 +3,13 @@
 use super::opening::{Opening, Request, refuse_other_results, warn_of_damage};
 use super::status::Status;
 use super::{logger, narration};
+use crate::checkpoint::lock::Lock;
+use crate::checkpoint::{Checkpoints, JobState, RunState, read_job_state};
 use crate::error::{Error, Result};
 use crate::front::{Front, Job, Outcome};
 use crate::parallel::{Comm, Listener};
 use crate::problem::Problem;
-use crate::checkpoint::{Checkpoints, JobState, RunState, read_job_state};
 use crate::results::design::{Reader, candidate_path};
-use crate::checkpoint::lock::Lock;
 use crate::results::{folder, report, tables, xdmf};
 use crate::timing::{self, Phase};
 use serde::{Deserialize, Serialize};

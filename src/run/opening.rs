@@ -1,13 +1,13 @@
 //! Decides, on the first rank, whether a command starts a run or goes on with the one in its folder.
 
 use super::setup::read_mesh;
+use crate::checkpoint::lock::Lock;
+use crate::checkpoint::{Checkpoints, Found, RunState};
 use crate::error::{Error, Result};
 use crate::front::Front;
 use crate::mesh::input::InputMesh;
 use crate::problem::{MeshSource, Source};
-use crate::checkpoint::{Checkpoints, Found, RunState};
 use crate::results::folder;
-use crate::checkpoint::lock::Lock;
 use std::path::Path;
 
 const HINT: &str = "use another folder, or --fresh to discard it";

@@ -1,10 +1,10 @@
 //! The progress of a run: noted as it goes, and shown by `status`.
 
 use super::opening::warn_of_damage;
-use crate::error::{Error, Result};
-use crate::front::Front;
 use crate::checkpoint::{Checkpoints, RunState};
 use crate::checkpoint::{atomic, lock};
+use crate::error::{Error, Result};
+use crate::front::Front;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs;

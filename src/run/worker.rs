@@ -3,12 +3,12 @@
 use super::coordinator::{Coordinator, News};
 use super::deadline::Deadline;
 use super::opening::warn_of_damage;
+use crate::checkpoint::{Checkpoints, read_job, write_job};
 use crate::error::{Error, Kind, Result};
 use crate::evolution::{Candidate, Optimiser, Style};
 use crate::front::{Job, Outcome, Start, Status};
 use crate::parallel::{Comm, Queue};
 use crate::results::candidate;
-use crate::checkpoint::{Checkpoints, read_job, write_job};
 use crate::timing::{self, Phase};
 use std::path::Path;
 use std::time::{Duration, Instant};

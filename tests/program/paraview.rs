@@ -6,7 +6,8 @@ use serde_json::Value;
 
 /// The steps of each file, on which ParaView's three readers must agree. A step has each array's largest value.
 fn read<const N: usize>(folder: &Folder, files: [&str; N]) -> [Vec<Value>; N] {
-    let outcome = folder.shell(&format!("pvpython \"$ROOT/src/results/xdmf/read.py\" '{}'", files.join("' '")));
+    let outcome =
+        folder.shell(&format!("pvpython \"$ROOT/src/results/xdmf/read.py\" '{}'", files.join("' '")));
     let steps: Vec<Value> =
         outcome.exits(0).lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
     assert!(!outcome.stderr.contains("ERR"), "{outcome}");

@@ -14,8 +14,8 @@ mod scanner;
 #[cfg(test)]
 mod tests;
 
-use crate::mesh::input::InputMesh;
 use crate::error::{Error, Result};
+use crate::mesh::input::InputMesh;
 use crate::text;
 use draft::Draft;
 use std::path::Path;

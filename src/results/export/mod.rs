@@ -9,8 +9,8 @@ mod parts;
 mod stl;
 mod vtu;
 
-use crate::checkpoint::atomic;
 use super::design::{Description, Reader, Region, candidate_path};
+use crate::checkpoint::atomic;
 use crate::error::{Error, Result};
 use crate::mesh::Facets;
 use crate::mesh::simplex::{Bounds, Simplices, signed_volume};

@@ -2,8 +2,8 @@
 
 mod picture;
 
-use crate::checkpoint::atomic;
 use super::design::{History, Reader, candidate_path};
+use crate::checkpoint::atomic;
 use crate::error::Result;
 use crate::front::{Candidate, Front};
 use crate::problem::Problem;

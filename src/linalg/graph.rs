@@ -1,0 +1,39 @@
+//! The nodes of a family of matrices and their couplings, with what the solvers plan from those alone.
+
+use super::fronts::Dissection;
+use super::hierarchy::Hierarchy;
+use crate::mesh::Coarser;
+use crate::mesh::simplex::Point;
+use crate::parallel::Layout;
+use crate::sparse::Rows;
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+pub struct Graph {
+    pub dimension: usize,
+    pub nodes: Rc<Layout>,
+    pub points: Vec<Point>,
+    /// The sorted columns of each row.
+    pub pattern: Rc<Rows<u32>>,
+    /// The coarser sets of nodes that these were refined from, finest first.
+    pub nested: Vec<Rc<Coarser>>,
+    pub(super) dissection: Dissection,
+    hierarchy: OnceCell<Rc<Hierarchy>>,
+}
+
+impl Graph {
+    pub fn new(
+        dimension: usize,
+        nodes: Rc<Layout>,
+        points: Vec<Point>,
+        pattern: Rc<Rows<u32>>,
+        nested: Vec<Rc<Coarser>>,
+    ) -> Self {
+        let (dissection, hierarchy) = Default::default();
+        Self { dimension, nodes, points, pattern, nested, dissection, hierarchy }
+    }
+
+    pub(super) fn hierarchy(&self) -> Rc<Hierarchy> {
+        self.hierarchy.get_or_init(|| Rc::new(Hierarchy::new(self))).clone()
+    }
+}
