@@ -12,6 +12,7 @@ mod file;
 mod model;
 mod overrides;
 mod settings;
+mod sharing;
 mod source;
 #[cfg(test)]
 mod tests;

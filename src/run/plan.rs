@@ -41,26 +41,13 @@ pub struct Size {
 
 impl Size {
     pub fn new(problem: &Problem, dimension: usize, cells: f64, coarsest_cells: f64) -> Self {
-        let held = problem.cases.iter().map(|case| {
-            let supports: Vec<_> =
-                case.supports.iter().map(|support| (&support.on.names, support.fix)).collect();
-            (
-                supports,
-                case.springs
-                    .iter()
-                    .map(|spring| (&spring.on.names, spring.stiffness, spring.direction))
-                    .collect::<Vec<_>>(),
-            )
-        });
-        let held: Vec<_> = held.collect();
-        let matrices = (0..held.len()).filter(|&case| !held[..case].contains(&held[case])).count();
         Self {
             dimension,
             cells,
             coarsest_cells,
             adapt_levels: problem.mesh.adapt_levels,
-            matrices,
-            cases: held.len(),
+            matrices: problem.matrix_count(),
+            cases: problem.cases.len(),
         }
     }
 

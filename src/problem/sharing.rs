@@ -1,0 +1,88 @@
+//! Which load cases share a stiffness matrix.
+
+use super::{Case, Fix, Problem};
+use std::collections::BTreeSet;
+
+impl Problem {
+    /// The stiffness matrix of each case, numbered in order of first use.
+    ///
+    /// Cases share one if they hold the same regions in the same ways, in whatever order they say so.
+    pub fn matrix_of_case(&self) -> Vec<usize> {
+        let mut distinct = Vec::new();
+        let number = |case| {
+            let held = (supports(case), springs(case));
+            distinct.iter().position(|other| *other == held).unwrap_or_else(|| {
+                distinct.push(held);
+                distinct.len() - 1
+            })
+        };
+        self.cases.iter().map(number).collect()
+    }
+
+    pub fn matrix_count(&self) -> usize {
+        self.matrix_of_case().into_iter().max().map_or(0, |last| last + 1)
+    }
+}
+
+/// Each supported region with each axis that is fixed there; `None` is a roller's normal.
+fn supports(case: &Case) -> BTreeSet<(&String, Option<usize>)> {
+    let mut held = BTreeSet::new();
+    for support in &case.supports {
+        for name in &support.on.names {
+            match support.fix {
+                Fix::Axes(axes) => held.extend((0..3).filter(|&k| axes[k]).map(|axis| (name, Some(axis)))),
+                Fix::Normal => held.extend([(name, None)]),
+            }
+        }
+    }
+    held
+}
+
+/// Each spring's regions, stiffness and direction. Springs add up, so one that is given twice counts twice.
+fn springs(case: &Case) -> Vec<(BTreeSet<&String>, u64, [u64; 3])> {
+    let springs = case.springs.iter().map(|spring| {
+        (spring.on.names.iter().collect(), spring.stiffness.to_bits(), spring.direction.map(f64::to_bits))
+    });
+    let mut sorted: Vec<_> = springs.collect();
+    sorted.sort();
+    sorted
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::problem::Source;
+
+    /// The matrices of cases that are held in these ways.
+    fn matrices(held: &[&str]) -> Vec<usize> {
+        let mut text = "mesh.box = { size = [2, 1], cells = [2, 1] }
+            regions = { a.box = [[0, 0], [0, 1]], b.box = [[2, 0], [2, 1]] }
+            material = { young = 1, poisson = 0.3 }
+            objective = [{ kind = 'compliance', case = '0' }]
+            constraint = [{ kind = 'volume', max = 0.5 }]\n"
+            .to_owned();
+        for (name, held) in held.iter().enumerate() {
+            text += &format!("[[case]]\nname = '{name}'\nloads = [{{ on = 'b', force = [1, 1] }}]\n{held}\n");
+        }
+        Source { path: "held.toml".into(), text, overrides: Vec::new() }.parse().unwrap().matrix_of_case()
+    }
+
+    #[test]
+    fn supports_count_as_a_set() {
+        let held = [
+            "supports = [{ on = 'a', fix = ['x', 'y'] }, { on = 'b', fix = ['y'] }]",
+            "supports = [{ on = 'a', fix = ['x', 'y'] }, { on = 'b', fix = 'normal' }]",
+            "supports = [{ on = ['b', 'a'], fix = ['y'] }, { on = 'a', fix = ['y', 'x'] }]",
+            "supports = [{ on = 'b', fix = ['x', 'y'] }, { on = 'a', fix = ['y'] }]",
+        ];
+        assert_eq!(matrices(&held), [0, 1, 0, 2]);
+    }
+
+    #[test]
+    fn springs_count_in_any_order_and_as_often_as_they_are_given() {
+        let soft = "{ on = 'a', stiffness = 1, direction = [1, 0] }";
+        let hard = "{ on = 'a', stiffness = 2, direction = [1, 0] }";
+        let lists = [&[soft, hard][..], &[hard, soft], &[soft], &[soft, soft]];
+        let held = lists.map(|list| format!("springs = [{}]", list.join(", ")));
+        assert_eq!(matrices(&held.each_ref().map(String::as_str)), [0, 0, 1, 2]);
+    }
+}
