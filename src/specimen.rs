@@ -88,7 +88,8 @@ pub fn setup(comm: &Comm, mesh: InputMesh, text: &str, overrides: &[&str]) -> Se
         };
     }
     let overrides = overrides.iter().map(ToString::to_string).collect();
-    Setup::new(comm, &Source { path: "block.toml".into(), text, overrides }, Some(mesh)).unwrap()
+    Setup::new(comm, &Source { path: "block.toml".into(), text, overrides, defaults: None }, Some(mesh))
+        .unwrap()
 }
 
 pub fn distributed(comm: &Comm, domain: &Domain) -> Rc<Mesh> {

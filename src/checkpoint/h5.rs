@@ -22,14 +22,16 @@ pub struct Contents<'a> {
     bytes: usize,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Care {
     /// For viewing: complete or absent.
     Plain,
     /// Also on the disk before it has its name.
     Synced,
-    /// Also with a version and a checksum, and with a fallback beside it.
+    /// Also with a version and a checksum.
     Sealed,
+    /// Also with a fallback beside it.
+    Doubled,
 }
 
 impl<'a> Contents<'a> {
@@ -98,7 +100,7 @@ impl<'a> Contents<'a> {
     fn write_aside(&self, aside: &Path, care: Care) -> hdf5::Result<()> {
         let mut builder = hdf5::File::with_options();
         builder.with_fapl(|access| access.mpio(self.comm.raw(), None));
-        if care == Care::Sealed {
+        if care >= Care::Sealed {
             builder.with_fcpl(|creation| creation.userblock(seal::HEADER_BYTES as u64));
         }
         let file = builder.create(aside)?;
@@ -146,13 +148,13 @@ fn publish(aside: &Path, path: &Path, care: Care) -> io::Result<()> {
     let file = File::options().read(true).write(true).open(aside)?;
     // Gives back the room that was not needed.
     file.set_len(file.metadata()?.len())?;
-    if care == Care::Sealed {
+    if care >= Care::Sealed {
         seal::write(&file)?;
     }
     if care != Care::Plain {
         file.sync_all()?;
     }
-    if care == Care::Sealed {
+    if care == Care::Doubled {
         keep_fallback(aside, path)?;
     }
     fs::rename(aside, path)?;

@@ -1,9 +1,13 @@
 //! The files under `checkpoint/`, from which a run goes on.
 
 pub mod atomic;
+mod convert;
+pub mod format1;
+pub mod format2;
 pub mod h5;
 pub mod lock;
 pub mod seal;
+pub mod stored;
 
 pub use seal::FORMAT;
 
@@ -15,8 +19,10 @@ use crate::mesh::simplex::Simplices;
 use crate::parallel::{Comm, Key, Table};
 use crate::problem::Source;
 use h5::{Care, Contents};
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use seal::Sound;
+use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
+use stored::Storable;
 
 pub const FOLDER: &str = "checkpoint";
 
@@ -24,14 +30,13 @@ pub const FOLDER: &str = "checkpoint";
 pub struct Checkpoints(PathBuf);
 
 /// `run.h5`: the problem, and the front as its latest batch was planned.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct RunState {
     pub source: Source,
     pub front: Front,
 }
 
 /// What a job's file says beside its nodes.
-#[derive(Serialize, Deserialize)]
 pub struct JobState {
     pub job: Job,
     /// The number of ranks that solved it.
@@ -65,21 +70,21 @@ impl Checkpoints {
     /// `alone` is this rank's own communicator, here and in [`Self::write_mesh`].
     pub fn write_run(&self, alone: &Comm, state: &RunState) -> Result<()> {
         let mut contents = Contents::new(alone);
-        contents.add_json("state", state);
-        contents.write(&self.0.join("run.h5"), Care::Sealed)
+        contents.add_json("state", &state.clone().store());
+        contents.write(&self.0.join("run.h5"), Care::Doubled)
     }
 
     /// Fails if there are such files and none is sound.
     pub fn read_run(&self) -> Result<Found<RunState>> {
-        read_essential(&self.0.join("run.h5"), |file| json(file, "state"))
+        read_essential(&self.0.join("run.h5"), |file| file.json::<format1::Run, _>("state"))
     }
 
     pub fn write_mesh(&self, alone: &Comm, mesh: &InputMesh) -> Result<()> {
         let mut contents = Contents::new(alone);
         contents.add("points", mesh.points.as_flattened().to_vec(), Some(3));
         contents.add("cells", mesh.cells.flat().to_vec(), Some(mesh.cells.corners()));
-        contents.add_json("groups", &mesh.groups);
-        contents.write(&self.0.join("mesh.h5"), Care::Sealed)
+        contents.add_json("groups", &mesh.groups.clone().store());
+        contents.write(&self.0.join("mesh.h5"), Care::Doubled)
     }
 
     pub fn read_mesh(&self) -> Result<Found<InputMesh>> {
@@ -88,7 +93,7 @@ impl Checkpoints {
             Ok(InputMesh {
                 points: file.dataset("points")?.read_raw::<f64>()?.as_chunks().0.to_vec(),
                 cells: Simplices::from_flat(cells.shape()[1], cells.read_raw()?),
-                groups: json::<Vec<Group>>(file, "groups")?,
+                groups: file.json::<Vec<format1::Group>, Vec<Group>>("groups")?,
                 notes: Vec::new(),
             })
         })
@@ -111,12 +116,12 @@ pub fn write_job(
     snapshot: Option<Snapshot>,
 ) -> Result<()> {
     let mut contents = Contents::new(comm);
-    let (progress, nodes) = snapshot.map(|snapshot| (snapshot.progress, snapshot.nodes)).unzip();
-    contents.add_json(
-        "state",
-        &JobState { job: job.clone(), ranks: comm.size(), outcome: outcome.cloned(), progress },
-    );
-    if let Some(Table { keys, values, width, .. }) = nodes {
+    let (progress, nodes) =
+        snapshot.map(|Snapshot { progress, columns, nodes }| (progress, (columns, nodes))).unzip();
+    let state = JobState { job: job.clone(), ranks: comm.size(), outcome: outcome.cloned(), progress };
+    contents.add_json("state", &state.store());
+    if let Some((columns, Table { keys, values, width, .. })) = nodes {
+        contents.add_json("columns", &columns);
         contents.add(
             "keys",
             keys.iter().flat_map(|&key| [(key >> 64) as u64, key as u64]).collect(),
@@ -124,48 +129,79 @@ pub fn write_job(
         );
         contents.add("values", values, Some(width));
     }
-    contents.write(path, Care::Sealed)
+    contents.write(path, Care::Doubled)
 }
 
 /// Reads what a job's file says, on this rank alone.
 pub fn read_job_state(path: &Path) -> Result<Found<JobState>> {
     let (sound, faults) = seal::newest_sound(path)?;
-    Ok((sound.map(|path| read(&path, |file| json(file, "state"))).transpose()?, faults))
+    Ok((sound.map(|sound| read(&sound, Open::job_state)).transpose()?, faults))
 }
 
-/// Reads a job's file on any number of ranks, each a part of its nodes.
-pub fn read_job(comm: &Comm, path: &Path) -> Result<Found<(Job, Snapshot)>> {
+/// Reads a job's file on any number of ranks, each a part of its nodes. `dimension` is that of its mesh.
+pub fn read_job(comm: &Comm, path: &Path, dimension: usize) -> Result<Found<(Job, Snapshot)>> {
     let (sound, faults) = comm.on_first(|| seal::newest_sound(path))?;
-    let Some(path) = sound else { return Ok((None, faults)) };
-    let part = read(&path, |file| {
-        let JobState { job, progress: Some(progress), .. } = json(file, "state")? else { return Ok(None) };
+    let Some(sound) = sound else { return Ok((None, faults)) };
+    let part = read(&sound, |file| {
+        let JobState { job, progress: Some(progress), .. } = file.job_state()? else { return Ok(None) };
         let (keys, values) = (file.dataset("keys")?, file.dataset("values")?);
-        let (rows, width) = (comm.share(keys.shape()[0]), values.shape()[1]);
+        let (rows, columns) = (comm.share(keys.shape()[0]), file.columns(values.shape()[1], dimension)?);
         let halves = keys.read_slice_2d::<u64, _>((rows.clone(), ..))?;
         let keys: Vec<Key> =
             halves.rows().into_iter().map(|key| Key::from(key[0]) << 64 | Key::from(key[1])).collect();
         let values: Vec<f64> = values.read_slice_2d((rows, ..))?.into_iter().collect();
-        Ok(Some((job, progress, keys, values, width)))
+        Ok(Some((job, progress, keys, values, columns)))
     });
-    let assemble = |(job, progress, keys, values, width): (_, _, Vec<_>, Vec<_>, _)| {
-        (job, Snapshot { progress, nodes: Table::new(comm, &keys, &values, width) })
+    let assemble = |(job, progress, keys, values, columns): (_, _, Vec<_>, Vec<_>, Vec<_>)| {
+        (job, Snapshot { progress, nodes: Table::new(comm, &keys, &values, columns.len()), columns })
     };
     Ok((comm.agree(part)?.map(assemble), faults))
 }
 
-fn read_essential<T>(path: &Path, contents: impl FnOnce(&hdf5::File) -> hdf5::Result<T>) -> Result<Found<T>> {
+fn read_essential<T>(path: &Path, contents: impl FnOnce(&Open) -> hdf5::Result<T>) -> Result<Found<T>> {
     match seal::newest_sound(path)? {
         (None, faults) if !faults.is_empty() => {
             Err(Error::new(Kind::Damaged, format!("{}; no sound copy is left", faults.join("; "))))
         }
-        (sound, faults) => Ok((sound.map(|path| read(&path, contents)).transpose()?, faults)),
+        (sound, faults) => Ok((sound.map(|sound| read(&sound, contents)).transpose()?, faults)),
     }
 }
 
-fn read<T>(path: &Path, contents: impl FnOnce(&hdf5::File) -> hdf5::Result<T>) -> Result<T> {
-    hdf5::File::open(path).and_then(|file| contents(&file)).map_err(|cause| Error::file("read", path, cause))
+fn read<T>(Sound { path, format }: &Sound, contents: impl FnOnce(&Open) -> hdf5::Result<T>) -> Result<T> {
+    hdf5::File::open(path)
+        .and_then(|file| contents(&Open { file, format: *format }))
+        .map_err(|cause| Error::file("read", path, cause))
 }
 
-fn json<T: DeserializeOwned>(file: &hdf5::File, name: &str) -> hdf5::Result<T> {
-    serde_json::from_slice(&file.dataset(name)?.read_raw::<u8>()?).map_err(|cause| cause.to_string().into())
+/// A sound file, which is read as its own format says: a folder may hold files of several.
+struct Open {
+    file: hdf5::File,
+    format: u32,
+}
+
+impl Open {
+    fn dataset(&self, name: &str) -> hdf5::Result<hdf5::Dataset> {
+        self.file.dataset(name)
+    }
+
+    fn json<Format1, T>(&self, name: &str) -> hdf5::Result<T>
+    where
+        Format1: DeserializeOwned + Into<T::Stored>,
+        T: Storable<Stored: DeserializeOwned>,
+    {
+        stored::decode::<Format1, T>(self.format, &self.dataset(name)?.read_raw::<u8>()?)
+            .map_err(|cause| cause.to_string().into())
+    }
+
+    fn job_state(&self) -> hdf5::Result<JobState> {
+        self.json::<format1::JobState, _>("state")
+    }
+
+    fn columns(&self, width: usize, dimension: usize) -> hdf5::Result<Vec<String>> {
+        let names = match self.format {
+            1 => format1::columns(width, dimension),
+            _ => self.json::<Vec<String>, _>("columns")?,
+        };
+        if names.len() == width { Ok(names) } else { Err("its columns do not suit this problem".into()) }
+    }
 }

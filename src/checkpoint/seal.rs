@@ -4,14 +4,23 @@
 //! file can crash, has seen it.
 
 use crate::error::{Error, Kind, Result};
+use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 pub const HEADER_BYTES: usize = 512;
 const OPENING: &str = "topofront checkpoint\nformat ";
+const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
+
+/// A file whose checksum holds.
+#[derive(Serialize, Deserialize)]
+pub struct Sound {
+    pub path: PathBuf,
+    pub format: u32,
+}
 
 /// The fallback for `path`: the file that it replaced, or else a copy of it.
 pub fn previous(path: &Path) -> PathBuf {
@@ -38,40 +47,63 @@ fn header(mut file: &File, format: u32) -> io::Result<String> {
     ))
 }
 
-pub fn verify(path: &Path) -> Result<()> {
-    let unreadable = |cause: io::Error| Error::file("read", path, cause);
-    let damaged = |cause: &str| Error::new(Kind::Damaged, format!("{} is damaged: {cause}", path.display()));
-    let file = File::open(path).map_err(unreadable)?;
-    let mut stored = Vec::new();
-    (&file).take(HEADER_BYTES as u64).read_to_end(&mut stored).map_err(unreadable)?;
-    let stored = String::from_utf8_lossy(&stored);
-    match stored.strip_prefix(OPENING).and_then(|rest| rest.lines().next()?.parse::<u32>().ok()) {
-        None => Err(damaged("it does not start as a checkpoint does")),
+/// The format that a file claims, unchecked, or `None` for a plain HDF5 file, which has no seal.
+pub fn format(path: &Path) -> Result<Option<u32>> {
+    let (_, start) = start_of(path)?;
+    if start.starts_with(HDF5_SIGNATURE) { Ok(None) } else { claimed_format(path, &start).map(Some) }
+}
+
+/// Returns the format of a file that is sound.
+pub fn verify(path: &Path) -> Result<u32> {
+    let (file, start) = start_of(path)?;
+    let format = claimed_format(path, &start)?;
+    let expected = header(&file, format).map_err(|cause| Error::file("read", path, cause))?;
+    if start == expected.as_bytes() {
+        Ok(format)
+    } else {
+        Err(damaged(path, "its length or its checksum is wrong"))
+    }
+}
+
+pub fn damaged(path: &Path, cause: &str) -> Error {
+    Error::new(Kind::Damaged, format!("{} is damaged: {cause}", path.display()))
+}
+
+fn start_of(path: &Path) -> Result<(File, Vec<u8>)> {
+    let read = |file: File| {
+        let mut start = Vec::new();
+        (&file).take(HEADER_BYTES as u64).read_to_end(&mut start)?;
+        Ok((file, start))
+    };
+    File::open(path).and_then(read).map_err(|cause| Error::file("read", path, cause))
+}
+
+fn claimed_format(path: &Path, start: &[u8]) -> Result<u32> {
+    let start = String::from_utf8_lossy(start);
+    match start.strip_prefix(OPENING).and_then(|rest| rest.lines().next()?.parse::<u32>().ok()) {
+        None | Some(0) => Err(damaged(path, "it does not start as a checkpoint does")),
         Some(format) if format > FORMAT => Err(Error::input(
             path.display(),
             format!(
                 "this run has format version {format}, and this topofront reads up to version {FORMAT}; use a newer topofront"
             ),
         )),
-        Some(format) if stored != header(&file, format).map_err(unreadable)? => {
-            Err(damaged("its length or its checksum is wrong"))
-        }
-        _ => Ok(()),
+        Some(format) => Ok(format),
     }
 }
 
 /// The sound file among `path` and the one before it, and a message for each that is damaged.
-pub fn newest_sound(path: &Path) -> Result<(Option<PathBuf>, Vec<String>)> {
+pub fn newest_sound(path: &Path) -> Result<(Option<Sound>, Vec<String>)> {
     let mut faults = Vec::new();
     for file in [path.to_owned(), previous(path)].into_iter().filter(|file| file.exists()) {
         match verify(&file) {
             Err(error) if error.kind == Kind::Damaged => faults.push(error.message),
             Err(error) => return Err(error),
-            Ok(()) => {
+            Ok(format) => {
                 if let Some(fault) = faults.first_mut() {
                     *fault += &format!("; using {} instead", file.display());
                 }
-                return Ok((Some(file), faults));
+                return Ok((Some(Sound { path: file, format }), faults));
             }
         }
     }

@@ -151,7 +151,7 @@ impl<const D: usize> Optimiser<D> {
             progress.balance = balance;
         }
         self.use_mesh(mesh)?;
-        *fields = Fields::from_nodal(&moved, 0);
+        *fields = Fields::from_nodal(&moved, &fields.columns(), fields.displacements.len());
         self.model.zones.pin(&mut fields.previous);
         for (phi, share) in [&mut fields.phi, &mut fields.best].into_iter().zip(shares) {
             self.shift_to_share(phi, share);

@@ -60,8 +60,31 @@ pub struct Fields<const D: usize> {
 /// A candidate free of its partition: what a checkpoint stores.
 pub struct Snapshot {
     pub progress: Progress,
-    /// For each node: its generation, then φ, then for a running candidate the other [`Fields`] in their order.
+    /// The names of the columns of `nodes`: `generation` first, `phi`, and while it runs the other [`Fields`].
+    pub columns: Vec<String>,
     pub nodes: Table,
+}
+
+impl Snapshot {
+    pub fn phi(&self, mesh: &Mesh) -> Vec<f64> {
+        phi_in(&Nodal::from_table(mesh, &self.nodes), &self.columns)
+    }
+
+    pub(super) fn fields<const D: usize>(&self, mesh: &Mesh, cases: usize) -> Fields<D> {
+        Fields::from_nodal(&Nodal::from_table(mesh, &self.nodes), &self.columns, cases)
+    }
+}
+
+fn column(nodal: &Nodal, names: &[String], name: &str) -> Option<Vec<f64>> {
+    names.iter().position(|other| other == name).map(|index| nodal.column(index))
+}
+
+fn phi_in(nodal: &Nodal, names: &[String]) -> Vec<f64> {
+    column(nodal, names, "phi").expect("every format stores the level set")
+}
+
+fn component_name(field: &str, case: usize, axis: usize) -> String {
+    format!("{field}/{case}/{}", ["x", "y", "z"][axis])
 }
 
 impl<const D: usize> Fields<D> {
@@ -80,23 +103,31 @@ impl<const D: usize> Fields<D> {
         Nodal { values: (0..self.phi.len()).flat_map(row).collect(), width: 3 + D * vectors().count() }
     }
 
-    /// Reads the columns of `nodal` from `first` on.
-    pub(super) fn from_nodal(nodal: &Nodal, first: usize) -> Self {
-        let vector = |start: usize| {
-            nodal
-                .values
-                .chunks_exact(nodal.width)
-                .map(|row| std::array::from_fn(|axis| row[start + axis]))
-                .collect()
+    /// The names of the columns of [`Self::to_nodal`]. Checkpoints store them, so they never change.
+    pub(super) fn columns(&self) -> Vec<String> {
+        let mut names = Vec::from(["phi", "best_phi", "previous_phi"].map(String::from));
+        for (field, cases) in [("displacement", self.displacements.len()), ("adjoint", self.adjoints.len())] {
+            names.extend((0..cases * D).map(|index| component_name(field, index / D, index % D)));
+        }
+        names
+    }
+
+    /// Reads the columns of `nodal` by their `names`. A field that is not among them is at rest.
+    pub(super) fn from_nodal(nodal: &Nodal, names: &[String], cases: usize) -> Self {
+        let phi = phi_in(nodal, names);
+        let scalar = |name: &str| column(nodal, names, name).unwrap_or_else(|| phi.clone());
+        let vector = |field: &str, case: usize| -> Field<D> {
+            let axes: [_; D] =
+                std::array::from_fn(|axis| column(nodal, names, &component_name(field, case, axis)));
+            let at = |node: usize| axes.each_ref().map(|axis| axis.as_ref().map_or(0.0, |axis| axis[node]));
+            (0..phi.len()).map(at).collect()
         };
-        let mut displacements: Vec<Field<D>> = (first + 3..nodal.width).step_by(D).map(vector).collect();
-        let adjoints = displacements.split_off(displacements.len() / 2);
         Self {
-            phi: nodal.column(first),
-            best: nodal.column(first + 1),
-            previous: nodal.column(first + 2),
-            displacements,
-            adjoints,
+            best: scalar("best_phi"),
+            previous: scalar("previous_phi"),
+            displacements: (0..cases).map(|case| vector("displacement", case)).collect(),
+            adjoints: (0..cases).map(|case| vector("adjoint", case)).collect(),
+            phi,
         }
     }
 }
@@ -104,21 +135,22 @@ impl<const D: usize> Fields<D> {
 impl<const D: usize> Candidate<D> {
     /// All that is needed to go on.
     pub fn snapshot(&self, mesh: &Mesh) -> Snapshot {
-        self.with_nodes(mesh, &self.fields.to_nodal())
+        self.with_nodes(mesh, &self.fields.to_nodal(), self.fields.columns())
     }
 
     /// All that is needed to start another candidate from this design.
     pub fn design(&self, mesh: &Mesh) -> Snapshot {
-        self.with_nodes(mesh, &Nodal { values: self.fields.phi.clone(), width: 1 })
+        self.with_nodes(mesh, &Nodal { values: self.fields.phi.clone(), width: 1 }, vec!["phi".into()])
     }
 
-    fn with_nodes(&self, mesh: &Mesh, fields: &Nodal) -> Snapshot {
+    fn with_nodes(&self, mesh: &Mesh, fields: &Nodal, names: Vec<String>) -> Snapshot {
         let rows = mesh.generations.iter().zip(fields.values.chunks_exact(fields.width));
         let values = rows
             .flat_map(|(&generation, row)| std::iter::once(f64::from(generation)).chain(row.iter().copied()))
             .collect();
         Snapshot {
             progress: self.progress.clone(),
+            columns: [vec!["generation".into()], names].concat(),
             nodes: Nodal { values, width: fields.width + 1 }.to_table(mesh),
         }
     }

@@ -22,5 +22,7 @@ mod zones;
 pub use candidate::{Candidate, Progress, Record, Snapshot};
 pub use model::{Model, Values};
 pub use optimiser::Optimiser;
+pub use oscillator::Weights;
+pub use stopping::{Best, Watch};
 pub use style::Style;
 pub use wave::wave_speed;

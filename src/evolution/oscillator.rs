@@ -11,9 +11,9 @@ const LARGEST_PULL: f64 = 0.25;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Weights {
     /// q*, q and q⁻.
-    reference: Vec<f64>,
-    current: Vec<f64>,
-    previous: Vec<f64>,
+    pub reference: Vec<f64>,
+    pub current: Vec<f64>,
+    pub previous: Vec<f64>,
 }
 
 impl Weights {

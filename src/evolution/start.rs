@@ -5,7 +5,6 @@ use super::oscillator::Weights;
 use super::stopping::Watch;
 use super::{Candidate, Optimiser, Progress, Snapshot, Style};
 use crate::error::Result;
-use crate::mesh::Nodal;
 use crate::problem::InitialField;
 
 /// Two designs are alike if they differ in at most this share of their material.
@@ -55,6 +54,7 @@ impl<const D: usize> Optimiser<D> {
             return Ok(candidate);
         };
         self.use_mesh_of(&design)?;
+        let phi = design.phi(self.mesh());
         progress.damping = self.first_damping(&design.progress);
         Progress {
             multipliers: progress.multipliers,
@@ -62,7 +62,6 @@ impl<const D: usize> Optimiser<D> {
             balance: progress.balance,
             ..
         } = design.progress;
-        let phi = Nodal::from_table(self.mesh(), &design.nodes).column(1);
         Ok(Candidate { progress, fields: Fields::at_rest(phi, problem.cases.len()) })
     }
 
@@ -71,7 +70,7 @@ impl<const D: usize> Optimiser<D> {
     /// On a nearly straight front the weights hardly pull, and a start from one end would stay near it.
     pub fn meet_half_way(&self, candidate: &mut Candidate<D>, other: &Snapshot) {
         let (mesh, fields) = (self.mesh(), &mut candidate.fields);
-        let other = Nodal::from_table(mesh, &other.nodes).column(1);
+        let other = other.phi(mesh);
         let owned = || {
             fields
                 .phi
@@ -95,7 +94,7 @@ impl<const D: usize> Optimiser<D> {
     pub fn restore(&mut self, snapshot: Snapshot) -> Result<Candidate<D>> {
         self.use_mesh_of(&snapshot)?;
         Ok(Candidate {
-            fields: Fields::from_nodal(&Nodal::from_table(self.mesh(), &snapshot.nodes), 1),
+            fields: snapshot.fields(self.mesh(), self.model.problem.cases.len()),
             progress: snapshot.progress,
         })
     }

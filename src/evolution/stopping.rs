@@ -43,9 +43,9 @@ pub struct Watch {
     pub start_counts: bool,
     pub best: Option<Best>,
     /// The score and the step of the last gain that mattered.
-    last_gain: Option<(f64, usize)>,
-    settlings: usize,
-    opened: bool,
+    pub last_gain: Option<(f64, usize)>,
+    pub settlings: usize,
+    pub opened: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

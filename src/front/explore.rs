@@ -5,10 +5,10 @@ use super::tuning::{EXPLORING_LEVEL, EXPLORING_ROUNDS, RUGGED};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Exploration {
-    rounds: usize,
+pub struct Exploration {
+    pub rounds: usize,
     /// Whether the latest round showed that the way of starting matters.
-    rugged: bool,
+    pub rugged: bool,
 }
 
 impl Exploration {

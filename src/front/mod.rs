@@ -13,6 +13,7 @@ mod triangulate;
 mod tuning;
 mod view;
 
+pub use explore::Exploration;
 pub use job::{Job, Outcome, Start, Status};
-pub use state::{Ending, Front, Gap, Level};
+pub use state::{Ending, Entry, Front, Gap, Level};
 pub use view::Candidate;

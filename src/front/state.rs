@@ -1,4 +1,4 @@
-//! The front's state and its transitions. Checkpoints store these types: a new field needs a default.
+//! The front's state and its transitions.
 
 use super::explore::Exploration;
 use super::job::{Job, Outcome, Start, Status};
@@ -12,25 +12,25 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Front {
     /// J*.
-    pub(super) scales: Vec<f64>,
+    pub scales: Vec<f64>,
     /// Indexed by candidate id.
-    pub(super) entries: Vec<Entry>,
-    pub(super) batch: Vec<Job>,
+    pub entries: Vec<Entry>,
+    pub batch: Vec<Job>,
     /// For each job of the batch, whether it is still to be recorded.
-    pub(super) pending: Vec<bool>,
-    pub(super) jobs_planned: usize,
-    pub(super) level: usize,
+    pub pending: Vec<bool>,
+    pub jobs_planned: usize,
+    pub level: usize,
     /// Those planned in this level.
-    pub(super) repair_passes: usize,
-    pub(super) exploration: Exploration,
-    pub(super) levels: Vec<Level>,
-    pub(super) gaps: Vec<Gap>,
-    pub(super) ending: Option<Ending>,
+    pub repair_passes: usize,
+    pub exploration: Exploration,
+    pub levels: Vec<Level>,
+    pub gaps: Vec<Gap>,
+    pub ending: Option<Ending>,
 }
 
 /// All that is known of one reference weight.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Entry {
+pub struct Entry {
     pub level: usize,
     pub weights: Vec<f64>,
     pub position: Position,

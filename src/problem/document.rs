@@ -2,7 +2,7 @@
 
 use super::fault::{Checked, Fault, join};
 use super::file::Entry;
-use super::{Place, Source, overrides};
+use super::{Place, Source, defaults, overrides};
 use crate::error::{Error, Result};
 use serde::de::DeserializeOwned;
 use std::collections::BTreeMap;
@@ -38,7 +38,15 @@ impl Document {
         let mut root = Value::Table(text.parse().map_err(syntax)?);
         let flags = source.overrides.iter().map(|setting| overrides::apply(&mut root, setting));
         let flags = flags.collect::<Result<_>>()?;
+        if let (Value::Table(root), Some(kept)) = (&mut root, &source.defaults) {
+            defaults::fill(root, kept.parse()?);
+        }
         Ok(Self { root, file, lines, flags })
+    }
+
+    /// The settings of `resolved` that the document leaves out.
+    pub fn left_out(&self, resolved: &serde_json::Value) -> toml::Table {
+        self.root.as_table().map(|root| defaults::left_out(resolved, root)).unwrap_or_default()
     }
 
     pub fn deserialize<T: DeserializeOwned>(&self) -> Checked<T> {

@@ -6,6 +6,7 @@
 mod against_mesh;
 mod build;
 mod changes;
+mod defaults;
 mod document;
 mod fault;
 mod file;
@@ -17,6 +18,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 
+pub use defaults::Defaults;
 pub use fault::suggest;
 pub use file::schema;
 pub use model::*;

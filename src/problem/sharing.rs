@@ -63,7 +63,10 @@ mod tests {
         for (name, held) in held.iter().enumerate() {
             text += &format!("[[case]]\nname = '{name}'\nloads = [{{ on = 'b', force = [1, 1] }}]\n{held}\n");
         }
-        Source { path: "held.toml".into(), text, overrides: Vec::new() }.parse().unwrap().matrix_of_case()
+        Source { path: "held.toml".into(), text, overrides: Vec::new(), defaults: None }
+            .parse()
+            .unwrap()
+            .matrix_of_case()
     }
 
     #[test]

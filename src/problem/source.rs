@@ -2,7 +2,7 @@
 
 use super::document::Document;
 use super::file::File;
-use super::{Problem, build, changes};
+use super::{Defaults, Problem, build, changes, defaults};
 use crate::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -13,6 +13,8 @@ pub struct Source {
     pub text: String,
     /// The `KEY=VALUE` of each `--set`. Later ones win.
     pub overrides: Vec<String>,
+    /// Those of the run that this problem continues. `None` takes this version's.
+    pub defaults: Option<Defaults>,
 }
 
 impl Source {
@@ -21,7 +23,34 @@ impl Source {
         let bytes = std::fs::read(path).map_err(|cause| {
             Error::input(path.display(), format!("cannot read the problem file: {cause}"))
         })?;
-        Ok(Self { path: path.into(), text: crate::text::decode(bytes, path)?, overrides: overrides.into() })
+        let text = crate::text::decode(bytes, path)?;
+        Ok(Self { path: path.into(), text, overrides: overrides.into(), defaults: None })
+    }
+
+    /// This problem under the defaults of the run of `stored`.
+    pub fn continuing(self, stored: &Self) -> Self {
+        let kept = Self { defaults: stored.defaults.clone(), ..self.clone() };
+        // Defaults that do not fit are those of another problem, and the comparison will say how it differs.
+        if kept.validate().is_ok() { kept } else { self }
+    }
+
+    /// Writes down every default in force, with the wave speed on each axis that the mesh gave.
+    /// A run that begins now does so in `format`.
+    pub fn keep_defaults(&mut self, format: u32, wave_speed: &[f64]) -> Result<()> {
+        let file = self.validate()?.0;
+        let mut table = self.defaults.as_ref().map(Defaults::parse).transpose()?.unwrap_or_default();
+        let resolved = serde_json::to_value(&file).map_err(Error::failure)?;
+        defaults::fill(&mut table, Document::new(self)?.left_out(&resolved));
+        if let (None, Some(toml::Value::Table(level_set))) =
+            (file.level_set.wave_speed, table.get_mut("level_set"))
+        {
+            let is_uniform = wave_speed.iter().all(|speed| *speed == wave_speed[0]);
+            let speed = if is_uniform { wave_speed[0].into() } else { wave_speed.to_vec().into() };
+            level_set.insert("wave_speed".into(), speed);
+        }
+        let format = self.defaults.as_ref().map_or(format, |kept| kept.format);
+        self.defaults = Some(Defaults { format, table: table.to_string() });
+        Ok(())
     }
 
     /// Validates all that needs no mesh, and opens no file.

@@ -6,6 +6,7 @@ use super::preview;
 use super::xdmf::{self, Field, Grid, On};
 use crate::checkpoint::atomic;
 use crate::checkpoint::h5::Care;
+use crate::checkpoint::stored::Storable;
 use crate::error::{Error, Result};
 use crate::evolution::{Candidate, Model, Progress, Record};
 use crate::front::Job;
@@ -75,9 +76,9 @@ pub fn write<const D: usize>(
         job: job.number,
         preview: raster,
     };
-    contents.add_json("description", &description);
+    contents.add_json("description", &description.store());
     let path = candidate_path(folder, job.candidate);
-    contents.write(&path, Care::Synced)?;
+    contents.write(&path, Care::Sealed)?;
     mesh.comm().on_first(|| {
         atomic::write(&path.with_extension("xdmf"), xdmf::single(&grid))?;
         match problem.output.evolution_every {

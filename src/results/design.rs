@@ -1,14 +1,15 @@
 //! Reads a candidate's HDF5 file on one rank.
 
 use super::preview;
+use crate::checkpoint::stored::{Storable, decode, twins};
+use crate::checkpoint::{format1, format2, seal};
 use crate::error::{Error, Result};
 use crate::mesh::simplex::{Point, Simplices};
-use serde::{Deserialize, Serialize};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 /// What a candidate's file holds; stored in it as JSON under `/description`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Description {
     pub dimension: usize,
     pub nodes: usize,
@@ -24,6 +25,11 @@ pub struct Description {
     pub job: usize,
     pub preview: preview::Grid,
 }
+
+twins!(struct Description, format2::Description {
+    dimension, nodes, cells, cases, regions, young, poisson, plane_stress, thickness, volume_fraction, job, preview
+});
+twins!(struct preview::Grid, format2::Grid { low, spacing, counts });
 
 /// A level set on its mesh.
 pub struct Design {
@@ -68,11 +74,12 @@ pub struct Reader {
 impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
         let unreadable = |cause: &dyn Display| Error::file("read", path, cause);
-        // HDF5's own message for a missing or forbidden file is obscure.
-        std::fs::File::open(path).map_err(|cause| unreadable(&cause))?;
+        // In format 1 these files have no seal.
+        let format = seal::format(path)?.unwrap_or(1);
         let file = hdf5::File::open(path).map_err(|cause| unreadable(&cause))?;
         let json: Vec<u8> = read(&file, path, "description")?;
-        let description: Description = serde_json::from_slice(&json).map_err(|cause| unreadable(&cause))?;
+        let description: Description =
+            decode::<format1::Description, _>(format, &json).map_err(|cause| unreadable(&cause))?;
         if !(2..=3).contains(&description.dimension) {
             return Err(unreadable(&"the dimension is neither 2 nor 3"));
         }

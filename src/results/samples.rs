@@ -2,6 +2,7 @@
 
 use super::design::{Description, Design, Region, candidate_path};
 use super::preview;
+use crate::checkpoint::{seal, stored::Storable};
 use crate::front::{Front, Outcome, Status};
 use crate::mesh::simplex::{Bounds, Point, Simplices, centroid, facet, signed_volume};
 use crate::problem::{Problem, Source};
@@ -94,7 +95,10 @@ pub fn store(folder: &Path, id: usize, design: &Design, objectives: &[f64]) -> D
     std::fs::create_dir_all(folder.join("candidates")).unwrap();
     // A tool that another test starts now inherits HDF5's lock, so only a copy is safe to open again.
     let locked = tempfile::NamedTempFile::new().unwrap();
-    let file = hdf5::File::create(locked.path()).unwrap();
+    let file = hdf5::File::with_options()
+        .with_fcpl(|it| it.userblock(seal::HEADER_BYTES as u64))
+        .create(locked.path())
+        .unwrap();
     let indices = |name: &str, values: &[u32], columns| {
         put(&file, name, &values.iter().map(|&index| i64::from(index)).collect::<Vec<_>>(), columns);
     };
@@ -122,8 +126,9 @@ pub fn store(folder: &Path, id: usize, design: &Design, objectives: &[f64]) -> D
     put(&file, "history/constraints", &approach(&[description.volume_fraction]), Some(1));
     put(&file, "history/volume_fraction", &approach(&[description.volume_fraction]), None);
     put(&file, "preview", &description.preview.sample(points, cells, phi), None);
-    put(&file, "description", &serde_json::to_vec(&description).unwrap(), None);
+    put(&file, "description", &serde_json::to_vec(&description.clone().store()).unwrap(), None);
     file.close().unwrap();
+    seal::write(locked.as_file()).unwrap();
     std::fs::copy(locked.path(), candidate_path(folder, id)).unwrap();
     description
 }
@@ -145,7 +150,8 @@ pub fn run(folder: &Path, dimension: usize, objectives: usize, levels: usize) ->
     text += &format!(
         "[[constraint]]\nkind = 'volume'\nmax = 0.45\n[front]\nmax_levels = {levels}\nmax_edge = 0.02\n"
     );
-    let problem = Source { path: "truss.toml".into(), text, overrides: vec![] }.parse().unwrap();
+    let problem =
+        Source { path: "truss.toml".into(), text, overrides: vec![], defaults: None }.parse().unwrap();
     let mut front = Front::new(&problem.front, vec![1.0; objectives]);
     while !front.is_finished() {
         for job in front.batch().to_vec() {

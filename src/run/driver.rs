@@ -2,7 +2,7 @@
 
 use super::coordinator::{Batch, Coordinator};
 use super::deadline::Deadline;
-use super::opening::{Request, open};
+use super::opening::{Request, open, settle_defaults};
 use super::plan::{bytes, peak_memory};
 use super::setup::Setup;
 use super::worker::{Tally, Worker, rewrite_design, stop_reason};
@@ -30,7 +30,7 @@ pub fn run(
             opened.front.as_ref().map(|front| front.scales().to_vec()),
         ))
     })?;
-    let setup = Setup::new(world, &source, mesh)?;
+    let setup = settle_defaults(&source, Setup::new(world, &source, mesh)?, opening.as_mut())?;
     let run = Run { world, request, setup: &setup, groups, deadline };
     if setup.domain.dimension() == 2 {
         run.drive::<2>(opening, scales)

@@ -1,14 +1,16 @@
 //! Decides, on the first rank, whether a command starts a run or goes on with the one in its folder.
 
-use super::setup::read_mesh;
+use super::setup::{Setup, read_mesh};
 use crate::checkpoint::lock::Lock;
-use crate::checkpoint::{Checkpoints, Found, RunState};
+use crate::checkpoint::{Checkpoints, FORMAT, Found, RunState, format1};
 use crate::error::{Error, Result};
+use crate::evolution::wave_speed;
 use crate::front::Front;
 use crate::mesh::input::InputMesh;
-use crate::problem::{MeshSource, Source};
+use crate::problem::{Defaults, MeshSource, Source};
 use crate::results::folder;
 use std::path::Path;
+use std::rc::Rc;
 
 const HINT: &str = "use another folder, or --fresh to discard it";
 
@@ -56,9 +58,14 @@ pub fn open(request: &Request) -> Result<Opening> {
                 log::info!("{} is gone; using the problem stored with the run", path.display())
             });
             let kept = stored.overrides.iter().filter(|old| !request.overrides.contains(old));
-            Source { overrides: kept.chain(request.overrides).cloned().collect(), ..stored.clone() }
+            Source {
+                overrides: kept.chain(request.overrides).cloned().collect(),
+                defaults: None,
+                ..stored.clone()
+            }
         }
     };
+    let source = source.continuing(&stored);
     let (problem, mut changes) = (source.parse()?, source.changes_since(&stored)?);
     let mut mesh = None;
     if let (MeshSource::File(path), MeshSource::File(before)) =
@@ -83,6 +90,22 @@ pub fn open(request: &Request) -> Result<Opening> {
         ));
     }
     Ok(Opening { source, mesh, front: Some(front), lock })
+}
+
+/// Settles the defaults that `source` leaves to the mesh, and has the run keep them with all the others.
+pub fn settle_defaults(source: &Source, mut setup: Setup, opening: Option<&mut Opening>) -> Result<Setup> {
+    let (domain, mut source) = (&setup.domain, source.clone());
+    let speed = match (&source.defaults, setup.problem.level_set.wave_speed) {
+        (Some(Defaults { format: 1, .. }), None) => [format1::default_wave_speed(domain); 3],
+        _ => wave_speed(&setup.problem.level_set, domain),
+    };
+    source.keep_defaults(FORMAT, &speed[..domain.dimension()])?;
+    Rc::get_mut(&mut setup.problem).expect("the problem is not shared yet").level_set.wave_speed =
+        Some(speed);
+    if let Some(opening) = opening {
+        opening.source = source;
+    }
+    Ok(setup)
 }
 
 /// A new run may not overwrite results without `--fresh`.

@@ -42,7 +42,7 @@ pub fn stop_reason(deadline: &Deadline, tally: &Tally) -> Option<String> {
 /// Writes a finished job's files under `candidates/` again, from its checkpoint.
 pub fn rewrite_design<const D: usize>(folder: &Path, optimiser: &mut Optimiser<D>, job: usize) -> Result<()> {
     let path = Checkpoints::of(folder).finished(job);
-    let (job, design) = warn_of_damage(read_job(optimiser.mesh().comm(), &path)?)
+    let (job, design) = warn_of_damage(read_job(optimiser.mesh().comm(), &path, D)?)
         .ok_or_else(|| Error::file("read", &path, "no sound copy is left"))?;
     let progress = design.progress.clone();
     let mut candidate = Candidate { progress, ..optimiser.start(&job.weights, None, Some(design))? };
@@ -101,7 +101,7 @@ impl<const D: usize> Worker<'_, '_, D> {
     fn take_up(&mut self, job: &Job, checkpoints: &Checkpoints) -> Result<Candidate<D>> {
         let _timer = timing::enter(Phase::SetUp);
         let mut read = |path: &Path| {
-            let (found, faults) = read_job(self.group, path)?;
+            let (found, faults) = read_job(self.group, path, D)?;
             faults.into_iter().try_for_each(|fault| self.queue.tell(News::Warning(fault))).map(|()| found)
         };
         if let Some((_, snapshot)) =

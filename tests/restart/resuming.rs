@@ -75,11 +75,11 @@ fn a_finished_front_is_extended_without_solving_it_again() {
 #[test]
 fn the_run_folder_of_every_format_resumes() {
     let folder = Folder::new();
-    let version = folder.topofront(1, "--version").exits(0);
-    let newest: u32 =
-        version.split("run format ").nth(1).unwrap().trim_end_matches([')', '\n']).parse().unwrap();
-    for format in 1..=newest {
-        let run = format!("format-{format}");
+    let fixtures = names(&folder, &format!("{ROOT}/tests/fixtures"));
+    let is_a_format =
+        |name: &&String| name.strip_prefix("format-").is_some_and(|it| it.parse::<u32>().is_ok());
+    assert!(fixtures.iter().any(|name| is_a_format(&name)));
+    for run in fixtures.iter().filter(is_a_format) {
         folder.shell(&format!("cp -r '{ROOT}/tests/fixtures/{run}' .")).exits(0);
         let before = folder.table(&format!("{run}/candidates.csv"));
         let outcome =

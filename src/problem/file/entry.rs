@@ -1,5 +1,6 @@
 //! Feeds TOML values to serde, with faults that name their key and speak of TOML's types.
 
+use crate::problem::defaults::{is_unset, is_unset_mark};
 use crate::problem::fault::{Checked, Fault};
 use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{Deserializer, Error, IntoDeserializer, Visitor};
@@ -42,7 +43,7 @@ impl<'de> Deserializer<'de> for Entry<'_> {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
         self.read("a table", |value| {
-            let entries = value.as_table()?.iter();
+            let entries = value.as_table()?.iter().filter(|(key, value)| !is_unset_mark(key, value));
             let entries = entries.map(|(key, value)| (key.as_str(), Entry { name: key.clone(), value }));
             Some(visitor.visit_map(MapDeserializer::new(entries)))
         })
@@ -77,7 +78,7 @@ impl<'de> Deserializer<'de> for Entry<'_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
-        visitor.visit_some(self)
+        if is_unset(self.value) { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &str, visitor: V) -> Checked<V::Value> {

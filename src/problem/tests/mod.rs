@@ -41,7 +41,7 @@ max = 0.4
 
 fn beam(overrides: &[&str]) -> Source {
     let overrides = overrides.iter().map(ToString::to_string).collect();
-    Source { path: "parts/beam.toml".into(), text: BEAM.into(), overrides }
+    Source { path: "parts/beam.toml".into(), text: BEAM.into(), overrides, defaults: None }
 }
 
 fn edited(old: &str, new: &str) -> Source {

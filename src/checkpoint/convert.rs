@@ -1,0 +1,60 @@
+//! Between the live types and the newest format. Where the two part ways, implement [`Storable`] by hand.
+
+use super::format2 as stored;
+use super::stored::{Storable, twins};
+use super::{JobState, RunState};
+use crate::mesh::input::{Group, Members};
+use crate::mesh::simplex::Simplices;
+use crate::{evolution, front, problem};
+
+twins!(struct RunState, stored::Run { source, front });
+twins!(struct problem::Source, stored::Source { path, text, overrides, defaults });
+twins!(struct problem::Defaults, stored::Defaults { format, table });
+
+twins!(struct front::Front, stored::Front {
+    scales, entries, batch, pending, jobs_planned, level, repair_passes, exploration, levels, gaps, ending
+});
+twins!(struct front::Entry, stored::Entry {
+    level, weights, position, parents, depth, detours, outcome, design, sources, misses
+});
+twins!(struct front::Exploration, stored::Exploration { rounds, rugged });
+twins!(struct front::Level, stored::Level { level, candidates, edges, mean_edge, std_edge, steps });
+twins!(struct front::Gap, stored::Gap { ends, length });
+twins!(enum front::Ending, stored::Ending { MeanEdge, NoConflict, NothingToSplit, MaxLevels, MaxCandidates });
+
+twins!(struct JobState, stored::JobState { job, ranks, outcome, progress });
+twins!(struct front::Job, stored::Job {
+    number, candidate, level, weights, start, other_end, to_beat, start_counts, resolution
+});
+twins!(enum front::Start, stored::Start {
+    Solid, Afresh { style }, Handover { job, candidate }, Design { job, candidate }
+});
+twins!(struct front::Outcome, stored::Outcome { objectives, constraints, fitted, volume_fraction, steps, status });
+twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Failed });
+
+twins!(struct evolution::Progress, stored::Progress {
+    reference_weights, weights, from_solid, style, damping, multipliers, label, history, watch, converged,
+    levels, balance
+});
+twins!(struct evolution::Weights, stored::Weights { reference, current, previous });
+twins!(struct evolution::Style, stored::Style { damping, force, pace, holes });
+twins!(struct evolution::Record, stored::Record { objectives, weights, constraints, volume_fraction });
+twins!(struct evolution::Watch, stored::Watch {
+    resolution, since, start_counts, best, last_gain, settlings, opened
+});
+twins!(struct evolution::Best, stored::Best { step, score, multipliers });
+
+twins!(struct Group, stored::Group { labels, any_case, members });
+twins!(enum Members, stored::Members { Points(nodes), NodeSet(nodes), Lines(lines), Facets(facets), Cells(cells) });
+
+impl Storable for Simplices {
+    type Stored = stored::Simplices;
+
+    fn store(self) -> Self::Stored {
+        stored::Simplices { corners: self.corners(), nodes: self.flat().to_vec() }
+    }
+
+    fn load(stored: Self::Stored) -> Self {
+        Self::from_flat(stored.corners, stored.nodes)
+    }
+}

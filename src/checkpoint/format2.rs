@@ -1,0 +1,131 @@
+//! Format 2, which this version writes: the JSON in each file. The live types say what the fields mean.
+//!
+//! To change a type that is shared with format 1, define it here and convert to it there.
+
+pub use super::format1::{
+    Best, Ending, Exploration, Gap, Grid, Group, Job, Level, Members, Record, Simplices, Start, Style,
+    Weights,
+};
+use serde::{Deserialize, Serialize};
+
+/// `/state` in `run.h5`.
+#[derive(Serialize, Deserialize)]
+pub struct Run {
+    pub source: Source,
+    pub front: Front,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Source {
+    pub path: std::path::PathBuf,
+    pub text: String,
+    pub overrides: Vec<String>,
+    pub defaults: Option<Defaults>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Defaults {
+    pub format: u32,
+    pub table: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Front {
+    pub scales: Vec<f64>,
+    pub entries: Vec<Entry>,
+    pub batch: Vec<Job>,
+    pub pending: Vec<bool>,
+    pub jobs_planned: usize,
+    pub level: usize,
+    pub repair_passes: usize,
+    pub exploration: Exploration,
+    pub levels: Vec<Level>,
+    pub gaps: Vec<Gap>,
+    pub ending: Option<Ending>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    pub level: usize,
+    pub weights: Vec<f64>,
+    pub position: Vec<i64>,
+    pub parents: Option<[usize; 2]>,
+    pub depth: usize,
+    pub detours: usize,
+    pub outcome: Option<Outcome>,
+    pub design: Option<usize>,
+    pub sources: Vec<usize>,
+    pub misses: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Outcome {
+    pub objectives: Vec<f64>,
+    pub constraints: Vec<f64>,
+    pub fitted: Vec<f64>,
+    pub volume_fraction: f64,
+    pub steps: usize,
+    pub status: Status,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Converged,
+    MaxSteps,
+    Infeasible,
+    Failed,
+}
+
+/// `/state` in a job's file. Beside it, `/columns` names the columns of `/values`, and `/keys` its rows.
+#[derive(Serialize, Deserialize)]
+pub struct JobState {
+    pub job: Job,
+    pub ranks: usize,
+    pub outcome: Option<Outcome>,
+    pub progress: Option<Progress>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Progress {
+    pub reference_weights: Vec<f64>,
+    pub weights: Weights,
+    pub from_solid: bool,
+    pub style: Style,
+    pub damping: f64,
+    pub multipliers: Vec<f64>,
+    pub label: String,
+    pub history: Vec<Record>,
+    pub watch: Watch,
+    pub converged: Option<bool>,
+    pub levels: u32,
+    pub balance: Option<Vec<u32>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Watch {
+    pub resolution: Option<f64>,
+    pub since: usize,
+    pub start_counts: bool,
+    pub best: Option<Best>,
+    pub last_gain: Option<(f64, usize)>,
+    pub settlings: usize,
+    pub opened: bool,
+}
+
+/// `/description` in a candidate's file.
+#[derive(Serialize, Deserialize)]
+pub struct Description {
+    pub dimension: usize,
+    pub nodes: usize,
+    pub cells: usize,
+    pub cases: Vec<String>,
+    pub regions: Vec<String>,
+    pub young: f64,
+    pub poisson: f64,
+    pub plane_stress: bool,
+    pub thickness: f64,
+    pub volume_fraction: f64,
+    pub job: usize,
+    pub preview: Grid,
+}
