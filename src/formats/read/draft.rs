@@ -1,6 +1,7 @@
 //! What a mesh file says, before it is checked and split into simplices.
 
 use super::element::{Element, NONE, Shape};
+use super::place::Place;
 use crate::error::{Error, Result};
 use crate::mesh::simplex::Point;
 use rustc_hash::FxHashMap;
@@ -11,13 +12,6 @@ use std::path::{Path, PathBuf};
 pub const MAX_COUNT: usize = 200_000_000;
 /// How many entries groups, ranges and instances may expand to: this many, and four for each byte.
 const BASE_ALLOWANCE: usize = 4_000_000;
-
-/// A line of a text file, or a byte of a binary one.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Place {
-    pub file: u32,
-    pub at: u32,
-}
 
 /// Which part of an element is in a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

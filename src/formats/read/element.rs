@@ -1,6 +1,6 @@
 //! The shapes of elements, their sides, and how they split into simplices.
 
-use super::draft::Place;
+use super::place::Place;
 
 /// Fills the unused entries of a list of corners, and marks a missing index.
 pub const NONE: u32 = u32::MAX;

@@ -4,12 +4,15 @@
 //! check it and turn it into simplices, in the same way for all formats.
 
 mod cells;
+mod conversion;
 mod draft;
 mod element;
+mod foreign;
 mod gmsh;
 mod groups;
 mod inp;
 mod medit;
+mod place;
 mod scanner;
 #[cfg(test)]
 mod tests;
@@ -39,6 +42,14 @@ fn load(path: &Path) -> std::io::Result<Vec<u8>> {
 }
 
 fn from_bytes(bytes: Vec<u8>, path: &Path) -> Result<InputMesh> {
+    let head = bytes[..bytes.len().min(foreign::HEAD)].to_vec();
+    // Other formats are looked for only now, so that a wrong guess never refuses a sound mesh.
+    build(bytes, path).map_err(|error| {
+        foreign::explain(&head, path).map_or(error, |cause| Error::input(path.display(), cause))
+    })
+}
+
+fn build(bytes: Vec<u8>, path: &Path) -> Result<InputMesh> {
     let mut draft = Draft::new(path, bytes.len());
     parse(bytes, path, &mut draft)?;
     let cells = cells::build(&mut draft)?;

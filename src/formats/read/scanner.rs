@@ -1,6 +1,7 @@
 //! Reads words and numbers, written or binary, and knows where it is.
 
-use super::draft::{MAX_COUNT, Place};
+use super::draft::MAX_COUNT;
+use super::place::Place;
 use crate::error::{Error, Result};
 use crate::text::excerpt;
 use std::fmt::Display;

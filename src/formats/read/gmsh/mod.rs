@@ -3,8 +3,9 @@
 mod version2;
 mod version4;
 
-use super::draft::{Draft, Place, Portion, Set, Tags};
+use super::draft::{Draft, Portion, Set, Tags};
 use super::element::Shape;
+use super::place::Place;
 use super::scanner::{Binary, Scanner};
 use crate::error::Result;
 use crate::mesh::simplex::Point;

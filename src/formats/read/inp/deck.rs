@@ -1,7 +1,8 @@
 //! The cards and data lines of an `.inp` file, with its includes in place.
 
 use crate::error::Result;
-use crate::formats::read::draft::{Draft, Place};
+use crate::formats::read::draft::Draft;
+use crate::formats::read::place::Place;
 use crate::formats::read::{MAX_BYTES, load};
 use crate::text::{check_legible, decode_lossy, excerpt};
 use rustc_hash::FxHashSet;

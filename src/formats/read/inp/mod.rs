@@ -5,8 +5,9 @@ mod model;
 mod sets;
 mod types;
 
-use super::draft::{Draft, Place};
+use super::draft::Draft;
 use super::element::Shape;
+use super::place::Place;
 use super::scanner::parse_real;
 use crate::error::Result;
 use crate::mesh::simplex::{difference, norm};

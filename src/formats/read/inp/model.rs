@@ -2,7 +2,8 @@
 
 use super::types::{ElementType, Face};
 use crate::error::Result;
-use crate::formats::read::draft::{Draft, Place, Set, Tags};
+use crate::formats::read::draft::{Draft, Set, Tags};
+use crate::formats::read::place::Place;
 use crate::mesh::simplex::{Point, cross, difference, dot};
 use crate::text::excerpt;
 use rustc_hash::FxHashMap;

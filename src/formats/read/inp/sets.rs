@@ -5,7 +5,7 @@ use super::model::{Member, SetKind, Target};
 use super::types::Face;
 use super::{Parser, number};
 use crate::error::Result;
-use crate::formats::read::draft::Place;
+use crate::formats::read::place::Place;
 use crate::text::excerpt;
 
 impl Parser<'_> {

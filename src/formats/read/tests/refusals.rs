@@ -73,7 +73,7 @@ fn a_claim_in_a_header_is_not_believed() {
 #[test]
 fn other_files_are_refused() {
     assert_refused(parsed(" \n"), "m:", "empty");
-    assert_refused(parsed("solid part\n"), "m:", "not a Gmsh");
+    assert_refused(parsed("a shopping list\n"), "m:", "not a Gmsh");
     assert_refused(read(&data("absent.msh")), "absent.msh:", "cannot read");
     assert_refused(read(&data("")), "data", "not a file");
 }
@@ -92,4 +92,35 @@ fn medit_counts_must_match_their_entries() {
     assert_refused(parsed(file.replace("Triangles 2", "Triangles 1")), "m:19:", "expected a keyword");
     assert_refused(parsed(file.replace("Triangles 2", "Triangles 3")), "m:20:", "found `Quadrilaterals`");
     assert_refused(parsed(file.replace("1 3 5 2", "0 3 5 2")), "m:18:", "node 0");
+}
+
+#[test]
+fn other_formats_are_named_by_their_content_else_by_their_extension() {
+    let iges = format!("{:72}S      1\r\n", "");
+    let files: [(&str, &[u8], &str); _] = [
+        ("m.msh", b"$ A deck\nGRID    1       0       0.      0.      0.\n", "Nastran"),
+        ("m.bdf", b"$ A long header\n", "Nastran"),
+        ("m.inp", b"$ A deck\n*KEYWORD\n*NODE\n1,0,0,0\n", "LS-DYNA"),
+        ("m", b"*NODE\n1,0,0,0\n*ELEMENT_SOLID\n", "LS-DYNA"),
+        ("m.inp", b"/COM,ANSYS RELEASE\n/PREP7\n", "Ansys archive"),
+        ("m.msh", b"(2 3)\n(10 (0 1 2c 0))\n", "Fluent"),
+        ("m", b"<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\">", "VTK XML"),
+        ("m", b"# vtk DataFile Version 2.0\n", "legacy VTK"),
+        ("m", iges.as_bytes(), "IGES"),
+        ("m", b"CDF\x02\0\0\0\0", "Exodus"),
+        ("m.MED", b"\x89HDF\r\n\x1a\n\0\0", "MED"),
+        ("m.cgns", b"\x89HDF\r\n\x1a\n\0\0", "CGNS"),
+        ("m.meshb", b"\x01\0\0\0\x02\0\0\0\x03\0\0\0", "binary Medit"),
+        ("m.stl", b"\0\0\0\0\x0c\0\0\0", "STL"),
+        ("m", b"# A surface\nv 0 0 0\n", "OBJ"),
+        ("m", b"ply\nformat ascii 1.0\n", "PLY"),
+        ("m.inp", b"PK\x03\x04\n*HEADING\n", "zip"),
+        // A fault in a file of our own formats stays that fault, whatever the file is called or mentions.
+        ("m.k", b"*HEADING\nGRID, coarse\n*NODE\n1, x\n", "expected a finite number"),
+        ("m.bdf", b"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n", "truncated"),
+        ("m.bdf", b"", "empty"),
+    ];
+    for (name, contents, cause) in files {
+        assert_refused(from_bytes(contents.to_vec(), Path::new(name)), name, cause);
+    }
 }

@@ -1,14 +1,11 @@
-//! Other projects' meshes, which are read from beside the checkout if they are there.
+//! Other projects' meshes, which are read from beside the checkout.
 
 use super::*;
 
 #[test]
+#[ignore = "needs the public meshes in ../shared/meshes"]
 fn meshes_of_other_projects_load() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes");
-    if !folder.is_dir() {
-        eprintln!("skipped: {} is absent", folder.display());
-        return;
-    }
     let load = |name: &str, nodes, cells| {
         let mesh = read(&folder.join(name)).unwrap();
         assert_eq!((mesh.points.len(), mesh.cells.len()), (nodes, cells), "{name}");
