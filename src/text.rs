@@ -49,6 +49,14 @@ pub fn excerpt(text: &str) -> String {
     format!("`{start}{}`", if text.chars().nth(60).is_some() { "…" } else { "" })
 }
 
+/// A point in brackets, rounded to what matters beside `length`.
+pub fn coordinates(point: &[f64], length: f64) -> String {
+    let scale = 10f64.powf(4.0 - length.log10().round());
+    let parts: Vec<String> =
+        point.iter().map(|x| format!("{}", ((x * scale).round() / scale + 0.0) as f32)).collect();
+    format!("({})", parts.join(", "))
+}
+
 /// Without a byte-order mark, UTF-16 shows by the zero half of its ASCII characters.
 fn encoding(bytes: &[u8]) -> &'static Encoding {
     let start = &bytes[..bytes.len().min(4096)];

@@ -26,3 +26,4 @@ pub use oscillator::Weights;
 pub use stopping::{Best, Watch};
 pub use style::Style;
 pub use wave::wave_speed;
+pub use zones::loaded_regions;

@@ -3,6 +3,8 @@
 mod demands;
 mod elastic;
 mod loads;
+mod mechanism;
+mod motions;
 mod rigid;
 mod scalar;
 mod space;

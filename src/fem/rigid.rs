@@ -2,87 +2,61 @@
 
 use super::Space;
 use super::elastic::{plus_identity, trace};
-use super::space::truncate;
+use super::mechanism::hinged_body;
+use super::motions::{Motion, add_resistance, unresisted};
 use super::supports::Supports;
-use crate::linalg::{Block, times};
-use crate::mesh::simplex::{Point, centroid, cross, difference, dot, norm};
+use crate::linalg::Block;
+use crate::mesh::Domain;
+use crate::mesh::simplex::{Point, cross, dot, norm};
+use crate::text::coordinates;
 use std::collections::BTreeMap;
 
-/// Three translations, then three rotations about the centre of the mesh.
-type Motion = [f64; 6];
-
-/// A motion is free if the supports resist it this much less than they resist others.
-const FREE: f64 = 1e-11;
-
-/// Words for a free motion, if any piece of the mesh has one.
+/// Words for a free motion, if any piece of the mesh has one, or any body in a piece.
 pub fn free_motion<const D: usize>(space: &Space<D>, supports: &Supports<D>) -> Option<String> {
-    let (mesh, domain) = (&space.mesh, &space.domain);
-    let (centre, length) = (domain.bounds.centre(), domain.bounds.longest_side());
-    let piece_of = |cell: u32| domain.pieces[mesh.roots[cell as usize] as usize];
+    let domain = &space.domain;
+    loose_piece::<D>(domain, resistance(space, supports, &domain.pieces)).or_else(|| {
+        let has_joints = !domain.bodies.joints.is_empty();
+        has_joints.then(|| hinged_body::<D>(domain, resistance(space, supports, &domain.bodies.of_cell)))?
+    })
+}
+
+/// How the supports resist the motions of each part, where `parts` has the part of each coarsest cell.
+fn resistance<const D: usize>(space: &Space<D>, supports: &Supports<D>, parts: &[u32]) -> Vec<Block<6>> {
     let mut resistance: BTreeMap<u32, Block<6>> = BTreeMap::new();
     let held = supports.held.iter().map(|(node, free)| (*node, plus_identity(free, -1.0, 1.0)));
     let sprung = supports.springs.iter().filter(|(place, block)| place[0] == place[1] && trace(block) > 0.0);
     for (node, hold) in
         held.chain(sprung.map(|(place, block)| (place[0], plus_identity(block, 1.0 / trace(block), 0.0))))
     {
-        let arm = difference(mesh.points[node as usize], centre).map(|component| component / length);
-        let moved: [[f64; D]; 6] =
-            std::array::from_fn(|k| truncate(if k < 3 { axis(k) } else { cross(axis(k - 3), arm) }));
-        let sum = resistance.entry(piece_of(space.incidences[node as usize][0].cell)).or_default();
-        for (i, j) in (0..6).flat_map(|i| (0..6).map(move |j| (i, j))) {
-            sum[i][j] += moved[i].iter().zip(times(&hold, moved[j])).map(|(a, b)| a * b).sum::<f64>();
-        }
+        let root = space.mesh.roots[space.incidences[node as usize][0].cell as usize];
+        let sum = resistance.entry(parts[root as usize]).or_default();
+        add_resistance(sum, &space.domain, space.mesh.points[node as usize], &hold);
     }
-    let pieces = domain.pieces.iter().max().map_or(0, |&last| last as usize + 1);
-    let mut totals = vec![[[0.0; 6]; 6]; pieces];
-    for (piece, block) in space.comm().gather_all(&resistance).into_iter().flatten() {
-        totals[piece as usize]
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(block.as_flattened())
-            .for_each(|(sum, term)| *sum += term);
+    let mut totals = vec![[[0.0; 6]; 6]; parts.iter().max().map_or(0, |&last| last as usize + 1)];
+    for (part, block) in space.comm().gather_all(&resistance).into_iter().flatten() {
+        totals[part as usize].iter_mut().zip(block).for_each(|(sum, term)| super::add_scaled(sum, 1.0, term));
     }
-    let (piece, motions) =
-        totals.into_iter().map(unresisted::<D>).enumerate().find(|(_, motions)| !motions.is_empty())?;
+    totals
+}
+
+fn loose_piece<const D: usize>(domain: &Domain, resistance: Vec<Block<6>>) -> Option<String> {
+    let (centre, length) = (domain.bounds.centre(), domain.bounds.longest_side());
+    let free = resistance.iter().map(|block| unresisted::<D>(*block, trace(block)));
+    let (piece, motions) = (0..).zip(free).find(|(_, motions)| !motions.is_empty())?;
     let words: Vec<String> =
         motions.into_iter().map(|motion| describe::<D>(motion, centre, length)).collect();
-    let cell = (0..space.cell_count()).find(|&cell| piece_of(cell as u32) as usize == piece);
-    let inside = space
-        .comm()
-        .gather_all(&cell.map(|cell| centroid(&mesh.points, space.cell(cell))))
-        .into_iter()
-        .flatten()
-        .next()?;
-    let subject = if pieces == 1 {
-        "the part".into()
-    } else {
-        format!("the unconnected piece of the mesh at {}", show::<D>(inside, length))
-    };
-    Some(format!("{subject} is free in {}", words.join(" and ")))
-}
-
-fn axis(index: usize) -> Point {
-    std::array::from_fn(|k| f64::from(k == index))
-}
-
-/// A basis of the null space, by elimination in an order that finds pure translations first.
-fn unresisted<const D: usize>(resistance: Block<6>) -> Vec<Motion> {
-    let work = |a: Motion, b: Motion| a.iter().zip(times(&resistance, b)).map(|(a, b)| a * b).sum::<f64>();
-    let (mut resisted, mut free) = (Vec::new(), Vec::new());
-    for index in (0..6).filter(|&index| D == 3 || [0, 1, 5].contains(&index)) {
-        let mut motion: Motion = std::array::from_fn(|k| f64::from(k == index));
-        for &other in &resisted {
-            let share = work(motion, other) / work(other, other);
-            super::add_scaled(&mut motion, -share, other);
-        }
-        let size: f64 = motion.iter().map(|component| component * component).sum();
-        if work(motion, motion) > FREE * size * trace(&resistance) {
-            resisted.push(motion)
-        } else {
-            free.push(motion)
-        }
+    let fault = format!("is free in {}", words.join(" and "));
+    if resistance.len() == 1 {
+        return Some(format!("the part {fault}"));
     }
-    free
+    let body = domain.bodies.of_cell[domain.pieces.iter().position(|&other| other == piece)?];
+    let is_within = |cell: u32| domain.pieces[cell as usize] == piece;
+    let contact = domain.bodies.contacts.values().find(|it| is_within(it.cells[0]) != is_within(it.cells[1]));
+    let touch = contact.map(|contact| {
+        format!(", which touches another at {} but shares no faces with it,", domain.position(contact.point))
+    });
+    let place = domain.position(domain.bodies.centres[body as usize]);
+    Some(format!("the unconnected piece of the mesh around {place}{} {fault}", touch.unwrap_or_default()))
 }
 
 fn describe<const D: usize>(motion: Motion, centre: Point, length: f64) -> String {
@@ -90,20 +64,12 @@ fn describe<const D: usize>(motion: Motion, centre: Point, length: f64) -> Strin
         (std::array::from_fn(|k| motion[k]), std::array::from_fn(|k| motion[k + 3]));
     let direction = |vector: Point| match (0..3).find(|&k| vector[k].abs() > (1.0 - 1e-9) * norm(vector)) {
         Some(k) => ["x", "y", "z"][k].to_owned(),
-        None => show::<D>(vector.map(|component| component / norm(vector)), 1.0),
+        None => coordinates(&vector.map(|component| component / norm(vector))[..D], 1.0),
     };
     if norm(turn) == 0.0 {
         return format!("translation along {}", direction(shift));
     }
     let offset = cross(turn, shift).map(|component| length * component / dot(turn, turn));
-    let pivot = show::<D>(std::array::from_fn(|k| centre[k] + offset[k]), length);
+    let pivot = coordinates(&std::array::from_fn::<_, D, _>(|k| centre[k] + offset[k]), length);
     format!("rotation about {} through {pivot}", direction(turn))
-}
-
-/// A point, rounded to what matters beside `length`.
-fn show<const D: usize>(point: Point, length: f64) -> String {
-    let scale = 10f64.powf(4.0 - length.log10().round());
-    let parts: Vec<String> =
-        point[..D].iter().map(|x| format!("{}", ((x * scale).round() / scale + 0.0) as f32)).collect();
-    format!("({})", parts.join(", "))
 }

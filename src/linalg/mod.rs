@@ -15,5 +15,5 @@ mod system;
 mod upper;
 
 pub use graph::Graph;
-pub use matrix::{Block, BlockMatrix, add_scaled, dot, product, times};
+pub use matrix::{Block, BlockMatrix, add_scaled, dot, inverse, product, times};
 pub use solver::{Accuracy, Solver, choose_method};

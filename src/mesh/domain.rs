@@ -1,11 +1,13 @@
 //! The coarsest mesh, which every rank knows, and how a group of ranks makes its mesh from it.
 
+use super::bodies::Bodies;
+use super::components::{lowest_connected, numbered};
 use super::facets::{Facets, Side};
 use super::input::{InputMesh, Members};
 use super::local::{inverse, lay_out};
 use super::partition::{curve_position, partition};
 use super::shape::Shape;
-use super::simplex::{Bounds, Point, Simplices, centroid, facet, signed_volume};
+use super::simplex::{Bounds, Point, Simplices, centroid, difference, facet, norm, signed_volume};
 use super::{Mesh, Region};
 use crate::parallel::{Comm, Key};
 use crate::sparse::Rows;
@@ -36,8 +38,9 @@ pub struct Domain {
     /// Uniform refinements from the coarsest mesh to the one that is solved on.
     pub refinements: u32,
     pub bounds: Bounds,
-    /// The connected piece of the mesh that each coarsest cell is in, counted from 0.
+    /// The piece that each coarsest cell is in, counted from 0. A shared node joins two bodies into one piece.
     pub pieces: Vec<u32>,
+    pub bodies: Bodies,
 }
 
 impl Domain {
@@ -53,37 +56,44 @@ impl Domain {
         let renumbered: Vec<Option<u32>> =
             removed.iter().map(|&removed| if removed { None } else { kept.next() }).collect();
         let facets = Facets::of(&cells);
+        let (boundary, lowest) = (facets.boundary(), lowest_connected(cells.iter(), input.points.len()));
         let mut domain = Self {
             points: input.points.clone(),
             neighbours: facets.neighbours(cells.len()),
-            boundary: facets.boundary(),
+            bodies: Bodies::new(&input.points, &cells, &facets, &boundary),
+            boundary,
             definitions: Vec::new(),
             region_names: Vec::new(),
             refinements,
             bounds: Bounds::around(cells.flat().iter().map(|&node| input.points[node as usize])),
-            pieces: connected_pieces(&cells, input.points.len()),
+            pieces: numbered(cells.iter().map(|cell| lowest[cell[0] as usize])),
             cells,
         };
         for (name, source) in regions {
-            let members =
-                input.groups.iter().filter(|group| group.answers_to(&name)).map(|group| &group.members);
             domain.definitions.push(match source {
                 RegionSource::Shape(shape) => Definition::Shape(shape),
-                RegionSource::Groups => domain.define(members, &facets, &renumbered),
+                RegionSource::Groups => domain.define(input, &name, &facets, &renumbered),
             });
             domain.region_names.push(name);
         }
         domain
     }
 
-    fn define<'a>(
+    fn define(
         &self,
-        groups: impl Iterator<Item = &'a Members>,
+        input: &InputMesh,
+        name: &str,
         facets: &Facets,
         renumbered: &[Option<u32>],
     ) -> Definition {
         let (mut region, mut sides) = (Region::empty(self.dimension()), Vec::new());
-        for members in groups {
+        region.has_cells_apart = input.has_cells_apart(name);
+        let groups = || input.groups_named(name).map(|group| &group.members);
+        // A surface says which facets are meant, where a node set of its name only suggests them.
+        let has_surface = groups().any(|members| matches!(members, Members::Facets(_)));
+        let (node_sets, others): (Vec<_>, Vec<_>) =
+            groups().partition(|members| matches!(members, Members::NodeSet(_)));
+        for members in others.into_iter().chain(node_sets) {
             match members {
                 Members::Points(nodes) => region.nodes.extend(nodes),
                 Members::Lines(lines) => lines.iter().for_each(|line| region.lines.push(line)),
@@ -99,11 +109,11 @@ impl Domain {
                 Members::NodeSet(nodes) => {
                     let mut member = vec![false; self.points.len()];
                     nodes.iter().for_each(|&node| member[node as usize] = true);
-                    sides.extend(
-                        self.boundary
-                            .iter()
-                            .filter(|&&side| self.nodes_of(side).all(|node| member[node as usize])),
-                    );
+                    if !has_surface {
+                        let is_within =
+                            |side: &&Side| self.nodes_of(**side).all(|node| member[node as usize]);
+                        sides.extend(self.boundary.iter().filter(is_within));
+                    }
                     sides
                         .iter()
                         .flat_map(|&side| self.nodes_of(side))
@@ -113,9 +123,6 @@ impl Domain {
                     region.nodes.extend(nodes);
                 }
             }
-        }
-        if region.filled {
-            region.nodes.extend(region.cells.iter().flat_map(|&cell| &self.cells[cell as usize]));
         }
         sides.sort_unstable();
         sides.dedup();
@@ -155,6 +162,25 @@ impl Domain {
     pub fn spacing(&self) -> f64 {
         let per_box = if self.dimension() == 2 { 2.0 } else { 6.0 };
         (self.measure() * per_box / self.cells()).powf(1.0 / self.dimension() as f64)
+    }
+
+    /// A point for a message, rounded to what matters beside the mesh.
+    pub fn position(&self, point: Point) -> String {
+        crate::text::coordinates(&point[..self.dimension()], self.bounds.longest_side())
+    }
+
+    /// Some nodes for a message: the only one, or their number and two that are far apart.
+    pub fn describe_nodes(&self, points: &[Point]) -> String {
+        let farthest_from = |from: Point| {
+            let distance = |point: &&Point| norm(difference(**point, from));
+            *points.iter().max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(&from)
+        };
+        let last = farthest_from(points[0]);
+        let [first, last] = [farthest_from(last), last].map(|point| self.position(point));
+        match points.len() {
+            1 => format!("the node {first}"),
+            count => format!("{count} nodes from {first} to {last}"),
+        }
     }
 
     pub fn tolerance(bounds: &Bounds) -> f64 {
@@ -235,31 +261,4 @@ impl Domain {
         let chosen = self.region_names.iter().zip(&mesh.regions).filter(|(name, _)| names.contains(name));
         Region::union(self.dimension(), chosen.map(|(_, region)| region))
     }
-}
-
-/// The lowest node that each of `count` nodes is joined to through `cells`.
-pub fn lowest_connected<'a>(cells: impl Iterator<Item = &'a [u32]>, count: usize) -> Vec<u32> {
-    fn root(parent: &mut [u32], mut node: u32) -> u32 {
-        while parent[node as usize] != node {
-            parent[node as usize] = parent[parent[node as usize] as usize];
-            node = parent[node as usize];
-        }
-        node
-    }
-    let mut parent: Vec<u32> = (0..count as u32).collect();
-    for pair in cells.flat_map(|cell| cell.windows(2)) {
-        let (a, b) = (root(&mut parent, pair[0]), root(&mut parent, pair[1]));
-        parent[a.max(b) as usize] = a.min(b);
-    }
-    (0..count as u32).map(|node| root(&mut parent, node)).collect()
-}
-
-fn connected_pieces(cells: &Simplices, nodes: usize) -> Vec<u32> {
-    let lowest = lowest_connected(cells.iter(), nodes);
-    let mut numbers = rustc_hash::FxHashMap::default();
-    let number = |cell: &[u32]| {
-        let next = numbers.len() as u32;
-        *numbers.entry(lowest[cell[0] as usize]).or_insert(next)
-    };
-    cells.iter().map(number).collect()
 }

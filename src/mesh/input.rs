@@ -1,6 +1,7 @@
 //! A whole mesh of simplices, as a file or a box describes it.
 
 use super::simplex::{Point, Simplices};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 /// A conforming mesh with no unused node and no flat, inverted or repeated cell.
@@ -16,7 +17,7 @@ pub struct InputMesh {
 
 /// A physical group or a set of the mesh file.
 ///
-/// Several groups may answer to one label, which then means their union.
+/// Several groups may answer to one label. It then means their union, but see [`InputMesh::has_cells_apart`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Group {
     /// The name if there is one, then the number if there is one.
@@ -42,6 +43,27 @@ pub enum Members {
 impl InputMesh {
     pub fn dimension(&self) -> usize {
         self.cells.corners() - 1
+    }
+
+    pub fn groups_named(&self, name: &str) -> impl Iterator<Item = &Group> {
+        self.groups.iter().filter(move |group| group.answers_to(name))
+    }
+
+    /// Whether `name` stands for nodes, lines or facets, and also for cells that reach beyond those.
+    ///
+    /// Abaqus/CAE writes such a pair for every picked face, and Gmsh and Medit count each dimension's groups from 1.
+    /// Whoever puts a support there does not mean the cells.
+    pub fn has_cells_apart(&self, name: &str) -> bool {
+        let (mut marked, mut cells) = (FxHashSet::<u32>::default(), Vec::<u32>::new());
+        for group in self.groups_named(name) {
+            match &group.members {
+                Members::Points(nodes) | Members::NodeSet(nodes) => marked.extend(nodes),
+                Members::Lines(simplices) | Members::Facets(simplices) => marked.extend(simplices.flat()),
+                Members::Cells(list) => cells.extend(list),
+            }
+        }
+        let mut corners = cells.iter().flat_map(|&cell| &self.cells[cell as usize]);
+        !marked.is_empty() && corners.any(|node| !marked.contains(node))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reads a nodal field at points that may lie on any rank.
 
 use super::Mesh;
-use super::simplex::{Bounds, Point, barycentric};
+use super::simplex::{Bounds, Point, Simplices, barycentric};
 use crate::parallel::Comm;
 use rustc_hash::FxHashMap;
 
@@ -22,7 +22,8 @@ pub struct Probes {
 
 impl Probes {
     pub fn new(mesh: &Mesh, points: &[Point]) -> Self {
-        let (comm, finder) = (mesh.comm(), Finder::new(mesh));
+        let (comm, finder) =
+            (mesh.comm(), Finder::new(&mesh.points, &mesh.cells, 0..mesh.cells.len() as u32));
         let reach = comm.gather_all(&(Bounds::around(mesh.points.iter().copied()), finder.spacing));
         let within = |(bounds, margin): &(Bounds, f64)| {
             (0..points.len()).filter(|&point| bounds.contains(points[point], *margin)).collect()
@@ -75,9 +76,10 @@ impl Probes {
     }
 }
 
-/// This rank's cells, sorted into boxes of several sizes so that graded meshes stay quick.
-struct Finder<'a> {
-    mesh: &'a Mesh,
+/// Cells, sorted into boxes of several sizes so that graded meshes stay quick.
+pub(super) struct Finder<'a> {
+    points: &'a [Point],
+    cells: &'a Simplices,
     /// The size of the largest cell. Boxes of level k are 2ᵏ times smaller.
     spacing: f64,
     levels: i32,
@@ -85,11 +87,12 @@ struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    fn new(mesh: &'a Mesh) -> Self {
-        let around = |cell: &[u32]| Bounds::around(cell.iter().map(|&node| mesh.points[node as usize]));
-        let spacing = mesh.cells.iter().map(|cell| around(cell).longest_side()).fold(0.0, f64::max);
-        let mut finder = Self { mesh, spacing, levels: 0, boxes: FxHashMap::default() };
-        for (bounds, cell) in mesh.cells.iter().map(around).zip(0..) {
+    pub fn new(points: &'a [Point], cells: &'a Simplices, chosen: impl Iterator<Item = u32> + Clone) -> Self {
+        let around =
+            |cell: u32| Bounds::around(cells[cell as usize].iter().map(|&node| points[node as usize]));
+        let spacing = chosen.clone().map(|cell| around(cell).longest_side()).fold(0.0, f64::max);
+        let mut finder = Self { points, cells, spacing, levels: 0, boxes: FxHashMap::default() };
+        for (bounds, cell) in chosen.map(|cell| (around(cell), cell)) {
             let (level, margin) =
                 ((spacing / bounds.longest_side()).log2() as i32, bounds.longest_side() / 8.0);
             let low = finder.box_of(level, bounds.low.map(|x| x - margin));
@@ -107,14 +110,20 @@ impl<'a> Finder<'a> {
         point.map(|x| (x / self.spacing * 2f64.powi(level)).round() as i64)
     }
 
+    /// The cells that may hold `point`.
+    pub fn near(&self, point: Point) -> impl Iterator<Item = u32> {
+        (0..self.levels)
+            .filter_map(move |level| self.boxes.get(&(level, self.box_of(level, point))))
+            .flatten()
+            .copied()
+    }
+
     /// The least barycentric coordinate of `point` in the cell where that is greatest, and the stencil there.
     fn find(&self, point: Point) -> (f64, Stencil) {
         let mut best = (f64::MIN, Stencil::default());
-        for &cell in
-            (0..self.levels).filter_map(|level| self.boxes.get(&(level, self.box_of(level, point)))).flatten()
-        {
-            let nodes = &self.mesh.cells[cell as usize];
-            let weights = barycentric(&self.mesh.points, nodes, point);
+        for cell in self.near(point) {
+            let nodes = &self.cells[cell as usize];
+            let weights = barycentric(self.points, nodes, point);
             let depth = weights[..nodes.len()].iter().copied().fold(f64::MAX, f64::min);
             if depth > best.0 {
                 let total: f64 = weights.iter().map(|weight| weight.max(0.0)).sum();

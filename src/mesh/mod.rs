@@ -6,6 +6,8 @@ pub mod shape;
 pub mod simplex;
 
 mod adapt;
+mod bodies;
+mod components;
 mod domain;
 mod facets;
 mod grid;
@@ -19,7 +21,8 @@ mod restrict;
 mod tests;
 
 pub use adapt::Nodal;
-pub use domain::{Domain, RegionSource, lowest_connected};
+pub use components::lowest_connected;
+pub use domain::{Domain, RegionSource};
 pub use facets::Facets;
 pub use grid::BoxGrid;
 pub use local::{Coarser, Interpolation, Mesh};

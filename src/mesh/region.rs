@@ -14,6 +14,8 @@ pub struct Region {
     pub cells: Vec<u32>,
     /// Whether whatever lies between two of its nodes is in it too.
     pub filled: bool,
+    /// Whether its cells only share its name, so that their nodes are not its own.
+    pub has_cells_apart: bool,
     /// Whether, on any rank, it has a facet between two cells.
     pub has_inner_facets: bool,
 }
@@ -21,7 +23,15 @@ pub struct Region {
 impl Region {
     pub fn empty(dimension: usize) -> Self {
         let (lines, facets) = (Simplices::new(2), Simplices::new(dimension));
-        Self { nodes: Vec::new(), lines, facets, cells: Vec::new(), filled: false, has_inner_facets: false }
+        Self {
+            nodes: Vec::new(),
+            lines,
+            facets,
+            cells: Vec::new(),
+            filled: false,
+            has_cells_apart: false,
+            has_inner_facets: false,
+        }
     }
 
     pub fn in_shape(mesh: &Mesh, shape: &Shape, tolerance: f64) -> Self {
@@ -59,8 +69,11 @@ impl Region {
     pub(super) fn complete_nodes(&mut self, mesh: &Mesh) {
         let mut member = vec![0u8; mesh.points.len()];
         // A filled region's cells may reach out of it, as those of a shape do.
-        let of_cells =
-            self.cells.iter().filter(|_| !self.filled).flat_map(|&cell| &mesh.cells[cell as usize]);
+        let of_cells = self
+            .cells
+            .iter()
+            .filter(|_| !self.filled && !self.has_cells_apart)
+            .flat_map(|&cell| &mesh.cells[cell as usize]);
         let nodes = self.nodes.iter().chain(self.lines.flat()).chain(self.facets.flat()).chain(of_cells);
         nodes.for_each(|&node| member[node as usize] = 1);
         mesh.nodes.combine(&mut member, u8::max);

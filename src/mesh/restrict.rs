@@ -1,6 +1,6 @@
 //! The mesh of the material alone: cut along the zero of a field, without the void and without loose pieces.
 
-use super::domain::lowest_connected;
+use super::components::lowest_connected;
 use super::local::{inverse, lay_out};
 use super::refine::Edges;
 use super::simplex::{Simplices, facet, facet_key};

@@ -24,7 +24,7 @@ impl Problem {
                 format!("{}, but the mesh is {dimension}D", demand.reason),
             ));
         }
-        let in_mesh = |name: &str| mesh.groups.iter().any(|group| group.answers_to(name));
+        let in_mesh = |name: &str| mesh.groups_named(name).next().is_some();
         if let Some((name, (_, place))) = self.regions.iter().find(|(name, _)| in_mesh(name)) {
             return Err(Error::input(place, format!("the mesh has a region {name:?} too; rename this one")));
         }

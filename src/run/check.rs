@@ -83,6 +83,7 @@ pub fn check(
 
 fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) -> Result<Vec<String>> {
     let model = model::<D>(world, setup)?;
+    super::review::warn_of_trivial_optimum(&model);
     let (space, problem) = (model.space(), &setup.problem);
     let (nodes, cells, sides) =
         (space.mesh.nodes.total(), world.total(space.cell_count()), space.domain.bounds);

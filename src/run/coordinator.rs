@@ -175,6 +175,7 @@ impl Coordinator {
             let log = self.folder.join(folder::LOG);
             return Err(Error::failure(format!("every candidate failed; {} has the causes", log.display())));
         }
+        super::review::warn_of_empty_designs(front);
         narration::front_done(&self.problem, front, ending, &self.folder);
         Ok(())
     }

@@ -76,6 +76,7 @@ impl Run<'_> {
         let (world, problem) = (self.world, &self.setup.problem);
         let resumed = scales.is_some();
         let mut team: Team<D> = self.team(None, problem.front.weights.len())?;
+        super::review::warn_of_trivial_optimum(&team.optimiser.model);
         // The first group alone decides J*, so that the other groups' ranks do not show in the results.
         let is_first_group = team.groups.group_of(world.rank()) == 0;
         let scales = scales

@@ -10,6 +10,7 @@ mod logger;
 mod narration;
 mod opening;
 mod plan;
+mod review;
 mod setup;
 #[cfg(test)]
 #[path = "../../benches/simulation.rs"]

@@ -1,6 +1,7 @@
 //! From a problem file and its mesh to the domain that every rank shares.
 
 use super::plan::{Machine, Size};
+use super::review;
 use crate::error::{Error, Result};
 use crate::mesh::input::{InputMesh, Members};
 use crate::mesh::simplex::{Bounds, Point, centroid};
@@ -40,6 +41,8 @@ impl Setup {
         problem.check_against(&input)?;
         let removed = removed_cells(&problem, &input)?;
         let domain = Domain::new(&input, &removed, halvings + problem.mesh.refine, regions(&problem, &input));
+        review::note_shared_names(&problem, &input);
+        review::warn_of_unjoined_bodies(&domain);
         let setup = Self { problem: Rc::new(problem), domain: Rc::new(domain), machine };
         machine.check_room(&setup.size(), &setup.problem)?;
         Ok(setup)
@@ -103,15 +106,11 @@ fn removed_cells(problem: &Problem, input: &InputMesh) -> Result<Vec<bool>> {
             Some((shape, _)) => (0..removed.len())
                 .filter(|&cell| shape.contains(centroid(&input.points, &input.cells[cell]), tolerance))
                 .collect(),
-            None => {
-                let groups = input.groups.iter().filter(|group| group.answers_to(name));
-                groups
-                    .flat_map(
-                        |group| if let Members::Cells(cells) = &group.members { &cells[..] } else { &[] },
-                    )
-                    .map(|&cell| cell as usize)
-                    .collect()
-            }
+            None => input
+                .groups_named(name)
+                .flat_map(|group| if let Members::Cells(cells) = &group.members { &cells[..] } else { &[] })
+                .map(|&cell| cell as usize)
+                .collect(),
         };
         if cells.is_empty() {
             return Err(Error::input(

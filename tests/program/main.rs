@@ -4,15 +4,19 @@
 mod common;
 
 mod bad_input;
+mod bodies;
 mod commands;
 mod exports;
+mod foreign;
 mod install;
 mod meshes;
+mod notes;
 mod parallel;
 mod paraview;
 mod reference;
 mod report;
 mod settings;
+mod shared_names;
 mod tutorial;
 
 use common::{Folder, Row};
@@ -60,4 +64,11 @@ fn one_case(tables: &str, loads: &str) -> String {
         "case = [{{ name = 'only', loads = [{loads}] }}]\nobjective = [{{ kind = 'compliance' }}]\n\
          constraint = [{{ kind = 'volume', max = 1.0 }}]\n{tables}\n"
     )
+}
+
+/// A folder with the problem and the mesh of `tests/data/faults/NAME`.
+fn fault(name: &str) -> Folder {
+    let folder = Folder::new();
+    folder.shell(&format!("cp \"$ROOT\"/tests/data/faults/{name}/* .")).exits(0);
+    folder
 }

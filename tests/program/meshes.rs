@@ -5,15 +5,14 @@ use crate::{BEAM, objective, one_case, set};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-/// Other projects' meshes, if they lie beside the checkout.
-fn shared() -> Option<PathBuf> {
-    let folder = Path::new(ROOT).join("../shared/meshes");
-    folder.canonicalize().inspect_err(|_| eprintln!("skipped: {} is absent", folder.display())).ok()
+/// Other projects' meshes, beside the checkout.
+fn shared() -> PathBuf {
+    Path::new(ROOT).join("../shared/meshes").canonicalize().expect("../shared/meshes exists")
 }
 
 #[test]
+#[ignore = "needs the public meshes in ../shared/meshes"]
 fn the_meshes_of_other_projects_carry_their_weight_on_any_number_of_ranks() {
-    let Some(shared) = shared() else { return };
     let meshes = [
         ("petsc_square_bin_physnames.msh", 2, "leftside", 242),
         ("petsc_square_quad.msh", 2, "5", 392),
@@ -27,7 +26,7 @@ fn the_meshes_of_other_projects_carry_their_weight_on_any_number_of_ranks() {
         let tables = format!(
             "mesh.file = {:?}\nmaterial = {{ young = 1, poisson = 0.3 }}\nsupport = [{{ on = '{held}', fix = 'all' }}]\n\
              regions.slab.box = [{:?}, {:?}]",
-            shared.join(name),
+            shared().join(name),
             &[0.0, -1.0, -1.0][..dimension],
             &[0.001, 1.0, 1.0][..dimension]
         );
@@ -35,7 +34,9 @@ fn the_meshes_of_other_projects_carry_their_weight_on_any_number_of_ranks() {
             &tables,
             &format!("{{ body_force = {:?} }}", &[0, -1, 0][..dimension]),
         ));
-        let listed = folder.topofront(1, "check problem.toml").exits(0);
+        let outcome = folder.topofront(1, "check problem.toml");
+        assert!(!outcome.stderr.contains("no faces"), "{outcome}");
+        let listed = outcome.exits(0);
         assert!(
             listed.contains(&format!(" {cells} cells")) && listed.contains(&format!("\n{held} ")),
             "{listed}"
@@ -46,9 +47,9 @@ fn the_meshes_of_other_projects_carry_their_weight_on_any_number_of_ranks() {
 }
 
 #[test]
+#[ignore = "needs the public meshes in ../shared/meshes"]
 fn a_deck_from_freecad_has_the_compliance_that_calculix_finds() {
-    let Some(path) = shared().map(|shared| shared.join("topoptjl_problem.inp")) else { return };
-    let mut deck = std::fs::read_to_string(path).unwrap();
+    let mut deck = std::fs::read_to_string(shared().join("topoptjl_problem.inp")).unwrap();
     // The deck's nodal forces become loads, each on a set of one node.
     let mut forces = BTreeMap::<String, [f64; 3]>::new();
     let lines = deck.lines().skip_while(|line| !line.starts_with("*CLOAD")).skip(1);

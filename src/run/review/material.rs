@@ -1,0 +1,75 @@
+//! Problems whose best design is all of the material, or none.
+
+use crate::evolution::{Model, loaded_regions};
+use crate::front::Front;
+use crate::problem::Quantity;
+
+/// A share of the mesh's volume that is only rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// Says what can be told of the optimum before any solve. Every rank of the model must call this.
+pub fn warn_of_trivial_optimum<const D: usize>(model: &Model<D>) {
+    note_idle_volume_limit(model);
+    if !asks_for_material(model) {
+        log::warn!(
+            "the only loads are body forces, which vanish with the material, so the optimum is no material; add a \
+             load that stays, or a design.solid region whose weight must be carried"
+        );
+    }
+}
+
+fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
+    let (space, problem) = (model.space(), &model.problem);
+    let Some(limit) =
+        problem.constraints.iter().find(|limit| matches!(limit.quantity, Quantity::VolumeShare))
+    else {
+        return;
+    };
+    let designed = (0..space.cell_count()).filter(|&cell| model.zones.is_designed(cell));
+    let share = space.comm().sum(designed.map(|cell| space.volumes[cell]).sum()) / space.total_volume;
+    if share > limit.max + ROUNDING {
+        return;
+    }
+    let note = format!(
+        "the limit `{}` with max = {} removes nothing: it counts only material outside design.solid and \
+         design.void, where there is room for {share:.4} of the mesh; a max below that removes some",
+        limit.name, limit.max
+    );
+    // Beside a volume objective, a limit that never binds does no harm.
+    if problem.objectives.iter().any(|objective| matches!(objective.quantity, Quantity::Volume)) {
+        log::info!("{note}");
+    } else {
+        log::warn!("{note}");
+    }
+}
+
+/// Whether some load or wanted motion is left when all designed material is gone.
+fn asks_for_material<const D: usize>(model: &Model<D>) -> bool {
+    let (space, solid) = (model.space(), &model.zones.solid);
+    let mut loads = model.problem.cases.iter().flat_map(|case| &case.loads);
+    !loaded_regions(&model.problem).names.is_empty()
+        || space.comm().any(loads.any(|load| {
+            if load.on.names.is_empty() {
+                solid.contains(&true)
+            } else {
+                space.select(&load.on).cells.iter().any(|&cell| solid[cell as usize])
+            }
+        }))
+}
+
+/// Names the candidates of a finished front that have no material.
+pub fn warn_of_empty_designs(front: &Front) {
+    let empty = front
+        .candidates()
+        .into_iter()
+        .filter(|candidate| candidate.design.is_some() && candidate.outcome.volume_fraction <= ROUNDING);
+    let ids: Vec<String> = empty.map(|candidate| candidate.id.to_string()).collect();
+    if !ids.is_empty() {
+        let subject = if ids.len() == 1 { "candidate" } else { "candidates" };
+        log::warn!(
+            "no material is left in {subject} {}, so there is nothing to export: at those weights, no objective \
+             or limit asked for any",
+            ids.join(", ")
+        );
+    }
+}

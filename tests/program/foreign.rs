@@ -1,0 +1,44 @@
+//! Formats that are not read: each is named, and the command in the message converts it.
+
+use crate::common::Folder;
+use crate::fault;
+
+/// The command that the refusal of `file` ends with, where the message holds `words`.
+#[track_caller]
+fn advice(folder: &Folder, file: &str, words: &str) -> String {
+    folder.write("this.toml", folder.read("problem.toml").replace("\"part.bdf\"", &format!("{file:?}")));
+    let outcome = folder.topofront(1, "check this.toml");
+    outcome.fails(2, &[words, "does not read"]);
+    outcome.stderr.split_once("does not read").unwrap().1.split_once(": ").unwrap().1.into()
+}
+
+#[test]
+fn a_nastran_deck_is_converted_whatever_its_name() {
+    for stem in ["part", "-o it's $(touch x) `touch x`; é"] {
+        let (folder, file) = (fault("nastran-message"), format!("{stem}.dat"));
+        std::fs::rename(folder.join("part.bdf"), folder.join(&file)).unwrap();
+        folder.write(&format!("{stem}.msh"), "precious");
+        folder.shell(&advice(&folder, &file, "Nastran")).exits(0);
+        assert!(folder.read(&format!("{stem}.msh")) == "precious" && !folder.join("x").exists());
+        std::fs::rename(folder.join(&format!("{stem}-2.msh")), folder.join("new.msh")).unwrap();
+        let listing = folder.topofront(1, "check problem.toml --set mesh.file=new.msh").exits(0);
+        assert!(listing.contains("4 nodes, 1 cells"), "{listing}");
+    }
+}
+
+#[test]
+fn the_commands_give_the_same_cube() {
+    let folder = fault("nastran-message");
+    folder.write(
+        "cube.geo",
+        "SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 1, 1, 1}; MeshSize{1:8} = 1; Save \"a.step\";\n",
+    );
+    folder.shell("for file in b.unv c.stl d.msh; do gmsh -3 cube.geo -o $file; done; gzip d.msh").exits(0);
+    for (file, words) in [("a.step", "STEP"), ("b.unv", "universal"), ("c.stl", "STL"), ("d.msh.gz", "gzip")]
+    {
+        folder.shell(&advice(&folder, file, words)).exits(0);
+        let listing =
+            folder.topofront(1, &format!("check problem.toml --set mesh.file={}.msh", &file[..1])).exits(0);
+        assert!(listing.contains("3D, 1 x 1 x 1") && listing.contains("volume 1\n"), "{listing}");
+    }
+}
