@@ -39,7 +39,7 @@ type Batch = Vec<(usize, f64)>;
 /// The batches of a finished run.
 fn batches(folder: &Path) -> Vec<Batch> {
     let checkpoints = Checkpoints::of(folder);
-    let RunState { source, front: finished } = checkpoints.read_run().unwrap().0.unwrap();
+    let RunState { source, front: finished, .. } = checkpoints.read_run().unwrap().0.unwrap();
     let settings = source.parse().unwrap().front;
     let (mut front, mut batches) = (Front::new(&settings, finished.scales().to_vec()), Vec::new());
     loop {

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use std::ffi::OsString;
 use std::fs;
+use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 /// Writes `bytes` beside `path`, then renames them into place.
@@ -15,11 +16,13 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     })
 }
 
-/// `.NAME.PID.tmp` in the same folder, since a rename cannot cross file systems.
+/// `.NAME.NUMBER.tmp` in the same folder, since a rename cannot cross file systems.
+///
+/// No name comes twice: a host that has cached its look-up, as NFS clients do, would write into the earlier file.
 pub fn aside(path: &Path) -> PathBuf {
     let mut name = OsString::from(".");
     name.push(path.file_name().unwrap_or_default());
-    name.push(format!(".{}.tmp", std::process::id()));
+    name.push(format!(".{}.tmp", RandomState::new().hash_one(std::process::id())));
     path.with_file_name(name)
 }
 

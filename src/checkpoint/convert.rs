@@ -7,7 +7,7 @@ use crate::mesh::input::{Group, Members};
 use crate::mesh::simplex::Simplices;
 use crate::{evolution, front, problem};
 
-twins!(struct RunState, stored::Run { source, front });
+twins!(struct RunState, stored::Run { source, directory, front });
 twins!(struct problem::Source, stored::Source { path, text, overrides, defaults });
 twins!(struct problem::Defaults, stored::Defaults { format, table });
 

@@ -80,7 +80,11 @@ impl From<Run> for format2::Run {
     fn from(Run { source: Source { path, text, overrides }, front }: Run) -> Self {
         let table = format!("{DEFAULTS}front.max_edge = {}\n", default_max_edge(front.scales.len()));
         let defaults = Some(format2::Defaults { format: 1, table });
-        Self { source: format2::Source { path, text, overrides, defaults }, front: front.into() }
+        Self {
+            source: format2::Source { path, text, overrides, defaults },
+            directory: None,
+            front: front.into(),
+        }
     }
 }
 

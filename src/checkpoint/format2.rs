@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize)]
 pub struct Run {
     pub source: Source,
+    pub directory: Option<std::path::PathBuf>,
     pub front: Front,
 }
 

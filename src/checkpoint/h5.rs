@@ -1,5 +1,6 @@
 //! Writes an HDF5 file from all ranks of a group, aside and then renamed into place.
 
+use super::room::{self, OVERHEAD};
 use super::seal;
 use crate::error::{Error, Result};
 use crate::parallel::Comm;
@@ -8,9 +9,6 @@ use std::fs::{self, File};
 use std::io;
 use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
-
-/// Room for HDF5's own records, for each dataset and once for the file.
-const OVERHEAD: usize = 8192;
 
 /// Creates one dataset, and writes this rank's part of it.
 type Writer<'a> = Box<dyn Fn(&hdf5::File) -> hdf5::Result<()> + 'a>;
@@ -75,12 +73,12 @@ impl<'a> Contents<'a> {
         let failed = |cause: &dyn std::fmt::Display| Error::file("write", path, cause);
         let aside: PathBuf = comm.on_first(|| {
             let aside = super::atomic::aside(path);
-            // MPI-IO reports a full disk badly or not at all, so ask for the room first.
-            let room = File::create(&aside).and_then(|file| reserve(&file, self.bytes));
+            let room = File::create(&aside).and_then(|file| room::probe(&file, self.bytes));
             let _ = fs::remove_file(&aside);
             room.map(|()| aside).map_err(|cause| failed(&cause))
         })?;
-        let written = self.write_aside(&aside, care).map_err(|cause| failed(&cause));
+        let (name, _folder) = comm.agree(without_colon(&aside).map_err(|cause| failed(&cause)))?;
+        let written = self.write_aside(&name, care).map_err(|cause| failed(&cause));
         let synced = written.and_then(|()| {
             if care == Care::Plain || comm.is_first() {
                 Ok(())
@@ -109,34 +107,28 @@ impl<'a> Contents<'a> {
             File::options()
                 .write(true)
                 .open(aside)
-                .and_then(|file| reserve(&file, self.bytes))
+                .and_then(|file| room::hold(&file, self.bytes))
                 .map_err(Error::failure)
         });
         // A rank whose write fails still creates the other datasets with its group.
-        let written: Vec<_> = self.datasets.iter().map(|write| write(&file)).collect();
+        let written: Vec<_> =
+            self.datasets.iter().filter(|_| room.is_ok()).map(|write| write(&file)).collect();
         let closed = file.close();
         room.map_err(|error| error.message)?;
         written.into_iter().chain([closed]).collect()
     }
 }
 
-/// Claims disk space beyond the end of the file, where the file system can.
-fn reserve(file: &File, bytes: usize) -> io::Result<()> {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-    // SAFETY: the first call writes `limit`, and the second takes a descriptor that is open.
-    let reserved = unsafe {
-        libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit);
-        libc::fallocate(file.as_raw_fd(), libc::FALLOC_FL_KEEP_SIZE, 0, bytes as libc::off_t) == 0
-    };
-    match io::Error::last_os_error() {
-        _ if bytes as libc::rlim_t > limit.rlim_cur => Err(io::ErrorKind::FileTooLarge.into()),
-        cause
-            if !reserved
-                && matches!(cause.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded) =>
-        {
-            Err(cause)
+/// A name for `path` that MPI-IO takes as it is, and the open folder that it may lean on.
+///
+/// ROMIO reads all before a colon as the type of the file system.
+fn without_colon(path: &Path) -> io::Result<(PathBuf, Option<File>)> {
+    match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) if folder.as_os_str().as_encoded_bytes().contains(&b':') => {
+            let folder = File::open(folder)?;
+            Ok((Path::new(&format!("/proc/self/fd/{}", folder.as_raw_fd())).join(name), Some(folder)))
         }
-        _ => Ok(()),
+        _ => Ok((path.to_owned(), None)),
     }
 }
 

@@ -64,6 +64,11 @@ impl Lock {
                     }
                 }
                 Err(cause) if cause.kind() != ErrorKind::AlreadyExists => return Err(unwritable(cause)),
+                Err(_) if fs::read_to_string(&path).is_ok_and(|text| is_strangers(&text)) => {
+                    let cause =
+                        "no run wrote this file, whose name a run needs; move it, or use another folder";
+                    return Err(Error::input(path.display(), cause));
+                }
                 Err(_) => match outwait(&path, start).map_err(unwritable)? {
                     Some(Holder { host, pid, .. }) => {
                         let cause = format!("this folder is in use by a run on {host} (pid {pid})");
@@ -125,6 +130,12 @@ pub fn holder(folder: &Path) -> Option<Holder> {
         }
     }
     None
+}
+
+/// Whether this is neither a lock nor what a crash leaves of one.
+fn is_strangers(text: &str) -> bool {
+    const OPENING: &str = "{\"host\":";
+    !(text.starts_with(OPENING) || OPENING.starts_with(text) || text.contains('\0'))
 }
 
 fn claim(path: &Path, me: &Holder) -> io::Result<File> {

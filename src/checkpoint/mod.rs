@@ -6,6 +6,7 @@ pub mod format1;
 pub mod format2;
 pub mod h5;
 pub mod lock;
+mod room;
 pub mod seal;
 pub mod stored;
 
@@ -33,6 +34,8 @@ pub struct Checkpoints(PathBuf);
 #[derive(Clone)]
 pub struct RunState {
     pub source: Source,
+    /// The working directory in which the problem was read, if that is known.
+    pub directory: Option<PathBuf>,
     pub front: Front,
 }
 
@@ -156,6 +159,16 @@ pub fn read_job(comm: &Comm, path: &Path, dimension: usize) -> Result<Found<(Job
         (job, Snapshot { progress, nodes: Table::new(comm, &keys, &values, columns.len()), columns })
     };
     Ok((comm.agree(part)?.map(assemble), faults))
+}
+
+/// The level set in a job's file, in the order of its keys, on this rank alone. `None` if no sound file holds one.
+pub fn read_final_design(path: &Path, dimension: usize) -> Result<Option<Vec<f64>>> {
+    let Some(sound) = seal::newest_sound(path)?.0 else { return Ok(None) };
+    read(&sound, |file| {
+        let Ok(values) = file.dataset("values") else { return Ok(None) };
+        let column = file.columns(values.shape()[1], dimension)?.iter().position(|name| name == "phi");
+        column.map(|column| Ok(values.read_2d::<f64>()?.column(column).to_vec())).transpose()
+    })
 }
 
 fn read_essential<T>(path: &Path, contents: impl FnOnce(&Open) -> hdf5::Result<T>) -> Result<Found<T>> {

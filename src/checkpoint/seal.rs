@@ -12,8 +12,8 @@ use std::path::{Path, PathBuf};
 
 pub const FORMAT: u32 = 2;
 pub const HEADER_BYTES: usize = 512;
-const OPENING: &str = "topofront checkpoint\nformat ";
-const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
+pub const OPENING: &str = "topofront checkpoint\nformat ";
+pub const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// A file whose checksum holds.
 #[derive(Serialize, Deserialize)]

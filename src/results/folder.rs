@@ -1,87 +1,179 @@
-//! Tells the files that a run writes from anything else in its folder.
+//! Tells the files that a run writes from anything else in its folder: by name, and then by how they start.
 
 use super::candidate;
 use crate::checkpoint::{self, seal};
 use crate::error::{Error, Result};
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub const LOG: &str = "run.log";
-const TOP_LEVEL: [&str; 7] =
-    ["candidates.csv", "front.csv", "levels.csv", "gaps.csv", "front.xdmf", "report.html", LOG];
+const SUBFOLDERS: [&str; 3] = [checkpoint::FOLDER, candidate::FOLDER, ""];
+/// So much of a file says who wrote it.
+const START_BYTES: u64 = 4096;
+
+/// How a kind of file starts in every release.
+#[derive(Clone, Copy)]
+enum Mark {
+    Opens(&'static str),
+    Holds(&'static str),
+    /// Sealed or, as in format 1, plain HDF5 with these names at its root.
+    Hdf5(&'static [&'static str]),
+}
 
 fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Whether a run writes a file of this name in this subfolder.
-fn is_ours(subfolder: &str, name: &str) -> bool {
-    let parts: Vec<&str> = name.split('.').collect();
-    match (subfolder, &parts[..]) {
-        ("", _) => TOP_LEVEL.contains(&name),
-        (candidate::FOLDER, [id, "h5" | "xdmf"] | [id, "evolution", "xdmf"]) => {
-            is_number(id) && id.len() >= 4
+/// `None` unless a run writes a file of this name in this subfolder.
+fn mark_for(subfolder: &str, name: &str) -> Option<Mark> {
+    const XDMF: Mark = Mark::Holds("design\" GridType=\"Uniform\">\n  <T");
+    let is_id = |id: &str| is_number(id) && id.len() >= 4;
+    let is_job =
+        |stem: &str| matches!(stem.split_once('-'), Some(("running" | "finished", job)) if is_number(job));
+    Some(match (subfolder, &name.split('.').collect::<Vec<_>>()[..]) {
+        ("", ["candidates" | "front", "csv"]) => Mark::Opens("id,level,"),
+        ("", ["levels", "csv"]) => Mark::Opens("level,candidates,mean_edge,"),
+        ("", ["gaps", "csv"]) => Mark::Opens("id_a,id_b,"),
+        ("", ["front", "xdmf"]) => XDMF,
+        ("", ["report", "html"]) => Mark::Holds(" topofront</title>"),
+        ("", _) if name == LOG => Mark::Holds("] topofront "),
+        (candidate::FOLDER, [id, "xdmf"] | [id, "evolution", "xdmf"]) if is_id(id) => XDMF,
+        (candidate::FOLDER, [id, "h5"]) if is_id(id) => Mark::Hdf5(&["mesh", "fields", "history", "preview"]),
+        (candidate::FOLDER, [id, "evolution", job, step, "h5"])
+            if [id, job, step].iter().all(|it| is_number(it)) =>
+        {
+            Mark::Hdf5(&["mesh", "fields"])
         }
-        (candidate::FOLDER, [id, "evolution", job, step, "h5"]) => {
-            [id, job, step].iter().all(|part| is_number(part))
+        (checkpoint::FOLDER, ["status", "json"]) => Mark::Opens("{"),
+        (checkpoint::FOLDER, [stem, "h5"] | [stem, "previous", "h5"])
+            if ["run", "mesh"].contains(stem) || is_job(stem) =>
+        {
+            Mark::Opens(seal::OPENING)
         }
-        (checkpoint::FOLDER, ["status", "json"]) => true,
-        (checkpoint::FOLDER, [stem, "h5"] | [stem, "previous", "h5"]) => {
-            ["run", "mesh"].contains(stem)
-                || matches!(stem.split_once('-'), Some(("running" | "finished", job)) if is_number(job))
+        _ => return None,
+    })
+}
+
+impl Mark {
+    fn is_on(self, path: &Path) -> bool {
+        let mut start = Vec::new();
+        if !path.is_file()
+            || File::open(path).and_then(|it| it.take(START_BYTES).read_to_end(&mut start)).is_err()
+        {
+            return false;
         }
-        _ => false,
+        let opens = |opening: &[u8]| start.starts_with(opening) || opening.starts_with(&start);
+        let holds = |text: &&str| start.windows(text.len()).any(|window| window == text.as_bytes());
+        // A crash can leave a file empty or full of zeros.
+        let is_blank = || {
+            start.iter().all(|&byte| byte == 0)
+                && fs::read(path).is_ok_and(|all| all.iter().all(|&byte| byte == 0))
+        };
+        let is_marked = match self {
+            Self::Opens(opening) => opens(opening.as_bytes()),
+            Self::Holds(text) => holds(&text),
+            Self::Hdf5(names) => {
+                opens(seal::OPENING.as_bytes()) || opens(seal::HDF5_SIGNATURE) && names.iter().all(holds)
+            }
+        };
+        is_marked || is_blank()
     }
 }
 
-/// Whether it is one of ours that a killed run was writing: `.NAME.PID.tmp`, or MPI-IO's lock beside that.
+/// A file that has one of a run's names.
+struct Named {
+    path: PathBuf,
+    subfolder: &'static str,
+    mark: Mark,
+}
+
+impl Named {
+    fn is_ours(&self) -> bool {
+        // A checkpoint whose start is damaged is known by its other copy.
+        let twins = [seal::previous(&self.path), self.path.with_extension("").with_extension("h5")];
+        self.mark.is_on(&self.path)
+            || self.subfolder == checkpoint::FOLDER && twins.iter().any(|twin| seal::verify(twin).is_ok())
+    }
+
+    /// Whether it is the `ID.h5` that a run's `ID.xdmf` refers to, whatever has become of its contents.
+    fn is_design(&self) -> bool {
+        let xdmf = self.path.with_extension("xdmf");
+        let mark = mark_for(self.subfolder, &name_of(&xdmf));
+        self.subfolder == candidate::FOLDER
+            && self.path.is_file()
+            && mark.is_some_and(|mark| mark.is_on(&xdmf))
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Whether it is one of ours that a killed run was writing: `.NAME.NUMBER.tmp`, or MPI-IO's lock beside that.
 fn is_unfinished(subfolder: &str, name: &str) -> bool {
     let inner = name.strip_prefix('.').and_then(|rest| rest.split_once(".tmp")?.0.rsplit_once('.'));
-    inner.is_some_and(|(target, process)| is_number(process) && is_ours(subfolder, target))
+    inner.is_some_and(|(target, number)| is_number(number) && mark_for(subfolder, target).is_some())
 }
 
-fn is_named(path: &Path, start: &str) -> bool {
-    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(start.as_bytes()))
-}
-
-fn list(folder: &Path, subfolders: &[&str], wanted: fn(&str, &str) -> bool) -> Vec<PathBuf> {
-    let in_subfolder = |subfolder: &&str| {
+fn list(folder: &Path) -> impl Iterator<Item = (&'static str, PathBuf)> {
+    SUBFOLDERS.into_iter().flat_map(move |subfolder| {
         let entries = fs::read_dir(folder.join(subfolder)).into_iter().flatten().flatten();
-        let mut paths: Vec<_> = entries
-            .filter(|entry| wanted(subfolder, &entry.file_name().to_string_lossy()))
-            .map(|entry| entry.path())
-            .collect();
+        let mut paths: Vec<_> = entries.map(|entry| entry.path()).collect();
         // The run's state goes first, so that a half-cleared folder is never taken for a run.
-        paths.sort_by_key(|path| (!is_named(path, "run."), path.clone()));
-        paths
-    };
-    subfolders.iter().flat_map(in_subfolder).collect()
+        paths.sort_by_cached_key(|path| (!name_of(path).starts_with("run."), path.clone()));
+        paths.into_iter().map(move |path| (subfolder, path))
+    })
 }
 
-fn remove(paths: Vec<PathBuf>) -> Result<()> {
-    paths
-        .iter()
-        .try_for_each(|path| fs::remove_file(path).map_err(|cause| Error::file("remove", path, cause)))
+fn named(folder: &Path) -> impl Iterator<Item = Named> {
+    list(folder).filter_map(|(subfolder, path)| {
+        Some(Named { mark: mark_for(subfolder, &name_of(&path))?, subfolder, path })
+    })
 }
 
-const ALL: [&str; 3] = [checkpoint::FOLDER, candidate::FOLDER, ""];
+fn remove(path: &Path) -> Result<()> {
+    fs::remove_file(path).map_err(|cause| Error::file("remove", path, cause))
+}
 
 /// A file that a new run would overwrite.
 pub fn first_result(folder: &Path) -> Option<PathBuf> {
     // A run that was killed as it began leaves only the copy of its mesh.
-    let is_stored_mesh = |path: &Path| is_named(path, "mesh.") && seal::verify(path).is_ok();
-    list(folder, &ALL, is_ours).into_iter().rfind(|path| !is_stored_mesh(path))
+    let is_stored_mesh = |path: &Path| name_of(path).starts_with("mesh.") && seal::verify(path).is_ok();
+    named(folder).map(|file| file.path).filter(|path| !is_stored_mesh(path)).last()
+}
+
+/// The files that a new run would overwrite, and that no run wrote.
+pub fn strangers(folder: &Path) -> Vec<PathBuf> {
+    named(folder).filter(|file| !file.is_ours()).map(|file| file.path).collect()
 }
 
 /// Removes what runs have written, and nothing else.
 pub fn clear(folder: &Path) -> Result<()> {
-    remove(list(folder, &ALL, is_ours))
+    let ours: Vec<_> = named(folder).filter(Named::is_ours).collect();
+    ours.iter().try_for_each(|file| remove(&file.path))
 }
 
-/// Makes the subfolders, and removes what a killed run left half-written.
+/// Makes the subfolders, removes what a killed run left half-written, and renames what no run wrote.
 pub fn prepare(folder: &Path) -> Result<()> {
-    remove(list(folder, &ALL, is_unfinished))?;
-    ALL.iter()
+    list(folder)
+        .filter(|(subfolder, path)| is_unfinished(subfolder, &name_of(path)))
+        .try_for_each(|(_, path)| remove(&path))?;
+    named(folder)
+        .filter(|file| !file.is_ours() && !file.is_design())
+        .try_for_each(|file| set_aside(&file.path))?;
+    SUBFOLDERS
+        .iter()
         .map(|name| folder.join(name))
         .try_for_each(|path| fs::create_dir_all(&path).map_err(|cause| Error::file("create", &path, cause)))
+}
+
+/// A run that goes on may be a job that requeued itself, with nobody there to act on a refusal.
+fn set_aside(path: &Path) -> Result<()> {
+    let mut kept = (1..).map(|number| path.with_file_name(format!("{}.kept-{number}", name_of(path))));
+    let kept =
+        kept.find(|kept| kept.symlink_metadata().is_err()).expect("a folder holds finitely many files");
+    fs::rename(path, &kept).map_err(|cause| Error::file("rename", path, cause))?;
+    log::warn!("{} is not as a run wrote it, and is kept as {}", path.display(), kept.display());
+    Ok(())
 }

@@ -5,11 +5,13 @@ pub mod design;
 pub mod export;
 mod fields;
 pub mod folder;
+mod guard;
 mod markup;
 pub mod preview;
 pub mod report;
 #[cfg(test)]
 mod samples;
+pub mod soundness;
 pub mod tables;
 pub mod view;
 pub mod xdmf;

@@ -17,6 +17,7 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
     if data.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b':')) {
         return Err(Error::input(path.display(), "ParaView cannot open a view with a colon in its name"));
     }
+    space.comm().on_first(|| super::guard::check_view(path, &data))?;
     let mut file =
         MeshFile::new(&space.mesh, data.file_name().unwrap_or_default().to_string_lossy().into_owned());
     let mask = |members: &[u32], count: usize| {

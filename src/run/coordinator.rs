@@ -9,8 +9,7 @@ use crate::error::{Error, Result};
 use crate::front::{Front, Job, Outcome};
 use crate::parallel::{Comm, Listener};
 use crate::problem::Problem;
-use crate::results::design::{Reader, candidate_path};
-use crate::results::{folder, report, tables, xdmf};
+use crate::results::{folder, report, soundness, tables, xdmf};
 use crate::timing::{self, Phase};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -62,7 +61,7 @@ impl Coordinator {
         alone: Comm,
         scales: Vec<f64>,
     ) -> Result<Self> {
-        let Opening { source, mesh, front, lock } = opening;
+        let Opening { source, directory, mesh, front, lock } = opening;
         let (folder, checkpoints) = (request.folder, Checkpoints::of(request.folder));
         let lock = lock.map_or_else(|| Lock::acquire(folder), Ok)?;
         if front.is_none() {
@@ -73,7 +72,11 @@ impl Coordinator {
         if let (None, Some(mesh)) = (&front, &mesh) {
             checkpoints.write_mesh(&alone, mesh)?;
         }
-        let state = RunState { source, front: front.unwrap_or_else(|| Front::new(&problem.front, scales)) };
+        let state = RunState {
+            source,
+            directory,
+            front: front.unwrap_or_else(|| Front::new(&problem.front, scales)),
+        };
         checkpoints.write_run(&alone, &state)?;
         logger::keep_in(&folder.join(folder::LOG))?;
         log::debug!("settings:\n{}", state.source.resolved()?);
@@ -112,7 +115,7 @@ impl Coordinator {
         self.record_finished_jobs()?;
         let lost = self.state.front.candidates().into_iter().filter_map(|candidate| {
             let job = candidate.design?;
-            match Reader::open(&candidate_path(&self.folder, candidate.id)) {
+            match soundness::open(&self.folder, candidate.id, Some(&self.problem)) {
                 Ok(file) if file.description.job == job => return None,
                 // A repair was cut short between this file and its checkpoint.
                 Ok(_) => {}

@@ -9,7 +9,7 @@ use crate::front::Front;
 use crate::mesh::input::InputMesh;
 use crate::problem::{Defaults, MeshSource, Source};
 use crate::results::folder;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 const HINT: &str = "use another folder, or --fresh to discard it";
@@ -24,6 +24,8 @@ pub struct Request<'a> {
 
 pub struct Opening {
     pub source: Source,
+    /// The working directory in which the problem was read.
+    pub directory: Option<PathBuf>,
     pub mesh: Option<InputMesh>,
     /// `None` for a new run.
     pub front: Option<Front>,
@@ -39,18 +41,21 @@ pub fn open(request: &Request) -> Result<Opening> {
     }
     let lock = folder.is_dir().then(|| Lock::acquire(folder)).transpose()?;
     let stored = if request.fresh { None } else { warn_of_damage(checkpoints.read_run()?) };
-    let Some(RunState { source: stored, front }) = stored else {
+    // JSON holds only text.
+    let here = std::env::current_dir().ok().filter(|directory| directory.to_str().is_some());
+    let Some(RunState { source: stored, mut directory, front }) = stored else {
         let problem = request
             .problem
             .ok_or_else(|| Error::input(folder.display(), "this folder holds no run to resume"))?;
         let source = Source::read(problem, request.overrides)?;
         let mesh = read_mesh(&source.parse()?)?;
         refuse_other_results(request)?;
-        return Ok(Opening { source, mesh, front: None, lock });
+        return Ok(Opening { source, directory: here, mesh, front: None, lock });
     };
 
     let source = match request.problem {
         Some(path) if path.exists() || path.file_name() != stored.path.file_name() => {
+            directory = here;
             Source::read(path, request.overrides)?
         }
         gone => {
@@ -89,7 +94,7 @@ pub fn open(request: &Request) -> Result<Opening> {
             format!("this folder holds a run of a different problem: {}; {HINT}", changes.join("; ")),
         ));
     }
-    Ok(Opening { source, mesh, front: Some(front), lock })
+    Ok(Opening { source, directory, mesh, front: Some(front), lock })
 }
 
 /// Settles the defaults that `source` leaves to the mesh, and has the run keep them with all the others.
@@ -108,8 +113,17 @@ pub fn settle_defaults(source: &Source, mut setup: Setup, opening: Option<&mut O
     Ok(setup)
 }
 
-/// A new run may not overwrite results without `--fresh`.
+/// A new run may not overwrite results without `--fresh`, and never a file that no run wrote.
 pub fn refuse_other_results(request: &Request) -> Result<()> {
+    if let [first, others @ ..] = &folder::strangers(request.folder)[..] {
+        let listed: String =
+            others.iter().take(5).map(|other| format!(", and {}", other.display())).collect();
+        let cause = format!(
+            "a run writes a file of this name, and even --fresh discards only what runs wrote; \
+             use another folder, or move this file{listed}"
+        );
+        return Err(Error::input(first.display(), cause));
+    }
     match folder::first_result(request.folder).filter(|_| !request.fresh) {
         Some(file) => Err(Error::input(
             request.folder.display(),

@@ -93,12 +93,15 @@ fn survives(folder: &Folder, ranks: usize, trouble: &str, cause: &str) {
     }
 }
 
+fn fill_but(kilobytes: u32) -> String {
+    format!("head -c 4m /dev/zero >disk/filler 2>&- || truncate -s -{kilobytes}k disk/filler")
+}
+
 #[test]
 fn a_full_disk_is_reported_and_leaves_the_checkpoints_whole() {
     let folder = with_two_runs();
     for (ranks, free) in [(1, 0), (1, 8), (1, 60), (1, 300), (2, 60), (2, 300)] {
-        let fill = format!("head -c 4m /dev/zero >disk/filler 2>&- || truncate -s -{free}k disk/filler");
-        survives(&folder, ranks, &fill, "No space left");
+        survives(&folder, ranks, &fill_but(free), "No space left");
     }
 }
 
@@ -108,4 +111,60 @@ fn a_read_only_folder_and_a_limit_on_file_size_are_reported() {
     survives(&folder, 2, "mount -o remount,ro disk", "Read-only");
     survives(&folder, 1, "mount --bind -o ro disk/run/candidates{,}", "Read-only");
     survives(&folder, 1, "ulimit -S -f 40", "too large");
+}
+
+/// The variable under which programs see the `habit` of `file_system.c`.
+fn file_system_with(folder: &Folder, habit: &str) -> String {
+    folder
+        .shell(&format!(r#"cc -shared -fPIC -D{habit} "$ROOT/tests/restart/file_system.c" -o habit.so"#))
+        .exits(0);
+    format!("LD_PRELOAD={}", folder.join("habit.so").display())
+}
+
+#[test]
+fn a_full_disk_is_reported_without_fallocate_too() {
+    let folder = with_two_runs();
+    let habit = file_system_with(&folder, "NO_FALLOCATE");
+    for (ranks, free) in [(1, 0), (1, 8), (1, 24), (1, 60), (1, 300), (2, 60), (2, 300)] {
+        survives(&folder, ranks, &format!("{}; export {habit}", fill_but(free)), "No space left");
+    }
+    folder.shell(&format!("{habit} topofront run problem.toml --out roomy")).exits(0);
+    assert_same_results(&folder, "roomy", "unbroken");
+    let length = |run: &str| folder.join(run).join("candidates/0000.h5").metadata().unwrap().len();
+    assert_eq!(length("roomy"), length("unbroken"));
+}
+
+#[test]
+fn a_rank_with_cached_look_ups_writes_into_no_earlier_checkpoint() {
+    let folder = Folder::with_problem(CANTILEVER);
+    let habit = file_system_with(&folder, "CACHED_LOOKUPS");
+    let options = "--groups 1 --set front.max_levels=1";
+    folder.topofront(2, &format!("run problem.toml --out unbroken {options}")).exits(0);
+    let mut running = folder.start(&format!(
+        "exec mpirun -n 2 env {habit} topofront run problem.toml --out run {options} {EVERY_STEP}"
+    ));
+    wait_until("a checkpoint has been saved twice", || {
+        let [newer, older] = ["h5", "previous.h5"]
+            .map(|end| fs::read(folder.join(&format!("run/checkpoint/running-0000.{end}"))));
+        running.has_ended() || matches!((newer, older), (Ok(newer), Ok(older)) if newer != older)
+    });
+    running.signal(libc::SIGUSR1);
+    running.wait().exits(75);
+    assert!(folder.join("cache-was-used").exists());
+    let outcome = folder.topofront(2, &format!("resume run --groups 1 {SELDOM}"));
+    assert!(
+        outcome.exits(0).contains("goes on from step") && !outcome.stderr.contains("warning"),
+        "{outcome}"
+    );
+    assert_same_results(&folder, "run", "unbroken");
+}
+
+#[test]
+fn a_colon_in_the_folders_name_is_no_file_system() {
+    let folder = Folder::with_problem(CANTILEVER);
+    for (io, out) in [("romio321", "12:30/run"), ("romio321", "nfs:run"), ("ompio", "ufs:run")] {
+        let command = format!("topofront run problem.toml --out {out} --groups 1 --set front.max_levels=1");
+        folder.shell(&format!("OMPI_MCA_io={io} mpirun -n 2 {command}")).exits(0);
+        assert_same_results(&folder, out, "12:30/run");
+    }
 }

@@ -3,16 +3,26 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod faults;
+mod formats;
+mod keeping;
 mod kills;
 mod refusals;
 mod resuming;
 mod stopping;
 
-use common::{Folder, Running, wait_until};
+use common::{Folder, Row, Running, wait_until};
 
 const CANTILEVER: &str = include_str!("../fixtures/cantilever.toml");
 const EVERY_STEP: &str = "--set checkpoint.every_seconds=0";
 const SELDOM: &str = "--set checkpoint.every_seconds=300";
+const QUICK: &str = "--set front.max_levels=1 --set level_set.max_steps=3";
+
+/// An archive of `scripts/make_fixture.sh`, unpacked.
+fn released(name: &str) -> Folder {
+    let folder = Folder::new();
+    folder.shell(&format!(r#"tar --no-same-owner -xf "$ROOT/tests/fixtures/{name}.tar.gz""#)).exits(0);
+    folder
+}
 
 /// The cantilever as `problem.toml`, on the Gmsh mesh `part.msh`.
 fn with_mesh_file() -> Folder {
@@ -90,4 +100,15 @@ fn assert_no_step_was_repeated(folder: &Folder, run: &str) {
     let steps = |line: &str| line.split_once(" steps a rank")?.0.rsplit(' ').next()?.parse::<f64>().ok();
     let taken: f64 = folder.read(&format!("{run}/run.log")).lines().filter_map(steps).sum();
     assert_eq!(taken, folder.table(&format!("{run}/levels.csv")).last().unwrap().number("steps"));
+}
+
+/// Asserts that each candidate is as it was, unless a repair has spent more steps on it.
+fn assert_kept(before: &[Row], after: &[Row]) {
+    for row in before {
+        let later =
+            after.iter().find(|later| later.text("id") == row.text("id")).expect("a candidate is lost");
+        // A later release may add columns.
+        let is_same = row.0.iter().all(|(column, value)| later.text(column) == value);
+        assert!(is_same || later.number("steps") > row.number("steps"), "{row:?} became {later:?}");
+    }
 }

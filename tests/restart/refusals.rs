@@ -4,8 +4,6 @@ use crate::common::Folder;
 use crate::*;
 use std::fs;
 
-const QUICK: &str = "--set front.max_levels=1 --set level_set.max_steps=3";
-
 #[test]
 fn a_second_process_is_refused_and_a_stale_lock_is_no_obstacle() {
     let folder = Folder::with_problem(CANTILEVER);

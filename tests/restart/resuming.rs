@@ -29,15 +29,6 @@ fn a_run_moves_from_one_rank_to_three_and_to_two() {
     }
 }
 
-/// Asserts that each candidate is as it was, unless a repair has spent more steps on it.
-fn assert_kept(before: &[Row], after: &[Row]) {
-    for row in before {
-        let later =
-            after.iter().find(|later| later.text("id") == row.text("id")).expect("a candidate is lost");
-        assert!(later == row || later.number("steps") > row.number("steps"), "{row:?} became {later:?}");
-    }
-}
-
 #[test]
 fn a_moved_folder_needs_neither_problem_nor_mesh() {
     let folder = with_mesh_file();

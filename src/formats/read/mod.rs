@@ -33,6 +33,14 @@ pub fn read(path: &Path) -> Result<InputMesh> {
     from_bytes(bytes, path)
 }
 
+/// The mesh file at `path`, and the files that it includes as far as it can be read.
+pub fn files(path: &Path) -> Vec<std::path::PathBuf> {
+    let bytes = load(path).unwrap_or_default();
+    let mut draft = Draft::new(path, bytes.len());
+    let _ = parse(bytes, path, &mut draft);
+    draft.files
+}
+
 fn load(path: &Path) -> std::io::Result<Vec<u8>> {
     match path.metadata()? {
         found if !found.is_file() => Err(std::io::Error::other("it is not a file")),

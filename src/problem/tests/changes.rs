@@ -37,3 +37,25 @@ fn changes_are_put_in_words() {
         assert_eq!(beam(&[setting]).changes_since(&beam(&[])).unwrap(), [words]);
     }
 }
+
+#[test]
+fn a_run_keeps_the_defaults_that_it_began_with() {
+    let mut stored = beam(&["level_set.filter.smoothing=0.01"]);
+    stored.keep_defaults(2, &[0.03, 0.03]).unwrap();
+    // As a version with other defaults would have written them.
+    let table = &mut stored.defaults.as_mut().unwrap().table;
+    let mut defaults: toml::Table = table.parse().unwrap();
+    defaults["level_set"]["damping"] = 7.0.into();
+    defaults["level_set"]["filter"]["compression"] = 5.0.into();
+    *table = defaults.to_string();
+
+    let again = beam(&["level_set.filter.smoothing=0.01"]).continuing(&stored);
+    assert_eq!(again.changes_since(&stored).unwrap(), [""; 0]);
+    let settings = again.parse().unwrap().level_set;
+    assert_eq!((settings.damping, settings.filter.unwrap().compression), (7.0, 5.0));
+    assert_eq!(settings.wave_speed, Some([0.03; 3]));
+
+    let changes = beam(&["level_set.damping=1"]).continuing(&stored).changes_since(&stored).unwrap();
+    let filter = "level_set.filter was { compression = 5, smoothing = 0.01 } and is not set";
+    assert_eq!(changes, ["level_set.damping was 7 and is 1", filter]);
+}

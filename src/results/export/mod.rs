@@ -53,6 +53,7 @@ const FORMATS: [Format; 6] = [
 pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>> {
     let format = format_for(to)?;
     let reader = open(folder, candidate)?;
+    super::guard::check_export(folder, to)?;
     let description = reader.description.clone();
     if format.kind == Kind::Outline && description.dimension == 3 {
         return Err(Error::input(
@@ -105,7 +106,7 @@ fn format_for(to: &Path) -> Result<&'static Format> {
 fn open(folder: &Path, candidate: usize) -> Result<Reader> {
     let path = candidate_path(folder, candidate);
     let cause = if path.is_file() {
-        return Reader::open(&path);
+        return super::soundness::open_for_export(folder, candidate);
     } else if !folder.is_dir() {
         "there is no such folder".into()
     } else if !folder.join("candidates").is_dir() {
