@@ -7,6 +7,8 @@ pub enum Converter {
     Gmsh,
     /// A model that Gmsh meshes.
     Mesher,
+    /// A model of loose faces, which Gmsh sews into a solid and meshes.
+    Sewer,
     /// A mesh in meshio's format of this name.
     Meshio(&'static str),
     /// A closed surface in meshio's format of this name, which Gmsh fills.
@@ -36,6 +38,10 @@ impl Converter {
         match *self {
             Self::Gmsh => format!("convert it with: {}", gmsh("-save -format msh41")),
             Self::Mesher => format!("mesh it (with -2 for a 2D part): {}", gmsh("-3")),
+            Self::Sewer => {
+                let options = "-3 -string 'Geometry.OCCSewFaces=1; Geometry.OCCMakeSolids=1;'";
+                format!("sew its faces and mesh it: {}", gmsh(options))
+            }
             Self::Meshio(format) => {
                 format!(
                     "convert it with meshio (pip install 'meshio[all]'): meshio convert -i {format} -o gmsh22 {file} {mesh}"

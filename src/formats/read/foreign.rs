@@ -1,6 +1,6 @@
 //! Tells the formats that are not read, so that a refusal can name the format and the way out.
 
-use super::conversion::Converter::{self, Gmsh, Mesher, Meshio, Python, Surface, Unpack, Unzip};
+use super::conversion::Converter::{self, Gmsh, Mesher, Meshio, Python, Sewer, Surface, Unpack, Unzip};
 use std::path::Path;
 
 /// How many bytes of a file are searched for its format.
@@ -42,7 +42,7 @@ const FORMATS: &[Format] = &[
     Format { name: "a MED mesh", extensions: &["med", "rmed"], signs: &[Text("ENS_MAA")], converter: Meshio("med") },
     Format { name: "a CGNS mesh", extensions: &["cgns"], signs: &[Text("CGNSLibraryVersion"), Text("ADF Database Version")], converter: Gmsh },
     Format { name: "a STEP model", extensions: &["step", "stp"], signs: &[Line("ISO-10303-21")], converter: Mesher },
-    Format { name: "an IGES model", extensions: &["iges", "igs"], signs: &[Text("S      1\n"), Text("S0000001\n")], converter: Mesher },
+    Format { name: "an IGES model", extensions: &["iges", "igs"], signs: &[Text("S      1\n"), Text("S0000001\n")], converter: Sewer },
     Format { name: "an OpenCASCADE model", extensions: &["brep"], signs: &[Line("CASCADE Topology")], converter: Mesher },
     Format { name: "a Gmsh script", extensions: &["geo"], signs: &[], converter: Mesher },
     Format { name: "an LS-DYNA deck", extensions: &["k", "key", "dyn"], signs: &[Line("*KEYWORD"), Line("*ELEMENT_")], converter: Python { package: "lsdyna-mesh-reader", grid: "Deck(sys.argv[1]).to_grid()" } },
@@ -61,16 +61,14 @@ const FORMATS: &[Format] = &[
 
 /// Why a file that starts with `head` could not be read, if that is because of its format.
 pub fn explain(head: &[u8], path: &Path) -> Option<String> {
-    let text = crate::text::decode_lossy(head.to_vec());
+    // A file with binary parts may pass for UTF-16, so it is searched as bytes too.
+    let text = crate::text::decode_lossy(head.to_vec()) + "\n" + &String::from_utf8_lossy(head);
     let shows = |sign: &Sign| match *sign {
         Magic(bytes) => head.starts_with(bytes),
         Line(start) => text.lines().any(|line| {
             line.trim_start().get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start))
         }),
-        // A binary file may pass for UTF-16, so its bytes are searched too.
-        Text(words) => {
-            text.contains(words) || head.windows(words.len()).any(|found| found == words.as_bytes())
-        }
+        Text(words) => text.contains(words),
     };
     // What is wrong with a file of our own formats, their parsers say better.
     let own = [

@@ -25,7 +25,7 @@ pub fn warn_of_unjoined_bodies(domain: &Domain) {
                 domain.describe_nodes(nodes)
             ),
         };
-        format!("{fault}; to join them, mesh them together (in Gmsh, with BooleanFragments)")
+        format!("{fault}; to join the two sides, mesh them together (in Gmsh, with BooleanFragments)")
     });
     warn(touching.collect(), "pairs of bodies touch but share no faces");
 

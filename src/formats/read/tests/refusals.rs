@@ -104,6 +104,7 @@ fn other_formats_are_named_by_their_content_else_by_their_extension() {
         ("m", b"*NODE\n1,0,0,0\n*ELEMENT_SOLID\n", "LS-DYNA"),
         ("m.inp", b"/COM,ANSYS RELEASE\n/PREP7\n", "Ansys archive"),
         ("m.msh", b"(2 3)\n(10 (0 1 2c 0))\n", "Fluent"),
+        ("m.msh", b"(2 3)\n(10 (0 1 2c 0))\n(3010 (\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0", "Fluent"),
         ("m", b"<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\">", "VTK XML"),
         ("m", b"# vtk DataFile Version 2.0\n", "legacy VTK"),
         ("m", iges.as_bytes(), "IGES"),
