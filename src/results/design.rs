@@ -47,6 +47,14 @@ pub struct Region {
     pub cells: Vec<u32>,
 }
 
+impl Region {
+    /// Its cells whose corners are all among its nodes. The others reach out of it, or only share its name.
+    pub fn filled_cells<'a>(&'a self, cells: &'a Simplices) -> impl Iterator<Item = &'a u32> {
+        let nodes: rustc_hash::FxHashSet<&u32> = self.nodes.iter().collect();
+        self.cells.iter().filter(move |&&cell| cells[cell as usize].iter().all(|node| nodes.contains(node)))
+    }
+}
+
 /// The values of every step, row after row.
 pub struct History {
     pub objectives: Vec<f64>,

@@ -66,3 +66,17 @@ fn a_number_of_a_curve_and_of_a_surface_holds_the_curve_in_gmsh_and_medit() {
     let outcome = folder.topofront(1, &format!("check problem.toml {}", set("support.0.on=\"7\"")));
     assert!(outcome.stderr.contains("`7` is the number of `curve 7` and `point 7`"), "{outcome}");
 }
+
+#[test]
+fn exports_keep_the_nodes_and_the_cells_apart() {
+    let folder = fault("same-name-sets");
+    folder.write("part.inp", folder.read("part.inp") + "*NSET, NSET=rim\n1, 5\n*ELSET, ELSET=rim\nbody\n");
+    folder.run(1, "results", &set("mesh.refine=2; level_set.max_steps=25"));
+    for file in ["cut.inp", "cut.msh"] {
+        folder.topofront(1, &format!("export results --candidate 0 --to {file}")).exits(0);
+        let listing = folder.topofront(1, &format!("check problem.toml --set mesh.file={file}")).exits(0);
+        // The edge has five nodes, and the design is cut through many of the cells.
+        let (rim, design) = (counts(&listing, "rim"), counts(&listing, "design"));
+        assert!((1..=5).contains(&rim[0]) && rim[2] == design[2], "{listing}");
+    }
+}

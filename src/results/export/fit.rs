@@ -141,7 +141,8 @@ impl Cuts {
             let inside: Vec<u32> = region.cells.iter().flat_map(pieces).collect();
             let mut made = vec![false; points.len()];
             numbers[design.points.len()..].iter().flatten().for_each(|&node| made[node as usize] = true);
-            let corners = inside.iter().flat_map(|&cell| &cells[cell as usize]).chain(facets.flat());
+            let filled = region.filled_cells(&design.cells).flat_map(pieces);
+            let corners = filled.flat_map(|cell| &cells[cell as usize]).chain(facets.flat());
             let kept = region.nodes.iter().filter_map(|&node| numbers[node as usize]);
             let mut nodes: Vec<u32> =
                 kept.chain(corners.copied().filter(|&node| made[node as usize])).collect();

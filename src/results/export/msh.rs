@@ -32,6 +32,10 @@ fn entities(shape: &Shape) -> Vec<Entity<'_>> {
         };
         region.cells.iter().for_each(|&cell| join(&mut cells[cell as usize]));
         region.facets.iter().for_each(|f| join(facets.entry(facet_key(f)).or_insert((f, Vec::new()))));
+        // Cells that only share the name of some nodes do not stand for them.
+        if region.facets.is_empty() && region.filled_cells(&mesh.cells).next().is_none() {
+            covered.fill(false);
+        }
         for node in region.nodes.iter().filter(|&&node| !covered[node as usize]) {
             points.entry(std::slice::from_ref(node)).or_insert_with(Vec::new).push(group);
         }
