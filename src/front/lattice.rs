@@ -7,6 +7,8 @@ pub type Position = Vec<i64>;
 const BITS: usize = 20;
 /// Makes six decimals, ninths and sevenths whole, so that weights typed on a line stay on it.
 const DENOMINATOR: i64 = 252_000_000;
+/// Weights this close to a line or a plane lie in it. It is half of what tells two initial weights apart.
+const FLAT: f64 = 5e-7;
 
 /// How often the initial weights can be halved. Qhull works with rounded squares, which take twice the bits.
 pub fn max_depth(objectives: usize) -> usize {
@@ -15,8 +17,9 @@ pub fn max_depth(objectives: usize) -> usize {
 
 /// Weights that form one simplex become the corners of a regular one; more of them keep their own shape.
 pub fn initial(weights: &[Vec<f64>]) -> Vec<Position> {
+    let are_corners = spanning_axes(weights).len() + 1 == weights.len();
     let place = |(index, weight): (usize, &Vec<f64>)| {
-        if weights.len() <= weight.len() {
+        if are_corners {
             return (0..weight.len()).map(|axis| i64::from(axis == index) << BITS).collect();
         }
         let mut whole: Position = weight.iter().map(|w| (w * DENOMINATOR as f64).round() as i64).collect();
@@ -27,6 +30,43 @@ pub fn initial(weights: &[Vec<f64>]) -> Vec<Position> {
         whole.iter().map(|coordinate| coordinate << BITS).collect()
     };
     weights.iter().enumerate().map(place).collect()
+}
+
+/// The positions in the fewest coordinates that tell them apart, so that they span a simplex.
+///
+/// Weights on a line or in a plane of a larger simplex are then refined within it.
+pub fn in_own_span(positions: &[Position]) -> Vec<Position> {
+    let sum: i64 = positions[0].iter().sum();
+    let shares = |position: &Position| position.iter().map(|&whole| whole as f64 / sum as f64).collect();
+    let axes = spanning_axes(&positions.iter().map(shares).collect::<Vec<_>>());
+    if axes.len() + 1 >= positions[0].len() {
+        return positions.to_vec();
+    }
+    let project = |position: &Position| {
+        let kept = axes.iter().map(|&axis| position[axis]);
+        kept.clone().chain([sum - kept.sum::<i64>()]).collect()
+    };
+    positions.iter().map(project).collect()
+}
+
+/// As many axes as `weights` span dimensions, and on which they do: the pivots of Gaussian elimination.
+fn spanning_axes(weights: &[Vec<f64>]) -> Vec<usize> {
+    let offset = |weight: &Vec<f64>| weight.iter().zip(&weights[0]).map(|(a, b)| a - b).collect();
+    let mut offsets: Vec<Vec<f64>> = weights.iter().map(offset).collect();
+    let mut axes = Vec::new();
+    // Weights sum to 1, which takes one dimension.
+    while axes.len() + 1 < weights[0].len() {
+        let entries = offsets.iter().flat_map(|row| (0..row.len()).map(move |axis| (row, axis)));
+        let largest = entries.max_by(|(a, i), (b, j)| a[*i].abs().total_cmp(&b[*j].abs()));
+        let Some((pivot, axis)) = largest.filter(|(row, axis)| row[*axis].abs() > FLAT) else { break };
+        let pivot = pivot.clone();
+        for row in &mut offsets {
+            let factor = row[axis] / pivot[axis];
+            row.iter_mut().zip(&pivot).for_each(|(entry, pivot)| *entry -= factor * pivot);
+        }
+        axes.push(axis);
+    }
+    axes
 }
 
 pub fn midpoint(a: &[i64], b: &[i64]) -> Position {

@@ -1,4 +1,6 @@
 //! Adaptive simplex decomposition and the Pareto filter: results in, next weights out.
+//!
+//! A level is one round of the decomposition: level 1 solves the initial weights, and each later one halves edges.
 
 mod explore;
 mod job;
@@ -9,6 +11,7 @@ mod repair;
 mod state;
 #[cfg(test)]
 mod tests;
+mod transitions;
 mod triangulate;
 mod tuning;
 mod view;

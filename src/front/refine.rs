@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 type Edge = [usize; 2];
 
 pub(super) struct Survey {
-    pub level: Level,
+    pub summary: Level,
     pub gaps: Vec<Gap>,
     pub ending: Option<Ending>,
     /// The next level's candidates.
@@ -47,7 +47,7 @@ impl Front {
         }
 
         let mut lengths: Vec<f64> = verdicts.keys().filter_map(|&edge| ruler.length(edge)).collect();
-        let level = self.summary(&lengths);
+        let summary = self.summary(&lengths);
         // Edges between copies of one design must not make the front look finer than it is.
         lengths.retain(|&length| length > settings.merge_distance);
         let distinct = self.summary(&lengths);
@@ -83,7 +83,7 @@ impl Front {
         let midpoints = (chosen.into_iter().map(|edge| self.midpoint(edge)))
             .filter(|entry| taken.insert(entry.position.clone()))
             .collect();
-        Ok(Survey { level, gaps, ending, midpoints })
+        Ok(Survey { summary, gaps, ending, midpoints })
     }
 
     /// Where one end dominates the other, the jump leads to a poor design and not along the front.

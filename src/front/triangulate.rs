@@ -5,14 +5,14 @@ use crate::error::{Error, Result};
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 use std::fmt::Display;
 
-/// Simplices that have a volume, as ascending indices into `positions`. One position gives none.
+/// Simplices that have a volume within the span of the positions, as ascending indices into `positions`. One position gives none.
 pub fn triangulate(positions: &[Position]) -> Result<Vec<Vec<usize>>> {
     if positions.len() < 2 {
         return Ok(Vec::new());
     }
+    let positions = &lattice::in_own_span(positions);
     let mut simplices = match positions[0].len() {
-        objectives if positions.len() < objectives => Vec::new(),
-        objectives if positions.len() == objectives => vec![(0..objectives).collect()],
+        corners if positions.len() == corners => vec![(0..corners).collect()],
         ..=2 => line(positions),
         3 => plane(positions)?,
         _ => space(positions)?,
@@ -23,7 +23,7 @@ pub fn triangulate(positions: &[Position]) -> Result<Vec<Vec<usize>>> {
         simplex.iter().for_each(|&corner| used[corner] = true);
     }
     if used.contains(&false) {
-        return Err(failure("they span no simplex, or two of them all but coincide"));
+        return Err(failure("two of them all but coincide"));
     }
     simplices.sort_unstable();
     Ok(simplices)

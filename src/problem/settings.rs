@@ -125,7 +125,7 @@ pub enum Forcing {
 /// How the front is refined.
 #[derive(Clone, Debug)]
 pub struct FrontSettings {
-    /// The initial reference weights: distinct, each summing to 1. Two or more span a simplex.
+    /// The initial reference weights: distinct, each summing to 1.
     pub weights: Vec<Vec<f64>>,
     pub max_edge: f64,
     pub max_levels: usize,

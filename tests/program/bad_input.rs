@@ -40,13 +40,23 @@ fn a_faulty_problem_gets_one_message_with_its_line_and_cause() {
 fn faulty_responses_and_weights_are_refused() {
     assert_refused(1, ["case = \"top\"", "case = \"tpo\"", "tpo"], &["tpo", "top"]);
     assert_refused(1, ["max_levels = 2", "weights = [[0.8, 0.1, 0.1], [0.1, 0.9]]", "weights"], &["2", "3"]);
-    let third = "[[objective]]\nname = 'mass'\nkind = 'volume'\n[front]\nweights = [[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.45, 0.45, 0.1]]";
-    assert_refused(1, ["[front]", third, "weights"], &["span"]);
     let twin = "[[objective]] # twin\nkind = 'compliance'\ncase = 'end'\n[front]";
     assert_refused(1, ["[front]", twin, "# twin"], &["the same as", "sag"]);
     let held = "[[objective]] # held\nkind = 'output-displacement'\ncase = 'end'\non = 'wall'\ndirection = [0, 1]\n[front]";
     for ranks in [1, 3] {
         assert_refused(ranks, ["[front]", held, "# held"], &["zero on the solid design"]);
+    }
+}
+
+#[test]
+fn weights_that_span_no_simplex_give_a_front_along_their_line() {
+    let folder = Folder::with_problem(BEAM);
+    let problem = "objective.2={ name = \"mass\", kind = \"volume\" }; level_set.max_steps=15;\
+                   front.weights=[[0.8, 0.1, 0.1], [0.1, 0.8, 0.1]]";
+    for (levels, candidates) in [(1, 2), (2, 3)] {
+        let rows = folder.run(2, "results", &set(&format!("{problem}; front.max_levels={levels}")));
+        assert!(rows.len() == candidates && rows.iter().all(|row| row.number("w_mass") == 0.1), "{rows:?}");
+        assert!(folder.read("results/report.html").contains("mass"));
     }
 }
 

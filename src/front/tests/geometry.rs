@@ -66,11 +66,14 @@ fn further_initial_weights_may_lie_on_the_hull() {
 }
 
 #[test]
-fn weights_on_a_line_are_an_error() {
+fn weights_on_a_line_are_joined_along_it() {
     for objectives in [3, 4] {
         let on_line = |step| [vec![0.1 * step as f64, 1.0 - 0.1 * step as f64], vec![0.0; objectives - 2]];
         let weights: Vec<_> = (0..6).map(|step| on_line(step).concat()).collect();
-        assert!(triangulate(&lattice::initial(&weights)).is_err());
+        for count in 2..=6 {
+            let chain: Vec<_> = (1..count).map(|index| vec![index - 1, index]).collect();
+            assert_eq!(triangulate(&lattice::initial(&weights[..count])).unwrap(), chain);
+        }
     }
 }
 

@@ -100,3 +100,24 @@ fn one_objective_gives_one_design_and_eight_give_a_lattice() {
         run(&FrontSettings { max_levels: 2, ..settings(8) }, |job| outcome(ball(&job.weights, 1.0)));
     assert_eq!(front.efficient(1e-3).len(), 8 + 28);
 }
+
+#[test]
+fn a_front_stays_in_the_span_of_its_initial_weights() {
+    let in_four = |a: f64, b: f64| vec![a, b, 0.9 - a - b, 0.1];
+    let line = vec![in_four(0.7, 0.1), in_four(0.1, 0.7)];
+    let uneven_line = [0.7, 0.1234567, 0.1].map(|a| in_four(a, 0.8 - a)).to_vec();
+    let triangle = [line.clone(), vec![in_four(0.1, 0.1)]].concat();
+    let square = vec![in_four(0.1, 0.1), in_four(0.4, 0.1), in_four(0.1, 0.4), in_four(0.4, 0.4)];
+    for weights in [line, uneven_line, triangle, square] {
+        for max_levels in [1, 2, 9] {
+            let settings = FrontSettings { weights: weights.clone(), max_levels, ..settings(4) };
+            let (front, jobs) = run(&settings, |job| outcome(ball(&job.weights, 1.0)));
+            assert_eq!(
+                front.ending(),
+                Some(if max_levels < 9 { Ending::MaxLevels } else { Ending::MeanEdge })
+            );
+            assert!(jobs.iter().all(|job| job.weights[3] == 0.1));
+            assert_eq!(front.efficient(1e-9).len(), front.candidates().len());
+        }
+    }
+}

@@ -65,7 +65,7 @@ pub fn front(file: &File) -> Checked<FrontSettings> {
     ensure(minimises_sum || !repair, "front.repair", cause)?;
     Ok(FrontSettings {
         weights: match &given.weights {
-            Some(lists) => reference_weights(lists, objectives, given.max_levels.0 > 1)?,
+            Some(lists) => reference_weights(lists, objectives)?,
             None => default_weights(objectives),
         },
         max_edge: given.max_edge.map_or(if objectives == 2 { 0.04 } else { 0.15 }, |edge| edge.0),
@@ -83,7 +83,7 @@ fn default_weights(objectives: usize) -> Vec<Vec<f64>> {
     (0..objectives).map(|row| (0..objectives).map(|column| share(row == column)).collect()).collect()
 }
 
-fn reference_weights(lists: &[Vec<NonNegative>], objectives: usize, refined: bool) -> Checked<Vec<Vec<f64>>> {
+fn reference_weights(lists: &[Vec<NonNegative>], objectives: usize) -> Checked<Vec<Vec<f64>>> {
     ensure(!lists.is_empty(), "front.weights", "is empty")?;
     let key = |index: usize| format!("front.weights.{index}");
     let lists = lists.iter().enumerate().map(|(index, list)| weights(&key(index), list, objectives));
@@ -93,11 +93,6 @@ fn reference_weights(lists: &[Vec<NonNegative>], objectives: usize, refined: boo
     {
         return Err(Fault::new(key(later), format!("repeats {}", key(earlier))));
     }
-    let cause = format!(
-        "span no simplex: refining a front of {objectives} objectives takes {objectives} lists that do not lie on one \
-         line or plane; front.max_levels = 1 solves just the given ones"
-    );
-    ensure(!refined || lists.len() == 1 || affine_rank(&lists) + 1 >= objectives, "front.weights", cause)?;
     Ok(lists)
 }
 
@@ -110,21 +105,4 @@ fn weights(key: &str, list: &[NonNegative], objectives: usize) -> Checked<Vec<f6
     // Weights that are right as typed keep their digits.
     let scale = if (sum - 1.0).abs() <= rounding { 1.0 } else { sum };
     Ok(list.iter().map(|weight| weight.0 / scale).collect())
-}
-
-/// The dimension that `points` span, by Gram-Schmidt on the longest remaining offset.
-fn affine_rank(points: &[Vec<f64>]) -> usize {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let offset = |point: &Vec<f64>| point.iter().zip(&points[0]).map(|(a, b)| a - b).collect();
-    let mut offsets: Vec<Vec<f64>> = points.iter().map(offset).collect();
-    let mut rank = 0;
-    loop {
-        let longest = offsets.iter().max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)));
-        let Some(axis) = longest.filter(|axis| dot(axis, axis) > SLACK * SLACK).cloned() else { return rank };
-        for offset in &mut offsets {
-            let along = dot(offset, &axis) / dot(&axis, &axis);
-            offset.iter_mut().zip(&axis).for_each(|(entry, axis)| *entry -= along * axis);
-        }
-        rank += 1;
-    }
 }

@@ -114,11 +114,11 @@ fn the_printed_forms_can_be_chosen() {
 }
 
 #[test]
-fn weights_need_no_simplex_where_nothing_is_refined() {
+fn weights_need_no_simplex() {
     let third = "objective.2={ name = 'mass', kind = 'volume' }";
     let thirds = parsed(&[third, "front.weights=[[0.333333, 0.333333, 0.333333]]"]).front.weights;
     assert!(thirds[0].iter().all(|weight| (weight - 1.0 / 3.0).abs() < 1e-15));
-    let line = parsed(&[third, "front={ max_levels = 1, weights = [[1, 0, 0], [0, 1, 0]] }"]);
+    let line = parsed(&[third, "front={ weights = [[1, 0, 0], [0, 1, 0]] }"]);
     assert_eq!(line.front.weights.len(), 2);
 }
 

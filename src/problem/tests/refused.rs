@@ -131,15 +131,9 @@ fn keys_that_contradict_one_another_are_refused() {
     let stress = "{ kind = 'stress-norm', case = 'down', exponent = 5, yield_stress = 1, max = 1 }";
     let (first, second) = (format!("constraint.1={stress}"), format!("constraint.2={stress}"));
     let nine = format!("objective=[{}]", ["{ kind = 'volume' }"; 9].join(","));
-    let third = "objective.2={ name = 'mass', kind = 'volume' }";
     let rows: [(&[&str], _, _); _] = [
         (&[&first, &second], "--set constraint.2: ", "give each its own name"),
         (&[&nine], "--set objective: ", "at most 8"),
-        (
-            &[third, "front.weights=[[1, 0, 0], [0.5, 0.5, 0], [0, 1, 0]]"],
-            "--set front.weights: ",
-            "no simplex",
-        ),
         (&["level_set.normalisation=each", "front.repair=true"], "--set front.repair: ", "does not minimise"),
         (&["mesh.file=a.msh"], "parts/beam.toml:1 with --set mesh.file: ", "exactly one of"),
     ];
