@@ -1,5 +1,6 @@
 //! Multi-objective level set topology optimisation on MPI and PETSc.
 
+mod analysis;
 mod checkpoint;
 mod error;
 mod evolution;
@@ -10,6 +11,7 @@ mod linalg;
 mod mesh;
 mod parallel;
 mod petsc;
+mod physics;
 mod problem;
 mod response;
 mod results;

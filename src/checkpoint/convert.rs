@@ -33,13 +33,13 @@ twins!(struct front::Outcome, stored::Outcome { objectives, constraints, fitted,
 twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Failed });
 
 twins!(struct evolution::Progress, stored::Progress {
-    reference_weights, weights, from_solid, style, damping, multipliers, label, history, watch, converged,
-    levels, balance
+    reference_weights, weights, from_solid, style, damping, multipliers, label, history, control, converged,
+    generations, balance
 });
 twins!(struct evolution::Weights, stored::Weights { reference, current, previous });
 twins!(struct evolution::Style, stored::Style { damping, force, pace, holes });
 twins!(struct evolution::Record, stored::Record { objectives, weights, constraints, volume_fraction });
-twins!(struct evolution::Watch, stored::Watch {
+twins!(struct evolution::Control, stored::Control {
     resolution, since, start_counts, best, last_gain, settlings, opened
 });
 twins!(struct evolution::Best, stored::Best { step, score, multipliers });

@@ -228,9 +228,9 @@ impl From<Progress> for format2::Progress {
             multipliers: old.multipliers,
             label: old.label,
             history: old.history,
-            watch: format2::Watch { resolution, since, start_counts, best, last_gain, settlings, opened },
+            control: format2::Control { resolution, since, start_counts, best, last_gain, settlings, opened },
             converged: old.converged,
-            levels: old.levels,
+            generations: old.levels,
             balance: old.balance,
         }
     }

@@ -97,14 +97,14 @@ pub struct Progress {
     pub multipliers: Vec<f64>,
     pub label: String,
     pub history: Vec<Record>,
-    pub watch: Watch,
+    pub control: Control,
     pub converged: Option<bool>,
-    pub levels: u32,
+    pub generations: u32,
     pub balance: Option<Vec<u32>>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Watch {
+pub struct Control {
     pub resolution: Option<f64>,
     pub since: usize,
     pub start_counts: bool,

@@ -1,15 +1,14 @@
 //! Keeps a candidate's mesh fine along its boundary.
 
 use super::candidate::Fields;
-use super::cut::{at_corners, positive_share};
-use super::stopping::DAMPING_FACTOR;
+use super::control::tightest;
+use super::tuning::{DAMPING_FACTOR, NEAR_LIMIT_ON_FINE_CELLS};
 use super::volume::VolumeSearch;
-use super::zones::{holding_regions, loaded_regions};
 use super::{Candidate, Model, Optimiser, Progress, Snapshot};
 use crate::error::Result;
-use crate::fem::Space;
 use crate::mesh::Mesh;
-use crate::problem::{LevelSet, MaterialShare, Quantity};
+use crate::mesh::share::{at_corners, positive_share};
+use crate::problem::{LevelSet, MaterialShare};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
 
@@ -17,8 +16,6 @@ use std::rc::Rc;
 const MOST_COARSE_CUTS: f64 = 0.05;
 /// The shares are balanced again when the largest is this many times the mean.
 const MOST_IMBALANCE: f64 = 1.1;
-/// A stress above this share of its limit may reach it within a few steps.
-const NEAR_LIMIT: f64 = 0.75;
 
 impl<const D: usize> Optimiser<D> {
     pub(super) fn use_uniform_mesh(&mut self) -> Result<()> {
@@ -29,7 +26,7 @@ impl<const D: usize> Optimiser<D> {
     pub(super) fn use_mesh_of(&mut self, snapshot: &Snapshot) -> Result<()> {
         let _timer = timing::enter(Phase::Adaptation);
         self.partition_for(&snapshot.progress.balance);
-        self.use_mesh(self.uniform.0.rebuilt(&snapshot.nodes, snapshot.progress.levels))
+        self.use_mesh(self.uniform.0.rebuilt(&snapshot.nodes, snapshot.progress.generations))
     }
 
     fn partition_for(&mut self, balance: &Option<Vec<u32>>) {
@@ -45,19 +42,10 @@ impl<const D: usize> Optimiser<D> {
     fn use_mesh(&mut self, mesh: Rc<Mesh>) -> Result<()> {
         if !Rc::ptr_eq(&mesh, self.mesh()) {
             self.earlier_iterations = self.iterations();
-            let space = self.model.space();
-            self.model = Model::new(&self.model.problem, Space::new(&space.domain, mesh, space.thickness))?;
+            self.model = self.model.on(mesh)?;
             (self.perturbation, self.wave) = Self::operators(&self.model)?;
         }
         Ok(())
-    }
-
-    /// The places of the stress limits among the constraints, and their values.
-    fn stress_limits(&self) -> impl Iterator<Item = (usize, f64)> {
-        let limits = self.model.problem.constraints.iter().enumerate();
-        limits
-            .filter(|(_, limit)| matches!(limit.quantity, Quantity::StressNorm { .. }))
-            .map(|(place, limit)| (place, limit.max))
     }
 
     /// B at the start of a motion from the design that `progress` has led to.
@@ -65,11 +53,12 @@ impl<const D: usize> Optimiser<D> {
     /// Fine cells show sharper peaks of stress, and near its limit a lightly damped design breaks on them.
     /// Far from it, more damping would only make the design stop short.
     pub(super) fn first_damping(&self, progress: &Progress) -> f64 {
-        let is_near_limit = progress.history.last().is_some_and(|record| {
-            self.stress_limits().any(|(place, max)| record.constraints[place] > NEAR_LIMIT * max)
-        });
+        let is_near_limit = progress
+            .history
+            .last()
+            .is_some_and(|record| tightest(&self.limits, &record.constraints) > NEAR_LIMIT_ON_FINE_CELLS);
         self.model.problem.level_set.damping
-            * if is_near_limit && progress.levels > 0 { DAMPING_FACTOR } else { 1.0 }
+            * if is_near_limit && progress.generations > 0 { DAMPING_FACTOR } else { 1.0 }
     }
 
     /// Gives a solid start the mesh on which its members form, which is coarser than its last.
@@ -77,19 +66,19 @@ impl<const D: usize> Optimiser<D> {
     /// One adaptive level keeps the thin members that the uniform mesh would break; more only cost time.
     /// Under a stress limit, the damping that it needs would leave the design too slow to form.
     pub(super) fn use_forming_mesh(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
-        if self.model.problem.mesh.adapt_levels < 2 || self.stress_limits().next().is_some() {
+        if self.model.problem.mesh.adapt_levels < 2 || self.limits.iter().any(|limit| !limit.is_on_volume) {
             return Ok(());
         }
-        candidate.progress.levels = 1;
+        candidate.progress.generations = 1;
         self.adapt(candidate)
     }
 
     /// Moves a design that has formed to a mesh with all its levels, to go on there.
     pub(super) fn refine(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
         let Candidate { progress, fields } = candidate;
-        progress.levels = self.model.problem.mesh.adapt_levels;
+        progress.generations = self.model.problem.mesh.adapt_levels;
         progress.damping = self.first_damping(progress);
-        progress.watch.start_over(progress.history.len());
+        progress.control.start_over(progress.history.len());
         fields.best.copy_from_slice(&fields.phi);
         self.adapt(candidate)
     }
@@ -102,18 +91,18 @@ impl<const D: usize> Optimiser<D> {
     /// Gives a final design a mesh that depends on that design alone, so that candidates can be compared.
     pub(super) fn resolve_boundary(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
         candidate.fields.best.copy_from_slice(&candidate.fields.phi);
-        if candidate.progress.levels > 0 { self.adapt(candidate) } else { Ok(()) }
+        if candidate.progress.generations > 0 { self.adapt(candidate) } else { Ok(()) }
     }
 
     /// The share of the cut cells that are larger than the finest.
     fn coarse_cuts(&self, Candidate { progress, fields }: &Candidate<D>) -> f64 {
-        if progress.levels == 0 {
+        if progress.generations == 0 {
             return 0.0;
         }
         let _timer = timing::enter(Phase::Adaptation);
         let space = self.model.space();
         // Each bisection halves a cell, so anything between one finest cell and two tells them apart.
-        let finest = 1.5 * space.thickness / 2f64.powi(D as i32 * progress.levels as i32);
+        let finest = 1.5 * space.thickness / 2f64.powi(D as i32 * progress.generations as i32);
         let mut counts = [0.0; 2];
         for cell in 0..space.cell_count() {
             let inside = space.cell(cell).iter().filter(|&&node| fields.phi[node as usize] > 0.0).count();
@@ -137,11 +126,11 @@ impl<const D: usize> Optimiser<D> {
         );
         // Stresses peak at loads and supports, where coarse cells would be too stiff.
         let names =
-            [loaded_regions(&self.model.problem).names, holding_regions(&self.model.problem).names].concat();
+            [self.model.analysis.attachments().names, self.model.problem.supported_regions().names].concat();
         let known = &self.model.space().domain.region_names;
         let anchors: Vec<usize> = (0..known.len()).filter(|&region| names.contains(&known[region])).collect();
         // φ and the best φ are the first two columns. Settling may go back to the best, so both are followed.
-        let build = |uniform: &Rc<Mesh>| uniform.adapted(&old, &nodal, 2, progress.levels, &anchors);
+        let build = |uniform: &Rc<Mesh>| uniform.adapted(&old, &nodal, 2, progress.generations, &anchors);
         let (mut mesh, mut moved) = build(&self.uniform.0);
         let (comm, cells) = (old.comm(), mesh.cells.len() as f64);
         if comm.max(cells) > MOST_IMBALANCE * comm.sum(cells) / comm.size() as f64 {
@@ -151,7 +140,7 @@ impl<const D: usize> Optimiser<D> {
             progress.balance = balance;
         }
         self.use_mesh(mesh)?;
-        *fields = Fields::from_nodal(&moved, &fields.columns(), fields.displacements.len());
+        *fields = Fields::from_nodal(&moved, &fields.columns(), self.model.analysis.zero_solution());
         self.model.zones.pin(&mut fields.previous);
         for (phi, share) in [&mut fields.phi, &mut fields.best].into_iter().zip(shares) {
             self.shift_to_share(phi, share);
@@ -175,14 +164,14 @@ impl<const D: usize> Optimiser<D> {
     fn shift_to_share(&mut self, phi: &mut [f64], share: f64) {
         self.model.zones.pin(phi);
         let limit = if self.designed_share(phi) > share { 0.5 } else { -0.5 };
-        let Model { problem, zones, structure, .. } = &self.model;
+        let Model { problem, zones, analysis, .. } = &self.model;
         let settings = &LevelSet { material_share: MaterialShare::Cut, ..problem.level_set.clone() };
         let shifted = |value: f64, node: usize, shift: f64| {
             if zones.pins[node] == 0.0 { (value - shift).clamp(-1.0, 1.0) } else { value }
         };
         let trial = |node: usize, shift: f64| shifted(phi[node], node, shift);
         let (shift, _) =
-            VolumeSearch { space: &structure.space, zones, settings, phi: trial, scratch: &mut self.scratch }
+            VolumeSearch { space: analysis.space(), zones, settings, phi: trial, scratch: &mut self.scratch }
                 .find(share, 0.0, limit, 1e-3);
         phi.iter_mut().enumerate().for_each(|(node, value)| *value = shifted(*value, node, shift));
     }

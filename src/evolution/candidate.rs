@@ -1,11 +1,10 @@
 //! A candidate's whole state, as plain values.
 
+use super::control::Control;
 use super::oscillator::Weights;
-use super::stopping::Watch;
-use crate::fem::Field;
+use crate::analysis::Solution;
 use crate::mesh::{Mesh, Nodal};
 use crate::parallel::Table;
-use serde::{Deserialize, Serialize};
 
 pub struct Candidate<const D: usize> {
     pub progress: Progress,
@@ -13,7 +12,7 @@ pub struct Candidate<const D: usize> {
 }
 
 /// The part of the state that every rank has alike.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Progress {
     /// w*.
     pub reference_weights: Vec<f64>,
@@ -22,22 +21,22 @@ pub struct Progress {
     pub style: super::Style,
     /// B.
     pub damping: f64,
-    /// By constraint: λ of the volume limit, μ of a stress limit.
+    /// By limit: λ on the volume, and μ on anything else.
     pub multipliers: Vec<f64>,
     /// Names this evolution, and stays with the design if another candidate takes that over.
     pub label: String,
     pub history: Vec<Record>,
-    pub watch: Watch,
+    pub control: Control,
     /// `None` until the design is final.
     pub converged: Option<bool>,
-    /// The levels of adaptive refinement in the candidate's mesh.
-    pub levels: u32,
+    /// How often adaptive refinement has halved the candidate's finest cells.
+    pub generations: u32,
     /// The work in each coarsest cell when the ranks' shares were last balanced.
     pub balance: Option<Vec<u32>>,
 }
 
 /// One step of the history.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Record {
     pub objectives: Vec<f64>,
     pub weights: Vec<f64>,
@@ -52,9 +51,8 @@ pub struct Fields<const D: usize> {
     pub best: Vec<f64>,
     /// φ⁻.
     pub previous: Vec<f64>,
-    /// By case. The next solves start from these.
-    pub displacements: Vec<Field<D>>,
-    pub adjoints: Vec<Field<D>>,
+    /// The next solves start from this.
+    pub solution: Solution<D>,
 }
 
 /// A candidate free of its partition: what a checkpoint stores.
@@ -70,8 +68,8 @@ impl Snapshot {
         phi_in(&Nodal::from_table(mesh, &self.nodes), &self.columns)
     }
 
-    pub(super) fn fields<const D: usize>(&self, mesh: &Mesh, cases: usize) -> Fields<D> {
-        Fields::from_nodal(&Nodal::from_table(mesh, &self.nodes), &self.columns, cases)
+    pub(super) fn fields<const D: usize>(&self, mesh: &Mesh, zero: Solution<D>) -> Fields<D> {
+        Fields::from_nodal(&Nodal::from_table(mesh, &self.nodes), &self.columns, zero)
     }
 }
 
@@ -83,52 +81,29 @@ fn phi_in(nodal: &Nodal, names: &[String]) -> Vec<f64> {
     column(nodal, names, "phi").expect("every format stores the level set")
 }
 
-fn component_name(field: &str, case: usize, axis: usize) -> String {
-    format!("{field}/{case}/{}", ["x", "y", "z"][axis])
-}
-
 impl<const D: usize> Fields<D> {
-    pub fn at_rest(phi: Vec<f64>, cases: usize) -> Self {
-        let zero = vec![vec![[0.0; D]; phi.len()]; cases];
-        Self { best: phi.clone(), previous: phi.clone(), phi, displacements: zero.clone(), adjoints: zero }
+    pub fn at_rest(phi: Vec<f64>, solution: Solution<D>) -> Self {
+        Self { best: phi.clone(), previous: phi.clone(), phi, solution }
     }
 
     pub(super) fn to_nodal(&self) -> Nodal {
-        let vectors = || self.displacements.iter().chain(&self.adjoints);
         let row = |node: usize| {
-            [self.phi[node], self.best[node], self.previous[node]]
-                .into_iter()
-                .chain(vectors().flat_map(move |field| field[node]))
+            [self.phi[node], self.best[node], self.previous[node]].into_iter().chain(self.solution.row(node))
         };
-        Nodal { values: (0..self.phi.len()).flat_map(row).collect(), width: 3 + D * vectors().count() }
+        Nodal { values: (0..self.phi.len()).flat_map(row).collect(), width: self.columns().len() }
     }
 
     /// The names of the columns of [`Self::to_nodal`]. Checkpoints store them, so they never change.
     pub(super) fn columns(&self) -> Vec<String> {
-        let mut names = Vec::from(["phi", "best_phi", "previous_phi"].map(String::from));
-        for (field, cases) in [("displacement", self.displacements.len()), ("adjoint", self.adjoints.len())] {
-            names.extend((0..cases * D).map(|index| component_name(field, index / D, index % D)));
-        }
-        names
+        [["phi", "best_phi", "previous_phi"].map(String::from).into(), self.solution.column_names()].concat()
     }
 
     /// Reads the columns of `nodal` by their `names`. A field that is not among them is at rest.
-    pub(super) fn from_nodal(nodal: &Nodal, names: &[String], cases: usize) -> Self {
+    pub(super) fn from_nodal(nodal: &Nodal, names: &[String], mut solution: Solution<D>) -> Self {
         let phi = phi_in(nodal, names);
-        let scalar = |name: &str| column(nodal, names, name).unwrap_or_else(|| phi.clone());
-        let vector = |field: &str, case: usize| -> Field<D> {
-            let axes: [_; D] =
-                std::array::from_fn(|axis| column(nodal, names, &component_name(field, case, axis)));
-            let at = |node: usize| axes.each_ref().map(|axis| axis.as_ref().map_or(0.0, |axis| axis[node]));
-            (0..phi.len()).map(at).collect()
-        };
-        Self {
-            best: scalar("best_phi"),
-            previous: scalar("previous_phi"),
-            displacements: (0..cases).map(|case| vector("displacement", case)).collect(),
-            adjoints: (0..cases).map(|case| vector("adjoint", case)).collect(),
-            phi,
-        }
+        let level_set = |name: &str| column(nodal, names, name).unwrap_or_else(|| phi.clone());
+        solution.read(|name| column(nodal, names, name));
+        Self { best: level_set("best_phi"), previous: level_set("previous_phi"), solution, phi }
     }
 }
 

@@ -2,28 +2,26 @@
 
 mod adaptation;
 mod candidate;
-mod cut;
-mod fitted;
+mod control;
 mod model;
 mod motion;
 mod optimiser;
 mod oscillator;
 mod perturbation;
 mod start;
-mod stopping;
 mod style;
 mod symmetry;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod volume;
 mod wave;
 mod zones;
 
 pub use candidate::{Candidate, Progress, Record, Snapshot};
+pub use control::{Best, Control};
 pub use model::{Model, Values};
 pub use optimiser::Optimiser;
 pub use oscillator::Weights;
-pub use stopping::{Best, Watch};
 pub use style::Style;
 pub use wave::wave_speed;
-pub use zones::loaded_regions;

@@ -1,154 +1,127 @@
-//! A problem on one mesh: from a level set to its objectives and constraints.
+//! The optimiser's model on one mesh: from a level set, through an ersatz material, to its values.
 
-use super::cut::{at_corners, material_share, positive_share};
 use super::symmetry::Mirror;
 use super::zones::Zones;
+use crate::analysis::{Analysis, Connection, Paths, Responses, Solution};
 use crate::error::{Error, Kind, Result};
-use crate::fem::{Accuracy, Field, Space, Structure, check_regions};
+use crate::fem::{Element, Space};
+use crate::linalg::Accuracy;
+use crate::mesh::share::{at_corners, positive_share};
 use crate::mesh::{Domain, Mesh};
-use crate::problem::{LoadKind, MaterialShare, Problem, Quantity};
-use crate::response::{self, Response, State};
+use crate::problem::{LevelSet, MaterialShare, Problem};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
 
-/// The residual for values that are reported.
-const TIGHT: f64 = 1e-10;
-/// While a design evolves. Energies converge as the square of the residual; other responses only as the residual.
-const LOOSE_FOR_ENERGIES: f64 = 1e-3;
-const LOOSE: f64 = 1e-6;
-
 pub struct Model<const D: usize> {
     pub problem: Rc<Problem>,
-    pub structure: Structure<D>,
+    pub analysis: Analysis<D>,
     pub zones: Zones,
     pub(super) mirrors: Vec<Mirror>,
-    pub(super) objectives: Vec<Box<dyn Response<D>>>,
-    pub(super) constraints: Vec<Box<dyn Response<D>>>,
+    pub(super) paths: Paths,
 }
 
 #[derive(Clone, Debug)]
 pub struct Values {
-    pub objectives: Vec<f64>,
-    pub constraints: Vec<f64>,
+    pub responses: Responses,
     /// V: the designed material over the mesh's volume.
     pub designed_share: f64,
     /// All material over the mesh's volume.
     pub volume_fraction: f64,
 }
 
+/// θ of a cell whose corners have these values of φ.
+#[inline]
+pub fn material_share(settings: &LevelSet, corners: &[f64]) -> f64 {
+    match settings.material_share {
+        MaterialShare::Cut => positive_share(corners),
+        MaterialShare::Tanh => {
+            let mean = corners.iter().sum::<f64>() / corners.len() as f64;
+            0.5 * ((2.0 * settings.gain * mean).tanh() + 1.0)
+        }
+    }
+}
+
 impl<const D: usize> Model<D> {
     /// The model on the uniform mesh, once its regions and supports have been found sound.
     pub fn checked(problem: &Rc<Problem>, domain: &Rc<Domain>, mesh: Rc<Mesh>) -> Result<Self> {
-        let space = Space::new(domain, mesh, problem.material.thickness);
-        check_regions(&space, problem)?;
-        let model = Self::new(problem, space)?;
-        model.structure.check_supports(problem)?;
-        Ok(model)
+        let space = Space::new(domain, mesh, problem.material.thickness, Element::Linear);
+        Self::around(problem, Analysis::checked(problem, space)?)
     }
 
-    pub(super) fn new(problem: &Rc<Problem>, space: Space<D>) -> Result<Self> {
+    /// The same problem on another mesh.
+    pub(super) fn on(&self, mesh: Rc<Mesh>) -> Result<Self> {
+        let space = Space::new(&self.space().domain, mesh, self.space().thickness, Element::Linear);
+        Self::around(&self.problem, Analysis::new(&self.problem, space)?)
+    }
+
+    fn around(problem: &Rc<Problem>, analysis: Analysis<D>) -> Result<Self> {
+        let space = analysis.space();
         let mirrors: Vec<_> =
-            problem.design.symmetry.iter().map(|plane| Mirror::new(&space, plane)).collect::<Result<_>>()?;
-        let zones = Zones::new(&space, problem, &mirrors);
-        let build = |quantity| response::build(quantity, problem, &space, &zones.solid);
-        Ok(Self {
-            objectives: problem.objectives.iter().map(|objective| build(&objective.quantity)).collect(),
-            constraints: problem.constraints.iter().map(|constraint| build(&constraint.quantity)).collect(),
-            structure: Structure::new(space, problem)?,
-            problem: problem.clone(),
-            zones,
-            mirrors,
-        })
+            problem.design.symmetry.iter().map(|plane| Mirror::new(space, plane)).collect::<Result<_>>()?;
+        let zones = Zones::new(space, &problem.design, &analysis.attachments(), &mirrors);
+        Ok(Self { problem: problem.clone(), paths: analysis.paths(&zones.void), analysis, zones, mirrors })
     }
 
     pub fn space(&self) -> &Space<D> {
-        &self.structure.space
+        self.analysis.space()
     }
 
-    pub fn zero_displacements(&self) -> Vec<Field<D>> {
-        vec![self.space().zero_field(); self.problem.cases.len()]
+    /// The design with material in every cell that is not declared void.
+    pub fn solid(&self) -> Vec<f64> {
+        vec![f64::MAX; self.space().node_count()]
     }
 
-    /// For values that are reported.
-    pub fn tight(&self) -> Accuracy {
-        Accuracy { tolerance: self.problem.solver_tolerance.unwrap_or(TIGHT), verify: true }
+    pub fn analyse_solid(&mut self) -> Result<(Values, Solution<D>)> {
+        let mut solution = self.analysis.zero_solution();
+        let values = self.analyse(&self.solid(), &mut solution, self.analysis.tight())?;
+        Ok((values, solution))
     }
 
-    /// For a step of the evolution.
-    pub(super) fn loose(&self) -> Accuracy {
-        let problem = &self.problem;
-        let quantities = problem
-            .objectives
-            .iter()
-            .map(|objective| &objective.quantity)
-            .chain(problem.constraints.iter().map(|limit| &limit.quantity));
-        let energies_only = problem.cases.iter().all(|case| case.springs.is_empty())
-            && !quantities.into_iter().any(|quantity| {
-                matches!(quantity, Quantity::OutputDisplacement { .. } | Quantity::StressNorm { .. })
-            });
-        Accuracy {
-            tolerance: problem.solver_tolerance.unwrap_or(if energies_only {
-                LOOSE_FOR_ENERGIES
-            } else {
-                LOOSE
-            }),
-            verify: false,
-        }
+    /// Refuses a declared void that no design can work round, and warns of one that only loses something.
+    pub fn check_void(&self) -> Result<()> {
+        self.analysis.check_void(&self.paths)
     }
 
-    /// Solves the design with material in every cell that is not declared void.
-    pub fn analyse_solid(&mut self) -> Result<(Values, Vec<Field<D>>)> {
-        let mut displacements = self.zero_displacements();
-        let values =
-            self.analyse(&vec![f64::MAX; self.space().node_count()], &mut displacements, self.tight())?;
-        Ok((values, displacements))
-    }
-
-    /// Only the void's token stiffness carries such a load, so the objectives then say little about the design.
-    pub fn warn_of_loads_on_void(&self) {
-        let space = self.space();
-        let mut has_material = vec![0u8; space.node_count()];
-        for cell in (0..space.cell_count()).filter(|&cell| !self.zones.void[cell]) {
-            space.cell(cell).iter().for_each(|&node| has_material[node as usize] = 1);
-        }
-        space.mesh.nodes.combine(&mut has_material, u8::max);
-        let loads = self.problem.cases.iter().flat_map(|case| &case.loads);
-        for load in loads.filter(|load| !matches!(load.kind, LoadKind::BodyForce(_))) {
-            let nodes = space.select(&load.on).nodes;
-            if space.comm().any(nodes.iter().any(|&node| has_material[node as usize] == 0)) {
-                log::warn!("{}: this load acts inside design.void, where nothing carries it", load.on.place);
-            }
-        }
-    }
-
-    /// J*, the size of each objective on the solid design.
+    /// J*, the size of each objective on the solid design. Refuses an objective or a constraint that is zero there.
     pub fn scales(&mut self) -> Result<Vec<f64>> {
-        self.warn_of_loads_on_void();
-        let (values, displacements) = self.analyse_solid()?;
-        let state = State { structure: &self.structure, displacements: &displacements };
-        for ((objective, response), value) in
-            self.problem.objectives.iter().zip(&self.objectives).zip(&values.objectives)
-        {
-            if value.abs() <= 1e-9 * response.magnitude(state) {
+        self.check_void()?;
+        let (Values { responses: values, .. }, solution) = self.analyse_solid()?;
+        let objectives =
+            self.problem.objectives.iter().map(|it| ("objective", &it.name, &it.place, "to scale it by"));
+        let constraints =
+            self.problem.constraints.iter().map(|it| ("constraint", &it.name, &it.place, "to limit"));
+        let magnitudes = self.analysis.magnitudes(&solution);
+        let named = objectives
+            .chain(constraints)
+            .zip(&self.analysis.responses)
+            .zip(values.iter().zip(magnitudes.iter()));
+        for (((role, name, place, purpose), response), (value, magnitude)) in named {
+            if value.abs() <= 1e-9 * magnitude && (role == "objective" || !response.is_geometric()) {
                 let cause = format!(
-                    "objective `{}` is zero on the solid design, which leaves nothing to scale it by; check that its load and its direction are not held by supports or cancelled by symmetry",
-                    objective.name
+                    "{role} `{name}` is zero on the solid design, which leaves nothing {purpose}; check that its load and its direction are not held by supports or cancelled by symmetry"
                 );
-                return Err(Error::input(&objective.place, cause));
+                return Err(Error::input(place, cause));
             }
         }
         Ok(values.objectives.iter().map(|value| value.abs()).collect())
     }
 
-    /// Solves the design `phi`, from the guesses in `displacements`.
-    pub fn analyse(
-        &mut self,
-        phi: &[f64],
-        displacements: &mut [Field<D>],
-        accuracy: Accuracy,
-    ) -> Result<Values> {
+    /// Solves the design `phi`, from the guesses in `solution`.
+    pub fn analyse(&mut self, phi: &[f64], solution: &mut Solution<D>, accuracy: Accuracy) -> Result<Values> {
         let _timer = timing::enter(Phase::Assembly);
-        let (settings, Structure { space, theta, .. }) = (&self.problem.level_set, &mut self.structure);
+        let [designed_share, volume_fraction] = self.set_material(phi);
+        let LevelSet { penalty, void_stiffness: ersatz, .. } = self.problem.level_set;
+        self.analysis.set_stiffness(ersatz, |_, theta| match theta {
+            1.0 => 1.0,
+            0.0 => ersatz,
+            _ => (1.0 - ersatz) * theta.powf(penalty) + ersatz,
+        })?;
+        Ok(Values { responses: self.analysis.values(solution, accuracy)?, designed_share, volume_fraction })
+    }
+
+    /// Sets θ, and returns the shares of the mesh that the designed material and all material take.
+    fn set_material(&mut self, phi: &[f64]) -> [f64; 2] {
+        let (settings, (space, theta)) = (&self.problem.level_set, self.analysis.theta_mut());
         let (mut designed, mut material) = (0.0, 0.0);
         for (cell, (theta, volume)) in theta.iter_mut().zip(&space.volumes).enumerate() {
             if self.zones.is_designed(cell) {
@@ -166,39 +139,32 @@ impl<const D: usize> Model<D> {
                 material += volume * *theta;
             }
         }
-        let [designed_share, volume_fraction] =
-            space.comm().sums([designed, material]).map(|volume| volume / space.total_volume);
-        let (penalty, void) = (settings.penalty, settings.void_stiffness);
-        self.structure.update(|_, theta| {
-            if theta == 1.0 {
-                1.0
-            } else if theta == 0.0 {
-                void
-            } else {
-                (1.0 - void) * theta.powf(penalty) + void
-            }
-        })?;
-        let [objectives, constraints] = self.solve(displacements, accuracy)?;
-        Ok(Values { objectives, constraints, designed_share, volume_fraction })
+        space.comm().sums([designed, material]).map(|volume| volume / space.total_volume)
     }
 
-    /// Solves every case with the matrices as they are, and returns the objectives and the constraints.
-    pub(super) fn solve(
-        &mut self,
-        displacements: &mut [Field<D>],
-        accuracy: Accuracy,
-    ) -> Result<[Vec<f64>; 2]> {
-        for (case, displacement) in displacements.iter_mut().enumerate() {
-            self.structure.solve_case(case, displacement, accuracy)?;
+    /// What holds together where φ is above `threshold`.
+    pub(super) fn connection(&self, phi: &[f64], threshold: f64) -> Connection {
+        self.analysis.connection(&self.paths, |node| phi[node] > threshold)
+    }
+
+    /// The design's objectives on the linear elements of its exported shape.
+    pub fn fitted_objectives(&self, phi: &[f64]) -> Result<Vec<f64>> {
+        let snapped = self.space().mesh.level_set(phi, &|cell| self.zones.declared(cell)).snapped();
+        let Connection { carrying, cut_off, .. } = self.connection(&snapped, 0.0);
+        if cut_off.is_some() {
+            return Err(Error::new(Kind::Diverged, "a load is not joined to any support"));
         }
-        let _timer = timing::enter(Phase::Sensitivities);
-        let state = State { structure: &self.structure, displacements };
-        let values = [&self.objectives, &self.constraints]
-            .map(|responses| responses.iter().map(|response| response.value(state)).collect::<Vec<_>>());
-        if values.iter().flatten().all(|value| value.is_finite()) {
-            Ok(values)
-        } else {
-            Err(Error::new(Kind::Diverged, "an objective or a constraint is not finite"))
-        }
+        let is_loose = |node: u32| snapped[node as usize] > 0.0 && !carrying[node as usize];
+        let declared = |cell: usize| {
+            if self.space().cell(cell).iter().copied().any(is_loose) {
+                Some(false)
+            } else {
+                self.zones.declared(cell)
+            }
+        };
+        let mut shape = self.analysis.of_shape(phi, &declared, Element::Linear)?;
+        Ok(shape
+            .values(&mut shape.zero_solution(), Accuracy { tolerance: 1e-7, is_reported: true })?
+            .objectives)
     }
 }

@@ -1,36 +1,23 @@
-//! Moves the level set by one step, with the multipliers that keep it within its limits.
+//! The force on the level set and its step, with the multipliers that keep it within its limits.
 
-use super::candidate::Fields;
-use super::perturbation::Factors;
+use super::control::pace;
+use super::tuning::*;
 use super::volume::VolumeSearch;
-use super::{Model, Optimiser, Progress, Values};
+use super::{Candidate, Model, Optimiser, Progress, Values};
+use crate::analysis::Responses;
 use crate::error::Result;
-use crate::problem::{Quantity, VolumeControl};
+use crate::problem::VolumeControl;
 use crate::timing::{self, Phase};
 
-/// V falls by at most this much a step, and by at most this share of itself.
-const VOLUME_RATE: (f64, f64) = (0.015, 0.03);
-/// A step that would lose this many times more is held back.
-const LARGEST_LOSS: f64 = 1.5;
-/// From a solid start λV grows by at most this much a step, so that holes open where the force is least.
-const MULTIPLIER_RAMP: f64 = 0.03;
 const LARGEST_MULTIPLIER: f64 = 1e6;
-/// The penalty on ln(P / limit), and the rate at which its multiplier follows.
-const STRESS_PENALTY: f64 = 0.3;
-const STRESS_RATE: f64 = 0.02;
-/// Above this share of a stress limit, material goes at this share of the rate. Else members break
-/// before the multiplier has grown.
-const NEAR_LIMIT: (f64, f64) = (0.7, 0.25);
 
 impl<const D: usize> Optimiser<D> {
-    /// Moves the design that has just been analysed, and has these `values`.
-    pub(super) fn advance(
+    /// Computes F for the design that has just been analysed, and has these `values`.
+    pub(super) fn perturb(
         &mut self,
-        progress: &mut Progress,
-        fields: &mut Fields<D>,
+        Candidate { progress, fields }: &mut Candidate<D>,
         values: &Values,
     ) -> Result<()> {
-        let problem = self.model.problem.clone();
         let objectives = progress
             .weights
             .values()
@@ -38,53 +25,49 @@ impl<const D: usize> Optimiser<D> {
             .zip(&self.scales)
             .map(|(weight, scale)| weight / scale)
             .collect();
-        let mut constraints = vec![0.0; problem.constraints.len()];
-        let (mut volume_limit, mut pace) = (None, progress.style.pace);
-        for (index, (limit, &value)) in problem.constraints.iter().zip(&values.constraints).enumerate() {
-            if matches!(limit.quantity, Quantity::VolumeShare) {
-                volume_limit = Some((index, limit.max));
-            } else if value > 0.0 {
-                let (excess, multiplier) = ((value / limit.max).ln(), &mut progress.multipliers[index]);
-                if value > NEAR_LIMIT.0 * limit.max {
-                    pace = pace.min(NEAR_LIMIT.1);
-                }
-                constraints[index] = (*multiplier + STRESS_PENALTY * excess).max(0.0) / value;
-                *multiplier = (*multiplier + STRESS_RATE * excess).max(0.0);
+        let mut constraints = vec![0.0; values.responses.constraints.len()];
+        for (limit, multiplier) in self.limits.iter().zip(&mut progress.multipliers) {
+            let usage = limit.usage(&values.responses.constraints);
+            if !limit.is_on_volume && usage > 0.0 {
+                let value = limit.sign * values.responses.constraints[limit.constraint]
+                    + (limit.scale() - limit.sign * limit.bound);
+                constraints[limit.constraint] +=
+                    limit.sign * (*multiplier + LIMIT_PENALTY * usage.ln()).max(0.0) / value;
+                *multiplier = (*multiplier + LIMIT_RATE * usage.ln()).max(0.0);
             }
         }
         self.perturbation.compute(
             &mut self.model,
             fields,
             values,
-            Factors { objectives, constraints },
+            Responses { objectives, constraints },
             &self.scales,
-        )?;
+        )
+    }
+
+    /// Moves φ by one step of the wave equation.
+    pub(super) fn advance(
+        &mut self,
+        Candidate { progress, fields }: &mut Candidate<D>,
+        values: &Values,
+    ) -> Result<()> {
         let _timer = timing::enter(Phase::LevelSet);
-        self.perturbation.load.iter_mut().for_each(|[load]| *load *= progress.style.force);
-        self.wave.step(
-            [&fields.phi, &fields.previous],
-            &mut self.perturbation.load,
-            progress.damping,
-            &self.model.mirrors,
-            &self.model.zones,
-        )?;
-        let multiplier = self.volume_multiplier(progress, values.designed_share, volume_limit, pace);
+        let (load, Model { mirrors, zones, .. }) = (&mut self.perturbation.load, &self.model);
+        load.iter_mut().for_each(|[load]| *load *= progress.style.force);
+        self.wave.step([&fields.phi, &fields.previous], load, progress.damping, mirrors, zones)?;
+        let multiplier = self.volume_multiplier(progress, values);
         std::mem::swap(&mut fields.phi, &mut fields.previous);
         fields.phi.iter_mut().enumerate().for_each(|(node, value)| *value = self.wave.next(node, multiplier));
         Ok(())
     }
 
-    /// λ for this step, from the share V now, and the volume limit with its place among the constraints.
-    fn volume_multiplier(
-        &mut self,
-        progress: &mut Progress,
-        share: f64,
-        limit: Option<(usize, f64)>,
-        pace: f64,
-    ) -> f64 {
+    /// λ for this step.
+    fn volume_multiplier(&mut self, progress: &mut Progress, values: &Values) -> f64 {
         let _timer = timing::enter(Phase::Volume);
-        let (Model { problem, zones, structure, .. }, wave) = (&self.model, &self.wave);
-        let settings = &problem.level_set;
+        let (Model { problem, zones, analysis, .. }, wave) = (&self.model, &self.wave);
+        let (settings, share) = (&problem.level_set, values.designed_share);
+        let limit = self.limits.iter().enumerate().find(|(_, limit)| limit.is_on_volume && limit.sign > 0.0);
+        let limit = limit.map(|(index, limit)| (index, limit.bound));
         if let (Some((index, max)), VolumeControl::AugmentedLagrangian { penalty }) =
             (limit, settings.volume_control)
         {
@@ -93,11 +76,13 @@ impl<const D: usize> Optimiser<D> {
         }
         let phi = |node: usize, multiplier: f64| wave.next(node, multiplier);
         let mut search =
-            VolumeSearch { space: &structure.space, zones, settings, phi, scratch: &mut self.scratch };
-        let mut rate = pace * VOLUME_RATE.1 * share;
+            VolumeSearch { space: analysis.space(), zones, settings, phi, scratch: &mut self.scratch };
+        let mut rate = progress.style.pace.min(pace(&self.limits, &values.responses.constraints))
+            * LOSS_OF_MATERIAL
+            * share;
         let (mut multiplier, mut next) = (0.0, 0.0);
         if let Some((index, max)) = limit {
-            rate = rate.min(VOLUME_RATE.0);
+            rate = rate.min(LOSS_OF_MESH);
             let ramp = if progress.from_solid {
                 progress.style.force * MULTIPLIER_RAMP * progress.history.len() as f64 / share
             } else {
@@ -108,7 +93,6 @@ impl<const D: usize> Optimiser<D> {
             progress.multipliers[index] = multiplier;
         }
         let least = share - LARGEST_LOSS * rate;
-        // A design that starts far above its limit, or has no limit, could otherwise lose a whole member at once.
         if next < least { search.find(least, multiplier, -LARGEST_MULTIPLIER, 0.25).0 } else { multiplier }
     }
 }

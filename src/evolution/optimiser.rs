@@ -1,27 +1,28 @@
 //! Takes a candidate from its start to its final design, a step at a time.
 
+use super::control::{Action, Rules};
 use super::perturbation::Perturbation;
-use super::stopping::{DAMPING_FACTOR, Verdict, is_feasible};
+use super::tuning::{DAMPING_FACTOR, FINAL_ALLOWANCE};
 use super::volume::Scratch;
 use super::wave::Wave;
 use super::{Candidate, Model, Record, Values};
+use crate::analysis::Responses;
 use crate::error::Result;
 use crate::mesh::{Domain, Mesh};
 use crate::parallel::Comm;
-use crate::problem::Problem;
+use crate::problem::{Limit, Problem};
 use std::rc::Rc;
 
 /// The residual of the scalar solves, unless the problem sets one. They give a step, not a result.
 const STEP_TOLERANCE: f64 = 1e-4;
-/// Adapting the final mesh and solving tightly may move a value, so a result is allowed this many times more excess.
-const FINAL_ALLOWANCE: f64 = 1.9;
 
 /// What a group of ranks needs to evolve candidates. Nothing in it depends on the candidates before.
 pub struct Optimiser<const D: usize> {
     pub model: Model<D>,
     /// J*.
     pub scales: Vec<f64>,
-    pub(super) perturbation: Perturbation<D>,
+    pub(super) limits: Vec<Limit>,
+    pub(super) perturbation: Perturbation,
     pub(super) wave: Wave,
     pub(super) scratch: Scratch,
     /// Those on meshes that are gone.
@@ -38,6 +39,7 @@ impl<const D: usize> Optimiser<D> {
         Ok(Self {
             model,
             scales: Vec::new(),
+            limits: problem.limits(),
             perturbation,
             wave,
             scratch: Scratch::default(),
@@ -46,7 +48,7 @@ impl<const D: usize> Optimiser<D> {
         })
     }
 
-    pub(super) fn operators(model: &Model<D>) -> Result<(Perturbation<D>, Wave)> {
+    pub(super) fn operators(model: &Model<D>) -> Result<(Perturbation, Wave)> {
         let tolerance = model.problem.solver_tolerance.unwrap_or(STEP_TOLERANCE);
         Ok((
             Perturbation::new(model, tolerance)?,
@@ -58,64 +60,96 @@ impl<const D: usize> Optimiser<D> {
         &self.model.space().mesh
     }
 
-    /// The elasticity solvers' iterations so far.
+    /// The state solvers' iterations so far.
     pub fn iterations(&self) -> usize {
-        self.earlier_iterations + self.model.structure.iterations()
+        self.earlier_iterations + self.model.analysis.iterations()
     }
 
-    /// Analyses the design and moves it. Once it is final, says whether it converged.
+    /// The inner loop of the paper's Algorithm 1. Once the design is final, says whether it converged.
+    ///
+    /// Sections are the paper's, and headings those of docs/method.md. The test comes before the motion,
+    /// so that a design is stored as it was analysed.
     pub fn step(&mut self, candidate: &mut Candidate<D>) -> Result<Option<bool>> {
-        let (problem, Candidate { progress, fields }) = (self.model.problem.clone(), &mut *candidate);
-        let values = self.model.analyse(&fields.phi, &mut fields.displacements, self.model.loose())?;
-        if let Some(before) = progress.history[progress.watch.since..].last() {
-            progress.weights.advance(&problem.weights, &before.objectives, &values.objectives, &self.scales);
+        // Solve the states, and evaluate the objectives and the constraints: section 2.1, "The model".
+        let values = self.analyse(candidate, false)?;
+        // Update the weights: sections 2.4 and 3.1.
+        self.update_weights(candidate, &values);
+        // Test for stationarity: "Stopping".
+        match self.test(candidate) {
+            Action::Move => {
+                // Solve the adjoints, and aggregate the perturbation: section 2.2, "A step".
+                self.perturb(candidate, &values)?;
+                // Update the level set: section 3.1, "A step".
+                self.advance(candidate, &values)?;
+                // Remesh: docs/adaptive.md.
+                self.follow_boundary(candidate)?;
+            }
+            Action::Settle => candidate.progress.damping *= DAMPING_FACTOR,
+            Action::Refine => {
+                self.refine(candidate)?;
+                return Ok((candidate.progress.history.len() >= self.model.problem.level_set.max_steps)
+                    .then_some(false));
+            }
+            Action::Stop { converged } => return Ok(Some(converged)),
         }
-        let Values { objectives, constraints, volume_fraction, .. } = values.clone();
-        progress.history.push(Record {
-            objectives,
-            weights: progress.weights.values(),
-            constraints,
-            volume_fraction,
-        });
-        let verdict = progress.judge(&problem, &self.scales);
-        if progress.is_at_best() {
+        Ok(None)
+    }
+
+    pub fn analyse(
+        &mut self,
+        Candidate { fields, .. }: &mut Candidate<D>,
+        is_reported: bool,
+    ) -> Result<Values> {
+        let accuracy = if is_reported { self.model.analysis.tight() } else { self.model.analysis.loose() };
+        self.model.analyse(&fields.phi, &mut fields.solution, accuracy)
+    }
+
+    /// Swings the weights by the objectives' latest change, and adds the step to the history.
+    fn update_weights(&self, Candidate { progress, .. }: &mut Candidate<D>, values: &Values) {
+        let Responses { objectives, constraints } = values.responses.clone();
+        if let Some(before) = progress.history[progress.control.since..].last() {
+            progress.weights.advance(
+                &self.model.problem.weights,
+                &before.objectives,
+                &objectives,
+                &self.scales,
+            );
+        }
+        let (weights, volume_fraction) = (progress.weights.values(), values.volume_fraction);
+        progress.history.push(Record { objectives, weights, constraints, volume_fraction });
+    }
+
+    /// Decides what follows the latest step. Keeps the best design, and goes back to it unless the motion goes on.
+    fn test(&self, Candidate { progress, fields }: &mut Candidate<D>) -> Action {
+        let problem = &self.model.problem;
+        let rules = Rules {
+            weights: &progress.reference_weights,
+            scales: &self.scales,
+            limits: &self.limits,
+            from_solid: progress.from_solid,
+            settles: problem.level_set.settle,
+            max_steps: problem.level_set.max_steps,
+            is_forming: progress.generations < problem.mesh.adapt_levels,
+        };
+        let action = progress.control.next(&rules, &progress.history, &progress.multipliers);
+        if progress.control.is_best(progress.history.len() - 1) {
             fields.best.copy_from_slice(&fields.phi);
         }
-        let steps_left = problem.level_set.max_steps.saturating_sub(progress.history.len());
-        let unrefined = progress.levels < problem.mesh.adapt_levels;
-        // The coarse mesh leaves a quarter of the steps to the fine one.
-        let ends = matches!(verdict, Verdict::Converged)
-            || steps_left <= if unrefined { problem.level_set.max_steps / 4 } else { 0 };
-        if (ends || matches!(verdict, Verdict::Settle))
-            && let Some(best) = progress.watch.best.as_ref().filter(|_| problem.level_set.settle)
+        if let Some(best) = progress.control.best.as_ref().filter(|_| action != Action::Move && rules.settles)
         {
             fields.phi.copy_from_slice(&fields.best);
             fields.previous.copy_from_slice(&fields.best);
             progress.multipliers.clone_from(&best.multipliers);
         }
-        if ends && unrefined {
-            self.refine(candidate)?;
-            return Ok((steps_left == 0).then_some(false));
-        } else if ends {
-            return Ok(Some(matches!(verdict, Verdict::Converged)));
-        } else if matches!(verdict, Verdict::Settle) {
-            progress.damping *= DAMPING_FACTOR;
-        } else {
-            self.advance(progress, fields, &values)?;
-            self.follow_boundary(candidate)?;
-        }
-        Ok(None)
+        action
     }
 
     /// Solves the final design accurately, and says whether it keeps its limits.
     pub fn finish(&mut self, candidate: &mut Candidate<D>) -> Result<(Values, bool)> {
         self.resolve_boundary(candidate)?;
-        let values = self.model.analyse(
-            &candidate.fields.phi,
-            &mut candidate.fields.displacements,
-            self.model.tight(),
-        )?;
-        let feasible = is_feasible(&self.model.problem, &values.constraints, FINAL_ALLOWANCE);
+        let values = self.analyse(candidate, true)?;
+        let feasible =
+            self.limits.iter().all(|limit| limit.holds(&values.responses.constraints, FINAL_ALLOWANCE));
         Ok((values, feasible))
     }
 }

@@ -1,14 +1,14 @@
-//! The weights as a damped oscillator around the reference weights, in stick-breaking coordinates q.
+//! The weights as a damped oscillator around the reference weights, in stick-breaking coordinates q
+//! (the paper's sections 2.4 and 3.1).
 
 use crate::problem::{Forcing, Oscillator};
-use serde::{Deserialize, Serialize};
 
 /// ε_q: q stays this far from 0 and 1.
 const MARGIN: f64 = 1e-4;
 /// The force alone moves q by at most this share of its distance from 0 or 1.
 const LARGEST_PULL: f64 = 0.25;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Weights {
     /// q*, q and q⁻.
     pub reference: Vec<f64>,

@@ -1,15 +1,15 @@
-//! F, the force on the level set: the weighted sensitivities, normalised and filtered.
+//! F, the force on the level set: the weighted sensitivities, normalised and filtered
+//! (the paper's section 2.2).
 
 use super::candidate::Fields;
 use super::{Model, Values};
+use crate::analysis::{Gradient, Responses};
 use crate::error::Result;
 use crate::fem::Helmholtz;
 use crate::problem::{Filter, Normalisation};
-use crate::response::{Derivative, State};
 use crate::timing::{self, Phase};
 
-pub struct Perturbation<const D: usize> {
-    derivative: Derivative<D>,
+pub struct Perturbation {
     /// F in each cell.
     force: Vec<f64>,
     filter: Option<(Filter, Helmholtz, Vec<[f64; 1]>)>,
@@ -18,14 +18,8 @@ pub struct Perturbation<const D: usize> {
     pub load: Vec<[f64; 1]>,
 }
 
-/// The factor on each objective and on each constraint.
-pub struct Factors {
-    pub objectives: Vec<f64>,
-    pub constraints: Vec<f64>,
-}
-
-impl<const D: usize> Perturbation<D> {
-    pub fn new(model: &Model<D>, tolerance: f64) -> Result<Self> {
+impl Perturbation {
+    pub fn new<const D: usize>(model: &Model<D>, tolerance: f64) -> Result<Self> {
         let space = model.space();
         let load = vec![[0.0]; space.node_count()];
         let smoother = |filter: Filter| {
@@ -37,22 +31,16 @@ impl<const D: usize> Perturbation<D> {
             ))
         };
         let filter = model.problem.level_set.filter.map(smoother).transpose()?;
-        Ok(Self {
-            derivative: Derivative::new(space, model.problem.cases.len()),
-            force: vec![0.0; space.cell_count()],
-            filter,
-            tolerance,
-            load,
-        })
+        Ok(Self { force: vec![0.0; space.cell_count()], filter, tolerance, load })
     }
 
     /// Sets `load` for the design that `model` has just analysed. `scales` holds J*.
-    pub fn compute(
+    pub fn compute<const D: usize>(
         &mut self,
         model: &mut Model<D>,
         fields: &mut Fields<D>,
         values: &Values,
-        factors: Factors,
+        factors: Responses,
         scales: &[f64],
     ) -> Result<()> {
         let _timer = timing::enter(Phase::Sensitivities);
@@ -64,7 +52,7 @@ impl<const D: usize> Perturbation<D> {
                 for (chosen, scale) in scales.iter().enumerate() {
                     let objectives =
                         (0..scales.len()).map(|other| f64::from(other == chosen) / scale).collect();
-                    let alone = Factors { objectives, constraints: factors.constraints.clone() };
+                    let alone = Responses { objectives, constraints: factors.constraints.clone() };
                     self.add_normalised(model, fields, values, &alone, factors.objectives[chosen] * scale)?;
                 }
             }
@@ -86,20 +74,19 @@ impl<const D: usize> Perturbation<D> {
     }
 
     /// Adds the sensitivity of a sum of responses, scaled to a mean size of `weight`.
-    fn add_normalised(
+    fn add_normalised<const D: usize>(
         &mut self,
         model: &mut Model<D>,
         fields: &mut Fields<D>,
         values: &Values,
-        factors: &Factors,
+        factors: &Responses,
         weight: f64,
     ) -> Result<()> {
-        model.differentiate(fields, values, factors, &mut self.derivative)?;
-        let (settings, space, theta) = (&model.problem.level_set, model.space(), &model.structure.theta);
+        model.analysis.derive(&mut fields.solution, &values.responses, factors, 8.0)?;
+        let (settings, space, theta) = (&model.problem.level_set, model.space(), model.analysis.theta());
         // The paper's ∂τ/∂θ, which is exact where θ is 0 or 1.
         let slope = settings.penalty * (1.0 - settings.void_stiffness);
-        let Derivative { by_tau, by_theta, .. } = &self.derivative;
-
+        let Gradient { by_tau, by_theta } = model.analysis.gradient();
         let sensitivity = |cell: usize| slope * theta[cell] * by_tau[cell] + by_theta[cell];
         let mean = space.integrate(|cell| sensitivity(cell).abs()) / space.total_volume;
         if mean > 0.0 {
@@ -113,27 +100,4 @@ impl<const D: usize> Perturbation<D> {
 /// Several times quicker than the library's, which guards against sizes that a normalised force never has.
 fn arsinh(x: f64) -> f64 {
     (x.abs() + (x * x + 1.0).sqrt()).ln().copysign(x)
-}
-
-impl<const D: usize> Model<D> {
-    /// The total derivative of a sum of the responses, which have these `values`.
-    pub(super) fn differentiate(
-        &mut self,
-        fields: &mut Fields<D>,
-        values: &Values,
-        factors: &Factors,
-        derivative: &mut Derivative<D>,
-    ) -> Result<()> {
-        derivative.clear();
-        let state = State { structure: &self.structure, displacements: &fields.displacements };
-        let objectives = self.objectives.iter().zip(&values.objectives).zip(&factors.objectives);
-        let constraints = self.constraints.iter().zip(&values.constraints).zip(&factors.constraints);
-        for ((response, &value), &factor) in
-            objectives.chain(constraints).filter(|(_, factor)| **factor != 0.0)
-        {
-            response.derive(state, value, factor, derivative);
-        }
-        let accuracy = self.loose();
-        derivative.complete(&mut self.structure, &fields.displacements, &mut fields.adjoints, accuracy)
-    }
 }

@@ -1,8 +1,8 @@
 //! Where a candidate begins: on the initial field, on other designs, or on its checkpoint.
 
 use super::candidate::Fields;
+use super::control::Control;
 use super::oscillator::Weights;
-use super::stopping::Watch;
 use super::{Candidate, Optimiser, Progress, Snapshot, Style};
 use crate::error::Result;
 use crate::problem::InitialField;
@@ -36,18 +36,19 @@ impl<const D: usize> Optimiser<D> {
             from_solid: design.is_none(),
             style,
             damping: style.damping * problem.level_set.damping,
-            multipliers: vec![0.0; problem.constraints.len()],
+            multipliers: vec![0.0; self.limits.len()],
             label: String::new(),
             history: Vec::new(),
-            watch: Watch::new(resolution),
+            control: Control::new(resolution),
             converged: None,
-            levels: 0,
+            generations: 0,
             balance: None,
         };
         let Some(design) = design else {
             self.use_uniform_mesh()?;
             let initial = style.holes.map_or(problem.level_set.initial, InitialField::Holes);
-            let mut fields = Fields::at_rest(self.initial_field(initial), problem.cases.len());
+            let mut fields =
+                Fields::at_rest(self.initial_field(initial), self.model.analysis.zero_solution());
             fields.previous = self.initial_field(problem.level_set.previous.unwrap_or(initial));
             let mut candidate = Candidate { progress, fields };
             self.use_forming_mesh(&mut candidate)?;
@@ -58,11 +59,11 @@ impl<const D: usize> Optimiser<D> {
         progress.damping = self.first_damping(&design.progress);
         Progress {
             multipliers: progress.multipliers,
-            levels: progress.levels,
+            generations: progress.generations,
             balance: progress.balance,
             ..
         } = design.progress;
-        Ok(Candidate { progress, fields: Fields::at_rest(phi, problem.cases.len()) })
+        Ok(Candidate { progress, fields: Fields::at_rest(phi, self.model.analysis.zero_solution()) })
     }
 
     /// Moves a new candidate half way to `other`, if the two designs are alike enough for that to be a design.
@@ -84,9 +85,9 @@ impl<const D: usize> Optimiser<D> {
             owned().filter(|(own, other)| *own || *other).count(),
         ];
         let [differing, material] = mesh.comm().sums(counts.map(|count| count as f64));
-        if candidate.progress.levels == 0 && differing <= MOST_DIFFERENCE * material {
+        if candidate.progress.generations == 0 && differing <= MOST_DIFFERENCE * material {
             let between = fields.phi.iter().zip(&other).map(|(own, other)| (own + other) / 2.0).collect();
-            *fields = Fields::at_rest(between, fields.displacements.len());
+            *fields = Fields::at_rest(between, self.model.analysis.zero_solution());
         }
     }
 
@@ -94,7 +95,7 @@ impl<const D: usize> Optimiser<D> {
     pub fn restore(&mut self, snapshot: Snapshot) -> Result<Candidate<D>> {
         self.use_mesh_of(&snapshot)?;
         Ok(Candidate {
-            fields: snapshot.fields(self.mesh(), self.model.problem.cases.len()),
+            fields: snapshot.fields(self.mesh(), self.model.analysis.zero_solution()),
             progress: snapshot.progress,
         })
     }

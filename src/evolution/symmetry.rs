@@ -42,7 +42,7 @@ impl Mirror {
             .for_each(|(node, image)| phi[node] = image);
     }
 
-    /// Holds φ also at the images of held nodes.
+    /// Pins φ also at the images of pinned nodes.
     pub fn spread_pins(&self, pins: &mut [f64]) {
         for (node, image) in self.images.read(pins) {
             if pins[node] == 0.0 && image.abs() > 0.5 {

@@ -1,8 +1,9 @@
 //! Finds the multiplier λ at which the next design has a given volume.
 
-use super::cut::{at_corners, material_share};
+use super::model::material_share;
 use super::zones::Zones;
 use crate::fem::Space;
+use crate::mesh::share::at_corners;
 use crate::problem::{LevelSet, MaterialShare};
 
 /// Of the volume share: rounding, on any mesh that fits in a machine.

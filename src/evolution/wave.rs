@@ -1,4 +1,4 @@
-//! One implicit step of the damped wave equation.
+//! One implicit step of the damped wave equation (the paper's sections 2.2 and 3.1).
 //!
 //! It is solved for the change δ of φ: ((1 + BΔs) M + K) δ = M (φ - φ⁻) - K φ - Δs² b ∫ (F + λ) N,
 //! with K = Δs² (CL)² S. That is linear in λ, so φ⁺ is `unforced` + λ `response`.
@@ -44,12 +44,12 @@ impl Wave {
     ) -> Result<Self> {
         let reach = settings.step_size * space.domain.bounds.longest_side();
         let coefficients = wave_speed(settings, &space.domain).map(|speed| (speed * reach).powi(2));
-        let held = zones.pins.iter().map(|&pin| pin != 0.0).collect();
+        let pinned = zones.pins.iter().map(|&pin| pin != 0.0).collect();
         let mut node_volumes = vec![[0.0]; space.node_count()];
         space.add_cell_load(|_| 1.0, &mut node_volumes);
         space.mesh.nodes.add_up(&mut node_volumes);
         Ok(Self {
-            operator: Helmholtz::new(space, coefficients, held, "level_set_")?,
+            operator: Helmholtz::new(space, coefficients, pinned, "level_set_")?,
             unforced: vec![0.0; space.node_count()],
             response: vec![0.0; space.node_count()],
             work: node_volumes.clone(),

@@ -2,18 +2,24 @@
 
 use super::symmetry::Mirror;
 use crate::fem::Space;
-use crate::problem::{LoadKind, Problem, Quantity, Selection};
+use crate::problem::{Design, Selection};
 
 pub struct Zones {
     /// By cell. A cell that is named both ways is solid.
     pub solid: Vec<bool>,
     pub void: Vec<bool>,
-    /// By node: the value at which φ is held, or 0 where it is free.
+    /// By node: the Dirichlet value of φ, or 0 where it is free.
     pub pins: Vec<f64>,
 }
 
 impl Zones {
-    pub fn new<const D: usize>(space: &Space<D>, problem: &Problem, mirrors: &[Mirror]) -> Self {
+    /// φ is 1 on the `attachments` too.
+    pub fn new<const D: usize>(
+        space: &Space<D>,
+        design: &Design,
+        attachments: &Selection,
+        mirrors: &[Mirror],
+    ) -> Self {
         let mut pins = vec![0.0; space.node_count()];
         let mut declare = |selection: &Selection, value: f64| {
             let (mut cells, mut nodes) = (vec![false; space.cell_count()], vec![0u8; space.node_count()]);
@@ -31,9 +37,9 @@ impl Zones {
             pins.iter_mut().zip(nodes).filter(|(_, named)| *named == 1).for_each(|(pin, _)| *pin = value);
             cells
         };
-        let (mut void, solid) = (declare(&problem.design.void, -1.0), declare(&problem.design.solid, 1.0));
+        let (mut void, solid) = (declare(&design.void, -1.0), declare(&design.solid, 1.0));
         void.iter_mut().zip(&solid).for_each(|(void, solid)| *void &= !solid);
-        space.select(&loaded_regions(problem)).nodes.iter().for_each(|&node| pins[node as usize] = 1.0);
+        space.select(attachments).nodes.iter().for_each(|&node| pins[node as usize] = 1.0);
         mirrors.iter().for_each(|mirror| mirror.spread_pins(&mut pins));
         Self { solid, void, pins }
     }
@@ -42,32 +48,12 @@ impl Zones {
         !(self.solid[cell] || self.void[cell])
     }
 
+    /// Whether a cell is solid or void whatever φ says.
+    pub fn declared(&self, cell: usize) -> Option<bool> {
+        (!self.is_designed(cell)).then_some(self.solid[cell])
+    }
+
     pub fn pin(&self, phi: &mut [f64]) {
         phi.iter_mut().zip(&self.pins).filter(|(_, pin)| **pin != 0.0).for_each(|(value, pin)| *value = *pin);
-    }
-}
-
-/// Where a design must have material: under forces, and where a motion is asked of it.
-pub fn loaded_regions(problem: &Problem) -> Selection {
-    let loads = problem
-        .cases
-        .iter()
-        .flat_map(|case| &case.loads)
-        .filter(|load| !matches!(load.kind, LoadKind::BodyForce(_)));
-    let outputs = problem.objectives.iter().filter_map(|objective| match &objective.quantity {
-        Quantity::OutputDisplacement { on, .. } => Some(on),
-        _ => None,
-    });
-    let names = loads.map(|load| &load.on).chain(outputs).flat_map(|on| on.names.iter().cloned()).collect();
-    Selection { names, ..Selection::default() }
-}
-
-/// Where any case has supports or springs.
-pub fn holding_regions(problem: &Problem) -> Selection {
-    let supports = problem.cases.iter().flat_map(|case| &case.supports).map(|support| &support.on);
-    let springs = problem.cases.iter().flat_map(|case| &case.springs).map(|spring| &spring.on);
-    Selection {
-        names: supports.chain(springs).flat_map(|on| on.names.iter().cloned()).collect(),
-        ..Selection::default()
     }
 }

@@ -1,9 +1,10 @@
-//! Linear shape functions on a rank's cells.
+//! The unknowns of one kind of element on a rank's cells.
 
-use crate::linalg::Graph;
+use super::element::{Barycentric, Element, Moment};
+use crate::linalg::{Block, Graph};
 use crate::mesh::simplex::{area_normal, norm, shape_gradients, signed_volume};
-use crate::mesh::{Domain, Mesh, Region};
-use crate::parallel::Comm;
+use crate::mesh::{Domain, Mesh, Midsides, Region};
+use crate::parallel::{Comm, Layout};
 use crate::problem::Selection;
 use crate::sparse::Rows;
 use std::rc::Rc;
@@ -11,83 +12,74 @@ use std::rc::Rc;
 /// A vector at each of a rank's nodes, ghosts included.
 pub type Field<const D: usize> = Vec<[f64; D]>;
 
-/// A cell at a node, and where the cell's corners stand in that node's row of a matrix.
+/// A cell at a node.
 #[derive(Clone, Copy, Default)]
 pub struct Incidence {
     pub cell: u32,
+    /// The node's number within the cell.
     pub corner: u8,
+    /// For linear elements, where the cell's corners stand in that node's row of a matrix.
     pub slots: [u16; 4],
 }
 
+/// The nodes of linear elements are the mesh's vertices, under the same numbers.
 pub struct Space<const D: usize> {
     pub domain: Rc<Domain>,
     pub mesh: Rc<Mesh>,
+    pub element: Element,
     pub thickness: f64,
     /// Of each cell, thickness included.
     pub volumes: Vec<f64>,
-    /// V₀.
+    /// V₀: that of the whole design space, also where the mesh is of the material alone.
     pub total_volume: f64,
-    /// D + 1 for each cell.
-    gradients: Vec<[f64; D]>,
+    /// ∇λ, D + 1 for each cell.
+    slopes: Vec<[f64; D]>,
+    midsides: Option<Midsides>,
     pub incidences: Rows<Incidence>,
-    pub pattern: Rc<Rows<u32>>,
     pub graph: Graph,
+    /// ∫ N.
+    pub(super) cell_means: Vec<Moment>,
+    pub(super) facet_means: Vec<Moment>,
 }
 
 impl<const D: usize> Space<D> {
-    pub fn new(domain: &Rc<Domain>, mesh: Rc<Mesh>, thickness: f64) -> Self {
-        let count = mesh.points.len();
+    pub fn new(domain: &Rc<Domain>, mesh: Rc<Mesh>, thickness: f64, element: Element) -> Self {
         let volumes: Vec<f64> =
             mesh.cells.iter().map(|cell| thickness * signed_volume(&mesh.points, cell)).collect();
-        let mut gradients = Vec::with_capacity(mesh.cells.flat().len());
+        let mut slopes = Vec::with_capacity(mesh.cells.flat().len());
         for cell in mesh.cells.iter() {
-            gradients.extend(
-                shape_gradients(&mesh.points, cell)[..=D].iter().map(|&gradient| truncate::<D>(gradient)),
-            );
+            slopes
+                .extend(shape_gradients(&mesh.points, cell)[..=D].iter().map(|&slope| truncate::<D>(slope)));
         }
-        let incidence = |index: usize| Incidence {
-            cell: (index / (D + 1)) as u32,
-            corner: (index % (D + 1)) as u8,
-            slots: [0; 4],
+        let midsides = (element == Element::Quadratic).then(|| Midsides::of(&mesh));
+        let (nodes, points, cells) = match &midsides {
+            Some(midsides) => (&midsides.nodes, &midsides.points, &midsides.cells[..]),
+            None => (&mesh.nodes, &mesh.points, mesh.cells.flat()),
         };
-        let mut incidences = Rows::grouped(
-            count,
-            mesh.cells.flat().iter().enumerate().map(|(index, &node)| (node as usize, incidence(index))),
-        );
-        let pattern = Rows::pattern(count, |node, add| {
-            incidences[node]
-                .iter()
-                .flat_map(|at| &mesh.cells[at.cell as usize])
-                .for_each(|&other| add(other));
-        });
-        let mut slots = vec![0; count];
-        for node in 0..count {
-            pattern[node].iter().zip(0..).for_each(|(&column, slot)| slots[column as usize] = slot);
-            let span = incidences.span(node);
-            for at in &mut incidences.entries[span] {
-                at.slots
-                    .iter_mut()
-                    .zip(&mesh.cells[at.cell as usize])
-                    .for_each(|(slot, &other)| *slot = slots[other as usize]);
-            }
-        }
-        let pattern = Rc::new(pattern);
+        let (incidences, pattern) = connect(nodes.len(), cells, element.node_count(D + 1), element);
+        let nested =
+            midsides.iter().map(|midsides| &midsides.vertices).chain(&mesh.coarser).cloned().collect();
         Self {
-            graph: Graph::new(
-                D,
-                mesh.nodes.clone(),
-                mesh.points.clone(),
-                pattern.clone(),
-                mesh.coarser.clone(),
-            ),
             domain: domain.clone(),
             total_volume: mesh.comm().sum(volumes.iter().sum()),
+            graph: Graph::new(D, nodes.clone(), points.clone(), Rc::new(pattern), nested),
+            cell_means: element.means(D + 1),
+            facet_means: element.means(D),
             mesh,
+            element,
             thickness,
             volumes,
-            gradients,
+            slopes,
+            midsides,
             incidences,
-            pattern,
+        }
+    }
+
+    /// The space on `mesh`, which is a part of this one's.
+    pub fn part(&self, mesh: Mesh, element: Element) -> Self {
+        Self {
+            total_volume: self.total_volume,
+            ..Self::new(&self.domain, Rc::new(mesh), self.thickness, element)
         }
     }
 
@@ -95,8 +87,18 @@ impl<const D: usize> Space<D> {
         self.mesh.comm()
     }
 
+    pub fn nodes(&self) -> &Rc<Layout> {
+        &self.graph.nodes
+    }
+
+    /// For each node, those that share a cell with it.
+    #[inline]
+    pub fn pattern(&self) -> &Rc<Rows<u32>> {
+        &self.graph.pattern
+    }
+
     pub fn node_count(&self) -> usize {
-        self.mesh.points.len()
+        self.graph.points.len()
     }
 
     pub fn cell_count(&self) -> usize {
@@ -107,14 +109,65 @@ impl<const D: usize> Space<D> {
         vec![[0.0; D]; self.node_count()]
     }
 
+    /// A cell's vertices.
     #[inline]
     pub fn cell(&self, cell: usize) -> &[u32] {
         &self.mesh.cells.flat()[cell * (D + 1)..][..D + 1]
     }
 
     #[inline]
-    pub fn gradients(&self, cell: usize) -> &[[f64; D]] {
-        &self.gradients[cell * (D + 1)..][..D + 1]
+    pub fn cell_nodes(&self, cell: usize) -> &[u32] {
+        let count = (D + 1) * (D + 2) / 2;
+        self.midsides.as_ref().map_or(self.cell(cell), |midsides| &midsides.cells[cell * count..][..count])
+    }
+
+    /// The nodes of the facet with these vertices.
+    pub fn nodes_of(&self, facet: &[u32]) -> Vec<u32> {
+        self.midsides.as_ref().map_or_else(|| facet.to_vec(), |midsides| midsides.nodes_of(facet).collect())
+    }
+
+    pub fn node_at(&self, vertex: u32) -> usize {
+        let node = self.midsides.as_ref().and_then(|midsides| midsides.nodes_of(&[vertex]).next());
+        node.unwrap_or(vertex) as usize
+    }
+
+    /// The nodes at a region's vertices and on its facets, whichever rank has those.
+    pub fn nodes_in(&self, region: &Region) -> Vec<u32> {
+        let mut member = vec![0u8; self.node_count()];
+        region.nodes.iter().for_each(|&vertex| member[self.node_at(vertex)] = 1);
+        region
+            .facets
+            .iter()
+            .flat_map(|facet| self.nodes_of(facet))
+            .for_each(|node| member[node as usize] = 1);
+        self.nodes().combine(&mut member, u8::max);
+        (0..member.len() as u32).filter(|&node| member[node as usize] == 1).collect()
+    }
+
+    /// ∇λ at each corner of a cell, which for linear elements is ∇N.
+    #[inline]
+    pub fn slopes(&self, cell: usize) -> &[[f64; D]] {
+        &self.slopes[cell * (D + 1)..][..D + 1]
+    }
+
+    /// ∂uᵢ/∂xⱼ in a cell of linear elements.
+    #[inline]
+    pub fn gradient(&self, cell: usize, field: &[[f64; D]]) -> Block<D> {
+        sum_of_products(
+            self.cell(cell).iter().map(|&node| field[node as usize]).zip(self.slopes(cell).iter().copied()),
+        )
+    }
+
+    /// ∂uᵢ/∂xⱼ at a point of a cell.
+    #[inline]
+    pub fn gradient_at(&self, cell: usize, at: &Barycentric, field: &[[f64; D]]) -> Block<D> {
+        if self.element == Element::Linear {
+            return self.gradient(cell, field);
+        }
+        let term = |(index, &node): (usize, &u32)| {
+            (field[node as usize], self.element.gradient(self.slopes(cell), index, at))
+        };
+        sum_of_products(self.cell_nodes(cell).iter().enumerate().map(term))
     }
 
     pub fn facet_area(&self, facet: &[u32]) -> f64 {
@@ -126,19 +179,62 @@ impl<const D: usize> Space<D> {
         self.comm().sum(self.volumes.iter().enumerate().map(|(cell, volume)| volume * value(cell)).sum())
     }
 
-    /// Adds this rank's part of ∫ value N to `load`, for a value that is constant on each cell.
-    pub fn add_cell_load(&self, value: impl Fn(usize) -> f64, load: &mut [[f64; 1]]) {
-        for (cell, volume) in self.volumes.iter().enumerate() {
-            let share = value(cell) * volume / (D + 1) as f64;
-            if share != 0.0 {
-                self.cell(cell).iter().for_each(|&node| load[node as usize][0] += share);
-            }
-        }
+    /// ∫ of a value at the points of each cell, by the element's quadrature, over all ranks.
+    pub fn integrate_at(&self, value: impl Fn(usize, &Barycentric) -> f64) -> f64 {
+        let points: Vec<_> = self.element.quadrature(D + 1).collect();
+        let weight = 1.0 / points.len() as f64;
+        self.integrate(|cell| weight * points.iter().map(|at| value(cell, at)).sum::<f64>())
     }
 
     pub fn select(&self, selection: &Selection) -> Region {
         self.domain.select(&self.mesh, &selection.names)
     }
+
+    /// Whether each cell is in the selection.
+    pub fn cells_in(&self, selection: &Selection) -> Vec<bool> {
+        let mut member = vec![false; self.cell_count()];
+        self.select(selection).cells.into_iter().for_each(|cell| member[cell as usize] = true);
+        member
+    }
+}
+
+/// The cells at each of `count` nodes and the pattern of a matrix, for `cells` of so many nodes each.
+fn connect(count: usize, cells: &[u32], each: usize, element: Element) -> (Rows<Incidence>, Rows<u32>) {
+    let nodes_of = |at: &Incidence| &cells[at.cell as usize * each..][..each];
+    let at_nodes = cells.chunks_exact(each).zip(0..).flat_map(|(nodes, cell)| {
+        nodes
+            .iter()
+            .zip(0..)
+            .map(move |(&node, corner)| (node as usize, Incidence { cell, corner, slots: [0; 4] }))
+    });
+    let mut incidences = Rows::grouped(count, at_nodes);
+    let pattern = Rows::pattern(count, |node, add| {
+        incidences[node].iter().flat_map(nodes_of).for_each(|&other| add(other))
+    });
+    let mut slots = vec![0; count];
+    for node in (0..count).filter(|_| element == Element::Linear) {
+        pattern[node].iter().zip(0..).for_each(|(&column, slot)| slots[column as usize] = slot);
+        let span = incidences.span(node);
+        for at in &mut incidences.entries[span] {
+            let nodes = nodes_of(at);
+            at.slots.iter_mut().zip(nodes).for_each(|(slot, &other)| *slot = slots[other as usize]);
+        }
+    }
+    (incidences, pattern)
+}
+
+/// Σ a ⊗ b.
+#[inline]
+fn sum_of_products<const D: usize>(pairs: impl Iterator<Item = ([f64; D], [f64; D])>) -> Block<D> {
+    let mut sum = [[0.0; D]; D];
+    for (a, b) in pairs {
+        for i in 0..D {
+            for j in 0..D {
+                sum[i][j] += a[i] * b[j];
+            }
+        }
+    }
+    sum
 }
 
 /// The components that a space of dimension `D` has.

@@ -1,3 +1,5 @@
 //! Other tools' files, read and written.
 
+pub mod markup;
 pub mod read;
+pub mod write;

@@ -17,6 +17,6 @@ mod tuning;
 mod view;
 
 pub use explore::Exploration;
-pub use job::{Job, Outcome, Start, Status};
+pub use job::{Job, Outcome, STYLES, Start, Status};
 pub use state::{Ending, Entry, Front, Gap, Level};
 pub use view::Candidate;

@@ -1,10 +1,12 @@
 //! The nodes of a family of matrices and their couplings, with what the solvers plan from those alone.
 
+use super::choose_method;
 use super::fronts::Dissection;
 use super::hierarchy::Hierarchy;
 use crate::mesh::Coarser;
 use crate::mesh::simplex::Point;
 use crate::parallel::Layout;
+use crate::petsc::Method;
 use crate::sparse::Rows;
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -31,6 +33,11 @@ impl Graph {
     ) -> Self {
         let (dissection, hierarchy) = Default::default();
         Self { dimension, nodes, points, pattern, nested, dissection, hierarchy }
+    }
+
+    /// The quicker solver for linear elements.
+    pub fn method(&self) -> Method {
+        choose_method(self.dimension, self.nodes.total(), self.nodes.comm.size())
     }
 
     pub(super) fn hierarchy(&self) -> Rc<Hierarchy> {

@@ -1,4 +1,4 @@
-//! A multigrid cycle with Galerkin coarse matrices, of which only the changed rows are computed again.
+//! A multigrid V-cycle with Galerkin coarse matrices, of which only the changed rows are computed again.
 //!
 //! A row is always computed from nothing, so the cycle depends on the current matrix alone and restarts are exact.
 
@@ -13,25 +13,25 @@ use crate::mesh::Interpolation;
 use crate::parallel::Layout;
 use std::rc::Rc;
 
-/// Elasticity solves its first coarse level twice, if that has at most this share of the nodes. Thin members
-/// are what the coarse levels miss, and the second pass then costs less than the iterations that it saves.
-const CHEAP_LEVEL: f64 = 0.2;
+/// Elasticity solves its first coarse grid twice, if that has at most this share of the nodes. Thin members
+/// are what the coarse grids miss, and the second pass then costs less than the iterations that it saves.
+const CHEAP_GRID: f64 = 0.2;
 
 pub struct Multigrid<const B: usize> {
     hierarchy: Rc<Hierarchy>,
-    /// All levels but the coarsest.
-    levels: Vec<Level<B>>,
-    /// All levels but the finest.
+    /// All grids but the coarsest.
+    grids: Vec<Grid<B>>,
+    /// All grids but the finest.
     coarse: Vec<Galerkin<B>>,
     coarsest: Cholesky<B>,
     coarsest_vector: Vec<[f64; B]>,
-    /// Work space for the second pass on the first coarse level, if there is one.
+    /// Work space for the second pass on the first coarse grid, if there is one.
     second_pass: Option<Vec<Lanes>>,
     /// Brings the matrix near 1, whatever the units, so that single precision holds it.
     scale: f64,
 }
 
-struct Level<const B: usize> {
+struct Grid<const B: usize> {
     smoother: Smoother<B>,
     load: Vec<Lanes>,
     solution: Vec<Lanes>,
@@ -87,19 +87,16 @@ impl<const B: usize> Multigrid<B> {
             slots: vec![0; transfer.pattern.len()],
         };
         let coarse: Vec<_> = hierarchy.0.iter().map(galerkin).collect();
-        let (coarsest, between) = coarse.split_last().expect("a hierarchy has a coarse level");
-        let level = |matrix: &BlockMatrix<B>| {
+        let (coarsest, between) = coarse.split_last().expect("a hierarchy has a coarse grid");
+        let grid = |matrix: &BlockMatrix<B>| {
             let zero = || vec![Lanes::ZERO; matrix.nodes.len()];
-            Level { smoother: Smoother::new(matrix), load: zero(), solution: zero(), residual: zero() }
+            Grid { smoother: Smoother::new(matrix), load: zero(), solution: zero(), residual: zero() }
         };
         let first = &coarse[0].matrix.nodes;
-        let is_cheap = first.total() as f64 <= CHEAP_LEVEL * matrix.nodes.total() as f64;
+        let is_cheap = first.total() as f64 <= CHEAP_GRID * matrix.nodes.total() as f64;
         Self {
             second_pass: (B > 1 && is_cheap).then(|| vec![Lanes::ZERO; first.len()]),
-            levels: std::iter::once(matrix)
-                .chain(between.iter().map(|level| &level.matrix))
-                .map(level)
-                .collect(),
+            grids: std::iter::once(matrix).chain(between.iter().map(|grid| &grid.matrix)).map(grid).collect(),
             coarsest: Cholesky::new(&coarsest.matrix, &Dissection::default()),
             coarsest_vector: vec![[0.0; B]; coarsest.changed.len()],
             coarse,
@@ -110,12 +107,11 @@ impl<const B: usize> Multigrid<B> {
 
     /// Follows a change in some rows of the matrix. Says whether the coarsest one is positive definite.
     pub fn update<'a>(&'a mut self, mut matrix: &'a BlockMatrix<B>, mut changed: &'a [bool]) -> bool {
-        for ((level, coarse), transfer) in self.levels.iter_mut().zip(&mut self.coarse).zip(&self.hierarchy.0)
-        {
+        for ((grid, coarse), transfer) in self.grids.iter_mut().zip(&mut self.coarse).zip(&self.hierarchy.0) {
             vectorised(
                 #[inline(always)]
                 |_| {
-                    level.smoother.update(matrix, changed, self.scale);
+                    grid.smoother.update(matrix, changed, self.scale);
                     coarse.update(transfer, matrix, changed);
                 },
             );
@@ -126,14 +122,14 @@ impl<const B: usize> Multigrid<B> {
 
     /// One cycle on the owned nodes' `load`, whose entries are about as large as `size` or smaller.
     pub fn apply(&mut self, matrix: &BlockMatrix<B>, load: &[f64], size: f64, solution: &mut [f64]) {
-        read::<B>(&matrix.nodes, load, 1.0 / size, &mut self.levels[0].load);
+        read::<B>(&matrix.nodes, load, 1.0 / size, &mut self.grids[0].load);
         self.cycle(0);
-        write::<B>(&self.levels[0].solution, size * self.scale, solution);
+        write::<B>(&self.grids[0].solution, size * self.scale, solution);
     }
 
     /// The finest matrix times `input` in single precision, on the owned nodes. `size` is as for [`Self::apply`].
     pub fn multiply(&mut self, nodes: &Layout, input: &[f64], size: f64, output: &mut [f64]) {
-        let Level { smoother, load, solution, .. } = &mut self.levels[0];
+        let Grid { smoother, load, solution, .. } = &mut self.grids[0];
         read::<B>(nodes, input, 1.0 / (size * self.scale), solution);
         load.fill(Lanes::ZERO);
         smoother.subtract_whole_product(solution, load);
@@ -142,28 +138,28 @@ impl<const B: usize> Multigrid<B> {
 
     /// A cycle, and another on its residual. `kept` holds the load during the first, and then the first's solution.
     fn cycle_twice(&mut self, depth: usize, kept: &mut Vec<Lanes>) {
-        kept.copy_from_slice(&self.levels[depth].load);
+        kept.copy_from_slice(&self.grids[depth].load);
         self.cycle(depth);
-        let Level { smoother, load, solution, .. } = &mut self.levels[depth];
+        let Grid { smoother, load, solution, .. } = &mut self.grids[depth];
         let nodes = &self.hierarchy.0[depth - 1].coarse.nodes;
         std::mem::swap(load, kept);
         load[nodes.owned..].fill(Lanes::ZERO);
         smoother.subtract_whole_product(solution, load);
         std::mem::swap(solution, kept);
         self.cycle(depth);
-        self.levels[depth].solution.iter_mut().zip(kept).for_each(|(sum, first)| *sum += *first);
+        self.grids[depth].solution.iter_mut().zip(kept).for_each(|(sum, first)| *sum += *first);
     }
 
     fn cycle(&mut self, depth: usize) {
         let hierarchy = self.hierarchy.clone();
         let Transfer { coarse, restriction, .. } = &hierarchy.0[depth];
-        let ([level], below) = self.levels[depth..].split_at_mut(1) else { unreachable!() };
+        let ([grid], below) = self.grids[depth..].split_at_mut(1) else { unreachable!() };
         vectorised(
             #[inline(always)]
-            |_| level.smoother.descend(&level.load, &mut level.solution, &mut level.residual),
+            |_| grid.smoother.pre_smooth(&grid.load, &mut grid.solution, &mut grid.residual),
         );
         if let Some(next) = below.first_mut() {
-            transfer(restriction, |node| level.residual[node], |node, sum| next.load[node] = sum);
+            transfer(restriction, |node| grid.residual[node], |node, sum| next.load[node] = sum);
             coarse.nodes.combine(&mut next.load, |a, b| a + b);
             match self.second_pass.take() {
                 Some(mut kept) => {
@@ -175,13 +171,13 @@ impl<const B: usize> Multigrid<B> {
         } else {
             transfer(
                 restriction,
-                |node| level.residual[node],
+                |node| grid.residual[node],
                 |node, sum| self.coarsest_vector[node] = from_lanes(sum, 1.0 / self.scale),
             );
             self.coarsest.solve(&self.coarse[depth].matrix, &mut self.coarsest_vector);
         }
-        let ([level], below) = self.levels[depth..].split_at_mut(1) else { unreachable!() };
-        let correct = |node: usize, sum: Lanes| level.solution[node] += sum;
+        let ([grid], below) = self.grids[depth..].split_at_mut(1) else { unreachable!() };
+        let correct = |node: usize, sum: Lanes| grid.solution[node] += sum;
         match below.first() {
             Some(next) => transfer(&coarse.interpolation, |node| next.solution[node], correct),
             None => {
@@ -190,7 +186,7 @@ impl<const B: usize> Multigrid<B> {
         }
         vectorised(
             #[inline(always)]
-            |_| level.smoother.ascend(&mut level.load, &mut level.solution),
+            |_| grid.smoother.post_smooth(&mut grid.load, &mut grid.solution),
         );
     }
 }

@@ -76,7 +76,7 @@ impl<const B: usize> Smoother<B> {
 
     /// Sweeps backwards from zero, and leaves this rank's contribution to the residual.
     #[inline(always)]
-    pub fn descend(&self, load: &[Lanes], x: &mut [Lanes], residual: &mut [Lanes]) {
+    pub fn pre_smooth(&self, load: &[Lanes], x: &mut [Lanes], residual: &mut [Lanes]) {
         for row in self.shared() {
             x[row] = combination(&self.inverse[row], load[row]);
             residual[row] = if row < self.nodes.owned { load[row] } else { Lanes::ZERO };
@@ -90,9 +90,9 @@ impl<const B: usize> Smoother<B> {
         }
     }
 
-    /// Sweeps forwards: the mirror image of [`Self::descend`], which keeps the cycle symmetric. It uses up `load`.
+    /// Sweeps forwards: the mirror image of [`Self::pre_smooth`], which keeps the cycle symmetric. It uses up `load`.
     #[inline(always)]
-    pub fn ascend(&self, load: &mut [Lanes], x: &mut [Lanes]) {
+    pub fn post_smooth(&self, load: &mut [Lanes], x: &mut [Lanes]) {
         load[self.nodes.owned..].fill(Lanes::ZERO);
         for row in 0..self.nodes.interior {
             x[row] = combination(&self.inverse[row], load[row] - self.upper.row_times(row, x, AHEAD));

@@ -12,8 +12,12 @@ use std::rc::Rc;
 
 /// The most nodes for which factorising beats multigrid, in 2D and in 3D.
 const MOST_NODES_FOR_DIRECT: [usize; 2] = [100_000, 600];
-/// A solution that leaves more of the load than this unbalanced is no solution, whatever the solver says.
+/// While a design evolves, a solution that leaves more of the load than this unbalanced has diverged.
 const LARGEST_RESIDUAL: f64 = 1e-2;
+/// The most passes of iterative refinement.
+const MOST_REFINEMENTS: usize = 3;
+/// A reported solution is refused if rounding alone may move its energy by this share.
+const LARGEST_ROUNDING: f64 = 1e-4;
 /// Single precision can be expected to reach this tolerance from a good guess.
 const WITHIN_SINGLE_PRECISION: f64 = 1e-4;
 
@@ -29,8 +33,8 @@ pub fn choose_method(dimension: usize, nodes: usize, ranks: usize) -> Method {
 pub struct Accuracy {
     /// Of the residual, relative to the load.
     pub tolerance: f64,
-    /// Whether to compute the true residual afterwards.
-    pub verify: bool,
+    /// Whether the true residual must meet it too, and not only the one that the solver keeps.
+    pub is_reported: bool,
 }
 
 pub struct Solver<const B: usize> {
@@ -48,10 +52,9 @@ pub struct Solver<const B: usize> {
 
 impl<const B: usize> Solver<B> {
     /// A solver that reads PETSc options with this `prefix`. `typical_entry` is about the size of the diagonal.
-    pub fn new(graph: &Graph, prefix: &'static str, typical_entry: f64) -> Result<Self> {
+    pub fn new(graph: &Graph, prefix: &'static str, typical_entry: f64, mut method: Method) -> Result<Self> {
         let nodes = graph.nodes.clone();
         let matrix = BlockMatrix::zero(&nodes, &graph.pattern);
-        let mut method = choose_method(graph.dimension, nodes.total(), nodes.comm.size());
         let (preconditioner, ksp) = if ["pc_", "mg_"].iter().any(|name| petsc::has_option(prefix, name)) {
             if petsc::has_option(prefix, "pc_factor") {
                 method = Method::Direct;
@@ -116,7 +119,7 @@ impl<const B: usize> Solver<B> {
         self.system.load_size = load_size;
         let is_multigrid = matches!(self.system.preconditioner, Preconditioner::Multigrid(_));
         if is_multigrid && tolerance >= WITHIN_SINGLE_PRECISION && !petsc::has_option(self.prefix, "ksp_") {
-            self.correct_roughly(load, solution, guess_size > 0.0, tolerance);
+            self.correct_in_single_precision(load, solution, guess_size > 0.0, tolerance);
             let balance = self.balance(load, solution);
             if balance.is_within(2.0 * tolerance) {
                 balance.scale(solution);
@@ -128,11 +131,20 @@ impl<const B: usize> Solver<B> {
         self.iterations +=
             ksp.solve(&mut self.system, load[..nodes.owned].as_flattened(), owned, Guess::Given, tolerance)?;
         nodes.update_ghosts(solution);
-        if matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) && !accuracy.verify {
+        if matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) && !accuracy.is_reported {
             return Ok(());
         }
-        let balance = self.balance(load, solution);
-        if !balance.is_within(LARGEST_RESIDUAL.max(10.0 * tolerance)) {
+        let mut balance = self.balance(load, solution);
+        // PETSc options may set a tolerance of their own.
+        let is_sound = if accuracy.is_reported
+            && !["ksp_rtol", "ksp_atol"].iter().any(|name| petsc::has_option(self.prefix, name))
+        {
+            balance = self.refine(load, solution, balance, tolerance)?;
+            balance.is_within(2.0 * tolerance) || self.is_at_rounding(solution, &balance)
+        } else {
+            balance.is_within(LARGEST_RESIDUAL.max(10.0 * tolerance))
+        };
+        if !is_sound {
             let cause = format!(
                 "the linear solver diverged: it left a relative residual of {:.1e}",
                 balance.residual
@@ -143,35 +155,91 @@ impl<const B: usize> Solver<B> {
         Ok(())
     }
 
+    /// Iterative refinement, for as long as the true residual is above the tolerance and still halves.
+    fn refine(
+        &mut self,
+        load: &[[f64; B]],
+        solution: &mut [[f64; B]],
+        mut balance: Balance,
+        tolerance: f64,
+    ) -> Result<Balance> {
+        for _ in 0..MOST_REFINEMENTS {
+            if balance.residual <= 2.0 * tolerance || self.is_at_rounding(solution, &balance) {
+                break;
+            }
+            self.unbalanced
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(load.as_flattened())
+                .for_each(|(force, load)| *force = load - *force);
+            self.correct(solution, tolerance / balance.residual)?;
+            let before = std::mem::replace(&mut balance, self.balance(load, solution));
+            if 2.0 * balance.residual > before.residual {
+                break;
+            }
+        }
+        Ok(balance)
+    }
+
+    /// Whether the residual is no more than the rounding of Ax, as on a slender part, and that is harmless.
+    fn is_at_rounding(&self, solution: &[[f64; B]], balance: &Balance) -> bool {
+        let size = |block: &super::Block<B>, x: [f64; B]| {
+            block.map(|row| (0..B).map(|k| (row[k] * x[k]).abs()).sum())
+        };
+        let mut terms = vec![[0.0; B]; solution.len()];
+        for (row, sum) in terms.iter_mut().enumerate() {
+            self.system
+                .matrix
+                .row(row)
+                .for_each(|(column, block)| add_scaled(sum, f64::EPSILON, size(block, solution[column])));
+        }
+        self.nodes.add_up(&mut terms);
+        let work = terms[..self.nodes.owned]
+            .as_flattened()
+            .iter()
+            .zip(solution.as_flattened())
+            .map(|(term, x)| (term * x).powi(2));
+        let [force, energy] =
+            self.nodes.comm.sums([dot(&self.nodes, &terms, &terms), work.sum()]).map(f64::sqrt);
+        balance.is_within(4.0 * force / self.system.load_size) && energy <= LARGEST_ROUNDING * balance.energy
+    }
+
+    /// Adds to `solution` the response to the forces in `unbalanced`, of which the share `reduction` may remain.
+    fn correct(&mut self, solution: &mut [[f64; B]], reduction: f64) -> Result<()> {
+        let Self { system, correction, unbalanced, nodes, ksp, iterations, .. } = self;
+        let ksp = ksp.as_mut().expect("the matrix was set before the solve");
+        let (load, change) =
+            (unbalanced[..nodes.owned].as_flattened(), correction[..nodes.owned].as_flattened_mut());
+        *iterations += ksp.solve(system, load, change, Guess::Zero, reduction)?;
+        solution[..nodes.owned]
+            .iter_mut()
+            .zip(correction)
+            .for_each(|(value, change)| add_scaled(value, 1.0, *change));
+        nodes.update_ghosts(solution);
+        Ok(())
+    }
+
     /// Improves `solution` with the single-precision matrix, whose rounding thus acts on the correction alone.
     ///
-    /// That matrix may be too rough for a slender part. The solution then stays short, for the exact one to finish.
-    fn correct_roughly(
+    /// That matrix may be too inexact for a slender part. The solution then stays short, for the exact one to finish.
+    fn correct_in_single_precision(
         &mut self,
         load: &[[f64; B]],
         solution: &mut [[f64; B]],
         has_guess: bool,
         tolerance: f64,
     ) {
-        let size = if has_guess { self.scale_guess(load, solution) } else { self.system.load_size };
-        let Self { system, correction, unbalanced, nodes, ksp, iterations, .. } = self;
-        let reduction = tolerance * system.load_size / size;
-        if reduction >= 1.0 || reduction.is_nan() {
-            return;
-        }
-        let ksp = ksp.as_mut().expect("the matrix was set before the solve");
-        let load = if has_guess { unbalanced } else { load }[..nodes.owned].as_flattened();
-        system.is_rough = true;
-        let solved =
-            ksp.solve(system, load, correction[..nodes.owned].as_flattened_mut(), Guess::Zero, reduction);
-        system.is_rough = false;
-        if let Ok(count) = solved {
-            *iterations += count;
-            solution[..nodes.owned]
-                .iter_mut()
-                .zip(correction)
-                .for_each(|(value, change)| add_scaled(value, 1.0, *change));
-            nodes.update_ghosts(solution);
+        let size = if has_guess {
+            self.scale_guess(load, solution)
+        } else {
+            self.unbalanced.copy_from_slice(load);
+            self.system.load_size
+        };
+        let reduction = tolerance * self.system.load_size / size;
+        if reduction < 1.0 {
+            self.system.is_single_precision = true;
+            let _ = self.correct(solution, reduction);
+            self.system.is_single_precision = false;
         }
     }
 

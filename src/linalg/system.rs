@@ -11,7 +11,7 @@ pub struct System<const B: usize> {
     pub matrix: BlockMatrix<B>,
     pub preconditioner: Preconditioner<B>,
     /// Whether the product may use the multigrid's single-precision copy of the matrix.
-    pub is_rough: bool,
+    pub is_single_precision: bool,
     pub load_size: f64,
     input: Vec<[f64; B]>,
     output: Vec<[f64; B]>,
@@ -27,13 +27,22 @@ pub enum Preconditioner<const B: usize> {
 impl<const B: usize> System<B> {
     pub fn new(matrix: BlockMatrix<B>, preconditioner: Preconditioner<B>) -> Self {
         let zero = vec![[0.0; B]; matrix.nodes.len()];
-        Self { matrix, preconditioner, is_rough: false, load_size: 1.0, input: zero.clone(), output: zero }
+        Self {
+            matrix,
+            preconditioner,
+            is_single_precision: false,
+            load_size: 1.0,
+            input: zero.clone(),
+            output: zero,
+        }
     }
 }
 
 impl<const B: usize> Operator for System<B> {
     fn multiply(&mut self, input: &[f64], output: &mut [f64]) {
-        if let (true, Preconditioner::Multigrid(multigrid)) = (self.is_rough, &mut self.preconditioner) {
+        if let (true, Preconditioner::Multigrid(multigrid)) =
+            (self.is_single_precision, &mut self.preconditioner)
+        {
             return multigrid.multiply(&self.matrix.nodes, input, self.load_size, output);
         }
         self.input.as_flattened_mut()[..input.len()].copy_from_slice(input);
@@ -45,8 +54,11 @@ impl<const B: usize> Operator for System<B> {
     fn precondition(&mut self, input: &[f64], output: &mut [f64]) {
         match &mut self.preconditioner {
             Preconditioner::Cholesky(cholesky) => {
-                output.copy_from_slice(input);
-                cholesky.solve(&self.matrix, output.as_chunks_mut().0);
+                let (owned, ghosts) = self.output.as_flattened_mut().split_at_mut(input.len());
+                owned.copy_from_slice(input);
+                ghosts.fill(0.0);
+                cholesky.solve(&self.matrix, &mut self.output);
+                output.copy_from_slice(&self.output.as_flattened()[..input.len()]);
             }
             Preconditioner::Multigrid(multigrid) => {
                 multigrid.apply(&self.matrix, input, self.load_size, output)

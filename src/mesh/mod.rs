@@ -1,8 +1,10 @@
 //! Meshes: reading, regions, partition, ghosts and refinement.
 
 pub mod bisect;
+pub mod cut;
 pub mod input;
 pub mod shape;
+pub mod share;
 pub mod simplex;
 
 mod adapt;
@@ -13,10 +15,12 @@ mod facets;
 mod grid;
 mod local;
 mod locate;
+mod material;
+mod midsides;
 mod partition;
+mod pieces;
 mod refine;
 mod region;
-mod restrict;
 #[cfg(test)]
 mod tests;
 
@@ -27,4 +31,6 @@ pub use facets::Facets;
 pub use grid::BoxGrid;
 pub use local::{Coarser, Interpolation, Mesh};
 pub use locate::Probes;
+pub use midsides::Midsides;
+pub use pieces::Pieces;
 pub use region::Region;

@@ -1,7 +1,7 @@
 //! The checks of a problem that need its mesh.
 
 use super::fault::suggest;
-use super::{Place, Problem, Quantity, Selection};
+use super::{Place, Problem, Selection};
 use crate::error::{Error, Result};
 use crate::mesh::input::InputMesh;
 use std::collections::BTreeSet;
@@ -50,10 +50,7 @@ impl Problem {
             selections.extend(case.loads.iter().map(|load| &load.on));
             selections.extend(case.springs.iter().map(|spring| &spring.on));
         }
-        selections.extend(self.objectives.iter().filter_map(|objective| match &objective.quantity {
-            Quantity::OutputDisplacement { on, .. } => Some(on),
-            _ => None,
-        }));
+        selections.extend(self.quantities().map(|quantity| &quantity.on));
         selections.retain(|selection| !selection.names.is_empty());
         selections
     }

@@ -1,5 +1,6 @@
 //! The mechanical problem: mesh, material, supports, loads and what to optimise.
 
+use super::Quantity;
 use super::against_mesh::Demand;
 use super::settings::{LevelSet, Oscillator, Output};
 use crate::mesh::shape::Shape;
@@ -57,6 +58,15 @@ pub enum MeshSource {
 pub struct Selection {
     pub names: Vec<String>,
     pub place: Place,
+}
+
+impl<'a> FromIterator<&'a Selection> for Selection {
+    fn from_iter<I: IntoIterator<Item = &'a Selection>>(parts: I) -> Self {
+        Self {
+            names: parts.into_iter().flat_map(|part| part.names.iter().cloned()).collect(),
+            ..Self::default()
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -143,31 +153,27 @@ pub struct Objective {
 pub struct Constraint {
     pub name: String,
     pub quantity: Quantity,
-    pub max: f64,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub place: Place,
 }
 
-/// What an objective or a constraint measures. A `case` is an index into [`Problem::cases`].
-#[derive(Clone, Debug)]
-pub enum Quantity {
-    Compliance {
-        case: usize,
-    },
-    StrainEnergy {
-        case: usize,
-    },
-    /// `direction` is of unit length.
-    OutputDisplacement {
-        case: usize,
-        on: Selection,
-        direction: Point,
-    },
-    /// The objective `volume`: all material.
-    Volume,
-    /// The constraint `volume`: designed material over the mesh's volume.
-    VolumeShare,
-    StressNorm {
-        case: usize,
-        exponent: f64,
-        yield_stress: f64,
-    },
+impl Problem {
+    /// Where any case has a load other than a body force.
+    pub fn loaded_regions(&self) -> Selection {
+        let loads = self.cases.iter().flat_map(|case| &case.loads);
+        loads.filter(|load| !matches!(load.kind, LoadKind::BodyForce(_))).map(|load| &load.on).collect()
+    }
+
+    /// Where any case has supports or springs.
+    pub fn supported_regions(&self) -> Selection {
+        let supports = self.cases.iter().flat_map(|case| &case.supports).map(|support| &support.on);
+        supports.chain(self.cases.iter().flat_map(|case| &case.springs).map(|spring| &spring.on)).collect()
+    }
+
+    /// What the objectives measure, and then the constraints.
+    pub fn quantities(&self) -> impl Iterator<Item = &Quantity> {
+        let limited = self.constraints.iter().map(|constraint| &constraint.quantity);
+        self.objectives.iter().map(|objective| &objective.quantity).chain(limited)
+    }
 }

@@ -1,7 +1,7 @@
 //! Compliance, f·u.
 
 use super::{Derivative, Response, State};
-use crate::fem::dot;
+use crate::linalg::dot;
 
 pub struct Compliance {
     pub case: usize,
@@ -9,7 +9,7 @@ pub struct Compliance {
 
 impl<const D: usize> Response<D> for Compliance {
     fn value(&self, State { structure, displacements }: State<D>) -> f64 {
-        let nodes = &structure.space.mesh.nodes;
+        let nodes = structure.space.nodes();
         nodes.comm.sum(dot(nodes, &structure.forces[self.case], &displacements[self.case]))
     }
 
@@ -21,5 +21,9 @@ impl<const D: usize> Response<D> for Compliance {
             factor,
             &mut derivative.by_theta,
         );
+    }
+
+    fn tolerance(&self) -> f64 {
+        super::TOLERANCE_OF_ENERGIES
     }
 }

@@ -1,13 +1,17 @@
 //! The derivative of a sum of responses by the design, with one adjoint solve a case at most.
 
 use crate::error::Result;
-use crate::fem::{Accuracy, Field, Space, Structure, contract};
+use crate::fem::{Field, Space};
+use crate::linalg::Accuracy;
+use crate::physics::{Structure, contract};
 
 pub struct Derivative<const D: usize> {
     /// By each cell's τ, per unit volume.
     pub by_tau: Vec<f64>,
     /// By each cell's θ other than through τ, per unit volume.
     pub by_theta: Vec<f64>,
+    /// The exponent of the p-norm that stands in for a maximum.
+    pub sharpness: f64,
     /// By case: this multiple of the case's forces is part of the derivative by its displacement. It needs no solve.
     pub force_multiples: Vec<f64>,
     /// By case: this rank's part of the rest of that derivative, and whether there is any.
@@ -20,12 +24,15 @@ impl<const D: usize> Derivative<D> {
         Self {
             by_tau: zero(),
             by_theta: zero(),
+            sharpness: 1.0,
             force_multiples: vec![0.0; cases],
             adjoint_loads: vec![(Vec::new(), false); cases],
         }
     }
 
-    pub fn clear(&mut self) {
+    /// Starts a new sum.
+    pub fn clear(&mut self, sharpness: f64) {
+        self.sharpness = sharpness;
         for values in [&mut self.by_tau, &mut self.by_theta, &mut self.force_multiples] {
             values.fill(0.0);
         }
@@ -62,11 +69,11 @@ impl<const D: usize> Derivative<D> {
             }
             structure.add_body_work(case, displacement, multiple, &mut self.by_theta);
             for cell in (0..self.by_tau.len()).filter(|&cell| structure.theta[cell] > 0.0) {
-                let strain = structure.space.strain(cell, displacement);
+                let strain = structure.strain(cell, displacement);
                 let stress = structure.elastic.stress(&strain);
                 self.by_tau[cell] -= multiple * contract(&stress, &strain);
                 if *used {
-                    self.by_tau[cell] -= contract(&stress, &structure.space.strain(cell, &adjoints[case]));
+                    self.by_tau[cell] -= contract(&stress, &structure.strain(cell, &adjoints[case]));
                 }
             }
         }

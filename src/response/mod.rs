@@ -1,8 +1,12 @@
-//! Objectives and constraints. A new one is a file with a [`Response`], and a line in [`build`].
+//! What objectives and constraints measure. Each kind is a file with a [`Response`], and a line in [`build`].
 
+mod cases;
 mod compliance;
 mod derivative;
+mod displacement;
 mod output_displacement;
+mod peak;
+mod peak_stress;
 mod strain_energy;
 mod stress_norm;
 #[cfg(test)]
@@ -11,8 +15,11 @@ mod volume;
 
 pub use derivative::Derivative;
 
-use crate::fem::{Field, Space, Structure};
-use crate::problem::{Problem, Quantity};
+use crate::fem::{Field, Space};
+use crate::mesh::Mesh;
+use crate::mesh::simplex::Point;
+use crate::physics::Structure;
+use crate::problem::{Kind, Problem, Quantity, Selection};
 
 /// A design, solved.
 #[derive(Clone, Copy)]
@@ -22,38 +29,64 @@ pub struct State<'a, const D: usize> {
     pub displacements: &'a [Field<D>],
 }
 
+/// What a response is built on.
+#[derive(Clone, Copy)]
+pub struct Site<'a, const D: usize> {
+    pub problem: &'a Problem,
+    pub space: &'a Space<D>,
+    /// The mesh of the whole design space, where `space` may be of the material alone.
+    pub design_space: &'a Mesh,
+}
+
 pub trait Response<const D: usize> {
+    /// On linear or quadratic elements.
     fn value(&self, state: State<D>) -> f64;
 
-    /// Adds `factor` times the partial derivatives, where the response has this `value`.
+    /// Adds `factor` times the partial derivatives on linear elements, where the response has this `value`.
     fn derive(&self, state: State<D>, value: f64, factor: f64, derivative: &mut Derivative<D>);
 
     /// How large the value would be if nothing in it cancelled.
     fn magnitude(&self, state: State<D>) -> f64 {
         self.value(state).abs()
     }
+
+    /// The relative residual of the solves that it needs while a design evolves.
+    fn tolerance(&self) -> f64;
+
+    /// Where a design must have material for it to be measured.
+    fn region(&self) -> Option<&Selection> {
+        None
+    }
+
+    /// Whether the level set gives it exactly, so that no solve of the shape can improve on it.
+    fn is_geometric(&self) -> bool {
+        false
+    }
+
+    /// Where it is at its worst, if it is the largest of something.
+    fn position(&self, _: State<D>) -> Option<Point> {
+        None
+    }
 }
 
-/// `solid` marks the cells that are not designed.
-pub fn build<const D: usize>(
-    quantity: &Quantity,
-    problem: &Problem,
-    space: &Space<D>,
-    solid: &[bool],
-) -> Box<dyn Response<D>> {
-    match *quantity {
-        Quantity::Compliance { case } => Box::new(compliance::Compliance { case }),
-        Quantity::StrainEnergy { case } => Box::new(strain_energy::StrainEnergy {
-            case,
-            has_springs: !problem.cases[case].springs.is_empty(),
-        }),
-        Quantity::OutputDisplacement { case, ref on, direction } => {
-            Box::new(output_displacement::OutputDisplacement::new(space, case, on, direction))
+/// Energies converge as the square of the residual.
+const TOLERANCE_OF_ENERGIES: f64 = 1e-3;
+
+pub fn build<const D: usize>(quantity: &Quantity, site: Site<D>) -> Box<dyn Response<D>> {
+    use cases::{largest, sum};
+    match quantity.kind {
+        Kind::Compliance => sum(quantity, |case| compliance::Compliance { case }),
+        Kind::StrainEnergy => sum(quantity, |case| strain_energy::StrainEnergy::new(case, site)),
+        Kind::OutputDisplacement => {
+            sum(quantity, |case| output_displacement::OutputDisplacement::new(case, quantity, site))
         }
-        Quantity::Volume => Box::new(volume::Volume { weights: vec![1.0; solid.len()] }),
-        Quantity::VolumeShare => Box::new(volume::Volume::designed_share(space, solid)),
-        Quantity::StressNorm { case, exponent, yield_stress } => {
-            Box::new(stress_norm::StressNorm { case, exponent, yield_stress })
+        Kind::Displacement => largest(quantity, |case| displacement::Displacement::new(case, quantity, site)),
+        Kind::StressNorm => largest(quantity, |case| stress_norm::StressNorm::new(case, quantity)),
+        Kind::PeakStress => {
+            let covered = peak_stress::covered_nodes(site);
+            largest(quantity, |case| peak_stress::PeakStress { case, covered: covered.clone() })
         }
+        Kind::Volume => Box::new(volume::Volume::whole(site)),
+        Kind::VolumeShare => Box::new(volume::Volume::designed_share(site)),
     }
 }

@@ -1,29 +1,31 @@
 //! The output displacement -∫ direction·u, which falls as the output moves along `direction`.
 
-use super::{Derivative, Response, State};
-use crate::fem::{Field, Space, add_scaled, dot, spread};
-use crate::mesh::simplex::Point;
-use crate::problem::Selection;
+use super::{Derivative, Response, Site, State};
+use crate::fem::Field;
+use crate::linalg::{add_scaled, dot};
+use crate::problem::{Quantity, Selection};
 
 pub struct OutputDisplacement<const D: usize> {
     case: usize,
+    on: Selection,
     /// The response is the work of these forces. Ghosts have none.
     weights: Field<D>,
 }
 
 impl<const D: usize> OutputDisplacement<D> {
-    pub fn new(space: &Space<D>, case: usize, on: &Selection, direction: Point) -> Self {
+    pub fn new(case: usize, quantity: &Quantity, Site { space, .. }: Site<D>) -> Self {
+        let (on, direction) = (quantity.on.clone(), quantity.direction.unwrap_or_default());
         let mut weights = space.zero_field();
-        spread(space, &space.select(on), std::array::from_fn(|axis| -direction[axis]), &mut weights);
-        space.mesh.nodes.add_up(&mut weights);
-        weights.truncate(space.mesh.nodes.owned);
-        Self { case, weights }
+        space.spread(&space.select(&on), std::array::from_fn(|axis| -direction[axis]), &mut weights);
+        space.nodes().add_up(&mut weights);
+        weights.truncate(space.nodes().owned);
+        Self { case, on, weights }
     }
 }
 
 impl<const D: usize> Response<D> for OutputDisplacement<D> {
     fn value(&self, State { structure, displacements }: State<D>) -> f64 {
-        let nodes = &structure.space.mesh.nodes;
+        let nodes = structure.space.nodes();
         nodes.comm.sum(dot(nodes, &self.weights, &displacements[self.case]))
     }
 
@@ -39,5 +41,13 @@ impl<const D: usize> Response<D> for OutputDisplacement<D> {
             .iter()
             .fold(0.0, |largest, value| value.abs().max(largest));
         comm.max(largest) * comm.sum(self.weights.as_flattened().iter().map(|weight| weight.abs()).sum())
+    }
+
+    fn tolerance(&self) -> f64 {
+        1e-6
+    }
+
+    fn region(&self) -> Option<&Selection> {
+        Some(&self.on)
     }
 }

@@ -1,17 +1,23 @@
 //! The strain energy ½∫τ ε:C:ε, which leaves out that of the springs.
 
-use super::{Derivative, Response, State};
-use crate::fem::contract;
+use super::{Derivative, Response, Site, State};
+use crate::physics::contract;
 
 pub struct StrainEnergy {
-    pub case: usize,
-    pub has_springs: bool,
+    case: usize,
+    has_springs: bool,
+}
+
+impl StrainEnergy {
+    pub fn new<const D: usize>(case: usize, site: Site<D>) -> Self {
+        Self { case, has_springs: !site.problem.cases[case].springs.is_empty() }
+    }
 }
 
 impl<const D: usize> Response<D> for StrainEnergy {
     fn value(&self, State { structure, displacements }: State<D>) -> f64 {
-        structure.space.integrate(|cell| {
-            let strain = structure.space.strain(cell, &displacements[self.case]);
+        structure.space.integrate_at(|cell, at| {
+            let strain = structure.strain_at(cell, at, &displacements[self.case]);
             0.5 * structure.tau[cell] * contract(&structure.elastic.stress(&strain), &strain)
         })
     }
@@ -25,11 +31,11 @@ impl<const D: usize> Response<D> for StrainEnergy {
     ) {
         let space = &structure.space;
         for cell in 0..space.cell_count() {
-            let strain = space.strain(cell, &displacements[self.case]);
+            let strain = structure.strain(cell, &displacements[self.case]);
             let stress = structure.elastic.stress(&strain);
             derivative.by_tau[cell] += 0.5 * factor * contract(&stress, &strain);
             if self.has_springs {
-                space.add_stress_load(
+                structure.add_stress_load(
                     cell,
                     &stress,
                     factor * structure.tau[cell],
@@ -43,5 +49,9 @@ impl<const D: usize> Response<D> for StrainEnergy {
         } else {
             derivative.force_multiples[self.case] += factor;
         }
+    }
+
+    fn tolerance(&self) -> f64 {
+        super::TOLERANCE_OF_ENERGIES
     }
 }

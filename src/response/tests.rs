@@ -1,6 +1,6 @@
 //! Every response's derivatives against central differences.
 
-use super::{Derivative, Response, State, build};
+use super::{Derivative, Response, Site, State, build};
 use crate::evolution::Model;
 use crate::fem::Field;
 use crate::parallel::{Comm, testing::on_ranks};
@@ -8,7 +8,8 @@ use crate::specimen::{Random, assert_near, block, model, slanted};
 
 /// Three matrices: a clamp with springs, the clamp alone, and slanted rollers.
 const PROBLEM: &str = r#"
-design.solid = "near"
+design.solid = "corner"
+regions.corner.box = [[-1, -1; -1], [0.2, 0.5; 2]]
 [[case]]
 name = "sprung"
 supports = [{ on = "x0", fix = "all" }]
@@ -37,6 +38,12 @@ fn goals(case: &str) -> String {
             {{ name = "share", kind = "volume", max = 0.5 }},
             {{ name = "whole", kind = "stress-norm", case = "{case}", max = 1, exponent = 8, yield_stress = 3 }},
             {{ name = "broken", kind = "stress-norm", case = "{case}", max = 1, exponent = 1.5, yield_stress = 2 }},
+            {{ name = "along", kind = "displacement", case = "{case}", on = "x1", direction = [1, -2; 1], min = 1 }},
+            {{ name = "any way", kind = "displacement", case = "{case}", on = "y1", max = 1 }},
+            {{ name = "peak", kind = "peak-stress", case = "{case}", max = 1 }},
+            {{ name = "peak of all", kind = "peak-stress", max = 1 }},
+            {{ name = "sum", kind = "compliance", case = ["sprung", "rolling"], max = 1 }},
+            {{ name = "largest", kind = "displacement", case = ["clamped", "rolling"], on = "x1", max = 1 }},
         ]"#
     )
 }
@@ -49,8 +56,9 @@ fn solve<const D: usize>(
     responses: &[Box<dyn Response<D>>],
     design: &Design,
 ) -> (Vec<f64>, Vec<Field<D>>) {
-    let (accuracy, mut displacements) = (model.tight(), model.zero_displacements());
-    let structure = &mut model.structure;
+    let (accuracy, mut displacements) =
+        (model.analysis.tight(), model.analysis.zero_solution().displacements);
+    let structure = &mut model.analysis.structure;
     structure.theta = design.iter().map(|[_, theta]| *theta).collect();
     structure.update(|cell, _| design[cell][0]).unwrap();
     for (case, displacement) in displacements.iter_mut().enumerate() {
@@ -62,13 +70,14 @@ fn solve<const D: usize>(
 
 fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
     const STEP: f64 = 1e-4;
+    // So high a norm is the maximum itself.
+    const SHARPNESS: f64 = 1e6;
     let posed = |case| model::<D>(comm, slanted(block(&counts, 0.2)), &(goals(case) + PROBLEM), overrides);
     let models = ["sprung", "clamped", "rolling"].map(posed);
     let mut responses = Vec::new();
-    for Model { problem, zones, structure, .. } in &models {
-        let objectives = problem.objectives.iter().map(|objective| &objective.quantity);
-        let quantities = objectives.chain(problem.constraints.iter().map(|limit| &limit.quantity));
-        responses.extend(quantities.map(|quantity| build(quantity, problem, &structure.space, &zones.solid)));
+    for model in &models {
+        let site = Site { problem: &model.problem, space: model.space(), design_space: &model.space().mesh };
+        responses.extend(model.problem.quantities().map(|quantity| build(quantity, site)));
     }
     let [mut model, ..] = models;
     let mut random = Random(comm.rank() as u64);
@@ -86,17 +95,17 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
     });
 
     let (values, displacements) = solve(&mut model, &responses, &design);
-    let (accuracy, mut adjoints) = (model.tight(), model.zero_displacements());
+    let (accuracy, mut adjoints) = (model.analysis.tight(), model.analysis.zero_solution().adjoints);
     let mut derivative = Derivative::new(model.space(), displacements.len());
     // Each response alone, then all in one sum.
     for chosen in (0..values.len()).map(|index| index..index + 1).chain(std::iter::once(0..values.len())) {
         let factor = |index: usize| (0.5 + 0.1 * index as f64) / values[index];
-        derivative.clear();
+        derivative.clear(SHARPNESS);
         for index in chosen.clone() {
-            let state = State { structure: &model.structure, displacements: &displacements };
+            let state = State { structure: &model.analysis.structure, displacements: &displacements };
             responses[index].derive(state, values[index], factor(index), &mut derivative);
         }
-        derivative.complete(&mut model.structure, &displacements, &mut adjoints, accuracy).unwrap();
+        derivative.complete(&mut model.analysis.structure, &displacements, &mut adjoints, accuracy).unwrap();
         for (varied, slopes) in [&derivative.by_tau, &derivative.by_theta].into_iter().enumerate() {
             let term = |cell: usize| slopes[cell] * direction[cell][varied];
             let expected = chosen.clone().map(|index| factor(index) * differences[varied][index]).sum();
@@ -109,8 +118,8 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
 #[test]
 fn sensitivities_agree_with_finite_differences() {
     on_ranks(&[1, 3], |comm| {
-        check(comm, [4, 3], &[]);
-        check(comm, [4, 3], &["material.plane=stress", "material.thickness=0.4"]);
-        check(comm, [3, 2, 2], &[]);
+        check(comm, [9, 6], &[]);
+        check(comm, [9, 6], &["material.plane=stress", "material.thickness=0.4"]);
+        check(comm, [6, 5, 4], &[]);
     });
 }

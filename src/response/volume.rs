@@ -1,18 +1,20 @@
 //! The volume of material, ∫θ, whole or as the designed share of the mesh.
 
-use super::{Derivative, Response, State};
-use crate::fem::Space;
+use super::{Derivative, Response, Site, State};
 
 pub struct Volume {
     /// What a unit volume of material counts in each cell.
-    pub weights: Vec<f64>,
+    weights: Vec<f64>,
 }
 
 impl Volume {
-    pub fn designed_share<const D: usize>(space: &Space<D>, solid: &[bool]) -> Self {
-        Self {
-            weights: solid.iter().map(|&solid| if solid { 0.0 } else { 1.0 / space.total_volume }).collect(),
-        }
+    pub fn whole<const D: usize>(Site { space, .. }: Site<D>) -> Self {
+        Self { weights: vec![1.0; space.cell_count()] }
+    }
+
+    pub fn designed_share<const D: usize>(Site { problem, space, .. }: Site<D>) -> Self {
+        let solid = space.cells_in(&problem.design.solid).into_iter();
+        Self { weights: solid.map(|solid| if solid { 0.0 } else { 1.0 / space.total_volume }).collect() }
     }
 }
 
@@ -27,5 +29,13 @@ impl<const D: usize> Response<D> for Volume {
             .iter_mut()
             .zip(&self.weights)
             .for_each(|(slope, weight)| *slope += factor * weight);
+    }
+
+    fn tolerance(&self) -> f64 {
+        1.0
+    }
+
+    fn is_geometric(&self) -> bool {
+        true
     }
 }

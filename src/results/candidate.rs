@@ -22,15 +22,16 @@ pub fn write<const D: usize>(
     candidate: &Candidate<D>,
     volume_fraction: f64,
 ) -> Result<()> {
-    let (problem, structure, space) = (&model.problem, &model.structure, model.space());
+    let (problem, structure, space) = (&model.problem, &model.analysis.structure, model.space());
     let (mesh, phi) = (&space.mesh, &candidate.fields.phi);
     let mut file = MeshFile::new(mesh, format!("{:04}.h5", job.candidate));
     file.scalar("phi", "phi", On::Node, phi);
     file.scalar("theta", "theta", On::Cell, &structure.theta);
-    for (index, (case, displacement)) in problem.cases.iter().zip(&candidate.fields.displacements).enumerate()
+    for (index, (case, displacement)) in
+        problem.cases.iter().zip(&candidate.fields.solution.displacements).enumerate()
     {
         let carried = |cell: usize| {
-            structure.tau[cell] * structure.elastic.von_mises(&space.strain(cell, displacement))
+            structure.tau[cell] * structure.elastic.von_mises(&structure.strain(cell, displacement))
         };
         let stress: Vec<f64> = (0..space.cell_count()).map(carried).collect();
         file.vector(&format!("displacement_{}", case.name), &format!("displacement/{index}"), displacement);

@@ -4,6 +4,7 @@ use super::preview;
 use crate::checkpoint::stored::{Storable, decode, twins};
 use crate::checkpoint::{format1, format2, seal};
 use crate::error::{Error, Result};
+pub use crate::formats::write::Region;
 use crate::mesh::simplex::{Point, Simplices};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -38,21 +39,6 @@ pub struct Design {
     pub phi: Vec<f64>,
     pub theta: Vec<f64>,
     pub regions: Vec<Region>,
-}
-
-pub struct Region {
-    pub name: String,
-    pub nodes: Vec<u32>,
-    pub facets: Simplices,
-    pub cells: Vec<u32>,
-}
-
-impl Region {
-    /// Its cells whose corners are all among its nodes. The others reach out of it, or only share its name.
-    pub fn filled_cells<'a>(&'a self, cells: &'a Simplices) -> impl Iterator<Item = &'a u32> {
-        let nodes: rustc_hash::FxHashSet<&u32> = self.nodes.iter().collect();
-        self.cells.iter().filter(move |&&cell| cells[cell as usize].iter().all(|node| nodes.contains(node)))
-    }
 }
 
 /// The values of every step, row after row.

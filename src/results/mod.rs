@@ -6,7 +6,6 @@ pub mod export;
 mod fields;
 pub mod folder;
 mod guard;
-mod markup;
 pub mod preview;
 pub mod report;
 #[cfg(test)]

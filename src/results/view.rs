@@ -47,12 +47,12 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
             &format!("supports_{}", case.name),
             &format!("supports/{index}"),
             On::Node,
-            &model.structure.held_directions(index),
+            &model.analysis.structure.fixed_directions(index),
         );
         file.vector(
             &format!("loads_{}", case.name),
             &format!("loads/{index}"),
-            &model.structure.applied_forces(index),
+            &model.analysis.structure.applied_forces(index),
         );
     }
     file.contents.write(&data, Care::Plain)?;

@@ -1,9 +1,9 @@
 //! XDMF files, which tell ParaView what the HDF5 files hold.
 
 use super::design::{Description, Reader, candidate_name, candidate_path};
-use super::markup::escape;
 use crate::checkpoint::atomic;
 use crate::error::Result;
+use crate::formats::markup::escape;
 use crate::front::{Candidate, Front};
 use crate::problem::Problem;
 use std::path::Path;

@@ -13,7 +13,8 @@ use std::rc::Rc;
 
 fn model<const D: usize>(world: &Comm, Setup { problem, domain, .. }: &Setup) -> Result<Model<D>> {
     let mesh = domain.distribute(world, &domain.partition(world.size(), None));
-    Model::checked(problem, domain, Rc::new(mesh)).inspect(Model::warn_of_loads_on_void)
+    let model = Model::checked(problem, domain, Rc::new(mesh))?;
+    model.check_void().map(|()| model)
 }
 
 /// The solid design's values, as JSON or as lines.
@@ -34,10 +35,18 @@ pub fn analyze(world: &Comm, setup: &Setup, as_json: bool) -> Result<String> {
     } else {
         in_dimension::<3>(world, setup)
     }?;
-    let objectives =
-        setup.problem.objectives.iter().map(|objective| objective.name.clone()).zip(values.objectives);
-    let constraints =
-        setup.problem.constraints.iter().map(|constraint| constraint.name.clone()).zip(values.constraints);
+    let objectives = setup
+        .problem
+        .objectives
+        .iter()
+        .map(|objective| objective.name.clone())
+        .zip(values.responses.objectives);
+    let constraints = setup
+        .problem
+        .constraints
+        .iter()
+        .map(|constraint| constraint.name.clone())
+        .zip(values.responses.constraints);
     if !as_json {
         let lines: String =
             objectives.chain(constraints).map(|(name, value)| format!("\n{name} = {value:.9e}")).collect();
@@ -96,7 +105,11 @@ fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) ->
             space.total_volume as f32
         ),
         format!("unknowns: {}", D * nodes),
-        format!("cases: {}\nstiffness matrices: {}", problem.cases.len(), model.structure.matrix_count()),
+        format!(
+            "cases: {}\nstiffness matrices: {}",
+            problem.cases.len(),
+            model.analysis.structure.matrix_count()
+        ),
         format!(
             "wave speed: {:?}",
             &wave_speed(&problem.level_set, &space.domain).map(|speed| speed as f32)[..D]

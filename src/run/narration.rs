@@ -64,11 +64,10 @@ pub fn front_done(problem: &Problem, front: &Front, ending: Ending, folder: &Pat
 /// The names of the limits that some candidate exceeds.
 fn broken_limits<'a>(problem: &'a Problem, front: &Front) -> Vec<&'a str> {
     let candidates = front.candidates();
-    let is_broken = |index: usize, max: f64| {
-        candidates
-            .iter()
-            .any(|candidate| candidate.outcome.constraints.get(index) > Some(&(max * (1.0 + 1e-4))))
-    };
-    let broken = problem.constraints.iter().enumerate().filter(|(index, limit)| is_broken(*index, limit.max));
-    broken.map(|(_, limit)| limit.name.as_str()).collect()
+    let solved = || candidates.iter().filter(|candidate| !candidate.outcome.constraints.is_empty());
+    let broken = problem
+        .limits()
+        .into_iter()
+        .filter(|limit| solved().any(|it| !limit.holds(&it.outcome.constraints, 1.0)));
+    broken.map(|limit| problem.constraints[limit.constraint].name.as_str()).collect()
 }

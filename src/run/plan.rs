@@ -3,7 +3,7 @@
 //! The constants come from `benches/`. Nothing here is timed during a run, so the choice can be repeated.
 
 use crate::error::{Error, Result};
-use crate::fem::choose_method;
+use crate::linalg::choose_method;
 use crate::parallel::{Comm, Groups};
 use crate::petsc::Method;
 use crate::problem::Problem;

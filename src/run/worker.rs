@@ -46,9 +46,8 @@ pub fn rewrite_design<const D: usize>(folder: &Path, optimiser: &mut Optimiser<D
         .ok_or_else(|| Error::file("read", &path, "no sound copy is left"))?;
     let progress = design.progress.clone();
     let mut candidate = Candidate { progress, ..optimiser.start(&job.weights, None, Some(design))? };
-    let (model, fields) = (&mut optimiser.model, &mut candidate.fields);
-    let values = model.analyse(&fields.phi, &mut fields.displacements, model.tight())?;
-    candidate::write(folder, &job, model, &candidate, values.volume_fraction)
+    let values = optimiser.analyse(&mut candidate, true)?;
+    candidate::write(folder, &job, &optimiser.model, &candidate, values.volume_fraction)
 }
 
 impl<const D: usize> Worker<'_, '_, D> {
@@ -132,7 +131,7 @@ impl<const D: usize> Worker<'_, '_, D> {
             return Ok(Candidate { progress, ..candidate });
         }
         other_end.inspect(|other| self.optimiser.meet_half_way(&mut candidate, other));
-        candidate.progress.watch.start_counts = job.start_counts;
+        candidate.progress.control.start_counts = job.start_counts;
         Ok(candidate)
     }
 
@@ -201,8 +200,8 @@ impl<const D: usize> Worker<'_, '_, D> {
         let (values, feasible) = self.optimiser.finish(candidate)?;
         let _timer = timing::enter(Phase::Results);
         let mut outcome = Outcome {
-            objectives: values.objectives,
-            constraints: values.constraints,
+            objectives: values.responses.objectives,
+            constraints: values.responses.constraints,
             fitted: Vec::new(),
             volume_fraction: values.volume_fraction,
             steps: candidate.progress.history.len(),

@@ -1,6 +1,8 @@
-mod fitted;
+mod control;
 mod restart;
+mod shapes;
 mod shares;
+mod start;
 mod waves;
 mod weights;
 

@@ -8,10 +8,10 @@ use crate::run::Setup;
 use crate::specimen::{CANTILEVER, assert_near, block, setup};
 
 /// The bits of all that a checkpoint stores.
-fn state<const D: usize>(optimiser: &Optimiser<D>, candidate: &Candidate<D>) -> (Vec<u8>, Vec<u64>) {
+fn state<const D: usize>(optimiser: &Optimiser<D>, candidate: &Candidate<D>) -> (String, Vec<u64>) {
     let snapshot = candidate.snapshot(optimiser.mesh());
     let bits = snapshot.nodes.values.iter().map(|value| value.to_bits()).collect();
-    (postcard::to_stdvec(&snapshot.progress).unwrap(), bits)
+    (format!("{:?}", snapshot.progress), bits)
 }
 
 fn check<const D: usize>(comm: &Comm, counts: [usize; D], levels: &str) {
@@ -26,7 +26,7 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], levels: &str) {
     let mut candidate = unbroken.start(&[1.0], None, None).unwrap();
     let mut phi = at_nodes(unbroken.model.space(), |[x, y, _]| 1.0 - 1.5 * y - 0.3 * x);
     unbroken.model.zones.pin(&mut phi);
-    candidate.fields = Fields::at_rest(phi, 1);
+    candidate.fields = Fields::at_rest(phi, unbroken.model.analysis.zero_solution());
     candidate.progress.from_solid = false;
     loop {
         // The other optimiser has a different past each time.
@@ -44,8 +44,9 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], levels: &str) {
 
     // The final design gets a mesh of its own, with no jump in its volume.
     let model = &mut unbroken.model;
-    let before =
-        model.analyse(&candidate.fields.phi, &mut model.zero_displacements(), model.tight()).unwrap();
+    let before = model
+        .analyse(&candidate.fields.phi, &mut model.analysis.zero_solution(), model.analysis.tight())
+        .unwrap();
     assert_near(unbroken.finish(&mut candidate).unwrap().0.designed_share, before.designed_share, 1e-12);
 }
 

@@ -1,8 +1,8 @@
 //! The material's share of a cell, and the search for a share of the mesh.
 
 use super::at_nodes;
-use crate::evolution::cut::positive_share;
 use crate::evolution::volume::{Scratch, VolumeSearch};
+use crate::mesh::share::positive_share;
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::specimen::{CANTILEVER, SIZE, assert_near, block, model};
 use proptest::prelude::*;
@@ -56,7 +56,8 @@ fn check_search<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&s
             let (multiplier, share) = search.find(target, from, limit, 0.05);
             assert_near(share, target, tolerance);
             let design: Vec<f64> = (0..ripples.len()).map(|node| phi(node, multiplier)).collect();
-            let values = model.analyse(&design, &mut model.zero_displacements(), model.tight()).unwrap();
+            let values =
+                model.analyse(&design, &mut model.analysis.zero_solution(), model.analysis.tight()).unwrap();
             assert_near(values.designed_share, target, tolerance);
         }
     }

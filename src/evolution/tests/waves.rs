@@ -1,9 +1,10 @@
 //! The wave step and the filter, on the cosine modes of a block.
 
 use super::{Rates, at_nodes, discrete_rates, exact_rates};
+use crate::analysis::Responses;
 use crate::evolution::Model;
 use crate::evolution::candidate::Fields;
-use crate::evolution::perturbation::{Factors, Perturbation};
+use crate::evolution::perturbation::Perturbation;
 use crate::evolution::wave::Wave;
 use crate::fem::Space;
 use crate::mesh::simplex::{Point, centroid};
@@ -36,7 +37,7 @@ fn load_of<const D: usize>(space: &Space<D>, field: impl Fn(Point) -> f64) -> Ve
 }
 
 fn work<const D: usize>(space: &Space<D>, load: &[[f64; 1]], field: &[f64]) -> f64 {
-    space.comm().sum(crate::fem::dot(&space.mesh.nodes, load, field.as_chunks().0))
+    space.comm().sum(crate::linalg::dot(&space.mesh.nodes, load, field.as_chunks().0))
 }
 
 /// Follows the mode's amplitude for three units of time, in which it changes sign.
@@ -126,6 +127,10 @@ impl<const D: usize> Response<D> for Given {
         1.0
     }
 
+    fn tolerance(&self) -> f64 {
+        1.0
+    }
+
     fn derive(&self, state: State<D>, _: f64, factor: f64, derivative: &mut Derivative<D>) {
         let mesh = &state.structure.space.mesh;
         for (slope, cell) in derivative.by_theta.iter_mut().zip(mesh.cells.iter()) {
@@ -142,16 +147,15 @@ fn mean_force<const D: usize>(
     overrides: &[&str],
 ) -> f64 {
     let mut model = unpinned(comm, counts, overrides);
-    model.objectives[0] = Box::new(Given(field));
+    model.analysis.responses[0] = Box::new(Given(field));
     let values = crate::evolution::Values {
-        objectives: vec![1.0],
-        constraints: vec![1.0],
+        responses: Responses { objectives: vec![1.0], constraints: vec![1.0] },
         designed_share: 1.0,
         volume_fraction: 1.0,
     };
-    let mut fields = Fields::at_rest(vec![1.0; model.space().node_count()], 1);
+    let mut fields = Fields::at_rest(vec![1.0; model.space().node_count()], model.analysis.zero_solution());
     let mut perturbation = Perturbation::new(&model, 1e-9).unwrap();
-    let factors = Factors { objectives: vec![40.0], constraints: vec![0.0] };
+    let factors = Responses { objectives: vec![40.0], constraints: vec![0.0] };
     perturbation.compute(&mut model, &mut fields, &values, factors, &[1.0]).unwrap();
     let space = model.space();
     work(space, &perturbation.load, &at_nodes(space, field)) / space.total_volume

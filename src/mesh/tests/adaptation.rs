@@ -58,7 +58,7 @@ fn unadapted(uniform: &Rc<Mesh>) -> (Rc<Mesh>, Nodal) {
 fn total_forces<const D: usize>(Setup { problem, domain, .. }: &Setup, mesh: &Rc<Mesh>) -> Vec<f64> {
     let model = Model::<D>::checked(problem, domain, mesh.clone()).unwrap();
     let total = |case: usize| {
-        let forces = &model.structure.applied_forces(case)[..mesh.nodes.owned];
+        let forces = &model.analysis.structure.applied_forces(case)[..mesh.nodes.owned];
         mesh.comm().sums::<D>(std::array::from_fn(|axis| forces.iter().map(|force| force[axis]).sum()))
     };
     (0..problem.cases.len()).flat_map(total).collect()
@@ -186,9 +186,9 @@ fn a_member_that_the_uniform_mesh_cannot_see_survives() {
             for _ in 0..2 {
                 state = uniform.adapted(&state.0, &state.1, 1, 2, &[]);
             }
-            let (cut, inside) = state.0.cut_at_zero(&state.1.column(0));
+            let material = state.0.material(&state.1.column(0), &|_| None);
             let section: f64 = SIZE[1..counts.len()].iter().product();
-            assert_near(measures(&cut.restricted(&inside))[0], 0.2 * spacing * section, 1e-12);
+            assert_near(measures(&material)[0], 0.2 * spacing * section, 1e-12);
         }
     });
 }

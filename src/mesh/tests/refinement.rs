@@ -2,7 +2,7 @@
 
 use super::{assert_conforming, measures, quality};
 use crate::mesh::input::{Group, Members};
-use crate::mesh::simplex::{Point, signed_volume};
+use crate::mesh::simplex::{Point, facet, signed_volume};
 use crate::mesh::{BoxGrid, Domain, Mesh};
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::specimen::{CANTILEVER, SIZE, assert_near, block, distributed, setup};
@@ -75,10 +75,30 @@ fn a_cut_along_a_plane_leaves_the_volume_behind_it() {
             let mesh = distributed(comm, &setup(comm, block(counts, 0.0), CANTILEVER, &[]).domain);
             let depth = if counts.len() == 2 { 1.0 } else { SIZE[2] };
             let phi: Vec<f64> = mesh.points.iter().map(|[x, y, _]| 0.83 - x - 0.2 * y).collect();
-            let (cut, inside) = mesh.cut_at_zero(&phi);
+            let mut cut = mesh.material(&phi, &|_| None);
+            // Its boundary is the block's faces and the plane, so any other side must have a cell on either hand.
+            let faces: [fn(Point) -> f64; 6] = [
+                |p| p[0],
+                |p| p[1],
+                |p| p[1] - SIZE[1],
+                |p| 0.83 - p[0] - 0.2 * p[1],
+                |p| p[2],
+                |p| p[2] - SIZE[2],
+            ];
+            for (cell, corner) in
+                cut.cells.iter().flat_map(|cell| (0..cell.len()).map(move |corner| (cell, corner)))
+            {
+                let side = &facet(cell, corner)[..counts.len()];
+                let lies_in = |face: &fn(Point) -> f64| {
+                    side.iter().all(|&node| face(cut.points[node as usize]).abs() < 1e-12)
+                };
+                if faces[..2 * counts.len()].iter().any(lies_in) {
+                    cut.boundary.push(side);
+                }
+            }
             assert_conforming(&cut);
             assert!(cut.cells.iter().all(|cell| signed_volume(&cut.points, cell) > 0.0));
-            assert_near(measures(&cut.restricted(&inside))[0], 0.73 * depth, 1e-12);
+            assert_near(measures(&cut)[0], 0.73 * depth, 1e-12);
         }
     });
 }

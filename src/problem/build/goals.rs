@@ -1,9 +1,10 @@
 //! Objectives and constraints.
 
-use super::{Builder, first_repeat, required};
+use super::{Builder, first_repeat};
 use crate::problem::fault::{Checked, Fault, ensure, suggest};
-use crate::problem::file::{self, ConstraintKind, File, Name, ObjectiveKind, brief, word};
-use crate::problem::{Constraint, Objective, Quantity};
+use crate::problem::file::{self, File, Measure, Name, brief, word};
+use crate::problem::quantity::{Need, Trend};
+use crate::problem::{Constraint, Kind, Norm, Objective, Quantity};
 use std::collections::BTreeSet;
 
 const MAX_OBJECTIVES: usize = 8;
@@ -25,108 +26,134 @@ impl Builder<'_> {
                 format!("measures the same as {:?}, so there is no trade-off", objectives[earlier].name);
             return Err(Fault::new(format!("objective.{later}"), cause));
         }
-        check_balance(file)?;
+        check_balance(&objectives, &constraints)?;
         check_columns(file)?;
         Ok((objectives, constraints))
     }
 
     fn objective(&mut self, key: &str, objective: &file::Objective, file: &File) -> Checked<Objective> {
-        let file::Objective { kind, case, on, direction, .. } = objective;
-        if *kind != ObjectiveKind::OutputDisplacement {
-            refuse(key, kind, &[("on", on.is_some()), ("direction", direction.is_some())])?;
-        }
-        let quantity = match kind {
-            ObjectiveKind::Compliance => Quantity::Compliance { case: find_case(key, case, file)? },
-            ObjectiveKind::StrainEnergy => Quantity::StrainEnergy { case: find_case(key, case, file)? },
-            ObjectiveKind::OutputDisplacement => {
-                let direction_key = format!("{key}.direction");
-                Quantity::OutputDisplacement {
-                    case: find_case(key, case, file)?,
-                    on: self.on(key, on.as_ref())?,
-                    direction: self
-                        .direction(&direction_key, required(&direction_key, direction.as_ref())?)?,
-                }
-            }
-            ObjectiveKind::Volume => {
-                refuse(key, kind, &[("case", case.is_some())])?;
-                Quantity::Volume
-            }
-        };
+        let quantity = self.quantity(key, objective.measure(), file)?;
         Ok(Objective { name: objective.name(), quantity, place: self.document.place(key) })
     }
 
-    fn constraint(&self, key: &str, constraint: &file::Constraint, file: &File) -> Checked<Constraint> {
-        let file::Constraint { kind, max, case, exponent, yield_stress, .. } = constraint;
-        let quantity = match kind {
-            ConstraintKind::Volume => {
-                refuse(key, kind, &[("case", case.is_some()), ("exponent", exponent.is_some())])?;
-                refuse(key, kind, &[("yield_stress", yield_stress.is_some())])?;
-                let cause = format!("is a share of the mesh's volume, so at most 1, not {}", brief(max.0));
-                ensure(max.0 <= 1.0, format!("{key}.max"), cause)?;
-                Quantity::VolumeShare
-            }
-            ConstraintKind::StressNorm => Quantity::StressNorm {
-                case: find_case(key, case, file)?,
-                exponent: required(&format!("{key}.exponent"), *exponent)?.0,
-                yield_stress: required(&format!("{key}.yield_stress"), *yield_stress)?.0,
-            },
-        };
-        Ok(Constraint { name: constraint.name(), quantity, max: max.0 })
+    fn constraint(&mut self, key: &str, constraint: &file::Constraint, file: &File) -> Checked<Constraint> {
+        let mut quantity = self.quantity(key, constraint.measure(), file)?;
+        if quantity.kind == Kind::Volume {
+            quantity.kind = Kind::VolumeShare;
+        }
+        let [min, max] = [constraint.min, constraint.max].map(|bound| bound.map(|bound| bound.0));
+        ensure(min.or(max).is_some(), key, "has no bound; give it max, min or both")?;
+        for (name, bound) in [("min", min), ("max", max)] {
+            bound.map_or(Ok(()), |bound| check_bound(format!("{key}.{name}"), bound, &quantity))?;
+        }
+        if let Some((min, max)) = min.zip(max) {
+            ensure(
+                min <= max,
+                format!("{key}.min"),
+                format!("is {}, which is above max = {}", brief(min), brief(max)),
+            )?;
+        }
+        Ok(Constraint { name: constraint.name(), quantity, min, max, place: self.document.place(key) })
+    }
+
+    fn quantity(&mut self, key: &str, measure: Measure, file: &File) -> Checked<Quantity> {
+        let Measure { kind, case, on, direction, exponent, yield_stress } = measure;
+        let traits = kind.traits();
+        for (name, need, is_given) in [
+            ("case", traits.cases, case.is_some()),
+            ("on", traits.on, on.is_some()),
+            ("direction", traits.direction, direction.is_some()),
+            ("exponent", traits.norm, exponent.is_some()),
+            ("yield_stress", traits.norm, yield_stress.is_some()),
+        ] {
+            let key = format!("{key}.{name}");
+            ensure(
+                need != Need::Refused || !is_given,
+                &key,
+                format!("does not apply to the kind {:?}", word(kind)),
+            )?;
+            ensure(need != Need::Required || is_given || name == "case", key, "is missing")?;
+        }
+        Ok(Quantity {
+            kind,
+            cases: find_cases(
+                &format!("{key}.case"),
+                case.as_ref().map(|names| &names.0[..]),
+                traits.cases,
+                file,
+            )?,
+            on: on.as_ref().map_or(Ok(Default::default()), |on| self.on(key, Some(on)))?,
+            direction: direction
+                .as_ref()
+                .map(|vector| self.direction(&format!("{key}.direction"), vector))
+                .transpose()?,
+            norm: exponent
+                .zip(yield_stress)
+                .map(|(exponent, stress)| Norm { exponent: exponent.0, yield_stress: stress.0 }),
+        })
     }
 }
 
-/// Refuses the given ones among keys that `kind` would ignore.
-fn refuse(key: &str, kind: &impl serde::Serialize, keys: &[(&str, bool)]) -> Checked<()> {
-    let cause = format!("does not apply to the kind {:?}", word(kind));
-    keys.iter().try_for_each(|(name, given)| ensure(!given, format!("{key}.{name}"), &cause))
+fn check_bound(key: String, bound: f64, quantity: &Quantity) -> Checked<()> {
+    let is_signed = quantity.kind.traits().is_signed && quantity.direction.is_some();
+    ensure(bound > 0.0 || is_signed, &key, format!("must be a positive number, not {}", brief(bound)))?;
+    ensure(
+        bound != 0.0,
+        &key,
+        "cannot be 0, since a limit is kept to a share of itself; give a small number",
+    )?;
+    let cause = format!("is a share of the mesh's volume, so at most 1, not {}", brief(bound));
+    ensure(bound <= 1.0 || quantity.kind != Kind::VolumeShare, key, cause)
 }
 
-fn find_case(key: &str, name: &Option<Name>, file: &File) -> Checked<usize> {
-    let key = format!("{key}.case");
+fn find_cases(key: &str, given: Option<&[Name]>, need: Need, file: &File) -> Checked<Vec<usize>> {
     let names = || file.case.iter().map(|case| case.name.0.as_str());
-    let Some(Name(name)) = name else {
-        ensure(file.case.len() == 1, key, format!("is missing; {}", suggest("", names())))?;
-        return Ok(0);
+    let Some(given) = given else {
+        let is_clear = file.case.len() == 1 || need != Need::Required;
+        ensure(is_clear, key, format!("is missing; {}", suggest("", names())))?;
+        return Ok((0..file.case.len()).filter(|_| need != Need::Refused).collect());
     };
-    let unknown = || Fault::new(key, format!("names the unknown case {name:?}; {}", suggest(name, names())));
-    names().position(|other| other == name).ok_or_else(unknown)
+    ensure(!given.is_empty(), key, "names no case")?;
+    if let Some((_, later)) = first_repeat(given, |a, b| a == b) {
+        return Err(Fault::new(key, format!("names the case {:?} twice", given[later].0)));
+    }
+    let find = |Name(name): &Name| {
+        let unknown =
+            || Fault::new(key, format!("names the unknown case {name:?}; {}", suggest(name, names())));
+        names().position(|other| other == name).ok_or_else(unknown)
+    };
+    let mut cases: Vec<usize> = given.iter().map(find).collect::<Checked<_>>()?;
+    cases.sort_unstable();
+    Ok(cases)
 }
 
 fn identical(a: &Quantity, b: &Quantity) -> bool {
-    use Quantity::{Compliance, OutputDisplacement, StrainEnergy, Volume};
-    match (a, b) {
-        (Compliance { case: a }, Compliance { case: b })
-        | (StrainEnergy { case: a }, StrainEnergy { case: b }) => a == b,
-        (Volume, Volume) => true,
-        (
-            OutputDisplacement { case, on, direction },
-            OutputDisplacement { case: other_case, on: other_on, direction: other_direction },
-        ) => {
-            case == other_case
-                && BTreeSet::from_iter(&on.names) == BTreeSet::from_iter(&other_on.names)
-                && direction.iter().zip(other_direction).all(|(a, b)| (a - b).abs() < 1e-12)
-        }
-        _ => false,
-    }
+    let [first, second] = [a, b].map(|quantity| quantity.direction.unwrap_or_default());
+    (a.kind, &a.cases, a.norm) == (b.kind, &b.cases, b.norm)
+        && BTreeSet::from_iter(&a.on.names) == BTreeSet::from_iter(&b.on.names)
+        && first.iter().zip(second).all(|(a, b)| (a - b).abs() < 1e-12)
 }
 
 /// Something must ask for material, and something must ration it.
-fn check_balance(file: &File) -> Checked<()> {
-    let limits = |kind| (0..file.constraint.len()).filter(move |&index| file.constraint[index].kind == kind);
-    if let Some(second) = limits(ConstraintKind::Volume).nth(1) {
+fn check_balance(objectives: &[Objective], constraints: &[Constraint]) -> Checked<()> {
+    let trend = |quantity: &Quantity| quantity.kind.traits().trend;
+    let on_volume =
+        || constraints.iter().enumerate().filter(|(_, limit)| trend(&limit.quantity) == Trend::Raises);
+    if let Some((second, _)) = on_volume().nth(1) {
         return Err(Fault::new(format!("constraint.{second}"), "is a second volume limit; keep one"));
     }
-    let kinds: Vec<_> = file.objective.iter().map(|objective| objective.kind).collect();
-    let rationed = limits(ConstraintKind::Volume).count() > 0 || kinds.contains(&ObjectiveKind::Volume);
-    let stiffens =
-        |kind: &ObjectiveKind| matches!(kind, ObjectiveKind::Compliance | ObjectiveKind::StrainEnergy);
-    if let Some(index) = kinds.iter().position(stiffens).filter(|_| !rationed) {
+    let trends: Vec<Trend> = objectives.iter().map(|objective| trend(&objective.quantity)).collect();
+    let rations = |limit: &Constraint| {
+        if trend(&limit.quantity) == Trend::Raises { limit.max } else { limit.min }.is_some()
+    };
+    let is_rationed = trends.contains(&Trend::Raises) || constraints.iter().any(rations);
+    if let Some(index) = trends.iter().position(|&trend| trend == Trend::Lowers).filter(|_| !is_rationed) {
         let cause = "is best when all is solid; add a volume limit ([[constraint]]) or a volume objective";
         return Err(Fault::new(format!("objective.{index}"), cause));
     }
-    let opposed = kinds != [ObjectiveKind::Volume] || limits(ConstraintKind::StressNorm).count() > 0;
-    let cause = "minimises the volume with nothing to oppose it; add another objective or a stress limit";
-    ensure(opposed, "objective.0", cause)
+    let is_opposed = trends != [Trend::Raises] || constraints.len() > on_volume().count();
+    let cause = "minimises the volume with nothing to oppose it; add another objective, or a limit on stress or displacement";
+    ensure(is_opposed, "objective.0", cause)
 }
 
 /// Names become columns of the tables, which must all differ.

@@ -1,75 +1,70 @@
 //! The keys that say what to optimise.
 
 use super::mechanics::Regions;
-use super::values::{Exponent, Name, Positive, Vector};
+use super::values::{Exponent, Finite, Name, OneOrMore, Positive, Vector};
+use crate::problem::Kind;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// A quantity to minimise.
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Objective {
-    /// Its column in the results; by default its kind.
-    pub name: Option<Name>,
-    pub kind: ObjectiveKind,
-    /// The load case, unless there is only one or the kind is `volume`.
-    pub case: Option<Name>,
-    /// For `output-displacement`: the regions that should move.
-    pub on: Option<Regions>,
-    /// For `output-displacement`: where they should move, of any length.
-    pub direction: Option<Vector>,
-}
-
-/// What an objective measures.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum ObjectiveKind {
-    /// The work of the loads.
-    Compliance,
-    /// The elastic energy in the material, without that in the springs.
-    StrainEnergy,
-    /// Minus the displacement along `direction`, integrated over `on`.
-    OutputDisplacement,
-    /// The volume of all material.
-    Volume,
-}
-
-/// An upper limit on a quantity.
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Constraint {
-    /// Its column in the results; by default its kind.
-    pub name: Option<Name>,
-    pub kind: ConstraintKind,
-    /// The limit.
-    pub max: Positive,
-    /// For `stress-norm`: the load case, unless there is only one.
-    pub case: Option<Name>,
-    /// For `stress-norm`: the norm's exponent. Higher ones follow the peak more closely.
+/// The keys that say what an objective or a constraint measures.
+pub struct Measure<'a> {
+    pub kind: Kind,
+    pub case: &'a Option<OneOrMore<Name>>,
+    pub on: &'a Option<Regions>,
+    pub direction: &'a Option<Vector>,
     pub exponent: Option<Exponent>,
-    /// For `stress-norm`: the stress by which the von Mises stress is divided.
     pub yield_stress: Option<Positive>,
 }
 
-/// What a constraint measures.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum ConstraintKind {
-    /// The designed material's share of the mesh, not counting solid regions.
-    Volume,
-    /// A p-norm mean of the von Mises stress over the yield stress.
-    StressNorm,
+/// A table with those keys and some of its own. serde's `flatten` would lose the line of a fault.
+macro_rules! measuring {
+    ($(#[$about:meta])* $table:ident { $($own:tt)* }) => {
+        $(#[$about])*
+        #[derive(Serialize, Deserialize, JsonSchema)]
+        #[serde(deny_unknown_fields)]
+        pub struct $table {
+            /// Its column in the results; by default its kind.
+            pub name: Option<Name>,
+            pub kind: Kind,
+            $($own)*
+            /// The load cases, unless there is only one. Energies add up, and peaks take the largest.
+            /// `peak-stress` takes all by default, and `volume` none.
+            pub case: Option<OneOrMore<Name>>,
+            /// For `displacement` and `output-displacement`: the regions that move.
+            pub on: Option<Regions>,
+            /// For `displacement` and `output-displacement`: the way that they move, of any length.
+            pub direction: Option<Vector>,
+            /// For `stress-norm`: the norm's exponent. Higher ones follow the peak more closely.
+            pub exponent: Option<Exponent>,
+            /// For `stress-norm`: the stress by which the von Mises stress is divided.
+            pub yield_stress: Option<Positive>,
+        }
+
+        impl $table {
+            pub fn name(&self) -> String {
+                self.name.as_ref().map_or_else(|| word(self.kind), |name| name.0.clone())
+            }
+
+            pub fn measure(&self) -> Measure<'_> {
+                let Self { case, on, direction, .. } = self;
+                Measure { kind: self.kind, case, on, direction, exponent: self.exponent, yield_stress: self.yield_stress }
+            }
+        }
+    };
 }
 
-impl Objective {
-    pub fn name(&self) -> String {
-        self.name.as_ref().map_or_else(|| word(self.kind), |name| name.0.clone())
-    }
+measuring! {
+    /// A quantity to minimise.
+    Objective {}
 }
 
-impl Constraint {
-    pub fn name(&self) -> String {
-        self.name.as_ref().map_or_else(|| word(self.kind), |name| name.0.clone())
+measuring! {
+    /// A limit on a quantity, from above, from below or both.
+    Constraint {
+        /// The upper limit.
+        pub max: Option<Finite>,
+        /// The lower limit.
+        pub min: Option<Finite>,
     }
 }
 

@@ -13,7 +13,7 @@ pub use mechanics::*;
 pub use method::*;
 pub use values::*;
 
-use super::Problem;
+use super::{Problem, Quantity};
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 use serde::{Deserialize, Serialize};
@@ -58,18 +58,15 @@ pub struct File {
 impl File {
     /// Writes in the defaults that depend on other keys, as `problem` has settled them.
     pub fn fill_defaults(&mut self, problem: &Problem) {
-        let only_case = || Name(problem.cases[0].name.clone());
-        for objective in &mut self.objective {
-            objective.name = Some(Name(objective.name()));
-            if objective.kind != ObjectiveKind::Volume {
-                objective.case.get_or_insert_with(only_case);
-            }
+        let cases = |quantity: &Quantity| {
+            let names = quantity.cases.iter().map(|&case| Name(problem.cases[case].name.clone()));
+            (!quantity.cases.is_empty()).then(|| OneOrMore(names.collect()))
+        };
+        for (objective, built) in self.objective.iter_mut().zip(&problem.objectives) {
+            (objective.name, objective.case) = (Some(Name(objective.name())), cases(&built.quantity));
         }
-        for constraint in &mut self.constraint {
-            constraint.name = Some(Name(constraint.name()));
-            if constraint.kind != ConstraintKind::Volume {
-                constraint.case.get_or_insert_with(only_case);
-            }
+        for (constraint, built) in self.constraint.iter_mut().zip(&problem.constraints) {
+            (constraint.name, constraint.case) = (Some(Name(constraint.name())), cases(&built.quantity));
         }
         let lists = problem.front.weights.iter().map(|list| list.iter().copied().map(NonNegative).collect());
         self.front.weights = Some(lists.collect());

@@ -58,7 +58,10 @@ fn default_weights_follow_the_number_of_objectives() {
 #[test]
 fn overrides_reach_entries_by_index_and_name_and_later_ones_win() {
     for key in ["constraint.0.max", "constraint.volume.max", "constraint.\"volume\".max"] {
-        assert_eq!(parsed(&["constraint.0.max=0.9", &format!("{key} = 0.15")]).constraints[0].max, 0.15);
+        assert_eq!(
+            parsed(&["constraint.0.max=0.9", &format!("{key} = 0.15")]).constraints[0].max,
+            Some(0.15)
+        );
     }
     let problem = parsed(&[
         "case.along.loads=[{ on = ['Inlet', 7], pressure = 2 }]",

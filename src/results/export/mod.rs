@@ -1,53 +1,17 @@
 //! A design's shape, cut at φ = 0, for CAD, a printer or another solver.
 
-mod fit;
-mod inp;
-mod msh;
-mod names;
-mod outline;
 mod parts;
-mod stl;
-mod vtu;
 
-use super::design::{Description, Reader, Region, candidate_path};
+use super::design::{Description, Design, Reader, candidate_path};
 use crate::checkpoint::atomic;
 use crate::error::{Error, Result};
-use crate::mesh::Facets;
+use crate::formats::write::{FORMATS, Format, Kind, Region, Shape};
+use crate::mesh::cut::LevelSet;
 use crate::mesh::simplex::{Bounds, Simplices, signed_volume};
-use fit::{Fitted, NearNode};
+use crate::mesh::{self, Facets};
+use crate::problem::Material;
 use parts::{Part, parts_of};
 use std::path::Path;
-
-/// What a format writes.
-struct Shape {
-    description: Description,
-    /// Its last region holds every cell.
-    mesh: Fitted,
-    facets: Facets,
-}
-
-struct Format {
-    extension: &'static str,
-    kind: Kind,
-    /// Gives the file's bytes, and may add notes for the user.
-    write: fn(&Shape, &mut Vec<String>) -> Vec<u8>,
-}
-
-#[derive(PartialEq)]
-enum Kind {
-    Surface,
-    Outline,
-    Mesh,
-}
-
-const FORMATS: [Format; 6] = [
-    Format { extension: "stl", kind: Kind::Surface, write: stl::write },
-    Format { extension: "svg", kind: Kind::Outline, write: outline::svg },
-    Format { extension: "dxf", kind: Kind::Outline, write: outline::dxf },
-    Format { extension: "vtu", kind: Kind::Mesh, write: vtu::write },
-    Format { extension: "msh", kind: Kind::Mesh, write: msh::write },
-    Format { extension: "inp", kind: Kind::Mesh, write: inp::write },
-];
 
 /// Writes a candidate's shape in the format that the extension of `to` names. Returns lines for the user.
 pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>> {
@@ -62,16 +26,14 @@ pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>>
         ));
     }
     let design = reader.design()?;
-    let mut mesh =
-        fit::fit(&design, if format.kind == Kind::Mesh { NearNode::Snap } else { NearNode::Avoid });
+    let mut mesh = shape_of(&design, &description, &format.kind);
     if mesh.cells.is_empty() {
         return Err(Error::input(format!("--candidate {candidate}"), "this design has no material"));
     }
-    let facets = Facets::of(&mesh.cells);
-    let parts = parts_of(&mesh, &facets);
+    let parts = parts_of(&mesh);
 
     let measure = if description.dimension == 2 { "area" } else { "volume" };
-    let volume = mesh.volume();
+    let volume: f64 = parts.iter().map(|part| part.volume).sum();
     let share = volume / design.cells.iter().map(|cell| signed_volume(&design.points, cell)).sum::<f64>();
     let mut lines = vec![format!(
         "Wrote {}: {measure} {volume:.5e}, which is {share:.5} of the mesh (volume_fraction is {:.5}).",
@@ -79,15 +41,48 @@ pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>>
         description.volume_fraction
     )];
     lines.extend(describe_islands(&mesh, &parts[1..], volume));
-    complete_regions(&mut mesh, &facets, &parts[1..]);
+    complete_regions(&mut mesh, &parts[1..]);
     if format.kind == Kind::Mesh {
         let lost = mesh.regions.iter().filter(|region| region.nodes.is_empty() && region.cells.is_empty());
         lines.extend(
             lost.map(|region| format!("The region {:?} has no material and is left out.", region.name)),
         );
     }
-    atomic::write(to, (format.write)(&Shape { description, mesh, facets }, &mut lines))?;
+    atomic::write(to, (format.write)(&mesh, &mut lines))?;
     Ok(lines)
+}
+
+fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
+    let Design { points, cells, phi, theta, regions } = design;
+    let declared = |cell: usize| declared(theta[cell], cells[cell].iter().map(|&node| phi[node as usize]));
+    let level_set = LevelSet { points, cells, phi, declared: &declared, nodes: None };
+    let cut = if *kind == Kind::Mesh { level_set.cut_for_analysis() } else { level_set.cut_for_surface() };
+    let carry = |Region { name, nodes, facets, cells }: &Region| {
+        let (nodes, facets, cells) = (nodes.clone(), facets.clone(), cells.clone());
+        let mesh::Region { nodes, facets, cells, .. } =
+            cut.carry(&mesh::Region { nodes, facets, cells, ..mesh::Region::empty(description.dimension) });
+        Region { name: name.clone(), nodes, facets, cells }
+    };
+    let &Description { young, poisson, plane_stress, thickness, .. } = description;
+    Shape {
+        regions: regions.iter().map(carry).collect(),
+        facets: Facets::of(&cut.cells),
+        points: cut.points,
+        cells: cut.cells,
+        material: Material { young, poisson, plane_stress, thickness },
+    }
+}
+
+/// Whether a cell is declared solid or void, which shows as a θ of 1 or 0 that φ does not explain.
+fn declared(theta: f64, phi: impl Iterator<Item = f64>) -> Option<bool> {
+    // A corner that reaches further across zero than this changes θ by more than rounding.
+    const GRAZING: f64 = 1e-4;
+    let (above, below) = phi.fold((0.0, 0.0), |(above, below), phi| (phi.max(above), (-phi).max(below)));
+    match theta {
+        1.0 if below >= GRAZING * above => Some(true),
+        0.0 if above >= GRAZING * below => Some(false),
+        _ => None,
+    }
 }
 
 fn format_for(to: &Path) -> Result<&'static Format> {
@@ -119,7 +114,7 @@ fn open(folder: &Path, candidate: usize) -> Result<Reader> {
     Err(Error::input(folder.display(), cause))
 }
 
-fn describe_islands(mesh: &Fitted, islands: &[Part], volume: f64) -> Vec<String> {
+fn describe_islands(mesh: &Shape, islands: &[Part], volume: f64) -> Vec<String> {
     const LISTED: usize = 5;
     let percent = |part: f64| 100.0 * part / volume;
     let summary = match islands.len() {
@@ -138,11 +133,8 @@ fn describe_islands(mesh: &Fitted, islands: &[Part], volume: f64) -> Vec<String>
     std::iter::once(heading).chain(islands.iter().take(LISTED).map(describe)).collect()
 }
 
-/// Drops the facets that bound no material, and adds the regions `islands` and `design`.
-fn complete_regions(mesh: &mut Fitted, facets: &Facets, islands: &[Part]) {
-    for region in &mut mesh.regions {
-        region.facets = region.facets.filtered(|_, facet| facets.find(facet).is_some());
-    }
+/// Adds the regions `islands` and `design`.
+fn complete_regions(mesh: &mut Shape, islands: &[Part]) {
     let loose: Vec<u32> = islands.iter().flat_map(|island| &island.cells).copied().collect();
     for (name, cells) in [("islands", loose), ("design", (0..mesh.cells.len() as u32).collect())] {
         let mut name = name.to_owned();

@@ -1,8 +1,8 @@
 //! The separate parts of a fitted mesh.
 
-use super::fit::Fitted;
+use crate::formats::write::Shape;
+use crate::mesh::lowest_connected;
 use crate::mesh::simplex::signed_volume;
-use crate::mesh::{Facets, lowest_connected};
 use std::collections::BTreeMap;
 
 /// Cells that hold together by their facets.
@@ -13,8 +13,8 @@ pub struct Part {
 }
 
 /// Largest first.
-pub fn parts_of(mesh: &Fitted, facets: &Facets) -> Vec<Part> {
-    let pairs: Vec<[u32; 2]> = facets.inner().collect();
+pub fn parts_of(mesh: &Shape) -> Vec<Part> {
+    let pairs: Vec<[u32; 2]> = mesh.facets.inner().collect();
     let lowest = lowest_connected(pairs.iter().map(|pair| &pair[..]), mesh.cells.len());
     let mut parts = BTreeMap::<u32, Part>::new();
     for ((cell, nodes), lowest) in (0..).zip(mesh.cells.iter()).zip(lowest) {

@@ -1,6 +1,5 @@
 use super::*;
 use crate::mesh::simplex::{Point, cross, difference, dot, norm};
-use crate::results::design::Design;
 use crate::results::samples::{self, AWKWARD, tool};
 use std::collections::HashMap;
 use std::f64::consts::PI;
@@ -131,7 +130,8 @@ fn outlines_of_a_ring_are_two_loops_that_turn_opposite_ways() {
 #[test]
 fn fitted_cells_have_no_slivers() {
     for design in [ring(), samples::design(&[20; 3], 0.05, ball([0.5; 3], 0.4 + 1e-9))] {
-        let mesh = fit::fit(&design, NearNode::Snap);
+        let Design { points, cells, phi, .. } = &design;
+        let mesh = LevelSet { points, cells, phi, declared: &|_| None, nodes: None }.cut_for_analysis();
         let smallest = mesh.cells.iter().map(|cell| signed_volume(&mesh.points, cell)).fold(1.0, f64::min);
         assert!(smallest > 1e-5 * signed_volume(&design.points, &design.cells[0]), "{smallest}");
     }

@@ -63,7 +63,10 @@ fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
             "volume": design.map(|_| outcome.volume_fraction), "steps": outcome.steps, "status": outcome.status,
         })
     };
-    let limits = problem.constraints.iter().map(|limit| json!({ "name": limit.name, "max": limit.max }));
+    let limits = problem
+        .constraints
+        .iter()
+        .map(|limit| json!({ "name": limit.name, "min": limit.min, "max": limit.max }));
     json!({
         "version": env!("CARGO_PKG_VERSION"),
         "objectives": Vec::from_iter(problem.objectives.iter().map(|objective| &objective.name)),

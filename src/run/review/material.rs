@@ -1,8 +1,7 @@
 //! Problems whose best design is all of the material, or none.
 
-use crate::evolution::{Model, loaded_regions};
+use crate::evolution::Model;
 use crate::front::Front;
-use crate::problem::Quantity;
 
 /// A share of the mesh's volume that is only rounding.
 const ROUNDING: f64 = 1e-9;
@@ -20,23 +19,22 @@ pub fn warn_of_trivial_optimum<const D: usize>(model: &Model<D>) {
 
 fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
     let (space, problem) = (model.space(), &model.problem);
-    let Some(limit) =
-        problem.constraints.iter().find(|limit| matches!(limit.quantity, Quantity::VolumeShare))
+    let Some(limit) = problem.limits().into_iter().find(|limit| limit.is_on_volume && limit.sign > 0.0)
     else {
         return;
     };
     let designed = (0..space.cell_count()).filter(|&cell| model.zones.is_designed(cell));
     let share = space.comm().sum(designed.map(|cell| space.volumes[cell]).sum()) / space.total_volume;
-    if share > limit.max + ROUNDING {
+    if share > limit.bound + ROUNDING {
         return;
     }
     let note = format!(
         "the limit `{}` with max = {} removes nothing: it counts only material outside design.solid and \
          design.void, where there is room for {share:.4} of the mesh; a max below that removes some",
-        limit.name, limit.max
+        problem.constraints[limit.constraint].name, limit.bound
     );
     // Beside a volume objective, a limit that never binds does no harm.
-    if problem.objectives.iter().any(|objective| matches!(objective.quantity, Quantity::Volume)) {
+    if model.analysis.responses[..problem.objectives.len()].iter().any(|response| response.is_geometric()) {
         log::info!("{note}");
     } else {
         log::warn!("{note}");
@@ -47,7 +45,7 @@ fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
 fn asks_for_material<const D: usize>(model: &Model<D>) -> bool {
     let (space, solid) = (model.space(), &model.zones.solid);
     let mut loads = model.problem.cases.iter().flat_map(|case| &case.loads);
-    !loaded_regions(&model.problem).names.is_empty()
+    !model.analysis.attachments().names.is_empty()
         || space.comm().any(loads.any(|load| {
             if load.on.names.is_empty() {
                 solid.contains(&true)

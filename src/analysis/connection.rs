@@ -1,0 +1,81 @@
+//! Whether material joins a design's loads to its supports.
+
+use super::Analysis;
+use crate::mesh::Pieces;
+use crate::mesh::simplex::Point;
+use crate::sparse::Rows;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+/// The ways that material can take through a mesh, and the nodes that it must join.
+pub struct Paths {
+    /// The edges of all cells that are not declared void.
+    pub edges: Rc<Rows<u32>>,
+    /// Whether each node has such a cell.
+    pub(super) outside_void: Vec<bool>,
+    /// Nodes under loads or where a response is measured.
+    attachments: Vec<u32>,
+    /// Nodes with a support or a spring.
+    pub supported: Vec<u32>,
+    /// Whether all loads are body forces and no region is measured, so that any supported piece counts.
+    is_unattached: bool,
+}
+
+/// What holds together in one design.
+pub struct Connection {
+    pub pieces: Pieces,
+    /// Whether each node is in a piece that has an attachment, and enough supports in every case.
+    pub carrying: Vec<bool>,
+    /// An attachment that is not, if there is one.
+    pub cut_off: Option<Point>,
+}
+
+impl<const D: usize> Analysis<D> {
+    /// `void` marks the cells that are declared so.
+    pub fn paths(&self, void: &[bool]) -> Paths {
+        let space = self.space();
+        let edges = if void.contains(&true) {
+            Rc::new(Rows::pattern(space.node_count(), |node, add| {
+                let cells =
+                    space.incidences[node].iter().map(|at| at.cell as usize).filter(|&cell| !void[cell]);
+                cells.flat_map(|cell| space.cell(cell)).for_each(|&other| add(other));
+            }))
+        } else {
+            space.pattern().clone()
+        };
+        let mut has_cell: Vec<u8> = edges.iter().map(|others| (!others.is_empty()).into()).collect();
+        space.nodes().combine(&mut has_cell, u8::max);
+        let outside_void =
+            |nodes: Vec<u32>| nodes.into_iter().filter(|&node| has_cell[node as usize] == 1).collect();
+        Paths {
+            attachments: outside_void(space.select(&self.attachments()).nodes),
+            supported: outside_void(space.select(&self.problem.supported_regions()).nodes),
+            is_unattached: self.attachments().names.is_empty(),
+            edges,
+            outside_void: has_cell.iter().map(|&has| has == 1).collect(),
+        }
+    }
+
+    /// For the design whose material is the nodes for which `is_material` holds.
+    pub fn connection(&self, paths: &Paths, is_material: impl Fn(usize) -> bool) -> Connection {
+        let (space, comm) = (self.space(), self.space().comm());
+        let pieces = Pieces::new(space.nodes(), &paths.edges, is_material);
+        let label = |node: &u32| pieces.labels[*node as usize];
+        let seeds = if paths.is_unattached { &paths.supported } else { &paths.attachments };
+        let own: BTreeSet<u64> = seeds.iter().filter_map(label).collect();
+        let mut held = Vec::from_iter(comm.gather_all(&own).into_iter().flatten().collect::<BTreeSet<_>>());
+        self.structure.retain_held(&mut held, &pieces.labels);
+        let carrying: Vec<bool> = pieces
+            .labels
+            .iter()
+            .map(|label| label.is_some_and(|label| held.binary_search(&label).is_ok()))
+            .collect();
+        let loose = paths.attachments.iter().find(|&&node| !carrying[node as usize]);
+        let cut_off = comm
+            .gather_all(&loose.map(|&node| space.mesh.points[node as usize]))
+            .into_iter()
+            .flatten()
+            .next();
+        Connection { pieces, carrying, cut_off }
+    }
+}

@@ -1,0 +1,45 @@
+//! The fields that the next solves start from. The optimiser keeps them as named columns, unread.
+
+use crate::fem::Field;
+
+pub struct Solution<const D: usize> {
+    /// By case.
+    pub displacements: Vec<Field<D>>,
+    pub adjoints: Vec<Field<D>>,
+}
+
+impl<const D: usize> Solution<D> {
+    pub(super) fn zero(nodes: usize, cases: usize) -> Self {
+        let zero = vec![vec![[0.0; D]; nodes]; cases];
+        Self { displacements: zero.clone(), adjoints: zero }
+    }
+
+    /// Checkpoints store these, so they never change.
+    pub fn column_names(&self) -> Vec<String> {
+        let name =
+            |field: &str, index: usize| format!("{field}/{}/{}", index / D, ["x", "y", "z"][index % D]);
+        let each = 0..D * self.displacements.len();
+        ["displacement", "adjoint"]
+            .into_iter()
+            .flat_map(|field| each.clone().map(move |index| name(field, index)))
+            .collect()
+    }
+
+    /// A node's value in each column.
+    pub fn row(&self, node: usize) -> impl Iterator<Item = f64> {
+        self.displacements.iter().chain(&self.adjoints).flat_map(move |field| field[node])
+    }
+
+    /// Takes over each column that `find` has.
+    pub fn read(&mut self, find: impl Fn(&str) -> Option<Vec<f64>>) {
+        let names = self.column_names();
+        for (field, names) in self.displacements.iter_mut().chain(&mut self.adjoints).zip(names.chunks(D)) {
+            for (axis, name) in names.iter().enumerate() {
+                field
+                    .iter_mut()
+                    .zip(find(name).unwrap_or_default())
+                    .for_each(|(vector, value)| vector[axis] = value);
+            }
+        }
+    }
+}

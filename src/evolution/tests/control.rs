@@ -1,0 +1,80 @@
+//! The stopping machine, on made-up histories and with no mesh.
+
+use crate::evolution::control::{Action, Rules};
+use crate::evolution::{Control, Record};
+use crate::problem::Limit;
+
+const LIMIT: Limit = Limit { constraint: 0, sign: 1.0, bound: 2.0, is_on_volume: false, tolerance: 5e-3 };
+const RULES: Rules = Rules {
+    weights: &[1.0],
+    scales: &[1.0],
+    limits: &[LIMIT],
+    from_solid: false,
+    settles: true,
+    max_steps: 400,
+    is_forming: false,
+};
+const CONVERGED: Action = Action::Stop { converged: true };
+
+/// Each action but `Move`, with its step, and the step of the best design. `values` gives an objective and a constraint.
+fn follow(
+    rules: &Rules,
+    multiplier: f64,
+    values: impl Fn(usize) -> [f64; 2],
+) -> (Vec<(usize, Action)>, Option<usize>) {
+    let (mut control, mut history, mut actions) = (Control::new(None), Vec::new(), Vec::new());
+    for step in 0.. {
+        let [objective, constraint] = values(step);
+        let volume_fraction = if step == 0 { 1.0 } else { 0.5 };
+        history.push(Record {
+            objectives: vec![objective],
+            weights: vec![1.0],
+            constraints: vec![constraint],
+            volume_fraction,
+        });
+        let action = control.next(rules, &history, &[multiplier]);
+        actions.extend((action != Action::Move).then_some((step, action)));
+        if matches!(action, Action::Stop { .. } | Action::Refine) {
+            break;
+        }
+    }
+    (actions, control.best.map(|best| best.step))
+}
+
+#[test]
+fn a_steady_design_converges_and_a_solid_start_waits_longer() {
+    assert_eq!(follow(&RULES, 0.0, |_| [1.0, 1.0]).0, [(9, CONVERGED)]);
+    assert_eq!(follow(&Rules { from_solid: true, ..RULES }, 0.0, |_| [1.0, 1.0]).0, [(30, CONVERGED)]);
+}
+
+#[test]
+fn a_design_that_still_gains_runs_to_its_last_step_and_leaves_a_quarter_to_a_finer_mesh() {
+    let falling = |step: usize| [0.99f64.powi(step as i32), 1.0];
+    assert_eq!(follow(&RULES, 0.0, falling), (vec![(399, Action::Stop { converged: false })], Some(399)));
+    assert_eq!(follow(&Rules { is_forming: true, ..RULES }, 0.0, falling).0, [(299, Action::Refine)]);
+}
+
+#[test]
+fn a_flickering_design_settles_three_times_on_its_best_step() {
+    let flicker = |step: usize| [if step == 6 { 0.9 } else { 1.0 + 0.1 * (step % 2) as f64 }, 1.0];
+    let settled = vec![(21, Action::Settle), (36, Action::Settle), (51, Action::Settle), (66, CONVERGED)];
+    assert_eq!(follow(&RULES, 0.0, flicker), (settled, Some(6)));
+    assert_eq!(
+        follow(&Rules { settles: false, ..RULES }, 0.0, flicker).0,
+        [(399, Action::Stop { converged: false })]
+    );
+}
+
+#[test]
+fn a_design_beyond_a_limit_is_never_the_best_and_never_converges() {
+    assert_eq!(follow(&RULES, 1.0, |_| [1.0, 2.1]), (vec![(399, Action::Stop { converged: false })], None));
+    assert_eq!(follow(&RULES, 1.0, |step| if step == 20 { [2.0, 2.0] } else { [1.0, 2.1] }).1, Some(20));
+    let from_below = [Limit { sign: -1.0, ..LIMIT }];
+    assert_eq!(follow(&Rules { limits: &from_below, ..RULES }, 0.0, |_| [1.0, 2.1]).0, [(9, CONVERGED)]);
+}
+
+#[test]
+fn a_multiplier_on_a_slack_limit_is_not_stationary() {
+    assert_eq!(follow(&RULES, 1.0, |_| [1.0, 2.0]).0, [(9, CONVERGED)]);
+    assert_eq!(follow(&RULES, 1.0, |_| [1.0, 1.5]).0[0], (20, Action::Settle));
+}

@@ -1,0 +1,33 @@
+//! The start half way between two designs.
+
+use super::at_nodes;
+use crate::evolution::candidate::Fields;
+use crate::evolution::{Candidate, Optimiser};
+use crate::parallel::{Comm, testing::on_ranks};
+use crate::run::Setup;
+use crate::specimen::{CANTILEVER, assert_near, block, setup};
+
+fn check<const D: usize>(comm: &Comm, counts: [usize; D]) {
+    let weight_only = CANTILEVER.replace(r#"on = "x1", traction"#, "body_force");
+    let Setup { problem, domain, .. } = setup(comm, block(&counts, 0.1), &weight_only, &[]);
+    let mut optimiser = Optimiser::<D>::new(comm, &problem, &domain).unwrap();
+    let mut slab = |height: f64| {
+        let progress = optimiser.start(&[1.0], None, None).unwrap().progress;
+        let phi = at_nodes(optimiser.model.space(), |[_, y, _]| height - y);
+        Candidate { progress, fields: Fields::at_rest(phi, optimiser.model.analysis.zero_solution()) }
+    };
+    // Slabs that differ in a sixth of their material meet in the middle. Those that differ in half do not.
+    for (mut own, other, expected) in [(slab(0.75), slab(0.65), 0.7), (slab(0.75), slab(0.35), 0.75)] {
+        optimiser.meet_half_way(&mut own, &other.design(optimiser.mesh()));
+        assert_near(optimiser.analyse(&mut own, true).unwrap().volume_fraction, expected, 1e-12);
+        assert_eq!(own.fields.previous, own.fields.phi);
+    }
+}
+
+#[test]
+fn like_designs_meet_half_way_and_unlike_ones_stay() {
+    on_ranks(&[1, 3], |comm| {
+        check(comm, [6, 10]);
+        check(comm, [3, 10, 2]);
+    });
+}

@@ -1,0 +1,122 @@
+//! Integrals of the shape functions: the rows of matrices, and loads.
+
+use super::{Element, Space};
+use crate::linalg::{Block, add_scaled};
+use crate::mesh::Region;
+
+impl<const D: usize> Space<D> {
+    /// Sets a row's `blocks` to this rank's part of ∫ `coefficient` ∇Nᵢ ⊗ ∇Nⱼ, for a coefficient by cell.
+    ///
+    /// `slots` is work space with an entry for each node.
+    #[inline]
+    pub fn gradient_products(
+        &self,
+        row: usize,
+        coefficient: &[f64],
+        blocks: &mut [Block<D>],
+        slots: &mut [u32],
+    ) {
+        blocks.fill([[0.0; D]; D]);
+        if self.element == Element::Quadratic {
+            return self.add_quadratic_products(row, coefficient, blocks, slots);
+        }
+        for at in &self.incidences[row] {
+            let cell = at.cell as usize;
+            let slopes = self.slopes(cell);
+            let own = slopes[at.corner as usize].map(|slope| slope * coefficient[cell] * self.volumes[cell]);
+            for (&slot, &other) in at.slots.iter().zip(slopes) {
+                let block = &mut blocks[slot as usize];
+                (0..D).for_each(|axis| add_scaled(&mut block[axis], own[axis], other));
+            }
+        }
+    }
+
+    /// Each ∇Nⱼ is a sum of terms λₖ ∇λₗ and ∇λₗ, so the moments ∫ λₖ ∇Nᵢ give the whole row.
+    fn add_quadratic_products(
+        &self,
+        row: usize,
+        coefficient: &[f64],
+        blocks: &mut [Block<D>],
+        slots: &mut [u32],
+    ) {
+        self.pattern()[row].iter().zip(0..).for_each(|(&column, slot)| slots[column as usize] = slot);
+        for at in &self.incidences[row] {
+            let cell = at.cell as usize;
+            let (slopes, nodes) = (self.slopes(cell), self.cell_nodes(cell));
+            // ∇Nᵢ is linear, and ∫ λₖ λₘ is twice as large where k = m.
+            let scale = coefficient[cell] * self.volumes[cell] / ((D + 1) * (D + 2)) as f64;
+            let (mut moments, mut sum) = ([[0.0; D]; 4], [0.0; D]);
+            for corner in 0..=D {
+                let own =
+                    Element::Quadratic.gradient(slopes, at.corner.into(), &Element::position(D + 1, corner));
+                add_scaled(&mut moments[corner], scale, own);
+                add_scaled(&mut sum, scale, own);
+            }
+            moments.iter_mut().for_each(|moment| add_scaled(moment, 1.0, sum));
+            let mut add = |node: u32, left: [f64; D], right: [f64; D]| {
+                let block = &mut blocks[slots[node as usize] as usize];
+                (0..D).for_each(|axis| add_scaled(&mut block[axis], left[axis], right));
+            };
+            for corner in 0..=D {
+                let left =
+                    std::array::from_fn(|axis| 4.0 * moments[corner][axis] - (D + 2) as f64 * sum[axis]);
+                add(nodes[corner], left, slopes[corner]);
+            }
+            for (&node, &[i, j]) in nodes[D + 1..].iter().zip(crate::mesh::simplex::edges(D + 1)) {
+                add(node, moments[i].map(|moment| 4.0 * moment), slopes[j]);
+                add(node, moments[j].map(|moment| 4.0 * moment), slopes[i]);
+            }
+        }
+    }
+
+    /// Adds ∫ `density` N over a cell to `load`, as if the cell had this `volume`.
+    #[inline]
+    pub fn add_over_cell<const B: usize>(
+        &self,
+        cell: usize,
+        volume: f64,
+        density: [f64; B],
+        load: &mut [[f64; B]],
+    ) {
+        for (&node, mean) in self.cell_nodes(cell).iter().zip(&self.cell_means) {
+            add_scaled(&mut load[node as usize], mean.over(volume), density);
+        }
+    }
+
+    /// Adds ∫ `density` N over a facet to `load`, as if the facet had this `area`.
+    pub fn add_over_facet(&self, facet: &[u32], area: f64, density: [f64; D], load: &mut [[f64; D]]) {
+        for (node, mean) in self.nodes_of(facet).into_iter().zip(&self.facet_means) {
+            add_scaled(&mut load[node as usize], mean.over(area), density);
+        }
+    }
+
+    /// Adds this rank's part of ∫ `density` N over the region's facets. Where it has none, its vertices share `density` evenly.
+    pub fn spread(&self, region: &Region, density: [f64; D], load: &mut [[f64; D]]) {
+        if self.comm().any(!region.facets.is_empty()) {
+            region
+                .facets
+                .iter()
+                .for_each(|facet| self.add_over_facet(facet, self.facet_area(facet), density, load));
+        } else {
+            let owned = region.nodes.iter().filter(|&&vertex| (vertex as usize) < self.mesh.nodes.owned);
+            let share = 1.0 / self.comm().total(owned.clone().count()) as f64;
+            owned.for_each(|&vertex| add_scaled(&mut load[self.node_at(vertex)], share, density));
+        }
+    }
+
+    /// As [`Self::spread`], for a density that adds up to `total`.
+    pub fn spread_total(&self, region: &Region, total: [f64; D], load: &mut [[f64; D]]) {
+        let area = self.comm().sum(region.facets.iter().map(|facet| self.facet_area(facet)).sum());
+        self.spread(region, if area > 0.0 { total.map(|component| component / area) } else { total }, load);
+    }
+
+    /// Adds this rank's part of ∫ value N to `load`, for a value that is constant on each cell of linear elements.
+    pub fn add_cell_load(&self, value: impl Fn(usize) -> f64, load: &mut [[f64; 1]]) {
+        for (cell, volume) in self.volumes.iter().enumerate() {
+            let share = value(cell) * volume / (D + 1) as f64;
+            if share != 0.0 {
+                self.cell(cell).iter().for_each(|&node| load[node as usize][0] += share);
+            }
+        }
+    }
+}

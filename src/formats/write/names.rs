@@ -1,0 +1,46 @@
+//! Names of regions that a file format can hold.
+
+use super::Region;
+use std::collections::HashSet;
+
+pub struct Rules {
+    /// In bytes, before any suffix that tells two names apart.
+    pub longest: usize,
+    pub allows: fn(char) -> bool,
+    pub starts_with_letter: bool,
+    pub ignores_case: bool,
+}
+
+impl Rules {
+    fn apply(&self, name: &str) -> String {
+        let needs_letter = self.starts_with_letter && !name.starts_with(|c: char| c.is_ascii_alphabetic());
+        let mut legal = String::from(if needs_letter || name.is_empty() { "R" } else { "" });
+        for character in name.chars() {
+            if legal.len() + character.len_utf8() > self.longest {
+                break;
+            }
+            legal.push(if (self.allows)(character) { character } else { '_' });
+        }
+        legal
+    }
+}
+
+/// A distinct legal name for each region, with a note on each that changed.
+pub fn legal_names(regions: &[Region], rules: &Rules, notes: &mut Vec<String>) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let mut claim =
+        |name: &str| taken.insert(if rules.ignores_case { name.to_uppercase() } else { name.into() });
+    // Names that are legal as they stand have the first claim.
+    let stays: Vec<bool> = regions.iter().map(|r| rules.apply(&r.name) == r.name && claim(&r.name)).collect();
+    let name = |(region, stays): (&Region, bool)| {
+        let base = rules.apply(&region.name);
+        if stays {
+            return base;
+        }
+        let mut choices = (1..).map(|k| if k == 1 { base.clone() } else { format!("{base}_{k}") });
+        let name = choices.find(|name| claim(name)).expect("the choices have no end");
+        notes.push(format!("The region {:?} is named {name} in this file.", region.name));
+        name
+    };
+    regions.iter().zip(stays).map(name).collect()
+}

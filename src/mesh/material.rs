@@ -1,0 +1,49 @@
+//! The distributed mesh of a design's material alone.
+
+use super::cut::LevelSet;
+use super::local::{inverse, lay_out};
+use super::refine::midpoint_key;
+use super::simplex::Simplices;
+use super::{Mesh, Region};
+use std::rc::Rc;
+
+impl Mesh {
+    /// `declared` says whether a cell is solid or void whatever φ says.
+    pub fn level_set<'a>(
+        &'a self,
+        phi: &'a [f64],
+        declared: &'a dyn Fn(usize) -> Option<bool>,
+    ) -> LevelSet<'a> {
+        LevelSet { points: &self.points, cells: &self.cells, phi, declared, nodes: Some(&self.nodes) }
+    }
+
+    /// The cells that an export of this design holds, each on the rank of the cell that it was cut from.
+    pub fn material(&self, phi: &[f64], declared: &dyn Fn(usize) -> Option<bool>) -> Self {
+        let cut = self.level_set(phi, declared).cut_for_analysis();
+        let key = |node: usize| match cut.parents[node].map(|parent| self.nodes.keys[parent as usize]) {
+            [a, b] if a == b => a,
+            [a, b] => midpoint_key(a, b),
+        };
+        let mut cells = cut.cells.clone();
+        let (nodes, index) = lay_out(self.comm(), &mut cells, cut.points.len(), key);
+        let roots = cut.first_pieces.windows(2).zip(&self.roots);
+        let mut mesh = Self {
+            points: inverse(&index, nodes.len()).into_iter().map(|node| cut.points[node]).collect(),
+            generations: vec![0; nodes.len()],
+            nodes: Rc::new(nodes),
+            cells,
+            roots: roots.flat_map(|(pieces, &root)| (pieces[0]..pieces[1]).map(move |_| root)).collect(),
+            boundary: Simplices::new(self.dimension()),
+            regions: Vec::new(),
+            coarser: Vec::new(),
+        };
+        for region in &self.regions {
+            let mut carried: Region = cut.carry(region);
+            let nodes = carried.nodes.iter_mut().chain(carried.facets.flat_mut());
+            nodes.for_each(|node| *node = index[*node as usize]);
+            carried.complete_nodes(&mesh);
+            mesh.regions.push(carried);
+        }
+        mesh
+    }
+}

@@ -1,0 +1,100 @@
+//! What an objective or a constraint measures, and the keys that each kind takes.
+
+use super::Selection;
+use crate::mesh::simplex::Point;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// What is measured.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    /// The work of the loads.
+    Compliance,
+    /// The elastic energy in the material, without that in the springs.
+    StrainEnergy,
+    /// Minus the displacement along `direction`, integrated over `on`.
+    OutputDisplacement,
+    /// The mean displacement of `on` along `direction`; without one, the largest length of any.
+    Displacement,
+    /// A p-norm mean of the von Mises stress over the yield stress.
+    StressNorm,
+    /// The largest von Mises stress at nodes, in the designed material away from loads and supports.
+    PeakStress,
+    /// As an objective, the volume of all material. As a constraint, the designed material's share of the mesh.
+    Volume,
+    /// What `volume` means in a constraint.
+    #[serde(skip)]
+    VolumeShare,
+}
+
+/// What the problem file must know of a kind.
+pub(super) struct Traits {
+    pub cases: Need,
+    pub on: Need,
+    pub direction: Need,
+    /// `exponent` and `yield_stress`.
+    pub norm: Need,
+    pub trend: Trend,
+    /// Whether it can be negative.
+    pub is_signed: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Need {
+    Refused,
+    Optional,
+    Required,
+}
+
+/// What more material does to a quantity.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Trend {
+    Raises,
+    Lowers,
+    Either,
+}
+
+impl Kind {
+    pub(super) fn traits(self) -> Traits {
+        use Need::{Optional, Refused, Required};
+        let plain = Traits {
+            cases: Required,
+            on: Refused,
+            direction: Refused,
+            norm: Refused,
+            trend: Trend::Either,
+            is_signed: false,
+        };
+        match self {
+            Self::Compliance | Self::StrainEnergy => Traits { trend: Trend::Lowers, ..plain },
+            Self::OutputDisplacement => {
+                Traits { on: Required, direction: Required, is_signed: true, ..plain }
+            }
+            Self::Displacement => Traits { on: Required, direction: Optional, is_signed: true, ..plain },
+            Self::StressNorm => Traits { norm: Required, ..plain },
+            Self::PeakStress => Traits { cases: Optional, ..plain },
+            Self::Volume | Self::VolumeShare => Traits { cases: Refused, trend: Trend::Raises, ..plain },
+        }
+    }
+}
+
+/// A kind with its keys. Those that the kind does not take are empty.
+#[derive(Clone, Debug)]
+pub struct Quantity {
+    pub kind: Kind,
+    /// Indices into the problem's cases, rising.
+    pub cases: Vec<usize>,
+    pub on: Selection,
+    /// Of unit length.
+    pub direction: Option<Point>,
+    pub norm: Option<Norm>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Norm {
+    /// p.
+    pub exponent: f64,
+    /// f_y.
+    pub yield_stress: f64,
+}
