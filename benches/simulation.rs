@@ -3,7 +3,7 @@
 //! The batches come from `Front`, replayed with a real run's outcomes, and the groups from `Machine::groups`.
 //! The queue's rules are those of `Queue`. Only the clock is a model.
 
-use super::plan::{Machine, Size};
+use super::plan::{Machine, Size, gathered_nodes};
 use crate::checkpoint::{Checkpoints, RunState, read_job_state};
 use crate::front::Front;
 use crate::parallel::{Groups, World};
@@ -91,7 +91,8 @@ impl<'a> Model<'a> {
         let collective = ranks.log2().ceil() * LATENCY + (ranks - 1.0) * ENTRY_BYTES / BANDWIDTH;
         let exchange = (ranks - 1.0).min(NEIGHBOURS) * LATENCY + shared * ENTRY_BYTES / BANDWIDTH;
         let messages = costs.collectives * collective + costs.exchanges * exchange;
-        [costs.step_a_node * nodes, costs.serial_step, messages]
+        let coarsest = costs.serial_step + costs.step_a_node * gathered_nodes(ranks as usize);
+        [costs.step_a_node * nodes, coarsest, messages]
     }
 
     /// A batch's seconds. `spent` gains rank-seconds in the three parts of a step, and in files.

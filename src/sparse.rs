@@ -1,10 +1,11 @@
 //! Rows of different lengths, stored end to end.
 
+use crate::error::{Error, Result};
 use std::ops::{Index, Range};
 
 #[derive(Clone, Debug)]
 pub struct Rows<T> {
-    starts: Vec<u32>,
+    starts: Vec<usize>,
     pub entries: Vec<T>,
 }
 
@@ -20,10 +21,10 @@ impl<T: Copy + Default> Rows<T> {
         let mut starts = vec![0; count + 1];
         pairs.clone().for_each(|(row, _)| starts[row + 1] += 1);
         (0..count).for_each(|row| starts[row + 1] += starts[row]);
-        let mut entries = vec![T::default(); starts[count] as usize];
+        let mut entries = vec![T::default(); starts[count]];
         let mut next = starts.clone();
         pairs.for_each(|(row, entry)| {
-            entries[next[row] as usize] = entry;
+            entries[next[row]] = entry;
             next[row] += 1;
         });
         Self { starts, entries }
@@ -48,12 +49,29 @@ impl Rows<u32> {
         rows.entries.shrink_to_fit();
         rows
     }
+
+    /// This graph as METIS takes it: where each row starts, and its columns without the diagonal.
+    pub fn for_metis(&self) -> Result<[Vec<i32>; 2]> {
+        let (nodes, entries) = (self.len(), self.entries.len());
+        if i32::try_from(nodes.max(entries)).is_err() {
+            return Err(Error::failure(format!(
+                "a graph of {nodes} nodes and {entries} entries is past the 32 bits that METIS counts in; \
+                 give a coarser mesh, with mesh.refine"
+            )));
+        }
+        let (mut starts, mut others) = (vec![0], Vec::with_capacity(entries));
+        for (joined, node) in self.iter().zip(0..) {
+            others.extend(joined.iter().map(|&other| other as i32).filter(|&other| other != node));
+            starts.push(others.len() as i32);
+        }
+        Ok([starts, others])
+    }
 }
 
 impl<T> Rows<T> {
     pub fn push(&mut self, row: impl IntoIterator<Item = T>) {
         self.entries.extend(row);
-        self.starts.push(u32::try_from(self.entries.len()).expect("a rank holds under 2³² entries"));
+        self.starts.push(self.entries.len());
     }
 
     pub fn len(&self) -> usize {
@@ -63,7 +81,7 @@ impl<T> Rows<T> {
     /// Where a row stands in `entries`.
     #[inline]
     pub fn span(&self, row: usize) -> Range<usize> {
-        self.starts[row] as usize..self.starts[row + 1] as usize
+        self.starts[row]..self.starts[row + 1]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[T]> + Clone {

@@ -5,14 +5,15 @@
 use super::BlockMatrix;
 use super::dense;
 use super::fronts::{Dissection, Fronts};
+use super::gathered::Gathered;
 use super::hardware::vectorised;
-use crate::parallel::starts;
+use crate::parallel::{Comm, Parts};
 use crate::sparse::Rows;
 
 pub struct Cholesky<const B: usize> {
     fronts: Fronts,
     /// For each front, the gathered blocks that it takes in, each with its row and column there.
-    entries: Rows<[u32; 3]>,
+    entries: Rows<(usize, [u32; 2])>,
     /// The columns of each front's pivots from the diagonal down, end to end.
     factor: Vec<f64>,
     front: Vec<f64>,
@@ -28,22 +29,21 @@ pub struct Cholesky<const B: usize> {
 
 /// Joins a list of numbers from each rank.
 struct Gather {
-    counts: Vec<i32>,
-    starts: Vec<i32>,
+    parts: Parts,
     values: Vec<f64>,
 }
 
 impl Gather {
-    fn new<T>(lists: &[Vec<T>], width: usize) -> Self {
-        let counts: Vec<i32> = lists.iter().map(|list| (list.len() * width) as i32).collect();
-        Self { values: vec![0.0; counts.iter().sum::<i32>() as usize], starts: starts(&counts), counts }
+    fn new<T>(comm: &Comm, lists: &[Vec<T>], width: usize) -> Self {
+        let parts = Parts::new(comm, lists.iter().map(|list| list.len() * width * size_of::<f64>()));
+        Self { values: vec![0.0; parts.bytes() / size_of::<f64>()], parts }
     }
 
     fn collect<'a, const B: usize>(&'a mut self, matrix: &BlockMatrix<B>, own: &'a [f64]) -> &'a [f64] {
-        if self.counts.len() == 1 {
+        if matrix.nodes.comm.size() == 1 {
             return own;
         }
-        matrix.nodes.comm.concatenate_into(own, &self.counts, &self.starts, &mut self.values);
+        matrix.nodes.comm.concatenate_into(own, &self.parts, &mut self.values);
         &self.values
     }
 }
@@ -51,19 +51,9 @@ impl Gather {
 impl<const B: usize> Cholesky<B> {
     /// Matrices of one pattern may share a `dissection`.
     pub fn new(matrix: &BlockMatrix<B>, dissection: &Dissection) -> Self {
-        let (comm, count) = (&matrix.nodes.comm, matrix.nodes.total());
-        let numbers: Vec<u32> =
-            matrix.nodes.numbers_by_rank().into_iter().map(|number| number as u32).collect();
-        let places = (0..numbers.len()).flat_map(|row| matrix.row(row).map(move |(column, _)| [row, column]));
-        let places =
-            comm.gather_all(&places.map(|place| place.map(|node| numbers[node])).collect::<Vec<_>>());
-        let listed =
-            Rows::grouped(count, places.iter().flatten().map(|&[row, column]| (row as usize, column)));
-        let fronts = Fronts::new(
-            &Rows::pattern(count, |row, add| listed[row].iter().for_each(|&column| add(column))),
-            B,
-            dissection,
-        );
+        let (comm, Gathered { numbers, places, pattern }) =
+            (&matrix.nodes.comm, Gathered::new(&matrix.nodes, &matrix.pattern));
+        let fronts = Fronts::new(&pattern, B, dissection);
 
         let position = |node: u32| fronts.position[node as usize];
         let front_of: Vec<usize> = fronts
@@ -78,11 +68,11 @@ impl<const B: usize> Cholesky<B> {
             .map(|place| place.map(position))
             .zip(0..)
             .filter(|([row, column], _)| row >= column);
-        let entry = |(place, block): ([u32; 2], u32)| {
+        let entry = |(place, block): ([u32; 2], usize)| {
             let front = front_of[place[1] as usize];
             let [row, column] =
                 place.map(|node| fronts.members[front].partition_point(|&member| member < node) as u32);
-            (front, [block, row, column])
+            (front, (block, [row, column]))
         };
         let stride = dense::stride(B * fronts.members.iter().map(<[u32]>::len).max().unwrap_or(0));
         let nodes = comm.gather_all(&numbers);
@@ -91,11 +81,11 @@ impl<const B: usize> Cholesky<B> {
             factor: Vec::new(),
             front: vec![0.0; stride * stride],
             stack: Vec::new(),
-            blocks: Gather::new(&places, B * B),
-            loads: Gather::new(&nodes, B),
+            blocks: Gather::new(comm, &places, B * B),
+            loads: Gather::new(comm, &nodes, B),
             gathered_positions: nodes.into_iter().flatten().map(position).collect(),
             own_positions: numbers.into_iter().map(position).collect(),
-            whole: vec![[0.0; B]; count],
+            whole: vec![[0.0; B]; pattern.len()],
             fronts,
         }
     }
@@ -113,8 +103,8 @@ impl<const B: usize> Cholesky<B> {
                     let (size, pivots) = (B * members.len(), B * fronts.pivots[index]);
                     let stride = dense::stride(size);
                     dense::clear(front, size);
-                    for &[block, row, column] in &entries[index] {
-                        let block = &blocks[block as usize * B * B..][..B * B];
+                    for &(block, [row, column]) in &entries[index] {
+                        let block = &blocks[block * B * B..][..B * B];
                         for j in 0..B {
                             let target =
                                 &mut front[(B * column as usize + j) * stride + B * row as usize..][..B];

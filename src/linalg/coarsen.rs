@@ -3,9 +3,10 @@
 //! Some nodes are kept, and each other one is interpolated from a simplex of kept nodes near it. That is
 //! exact for linear fields, so every level holds the rigid-body modes with no more unknowns a node.
 
+use super::gathered::Gathered;
 use crate::mesh::simplex::{Point, barycentric, difference, dot};
 use crate::mesh::{Coarser, Interpolation};
-use crate::parallel::{Key, Layout};
+use crate::parallel::{Comm, Key, Layout};
 use crate::sparse::Rows;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -15,29 +16,53 @@ const MOST_EXTRAPOLATION: f64 = 2.0;
 
 type Stencil = ([u32; 4], [f64; 4]);
 
-/// Each rank decides for the nodes that it owns.
-pub fn coarsen(nodes: &Layout, points: &[Point], pattern: &Rows<u32>, dimension: usize) -> Coarser {
-    let graph = Neighbourhood { points, pattern, owned: nodes.owned, dimension };
-    let mut kept = graph.independent_set();
-    let mut stencils = vec![Stencil::default(); nodes.len()];
-    for node in 0..nodes.owned {
-        let found = if kept[node] { None } else { graph.simplex_around(node, &kept) };
-        kept[node] = found.is_none();
-        stencils[node] = found.unwrap_or(([node as u32; 4], [1.0, 0.0, 0.0, 0.0]));
-    }
-    let mut keys: Vec<[Key; 4]> =
-        stencils.iter().map(|stencil| stencil.0.map(|node| nodes.keys[node as usize])).collect();
-    let mut places: Vec<[Point; 4]> =
-        stencils.iter().map(|stencil| stencil.0.map(|node| points[node as usize])).collect();
-    let mut weights: Vec<[f32; 4]> =
-        stencils.iter().map(|stencil| stencil.1.map(|weight| weight as f32)).collect();
-    nodes.update_ghosts(&mut keys);
-    nodes.update_ghosts(&mut places);
-    nodes.update_ghosts(&mut weights);
+/// For each of a rank's nodes, the corners of its simplex and their weights.
+struct Simplices {
+    keys: Vec<[Key; 4]>,
+    places: Vec<[Point; 4]>,
+    weights: Vec<[f32; 4]>,
+}
 
+impl Simplices {
+    fn new(stencils: &[Stencil], keys: &[Key], points: &[Point]) -> Self {
+        Self {
+            keys: stencils.iter().map(|stencil| stencil.0.map(|node| keys[node as usize])).collect(),
+            places: stencils.iter().map(|stencil| stencil.0.map(|node| points[node as usize])).collect(),
+            weights: stencils.iter().map(|stencil| stencil.1.map(|weight| weight as f32)).collect(),
+        }
+    }
+}
+
+/// Each rank decides for the nodes that it owns, and so keeps a few however coarse the level is.
+pub fn coarsen(nodes: &Layout, points: &[Point], pattern: &Rows<u32>, dimension: usize) -> Coarser {
+    let stencils = Neighbourhood { points, pattern, owned: nodes.owned, dimension }.stencils();
+    let mut simplices = Simplices::new(&stencils, &nodes.keys, points);
+    nodes.update_ghosts(&mut simplices.keys);
+    nodes.update_ghosts(&mut simplices.places);
+    nodes.update_ghosts(&mut simplices.weights);
+    level(&nodes.comm, simplices)
+}
+
+/// Every rank decides for all nodes alike, so a simplex may span ranks. It is for small levels.
+pub fn coarsen_across_ranks(
+    nodes: &Layout,
+    points: &[Point],
+    pattern: &Rows<u32>,
+    dimension: usize,
+) -> Coarser {
+    let Gathered { numbers, pattern, .. } = Gathered::new(nodes, pattern);
+    let keys = nodes.comm.gather_all(&nodes.keys[..nodes.owned].to_vec()).concat();
+    let points = nodes.comm.gather_all(&points[..nodes.owned].to_vec()).concat();
+    let all = Neighbourhood { points: &points, pattern: &pattern, owned: keys.len(), dimension }.stencils();
+    let own: Vec<_> = numbers.iter().map(|&number| all[number as usize]).collect();
+    level(&nodes.comm, Simplices::new(&own, &keys, &points))
+}
+
+/// The level whose nodes are the corners of the simplices.
+fn level(comm: &Comm, Simplices { keys, places, weights }: Simplices) -> Coarser {
     let (mut index, mut coarse_keys, mut coarse_points) = (FxHashMap::default(), Vec::new(), Vec::new());
     let mut interpolation = Interpolation::default();
-    for node in 0..nodes.len() {
+    for node in 0..keys.len() {
         interpolation.push((0..4).filter(|&k| weights[node][k].abs() > 1e-9).map(|k| {
             let coarse = index.entry(keys[node][k]).or_insert_with(|| {
                 coarse_keys.push(keys[node][k]);
@@ -47,7 +72,7 @@ pub fn coarsen(nodes: &Layout, points: &[Point], pattern: &Rows<u32>, dimension:
             (*coarse as u32, weights[node][k])
         }));
     }
-    let (layout, position) = Layout::new(&nodes.comm, &coarse_keys);
+    let (layout, position) = Layout::new(comm, &coarse_keys);
     interpolation.entries.iter_mut().for_each(|(node, _)| *node = position[*node as usize]);
     let mut points = coarse_points.clone();
     position.iter().zip(coarse_points).for_each(|(&new, point)| points[new as usize] = point);
@@ -62,6 +87,18 @@ struct Neighbourhood<'a> {
 }
 
 impl Neighbourhood<'_> {
+    /// Those of the nodes that are not owned stay empty.
+    fn stencils(&self) -> Vec<Stencil> {
+        let mut kept = self.independent_set();
+        let mut stencils = vec![Stencil::default(); self.points.len()];
+        for node in 0..self.owned {
+            let found = if kept[node] { None } else { self.simplex_around(node, &kept) };
+            kept[node] = found.is_none();
+            stencils[node] = found.unwrap_or(([node as u32; 4], [1.0, 0.0, 0.0, 0.0]));
+        }
+        stencils
+    }
+
     fn distance_squared(&self, a: usize, b: u32) -> f64 {
         let offset = difference(self.points[a], self.points[b as usize]);
         dot(offset, offset)

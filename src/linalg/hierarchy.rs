@@ -1,13 +1,15 @@
 //! The levels of multigrid as far as they depend on the mesh alone.
 
 use super::Graph;
-use super::coarsen::coarsen;
+use super::coarsen::{coarsen, coarsen_across_ranks};
 use crate::mesh::{Coarser, Interpolation};
 use crate::sparse::Rows;
 use std::rc::Rc;
 
 /// The coarsest level is factorised. It has at most this many nodes, in 2D and in 3D.
 const MOST_COARSEST_NODES: [usize; 2] = [1500, 600];
+/// With no more nodes a rank than this, a rank alone can drop few of them.
+const FEW_NODES_A_RANK: usize = 40;
 
 /// The coarse levels, finest first.
 pub struct Hierarchy(pub Vec<Transfer>);
@@ -22,23 +24,34 @@ pub struct Transfer {
 impl Hierarchy {
     /// Follows the mesh's refinement as far as that goes, and picks coarser nodes from there.
     pub fn new(graph: &Graph) -> Self {
+        Self::down_to(graph, MOST_COARSEST_NODES[graph.dimension - 2])
+    }
+
+    pub(super) fn down_to(graph: &Graph, most_nodes: usize) -> Self {
         let mut transfers: Vec<Transfer> = Vec::new();
         let mut count = graph.nodes.total();
-        while transfers.is_empty() || count > MOST_COARSEST_NODES[graph.dimension - 2] {
+        while transfers.is_empty() || count > most_nodes {
             let finer = transfers.last();
             let pattern = finer.map_or(&graph.pattern, |level| &level.pattern);
             let (nodes, points) = finer
                 .map_or((&graph.nodes, &graph.points), |level| (&level.coarse.nodes, &level.coarse.points));
             let nested = graph.nested.get(transfers.len());
+            let is_spread_thin = count > most_nodes && count <= FEW_NODES_A_RANK * nodes.comm.size();
+            let coarsen = if is_spread_thin { coarsen_across_ranks } else { coarsen };
             let coarse =
                 nested.cloned().unwrap_or_else(|| Rc::new(coarsen(nodes, points, pattern, graph.dimension)));
             let before = std::mem::replace(&mut count, coarse.nodes.total());
             transfers.push(Transfer::new(coarse, pattern));
-            // With only a few nodes left on each rank, no more can go.
+            // Few nodes can go where few lie within a simplex of others, as in a thin sheet.
             if nested.is_none() && 4 * count > 3 * before {
                 break;
             }
         }
+        let (levels, ranks) = (transfers.len() + 1, graph.nodes.comm.size());
+        let blocks = graph.nodes.comm.total(transfers[levels - 2].pattern.entries.len());
+        log::debug!(
+            "multigrid: {levels} levels on {ranks} ranks; the coarsest has {count} nodes in {blocks} blocks"
+        );
         Self(transfers)
     }
 }

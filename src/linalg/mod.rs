@@ -4,6 +4,7 @@ mod cholesky;
 mod coarsen;
 mod dense;
 mod fronts;
+mod gathered;
 mod graph;
 mod hardware;
 mod hierarchy;
@@ -12,6 +13,8 @@ mod multigrid;
 mod smoother;
 mod solver;
 mod system;
+#[cfg(test)]
+mod tests;
 mod upper;
 
 pub use graph::Graph;

@@ -1,13 +1,12 @@
 //! A communicator, with collectives whose results never depend on timing or on where ranks sit.
 
+use super::bulk::LONGEST_PIECE;
 use crate::error::Result;
-use bytemuck::Pod;
-use mpi::datatype::{Partition, PartitionMut};
 use mpi::ffi;
 use mpi::topology::{Color, SimpleCommunicator};
 use mpi::traits::{AsRaw, Communicator, CommunicatorCollectives, Root};
 use serde::{Serialize, de::DeserializeOwned};
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
 use std::ops::Range;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -22,14 +21,34 @@ struct Inner {
     mpi: SimpleCommunicator,
     rank: usize,
     size: usize,
+    longest_piece: usize,
     gathered: RefCell<Vec<f64>>,
     requests: RefCell<Vec<ffi::MPI_Request>>,
 }
 
 impl Comm {
     pub(super) fn new(mpi: SimpleCommunicator) -> Self {
+        Self::in_pieces(mpi, LONGEST_PIECE)
+    }
+
+    fn in_pieces(mpi: SimpleCommunicator, longest_piece: usize) -> Self {
         let (rank, size) = (mpi.rank() as usize, mpi.size() as usize);
-        Self(Rc::new(Inner { mpi, rank, size, gathered: RefCell::default(), requests: RefCell::default() }))
+        let (gathered, requests) = Default::default();
+        Self(Rc::new(Inner { mpi, rank, size, longest_piece, gathered, requests }))
+    }
+
+    #[cfg(test)]
+    pub(super) fn with_longest_piece(&self, bytes: usize) -> Self {
+        Self::in_pieces(self.mpi().duplicate(), bytes)
+    }
+
+    pub(super) fn longest_piece(&self) -> usize {
+        self.0.longest_piece
+    }
+
+    /// Work space for the requests of one transfer.
+    pub(super) fn requests(&self) -> RefMut<'_, Vec<ffi::MPI_Request>> {
+        self.0.requests.borrow_mut()
     }
 
     pub(super) fn mpi(&self) -> &SimpleCommunicator {
@@ -103,34 +122,10 @@ impl Comm {
 
     /// Replaces each entry by its largest value on any rank.
     pub fn max_each<T: mpi::traits::Equivalence + Copy>(&self, values: &mut [T]) {
-        let own = values.to_vec();
-        self.mpi().all_reduce_into(&own[..], values, mpi::collective::SystemOperation::max());
-    }
-
-    /// Joins every rank's `part`, of the lengths in `counts` and starting at `starts`.
-    pub fn concatenate_into<T: mpi::traits::Equivalence>(
-        &self,
-        part: &[T],
-        counts: &[i32],
-        starts: &[i32],
-        whole: &mut [T],
-    ) {
-        self.mpi().all_gather_varcount_into(part, &mut PartitionMut::new(whole, counts, starts));
-    }
-
-    /// Every rank's `value`, in rank order.
-    pub fn gather_all<T: Serialize + DeserializeOwned>(&self, value: &T) -> Vec<T> {
-        let bytes = encode(value);
-        let mut counts = vec![0; self.size()];
-        self.mpi().all_gather_into(&(bytes.len() as i32), &mut counts[..]);
-        let starts = starts(&counts);
-        let mut whole = vec![0u8; counts.iter().map(|&count| count as usize).sum()];
-        self.concatenate_into(&bytes, &counts, &starts, &mut whole);
-        starts
-            .iter()
-            .zip(&counts)
-            .map(|(&start, &count)| decode(&whole[start as usize..][..count as usize]))
-            .collect()
+        for piece in values.chunks_mut(self.longest_piece().div_ceil(size_of::<T>())) {
+            let own = piece.to_vec();
+            self.mpi().all_reduce_into(&own[..], piece, mpi::collective::SystemOperation::max());
+        }
     }
 
     /// Runs `task` on the first rank alone and gives all ranks its result, or its error.
@@ -141,9 +136,7 @@ impl Comm {
         self.wait_for_all(|| true);
         self.mpi().process_at_rank(0).broadcast_into(&mut length);
         bytes.resize(length as usize, 0);
-        for chunk in bytes.chunks_mut(1 << 30) {
-            self.mpi().process_at_rank(0).broadcast_into(chunk);
-        }
+        self.broadcast(0, &mut bytes);
         own.unwrap_or_else(|| decode(&bytes))
     }
 
@@ -173,69 +166,6 @@ impl Comm {
             }
         }
     }
-
-    /// Sends `outgoing[r]` to rank r, and returns what each rank sent here.
-    pub fn exchange<T: Pod>(&self, outgoing: Vec<Vec<T>>) -> Vec<Vec<T>> {
-        let bytes = |part: &Vec<T>| i32::try_from(size_of_val(&part[..])).expect("a message under 2 GB");
-        let send_counts: Vec<i32> = outgoing.iter().map(bytes).collect();
-        let mut counts = vec![0; self.size()];
-        self.mpi().all_to_all_into(&send_counts[..], &mut counts[..]);
-        let sent = outgoing.concat();
-        drop(outgoing);
-        let mut received =
-            vec![T::zeroed(); counts.iter().map(|&count| count as usize / size_of::<T>()).sum()];
-        self.mpi().all_to_all_varcount_into(
-            &Partition::new(bytemuck::cast_slice::<T, u8>(&sent), &send_counts[..], starts(&send_counts)),
-            &mut PartitionMut::new(
-                bytemuck::cast_slice_mut::<T, u8>(&mut received),
-                &counts[..],
-                starts(&counts),
-            ),
-        );
-        let mut received = received.into_iter();
-        counts
-            .iter()
-            .map(|&count| received.by_ref().take(count as usize / size_of::<T>()).collect())
-            .collect()
-    }
-
-    /// Swaps the same range of `outgoing` and `incoming` with each peer. It allocates nothing after its first call.
-    pub(super) fn swap(
-        &self,
-        peers: impl Iterator<Item = (usize, Range<usize>)>,
-        outgoing: &[u8],
-        incoming: &mut [u8],
-    ) {
-        assert_eq!(outgoing.len(), incoming.len());
-        let mut requests = self.0.requests.borrow_mut();
-        requests.clear();
-        let target = incoming.as_mut_ptr();
-        // SAFETY: indexing `outgoing` checks each range for both buffers, which stay borrowed until all requests end.
-        unsafe {
-            for (peer, range) in peers {
-                let (sent, peer) = (&outgoing[range.clone()], peer as i32);
-                let (count, byte) = (sent.len() as i32, ffi::RSMPI_UINT8_T);
-                let (mut receive, mut send) = (ffi::RSMPI_REQUEST_NULL, ffi::RSMPI_REQUEST_NULL);
-                ffi::MPI_Irecv(
-                    target.add(range.start).cast(),
-                    count,
-                    byte,
-                    peer,
-                    0,
-                    self.raw(),
-                    &mut receive,
-                );
-                ffi::MPI_Isend(sent.as_ptr().cast(), count, byte, peer, 0, self.raw(), &mut send);
-                requests.extend([receive, send]);
-            }
-            ffi::MPI_Waitall(requests.len() as i32, requests.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE);
-        }
-    }
-}
-
-/// Where each of several parts of these lengths starts.
-pub fn starts(counts: &[i32]) -> Vec<i32> {
-    counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect()
 }
 
 pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {

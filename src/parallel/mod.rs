@@ -1,7 +1,9 @@
 //! Ranks and what they agree on: sums, shared nodes, groups, the work queue and errors.
 
+mod bulk;
 mod comm;
 mod groups;
+mod launcher;
 mod layout;
 mod queue;
 mod table;
@@ -11,9 +13,11 @@ pub mod testing;
 mod tests;
 mod world;
 
-pub use comm::{Comm, starts};
+pub use bulk::Parts;
+pub use comm::Comm;
 pub use groups::Groups;
+pub use launcher::Launched;
 pub use layout::Layout;
 pub use queue::{Listener, Queue};
 pub use table::{Key, Table, sort_rows};
-pub use world::{World, mpi_version};
+pub use world::{World, give_up, mpi_version, prepare_hdf5};

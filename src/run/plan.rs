@@ -22,6 +22,11 @@ const BOUNDARY_SHARE: [f64; 2] = [0.45, 0.9];
 /// The work of a step that more ranks do not shorten, as a number of nodes: the coarsest level, and each doubling's messages.
 const SERIAL_NODES: f64 = 700.0;
 const LATENCY_NODES: f64 = 150.0;
+/// What each rank adds to that beyond the first few, since all gather its blocks of the coarsest level.
+const GATHERED_NODES: f64 = 2.0;
+const FIRST_FEW_RANKS: usize = 3;
+/// A rank numbers its cells, nodes and edges in 32 bits. This leaves room for an uneven share.
+const MOST_CELLS_A_RANK: f64 = 1e9;
 /// The direct solver's step against multigrid's on one rank.
 const DIRECT_ADVANTAGE: f64 = 0.6;
 /// Jobs differ in length, so the last one of a batch ends about this share of a job late.
@@ -80,15 +85,28 @@ impl Size {
             + copies * cells * (common + matrix * self.matrices as f64 + case * self.cases as f64)
     }
 
+    /// Whether a group of `ranks` can number the cells.
+    fn can_be_numbered(&self, ranks: usize) -> bool {
+        self.adapted_cells() < f64::from(u32::MAX).min(MOST_CELLS_A_RANK * ranks as f64)
+    }
+
     pub fn method(&self, ranks: usize) -> Method {
         choose_method(self.dimension, self.nodes() as usize, ranks)
     }
 
     /// The time of a step on `ranks`, in units of one node's work.
     fn step_time(&self, ranks: usize) -> f64 {
-        let time = self.nodes_a_rank(ranks) + SERIAL_NODES + LATENCY_NODES * (ranks as f64).log2();
+        let time = self.nodes_a_rank(ranks)
+            + SERIAL_NODES
+            + gathered_nodes(ranks)
+            + LATENCY_NODES * (ranks as f64).log2();
         if self.method(ranks) == Method::Direct { DIRECT_ADVANTAGE * time } else { time }
     }
+}
+
+/// The work of gathering the coarsest level in each step, as a number of nodes.
+pub fn gathered_nodes(ranks: usize) -> f64 {
+    GATHERED_NODES * ranks.saturating_sub(FIRST_FEW_RANKS) as f64
 }
 
 /// The ranks of a run and their memory.
@@ -107,9 +125,8 @@ impl Machine {
 
     /// Refuses a problem that cannot fit even when all ranks share one candidate.
     pub fn check_room(&self, size: &Size, problem: &Problem) -> Result<()> {
-        let fits = |size: Size| {
-            size.memory(self.ranks) <= self.memory_a_rank && size.adapted_cells() < f64::from(u32::MAX)
-        };
+        let fits =
+            |size: Size| size.memory(self.ranks) <= self.memory_a_rank && size.can_be_numbered(self.ranks);
         if fits(*size) {
             return Ok(());
         }
@@ -122,7 +139,7 @@ impl Machine {
         let (cells, need, have) =
             (size.adapted_cells(), bytes(size.memory(self.ranks)), bytes(self.memory_a_rank));
         let cause = format!(
-            "{key} cannot fit in memory: {cells:.1e} cells or more need {need} a rank, and a rank has {have}; use fewer cells (4.2e9 at most) or more machines"
+            "{key} cannot fit in memory: {cells:.1e} cells or more need {need} a rank, and a rank has {have}; use fewer cells (4.2e9 at most, and 1e9 a rank) or more machines"
         );
         Err(Error::input(place, cause))
     }
@@ -130,7 +147,11 @@ impl Machine {
     /// The groups for a batch of `jobs`: those that the user `chose`, or else the number that ends it soonest and fits.
     pub fn groups(&self, size: &Size, jobs: usize, chose: Option<NonZeroUsize>) -> Result<Groups> {
         let ranks = self.ranks;
-        let fits = |count: &usize| *count == 1 || size.memory(ranks / count) <= 0.8 * self.memory_a_rank;
+        let fits = |count: &usize| {
+            *count == 1
+                || size.memory(ranks / count) <= 0.8 * self.memory_a_rank
+                    && size.can_be_numbered(ranks / count)
+        };
         let time = |count: usize| {
             let rounds = (jobs as f64 / count as f64)
                 .ceil()
@@ -151,6 +172,10 @@ impl Machine {
                     ),
                 ))
             }
+            Some(count) if !size.can_be_numbered(ranks / count) => Err(Error::input(
+                "--groups",
+                format!("with {count} groups a rank has over {MOST_CELLS_A_RANK:e} cells; use fewer groups"),
+            )),
             Some(count) => Ok(Groups { ranks, count }),
             None => {
                 let best = (1..=ranks).filter(fits).min_by(|&a, &b| time(a).total_cmp(&time(b)));

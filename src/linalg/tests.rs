@@ -1,0 +1,141 @@
+//! The direct solver and the coarse levels, on the graph of a distorted block.
+
+use super::cholesky::Cholesky;
+use super::hierarchy::Hierarchy;
+use super::multigrid::Multigrid;
+use super::{BlockMatrix, Graph, add_scaled, dot};
+use crate::parallel::testing::{gives_up_on_ranks, on_ranks};
+use crate::parallel::{Comm, Key, Layout};
+use crate::sparse::Rows;
+use crate::specimen::{self, Random, assert_near};
+use std::rc::Rc;
+
+fn graph(comm: &Comm, counts: &[usize]) -> Graph {
+    let domain = specimen::setup(comm, specimen::block(counts, 0.15), specimen::CANTILEVER, &[]).domain;
+    let mesh = specimen::distributed(comm, &domain);
+    let corners =
+        mesh.cells.iter().flat_map(|cell| cell.iter().flat_map(move |&a| cell.iter().map(move |&b| (a, b))));
+    let joined = Rows::grouped(
+        mesh.points.len(),
+        corners.map(|(a, b)| (a as usize, b)).collect::<Vec<_>>().into_iter(),
+    );
+    let pattern = Rows::pattern(joined.len(), |row, add| joined[row].iter().for_each(|&column| add(column)));
+    Graph::new(counts.len(), mesh.nodes.clone(), mesh.points.clone(), Rc::new(pattern), Vec::new())
+}
+
+/// Numbers between -1 and 1 that every rank draws alike for `key`.
+fn drawn<const B: usize>(key: Key) -> [f64; B] {
+    let mut random = Random((key >> 96) as u64 ^ (key as u64).rotate_left(32));
+    std::array::from_fn(|_| random.between(-1.0, 1.0))
+}
+
+/// A spring I + vvᵀ on each edge, and one of stiffness `ground` at each node. That is then the least eigenvalue.
+fn springs<const B: usize>(graph: &Graph, ground: f64) -> BlockMatrix<B> {
+    let (nodes, mut matrix) = (&graph.nodes, BlockMatrix::<B>::zero(&graph.nodes, &graph.pattern));
+    for (row, columns) in graph.pattern.iter().enumerate() {
+        let blocks = &mut matrix.blocks[graph.pattern.span(row)];
+        let diagonal = columns.binary_search(&(row as u32)).unwrap();
+        for (slot, &column) in columns.iter().enumerate().filter(|&(slot, _)| slot != diagonal) {
+            let v = drawn::<B>(nodes.keys[row] ^ nodes.keys[column as usize]);
+            for (i, j) in (0..B * B).map(|k| (k / B, k % B)) {
+                blocks[slot][i][j] = -f64::from(i == j) - v[i] * v[j];
+                blocks[diagonal][i][j] -= blocks[slot][i][j];
+            }
+        }
+        (0..B).filter(|_| row < nodes.owned).for_each(|k| blocks[diagonal][k][k] += ground);
+    }
+    matrix
+}
+
+/// A solution, and the load that it balances.
+fn known<const B: usize>(matrix: &BlockMatrix<B>) -> [Vec<[f64; B]>; 2] {
+    let solution: Vec<_> = matrix.nodes.keys.iter().map(|&key| drawn(key)).collect();
+    let mut load = solution.clone();
+    matrix.multiply(&solution, &mut load);
+    [solution, load]
+}
+
+fn check_cholesky<const B: usize>(graph: &Graph) {
+    let mut cholesky = Cholesky::new(&springs::<B>(graph, 1.0), &graph.dissection);
+    // One plan serves for each matrix, also after one that it refused.
+    for ground in [1.0, -1e-3, 1e-2, -50.0, 3.0] {
+        let matrix = springs::<B>(graph, ground);
+        assert_eq!(cholesky.factorise(&matrix), ground > 0.0, "least eigenvalue {ground}");
+        if ground > 0.0 {
+            let [solution, mut vector] = known(&matrix);
+            vector[graph.nodes.owned..].fill([0.0; B]);
+            cholesky.solve(&matrix, &mut vector);
+            let pairs = vector.as_flattened().iter().zip(solution.as_flattened());
+            pairs.for_each(|(&found, &expected)| assert_near(found, expected, 1e-11));
+        }
+    }
+}
+
+#[test]
+fn cholesky_finds_a_known_solution_and_refuses_an_indefinite_matrix() {
+    on_ranks(&[1, 3], |comm| {
+        for counts in [&[1, 1][..], &[23, 17], &[7, 6, 5]] {
+            let graph = graph(comm, counts);
+            check_cholesky::<1>(&graph);
+            check_cholesky::<2>(&graph);
+            check_cholesky::<3>(&graph);
+        }
+    });
+}
+
+#[test]
+fn a_row_past_16_bits_on_one_rank_ends_all_with_its_position() {
+    gives_up_on_ranks(2, 2, "node at [0.5, 2.0]: it is joined to 65536 nodes", |comm| {
+        let count = 65_535 + comm.rank();
+        let star =
+            Rows::pattern(count, |row, add| (0..if row == 0 { count as u32 } else { 1 }).for_each(add));
+        let (nodes, _) = Layout::new(comm, &(0..count as Key).collect::<Vec<_>>());
+        Graph::new(2, Rc::new(nodes), vec![[0.5, 2.0, 0.0]; count], Rc::new(star), Vec::new());
+        comm.sum(1.0);
+    });
+}
+
+#[test]
+fn the_coarsest_level_is_bounded_however_few_nodes_a_rank_has() {
+    // Ranks that each coarsen their own nodes keep at least a simplex each, which is 16 or more here.
+    const MOST: usize = 15;
+    on_ranks(&[8], |comm| {
+        for counts in [&[30, 20][..], &[12, 8, 6]] {
+            let graph = graph(comm, counts);
+            let (hierarchy, mut points) = (Hierarchy::down_to(&graph, MOST), &graph.points);
+            let sizes: Vec<_> = hierarchy.0.iter().map(|level| level.coarse.nodes.total()).collect();
+            assert!(sizes[sizes.len() - 1] <= MOST, "{sizes:?}");
+            // Each level holds linear fields, and so the rigid-body modes.
+            for coarse in hierarchy.0.iter().map(|level| &level.coarse) {
+                for (sources, point) in coarse.interpolation.iter().zip(points) {
+                    let mut miss = *point;
+                    for &(node, weight) in sources {
+                        add_scaled(&mut miss, -f64::from(weight), coarse.points[node as usize]);
+                    }
+                    miss.into_iter().for_each(|miss| assert_near(miss, 0.0, 1e-6));
+                }
+                points = &coarse.points;
+            }
+            let error = error_after_cycles(&graph, hierarchy, 20);
+            assert!(error < 1e-3, "{error}");
+        }
+    });
+}
+
+/// The largest error that some cycles leave of a smooth solution, which only the coarse levels can find.
+fn error_after_cycles(graph: &Graph, hierarchy: Hierarchy, cycles: usize) -> f64 {
+    let (nodes, matrix) = (&*graph.nodes, springs::<1>(graph, 1e-3));
+    let mut multigrid = Multigrid::new(&matrix, Rc::new(hierarchy), 10.0);
+    assert!(multigrid.update(&matrix, &vec![true; nodes.len()]));
+    let mut error: Vec<_> = graph.points.iter().map(|point| [(2.0 * point[0] + point[1]).cos()]).collect();
+    let (mut load, mut change) = (error.clone(), error.clone());
+    for _ in 0..cycles {
+        matrix.multiply(&error, &mut load);
+        let size = nodes.comm.sum(dot(nodes, &load, &load)).sqrt();
+        let owned = ..nodes.owned;
+        multigrid.apply(&matrix, load[owned].as_flattened(), size, change[owned].as_flattened_mut());
+        nodes.update_ghosts(&mut change);
+        error.iter_mut().zip(&change).for_each(|(error, &change)| add_scaled(error, -1.0, change));
+    }
+    nodes.comm.max(error.iter().fold(0.0, |most, [error]| error.abs().max(most)))
+}
