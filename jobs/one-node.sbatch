@@ -16,8 +16,16 @@ topofront=${TOPOFRONT:-topofront}
 problem=${1:?name a problem file}
 folder=${2:?name a folder for the results}
 
-# After scancel, Open MPI would leave the ranks only a second or two for their checkpoint.
+# On SIGTERM, as from scancel, Open MPI 5 kills its ranks at once. So mpirun must not hear it.
+deaf=(env --block-signal=TERM)
+# Without that option of env, Open MPI 4 at least waits this long.
+"${deaf[@]}" true 2>/dev/null || deaf=()
 export OMPI_MCA_odls_base_sigkill_timeout=10
 
-# mpirun takes this shell's place, so it receives the warning (B:) and passes it to the ranks.
-exec mpirun "$topofront" run "$problem" --out "$folder" "${@:3}"
+"${deaf[@]}" mpirun "$topofront" run "$problem" --out "$folder" "${@:3}" &
+launcher=$!
+# This shell receives the warning (B:), and mpirun passes SIGUSR1 on to the ranks.
+trap 'kill -USR1 "$launcher"' USR1 TERM
+# A signal cuts a wait short.
+while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done
+wait "$launcher"

@@ -88,6 +88,33 @@ fn the_warning_passes_through_mpirun_and_status_75_comes_back() {
 }
 
 #[test]
+fn a_cancelled_mpirun_leaves_its_ranks_time_for_a_checkpoint() {
+    let slurm = Slurm::start();
+    let job = submit(&slurm, "one-node", "results", &[]);
+    wait_for_a_candidate(&slurm, &job, "results");
+    slurm.run(&["scancel", &job]);
+    assert_eq!(slurm.outcome(&job), ["CANCELLED", "75:0", "0"]);
+    assert_eq!(state(&slurm, "results"), "state: stopped");
+}
+
+#[test]
+fn every_command_works_in_an_interactive_shell() {
+    let slurm = Slurm::start();
+    let commands = format!(
+        "set -e; ((SLURM_PROCID == 0)) || exit 0; PATH={:?}:$PATH
+        topofront --help; topofront --version; topofront init girder; topofront check girder.toml
+        topofront run {ROOT:?}/tests/fixtures/cantilever.toml --out results --set front.max_levels=1
+        topofront export results --candidate 0 --to design.svg; topofront status results >status.txt; true",
+        binary().parent().unwrap()
+    );
+    std::fs::write(slurm.folder().join("typed.sh"), commands).unwrap();
+    // `script` gives srun the terminal that --pty needs.
+    let shown = slurm.run(&["script", "-qec", "srun --mpi=none --ntasks=2 --pty bash typed.sh", "/dev/null"]);
+    assert!(slurm.read("status.txt").contains("state: finished"), "{shown}");
+    assert!(slurm.read("design.svg").contains("<svg"), "{shown}");
+}
+
+#[test]
 fn a_job_that_fails_is_not_requeued() {
     let slurm = Slurm::start();
     let bad_input = submit(&slurm, "requeue", "results", &["--set", "material.young=-1"]);

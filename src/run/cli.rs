@@ -26,6 +26,15 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    #[command(flatten)]
+    Parallel(Parallel),
+    #[command(flatten)]
+    Serial(Serial),
+}
+
+// The commands that all ranks work on. Clap would show a doc comment as the program's.
+#[derive(Subcommand)]
+pub enum Parallel {
     /// Compute the front, or go on with the unfinished run that the folder holds
     #[command(after_help = "\
 Examples:
@@ -84,6 +93,11 @@ Examples:
         #[command(flatten)]
         options: Options,
     },
+}
+
+// The commands that need no MPI, and so work where it cannot start.
+#[derive(Subcommand)]
+pub enum Serial {
     /// Show the progress of a running, stopped or finished run
     Status {
         #[arg(value_name = "DIR")]
@@ -133,7 +147,7 @@ pub struct Options {
     pub petsc: Vec<String>,
 }
 
-impl Command {
+impl Parallel {
     pub fn launch(&self) -> Option<&Launch> {
         match self {
             Self::Run { launch, .. } | Self::Resume { launch, .. } => Some(launch),
@@ -147,7 +161,6 @@ impl Command {
             | Self::Resume { options, .. }
             | Self::Check { options, .. }
             | Self::Analyze { options, .. } => &options.petsc,
-            _ => &[],
         }
     }
 }

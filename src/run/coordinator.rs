@@ -1,6 +1,7 @@
 //! The first rank's extra work: it keeps the front, hears from all groups, and writes the run's own files.
 
 use super::opening::{Opening, Request, refuse_other_results, warn_of_damage};
+use super::pace::Pace;
 use super::status::Status;
 use super::{logger, narration};
 use crate::checkpoint::lock::Lock;
@@ -17,8 +18,13 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-/// `front.xdmf` is rewritten during a run only so often that it takes this share of the time.
+/// The most of the first rank's time that goes into rewriting `front.xdmf`, the tables and the steps in `status.json`.
 const SHARE_FOR_VIEWS: f64 = 0.005;
+const SHARE_FOR_TABLES: f64 = 0.05;
+const SHARE_FOR_STEPS: f64 = 0.005;
+/// Jobs tend to end together, so the tables may use their share of this much time at once.
+const CREDIT_FOR_TABLES: Duration = Duration::from_secs(30);
+const PAUSE_FOR_STEPS: Duration = Duration::from_secs(1);
 /// A long job's progress is logged this often.
 const PROGRESS_LINES: Duration = Duration::from_secs(30);
 
@@ -47,7 +53,11 @@ pub struct Coordinator {
     state: RunState,
     running: BTreeMap<usize, usize>,
     pub stop_reason: Option<String>,
-    next_views: Instant,
+    views: Pace,
+    tables: Pace,
+    steps: Pace,
+    /// Whether a job has ended since the tables were written.
+    tables_are_stale: bool,
     next_line: Instant,
     _lock: Lock,
 }
@@ -90,7 +100,10 @@ impl Coordinator {
             state,
             running,
             stop_reason: None,
-            next_views: now,
+            views: Pace::new(SHARE_FOR_VIEWS, Duration::ZERO, Duration::ZERO),
+            tables: Pace::new(SHARE_FOR_TABLES, Duration::ZERO, CREDIT_FOR_TABLES),
+            steps: Pace::new(SHARE_FOR_STEPS, PAUSE_FOR_STEPS, Duration::ZERO),
+            tables_are_stale: false,
             next_line: now + PROGRESS_LINES,
             _lock: lock,
         })
@@ -138,7 +151,7 @@ impl Coordinator {
                     bar.set_length(jobs.len() as u64);
                     bar.set_position((jobs.len() - open.len()) as u64);
                 }
-                self.write_tables()?;
+                self.write_tables(self.problem.mesh.adapt_levels > 0)?;
                 return Ok(Some(Batch { jobs, open }));
             }
             let levels_before = front.levels().len();
@@ -152,25 +165,23 @@ impl Coordinator {
         }
     }
 
-    fn write_tables(&mut self) -> Result<()> {
+    /// The views are written too if they are due, or if `with_views` says so.
+    fn write_tables(&mut self, with_views: bool) -> Result<()> {
         let _timer = timing::enter(Phase::Results);
-        let front = &self.state.front;
-        tables::write(&self.folder, &self.problem, front)?;
-        let start = Instant::now();
-        // A repair changes the size of an adapted mesh, which `front.xdmf` states.
-        if start >= self.next_views || self.problem.mesh.adapt_levels > 0 {
-            xdmf::write_front(&self.folder, &self.problem, front)?;
-            self.next_views = start + start.elapsed().div_f64(SHARE_FOR_VIEWS);
+        let Self { folder, problem, state: RunState { front, .. }, running, .. } = self;
+        self.tables_are_stale = false;
+        self.tables.spend(|| tables::write(folder, problem, front))?;
+        if with_views || self.views.is_due() {
+            self.views.spend(|| xdmf::write_front(folder, problem, front))?;
         }
-        Status::of(front, &self.running).write(&self.folder)
+        self.tables.spend(|| Status::of(front, running).write(folder))
     }
 
     /// Writes all results so far, and sums them up. Fails if every candidate did.
     pub fn close(&mut self) -> Result<()> {
         let _timer = timing::enter(Phase::Results);
         logger::bar().inspect(|bar| bar.finish_and_clear());
-        self.next_views = Instant::now();
-        self.write_tables()?;
+        self.write_tables(true)?;
         let front = &self.state.front;
         report::write(&self.folder, &self.problem, front)?;
         let Some(ending) = front.ending() else { return Ok(()) };
@@ -183,9 +194,16 @@ impl Coordinator {
         Ok(())
     }
 
-    fn note_step(&mut self, candidate: usize, step: usize) -> Result<()> {
-        self.running.insert(candidate, step);
-        Status::of(&self.state.front, &self.running).write(&self.folder)
+    /// Brings the files up to date as far as their shares of time allow. Every group waits on this rank.
+    fn refresh_files(&mut self, job_started: bool) -> Result<()> {
+        if self.tables_are_stale && self.tables.is_due() {
+            return self.write_tables(false);
+        }
+        let pace = if job_started && self.tables.is_due() { &mut self.tables } else { &mut self.steps };
+        if pace.is_due() {
+            pace.spend(|| Status::of(&self.state.front, &self.running).write(&self.folder))?;
+        }
+        Ok(())
     }
 }
 
@@ -193,6 +211,7 @@ impl Listener for Coordinator {
     type News = News;
 
     fn hear(&mut self, news: News) -> Result<()> {
+        let job_started = matches!(news, News::Started { .. });
         match news {
             News::Warning(text) => log::warn!("{text}"),
             News::Stopping(reason) => _ = self.stop_reason.get_or_insert(reason),
@@ -200,7 +219,7 @@ impl Listener for Coordinator {
                 if step > 0 {
                     log::info!("candidate {candidate} goes on from step {step}");
                 }
-                self.note_step(candidate, step)?;
+                self.running.insert(candidate, step);
             }
             News::Step { candidate, step, objectives, volume_fraction } => {
                 let values = narration::values(&self.problem, &objectives, volume_fraction);
@@ -210,17 +229,23 @@ impl Listener for Coordinator {
                     log::info!("{line}");
                 }
                 logger::bar().inspect(|bar| bar.set_message(line));
-                self.note_step(candidate, step)?;
+                self.running.insert(candidate, step);
             }
             News::Finished { job, outcome } => {
                 narration::job_done(&self.problem, &job, &outcome, self.state.front.scales());
                 logger::bar().inspect(|bar| bar.inc(1));
                 self.next_line = Instant::now() + PROGRESS_LINES;
                 self.running.remove(&job.candidate);
+                let was_listed =
+                    self.state.front.candidates().iter().any(|listed| listed.id == job.candidate);
                 self.state.front.record(job.number, outcome);
-                self.write_tables()?;
+                self.tables_are_stale = true;
+                // `front.xdmf` must not go on stating the old size of a repaired design's mesh.
+                if self.problem.mesh.adapt_levels > 0 && was_listed {
+                    self.write_tables(true)?;
+                }
             }
         }
-        Ok(())
+        self.refresh_files(job_started)
     }
 }

@@ -1,10 +1,7 @@
 //! When to stop early: on a signal, or shortly before the wall time or the SLURM job ends.
 
-use crate::error::{Error, Result};
-use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
+use super::signals;
 use std::process::{Command, Stdio};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant, SystemTime};
 use std::{env, io, thread};
 
@@ -22,22 +19,12 @@ pub struct Deadline {
     start: Instant,
     /// The time allowed from `start` on, and who set it.
     limit: Option<(Duration, &'static str)>,
-    /// The last signal received, or zero.
-    signal: Arc<AtomicUsize>,
 }
 
 impl Deadline {
-    /// Starts the clock and catches the signals. Every rank calls this before anything else.
-    pub fn start(walltime: Option<Duration>) -> Result<Self> {
-        let uncaught = |cause| Error::failure(format!("cannot catch signals: {cause}"));
-        let signal = Arc::default();
-        for number in [SIGTERM, SIGUSR1, SIGINT] {
-            signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)
-                .map_err(uncaught)?;
-        }
-        // A write beyond `ulimit -f` then fails with an error that can be reported.
-        signal_hook::flag::register(SIGXFSZ, Arc::default()).map_err(uncaught)?;
-        Ok(Self { start: Instant::now(), limit: walltime.map(|time| (time, "the wall time")), signal })
+    /// Starts the clock. Every rank calls this before anything else.
+    pub fn start(walltime: Option<Duration>) -> Self {
+        Self { start: Instant::now(), limit: walltime.map(|time| (time, "the wall time")) }
     }
 
     /// Also stops before the end of the SLURM job, if there is one. One rank calls this.
@@ -61,14 +48,13 @@ impl Deadline {
     }
 
     pub fn was_signalled(&self) -> bool {
-        self.signal.load(Ordering::Relaxed) != 0
+        signals::received().is_some()
     }
 
     /// Why the run should stop now, given that a step has taken up to `longest_step`.
     pub fn reason(&self, longest_step: Duration) -> Option<String> {
-        let signal = self.signal.load(Ordering::Relaxed);
-        if signal != 0 {
-            return Some(format!("received {}", signal_hook::low_level::signal_name(signal as i32)?));
+        if let Some(signal) = signals::received() {
+            return Some(format!("received {signal}"));
         }
         let (allowed, name) = self.limit?;
         (self.start.elapsed() + margin(allowed, longest_step) >= allowed)

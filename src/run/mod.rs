@@ -9,9 +9,11 @@ mod init;
 mod logger;
 mod narration;
 mod opening;
+mod pace;
 mod plan;
 mod review;
 mod setup;
+mod signals;
 #[cfg(test)]
 #[path = "../../benches/simulation.rs"]
 mod simulation;
@@ -22,10 +24,10 @@ mod worker;
 pub use setup::Setup;
 
 use crate::error::Result;
-use crate::parallel::{Comm, World, mpi_version};
+use crate::parallel::{Comm, Launched, World, mpi_version, prepare_hdf5};
 use crate::problem::Source;
 use clap::{CommandFactory, Parser};
-use cli::{Arguments, Command};
+use cli::{Arguments, Command, Parallel, Serial};
 use deadline::Deadline;
 use opening::Request;
 
@@ -34,40 +36,91 @@ const RESUMABLE: u8 = 75;
 
 /// Runs this process's command line, and returns its exit status.
 pub fn main() -> u8 {
-    let arguments = Arguments::try_parse();
-    let launch = arguments.as_ref().ok().and_then(|arguments| arguments.command.launch());
-    // Signals are caught from the very start, since MPI can take seconds to come up.
-    let deadline = launch.map(|launch| Deadline::start(launch.walltime)).transpose();
-    let mut world = World::start();
-    let command = match arguments {
-        Ok(arguments) => arguments.command,
+    match Arguments::try_parse().map(|arguments| arguments.command) {
+        Ok(Command::Parallel(command)) => on_all_ranks(&command),
+        // Under a launcher, the first process answers for all.
+        _ if Launched::from_environment().is_some_and(|launched| launched.rank > 0) => 0,
+        Ok(Command::Serial(command)) => alone(&command),
         Err(error) => {
-            if world.comm.is_first() && error.kind() == clap::error::ErrorKind::DisplayVersion {
+            if error.kind() == clap::error::ErrorKind::DisplayVersion {
                 logger::print(&version());
-            } else if world.comm.is_first() {
+            } else {
                 let _ = error.print();
             }
-            return error.exit_code() as u8;
+            error.exit_code() as u8
         }
-    };
-    if world.comm.is_first() {
-        logger::start(deadline.as_ref().is_ok_and(Option::is_some));
     }
-    let status = deadline.and_then(|deadline| {
+}
+
+fn on_all_ranks(command: &Parallel) -> u8 {
+    let deadline = command.launch().map(|launch| Deadline::start(launch.walltime));
+    let catch_signals = || deadline.as_ref().map_or(Ok(()), |_| signals::catch());
+    // Signals are caught from the very start, since MPI can take seconds to come up.
+    let caught = catch_signals();
+    let several = Launched::from_environment().filter(|launched| launched.size > 1);
+    if let Some(launched) = several.as_ref().filter(|launched| launched.is_foreign()) {
+        return launched.refuse(logger::report);
+    }
+    let mut world = World::start();
+    // Under another MPI's launcher, each process takes itself for the only rank.
+    if let Some(launched) = several.filter(|_| world.comm.size() == 1) {
+        return launched.refuse(logger::report);
+    }
+    let caught = caught.and_then(|()| catch_signals());
+    if world.comm.is_first() {
+        logger::start(deadline.is_some());
+    }
+    let status = caught.and_then(|()| {
         world.start_petsc(command.petsc_options())?;
-        let status = execute(&world.comm, &command, deadline)?;
-        warn_of_unused_options(&command);
+        let status = execute(&world.comm, command, deadline)?;
+        warn_of_unused_options(command);
         Ok(status)
     });
     status.unwrap_or_else(|error| world.fail(&error, logger::report))
 }
 
-fn execute(world: &Comm, command: &Command, deadline: Option<Deadline>) -> Result<u8> {
+fn alone(command: &Serial) -> u8 {
+    prepare_hdf5();
+    logger::start(false);
+    match std::panic::catch_unwind(|| answer(command)) {
+        Ok(Ok(text)) => {
+            logger::print(&text);
+            0
+        }
+        Ok(Err(error)) => {
+            logger::report(&error);
+            error.exit_status()
+        }
+        Err(_) => 1,
+    }
+}
+
+fn answer(command: &Serial) -> Result<String> {
+    match command {
+        Serial::Status { folder } => status::describe(folder),
+        Serial::Export { folder, candidate, to } => {
+            Ok(crate::results::export::export(folder, *candidate, to)?.join("\n"))
+        }
+        Serial::Init { example } => {
+            let written = init::init(example, "".as_ref())?;
+            let list: String = written.iter().map(|path| format!("wrote {}\n", path.display())).collect();
+            Ok(format!("{list}next: topofront run {} --out results", written[0].display()))
+        }
+        Serial::Schema => Ok(crate::problem::schema().trim_end().into()),
+        Serial::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "topofront", &mut script);
+            Ok(String::from_utf8_lossy(&script).into_owned())
+        }
+    }
+}
+
+fn execute(world: &Comm, command: &Parallel, deadline: Option<Deadline>) -> Result<u8> {
     let print = |task: &dyn Fn() -> Result<String>| {
         world.on_first(|| task().map(|text| logger::print(&text))).map(|()| 0)
     };
     match (command, deadline) {
-        (Command::Run { problem, out, fresh, launch, options }, Some(deadline)) => {
+        (Parallel::Run { problem, out, fresh, launch, options }, Some(deadline)) => {
             let request = Request {
                 folder: out,
                 problem: Some(problem),
@@ -76,16 +129,16 @@ fn execute(world: &Comm, command: &Command, deadline: Option<Deadline>) -> Resul
             };
             driver::run(world, &request, launch.groups, deadline)
         }
-        (Command::Resume { folder, launch, options }, Some(deadline)) => driver::run(
+        (Parallel::Resume { folder, launch, options }, Some(deadline)) => driver::run(
             world,
             &Request { folder, problem: None, overrides: &options.set, fresh: false },
             launch.groups,
             deadline,
         ),
-        (Command::Run { .. } | Command::Resume { .. }, None) => {
+        (Parallel::Run { .. } | Parallel::Resume { .. }, None) => {
             unreachable!("these commands have a deadline")
         }
-        (Command::Check { problem, view, ranks, groups, options }, _) => {
+        (Parallel::Check { problem, view, ranks, groups, options }, _) => {
             let setup = setup::Setup::read(world, || Source::read(problem, &options.set[..]))?;
             let text = check::check(
                 world,
@@ -96,7 +149,7 @@ fn execute(world: &Comm, command: &Command, deadline: Option<Deadline>) -> Resul
             )?;
             print(&|| Ok(text.clone()))
         }
-        (Command::Analyze { problem, json, options }, _) => {
+        (Parallel::Analyze { problem, json, options }, _) => {
             let text = check::analyze(
                 world,
                 &setup::Setup::read(world, || Source::read(problem, &options.set[..]))?,
@@ -104,29 +157,14 @@ fn execute(world: &Comm, command: &Command, deadline: Option<Deadline>) -> Resul
             )?;
             print(&|| Ok(text.clone()))
         }
-        (Command::Status { folder }, _) => print(&|| status::describe(folder)),
-        (Command::Export { folder, candidate, to }, _) => {
-            print(&|| Ok(crate::results::export::export(folder, *candidate, to)?.join("\n")))
-        }
-        (Command::Init { example }, _) => print(&|| {
-            let written = init::init(example, "".as_ref())?;
-            let list: String = written.iter().map(|path| format!("wrote {}\n", path.display())).collect();
-            Ok(format!("{list}next: topofront run {} --out results", written[0].display()))
-        }),
-        (Command::Schema, _) => print(&|| Ok(crate::problem::schema().trim_end().into())),
-        (Command::Completions { shell }, _) => print(&|| {
-            let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Arguments::command(), "topofront", &mut script);
-            Ok(String::from_utf8_lossy(&script).into_owned())
-        }),
     }
 }
 
 /// PETSc passes over a misspelt option in silence.
-fn warn_of_unused_options(command: &Command) {
+fn warn_of_unused_options(command: &Parallel) {
     let mut unused = crate::petsc::unused_options();
     unused.retain(|option| command.petsc_options().iter().any(|given| given == option));
-    if !unused.is_empty() && !matches!(command, Command::Check { .. }) {
+    if !unused.is_empty() && !matches!(command, Parallel::Check { .. }) {
         log::warn!("these PETSc options were never read: {}", unused.join(" "));
     }
 }

@@ -2,6 +2,11 @@
 
 use crate::common::{Folder, assert_close};
 use crate::{BEAM, BLOCK, objective, set};
+use std::ffi::CString;
+use std::fs::File;
+use std::io::Read;
+use std::os::fd::FromRawFd;
+use std::time::Instant;
 
 #[test]
 fn a_group_of_three_ranks_agrees_with_one_rank() {
@@ -59,11 +64,46 @@ fn there_may_be_more_ranks_than_cells() {
 fn lone_processes_do_not_disturb_one_another() {
     // The run waits for its problem, with MPI started, while another command comes and goes.
     let script = "mkfifo pipe.toml; topofront run pipe.toml --out results &
-                  { topofront --version >version.txt; cat problem.toml; } >pipe.toml; wait $!; ls $TMPDIR >left.txt";
+                  { topofront check problem.toml >check.txt; cat problem.toml; } >pipe.toml; wait $!; ls $TMPDIR >left.txt";
     let folder = Folder::with_problem(BEAM);
     let outcome = folder.shell(script);
     outcome.exits(0);
     assert_eq!((outcome.stderr, folder.read("left.txt")), (String::new(), String::new()));
+}
+
+#[test]
+fn commands_that_need_no_mpi_answer_once_under_a_launcher() {
+    let folder = Folder::new();
+    assert_eq!(folder.topofront(3, "init girder").exits(0).matches("next: ").count(), 1);
+    assert_eq!(folder.topofront(3, "--version").exits(0).lines().count(), 1);
+    folder.topofront(3, "status nowhere").fails(2, &["holds no run"]);
+    folder.topofront(3, "run --misspelt").fails(2, &["--misspelt"]);
+}
+
+#[test]
+fn steps_do_not_each_rewrite_the_status() {
+    // The file is replaced by renaming, which inotify reports.
+    let folder = Folder::with_problem(BEAM);
+    let done = folder.run(1, "results", "--set front.max_levels=1").len();
+    let watched = folder.join("results/checkpoint");
+    let watched = CString::new(watched.into_os_string().into_encoded_bytes()).unwrap();
+    // SAFETY: the path is a C string, and the new descriptor has no other owner.
+    let mut events = unsafe {
+        let events = libc::inotify_init1(libc::IN_NONBLOCK | libc::IN_CLOEXEC);
+        assert!(libc::inotify_add_watch(events, watched.as_ptr(), libc::IN_MOVE) >= 0);
+        File::from_raw_fd(events)
+    };
+    let start = Instant::now();
+    let rows = folder.run(1, "results", "--set front.max_levels=2");
+    let steps = rows[done].number("steps");
+    let log = folder.read("results/run.log");
+    let jobs = log.rsplit("ranks: ").next().unwrap().matches("] candidate ").count() as u64;
+    let mut names = Vec::new();
+    events.read_to_end(&mut names).expect_err("it would block");
+    let writes = String::from_utf8_lossy(&names).matches("\0status.json\0").count() as u64;
+    // A job may have a batch, a start and an end. Then there are the first step, the run's end, and one a second.
+    let most = 3 * jobs + 2 + start.elapsed().as_secs();
+    assert!(steps > 30.0 && (2..=most).contains(&writes), "{writes} in {jobs} jobs: {log}");
 }
 
 #[test]

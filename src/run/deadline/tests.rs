@@ -4,13 +4,9 @@ const fn seconds(count: u64) -> Duration {
     Duration::from_secs(count)
 }
 
-/// A deadline that no signal reaches, `elapsed` into its wall time.
+/// A deadline that is `elapsed` into its wall time.
 fn after(elapsed: Duration, walltime: Duration) -> Deadline {
-    Deadline {
-        start: Instant::now() - elapsed,
-        limit: Some((walltime, "the wall time")),
-        signal: Arc::default(),
-    }
+    Deadline { start: Instant::now() - elapsed, limit: Some((walltime, "the wall time")) }
 }
 
 #[test]
@@ -46,17 +42,6 @@ fn the_earlier_limit_holds() {
     assert_eq!(deadline.limit.unwrap().0, seconds(1000));
     deadline.tighten(time_until("1").unwrap(), "the job");
     assert_eq!(deadline.reason(Duration::ZERO).unwrap(), "the job is nearly up");
-}
-
-#[test]
-fn each_signal_is_a_reason_and_a_file_size_limit_is_none() {
-    for (number, name) in [(SIGTERM, "SIGTERM"), (SIGUSR1, "SIGUSR1"), (SIGINT, "SIGINT")] {
-        let deadline = Deadline::start(None).unwrap();
-        signal_hook::low_level::raise(SIGXFSZ).unwrap();
-        assert_eq!(deadline.reason(seconds(1)), None);
-        signal_hook::low_level::raise(number).unwrap();
-        assert_eq!(deadline.reason(seconds(1)), Some(format!("received {name}")));
-    }
 }
 
 #[test]
