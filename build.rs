@@ -1,30 +1,37 @@
-//! Finds PETSc and generates its bindings from the installed headers.
+//! Finds PETSc and generates its bindings from the installed headers, and records where the libraries are.
 
 use std::env;
-use std::path::PathBuf;
-use std::process::Command;
+use std::path::{Path, PathBuf};
+
+/// What decides which libraries are found, beyond the variables that `pkg_config` watches itself.
+const SETTINGS: [&str; 6] =
+    ["PETSC_DIR", "PETSC_ARCH", "HDF5_DIR", "MPICC", "MPI_PKG_CONFIG", "CRAY_MPICH_DIR"];
 
 fn main() {
-    for name in ["PETSC_DIR", "PETSC_ARCH", "MPICC"] {
+    for name in SETTINGS {
         println!("cargo:rerun-if-env-changed={name}");
     }
     println!("cargo:rerun-if-changed=build.rs");
     let petsc = find_petsc();
-    for folder in &petsc.link_paths {
-        // A PETSc outside the system's folders must be found at run time too.
+    // The `mpi` crate searches with the same function, so both find the same MPI.
+    let mpi = build_probe_mpi::probe().unwrap_or_else(|causes| panic!("MPI was not found: {causes:#?}"));
+    // A module need not set LD_LIBRARY_PATH. The system's folders stay last, so that they hide no module.
+    let folders = petsc.link_paths.into_iter().chain(hdf5_folders()).chain(mpi.lib_paths);
+    for folder in folders.filter(|folder| !is_system_folder(folder)) {
         println!("cargo:rustc-link-arg=-Wl,-rpath,{}", folder.display());
     }
     if env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "linux") {
         // Keeps our METIS from standing in for the one that PETSc was built with.
         println!("cargo:rustc-link-arg=-Wl,--exclude-libs,ALL");
     }
-    let includes = petsc.include_paths.into_iter().chain(mpi_includes());
+    let includes = petsc.include_paths.into_iter().chain(mpi.include_paths);
     bindgen::builder()
         .header_contents("bindings.h", "#include <petscksp.h>")
         .clang_args(includes.map(|folder| format!("-I{}", folder.display())))
         .allowlist_function(
             "(Petsc(Initialize|Finalize|Options|PushErrorHandler|GetVersion|Object|Error)|Vec|Mat|KSP|PC).*",
         )
+        .allowlist_var("MPI_(VERSION|MAX_LIBRARY_VERSION_STRING)")
         .blocklist_type("MPI_Comm")
         .prepend_enum_name(false)
         .layout_tests(false)
@@ -50,17 +57,18 @@ fn find_petsc() -> pkg_config::Library {
     })
 }
 
-/// The include folders of the MPI that the `mpi` crate uses, which PETSc's `.pc` file leaves out.
-fn mpi_includes() -> Vec<PathBuf> {
-    let compiler = env::var("MPICC").unwrap_or_else(|_| "mpicc".into());
-    if let Ok(shown) = Command::new(compiler).arg("-show").output() {
-        let flags = String::from_utf8_lossy(&shown.stdout).replace('"', "");
-        return flags
-            .split_whitespace()
-            .filter_map(|flag| flag.strip_prefix("-I"))
-            .map(PathBuf::from)
-            .collect();
+/// Where the `hdf5` crate finds its library.
+fn hdf5_folders() -> Vec<PathBuf> {
+    if let Some(root) = env::var_os("HDF5_DIR") {
+        return vec![Path::new(&root).join("lib")];
     }
-    let probe = |name: &str| pkg_config::Config::new().cargo_metadata(false).probe(name).ok();
-    ["mpich", "ompi"].into_iter().find_map(probe).map(|mpi| mpi.include_paths).unwrap_or_default()
+    let found = pkg_config::Config::new().cargo_metadata(false).probe("hdf5");
+    found.map(|hdf5| hdf5.link_paths).unwrap_or_default()
+}
+
+fn is_system_folder(folder: &Path) -> bool {
+    let multiarch = format!("lib/{}-linux-gnu", env::var("CARGO_CFG_TARGET_ARCH").unwrap_or_default());
+    let is_under =
+        |root| ["lib", "lib64", &multiarch].iter().any(|name| folder == Path::new(root).join(name));
+    is_under("/") || is_under("/usr")
 }

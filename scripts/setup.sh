@@ -46,7 +46,7 @@ has() {
 
 has_venv() { python3 -c 'import ensurepip, venv'; }
 
-has_mpi() { has "${MPICC:-mpicc}" mpirun; }
+has_mpi() { [[ -n ${MPI_PKG_CONFIG:-}${CRAY_MPICH_DIR:-} ]] || has "${MPICC:-mpicc}" mpirun; }
 
 has_libclang() {
     local folder folders
@@ -159,9 +159,21 @@ require_rust() {
     has_rust "$version" || fail "not found: Rust $version or later"
 }
 
+# Cargo does not notice that another MPI is loaded.
+forget_other_mpi() {
+    local mpi
+    mpi="${MPI_PKG_CONFIG:-} ${CRAY_MPICH_DIR:-} $("${MPICC:-mpicc}" -show 2>/dev/null || true)"
+    if [[ -e $target/mpi && $(<"$target/mpi") != "$mpi" ]]; then
+        cargo clean --release --package mpi-sys --package hdf5-metno-sys --package topofront
+    fi
+    # Cargo marks the folder as its own only if it makes it.
+    if [[ -d $target ]]; then echo "$mpi" >"$target/mpi"; fi
+}
+
 set_up_build() {
     require "${build_requirements[@]}" "$@"
     require_rust
+    forget_other_mpi
     if ((EUID == 0)) && is_open_mpi; then
         export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     fi

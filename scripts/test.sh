@@ -4,4 +4,9 @@
 source "$(dirname "$0")/setup.sh"
 
 set_up_tests
-cargo test --release --locked "$@"
+if (($#)); then
+    exec cargo test --release --locked "$@"
+fi
+# Only this package's unit tests get the overflow checks, so both commands share all dependencies.
+cargo test --release --locked --lib --config profile.release.package.topofront.overflow-checks=true
+cargo test --release --locked --test '*'

@@ -2,7 +2,7 @@
 
 use super::matrix::Matrix;
 use super::vector::{self, Vector};
-use super::{c_text, call, ffi, has_option};
+use super::{c_text, call, ffi, flag, has_option, index};
 use crate::error::{Error, Kind, Result};
 use std::ffi::{CStr, c_void};
 use std::ptr::{null, null_mut};
@@ -51,7 +51,7 @@ impl Ksp {
         let name = if method == Method::Direct { c"multifrontal Cholesky" } else { c"multigrid" };
         // SAFETY: handles are made before their use. PETSc stores `multiply` untyped and calls it as MatMult.
         unsafe {
-            call!(MatCreateShell(comm, rows as _, rows as _, -1, -1, null_mut(), &mut shell))?;
+            call!(MatCreateShell(comm, index(rows)?, index(rows)?, -1, -1, null_mut(), &mut shell))?;
             let untyped =
                 std::mem::transmute::<*const (), unsafe extern "C" fn() -> _>(multiply as *const ());
             call!(MatShellSetOperation(shell, ffi::MATOP_MULT, Some(untyped)))?;
@@ -160,10 +160,7 @@ impl Ksp {
                 call!(KSPGetTolerances(self.raw, null_mut(), &mut absolute, &mut divergence, &mut most))?;
                 call!(KSPSetTolerances(self.raw, tolerance, absolute, divergence, most))?;
             }
-            call!(KSPSetInitialGuessNonzero(
-                self.raw,
-                if uses_guess { ffi::PETSC_TRUE } else { ffi::PETSC_FALSE }
-            ))?;
+            call!(KSPSetInitialGuessNonzero(self.raw, flag(uses_guess)))?;
             call!(KSPSolve(self.raw, self.load.raw, self.solution.raw))?;
             call!(KSPGetConvergedReason(self.raw, &mut reason))?;
             call!(KSPGetIterationNumber(self.raw, &mut iterations))?;

@@ -1,8 +1,8 @@
 //! An assembled PETSc matrix, for the preconditioners that PETSc builds itself.
 
 use super::vector::Vector;
-use super::{call, ffi};
-use crate::error::{Error, Result};
+use super::{call, ffi, flag, index};
+use crate::error::Result;
 use std::ptr::null_mut;
 
 pub struct Matrix {
@@ -21,17 +21,13 @@ impl Matrix {
         block: usize,
         places: impl Iterator<Item = (u64, u64)>,
     ) -> Result<Self> {
-        let index = |value: u64| {
-            ffi::PetscInt::try_from(value)
-                .map_err(|_| Error::failure("this problem needs a PETSc with 64-bit indices"))
-        };
         let places = places.map(|(row, column)| Ok((index(row)?, index(column)?)));
         let (mut at_row, mut at_column): (Vec<_>, Vec<_>) = places.collect::<Result<_>>()?;
         let mut matrix = Self { raw: null_mut(), rows, entries: at_row.len() };
         // SAFETY: the handle is made before its use, and both arrays have `entries` elements.
         unsafe {
             call!(MatCreate(comm, &mut matrix.raw))?;
-            call!(MatSetSizes(matrix.raw, rows as _, rows as _, -1, -1))?;
+            call!(MatSetSizes(matrix.raw, index(rows)?, index(rows)?, -1, -1))?;
             call!(MatSetBlockSize(matrix.raw, block as _))?;
             call!(MatSetType(matrix.raw, c"aij".as_ptr()))?;
             call!(MatSetPreallocationCOO(
@@ -50,7 +46,7 @@ impl Matrix {
         // SAFETY: there is a value for each place.
         unsafe {
             call!(MatSetValuesCOO(self.raw, values.as_ptr(), ffi::INSERT_VALUES))?;
-            call!(MatSetOption(self.raw, ffi::MAT_SPD, ffi::PETSC_TRUE))
+            call!(MatSetOption(self.raw, ffi::MAT_SPD, flag(true)))
         }
     }
 

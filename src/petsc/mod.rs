@@ -19,6 +19,13 @@ mod ffi {
     include!(concat!(env!("OUT_DIR"), "/petsc.rs"));
 }
 
+// Cargo does not build the `mpi` crate again when another MPI is loaded. These two tell the kinds of MPI apart.
+const _: () = assert!(
+    ffi::MPI_VERSION == mpi::ffi::MPI_VERSION
+        && ffi::MPI_MAX_LIBRARY_VERSION_STRING == mpi::ffi::MPI_MAX_LIBRARY_VERSION_STRING,
+    "the target folder holds a build for another MPI: run `cargo clean`, and build again"
+);
+
 /// Calls a PETSc function and turns its code into a `Result`. The caller supplies the `unsafe`.
 macro_rules! call {
     ($function:ident($($argument:expr),* $(,)?)) => {
@@ -75,12 +82,12 @@ pub fn has_option(prefix: &str, name: &str) -> bool {
 /// The user's options that this rank has not read so far.
 pub fn unused_options() -> Vec<&'static str> {
     let is_unused = |word: &&str| {
-        let mut used = ffi::PETSC_TRUE;
+        let mut used = flag(true);
         if let Some(name) = word.strip_prefix('-').filter(|name| name.starts_with(char::is_alphabetic)) {
             // SAFETY: PETSc is running, since there are options, and it only writes `used`.
             unsafe { ffi::PetscOptionsUsed(null_mut(), c_text(name).as_ptr(), &mut used) };
         }
-        used == ffi::PETSC_FALSE
+        used == flag(false)
     };
     OPTIONS.get().into_iter().flatten().map(String::as_str).filter(is_unused).collect()
 }
@@ -94,7 +101,10 @@ pub fn version() -> String {
 
 /// Ranks already fill the cores. The libraries read their variables before `main`, so tell them directly.
 fn use_one_thread() {
-    for (name, value) in [(c"openblas_set_num_threads", 1), (c"omp_set_max_active_levels", 0)] {
+    // The last alone would leave OpenBLAS waiting for threads that OpenMP advertises and never starts.
+    let calls =
+        [(c"openblas_set_num_threads", 1), (c"omp_set_num_threads", 1), (c"omp_set_max_active_levels", 0)];
+    for (name, value) in calls {
         // SAFETY: where these symbols exist, they are functions of one `int`.
         unsafe {
             let symbol = libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr());
@@ -103,6 +113,16 @@ fn use_one_thread() {
             }
         }
     }
+}
+
+/// `PetscBool` is an enum before PETSc 3.24, and a C `bool` from then on.
+#[allow(clippy::useless_conversion)]
+fn flag(value: bool) -> ffi::PetscBool {
+    value.into()
+}
+
+fn index(value: impl TryInto<ffi::PetscInt>) -> Result<ffi::PetscInt> {
+    value.try_into().map_err(|_| Error::failure("this problem needs a PETSc with 64-bit indices"))
 }
 
 fn c_text(text: &str) -> CString {

@@ -49,3 +49,15 @@ fn from_the_package_archive() {
         "(cd source; \"$cargo\" package --no-verify --locked); tar -xf \"$CARGO_TARGET_DIR\"/package/*.crate";
     install_and_run(unpack, concat!("--path topofront-", env!("CARGO_PKG_VERSION")));
 }
+
+#[test]
+fn the_program_remembers_where_each_library_was_found() {
+    // Debian too keeps all three in folders of their own.
+    let script = r#"readelf -d "$(command -v topofront)" | sed -nE 's/.*R(UN)?PATH.*\[(.*)\]/\2/p' | tr : '\n' >path.txt
+        for library in libpetsc libhdf5 libmpi; do
+            ls -d $(sed "s|$|/$library*.so|" path.txt) 2>/dev/null | grep -c . >>found.txt || true
+        done"#;
+    let folder = Folder::new();
+    folder.shell(script).exits(0);
+    assert!(folder.read("found.txt").lines().all(|count| count != "0"), "{}", folder.read("path.txt"));
+}
