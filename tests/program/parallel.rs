@@ -1,12 +1,9 @@
 //! Ranks, groups and solvers do not change the results.
 
-use crate::common::{Folder, assert_close};
+use crate::common::{Folder, assert_close, wait_until};
 use crate::{BEAM, BLOCK, objective, set};
-use std::ffi::CString;
-use std::fs::File;
-use std::io::Read;
-use std::os::fd::FromRawFd;
-use std::time::Instant;
+use serde_json::Value;
+use std::time::{Duration, Instant};
 
 #[test]
 fn a_group_of_three_ranks_agrees_with_one_rank() {
@@ -81,29 +78,25 @@ fn commands_that_need_no_mpi_answer_once_under_a_launcher() {
 }
 
 #[test]
-fn steps_do_not_each_rewrite_the_status() {
-    // The file is replaced by renaming, which inotify reports.
+fn the_steps_of_all_groups_rewrite_the_status_once_a_second_at_most() {
     let folder = Folder::with_problem(BEAM);
-    let done = folder.run(1, "results", "--set front.max_levels=1").len();
-    let watched = folder.join("results/checkpoint");
-    let watched = CString::new(watched.into_os_string().into_encoded_bytes()).unwrap();
-    // SAFETY: the path is a C string, and the new descriptor has no other owner.
-    let mut events = unsafe {
-        let events = libc::inotify_init1(libc::IN_NONBLOCK | libc::IN_CLOEXEC);
-        assert!(libc::inotify_add_watch(events, watched.as_ptr(), libc::IN_MOVE) >= 0);
-        File::from_raw_fd(events)
-    };
+    let mut run = folder.start_topofront(2, "run problem.toml --out results --groups 2 --set mesh.refine=4");
+    let status =
+        || std::fs::read_to_string(folder.join("results/checkpoint/status.json")).unwrap_or_default();
+    wait_until("both candidates have made a step", || {
+        assert!(!run.has_ended());
+        let status: Value = serde_json::from_str(&status()).unwrap_or_default();
+        ["0", "1"].iter().all(|id| status["running"][id].as_u64() > Some(0))
+    });
+    // Load can only lengthen this.
     let start = Instant::now();
-    let rows = folder.run(1, "results", "--set front.max_levels=2");
-    let steps = rows[done].number("steps");
-    let log = folder.read("results/run.log");
-    let jobs = log.rsplit("ranks: ").next().unwrap().matches("] candidate ").count() as u64;
-    let mut names = Vec::new();
-    events.read_to_end(&mut names).expect_err("it would block");
-    let writes = String::from_utf8_lossy(&names).matches("\0status.json\0").count() as u64;
-    // A job may have a batch, a start and an end. Then there are the first step, the run's end, and one a second.
-    let most = 3 * jobs + 2 + start.elapsed().as_secs();
-    assert!(steps > 30.0 && (2..=most).contains(&writes), "{writes} in {jobs} jobs: {log}");
+    for _ in 0..3 {
+        let before = status();
+        wait_until("the status changes", || status() != before);
+    }
+    assert!(start.elapsed() >= Duration::from_millis(1900), "{:?}", start.elapsed());
+    run.signal(libc::SIGUSR1);
+    run.wait().exits(75);
 }
 
 #[test]
