@@ -1,7 +1,7 @@
 #!/bin/bash
 # Creates the environment of environment.yml, installs topofront in it, and tries it there. It needs no root.
 #   scripts/conda.sh [FOLDER]
-# The build is quick and little optimised, unless CARGO_PROFILE_RELEASE_OPT_LEVEL=3 is set.
+# The build is quick and not optimised, unless CARGO_PROFILE_RELEASE_OPT_LEVEL=3 is set.
 prefix=${1:+$(realpath -m "$1")}
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -24,7 +24,7 @@ create_environment() {
 
 install_topofront() {
     unset PETSC_DIR PETSC_ARCH HDF5_DIR MPICC MPI_PKG_CONFIG CRAY_MPICH_DIR PKG_CONFIG_PATH LD_LIBRARY_PATH
-    export CARGO_PROFILE_RELEASE_OPT_LEVEL=${CARGO_PROFILE_RELEASE_OPT_LEVEL:-1}
+    export CARGO_PROFILE_RELEASE_OPT_LEVEL=${CARGO_PROFILE_RELEASE_OPT_LEVEL:-0}
     "$manager" run --prefix "$prefix" cargo install --quiet --locked --path . --root "$prefix" --target-dir "$prefix/build"
 }
 
@@ -53,7 +53,7 @@ try_mumps() {
 }
 
 try_a_front_with_a_stop() {
-    local run=(run "$root/tests/data/beam.toml" --groups 1 --set level_set.max_steps=20) launcher status=0
+    local run=(run "$root/tests/data/beam.toml" --groups 1) launcher status=0
     on_ranks 2 "${run[@]}" --out unbroken >/dev/null
     (($(wc -l <unbroken/front.csv) > 2)) || fail "the front has under two designs"
 
