@@ -16,9 +16,10 @@ pub enum Phase {
     Results,
     Checkpoints,
     Waiting,
+    Verification,
 }
 
-pub const NAMES: [&str; 11] = [
+pub const NAMES: [&str; 12] = [
     "set-up",
     "assembly",
     "preconditioner",
@@ -30,6 +31,7 @@ pub const NAMES: [&str; 11] = [
     "results",
     "checkpoints",
     "waiting",
+    "verification",
 ];
 
 thread_local! {
@@ -42,7 +44,8 @@ pub struct Timer(Phase);
 
 #[must_use]
 pub fn enter(phase: Phase) -> Timer {
-    Timer(switch(phase))
+    // A verification has phases of its own, which all count as it.
+    Timer(switch(if matches!(CURRENT.get().0, Phase::Verification) { Phase::Verification } else { phase }))
 }
 
 impl Drop for Timer {

@@ -3,6 +3,7 @@
 use super::Analysis;
 use crate::mesh::Pieces;
 use crate::mesh::simplex::Point;
+use crate::problem::{LoadKind, Selection};
 use crate::sparse::Rows;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -47,10 +48,15 @@ impl<const D: usize> Analysis<D> {
         space.nodes().combine(&mut has_cell, u8::max);
         let outside_void =
             |nodes: Vec<u32>| nodes.into_iter().filter(|&node| has_cell[node as usize] == 1).collect();
+        // Under a body force, a solid region is a load too.
+        let mut loads = self.problem.cases.iter().flat_map(|case| &case.loads);
+        let weighs = loads.any(|load| matches!(load.kind, LoadKind::BodyForce(_)));
+        let attached: Selection =
+            [&self.attachments()].into_iter().chain(weighs.then_some(&self.problem.design.solid)).collect();
         Paths {
-            attachments: outside_void(space.select(&self.attachments()).nodes),
+            attachments: outside_void(space.select(&attached).nodes),
             supported: outside_void(space.select(&self.problem.supported_regions()).nodes),
-            is_unattached: self.attachments().names.is_empty(),
+            is_unattached: attached.names.is_empty(),
             edges,
             outside_void: has_cell.iter().map(|&has| has == 1).collect(),
         }
@@ -70,7 +76,7 @@ impl<const D: usize> Analysis<D> {
             .iter()
             .map(|label| label.is_some_and(|label| held.binary_search(&label).is_ok()))
             .collect();
-        let loose = paths.attachments.iter().find(|&&node| !carrying[node as usize]);
+        let loose = paths.attachments.iter().find(|&node| label(node).is_some() && !carrying[*node as usize]);
         let cut_off = comm
             .gather_all(&loose.map(|&node| space.mesh.points[node as usize]))
             .into_iter()

@@ -1,20 +1,25 @@
 //! A design's values and gradients. This is all that the optimiser sees of the physics.
 
+mod calibration;
 mod connection;
+mod shape;
 mod solution;
 mod voids;
 
+pub use crate::response::Reach;
 pub use connection::{Connection, Paths};
+pub use shape::Shape;
 pub use solution::Solution;
 
 use crate::error::{Error, Kind, Result};
-use crate::fem::{Element, Space};
+use crate::fem::Space;
 use crate::linalg::Accuracy;
 use crate::mesh::Mesh;
+use crate::mesh::simplex::Point;
 use crate::petsc::Method;
 use crate::physics::{Structure, check_regions};
 use crate::problem::{Problem, Selection};
-use crate::response::{self, Derivative, Response, Site, State};
+use crate::response::{self, Compliance, Derivative, Response, Site, State};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
 
@@ -22,6 +27,9 @@ use std::rc::Rc;
 const REPORTED_TOLERANCE: f64 = 1e-10;
 /// Stiff springs take most of a load, so a small share of it must still be resolved.
 const TOLERANCE_WITH_SPRINGS: f64 = 1e-6;
+
+/// The weight of ln compliance beside the logarithm of a local response.
+const STIFFENING: f64 = 0.2;
 
 /// A number for each objective and for each constraint.
 #[derive(Clone, Debug, Default)]
@@ -126,6 +134,17 @@ impl<const D: usize> Analysis<D> {
         self.structure.update(tau)
     }
 
+    /// Parts cells from some of their nodes: a bit for each corner. Then call [`Self::set_stiffness`].
+    pub fn release(&mut self, corners: Vec<u8>) {
+        self.structure.release(corners);
+    }
+
+    /// How soft the design is under each case. A jump shows that a member has broken.
+    pub fn flexibilities(&self, solution: &Solution<D>) -> Vec<f64> {
+        let state = solution.state(&self.structure);
+        (0..self.problem.cases.len()).map(|case| Compliance { case }.value(state)).collect()
+    }
+
     /// Solves every case, from the guesses in `solution`.
     pub fn values(&mut self, solution: &mut Solution<D>, accuracy: Accuracy) -> Result<Responses> {
         for (case, displacement) in solution.displacements.iter_mut().enumerate() {
@@ -146,6 +165,8 @@ impl<const D: usize> Analysis<D> {
     }
 
     /// Computes the gradient of Σ `factors` × `values`, with p-norms of the exponent `sharpness` in the place of maxima.
+    ///
+    /// A local response brings a share of its cases' compliance with it, which holds the rest of the design together.
     pub fn derive(
         &mut self,
         solution: &mut Solution<D>,
@@ -154,10 +175,16 @@ impl<const D: usize> Analysis<D> {
         sharpness: f64,
     ) -> Result<()> {
         self.derivative.clear(sharpness);
-        let state = State { structure: &self.structure, displacements: &solution.displacements };
-        for ((response, value), factor) in self.responses.iter().zip(values.iter()).zip(factors.iter()) {
-            if factor != 0.0 {
-                response.derive(state, value, factor, &mut self.derivative);
+        let state = solution.state(&self.structure);
+        let terms =
+            self.responses.iter().zip(self.problem.quantities()).zip(values.iter().zip(factors.iter()));
+        for ((response, quantity), (value, factor)) in terms.filter(|(_, (_, factor))| *factor != 0.0) {
+            response.derive(state, value, factor, &mut self.derivative);
+            let stiffens = self.problem.level_set.guard && response.reach() != Reach::Whole && factor > 0.0;
+            for &case in quantity.cases.iter().filter(|_| stiffens) {
+                let (compliance, share) = (Compliance { case }, STIFFENING / quantity.cases.len() as f64);
+                let own = compliance.value(state).max(f64::MIN_POSITIVE);
+                compliance.derive(state, own, share * factor * value / own, &mut self.derivative);
             }
         }
         let accuracy = self.loose();
@@ -174,23 +201,19 @@ impl<const D: usize> Analysis<D> {
         Gradient { by_tau: &self.derivative.by_tau, by_theta: &self.derivative.by_theta }
     }
 
-    /// The material of the design `phi` alone, as it is exported, on these elements.
-    pub fn of_shape(
-        &self,
-        phi: &[f64],
-        declared: &dyn Fn(usize) -> Option<bool>,
-        element: Element,
-    ) -> Result<Self> {
-        let whole = self.space();
-        let space = whole.part(whole.mesh.material(phi, declared), element);
-        let method = space.graph.method();
-        let mut shape = Self::within(&whole.mesh, &self.problem, space, method)?;
-        shape.set_stiffness(0.0, |_, _| 1.0)?;
-        Ok(shape)
+    /// Where each value that is a peak lies.
+    pub fn positions(&self, solution: &Solution<D>) -> Vec<Option<Point>> {
+        let state = solution.state(&self.structure);
+        self.responses.iter().map(|response| response.position(state)).collect()
+    }
+
+    /// That of the most local response.
+    pub fn reach(&self) -> Reach {
+        self.responses.iter().map(|response| response.reach()).fold(Reach::Whole, Reach::max)
     }
 
     fn each(&self, solution: &Solution<D>, measure: impl Fn(&dyn Response<D>, State<D>) -> f64) -> Responses {
-        let state = State { structure: &self.structure, displacements: &solution.displacements };
+        let state = solution.state(&self.structure);
         let mut objectives: Vec<f64> =
             self.responses.iter().map(|response| measure(&**response, state)).collect();
         let constraints = objectives.split_off(self.problem.objectives.len());

@@ -29,19 +29,23 @@ twins!(struct front::Job, stored::Job {
 twins!(enum front::Start, stored::Start {
     Solid, Afresh { style }, Handover { job, candidate }, Design { job, candidate }
 });
-twins!(struct front::Outcome, stored::Outcome { objectives, constraints, fitted, volume_fraction, steps, status });
-twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Failed });
+twins!(struct front::Outcome, stored::Outcome {
+    objectives, constraints, model, is_verified, positions, fitted, volume_fraction, steps, status
+});
+twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Broken, Failed });
 
 twins!(struct evolution::Progress, stored::Progress {
-    reference_weights, weights, from_solid, style, damping, multipliers, label, history, control, converged,
-    generations, balance
+    reference_weights, weights, from_solid, style, damping, multipliers, price, corrections, model_error,
+    propped, label, history, control, converged, generations, balance
 });
 twins!(struct evolution::Weights, stored::Weights { reference, current, previous });
 twins!(struct evolution::Style, stored::Style { damping, force, pace, holes });
 twins!(struct evolution::Record, stored::Record { objectives, weights, constraints, volume_fraction });
 twins!(struct evolution::Control, stored::Control {
-    resolution, since, start_counts, best, last_gain, settlings, opened
+    resolution, since, start_counts, best, last_gain, settlings, opened, rounds, safest, verified, flexibilities,
+    breaks
 });
+twins!(struct evolution::Safest, stored::Safest { usage, verified_merit });
 twins!(struct evolution::Best, stored::Best { step, score, multipliers });
 
 twins!(struct Group, stored::Group { labels, any_case, members });

@@ -25,6 +25,7 @@ level_set.volume_control = "exact"
 level_set.volume_penalty = 1.0
 level_set.normalisation = "sum"
 level_set.settle = true
+level_set.guard = false
 weights.inertia = 0.5
 weights.damping = 2.0
 weights.stiffness = 1.0
@@ -37,6 +38,7 @@ solver.tolerance.unset = true
 checkpoint.every_seconds = 300.0
 output.evolution_every = 0
 output.fitted = false
+output.verify = false
 "#;
 
 fn default_max_edge(objectives: usize) -> f64 {
@@ -171,7 +173,18 @@ impl From<Outcome> for format2::Outcome {
             Status::Infeasible => format2::Status::Infeasible,
             Status::Failed => format2::Status::Failed,
         };
-        Self { objectives, constraints, fitted, volume_fraction, steps, status }
+        let model = [&objectives[..], &constraints].concat();
+        Self {
+            objectives,
+            constraints,
+            model,
+            is_verified: false,
+            positions: Vec::new(),
+            fitted,
+            volume_fraction,
+            steps,
+            status,
+        }
     }
 }
 
@@ -228,7 +241,24 @@ impl From<Progress> for format2::Progress {
             multipliers: old.multipliers,
             label: old.label,
             history: old.history,
-            control: format2::Control { resolution, since, start_counts, best, last_gain, settlings, opened },
+            control: format2::Control {
+                resolution,
+                since,
+                start_counts,
+                best,
+                last_gain,
+                settlings,
+                opened,
+                rounds: 0,
+                safest: None,
+                verified: None,
+                flexibilities: Vec::new(),
+                breaks: 0,
+            },
+            price: 0.0,
+            corrections: Vec::new(),
+            model_error: None,
+            propped: None,
             converged: old.converged,
             generations: old.levels,
             balance: old.balance,
@@ -267,6 +297,7 @@ impl From<Description> for format2::Description {
             volume_fraction: old.volume_fraction,
             job: old.job,
             preview: old.preview,
+            shape: None,
         }
     }
 }

@@ -63,6 +63,9 @@ pub struct Entry {
 pub struct Outcome {
     pub objectives: Vec<f64>,
     pub constraints: Vec<f64>,
+    pub model: Vec<f64>,
+    pub is_verified: bool,
+    pub positions: Vec<Option<[f64; 3]>>,
     pub fitted: Vec<f64>,
     pub volume_fraction: f64,
     pub steps: usize,
@@ -75,6 +78,7 @@ pub enum Status {
     Converged,
     MaxSteps,
     Infeasible,
+    Broken,
     Failed,
 }
 
@@ -95,6 +99,10 @@ pub struct Progress {
     pub style: Style,
     pub damping: f64,
     pub multipliers: Vec<f64>,
+    pub price: f64,
+    pub corrections: Vec<f64>,
+    pub model_error: Option<f64>,
+    pub propped: Option<usize>,
     pub label: String,
     pub history: Vec<Record>,
     pub control: Control,
@@ -112,6 +120,17 @@ pub struct Control {
     pub last_gain: Option<(f64, usize)>,
     pub settlings: usize,
     pub opened: bool,
+    pub rounds: usize,
+    pub safest: Option<Safest>,
+    pub verified: Option<f64>,
+    pub flexibilities: Vec<f64>,
+    pub breaks: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Safest {
+    pub usage: f64,
+    pub verified_merit: Option<f64>,
 }
 
 /// `/description` in a candidate's file.
@@ -129,4 +148,12 @@ pub struct Description {
     pub volume_fraction: f64,
     pub job: usize,
     pub preview: Grid,
+    pub shape: Option<ShapeDescription>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ShapeDescription {
+    pub nodes: usize,
+    pub cells: usize,
+    pub peaks: Vec<String>,
 }

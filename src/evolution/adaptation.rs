@@ -2,9 +2,10 @@
 
 use super::candidate::Fields;
 use super::control::tightest;
-use super::tuning::{DAMPING_FACTOR, NEAR_LIMIT_ON_FINE_CELLS};
+use super::tuning::{DAMPING_FACTOR, NEAR_LIMIT, PEAK_DAMPING};
 use super::volume::VolumeSearch;
 use super::{Candidate, Model, Optimiser, Progress, Snapshot};
+use crate::analysis::Reach;
 use crate::error::Result;
 use crate::mesh::Mesh;
 use crate::mesh::share::{at_corners, positive_share};
@@ -48,6 +49,12 @@ impl<const D: usize> Optimiser<D> {
         Ok(())
     }
 
+    /// B at the start of a motion on the uniform mesh.
+    pub(super) fn plain_damping(&self) -> f64 {
+        self.model.problem.level_set.damping
+            * if self.model.analysis.reach() == Reach::Peak { PEAK_DAMPING[0] } else { 1.0 }
+    }
+
     /// B at the start of a motion from the design that `progress` has led to.
     ///
     /// Fine cells show sharper peaks of stress, and near its limit a lightly damped design breaks on them.
@@ -56,9 +63,8 @@ impl<const D: usize> Optimiser<D> {
         let is_near_limit = progress
             .history
             .last()
-            .is_some_and(|record| tightest(&self.limits, &record.constraints) > NEAR_LIMIT_ON_FINE_CELLS);
-        self.model.problem.level_set.damping
-            * if is_near_limit && progress.generations > 0 { DAMPING_FACTOR } else { 1.0 }
+            .is_some_and(|record| tightest(&self.limits, &record.constraints) > NEAR_LIMIT);
+        self.plain_damping() * if is_near_limit && progress.generations > 0 { DAMPING_FACTOR } else { 1.0 }
     }
 
     /// Gives a solid start the mesh on which its members form, which is coarser than its last.
@@ -66,17 +72,17 @@ impl<const D: usize> Optimiser<D> {
     /// One adaptive level keeps the thin members that the uniform mesh would break; more only cost time.
     /// Under a stress limit, the damping that it needs would leave the design too slow to form.
     pub(super) fn use_forming_mesh(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
-        if self.model.problem.mesh.adapt_levels < 2 || self.limits.iter().any(|limit| !limit.is_on_volume) {
+        if self.model.problem.mesh.adapt_levels < 2 || self.is_calibrated() {
             return Ok(());
         }
         candidate.progress.generations = 1;
         self.adapt(candidate)
     }
 
-    /// Moves a design that has formed to a mesh with all its levels, to go on there.
-    pub(super) fn refine(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+    /// Moves a design that has formed to a mesh of so many `generations`, to go on there.
+    pub(super) fn refine(&mut self, candidate: &mut Candidate<D>, generations: u32) -> Result<()> {
         let Candidate { progress, fields } = candidate;
-        progress.generations = self.model.problem.mesh.adapt_levels;
+        progress.generations = generations;
         progress.damping = self.first_damping(progress);
         progress.control.start_over(progress.history.len());
         fields.best.copy_from_slice(&fields.phi);
@@ -122,15 +128,17 @@ impl<const D: usize> Optimiser<D> {
         let (old, nodal, shares) = (
             self.mesh().clone(),
             fields.to_nodal(),
-            [&fields.phi, &fields.best].map(|phi| self.designed_share(phi)),
+            [&fields.phi, &fields.best, &fields.safest].map(|phi| self.designed_share(phi)),
         );
         // Stresses peak at loads and supports, where coarse cells would be too stiff.
         let names =
             [self.model.analysis.attachments().names, self.model.problem.supported_regions().names].concat();
         let known = &self.model.space().domain.region_names;
         let anchors: Vec<usize> = (0..known.len()).filter(|&region| names.contains(&known[region])).collect();
-        // φ and the best φ are the first two columns. Settling may go back to the best, so both are followed.
-        let build = |uniform: &Rc<Mesh>| uniform.adapted(&old, &nodal, 2, progress.generations, &anchors);
+        // The first columns are φ and the designs that it may go back to, which the mesh must follow too.
+        let followed = if self.is_calibrated() { 3 } else { 2 };
+        let build =
+            |uniform: &Rc<Mesh>| uniform.adapted(&old, &nodal, followed, progress.generations, &anchors);
         let (mut mesh, mut moved) = build(&self.uniform.0);
         let (comm, cells) = (old.comm(), mesh.cells.len() as f64);
         if comm.max(cells) > MOST_IMBALANCE * comm.sum(cells) / comm.size() as f64 {
@@ -142,7 +150,9 @@ impl<const D: usize> Optimiser<D> {
         self.use_mesh(mesh)?;
         *fields = Fields::from_nodal(&moved, &fields.columns(), self.model.analysis.zero_solution());
         self.model.zones.pin(&mut fields.previous);
-        for (phi, share) in [&mut fields.phi, &mut fields.best].into_iter().zip(shares) {
+        for (phi, share) in
+            [&mut fields.phi, &mut fields.best, &mut fields.safest].into_iter().zip(shares).take(followed)
+        {
             self.shift_to_share(phi, share);
         }
         Ok(())

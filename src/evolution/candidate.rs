@@ -23,11 +23,19 @@ pub struct Progress {
     pub damping: f64,
     /// By limit: λ on the volume, and μ on anything else.
     pub multipliers: Vec<f64>,
+    /// λ of the last step: what a unit of material had to be worth.
+    pub price: f64,
+    /// By constraint, the verified value over the model's. Empty until a verification.
+    pub corrections: Vec<f64>,
+    /// The model's error when the run last refined the mesh unasked.
+    pub model_error: Option<f64>,
+    /// The last step at which a member had to be propped up.
+    pub propped: Option<usize>,
     /// Names this evolution, and stays with the design if another candidate takes that over.
     pub label: String,
     pub history: Vec<Record>,
     pub control: Control,
-    /// `None` until the design is final.
+    /// `None` while the design moves.
     pub converged: Option<bool>,
     /// How often adaptive refinement has halved the candidate's finest cells.
     pub generations: u32,
@@ -49,6 +57,8 @@ pub struct Fields<const D: usize> {
     pub phi: Vec<f64>,
     /// φ of the best design so far.
     pub best: Vec<f64>,
+    /// φ of the design to fall back on.
+    pub safest: Vec<f64>,
     /// φ⁻.
     pub previous: Vec<f64>,
     /// The next solves start from this.
@@ -83,19 +93,25 @@ fn phi_in(nodal: &Nodal, names: &[String]) -> Vec<f64> {
 
 impl<const D: usize> Fields<D> {
     pub fn at_rest(phi: Vec<f64>, solution: Solution<D>) -> Self {
-        Self { best: phi.clone(), previous: phi.clone(), phi, solution }
+        Self { best: phi.clone(), safest: phi.clone(), previous: phi.clone(), phi, solution }
     }
 
     pub(super) fn to_nodal(&self) -> Nodal {
         let row = |node: usize| {
-            [self.phi[node], self.best[node], self.previous[node]].into_iter().chain(self.solution.row(node))
+            [self.phi[node], self.best[node], self.safest[node], self.previous[node]]
+                .into_iter()
+                .chain(self.solution.row(node))
         };
         Nodal { values: (0..self.phi.len()).flat_map(row).collect(), width: self.columns().len() }
     }
 
     /// The names of the columns of [`Self::to_nodal`]. Checkpoints store them, so they never change.
     pub(super) fn columns(&self) -> Vec<String> {
-        [["phi", "best_phi", "previous_phi"].map(String::from).into(), self.solution.column_names()].concat()
+        [
+            ["phi", "best_phi", "safest_phi", "previous_phi"].map(String::from).into(),
+            self.solution.column_names(),
+        ]
+        .concat()
     }
 
     /// Reads the columns of `nodal` by their `names`. A field that is not among them is at rest.
@@ -103,7 +119,13 @@ impl<const D: usize> Fields<D> {
         let phi = phi_in(nodal, names);
         let level_set = |name: &str| column(nodal, names, name).unwrap_or_else(|| phi.clone());
         solution.read(|name| column(nodal, names, name));
-        Self { best: level_set("best_phi"), previous: level_set("previous_phi"), solution, phi }
+        Self {
+            best: level_set("best_phi"),
+            safest: level_set("safest_phi"),
+            previous: level_set("previous_phi"),
+            solution,
+            phi,
+        }
     }
 }
 

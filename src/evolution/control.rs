@@ -1,6 +1,7 @@
-//! Stopping, settling and pacing: a state machine that sees only the history of a candidate's values.
+//! Stopping and settling: a state machine that sees only the history of a candidate's values.
 
 use super::Record;
+use super::pacing::is_opening;
 use super::tuning::*;
 use crate::problem::Limit;
 use crate::score::Score;
@@ -9,6 +10,10 @@ use crate::score::Score;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     Move,
+    /// Undo the last motion, which broke a member.
+    TakeBack,
+    /// Verify the design, and correct the model by it.
+    Verify,
     /// Go back to the best design, at rest and with more damping.
     Settle,
     /// Go back to the best design, and on with it on a finer mesh.
@@ -29,6 +34,10 @@ pub struct Rules<'a> {
     pub max_steps: usize,
     /// Whether a finer mesh is still to come.
     pub is_forming: bool,
+    /// Whether the objective is the volume alone, so that the limits decide all.
+    pub is_least_mass: bool,
+    /// Whether a peak shapes the design. The model gets that right only by being verified again and again.
+    pub follows_peak: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -39,15 +48,24 @@ pub struct Control {
     pub since: usize,
     /// Whether the design that it starts from may be its result.
     pub start_counts: bool,
-    pub best: Option<Best>,
-    /// The score and the step of the last gain that mattered.
-    pub last_gain: Option<(f64, usize)>,
-    pub settlings: usize,
     /// Whether the warm-up is over.
     pub opened: bool,
+    pub best: Option<Best>,
+    /// The merit and the step of the last gain that mattered.
+    pub last_gain: Option<(f64, usize)>,
+    pub settlings: usize,
+    /// How often it has gone on after it had stopped, with corrected limits.
+    pub rounds: usize,
+    pub safest: Option<Safest>,
+    /// The lowest score that a verification has shown at this damping; `None` before the first.
+    pub verified: Option<f64>,
+    /// By case, of the last design that was whole; empty after a leap.
+    pub flexibilities: Vec<f64>,
+    /// The steps that were taken back since a member broke.
+    pub breaks: usize,
 }
 
-/// The feasible design with the lowest score so far.
+/// The design with the lowest merit so far, among those that keep the volume's limits.
 #[derive(Clone, Debug)]
 pub struct Best {
     pub step: usize,
@@ -55,69 +73,167 @@ pub struct Best {
     pub multipliers: Vec<f64>,
 }
 
+/// The design to fall back on: the best that was verified as feasible, or until then the furthest inside its limits.
+#[derive(Clone, Debug)]
+pub struct Safest {
+    pub usage: f64,
+    pub verified_merit: Option<f64>,
+}
+
 impl Control {
     pub fn new(resolution: Option<f64>) -> Self {
         Self { resolution, ..Self::default() }
     }
 
-    /// Forgets the scores so far, which another mesh has made void.
-    pub fn start_over(&mut self, step: usize) {
-        *self = Self { since: step, opened: true, ..Self::new(self.resolution) };
-    }
-
-    pub fn is_best(&self, step: usize) -> bool {
-        self.best.as_ref().is_some_and(|best| best.step == step)
-    }
-
     /// Takes in the last step of `history`, which was made with these `multipliers`, one for each limit.
-    pub fn next(&mut self, rules: &Rules, history: &[Record], multipliers: &[f64]) -> Action {
+    pub fn next(
+        &mut self,
+        rules: &Rules,
+        history: &[Record],
+        multipliers: &[f64],
+        flexibilities: Vec<f64>,
+    ) -> Action {
+        let has_broken =
+            self.flexibilities.iter().zip(&flexibilities).any(|(before, now)| *now > BREAKING_JUMP * before);
+        if has_broken && self.breaks < MOST_BREAKS && history.len() < rules.max_steps {
+            self.breaks += 1;
+            return Action::TakeBack;
+        }
+        let has_more_to_do =
+            rules.is_forming || self.rounds == 0 && rules.limits.iter().any(|limit| !limit.is_on_volume);
+        let reserve = (RESERVED_STEPS * rules.max_steps as f64) as usize;
+        // A motion that began within the reserve is the one that it was kept for.
+        let reserve = if has_more_to_do && (rules.is_forming || self.since + reserve < rules.max_steps) {
+            reserve
+        } else {
+            0
+        };
         let action = self.judge(rules, history, multipliers);
-        let reserve =
-            if rules.is_forming { (STEPS_ON_FINEST_MESH * rules.max_steps as f64) as usize } else { 0 };
         let converged = matches!(action, Action::Stop { .. });
-        match (converged || history.len() + reserve >= rules.max_steps, rules.is_forming) {
+        let action = match (converged || history.len() + reserve >= rules.max_steps, rules.is_forming) {
             (false, _) => action,
             (true, true) => Action::Refine,
             (true, false) => Action::Stop { converged },
-        }
+        };
+        self.flexibilities =
+            if matches!(action, Action::Move | Action::Verify) { flexibilities } else { Vec::new() };
+        action
     }
 
     fn judge(&mut self, rules: &Rules, history: &[Record], multipliers: &[f64]) -> Action {
         let (step, record) = (history.len() - 1, &history[history.len() - 1]);
-        let Score { value: score, size } = Score::of(&record.objectives, rules.weights, rules.scales);
-        let is_feasible = rules.limits.iter().all(|limit| limit.holds(&record.constraints, 1.0));
+        let usage = tightest(rules.limits, &record.constraints);
+        let (score, counts) = (
+            merit(&record.objectives, rules.weights, rules.scales, usage),
+            keeps_volume(rules.limits, record),
+        );
         self.opened |= has_opened(rules, history);
-        let counts = self.opened || step == 0 && self.start_counts;
-        if counts && is_feasible && self.best.as_ref().is_none_or(|best| score < best.score) {
+        if counts
+            && (self.opened || step == 0 && self.start_counts)
+            && self.best.as_ref().is_none_or(|best| score < best.score)
+        {
             self.best = Some(Best { step, score, multipliers: multipliers.to_vec() });
         }
         if !self.opened {
             return Action::Move;
         }
+        if rules.follows_peak {
+            return self.judge_by_schedule(history);
+        }
 
+        let size = Score::of(&record.objectives, rules.weights, rules.scales).size;
         let narrow =
             self.resolution.map_or(f64::INFINITY, |resolution| LEAST_GAIN_IN_RESOLUTIONS * resolution);
         let gain = narrow.clamp(LEAST_GAIN * size / 100.0, LEAST_GAIN * size);
-        if is_feasible && self.last_gain.is_none_or(|(before, _)| score < before - gain) {
+        if counts && self.last_gain.is_none_or(|(before, _)| score < before - gain) {
             self.last_gain = Some((score, step));
         }
         let patience = if rules.from_solid && self.since == 0 { FIRST_PATIENCE } else { 1 };
         let recent = history[self.since..].rchunks_exact(patience * STEADY_STEPS).next();
-        if is_feasible
-            && is_complementary(rules.limits, &record.constraints, multipliers)
+        if rules.limits.iter().all(|limit| limit.holds(&record.constraints, 1.0))
+            && (usage >= 1.0 - ACTIVE_SLACK || !is_pushed(rules.limits, multipliers))
             && recent.is_some_and(|recent| is_steady(recent, 2.0 * gain / size))
         {
             return Action::Stop { converged: true };
         }
-
-        let Some((_, gained)) = &mut self.last_gain else { return Action::Move };
-        *gained += usize::from(!is_feasible && !step.is_multiple_of(INFEASIBLE_PATIENCE));
-        if !rules.settles || step < *gained + patience * STALLED_STEPS {
-            return Action::Move;
+        match &mut self.last_gain {
+            Some((_, gained)) if rules.settles && step >= *gained + patience * STALLED_STEPS => {
+                (*gained, self.since) = (step, step + 1);
+                self.settlings += 1;
+                if self.settlings > MOST_SETTLINGS {
+                    Action::Stop { converged: true }
+                } else {
+                    Action::Settle
+                }
+            }
+            _ => Action::Move,
         }
-        (*gained, self.since) = (step, step + 1);
-        self.settlings += 1;
-        if self.settlings > MOST_SETTLINGS { Action::Stop { converged: true } } else { Action::Settle }
+    }
+
+    /// The model's peak is too noisy to stop by, so verifications decide, at fixed intervals once the design has formed.
+    fn judge_by_schedule(&self, history: &[Record]) -> Action {
+        let is_due = match self.verified {
+            Some(_) => history.len() >= self.since + STEPS_BETWEEN_VERIFICATIONS,
+            None => history.rchunks_exact(STEADY_STEPS + 1).next().is_some_and(|recent| {
+                recent[0].volume_fraction < FORMED * recent[STEADY_STEPS].volume_fraction
+            }),
+        };
+        match (is_due, self.settlings < MOST_SETTLINGS) {
+            (false, _) => Action::Move,
+            (true, true) => Action::Verify,
+            (true, false) => Action::Stop { converged: true },
+        }
+    }
+
+    /// Takes in the score of a verified design. Says whether it is time to settle.
+    pub fn note_verified(&mut self, score: f64) -> bool {
+        let has_stalled =
+            self.verified.is_some_and(|lowest| score > lowest - LEAST_VERIFIED_GAIN * lowest.abs());
+        self.settlings += usize::from(has_stalled);
+        self.verified = Some(if has_stalled { f64::MAX } else { score });
+        has_stalled
+    }
+
+    /// Says whether the design of this `record` is now the one to fall back on.
+    pub fn note_safety(&mut self, limits: &[Limit], record: &Record) -> bool {
+        let usage = tightest(limits, &record.constraints);
+        let is_safest =
+            keeps_volume(limits, record) && self.safest.as_ref().is_none_or(|safest| usage < safest.usage);
+        if is_safest {
+            self.safest = Some(Safest { usage, verified_merit: None });
+        }
+        is_safest
+    }
+
+    /// The merit of the best design that was verified as feasible.
+    pub fn proven(&self) -> Option<f64> {
+        self.safest.as_ref()?.verified_merit
+    }
+
+    /// Says whether a design that has stopped may go on once more.
+    pub fn go_round_again(&mut self) -> bool {
+        self.rounds += 1;
+        self.rounds <= MOST_ROUNDS[usize::from(self.proven().is_none())]
+    }
+
+    /// Forgets the merits so far, which corrected limits have made void.
+    pub fn forget_merits(&mut self, step: usize) {
+        (self.best, self.last_gain, self.since) = (None, None, step);
+    }
+
+    /// Forgets all that another mesh has made void.
+    pub fn start_over(&mut self, step: usize) {
+        *self = Self { since: step, opened: true, safest: self.safest.take(), ..Self::new(self.resolution) };
+    }
+
+    /// Once members have broken: the share of λ that one must be worth to be propped where it would break.
+    pub fn propping_threshold(&self) -> Option<f64> {
+        Some(PROPPING_FACTOR.powi(self.breaks.checked_sub(1)? as i32))
+    }
+
+    /// The exponent of the p-norms that stand in for maxima.
+    pub fn sharpness(&self) -> f64 {
+        (FIRST_SHARPNESS * SHARPENING.powi(self.settlings.min(MOST_SETTLINGS) as i32)).round()
     }
 }
 
@@ -125,6 +241,7 @@ fn has_opened(rules: &Rules, history: &[Record]) -> bool {
     let step = history.len() - 1;
     let lost = history[0].volume_fraction - history[step].volume_fraction;
     match rules.from_solid {
+        true if rules.is_least_mass => step >= WARM_UP[0] && !is_opening(history),
         true => step >= WARM_UP[0] && (lost.abs() > OPENING_LOSS || step >= LONGEST_OPENING),
         false => step >= WARM_UP[1],
     }
@@ -138,13 +255,13 @@ fn is_steady(recent: &[Record], share: f64) -> bool {
     })
 }
 
-/// Whether each limit that pushes on the design is active, as at a stationary point.
-fn is_complementary(limits: &[Limit], constraints: &[f64], multipliers: &[f64]) -> bool {
-    let mut pushing = limits
-        .iter()
-        .zip(multipliers)
-        .filter(|(limit, multiplier)| !limit.is_on_volume && **multiplier != 0.0);
-    pushing.all(|(limit, _)| limit.usage(constraints) >= 1.0 - ACTIVE_SLACK)
+fn keeps_volume(limits: &[Limit], record: &Record) -> bool {
+    limits.iter().filter(|limit| limit.is_on_volume).all(|limit| limit.holds(&record.constraints, 1.0))
+}
+
+/// Whether any limit but the volume's has a multiplier.
+pub fn is_pushed(limits: &[Limit], multipliers: &[f64]) -> bool {
+    limits.iter().zip(multipliers).any(|(limit, multiplier)| !limit.is_on_volume && *multiplier != 0.0)
 }
 
 /// The largest usage of any limit but those on the volume.
@@ -156,7 +273,8 @@ pub fn tightest(limits: &[Limit], constraints: &[f64]) -> f64 {
         .fold(0.0, f64::max)
 }
 
-/// The share of its usual rate at which a design may lose material.
-pub fn pace(limits: &[Limit], constraints: &[f64]) -> f64 {
-    if tightest(limits, constraints) > NEAR_LIMIT { PACE_NEAR_LIMIT } else { 1.0 }
+/// The score, with a penalty for a `usage` beyond the limits.
+pub fn merit(objectives: &[f64], weights: &[f64], scales: &[f64], usage: f64) -> f64 {
+    let score = Score::of(objectives, weights, scales);
+    score.value + EXCESS_PENALTY * score.size * usage.max(1.0).ln()
 }

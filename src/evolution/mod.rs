@@ -1,27 +1,36 @@
 //! One candidate: its level set, weights and multipliers from the first step to the last.
 
 mod adaptation;
+mod calibration;
 mod candidate;
+mod conclusion;
 mod control;
+mod integrity;
 mod model;
 mod motion;
+mod multipliers;
 mod optimiser;
 mod oscillator;
+mod pacing;
 mod perturbation;
+mod slits;
 mod start;
 mod style;
 mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod verification;
 mod volume;
 mod wave;
 mod zones;
 
 pub use candidate::{Candidate, Progress, Record, Snapshot};
-pub use control::{Best, Control};
+pub use conclusion::{Coarseness, Conclusion, Obstacle, Room};
+pub use control::{Best, Control, Safest};
 pub use model::{Model, Values};
 pub use optimiser::Optimiser;
 pub use oscillator::Weights;
 pub use style::Style;
+pub use verification::{Assessment, Verification};
 pub use wave::wave_speed;

@@ -1,16 +1,20 @@
 //! The optimiser's model on one mesh: from a level set, through an ersatz material, to its values.
 
+use super::slits::across_slits;
 use super::symmetry::Mirror;
 use super::zones::Zones;
 use crate::analysis::{Analysis, Connection, Paths, Responses, Solution};
-use crate::error::{Error, Kind, Result};
+use crate::error::{Error, Result};
 use crate::fem::{Element, Space};
 use crate::linalg::Accuracy;
 use crate::mesh::share::{at_corners, positive_share};
 use crate::mesh::{Domain, Mesh};
-use crate::problem::{LevelSet, MaterialShare, Problem};
+use crate::problem::{LevelSet, MaterialShare, Problem, VolumeControl};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
+
+/// The stiffness of the void while the model is lenient.
+const LENIENT_ERSATZ: f64 = 1e-3;
 
 pub struct Model<const D: usize> {
     pub problem: Rc<Problem>,
@@ -18,6 +22,9 @@ pub struct Model<const D: usize> {
     pub zones: Zones,
     pub(super) mirrors: Vec<Mirror>,
     pub(super) paths: Paths,
+    /// Whether the design may come apart, and gaps pass some force. A mechanism that starts by moving the wrong way
+    /// finds the right one only so.
+    pub(super) is_lenient: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -59,7 +66,14 @@ impl<const D: usize> Model<D> {
         let mirrors: Vec<_> =
             problem.design.symmetry.iter().map(|plane| Mirror::new(space, plane)).collect::<Result<_>>()?;
         let zones = Zones::new(space, &problem.design, &analysis.attachments(), &mirrors);
-        Ok(Self { problem: problem.clone(), paths: analysis.paths(&zones.void), analysis, zones, mirrors })
+        Ok(Self {
+            problem: problem.clone(),
+            paths: analysis.paths(&zones.void),
+            analysis,
+            zones,
+            mirrors,
+            is_lenient: false,
+        })
     }
 
     pub fn space(&self) -> &Space<D> {
@@ -73,6 +87,7 @@ impl<const D: usize> Model<D> {
 
     pub fn analyse_solid(&mut self) -> Result<(Values, Solution<D>)> {
         let mut solution = self.analysis.zero_solution();
+        self.is_lenient = false;
         let values = self.analyse(&self.solid(), &mut solution, self.analysis.tight())?;
         Ok((values, solution))
     }
@@ -110,13 +125,29 @@ impl<const D: usize> Model<D> {
     pub fn analyse(&mut self, phi: &[f64], solution: &mut Solution<D>, accuracy: Accuracy) -> Result<Values> {
         let _timer = timing::enter(Phase::Assembly);
         let [designed_share, volume_fraction] = self.set_material(phi);
-        let LevelSet { penalty, void_stiffness: ersatz, .. } = self.problem.level_set;
+        let LevelSet { penalty, void_stiffness, guard, material_share, .. } = self.problem.level_set;
+        let ersatz =
+            if guard && self.is_lenient { void_stiffness.max(LENIENT_ERSATZ) } else { void_stiffness };
+        if guard && material_share == MaterialShare::Cut {
+            self.analysis.release(match self.is_lenient {
+                true => vec![0; self.space().cell_count()],
+                false => across_slits(self.space(), phi, self.analysis.theta(), &self.paths.supported),
+            });
+        }
         self.analysis.set_stiffness(ersatz, |_, theta| match theta {
             1.0 => 1.0,
             0.0 => ersatz,
+            _ if penalty == 1.0 => (1.0 - ersatz) * theta + ersatz,
             _ => (1.0 - ersatz) * theta.powf(penalty) + ersatz,
         })?;
         Ok(Values { responses: self.analysis.values(solution, accuracy)?, designed_share, volume_fraction })
+    }
+
+    /// Whether a step is kept from breaking the design. The augmented Lagrangian swings too far for that.
+    pub(super) fn is_guarded(&self) -> bool {
+        self.problem.level_set.guard
+            && self.problem.level_set.volume_control == VolumeControl::Exact
+            && !self.is_lenient
     }
 
     /// Sets θ, and returns the shares of the mesh that the designed material and all material take.
@@ -142,29 +173,7 @@ impl<const D: usize> Model<D> {
         space.comm().sums([designed, material]).map(|volume| volume / space.total_volume)
     }
 
-    /// What holds together where φ is above `threshold`.
-    pub(super) fn connection(&self, phi: &[f64], threshold: f64) -> Connection {
-        self.analysis.connection(&self.paths, |node| phi[node] > threshold)
-    }
-
-    /// The design's objectives on the linear elements of its exported shape.
-    pub fn fitted_objectives(&self, phi: &[f64]) -> Result<Vec<f64>> {
-        let snapped = self.space().mesh.level_set(phi, &|cell| self.zones.declared(cell)).snapped();
-        let Connection { carrying, cut_off, .. } = self.connection(&snapped, 0.0);
-        if cut_off.is_some() {
-            return Err(Error::new(Kind::Diverged, "a load is not joined to any support"));
-        }
-        let is_loose = |node: u32| snapped[node as usize] > 0.0 && !carrying[node as usize];
-        let declared = |cell: usize| {
-            if self.space().cell(cell).iter().copied().any(is_loose) {
-                Some(false)
-            } else {
-                self.zones.declared(cell)
-            }
-        };
-        let mut shape = self.analysis.of_shape(phi, &declared, Element::Linear)?;
-        Ok(shape
-            .values(&mut shape.zero_solution(), Accuracy { tolerance: 1e-7, is_reported: true })?
-            .objectives)
+    pub(super) fn connection(&self, phi: &[f64]) -> Connection {
+        self.analysis.connection(&self.paths, |node| phi[node] > 0.0)
     }
 }

@@ -1,15 +1,20 @@
 //! The force on the level set and its step, with the multipliers that keep it within its limits.
 
-use super::control::pace;
-use super::tuning::*;
+use super::integrity::PROP;
+use super::multipliers::{augment, relieve, share_out, usage};
+use super::pacing::{Pace, Pacing};
+use super::tuning::{MULTIPLIER_RAMP, STEEPEST_FORCE};
 use super::volume::VolumeSearch;
-use super::{Candidate, Model, Optimiser, Progress, Values};
+use super::{Candidate, Model, Optimiser, Progress, Values, wave_speed};
 use crate::analysis::Responses;
 use crate::error::Result;
-use crate::problem::VolumeControl;
+use crate::problem::{Limit, VolumeControl};
+use crate::score::Score;
 use crate::timing::{self, Phase};
 
 const LARGEST_MULTIPLIER: f64 = 1e6;
+/// What is taken back changes the volume, which is then met again, so often at most.
+const MOST_TRIES: usize = 4;
 
 impl<const D: usize> Optimiser<D> {
     /// Computes F for the design that has just been analysed, and has these `values`.
@@ -18,81 +23,149 @@ impl<const D: usize> Optimiser<D> {
         Candidate { progress, fields }: &mut Candidate<D>,
         values: &Values,
     ) -> Result<()> {
-        let objectives = progress
-            .weights
-            .values()
+        let is_least_mass = self.is_least_mass(progress);
+        let weights = progress.weights.values();
+        let objectives = weights
             .iter()
             .zip(&self.scales)
-            .map(|(weight, scale)| weight / scale)
+            .map(|(weight, scale)| if is_least_mass { 0.0 } else { weight / scale })
             .collect();
-        let mut constraints = vec![0.0; values.responses.constraints.len()];
-        for (limit, multiplier) in self.limits.iter().zip(&mut progress.multipliers) {
-            let usage = limit.usage(&values.responses.constraints);
-            if !limit.is_on_volume && usage > 0.0 {
-                let value = limit.sign * values.responses.constraints[limit.constraint]
-                    + (limit.scale() - limit.sign * limit.bound);
-                constraints[limit.constraint] +=
-                    limit.sign * (*multiplier + LIMIT_PENALTY * usage.ln()).max(0.0) / value;
-                *multiplier = (*multiplier + LIMIT_RATE * usage.ln()).max(0.0);
-            }
+        let (limits, measured) = (self.corrected_limits(progress), &values.responses.constraints);
+        let size = Score::of(&values.responses.objectives, &weights, &self.scales).size;
+        let pulls = match is_least_mass {
+            true => share_out(&limits, measured, &mut progress.multipliers),
+            false => augment(&limits, measured, &mut progress.multipliers, size),
+        };
+        let mut constraints = vec![0.0; measured.len()];
+        for (limit, pull) in limits.iter().zip(pulls) {
+            constraints[limit.constraint] += pull * limit.sign / (limit.scale() * usage(limit, measured));
         }
-        self.perturbation.compute(
-            &mut self.model,
-            fields,
-            values,
-            Responses { objectives, constraints },
-            &self.scales,
-        )
+        let (factors, sharpness) = (Responses { objectives, constraints }, progress.control.sharpness());
+        self.perturbation.compute(&mut self.model, fields, values, factors, &self.scales, sharpness)
     }
 
-    /// Moves φ by one step of the wave equation.
+    /// Whether all the weight is on the volume, so that only the limits give the design a shape.
+    pub(super) fn is_least_mass(&self, progress: &Progress) -> bool {
+        let mut weighted = self.model.analysis.responses.iter().zip(&progress.reference_weights);
+        weighted.all(|(response, &weight)| weight == 0.0 || response.is_geometric())
+            && self.limits.iter().any(Limit::asks_for_material)
+    }
+
+    /// Moves φ by one step of the wave equation, but for what would break the design or come loose from it.
     pub(super) fn advance(
         &mut self,
         Candidate { progress, fields }: &mut Candidate<D>,
         values: &Values,
     ) -> Result<()> {
         let _timer = timing::enter(Phase::LevelSet);
+        let force = self.force_factor(progress, values);
         let (load, Model { mirrors, zones, .. }) = (&mut self.perturbation.load, &self.model);
-        load.iter_mut().for_each(|[load]| *load *= progress.style.force);
+        load.iter_mut().for_each(|[load]| *load *= force);
         self.wave.step([&fields.phi, &fields.previous], load, progress.damping, mirrors, zones)?;
-        let multiplier = self.volume_multiplier(progress, values);
         std::mem::swap(&mut fields.phi, &mut fields.previous);
-        fields.phi.iter_mut().enumerate().for_each(|(node, value)| *value = self.wave.next(node, multiplier));
+
+        let is_working: Option<Vec<bool>> = progress.control.propping_threshold().map(|threshold| {
+            let least = threshold * progress.price.max(0.0) / force;
+            self.perturbation.worth(&self.model).into_iter().map(|worth| worth > least).collect()
+        });
+        let (multipliers, mut floor) = (progress.multipliers.clone(), vec![-1.0; fields.phi.len()]);
+        for _ in 0..MOST_TRIES {
+            progress.multipliers.clone_from(&multipliers);
+            progress.price = self.volume_multiplier(progress, values, force, &floor);
+            let next = |node: usize| self.wave.next(node, progress.price).max(floor[node]);
+            fields.phi.iter_mut().enumerate().for_each(|(node, value)| *value = next(node));
+            if !self.model.is_guarded() {
+                return Ok(());
+            }
+            let earlier_floor = if self.model.mirrors.is_empty() { Vec::new() } else { floor.clone() };
+            let is_propped = is_working.as_ref().is_some_and(|is_working| {
+                let necks = self.model.necks(&fields.previous, &fields.phi, is_working);
+                necks.iter().for_each(|&node| (floor[node], fields.phi[node]) = (PROP, PROP));
+                self.mesh().comm().any(!necks.is_empty())
+            });
+            if is_propped {
+                progress.propped = Some(progress.history.len());
+            }
+            if !self.model.take_back(&fields.previous, &mut fields.phi, &mut floor) && !is_propped {
+                break;
+            }
+            for mirror in &self.model.mirrors {
+                mirror.spread_floor(&earlier_floor, &mut floor, &fields.previous);
+            }
+        }
+        self.model.remove_islands(&mut fields.phi);
         Ok(())
     }
 
-    /// λ for this step.
-    fn volume_multiplier(&mut self, progress: &mut Progress, values: &Values) -> f64 {
+    /// The factor on F. Its mean in the material grows as 1 / V, and the cells must be able to show the φ that it gives.
+    fn force_factor(&self, progress: &Progress, values: &Values) -> f64 {
+        let (settings, domain) = (&self.model.problem.level_set, &self.model.space().domain);
+        let speed = wave_speed(settings, domain)[..D].iter().copied().fold(f64::MAX, f64::min);
+        let cells =
+            speed * domain.bounds.longest_side() / domain.spacing() * 2f64.powi(progress.generations as i32);
+        let most = STEEPEST_FORCE * values.volume_fraction * cells * cells;
+        progress.style.force * if settings.guard { most.min(1.0) } else { 1.0 }
+    }
+
+    /// λ for this step, in which F has the factor `force` and φ stays at or above `floor`.
+    fn volume_multiplier(
+        &mut self,
+        progress: &mut Progress,
+        values: &Values,
+        force: f64,
+        floor: &[f64],
+    ) -> f64 {
         let _timer = timing::enter(Phase::Volume);
+        let (limits, share) = (self.corrected_limits(progress), values.designed_share);
         let (Model { problem, zones, analysis, .. }, wave) = (&self.model, &self.wave);
-        let (settings, share) = (&problem.level_set, values.designed_share);
-        let limit = self.limits.iter().enumerate().find(|(_, limit)| limit.is_on_volume && limit.sign > 0.0);
-        let limit = limit.map(|(index, limit)| (index, limit.bound));
-        if let (Some((index, max)), VolumeControl::AugmentedLagrangian { penalty }) =
-            (limit, settings.volume_control)
+        let (settings, on_volume) =
+            (&problem.level_set, limits.iter().position(|limit| limit.is_on_volume && limit.sign > 0.0));
+        if let (Some(index), VolumeControl::AugmentedLagrangian { penalty }) =
+            (on_volume, settings.volume_control)
         {
-            progress.multipliers[index] = (progress.multipliers[index] + penalty * (share - max)).max(0.0);
+            progress.multipliers[index] =
+                (progress.multipliers[index] + penalty * (share - limits[index].bound)).max(0.0);
             return progress.multipliers[index];
         }
-        let phi = |node: usize, multiplier: f64| wave.next(node, multiplier);
+        let inertia = |damping: f64| 1.0 + damping * settings.step_size;
+        let pacing = Pacing {
+            limits: &limits,
+            history: &progress.history,
+            share,
+            rate: progress.style.pace,
+            mobility: (inertia(settings.damping) / inertia(progress.damping)).min(1.0),
+            from_solid: progress.from_solid,
+            is_least_mass: self.is_least_mass(progress),
+            is_forming: progress.from_solid && progress.control.since == 0 && self.follows_peak(progress),
+        };
+        let (Pace { least, most, is_steered }, is_least_mass) = (pacing.pace(), pacing.is_least_mass);
+
+        let phi = |node: usize, multiplier: f64| wave.next(node, multiplier).max(floor[node]);
         let mut search =
             VolumeSearch { space: analysis.space(), zones, settings, phi, scratch: &mut self.scratch };
-        let mut rate = progress.style.pace.min(pace(&self.limits, &values.responses.constraints))
-            * LOSS_OF_MATERIAL
-            * share;
-        let (mut multiplier, mut next) = (0.0, 0.0);
-        if let Some((index, max)) = limit {
-            rate = rate.min(LOSS_OF_MESH);
-            let ramp = if progress.from_solid {
-                progress.style.force * MULTIPLIER_RAMP * progress.history.len() as f64 / share
-            } else {
-                f64::INFINITY
-            };
-            let reach = 1.25 * progress.multipliers[index] + 0.05;
-            (multiplier, next) = search.find(max.max(share - rate), 0.0, ramp.min(LARGEST_MULTIPLIER), reach);
-            progress.multipliers[index] = multiplier;
+        let ramp = if progress.from_solid {
+            force * MULTIPLIER_RAMP * progress.history.len() as f64 / share
+        } else {
+            f64::INFINITY
+        };
+        let reach = 1.25 * progress.price.max(0.0) + 0.05;
+        let (multiplier, next) =
+            most.map_or((0.0, 0.0), |most| search.find(most, 0.0, ramp.min(LARGEST_MULTIPLIER), reach));
+        on_volume.inspect(|&index| progress.multipliers[index] = multiplier);
+        if next >= least - 1e-12 {
+            return multiplier;
         }
-        let least = share - LARGEST_LOSS * rate;
-        if next < least { search.find(least, multiplier, -LARGEST_MULTIPLIER, 0.25).0 } else { multiplier }
+        let multiplier = search.find(least, multiplier, -LARGEST_MULTIPLIER, 0.25).0;
+        if is_steered && !is_least_mass {
+            let size =
+                Score::of(&values.responses.objectives, &progress.reference_weights, &self.scales).size;
+            relieve(
+                &limits,
+                &values.responses.constraints,
+                &mut progress.multipliers,
+                size * (-multiplier).clamp(0.0, 1.0),
+            );
+        }
+        multiplier
     }
 }

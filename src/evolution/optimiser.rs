@@ -2,10 +2,10 @@
 
 use super::control::{Action, Rules};
 use super::perturbation::Perturbation;
-use super::tuning::{DAMPING_FACTOR, FINAL_ALLOWANCE};
+use super::tuning::{DAMPING_FACTOR, WARM_UP};
 use super::volume::Scratch;
 use super::wave::Wave;
-use super::{Candidate, Model, Record, Values};
+use super::{Candidate, Model, Record, Room, Values};
 use crate::analysis::Responses;
 use crate::error::Result;
 use crate::mesh::{Domain, Mesh};
@@ -21,6 +21,7 @@ pub struct Optimiser<const D: usize> {
     pub model: Model<D>,
     /// J*.
     pub scales: Vec<f64>,
+    pub room: Room,
     pub(super) limits: Vec<Limit>,
     pub(super) perturbation: Perturbation,
     pub(super) wave: Wave,
@@ -39,6 +40,7 @@ impl<const D: usize> Optimiser<D> {
         Ok(Self {
             model,
             scales: Vec::new(),
+            room: Room::UNLIMITED,
             limits: problem.limits(),
             perturbation,
             wave,
@@ -65,7 +67,7 @@ impl<const D: usize> Optimiser<D> {
         self.earlier_iterations + self.model.analysis.iterations()
     }
 
-    /// The inner loop of the paper's Algorithm 1. Once the design is final, says whether it converged.
+    /// The inner loop of the paper's Algorithm 1. Once the motion ends, says whether it converged.
     ///
     /// Sections are the paper's, and headings those of docs/method.md. The test comes before the motion,
     /// so that a design is stored as it was analysed.
@@ -84,9 +86,13 @@ impl<const D: usize> Optimiser<D> {
                 // Remesh: docs/adaptive.md.
                 self.follow_boundary(candidate)?;
             }
-            Action::Settle => candidate.progress.damping *= DAMPING_FACTOR,
+            // "Keeping a design whole".
+            Action::TakeBack => candidate.fields.phi.copy_from_slice(&candidate.fields.previous),
+            // "Limits".
+            Action::Verify => self.verify_on_the_way(candidate)?,
+            Action::Settle => self.settle(candidate)?,
             Action::Refine => {
-                self.refine(candidate)?;
+                self.refine(candidate, self.model.problem.mesh.adapt_levels)?;
                 return Ok((candidate.progress.history.len() >= self.model.problem.level_set.max_steps)
                     .then_some(false));
             }
@@ -97,11 +103,19 @@ impl<const D: usize> Optimiser<D> {
 
     pub fn analyse(
         &mut self,
-        Candidate { fields, .. }: &mut Candidate<D>,
+        Candidate { progress, fields }: &mut Candidate<D>,
         is_reported: bool,
     ) -> Result<Values> {
+        let is_mechanism = self.model.analysis.responses.iter().any(|response| response.rewards_motion());
+        self.model.is_lenient =
+            is_mechanism && !is_reported && progress.from_solid && progress.history.len() < WARM_UP[0];
         let accuracy = if is_reported { self.model.analysis.tight() } else { self.model.analysis.loose() };
         self.model.analyse(&fields.phi, &mut fields.solution, accuracy)
+    }
+
+    fn settle(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        candidate.progress.damping *= DAMPING_FACTOR;
+        if self.is_calibrated() { self.calibrate(candidate).map(drop) } else { Ok(()) }
     }
 
     /// Swings the weights by the objectives' latest change, and adds the step to the history.
@@ -121,35 +135,50 @@ impl<const D: usize> Optimiser<D> {
 
     /// Decides what follows the latest step. Keeps the best design, and goes back to it unless the motion goes on.
     fn test(&self, Candidate { progress, fields }: &mut Candidate<D>) -> Action {
-        let problem = &self.model.problem;
+        let (problem, limits) = (&self.model.problem, self.corrected_limits(progress));
+        if self.is_calibrated()
+            && progress.control.note_safety(&self.limits, &progress.history[progress.history.len() - 1])
+        {
+            fields.safest.copy_from_slice(&fields.phi);
+        }
         let rules = Rules {
             weights: &progress.reference_weights,
             scales: &self.scales,
-            limits: &self.limits,
+            limits: &limits,
+            is_least_mass: self.is_least_mass(progress),
+            follows_peak: self.follows_peak(progress),
             from_solid: progress.from_solid,
             settles: problem.level_set.settle,
             max_steps: problem.level_set.max_steps,
             is_forming: progress.generations < problem.mesh.adapt_levels,
         };
-        let action = progress.control.next(&rules, &progress.history, &progress.multipliers);
-        if progress.control.is_best(progress.history.len() - 1) {
+        let mut flexibilities = Vec::new();
+        if self.model.is_guarded() {
+            flexibilities = self.model.analysis.flexibilities(&fields.solution);
+            // Springs hide a mechanism's broken link from its loads, but its travel is lost.
+            let latest = self
+                .model
+                .analysis
+                .responses
+                .iter()
+                .zip(&progress.history[progress.history.len() - 1].objectives);
+            flexibilities.extend(
+                latest
+                    .filter(|(response, _)| response.rewards_motion())
+                    .map(|(_, value)| (-value).max(1e-300).recip()),
+            );
+        }
+        let action = progress.control.next(&rules, &progress.history, &progress.multipliers, flexibilities);
+        if progress.control.best.as_ref().is_some_and(|best| best.step + 1 == progress.history.len()) {
             fields.best.copy_from_slice(&fields.phi);
         }
-        if let Some(best) = progress.control.best.as_ref().filter(|_| action != Action::Move && rules.settles)
-        {
+        if let Some(best) = progress.control.best.as_ref().filter(|_| {
+            matches!(action, Action::Settle | Action::Refine | Action::Stop { .. }) && rules.settles
+        }) {
             fields.phi.copy_from_slice(&fields.best);
             fields.previous.copy_from_slice(&fields.best);
             progress.multipliers.clone_from(&best.multipliers);
         }
         action
-    }
-
-    /// Solves the final design accurately, and says whether it keeps its limits.
-    pub fn finish(&mut self, candidate: &mut Candidate<D>) -> Result<(Values, bool)> {
-        self.resolve_boundary(candidate)?;
-        let values = self.analyse(candidate, true)?;
-        let feasible =
-            self.limits.iter().all(|limit| limit.holds(&values.responses.constraints, FINAL_ALLOWANCE));
-        Ok((values, feasible))
     }
 }

@@ -3,7 +3,7 @@
 
 use super::candidate::Fields;
 use super::{Model, Values};
-use crate::analysis::{Gradient, Responses};
+use crate::analysis::{Gradient, Reach, Responses};
 use crate::error::Result;
 use crate::fem::Helmholtz;
 use crate::problem::{Filter, Normalisation};
@@ -30,7 +30,11 @@ impl Perturbation {
                 load.clone(),
             ))
         };
-        let filter = model.problem.level_set.filter.map(smoother).transpose()?;
+        // The gradient of a peak is a spike, which would tear the boundary.
+        let cell = space.domain.spacing() / space.domain.bounds.longest_side();
+        let for_peaks = (model.problem.level_set.guard && model.analysis.reach() != Reach::Whole)
+            .then_some(Filter { smoothing: cell * cell, compression: 2.0 });
+        let filter = model.problem.level_set.filter.or(for_peaks).map(smoother).transpose()?;
         Ok(Self { force: vec![0.0; space.cell_count()], filter, tolerance, load })
     }
 
@@ -42,18 +46,26 @@ impl Perturbation {
         values: &Values,
         factors: Responses,
         scales: &[f64],
+        sharpness: f64,
     ) -> Result<()> {
         let _timer = timing::enter(Phase::Sensitivities);
         self.force.fill(0.0);
         match model.problem.level_set.normalisation {
-            Normalisation::Sum => self.add_normalised(model, fields, values, &factors, 1.0)?,
+            Normalisation::Sum => self.add_normalised(model, fields, values, &factors, 1.0, sharpness)?,
             Normalisation::Each => {
                 // Each objective carries the limits, as each of the paper's problems does.
                 for (chosen, scale) in scales.iter().enumerate() {
                     let objectives =
                         (0..scales.len()).map(|other| f64::from(other == chosen) / scale).collect();
                     let alone = Responses { objectives, constraints: factors.constraints.clone() };
-                    self.add_normalised(model, fields, values, &alone, factors.objectives[chosen] * scale)?;
+                    self.add_normalised(
+                        model,
+                        fields,
+                        values,
+                        &alone,
+                        factors.objectives[chosen] * scale,
+                        sharpness,
+                    )?;
                 }
             }
         }
@@ -73,6 +85,17 @@ impl Perturbation {
         Ok(())
     }
 
+    /// At each node, -F as it would be if the cells around were full. It is what the material there is worth.
+    pub fn worth<const D: usize>(&self, model: &Model<D>) -> Vec<f64> {
+        let (space, theta) = (model.space(), model.analysis.theta());
+        let mut sums = vec![[0.0; 2]; space.node_count()];
+        for cell in (0..theta.len()).filter(|&cell| theta[cell] > 0.0) {
+            space.add_over_cell(cell, space.volumes[cell], [-self.force[cell], theta[cell]], &mut sums);
+        }
+        space.nodes().add_up(&mut sums);
+        sums.into_iter().map(|[force, material]| force / material.max(f64::MIN_POSITIVE)).collect()
+    }
+
     /// Adds the sensitivity of a sum of responses, scaled to a mean size of `weight`.
     fn add_normalised<const D: usize>(
         &mut self,
@@ -81,11 +104,14 @@ impl Perturbation {
         values: &Values,
         factors: &Responses,
         weight: f64,
+        sharpness: f64,
     ) -> Result<()> {
-        model.analysis.derive(&mut fields.solution, &values.responses, factors, 8.0)?;
+        model.analysis.derive(&mut fields.solution, &values.responses, factors, sharpness)?;
         let (settings, space, theta) = (&model.problem.level_set, model.space(), model.analysis.theta());
-        // The paper's ∂τ/∂θ, which is exact where θ is 0 or 1.
-        let slope = settings.penalty * (1.0 - settings.void_stiffness);
+        // The paper's ∂τ/∂θ is a θ. A boundary feels that on one side and the price of material on both,
+        // so with a under 2 it would recede beyond the optimum.
+        let least = if settings.guard { 2.0 } else { 0.0 };
+        let slope = settings.penalty.max(least) * (1.0 - settings.void_stiffness);
         let Gradient { by_tau, by_theta } = model.analysis.gradient();
         let sensitivity = |cell: usize| slope * theta[cell] * by_tau[cell] + by_theta[cell];
         let mean = space.integrate(|cell| sensitivity(cell).abs()) / space.total_volume;

@@ -35,8 +35,12 @@ impl<const D: usize> Optimiser<D> {
             weights: Weights::new(weights, initial.unwrap_or(weights)),
             from_solid: design.is_none(),
             style,
-            damping: style.damping * problem.level_set.damping,
+            damping: style.damping * self.plain_damping(),
             multipliers: vec![0.0; self.limits.len()],
+            price: 0.0,
+            corrections: Vec::new(),
+            model_error: None,
+            propped: None,
             label: String::new(),
             history: Vec::new(),
             control: Control::new(resolution),
@@ -59,6 +63,9 @@ impl<const D: usize> Optimiser<D> {
         progress.damping = self.first_damping(&design.progress);
         Progress {
             multipliers: progress.multipliers,
+            price: progress.price,
+            corrections: progress.corrections,
+            model_error: progress.model_error,
             generations: progress.generations,
             balance: progress.balance,
             ..

@@ -42,6 +42,16 @@ impl Mirror {
             .for_each(|(node, image)| phi[node] = image);
     }
 
+    /// Gives the material of `phi` the floor that its image has been raised to since `before`.
+    pub fn spread_floor(&self, before: &[f64], floor: &mut [f64], phi: &[f64]) {
+        let raised: Vec<f64> =
+            before.iter().zip(&*floor).map(|(before, &now)| if now > *before { now } else { 0.0 }).collect();
+        for (node, image) in self.images.read(&raised).filter(|&(node, image)| image > 0.0 && phi[node] > 0.0)
+        {
+            floor[node] = floor[node].max(image.min(phi[node]));
+        }
+    }
+
     /// Pins φ also at the images of pinned nodes.
     pub fn spread_pins(&self, pins: &mut [f64]) {
         for (node, image) in self.images.read(pins) {

@@ -1,14 +1,16 @@
-//! The constants of stopping, settling and pacing. Each line gives a unit and the reason for its value.
+//! The constants of stopping, settling and pacing. Each gives its unit, and then the reason for its value.
+
+// Stopping and settling.
 
 /// Steps. A start from solid, and one from another design, does not count sooner: it has not yet felt its weights.
 pub const WARM_UP: [usize; 2] = [30, 5];
-/// Share of the mesh. A solid start that has lost less has not opened a hole, and only looks steady…
+/// Share of the mesh. A solid start that has lost less has not opened a hole, and only looks steady.
 pub const OPENING_LOSS: f64 = 0.002;
-/// Steps. …until it is clear that solid is its optimum.
+/// Steps. By then it is clear that a design that has not opened is at its optimum.
 pub const LONGEST_OPENING: usize = 120;
-/// Share of the score. A smaller fall is no gain: it is below the scatter between local optima…
+/// Share of the score. A smaller fall is no gain: it is below the scatter between local optima.
 pub const LEAST_GAIN: f64 = 1e-3;
-/// Share of the front's resolution. …unless the front is so narrow that it would show.
+/// Share of the front's resolution. On a narrow front a smaller gain than that still shows.
 pub const LEAST_GAIN_IN_RESOLUTIONS: f64 = 0.05;
 /// Steps. Convergence is two gains or less in so many, which is longer than a member's flicker.
 pub const STEADY_STEPS: usize = 10;
@@ -16,19 +18,23 @@ pub const STEADY_STEPS: usize = 10;
 pub const STALLED_STEPS: usize = 15;
 /// Factor on both, for a solid start's first time: each thin member that it sheds sets it back for dozens of steps.
 pub const FIRST_PATIENCE: usize = 3;
-/// Steps. One in so many counts as stalled while a limit is broken, since a multiplier is slow to mend that.
-pub const INFEASIBLE_PATIENCE: usize = 4;
 /// Factor on the damping at each settling. It quarters the motion of a step.
 pub const DAMPING_FACTOR: f64 = 4.0;
 /// Settlings. After so many the design hardly moves, and the next stall is convergence.
 pub const MOST_SETTLINGS: usize = 3;
-/// Share of `max_steps` that forming leaves to the finest mesh.
-pub const STEPS_ON_FINEST_MESH: f64 = 0.25;
+/// Share of `max_steps` that is kept for a finer mesh, or for correcting the limits.
+pub const RESERVED_STEPS: f64 = 0.25;
 
-/// Share of a limit. A design with a multiplier on it is not stationary while it stays further below.
-pub const ACTIVE_SLACK: f64 = 0.01;
-/// Factor on a limit's tolerance for the result, since the last mesh and the tight solve move the values.
-pub const FINAL_ALLOWANCE: f64 = 1.9;
+// Broken members.
+
+/// Factor on a case's flexibility in one step. Losing material alone gives 1.05, and a redundant member about 1.3.
+pub const BREAKING_JUMP: f64 = 1.5;
+/// Steps taken back. A member that breaks still more often is let go.
+pub const MOST_BREAKS: usize = 8;
+/// Factor, for each break after the first, on what a member must be worth to be propped.
+pub const PROPPING_FACTOR: f64 = 0.6;
+
+// Pacing.
 
 /// Share of the mesh that may go in a step: the force must be able to follow.
 pub const LOSS_OF_MESH: f64 = 0.015;
@@ -38,13 +44,66 @@ pub const LOSS_OF_MATERIAL: f64 = 0.03;
 pub const LARGEST_LOSS: f64 = 1.5;
 /// λV a step, from a solid start. It grows slowly, so that holes open where the force is least.
 pub const MULTIPLIER_RAMP: f64 = 0.03;
-/// The augmented Lagrangian's penalty on the logarithm of a limit's usage, in units of the score.
+/// The mean of F in the material, over (CL / h)². With more, φ would leap from -1 to 1 within a cell, in stairs.
+pub const STEEPEST_FORCE: f64 = 7.0;
+/// Share of V a step, for each unit of ln usage: how fast the volume follows a limit.
+pub const STEERING_GAIN: f64 = 0.08;
+/// Shares of V a step, down and up. Growth is an even offset that fills fillets in, so the shape needs longer for it.
+pub const STEERING_RANGE: [f64; 2] = [-0.015, 0.005];
+/// Share of its first volume down to which a solid start loses material whatever its limits say.
+pub const OPENED_SHARE: f64 = 0.8;
+/// Factor on its lowest peak so far, up to which a forming design goes on losing material: a corner's peak does not need it.
+pub const FORMING_SLACK: f64 = 1.1;
+
+// Limits that take a solve.
+
+/// Score for each unit of ln usage, over the score's size: the augmented Lagrangian's penalty.
 pub const LIMIT_PENALTY: f64 = 0.3;
-/// The same a step: the rate at which the multiplier follows.
+/// The same a step: the rate at which a multiplier follows.
 pub const LIMIT_RATE: f64 = 0.02;
-/// Usage of a limit above which material goes more slowly, so that members do not break before the multiplier has grown…
-pub const NEAR_LIMIT: f64 = 0.7;
-/// Factor. …on the rate.
-pub const PACE_NEAR_LIMIT: f64 = 0.25;
-/// Usage of a limit above which fine cells get more damping, since they show sharper peaks.
-pub const NEAR_LIMIT_ON_FINE_CELLS: f64 = 0.75;
+/// Usage of a limit above which it is near enough to be the reason for holding material back, or for care on fine cells.
+pub const NEAR_LIMIT: f64 = 0.9;
+/// Share a step of the λ that holds material back, which passes to the limit's multiplier.
+pub const RELIEF_RATE: f64 = 0.03;
+/// Powers of a limit's usage over the tightest one's, on its multiplier at each step and on its weight in that step.
+pub const SHARING_POWERS: [f64; 2] = [0.5, 4.0];
+/// Share of all multipliers that a slack limit keeps, so that it can take over within a few dozen steps.
+pub const LEAST_SHARE: f64 = 0.01;
+/// Share of the score for each unit of ln usage beyond a limit. Material buys usage at about 1, and a peak far less.
+pub const EXCESS_PENALTY: f64 = 10.0;
+/// Share of a limit. A design with a multiplier on it is not stationary while it stays further below.
+pub const ACTIVE_SLACK: f64 = 0.01;
+/// Share of a limit. A design that is verified further inside a limit that pushes on it has material to spare.
+pub const VERIFIED_SLACK: f64 = 0.02;
+/// Share of a limit that a design aims to stay inside, and as much again for each round, since verified values scatter.
+pub const LIMIT_MARGIN: f64 = 0.003;
+/// Rounds after a design has first stopped, with a feasible one in hand and with none. Each costs a verification.
+pub const MOST_ROUNDS: [usize; 2] = [4, 10];
+/// Factor on a limit's tolerance for the result, since the last mesh and the tight solve move the values.
+pub const FINAL_ALLOWANCE: f64 = 1.9;
+
+// Peaks.
+
+/// The exponent of the p-norm in the place of a maximum. A higher one would tear a design that is still forming.
+pub const FIRST_SHARPNESS: f64 = 8.0;
+/// Factor on it at each settling.
+pub const SHARPENING: f64 = 1.5;
+/// Factors on the damping, at the start and at each settling. A peak's force changes far faster than an energy's.
+pub const PEAK_DAMPING: [f64; 2] = [2.5, 2.0];
+/// Factor on V over `STEADY_STEPS`. A design that loses less has formed, and is worth verifying.
+pub const FORMED: f64 = 1.02;
+/// Steps. The shape needs about so many to answer a correction, and a verification costs nearly as much.
+pub const STEPS_BETWEEN_VERIFICATIONS: usize = 20;
+/// Share of the score. A smaller fall between two verifications is the scatter of a peak.
+pub const LEAST_VERIFIED_GAIN: f64 = 0.005;
+
+// Meshes.
+
+/// Share of a verified value. A model that is further off has optimised something else, and needs a finer mesh.
+pub const MOST_MODEL_ERROR: f64 = 0.1;
+/// Share of J*. A value that is smaller has all but cancelled, and its error is measured against this.
+pub const LEAST_VALUE: f64 = 0.02;
+/// Share of the model's error. Halving the cells should halve it; if more than this is left, it has another cause.
+pub const USEFUL_REFINEMENT: f64 = 0.8;
+/// Halvings that a run makes unasked, in 2D and 3D. Each multiplies the work of a step by 2 or by 4.
+pub const MOST_OWN_GENERATIONS: [u32; 2] = [3, 2];

@@ -76,11 +76,8 @@ impl<const D: usize> Space<D> {
     }
 
     /// The space on `mesh`, which is a part of this one's.
-    pub fn part(&self, mesh: Mesh, element: Element) -> Self {
-        Self {
-            total_volume: self.total_volume,
-            ..Self::new(&self.domain, Rc::new(mesh), self.thickness, element)
-        }
+    pub fn part(&self, mesh: Rc<Mesh>, element: Element) -> Self {
+        Self { total_volume: self.total_volume, ..Self::new(&self.domain, mesh, self.thickness, element) }
     }
 
     pub fn comm(&self) -> &Comm {
@@ -158,14 +155,11 @@ impl<const D: usize> Space<D> {
         )
     }
 
-    /// ∂uᵢ/∂xⱼ at a point of a cell.
+    /// ∂uᵢ/∂xⱼ at a point of a cell of quadratic elements.
     #[inline]
-    pub fn gradient_at(&self, cell: usize, at: &Barycentric, field: &[[f64; D]]) -> Block<D> {
-        if self.element == Element::Linear {
-            return self.gradient(cell, field);
-        }
+    pub fn quadratic_gradient(&self, cell: usize, at: &Barycentric, field: &[[f64; D]]) -> Block<D> {
         let term = |(index, &node): (usize, &u32)| {
-            (field[node as usize], self.element.gradient(self.slopes(cell), index, at))
+            (field[node as usize], Element::Quadratic.gradient(self.slopes(cell), index, at))
         };
         sum_of_products(self.cell_nodes(cell).iter().enumerate().map(term))
     }

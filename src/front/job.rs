@@ -50,6 +50,12 @@ pub struct Outcome {
     /// Finite; empty for a failed job, like `constraints`.
     pub objectives: Vec<f64>,
     pub constraints: Vec<f64>,
+    /// The optimiser's own values of both, end to end.
+    pub model: Vec<f64>,
+    /// Whether `objectives` and `constraints` are those of the exported shape. If not, they are the optimiser's.
+    pub is_verified: bool,
+    /// In the order of `model`, where each value that is a peak lies. It may be empty.
+    pub positions: Vec<Option<[f64; 3]>>,
     /// The objectives on a mesh fitted to the boundary; empty unless computed.
     pub fitted: Vec<f64>,
     pub volume_fraction: f64,
@@ -63,6 +69,8 @@ pub enum Status {
     Converged,
     MaxSteps,
     Infeasible,
+    /// Some load is joined to no support.
+    Broken,
     Failed,
 }
 
@@ -76,12 +84,29 @@ impl Status {
             Self::Converged => "converged",
             Self::MaxSteps => "max-steps",
             Self::Infeasible => "infeasible",
+            Self::Broken => "broken",
             Self::Failed => "failed",
         }
     }
 }
 
 impl Outcome {
+    pub fn failed(steps: usize) -> Self {
+        let (objectives, constraints, model, positions, fitted) = Default::default();
+        let (is_verified, volume_fraction, status) = (false, 0.0, Status::Failed);
+        Self {
+            objectives,
+            constraints,
+            model,
+            is_verified,
+            positions,
+            fitted,
+            volume_fraction,
+            steps,
+            status,
+        }
+    }
+
     pub fn score(&self, weights: &[f64], scales: &[f64]) -> f64 {
         Score::of(&self.objectives, weights, scales).value
     }

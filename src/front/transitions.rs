@@ -142,16 +142,7 @@ fn storable(mut outcome: Outcome, objectives: usize) -> Outcome {
     let sound = outcome.objectives.len() == objectives
         && finite(&outcome.objectives)
         && finite(&outcome.constraints)
+        && finite(&outcome.model)
         && outcome.volume_fraction.is_finite();
-    if sound && outcome.status != Status::Failed {
-        return outcome;
-    }
-    Outcome {
-        objectives: Vec::new(),
-        constraints: Vec::new(),
-        fitted: Vec::new(),
-        volume_fraction: 0.0,
-        steps: outcome.steps,
-        status: Status::Failed,
-    }
+    if sound && outcome.status != Status::Failed { outcome } else { Outcome::failed(outcome.steps) }
 }

@@ -75,8 +75,3 @@ pub fn inverse<const B: usize>(mut block: Block<B>) -> Block<B> {
     }
     block
 }
-
-#[inline]
-pub fn add_scaled<const D: usize>(sum: &mut [f64; D], factor: f64, term: [f64; D]) {
-    (0..D).for_each(|axis| sum[axis] += factor * term[axis]);
-}

@@ -17,6 +17,7 @@ mod system;
 mod tests;
 mod upper;
 
+pub use crate::mesh::simplex::add_scaled;
 pub use graph::Graph;
-pub use matrix::{Block, BlockMatrix, add_scaled, dot, inverse, product, times};
+pub use matrix::{Block, BlockMatrix, dot, inverse, product, times};
 pub use solver::{Accuracy, Solver, choose_method};

@@ -1,13 +1,14 @@
 //! Solves one system: the choice of method and of precision, and the checks on a solution.
 
 use super::Graph;
+use super::add_scaled;
 use super::cholesky::Cholesky;
-use super::matrix::{BlockMatrix, add_scaled, dot};
+use super::matrix::{BlockMatrix, dot};
 use super::multigrid::Multigrid;
 use super::system::{Preconditioner, System, petsc_matrix};
 use crate::error::{Error, Kind, Result};
 use crate::parallel::Layout;
-use crate::petsc::{self, Guess, Ksp, Method};
+use crate::petsc::{self, Goal, Guess, Ksp, Method};
 use std::rc::Rc;
 
 /// The most nodes for which factorising beats multigrid, in 2D and in 3D.
@@ -128,8 +129,13 @@ impl<const B: usize> Solver<B> {
         }
         let ksp = self.ksp.as_mut().expect("the matrix was set before the solve");
         let owned = solution[..nodes.owned].as_flattened_mut();
-        self.iterations +=
-            ksp.solve(&mut self.system, load[..nodes.owned].as_flattened(), owned, Guess::Given, tolerance)?;
+        self.iterations += ksp.solve(
+            &mut self.system,
+            load[..nodes.owned].as_flattened(),
+            owned,
+            Guess::Given,
+            Goal::Residual(tolerance),
+        )?;
         nodes.update_ghosts(solution);
         if matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) && !accuracy.is_reported {
             return Ok(());
@@ -155,6 +161,50 @@ impl<const B: usize> Solver<B> {
         Ok(())
     }
 
+    /// Solves from nothing until the error is `tolerance` of the solution in the energy norm.
+    ///
+    /// On a mesh with slivers the residual says little: they are stiff, and a motion that stores no energy fills it.
+    /// A solver that has done this goes on measuring in that norm.
+    pub fn solve_in_energy(
+        &mut self,
+        load: &[[f64; B]],
+        solution: &mut [[f64; B]],
+        tolerance: f64,
+    ) -> Result<()> {
+        solution.fill([0.0; B]);
+        self.system.load_size = self.nodes.comm.sum(dot(&self.nodes, load, load)).sqrt();
+        let is_ours = matches!(self.system.preconditioner, Preconditioner::Multigrid(_))
+            && !petsc::has_option(self.prefix, "ksp_");
+        if !is_ours || self.system.load_size == 0.0 {
+            return self.solve(
+                load,
+                solution,
+                Accuracy { tolerance: (tolerance * tolerance).max(1e-12), is_reported: true },
+            );
+        }
+        // Single precision does most of the work, and the exact matrix mends what its rounding left.
+        self.unbalanced.copy_from_slice(load);
+        self.system.is_single_precision = true;
+        let _ = self.correct(solution, Goal::Energy { relative: tolerance, absolute: 0.0 });
+        self.system.is_single_precision = false;
+        self.scale_guess(load, solution);
+        let energy = self.nodes.comm.sum(dot(&self.nodes, load, solution));
+        self.correct(
+            solution,
+            Goal::Energy { relative: tolerance, absolute: tolerance * energy.max(0.0).sqrt() },
+        )?;
+        let balance = self.balance(load, solution);
+        if (balance.work / balance.energy - 1.0).abs() <= 100.0 * tolerance {
+            balance.scale(solution);
+            Ok(())
+        } else {
+            Err(Error::new(
+                Kind::Diverged,
+                "the linear solver diverged: the work of the loads is not the energy stored",
+            ))
+        }
+    }
+
     /// Iterative refinement, for as long as the true residual is above the tolerance and still halves.
     fn refine(
         &mut self,
@@ -172,7 +222,7 @@ impl<const B: usize> Solver<B> {
                 .iter_mut()
                 .zip(load.as_flattened())
                 .for_each(|(force, load)| *force = load - *force);
-            self.correct(solution, tolerance / balance.residual)?;
+            self.correct(solution, Goal::Residual(tolerance / balance.residual))?;
             let before = std::mem::replace(&mut balance, self.balance(load, solution));
             if 2.0 * balance.residual > before.residual {
                 break;
@@ -204,13 +254,13 @@ impl<const B: usize> Solver<B> {
         balance.is_within(4.0 * force / self.system.load_size) && energy <= LARGEST_ROUNDING * balance.energy
     }
 
-    /// Adds to `solution` the response to the forces in `unbalanced`, of which the share `reduction` may remain.
-    fn correct(&mut self, solution: &mut [[f64; B]], reduction: f64) -> Result<()> {
+    /// Adds to `solution` the response to the forces in `unbalanced`.
+    fn correct(&mut self, solution: &mut [[f64; B]], goal: Goal) -> Result<()> {
         let Self { system, correction, unbalanced, nodes, ksp, iterations, .. } = self;
         let ksp = ksp.as_mut().expect("the matrix was set before the solve");
         let (load, change) =
             (unbalanced[..nodes.owned].as_flattened(), correction[..nodes.owned].as_flattened_mut());
-        *iterations += ksp.solve(system, load, change, Guess::Zero, reduction)?;
+        *iterations += ksp.solve(system, load, change, Guess::Zero, goal)?;
         solution[..nodes.owned]
             .iter_mut()
             .zip(correction)
@@ -238,7 +288,7 @@ impl<const B: usize> Solver<B> {
         let reduction = tolerance * self.system.load_size / size;
         if reduction < 1.0 {
             self.system.is_single_precision = true;
-            let _ = self.correct(solution, reduction);
+            let _ = self.correct(solution, Goal::Residual(reduction));
             self.system.is_single_precision = false;
         }
     }

@@ -6,15 +6,18 @@ use super::Region;
 use super::bisect::split;
 use super::share::{at_corners, positive_share};
 use super::simplex::{Point, Simplices, difference, dot, edges, facet, facet_key, signed_volume};
+use super::warp::Warp;
 use crate::parallel::Layout;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The shares of an edge within which a cut goes through the node instead, from the widest down.
-const SNAPPING_MARGINS: [f64; 6] = [0.05, 0.02, 0.01, 3e-3, 1e-3, 1e-4];
-/// The shares of an edge that a cut keeps from a node where it may not snap.
+/// The shares of an edge that a cut keeps from a node where it may not meet it, from the widest down.
 const CLEARANCES: [f64; 3] = [3e-3, 1e-3, 1e-4];
-/// The widest of either is taken that changes the volume by less than this share.
+/// The least share of its edge on either side of a crossing that warping has left.
+const LEAST_SHARE: f64 = 0.02;
+/// The share by which a cut may change the volume.
 const VOLUME_TOLERANCE: f64 = 3e-4;
+/// The furthest that a crossing slides along its edge to restore the volume, as a share of the edge.
+const MOST_SLIDE: f64 = 0.2;
 
 /// A level set on a whole mesh, or on a rank's share of one.
 #[derive(Clone, Copy)]
@@ -42,40 +45,47 @@ pub struct Cut {
 }
 
 impl LevelSet<'_> {
-    /// φ with a zero on each node that the boundary nearly meets, which spares a solver the slivers.
-    pub fn snapped(&self) -> Vec<f64> {
-        let mut nearest = vec![1.0; self.phi.len()];
-        for [inside, outside] in self.crossed_edges() {
-            let share = self.phi[inside] / (self.phi[inside] - self.phi[outside]);
-            nearest[inside] = f64::min(nearest[inside], share);
-            nearest[outside] = f64::min(nearest[outside], 1.0 - share);
+    /// The material for a solver, of a mesh that `warp` has fitted to it. It has the level set's volume.
+    pub fn cut_for_analysis(&self, warp: &Warp) -> Cut {
+        let (exact, mut cut) = (
+            self.volume(),
+            LevelSet { points: &warp.points, phi: &warp.phi, ..*self }.cut(LEAST_SHARE, false),
+        );
+        // Warping cuts corners off a curved surface. The crossings make up for that.
+        let (start, mut before, mut now) = (cut.points.clone(), (0.0, self.total(cut.volume())), 0.01);
+        for _ in 0..4 {
+            if (before.1 - exact).abs() <= 1e-3 * VOLUME_TOLERANCE * exact {
+                break;
+            }
+            for (node, &[inside, outside]) in cut.parents.iter().enumerate().filter(|(_, [a, b])| a != b) {
+                let [from, to] = [inside, outside].map(|end| warp.phi[end as usize]);
+                let (share, along) = (
+                    from / (from - to),
+                    difference(warp.points[outside as usize], warp.points[inside as usize]),
+                );
+                cut.points[node] = std::array::from_fn(|axis| {
+                    start[node][axis] + 4.0 * now * share * (1.0 - share) * along[axis]
+                });
+            }
+            let volume = self.total(cut.volume());
+            if volume == before.1 {
+                break;
+            }
+            let next = now + (exact - volume) * (now - before.0) / (volume - before.1);
+            (before, now) = ((now, volume), next.clamp(-MOST_SLIDE, MOST_SLIDE));
         }
-        self.nodes.inspect(|nodes| nodes.combine(&mut nearest, f64::min));
-        let snap = |margin: f64| -> Vec<f64> {
-            self.phi
-                .iter()
-                .zip(&nearest)
-                .map(|(&phi, &near)| if near <= margin { 0.0 } else { phi })
-                .collect()
-        };
-        self.widest(&SNAPPING_MARGINS, snap, |phi| LevelSet { phi, ..*self }.volume())
-    }
-
-    /// The material of [`Self::snapped`], for a solver.
-    pub fn cut_for_analysis(&self) -> Cut {
-        LevelSet { phi: &self.snapped(), ..*self }.cut(0.0)
+        cut
     }
 
     /// The material with its boundary clear of every node, so that the surface never touches itself.
     pub fn cut_for_surface(&self) -> Cut {
-        self.widest(&CLEARANCES, |clearance| self.cut(clearance), |cut| self.total(cut.volume()))
-    }
-
-    /// What `make` gives for the first of `margins` that keeps the volume, or else for the last.
-    fn widest<T>(&self, margins: &[f64], make: impl Fn(f64) -> T, volume: impl Fn(&T) -> f64) -> T {
-        let (exact, (&last, wider)) = (self.volume(), margins.split_last().expect("there is a margin"));
-        let keeps_volume = |made: &T| (volume(made) - exact).abs() <= VOLUME_TOLERANCE * exact;
-        wider.iter().copied().map(&make).find(keeps_volume).unwrap_or_else(|| make(last))
+        let (exact, [wider @ .., last]) = (self.volume(), CLEARANCES);
+        let keeps_volume = |cut: &Cut| (self.total(cut.volume()) - exact).abs() <= VOLUME_TOLERANCE * exact;
+        wider
+            .into_iter()
+            .map(|clearance| self.cut(clearance, true))
+            .find(keeps_volume)
+            .unwrap_or_else(|| self.cut(last, true))
     }
 
     fn total(&self, own: f64) -> f64 {
@@ -94,7 +104,7 @@ impl LevelSet<'_> {
     }
 
     /// Each edge from material to void, once for each of its cells.
-    fn crossed_edges(&self) -> impl Iterator<Item = [usize; 2]> {
+    pub(super) fn crossed_edges(&self) -> impl Iterator<Item = [usize; 2]> {
         let is_inside = |node: usize| self.phi[node] > 0.0;
         let is_cut = move |cell: &&[u32]| {
             cell.iter().any(|&node| is_inside(node as usize) != is_inside(cell[0] as usize))
@@ -108,14 +118,12 @@ impl LevelSet<'_> {
             .map(move |[a, b]| if is_inside(a) { [a, b] } else { [b, a] })
     }
 
-    /// No crossing comes nearer to a node than `clearance` of its edge.
-    fn cut(&self, clearance: f64) -> Cut {
+    /// No crossing comes nearer to a node than `clearance` of its edge. A node where φ = 0 is on the boundary, unless that is avoided.
+    fn cut(&self, clearance: f64, avoids_zeros: bool) -> Cut {
         let (mut points, mut crossings) = (self.points.to_vec(), Crossings::default());
         let mut parents: Vec<[u32; 2]> = (0..points.len() as u32).map(|node| [node; 2]).collect();
         crossings.is_inside = self.phi.iter().map(|&phi| phi > 0.0).collect();
-        for [inside, outside] in
-            self.crossed_edges().filter(|ends| clearance > 0.0 || self.phi[ends[1]] < 0.0)
-        {
+        for [inside, outside] in self.crossed_edges().filter(|ends| avoids_zeros || self.phi[ends[1]] < 0.0) {
             let ends = [inside as u32, outside as u32];
             crossings.on_edge.entry(ends).or_insert_with(|| {
                 let share = (self.phi[inside] / (self.phi[inside] - self.phi[outside]))

@@ -4,22 +4,29 @@ use super::cut::LevelSet;
 use super::local::{inverse, lay_out};
 use super::refine::midpoint_key;
 use super::simplex::Simplices;
-use super::{Mesh, Region};
+use super::{Mesh, Region, Warp};
 use std::rc::Rc;
 
 impl Mesh {
-    /// `declared` says whether a cell is solid or void whatever φ says.
-    pub fn level_set<'a>(
-        &'a self,
-        phi: &'a [f64],
-        declared: &'a dyn Fn(usize) -> Option<bool>,
-    ) -> LevelSet<'a> {
+    fn level_set<'a>(&'a self, phi: &'a [f64], declared: &'a dyn Fn(usize) -> Option<bool>) -> LevelSet<'a> {
         LevelSet { points: &self.points, cells: &self.cells, phi, declared, nodes: Some(&self.nodes) }
     }
 
-    /// The cells that an export of this design holds, each on the rank of the cell that it was cut from.
-    pub fn material(&self, phi: &[f64], declared: &dyn Fn(usize) -> Option<bool>) -> Self {
-        let cut = self.level_set(phi, declared).cut_for_analysis();
+    /// `declared` says whether a cell is solid or void whatever φ says.
+    pub fn warp(&self, phi: &[f64], declared: &dyn Fn(usize) -> Option<bool>) -> Warp {
+        self.level_set(phi, declared)
+            .warp(&self.boundary, self.regions.iter().map(|region| &region.nodes[..]))
+    }
+
+    /// The cells that an export of the design holds, each on the rank of the cell that it was cut from.
+    /// Also gives the nodes here that each of its nodes lies between.
+    pub fn material(
+        &self,
+        phi: &[f64],
+        warp: &Warp,
+        declared: &dyn Fn(usize) -> Option<bool>,
+    ) -> (Self, Vec<[u32; 2]>) {
+        let cut = self.level_set(phi, declared).cut_for_analysis(warp);
         let key = |node: usize| match cut.parents[node].map(|parent| self.nodes.keys[parent as usize]) {
             [a, b] if a == b => a,
             [a, b] => midpoint_key(a, b),
@@ -27,8 +34,12 @@ impl Mesh {
         let mut cells = cut.cells.clone();
         let (nodes, index) = lay_out(self.comm(), &mut cells, cut.points.len(), key);
         let roots = cut.first_pieces.windows(2).zip(&self.roots);
+        let (points, parents) = inverse(&index, nodes.len())
+            .into_iter()
+            .map(|node| (cut.points[node], cut.parents[node]))
+            .unzip();
         let mut mesh = Self {
-            points: inverse(&index, nodes.len()).into_iter().map(|node| cut.points[node]).collect(),
+            points,
             generations: vec![0; nodes.len()],
             nodes: Rc::new(nodes),
             cells,
@@ -44,6 +55,6 @@ impl Mesh {
             carried.complete_nodes(&mesh);
             mesh.regions.push(carried);
         }
-        mesh
+        (mesh, parents)
     }
 }

@@ -23,6 +23,7 @@ mod refine;
 mod region;
 #[cfg(test)]
 mod tests;
+mod warp;
 
 pub use adapt::Nodal;
 pub use components::lowest_connected;
@@ -34,3 +35,4 @@ pub use locate::Probes;
 pub use midsides::Midsides;
 pub use pieces::Pieces;
 pub use region::Region;
+pub use warp::Warp;

@@ -105,10 +105,7 @@ impl Layout {
             edges.filter(|ends| ends.iter().all(|&end| end as usize >= self.interior)).collect();
         let mut outgoing = vec![Vec::new(); self.comm.size()];
         for (rank, range) in self.peers() {
-            let key = |node: u32| self.keys[node as usize];
-            let place = |end: u32| {
-                self.shared[range.clone()].binary_search_by_key(&key(end), |entry| key(entry.0)).ok()
-            };
+            let place = |end: u32| self.place(&range, end);
             outgoing[rank] = edges.iter().filter_map(|&[a, b]| Some([place(a)?, place(b)?])).collect();
         }
         let incoming = self.comm.exchange(outgoing);
@@ -116,6 +113,31 @@ impl Layout {
             incoming[rank].iter().map(move |ends| ends.map(|place| self.shared[range.start + place].0))
         };
         self.peers().flat_map(from_peer).collect()
+    }
+
+    /// Tells the other ranks that have each row's node of that row, and returns what they tell this one.
+    pub fn share_rows(&self, rows: &[(u32, [u64; 4])]) -> Vec<(u32, [u64; 4])> {
+        let mut outgoing = vec![Vec::new(); self.comm.size()];
+        for (rank, range) in self.peers() {
+            let told = |&(node, [a, b, c, d]): &(u32, [u64; 4])| {
+                Some([self.place(&range, node)? as u64, a, b, c, d])
+            };
+            outgoing[rank] =
+                rows.iter().filter(|row| row.0 as usize >= self.interior).filter_map(told).collect();
+        }
+        let incoming = self.comm.exchange(outgoing);
+        let from_peer = |(rank, range): (usize, Range<usize>)| {
+            incoming[rank]
+                .iter()
+                .map(move |&[place, row @ ..]| (self.shared[range.start + place as usize].0, row))
+        };
+        self.peers().flat_map(from_peer).collect()
+    }
+
+    /// Where a node stands in one sharer's stretch.
+    fn place(&self, stretch: &Range<usize>, node: u32) -> Option<usize> {
+        let key = |node: u32| self.keys[node as usize];
+        self.shared[stretch.clone()].binary_search_by_key(&key(node), |entry| key(entry.0)).ok()
     }
 
     /// Numbers the nodes rank by rank, as PETSc numbers rows.

@@ -29,6 +29,15 @@ pub enum Guess {
     Given,
 }
 
+/// When an iterative solve ends.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    /// At this residual, relative to the load.
+    Residual(f64),
+    /// At this share of the first error, or at this size, in the energy norm as the preconditioner estimates it.
+    Energy { relative: f64, absolute: f64 },
+}
+
 pub struct Ksp {
     raw: ffi::KSP,
     /// Null around an assembled matrix.
@@ -139,7 +148,7 @@ impl Ksp {
         load: &[f64],
         solution: &mut [f64],
         guess: Guess,
-        tolerance: f64,
+        goal: Goal,
     ) -> Result<usize> {
         let uses_guess = guess == Guess::Given && self.iterates()?;
         self.load.fill(load)?;
@@ -158,7 +167,15 @@ impl Ksp {
             if !self.user_set_tolerance {
                 let (mut absolute, mut divergence, mut most) = (0.0, 0.0, 0);
                 call!(KSPGetTolerances(self.raw, null_mut(), &mut absolute, &mut divergence, &mut most))?;
-                call!(KSPSetTolerances(self.raw, tolerance, absolute, divergence, most))?;
+                let relative = match goal {
+                    Goal::Residual(relative) => relative,
+                    Goal::Energy { relative, absolute: least } => {
+                        call!(KSPSetNormType(self.raw, ffi::KSP_NORM_NATURAL))?;
+                        absolute = least;
+                        relative
+                    }
+                };
+                call!(KSPSetTolerances(self.raw, relative, absolute, divergence, most))?;
             }
             call!(KSPSetInitialGuessNonzero(self.raw, flag(uses_guess)))?;
             call!(KSPSolve(self.raw, self.load.raw, self.solution.raw))?;

@@ -4,7 +4,7 @@ mod ksp;
 mod matrix;
 mod vector;
 
-pub use ksp::{Guess, Ksp, Method, Operator};
+pub use ksp::{Goal, Guess, Ksp, Method, Operator};
 pub use matrix::Matrix;
 
 use crate::error::{Error, Kind, Result};

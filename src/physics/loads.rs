@@ -36,11 +36,11 @@ impl<const D: usize> Loads<D> {
     }
 
     /// Sets `forces` to this rank's contribution, for a design with the material shares `theta`.
-    pub fn assemble(&self, space: &Space<D>, theta: &[f64], forces: &mut [[f64; D]]) {
+    pub fn assemble(&self, space: &Space<D>, theta: impl Fn(usize) -> f64, forces: &mut [[f64; D]]) {
         forces.copy_from_slice(&self.fixed);
         for (force, cells) in &self.body {
             for cell in cells.iter().map(|&cell| cell as usize) {
-                space.add_over_cell(cell, theta[cell] * space.volumes[cell], *force, forces);
+                space.add_over_cell(cell, theta(cell) * space.volumes[cell], *force, forces);
             }
         }
     }

@@ -5,6 +5,7 @@ mod elastic;
 mod loads;
 mod mechanism;
 mod motions;
+mod release;
 mod rigid;
 mod stiffness;
 mod strain;

@@ -2,9 +2,10 @@
 
 use super::Elastic;
 use super::elastic::{plus_identity, trace};
+use super::release::Modes;
 use super::supports::Supports;
 use crate::error::Result;
-use crate::fem::Space;
+use crate::fem::{Element, Space};
 use crate::linalg::{Accuracy, Block, Solver, add_scaled, product};
 use crate::petsc::Method;
 use crate::timing::{self, Phase};
@@ -24,11 +25,13 @@ impl<const D: usize> Stiffness<D> {
     }
 
     /// Assembles the `changed` rows anew, with each cell's stiffness scaled by `tau`.
+    /// `released` corners keep only the `ersatz` part of it.
     pub fn update(
         &mut self,
         space: &Space<D>,
         elastic: &Elastic,
         tau: &[f64],
+        (ersatz, released): (f64, &[u8]),
         changed: &[bool],
     ) -> Result<()> {
         let _timer = timing::enter(Phase::Assembly);
@@ -37,6 +40,14 @@ impl<const D: usize> Stiffness<D> {
             let blocks = &mut blocks[space.pattern().span(row)];
             space.gradient_products(row, tau, blocks, &mut self.slots);
             apply_hookes_law(elastic, blocks);
+            for at in space.incidences[row].iter().filter(|at| released[at.cell as usize] != 0) {
+                let cell = at.cell as usize;
+                let (modes, slopes) = (Modes::of(space, elastic, cell, released[cell]), space.slopes(cell));
+                for (&slot, &other) in at.slots.iter().zip(slopes) {
+                    let weight = (tau[cell] - ersatz) * space.volumes[cell];
+                    modes.soften(&mut blocks[slot as usize], [slopes[at.corner as usize], other], weight);
+                }
+            }
             support_row(&self.supports, row, &space.pattern()[row], blocks);
         }
         let _timer = timing::enter(Phase::Preconditioner);
@@ -44,6 +55,8 @@ impl<const D: usize> Stiffness<D> {
     }
 
     /// Solves for the sum of every rank's `load`, from the guess in `solution`. Leaves that sum in `load`.
+    ///
+    /// Quadratic elements serve cut meshes, so their tolerance is in the energy norm, and they take no guess.
     pub fn solve(
         &mut self,
         space: &Space<D>,
@@ -54,7 +67,10 @@ impl<const D: usize> Stiffness<D> {
         let _timer = timing::enter(Phase::Elasticity);
         space.nodes().add_up(load);
         self.supports.project(load);
-        self.solver.solve(load, solution, accuracy)?;
+        match space.element {
+            Element::Linear => self.solver.solve(load, solution, accuracy)?,
+            Element::Quadratic => self.solver.solve_in_energy(load, solution, accuracy.tolerance)?,
+        }
         self.supports.project(solution);
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Strains from displacements: within cells, and averaged at nodes.
 
+use super::release::Modes;
 use super::{Structure, Tensor};
 use crate::fem::{Barycentric, Element};
 use crate::linalg::{add_scaled, times};
@@ -7,8 +8,8 @@ use crate::linalg::{add_scaled, times};
 /// The mean at each node of the strains that its cells have there.
 pub struct NodalStrains<const D: usize> {
     pub strains: Vec<Tensor<D>>,
-    /// The sum of those cells' weights, which is zero in the void.
-    pub weights: Vec<f64>,
+    /// The share of those cells that is material.
+    pub material: Vec<f64>,
 }
 
 #[inline]
@@ -20,38 +21,45 @@ impl<const D: usize> Structure<D> {
     /// In a cell of linear elements.
     #[inline]
     pub fn strain(&self, cell: usize, displacement: &[[f64; D]]) -> Tensor<D> {
-        symmetric(self.space.gradient(cell, displacement))
+        let strain = symmetric(self.space.gradient(cell, displacement));
+        if self.released[cell] == 0 { strain } else { self.modes(cell).remaining_strain(strain) }
+    }
+
+    #[cold]
+    fn modes(&self, cell: usize) -> Modes<D> {
+        Modes::of(&self.space, &self.elastic, cell, self.released[cell])
     }
 
     #[inline]
     pub fn strain_at(&self, cell: usize, at: &Barycentric, displacement: &[[f64; D]]) -> Tensor<D> {
-        symmetric(self.space.gradient_at(cell, at, displacement))
+        match self.space.element {
+            Element::Linear => self.strain(cell, displacement),
+            Element::Quadratic => symmetric(self.space.quadratic_gradient(cell, at, displacement)),
+        }
     }
 
     /// Adds `factor` ∫ stress : ∇N over a cell of linear elements to `load`.
     #[inline]
     pub fn add_stress_load(&self, cell: usize, stress: &Tensor<D>, factor: f64, load: &mut [[f64; D]]) {
+        let stress =
+            &if self.released[cell] == 0 { *stress } else { self.modes(cell).remaining_stress(*stress) };
         for (&node, &slope) in self.space.cell(cell).iter().zip(self.space.slopes(cell)) {
             add_scaled(&mut load[node as usize], factor * self.space.volumes[cell], times(stress, slope));
         }
     }
 
-    /// What a cell counts in the mean at its nodes. Quadratic cells count alike, as in a post-processor.
-    /// Linear ones may be cut, and count by their material.
-    #[inline]
-    pub fn averaging_weight(&self, cell: usize) -> f64 {
-        match self.space.element {
-            Element::Linear => self.carrying_share(cell) * self.space.volumes[cell],
-            Element::Quadratic => 1.0,
-        }
-    }
-
+    /// Quadratic cells count alike, as in a post-processor. Linear ones may be cut, and count by their material.
     pub fn nodal_strains(&self, displacement: &[[f64; D]]) -> NodalStrains<D> {
         let (space, count) = (&self.space, self.space.node_count());
-        // The weight, then the weighted strain: arrays of a fixed length can be sent.
-        let mut sums = vec![[0.0; 10]; count];
-        for cell in (0..space.cell_count()).filter(|&cell| self.carrying_share(cell) > 0.0) {
-            let (weight, mut strain) = (self.averaging_weight(cell), [[0.0; D]; D]);
+        // The weight, the weighted strain and the full weight: arrays of a fixed length can be sent.
+        let mut sums = vec![[0.0; 11]; count];
+        for cell in 0..space.cell_count() {
+            let full = if space.element == Element::Linear { space.volumes[cell] } else { 1.0 };
+            space.cell_nodes(cell).iter().for_each(|&node| sums[node as usize][10] += full);
+            if self.carrying_share(cell) == 0.0 {
+                continue;
+            }
+            let (weight, mut strain) = (full * self.carrying_share(cell), [[0.0; D]; D]);
             for (index, &node) in space.cell_nodes(cell).iter().enumerate() {
                 if index == 0 || space.element == Element::Quadratic {
                     strain = self.strain_at(cell, &Element::position(D + 1, index), displacement);
@@ -62,14 +70,14 @@ impl<const D: usize> Structure<D> {
             }
         }
         space.nodes().add_up(&mut sums);
-        let mean = |sum: &[f64; 10]| {
+        let mean = |sum: &[f64; 11]| {
             std::array::from_fn(|i| {
                 std::array::from_fn(|j| sum[1 + D * i + j] / sum[0].max(f64::MIN_POSITIVE))
             })
         };
         NodalStrains {
             strains: sums.iter().map(mean).collect(),
-            weights: sums.iter().map(|sum| sum[0]).collect(),
+            material: sums.iter().map(|sum| sum[0] / sum[10]).collect(),
         }
     }
 }

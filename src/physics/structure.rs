@@ -20,6 +20,8 @@ pub struct Structure<const D: usize> {
     pub tau: Vec<f64>,
     /// The part of τ that stands in for the void, and keeps the matrices regular.
     pub ersatz: f64,
+    /// By cell, a bit for each corner that is released from its node.
+    pub(super) released: Vec<u8>,
     /// The nodal forces of each case, as last solved for.
     pub forces: Vec<Field<D>>,
     loads: Vec<Loads<D>>,
@@ -41,6 +43,7 @@ impl<const D: usize> Structure<D> {
         Ok(Self {
             elastic,
             ersatz: 0.0,
+            released: vec![0; space.cell_count()],
             theta: vec![1.0; space.cell_count()],
             tau: vec![f64::NAN; space.cell_count()],
             forces: vec![space.zero_field(); problem.cases.len()],
@@ -74,6 +77,14 @@ impl<const D: usize> Structure<D> {
         Ok(())
     }
 
+    /// Sets the released corners of each cell of linear elements. Then call [`Self::update`].
+    pub fn release(&mut self, corners: Vec<u8>) {
+        for (cell, _) in corners.iter().zip(&self.released).enumerate().filter(|(_, (new, old))| new != old) {
+            self.space.cell(cell).iter().for_each(|&node| self.changed[node as usize] = true);
+        }
+        self.released = corners;
+    }
+
     /// Sets τ to `tau(cell, θ)`, and assembles the rows that this changes.
     pub fn update(&mut self, tau: impl Fn(usize, f64) -> f64) -> Result<()> {
         for cell in 0..self.tau.len() {
@@ -83,17 +94,17 @@ impl<const D: usize> Structure<D> {
             }
         }
         // After an error the rows stay marked, since some matrices have not seen them.
-        self.matrices
-            .iter_mut()
-            .try_for_each(|matrix| matrix.update(&self.space, &self.elastic, &self.tau, &self.changed))?;
+        self.matrices.iter_mut().try_for_each(|matrix| {
+            matrix.update(&self.space, &self.elastic, &self.tau, (self.ersatz, &self.released), &self.changed)
+        })?;
         self.changed.fill(false);
         Ok(())
     }
 
-    /// The part of a cell's τ that is material.
+    /// A cell's τ without the ersatz material: 0 in the void, and 1 in the solid.
     #[inline]
     pub fn carrying_share(&self, cell: usize) -> f64 {
-        self.tau[cell] - self.ersatz
+        (self.tau[cell] - self.ersatz) / (1.0 - self.ersatz)
     }
 
     /// Keeps those of the sorted `pieces` to which no case leaves a rigid-body motion. `labels` names each node's piece.
@@ -112,7 +123,9 @@ impl<const D: usize> Structure<D> {
         displacement: &mut [[f64; D]],
         accuracy: Accuracy,
     ) -> Result<()> {
-        self.loads[case].assemble(&self.space, &self.theta, &mut self.forces[case]);
+        // At a released corner there may be only ersatz material to bear the weight.
+        let theta = |cell: usize| if self.released[cell] == 0 { self.theta[cell] } else { 0.0 };
+        self.loads[case].assemble(&self.space, theta, &mut self.forces[case]);
         self.matrices[self.matrix_of_case[case]].solve(
             &self.space,
             &mut self.forces[case],
@@ -155,7 +168,7 @@ impl<const D: usize> Structure<D> {
     /// A case's nodal forces on the solid design, those on supports included.
     pub fn applied_forces(&self, case: usize) -> Field<D> {
         let mut forces = self.space.zero_field();
-        self.loads[case].assemble(&self.space, &self.theta, &mut forces);
+        self.loads[case].assemble(&self.space, |cell| self.theta[cell], &mut forces);
         self.space.nodes().add_up(&mut forces);
         forces
     }

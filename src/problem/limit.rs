@@ -29,6 +29,11 @@ impl Limit {
         (self.sign * constraints[self.constraint] + (self.scale() - self.sign * self.bound)) / self.scale()
     }
 
+    /// Whether it keeps the size of a value down, which more material tends to do.
+    pub fn asks_for_material(&self) -> bool {
+        !self.is_on_volume && self.sign * self.bound > 0.0
+    }
+
     /// `allowance` scales the tolerance.
     pub fn holds(&self, constraints: &[f64], allowance: f64) -> bool {
         self.usage(constraints) <= 1.0 + allowance * self.tolerance

@@ -39,6 +39,8 @@ pub struct MeshSettings {
     pub refine_place: Place,
     /// Levels of refinement around the design's boundary; 0 keeps one mesh.
     pub adapt_levels: u32,
+    /// Whether a design that its mesh misjudges may have more.
+    pub adapts_as_needed: bool,
     pub adapt_place: Place,
     pub place: Place,
 }

@@ -29,6 +29,8 @@ pub struct LevelSet {
     pub normalisation: Normalisation,
     /// Whether a design that stops gaining goes back to its best, with more damping.
     pub settle: bool,
+    /// Whether a design is kept whole, and kept from using what its cells cannot show.
+    pub guard: bool,
 }
 
 impl Default for LevelSet {
@@ -38,9 +40,9 @@ impl Default for LevelSet {
             damping: 2.0,
             step_size: 0.5,
             gain: 1.0,
-            max_steps: 400,
-            penalty: 3.0,
-            void_stiffness: 1e-3,
+            max_steps: 600,
+            penalty: 1.0,
+            void_stiffness: 1e-6,
             filter: None,
             initial: InitialField::Uniform(1.0),
             previous: None,
@@ -48,6 +50,7 @@ impl Default for LevelSet {
             volume_control: VolumeControl::Exact,
             normalisation: Normalisation::Sum,
             settle: true,
+            guard: true,
         }
     }
 }
@@ -136,8 +139,10 @@ pub struct FrontSettings {
 }
 
 /// What a run stores beyond its designs.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Output {
+    /// Report the values of the exported shape.
+    pub verify: bool,
     /// Store the level set of every so many steps as a series; 0 stores none.
     pub evolution_every: usize,
     /// Evaluate each final design again on a mesh fitted to its boundary.

@@ -1,6 +1,6 @@
 //! A response over a list of cases: their sum, or the largest.
 
-use super::{Derivative, Response, State};
+use super::{Derivative, Reach, Response, State};
 use crate::mesh::simplex::Point;
 use crate::problem::{Quantity, Selection};
 
@@ -60,6 +60,19 @@ impl<const D: usize, R: Response<D>> Response<D> for OverCases<R> {
 
     fn region(&self) -> Option<&Selection> {
         self.each[0].region()
+    }
+
+    fn rewards_motion(&self) -> bool {
+        self.each[0].rewards_motion()
+    }
+
+    fn reach(&self) -> Reach {
+        self.each[0].reach()
+    }
+
+    fn profile(&self, state: State<D>) -> Option<Vec<f64>> {
+        let profiles = self.each.iter().filter_map(|response| response.profile(state));
+        profiles.reduce(|a, b| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect())
     }
 
     fn position(&self, state: State<D>) -> Option<Point> {

@@ -8,7 +8,7 @@ pub struct Compliance {
 }
 
 impl<const D: usize> Response<D> for Compliance {
-    fn value(&self, State { structure, displacements }: State<D>) -> f64 {
+    fn value(&self, State { structure, displacements, .. }: State<D>) -> f64 {
         let nodes = structure.space.nodes();
         nodes.comm.sum(dot(nodes, &structure.forces[self.case], &displacements[self.case]))
     }

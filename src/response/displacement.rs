@@ -27,7 +27,7 @@ impl<const D: usize> Displacement<D> {
         Self { case, on: quantity.on.clone(), nodes: space.nodes_in(&region), unit_load }
     }
 
-    fn lengths<'a>(&self, State { structure, displacements }: State<'a, D>) -> Peak<'a, D> {
+    fn lengths<'a>(&self, State { structure, displacements, .. }: State<'a, D>) -> Peak<'a, D> {
         let mut values = vec![0.0; structure.space.node_count()];
         for node in self.nodes.iter().map(|&node| node as usize) {
             values[node] =
@@ -53,7 +53,7 @@ impl<const D: usize> Response<D> for Displacement<D> {
             return load.iter_mut().zip(unit_load).for_each(|(load, &unit)| add_scaled(load, factor, unit));
         }
         let lengths = self.lengths(state);
-        for (node, (load, slope)) in load.iter_mut().zip(lengths.slopes(sharpness, |_| 1.0)).enumerate() {
+        for (node, (load, slope)) in load.iter_mut().zip(lengths.slopes(sharpness)).enumerate() {
             if slope > 0.0 {
                 add_scaled(load, factor * slope / lengths.values[node], state.displacements[self.case][node]);
             }

@@ -13,7 +13,9 @@ mod stress_norm;
 mod tests;
 mod volume;
 
+pub use compliance::Compliance;
 pub use derivative::Derivative;
+pub use peak_stress::{CLEARANCE, covered_nodes};
 
 use crate::fem::{Field, Space};
 use crate::mesh::Mesh;
@@ -27,6 +29,8 @@ pub struct State<'a, const D: usize> {
     pub structure: &'a Structure<D>,
     /// By case.
     pub displacements: &'a [Field<D>],
+    /// By node, the logarithm of a factor on the values of a [`Response::profile`].
+    pub amplification: &'a [f64],
 }
 
 /// What a response is built on.
@@ -36,6 +40,16 @@ pub struct Site<'a, const D: usize> {
     pub space: &'a Space<D>,
     /// The mesh of the whole design space, where `space` may be of the material alone.
     pub design_space: &'a Mesh,
+}
+
+/// How much of a design decides a response. Where that is little, its gradient says little about the rest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    Whole,
+    /// The worst parts, as in a p-norm.
+    Local,
+    /// The one worst place, which has a [`Response::profile`].
+    Peak,
 }
 
 pub trait Response<const D: usize> {
@@ -63,6 +77,20 @@ pub trait Response<const D: usize> {
         false
     }
 
+    /// Whether it rewards a motion, so that the best design is a mechanism.
+    fn rewards_motion(&self) -> bool {
+        false
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Whole
+    }
+
+    /// The values at nodes that it is the peak of, if verification should correct the model's place by place.
+    fn profile(&self, _: State<D>) -> Option<Vec<f64>> {
+        None
+    }
+
     /// Where it is at its worst, if it is the largest of something.
     fn position(&self, _: State<D>) -> Option<Point> {
         None
@@ -75,13 +103,15 @@ const TOLERANCE_OF_ENERGIES: f64 = 1e-3;
 pub fn build<const D: usize>(quantity: &Quantity, site: Site<D>) -> Box<dyn Response<D>> {
     use cases::{largest, sum};
     match quantity.kind {
-        Kind::Compliance => sum(quantity, |case| compliance::Compliance { case }),
+        Kind::Compliance => sum(quantity, |case| Compliance { case }),
         Kind::StrainEnergy => sum(quantity, |case| strain_energy::StrainEnergy::new(case, site)),
         Kind::OutputDisplacement => {
             sum(quantity, |case| output_displacement::OutputDisplacement::new(case, quantity, site))
         }
         Kind::Displacement => largest(quantity, |case| displacement::Displacement::new(case, quantity, site)),
-        Kind::StressNorm => largest(quantity, |case| stress_norm::StressNorm::new(case, quantity)),
+        Kind::StressNorm => largest(quantity, |case| {
+            stress_norm::StressNorm::new(case, quantity, site.problem.level_set.guard)
+        }),
         Kind::PeakStress => {
             let covered = peak_stress::covered_nodes(site);
             largest(quantity, |case| peak_stress::PeakStress { case, covered: covered.clone() })

@@ -24,7 +24,7 @@ impl<const D: usize> OutputDisplacement<D> {
 }
 
 impl<const D: usize> Response<D> for OutputDisplacement<D> {
-    fn value(&self, State { structure, displacements }: State<D>) -> f64 {
+    fn value(&self, State { structure, displacements, .. }: State<D>) -> f64 {
         let nodes = structure.space.nodes();
         nodes.comm.sum(dot(nodes, &self.weights, &displacements[self.case]))
     }
@@ -34,7 +34,7 @@ impl<const D: usize> Response<D> for OutputDisplacement<D> {
         load.iter_mut().zip(&self.weights).for_each(|(load, &weight)| add_scaled(load, factor, weight));
     }
 
-    fn magnitude(&self, State { structure, displacements }: State<D>) -> f64 {
+    fn magnitude(&self, State { structure, displacements, .. }: State<D>) -> f64 {
         let comm = structure.space.comm();
         let largest = displacements[self.case]
             .as_flattened()
@@ -45,6 +45,10 @@ impl<const D: usize> Response<D> for OutputDisplacement<D> {
 
     fn tolerance(&self) -> f64 {
         1e-6
+    }
+
+    fn rewards_motion(&self) -> bool {
+        true
     }
 
     fn region(&self) -> Option<&Selection> {

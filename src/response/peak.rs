@@ -27,13 +27,13 @@ impl<const D: usize> Peak<'_, D> {
             .next()
     }
 
-    /// The derivative of the peak by each value, in which a node counts by its `weight`.
-    pub fn slopes(&self, exponent: f64, weight: impl Fn(usize) -> f64) -> Vec<f64> {
+    /// The derivative of the peak by each value.
+    pub fn slopes(&self, exponent: f64) -> Vec<f64> {
         let peak = self.value().max(f64::MIN_POSITIVE);
-        let power = |(node, &value): (usize, &f64)| {
-            if value > 0.0 { weight(node) * (value / peak).powf(exponent - 1.0) } else { 0.0 }
+        let power = |&value: &f64| {
+            if value > 0.0 { (value / peak).powf(exponent - 1.0) } else { 0.0 }
         };
-        let powers: Vec<f64> = self.values.iter().enumerate().map(power).collect();
+        let powers: Vec<f64> = self.values.iter().map(power).collect();
         let owned = powers.iter().zip(&self.values).take(self.space.nodes().owned);
         let total = self.space.comm().sum(owned.map(|(power, value)| power * value / peak).sum());
         powers.into_iter().map(|power| power / total.max(f64::MIN_POSITIVE)).collect()

@@ -1,14 +1,21 @@
 //! The largest von Mises stress at nodes, in the designed material away from loads and supports.
 
 use super::peak::Peak;
-use super::{Derivative, Response, Site, State};
+use super::stress_norm::Aggregate;
+use super::{Derivative, Reach, Response, Site, State};
 use crate::mesh::simplex::{Point, difference, norm};
-use crate::physics::{NodalStrains, Tensor, contract};
+use crate::physics::NodalStrains;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// Stresses are singular at the edges of loads and supports. Nodes within so many mean cell sizes of those are left out.
-const CLEARANCE: f64 = 1.5;
+pub const CLEARANCE: f64 = 1.5;
+
+/// A node with less material in its cells has only the strain of a sliver, which is mostly noise.
+const LEAST_MATERIAL: f64 = 0.2;
+
+/// The weight in the gradient of the stresses that are left out. With none, a design would thin at its supports.
+const UNCOVERED: f64 = 0.7;
 
 pub struct PeakStress {
     pub case: usize,
@@ -51,54 +58,57 @@ pub fn covered_nodes<const D: usize>(Site { problem, space, design_space }: Site
 impl PeakStress {
     fn stresses<'a, const D: usize>(
         &self,
-        State { structure, displacements }: State<'a, D>,
-    ) -> (Peak<'a, D>, NodalStrains<D>) {
-        let nodal = structure.nodal_strains(&displacements[self.case]);
-        let stress = |(strain, &covered)| if covered { structure.elastic.von_mises(strain) } else { 0.0 };
-        let values = nodal.strains.iter().zip(&*self.covered).map(stress).collect();
-        (Peak { space: &structure.space, values }, nodal)
+        State { structure, displacements, amplification }: State<'a, D>,
+    ) -> Peak<'a, D> {
+        let NodalStrains { strains, material } = structure.nodal_strains(&displacements[self.case]);
+        let stress = |node: usize| match self.covered[node] && material[node] >= LEAST_MATERIAL {
+            true => structure.elastic.von_mises(&strains[node]) * amplification[node].exp(),
+            false => 0.0,
+        };
+        Peak { space: &structure.space, values: (0..self.covered.len()).map(stress).collect() }
+    }
+
+    /// The p-norm whose gradient stands in for the peak's. It is of the cells' stresses: their means at nodes
+    /// hide a notch, and the optimiser would learn to make those.
+    pub fn stand_in<'a, const D: usize>(
+        &self,
+        state: State<'a, D>,
+        exponent: f64,
+    ) -> Aggregate<'a, D, impl Fn(usize) -> f64 + use<D>> {
+        let (space, theta) = (&state.structure.space, &state.structure.theta);
+        let at = |&node: &u32| {
+            if self.covered[node as usize] { state.amplification[node as usize].exp() } else { UNCOVERED }
+        };
+        let of_cell =
+            |cell: usize| if theta[cell] > 0.0 { space.cell(cell).iter().map(at).sum() } else { 0.0 };
+        let factors: Vec<f64> = (0..space.cell_count()).map(of_cell).collect();
+        Aggregate { state, case: self.case, exponent, factor: move |cell: usize| factors[cell] }
     }
 }
 
 impl<const D: usize> Response<D> for PeakStress {
     fn value(&self, state: State<D>) -> f64 {
-        self.stresses(state).0.value()
+        self.stresses(state).value()
     }
 
-    fn derive(&self, state: State<D>, _: f64, factor: f64, derivative: &mut Derivative<D>) {
-        let (structure, space) = (state.structure, &state.structure.space);
-        let (peak, NodalStrains { strains, weights }) = self.stresses(state);
-        // The derivative of the peak by each node's weighted sum of strains.
-        let by_sum = |(node, slope): (usize, f64)| -> Tensor<D> {
-            let scale = if slope > 0.0 { factor * slope / (peak.values[node] * weights[node]) } else { 0.0 };
-            structure.elastic.von_mises_slope(&strains[node]).map(|row| row.map(|entry| scale * entry))
-        };
-        let slopes = peak.slopes(derivative.sharpness, |node| weights[node]);
-        let by_sums: Vec<_> = slopes.into_iter().enumerate().map(by_sum).collect();
-        // A rank with no material joins the solve too.
-        derivative.adjoint_load(space, self.case);
-        for cell in (0..space.cell_count()).filter(|&cell| structure.carrying_share(cell) > 0.0) {
-            let (strain, mut total) =
-                (structure.strain(cell, &state.displacements[self.case]), [[0.0; D]; D]);
-            for node in space.cell(cell).iter().map(|&node| node as usize) {
-                derivative.by_tau[cell] +=
-                    contract(&by_sums[node], &strain) - contract(&by_sums[node], &strains[node]);
-                (0..D).for_each(|row| crate::linalg::add_scaled(&mut total[row], 1.0, by_sums[node][row]));
-            }
-            structure.add_stress_load(
-                cell,
-                &total,
-                structure.carrying_share(cell),
-                derivative.adjoint_load(space, self.case),
-            );
-        }
+    fn derive(&self, state: State<D>, value: f64, factor: f64, derivative: &mut Derivative<D>) {
+        let norm = self.stand_in(state, derivative.sharpness);
+        norm.derive_logarithm(norm.value(), factor * value, derivative);
     }
 
     fn tolerance(&self) -> f64 {
         1e-4
     }
 
+    fn reach(&self) -> Reach {
+        Reach::Peak
+    }
+
+    fn profile(&self, state: State<D>) -> Option<Vec<f64>> {
+        Some(self.stresses(state).values)
+    }
+
     fn position(&self, state: State<D>) -> Option<Point> {
-        self.stresses(state).0.position()
+        self.stresses(state).position()
     }
 }

@@ -15,7 +15,7 @@ impl StrainEnergy {
 }
 
 impl<const D: usize> Response<D> for StrainEnergy {
-    fn value(&self, State { structure, displacements }: State<D>) -> f64 {
+    fn value(&self, State { structure, displacements, .. }: State<D>) -> f64 {
         structure.space.integrate_at(|cell, at| {
             let strain = structure.strain_at(cell, at, &displacements[self.case]);
             0.5 * structure.tau[cell] * contract(&structure.elastic.stress(&strain), &strain)
@@ -24,7 +24,7 @@ impl<const D: usize> Response<D> for StrainEnergy {
 
     fn derive(
         &self,
-        State { structure, displacements }: State<D>,
+        State { structure, displacements, .. }: State<D>,
         _: f64,
         factor: f64,
         derivative: &mut Derivative<D>,

@@ -1,23 +1,25 @@
-//! The aggregated stress P = (∫ (σ_vM / f_y)ᵖ τ / V₀)^(1/p).
+//! The aggregated stress P = (∫ (σ_vM / f_y)ᵖ / V₀)^(1/p), over the material.
 
-use super::{Derivative, Response, State};
+use super::{Derivative, Reach, Response, State};
 use crate::fem::Barycentric;
+use crate::mesh::simplex::{Point, centroid};
 use crate::problem::{Norm, Quantity};
 
 pub struct StressNorm {
     case: usize,
-    /// p.
-    exponent: f64,
-    /// f_y.
-    yield_stress: f64,
+    norm: Norm,
+    is_softened: bool,
 }
 
-impl StressNorm {
-    pub fn new(case: usize, quantity: &Quantity) -> Self {
-        let Norm { exponent, yield_stress } = quantity.norm.expect("this kind requires its norm");
-        Self { case, exponent, yield_stress }
-    }
+/// The p-norm mean of a case's von Mises stress times a `factor` by cell.
+pub struct Aggregate<'a, const D: usize, F> {
+    pub state: State<'a, D>,
+    pub case: usize,
+    pub exponent: f64,
+    pub factor: F,
+}
 
+impl<const D: usize, F: Fn(usize) -> f64> Aggregate<'_, D, F> {
     fn power(&self, ratio: f64) -> f64 {
         if self.exponent.fract() == 0.0 {
             ratio.powi(self.exponent as i32)
@@ -25,53 +27,103 @@ impl StressNorm {
             ratio.powf(self.exponent)
         }
     }
-}
 
-impl<const D: usize> Response<D> for StressNorm {
-    fn value(&self, State { structure, displacements }: State<D>) -> f64 {
-        let space = &structure.space;
-        let stress = |cell: usize, at: &Barycentric| {
-            structure.elastic.von_mises(&structure.strain_at(cell, at, &displacements[self.case]))
-        };
-        // Powers of the share of the peak cannot overflow.
-        let within = |cell: usize| space.element.quadrature(D + 1).map(move |at| stress(cell, &at));
-        let peak =
-            space.comm().max((0..space.cell_count()).flat_map(within).fold(f64::MIN_POSITIVE, f64::max));
-        let mean = space.integrate_at(|cell, at| self.power(stress(cell, at) / peak) * structure.tau[cell])
-            / space.total_volume;
-        peak / self.yield_stress * mean.powf(1.0 / self.exponent)
+    /// The ersatz material has none: a high power would undo any small weight on its large strains.
+    fn stress(&self, cell: usize, at: &Barycentric) -> f64 {
+        let State { structure, displacements, .. } = self.state;
+        match structure.carrying_share(cell) {
+            0.0 => 0.0,
+            _ => {
+                (self.factor)(cell)
+                    * structure.elastic.von_mises(&structure.strain_at(cell, at, &displacements[self.case]))
+            }
+        }
     }
 
-    fn derive(
-        &self,
-        State { structure, displacements }: State<D>,
-        value: f64,
-        factor: f64,
-        derivative: &mut Derivative<D>,
-    ) {
+    /// This rank's largest stress, and its cell.
+    fn largest(&self) -> Option<(f64, usize)> {
+        let space = &self.state.structure.space;
+        let points: Vec<_> = space.element.quadrature(D + 1).collect();
+        let within = |cell: usize| points.iter().map(move |at| (self.stress(cell, at), cell));
+        (0..space.cell_count()).flat_map(within).max_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    pub fn value(&self) -> f64 {
+        let (structure, space) = (self.state.structure, &self.state.structure.space);
+        // Powers of the share of the peak cannot overflow.
+        let peak = space.comm().max(self.largest().map_or(0.0, |(stress, _)| stress)).max(f64::MIN_POSITIVE);
+        let sum = space.integrate_at(|cell, at| {
+            self.power(self.stress(cell, at) / peak) * structure.carrying_share(cell)
+        });
+        peak * (sum / space.total_volume).powf(1.0 / self.exponent)
+    }
+
+    /// Adds `weight` times the partial derivatives of the logarithm, where the mean has this `value`.
+    pub fn derive_logarithm(&self, value: f64, weight: f64, derivative: &mut Derivative<D>) {
+        let State { structure, displacements, .. } = self.state;
         let space = &structure.space;
-        // A rank with no cells joins the solve too.
+        // A rank with no material joins the solve too.
         derivative.adjoint_load(space, self.case);
-        for cell in 0..space.cell_count() {
+        for cell in (0..space.cell_count()).filter(|&cell| structure.carrying_share(cell) > 0.0) {
             let strain = structure.strain(cell, &displacements[self.case]);
             let stress = structure.elastic.von_mises(&strain);
-            if stress > 0.0 {
-                let share =
-                    factor * value * self.power(stress / (self.yield_stress * value)) / space.total_volume;
+            if stress > 0.0 && value > 0.0 {
+                let share = weight * self.power((self.factor)(cell) * stress / value) / space.total_volume;
                 derivative.by_tau[cell] += share / self.exponent;
                 let (slope, load) =
                     (structure.elastic.von_mises_slope(&strain), derivative.adjoint_load(space, self.case));
                 structure.add_stress_load(
                     cell,
                     &slope,
-                    share * structure.tau[cell] / (stress * stress),
+                    share * structure.carrying_share(cell) / (stress * stress),
                     load,
                 );
             }
         }
     }
+}
+
+impl StressNorm {
+    pub fn new(case: usize, quantity: &Quantity, is_softened: bool) -> Self {
+        Self { case, norm: quantity.norm.expect("this kind requires its norm"), is_softened }
+    }
+
+    fn aggregate<'a, const D: usize>(
+        &self,
+        state: State<'a, D>,
+    ) -> Aggregate<'a, D, impl Fn(usize) -> f64 + use<D>> {
+        let factor = 1.0 / self.norm.yield_stress;
+        Aggregate { state, case: self.case, exponent: self.norm.exponent, factor: move |_| factor }
+    }
+}
+
+impl<const D: usize> Response<D> for StressNorm {
+    fn value(&self, state: State<D>) -> f64 {
+        self.aggregate(state).value()
+    }
+
+    /// A high norm is followed as a peak is: through a softer one first.
+    fn derive(&self, state: State<D>, value: f64, factor: f64, derivative: &mut Derivative<D>) {
+        let most = if self.is_softened { derivative.sharpness } else { f64::INFINITY };
+        let softer = Aggregate { exponent: self.norm.exponent.min(most), ..self.aggregate(state) };
+        let own = if softer.exponent == self.norm.exponent { value } else { softer.value() };
+        softer.derive_logarithm(own, factor * value, derivative);
+    }
 
     fn tolerance(&self) -> f64 {
-        1e-6
+        1e-4
+    }
+
+    fn reach(&self) -> Reach {
+        Reach::Local
+    }
+
+    fn position(&self, state: State<D>) -> Option<Point> {
+        let space = &state.structure.space;
+        let own = self
+            .aggregate(state)
+            .largest()
+            .map(|(stress, cell)| (stress, centroid(&space.mesh.points, space.cell(cell))));
+        Some(space.comm().gather_all(&own).into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 }

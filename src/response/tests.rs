@@ -1,6 +1,7 @@
 //! Every response's derivatives against central differences.
 
-use super::{Derivative, Response, Site, State, build};
+use super::peak_stress::PeakStress;
+use super::{Derivative, Response, Site, State, build, covered_nodes};
 use crate::evolution::Model;
 use crate::fem::Field;
 use crate::parallel::{Comm, testing::on_ranks};
@@ -40,16 +41,37 @@ fn goals(case: &str) -> String {
             {{ name = "broken", kind = "stress-norm", case = "{case}", max = 1, exponent = 1.5, yield_stress = 2 }},
             {{ name = "along", kind = "displacement", case = "{case}", on = "x1", direction = [1, -2; 1], min = 1 }},
             {{ name = "any way", kind = "displacement", case = "{case}", on = "y1", max = 1 }},
-            {{ name = "peak", kind = "peak-stress", case = "{case}", max = 1 }},
-            {{ name = "peak of all", kind = "peak-stress", max = 1 }},
             {{ name = "sum", kind = "compliance", case = ["sprung", "rolling"], max = 1 }},
             {{ name = "largest", kind = "displacement", case = ["clamped", "rolling"], on = "x1", max = 1 }},
         ]"#
     )
 }
 
+/// The p-norm whose gradient a peak stress gives as its own.
+struct StandIn(PeakStress);
+
+impl<const D: usize> Response<D> for StandIn {
+    fn value(&self, state: State<D>) -> f64 {
+        self.0.stand_in(state, 8.0).value()
+    }
+
+    fn derive(&self, state: State<D>, value: f64, factor: f64, derivative: &mut Derivative<D>) {
+        let sharpness = std::mem::replace(&mut derivative.sharpness, 8.0);
+        self.0.derive(state, value, factor, derivative);
+        derivative.sharpness = sharpness;
+    }
+
+    fn tolerance(&self) -> f64 {
+        Response::<D>::tolerance(&self.0)
+    }
+}
+
 /// τ and θ of each cell, which vary apart here.
 type Design = Vec<[f64; 2]>;
+
+fn amplification(nodes: usize) -> Vec<f64> {
+    vec![0.2; nodes]
+}
 
 fn solve<const D: usize>(
     model: &mut Model<D>,
@@ -64,7 +86,8 @@ fn solve<const D: usize>(
     for (case, displacement) in displacements.iter_mut().enumerate() {
         structure.solve_case(case, displacement, accuracy).unwrap();
     }
-    let state = State { structure, displacements: &displacements };
+    let amplification = &amplification(structure.space.node_count());
+    let state = State { structure, displacements: &displacements, amplification };
     (responses.iter().map(|response| response.value(state)).collect(), displacements)
 }
 
@@ -75,9 +98,10 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
     let posed = |case| model::<D>(comm, slanted(block(&counts, 0.2)), &(goals(case) + PROBLEM), overrides);
     let models = ["sprung", "clamped", "rolling"].map(posed);
     let mut responses = Vec::new();
-    for model in &models {
+    for (case, model) in models.iter().enumerate() {
         let site = Site { problem: &model.problem, space: model.space(), design_space: &model.space().mesh };
         responses.extend(model.problem.quantities().map(|quantity| build(quantity, site)));
+        responses.push(Box::new(StandIn(PeakStress { case, covered: covered_nodes(site) })));
     }
     let [mut model, ..] = models;
     let mut random = Random(comm.rank() as u64);
@@ -102,7 +126,9 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
         let factor = |index: usize| (0.5 + 0.1 * index as f64) / values[index];
         derivative.clear(SHARPNESS);
         for index in chosen.clone() {
-            let state = State { structure: &model.analysis.structure, displacements: &displacements };
+            let amplification = &amplification(model.space().node_count());
+            let state =
+                State { structure: &model.analysis.structure, displacements: &displacements, amplification };
             responses[index].derive(state, values[index], factor(index), &mut derivative);
         }
         derivative.complete(&mut model.analysis.structure, &displacements, &mut adjoints, accuracy).unwrap();

@@ -2,25 +2,25 @@
 
 use super::design::{Description, candidate_path};
 use super::fields::MeshFile;
-use super::preview;
 use super::xdmf::{self, Field, Grid, On};
+use super::{preview, shape};
 use crate::checkpoint::atomic;
 use crate::checkpoint::h5::Care;
 use crate::checkpoint::stored::Storable;
 use crate::error::{Error, Result};
-use crate::evolution::{Candidate, Model, Progress, Record};
+use crate::evolution::{Assessment, Candidate, Model, Progress, Record};
 use crate::front::Job;
 use std::path::Path;
 
 pub const FOLDER: &str = "candidates";
 
-/// Writes `ID.h5` and `ID.xdmf` for the design that `model` has just analysed.
+/// Writes `ID.h5` and its XDMF files for the design that `model` has just analysed.
 pub fn write<const D: usize>(
     folder: &Path,
     job: &Job,
     model: &Model<D>,
     candidate: &Candidate<D>,
-    volume_fraction: f64,
+    assessment: &Assessment<D>,
 ) -> Result<()> {
     let (problem, structure, space) = (&model.problem, &model.analysis.structure, model.space());
     let (mesh, phi) = (&space.mesh, &candidate.fields.phi);
@@ -62,6 +62,13 @@ pub fn write<const D: usize>(
     let mut samples = raster.sample(&mesh.points, &mesh.cells, phi);
     mesh.comm().max_each(&mut samples);
     contents.add_once("preview", samples, None);
+    let (mut contents, shape) = match assessment.shape() {
+        Some(shape) => {
+            let (contents, description) = shape::add(contents, model, shape);
+            (contents, Some(description))
+        }
+        None => (contents, None),
+    };
     let material = problem.material;
     let description = Description {
         dimension: D,
@@ -73,15 +80,17 @@ pub fn write<const D: usize>(
         poisson: material.poisson,
         plane_stress: material.plane_stress,
         thickness: material.thickness,
-        volume_fraction,
+        volume_fraction: assessment.model.volume_fraction,
         job: job.number,
         preview: raster,
+        shape,
     };
-    contents.add_json("description", &description.store());
+    contents.add_json("description", &description.clone().store());
     let path = candidate_path(folder, job.candidate);
     contents.write(&path, Care::Sealed)?;
     mesh.comm().on_first(|| {
         atomic::write(&path.with_extension("xdmf"), xdmf::single(&grid))?;
+        shape::write_xdmf(&path, problem, &description, assessment)?;
         match problem.output.evolution_every {
             0 => Ok(()),
             every => atomic::write(

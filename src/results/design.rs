@@ -25,11 +25,24 @@ pub struct Description {
     /// The number of the job that gave this design.
     pub job: usize,
     pub preview: preview::Grid,
+    /// `None` unless the design was verified.
+    pub shape: Option<ShapeDescription>,
+}
+
+/// What `/shape` holds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ShapeDescription {
+    pub nodes: usize,
+    pub cells: usize,
+    /// The objectives and constraints whose peaks are marked.
+    pub peaks: Vec<String>,
 }
 
 twins!(struct Description, format2::Description {
-    dimension, nodes, cells, cases, regions, young, poisson, plane_stress, thickness, volume_fraction, job, preview
+    dimension, nodes, cells, cases, regions, young, poisson, plane_stress, thickness, volume_fraction, job, preview,
+    shape
 });
+twins!(struct ShapeDescription, format2::ShapeDescription { nodes, cells, peaks });
 twins!(struct preview::Grid, format2::Grid { low, spacing, counts });
 
 /// A level set on its mesh.

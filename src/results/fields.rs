@@ -19,16 +19,21 @@ pub struct MeshFile<'a> {
 impl<'a> MeshFile<'a> {
     /// `name` is the file as its XDMF file will see it.
     pub fn new(mesh: &'a Mesh, name: String) -> Self {
+        Self::within(Contents::new(mesh.comm()), "", mesh, name)
+    }
+
+    /// The mesh under a `group`, like `/shape`, of a file that has other `contents`.
+    pub fn within(contents: Contents<'a>, group: &str, mesh: &'a Mesh, name: String) -> Self {
         let (dimension, nodes, cells) =
             (mesh.dimension(), mesh.nodes.total(), mesh.comm().total(mesh.cells.len()));
         let mut file = Self {
-            contents: Contents::new(mesh.comm()),
+            contents,
             mesh,
             node_numbers: mesh.nodes.numbers_by_key(),
             cell_numbers: mesh.cell_numbers(),
             grid: xdmf::Grid {
                 file: name,
-                group: String::new(),
+                group: group.into(),
                 dimension,
                 nodes,
                 cells,
@@ -84,13 +89,20 @@ impl<'a> MeshFile<'a> {
     fn add<T: Pod + H5Type>(&mut self, name: &str, on: On, values: &[T], width: Option<usize>) {
         let numbers =
             if on == On::Node { &self.node_numbers[..self.mesh.nodes.owned] } else { &self.cell_numbers[..] };
-        let (keys, columns) =
-            (numbers.iter().map(|&number| Key::from(number) << 96).collect::<Vec<_>>(), width.unwrap_or(1));
-        self.contents.add(
-            name,
-            sort_rows(self.mesh.comm(), &keys, &values[..keys.len() * columns], columns).1,
-            width,
-        );
+        let (comm, columns) = (self.mesh.comm(), width.unwrap_or(1));
+        let values = &values[..numbers.len() * columns];
+        let sorted = if comm.size() == 1 {
+            // A lone rank has every number, so each row's place is known.
+            let mut sorted = vec![T::zeroed(); values.len()];
+            for (&number, row) in numbers.iter().zip(values.chunks_exact(columns)) {
+                sorted[number as usize * columns..][..columns].copy_from_slice(row);
+            }
+            sorted
+        } else {
+            let keys: Vec<Key> = numbers.iter().map(|&number| Key::from(number) << 96).collect();
+            sort_rows(comm, &keys, values, columns).1
+        };
+        self.contents.add(format!("{}/{name}", self.grid.group), sorted, width);
     }
 
     /// Adds rows of up to three numbers, sorted.

@@ -35,10 +35,10 @@ fn mark_for(subfolder: &str, name: &str) -> Option<Mark> {
         ("", ["candidates" | "front", "csv"]) => Mark::Opens("id,level,"),
         ("", ["levels", "csv"]) => Mark::Opens("level,candidates,mean_edge,"),
         ("", ["gaps", "csv"]) => Mark::Opens("id_a,id_b,"),
-        ("", ["front", "xdmf"]) => XDMF,
+        ("", ["front" | "shapes", "xdmf"]) => XDMF,
         ("", ["report", "html"]) => Mark::Holds(" topofront</title>"),
         ("", _) if name == LOG => Mark::Holds("] topofront "),
-        (candidate::FOLDER, [id, "xdmf"] | [id, "evolution", "xdmf"]) if is_id(id) => XDMF,
+        (candidate::FOLDER, [id, "xdmf"] | [id, "evolution" | "shape", "xdmf"]) if is_id(id) => XDMF,
         (candidate::FOLDER, [id, "h5"]) if is_id(id) => Mark::Hdf5(&["mesh", "fields", "history", "preview"]),
         (candidate::FOLDER, [id, "evolution", job, step, "h5"])
             if [id, job, step].iter().all(|it| is_number(it)) =>

@@ -6,10 +6,13 @@ pub mod export;
 mod fields;
 pub mod folder;
 mod guard;
+pub mod names;
 pub mod preview;
 pub mod report;
 #[cfg(test)]
 mod samples;
+pub mod series;
+mod shape;
 pub mod soundness;
 pub mod tables;
 pub mod view;

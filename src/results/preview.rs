@@ -37,6 +37,11 @@ impl Grid {
         Self { low: bounds.low, spacing: std::array::from_fn(spacing), counts }
     }
 
+    /// The lengths that it spans.
+    pub fn size(&self) -> Point {
+        std::array::from_fn(|axis| self.spacing[axis] * self.counts[axis] as f64)
+    }
+
     /// The number of samples.
     pub fn len(&self) -> usize {
         self.counts.iter().product()

@@ -91,6 +91,7 @@ pub fn store(folder: &Path, id: usize, design: &Design, objectives: &[f64]) -> D
         volume_fraction: theta.iter().sum::<f64>() / theta.len() as f64,
         job: id,
         preview: preview::Grid::around(Bounds::around(points.iter().copied()), dimension),
+        shape: None,
     };
     std::fs::create_dir_all(folder.join("candidates")).unwrap();
     // A tool that another test starts now inherits HDF5's lock, so only a copy is safe to open again.
@@ -185,14 +186,7 @@ pub fn run(folder: &Path, dimension: usize, objectives: usize, levels: usize) ->
             let constraints = vec![volume_fraction];
             front.record(
                 job.number,
-                Outcome {
-                    objectives: values,
-                    constraints,
-                    fitted: vec![],
-                    volume_fraction,
-                    steps: 400,
-                    status,
-                },
+                Outcome { objectives: values, constraints, volume_fraction, status, ..Outcome::failed(400) },
             );
         }
         front.advance(&problem.front).unwrap();

@@ -1,5 +1,6 @@
 //! The run folder's CSV tables.
 
+use super::names;
 use crate::checkpoint::atomic;
 use crate::error::{Error, Result};
 use crate::front::{Candidate, Front, Gap, Level, Status};
@@ -55,6 +56,7 @@ impl Columns<'_> {
     }
 
     fn candidate_header(&self) -> Row {
+        let own = [&self.objectives[..], &self.constraints].concat();
         [
             prefixed("", &["id", "level"]),
             prefixed("w_", &self.objectives),
@@ -62,6 +64,8 @@ impl Columns<'_> {
             prefixed("", &self.constraints),
             prefixed("", &["volume_fraction", "steps", "status"]),
             prefixed("fitted_", self.fitted_names()),
+            names::model(&own),
+            vec![names::verified(&own)],
         ]
         .concat()
     }
@@ -77,6 +81,8 @@ impl Columns<'_> {
             numbers(volume_fraction.as_slice(), 1),
             vec![outcome.steps.to_string(), outcome.status.name().into()],
             numbers(&outcome.fitted, self.fitted_names().len()),
+            numbers(&outcome.model, self.objectives.len() + self.constraints.len()),
+            vec![outcome.is_verified.to_string()],
         ]
         .concat()
     }

@@ -1,12 +1,10 @@
 //! XDMF files, which tell ParaView what the HDF5 files hold.
 
-use super::design::{Description, Reader, candidate_name, candidate_path};
-use crate::checkpoint::atomic;
-use crate::error::Result;
+use super::design::{Description, ShapeDescription};
 use crate::formats::markup::escape;
-use crate::front::{Candidate, Front};
-use crate::problem::Problem;
-use std::path::Path;
+
+/// Where a candidate's file has the verified shape.
+pub const SHAPE_GROUP: &str = "/shape";
 
 /// Stands in for a series of no grids, on which ParaView crashes.
 const PLACEHOLDER: &str = r#"<Grid Name="no design" GridType="Uniform">
@@ -62,14 +60,25 @@ impl Grid {
             Field::new("phi", "/fields/phi", On::Node, 1),
             Field::new("theta", "/fields/theta", On::Cell, 1),
         ];
-        for (index, case) in description.cases.iter().enumerate() {
-            for (name, on, components) in [("displacement", On::Node, 3), ("von_mises", On::Cell, 1)] {
-                let dataset = format!("/fields/{name}/{index}");
-                fields.push(Field::new(format!("{name}_{case}"), dataset, on, components));
-            }
-        }
+        fields.extend(case_fields(description, On::Cell));
         let &Description { dimension, nodes, cells, .. } = description;
         Self { file: file.into(), group: String::new(), dimension, nodes, cells, fields, constants: vec![] }
+    }
+
+    /// The verified shape in a candidate's file, if it has one.
+    pub fn of_shape(file: impl Into<String>, description: &Description) -> Option<Self> {
+        let ShapeDescription { nodes, cells, peaks } = description.shape.as_ref()?;
+        let marker =
+            |(index, name)| Field::new(format!("near_{name}"), format!("/fields/near/{index}"), On::Node, 1);
+        Some(Self {
+            file: file.into(),
+            group: SHAPE_GROUP.into(),
+            dimension: description.dimension,
+            nodes: *nodes,
+            cells: *cells,
+            fields: case_fields(description, On::Node).chain(peaks.iter().enumerate().map(marker)).collect(),
+            constants: Vec::new(),
+        })
     }
 
     fn element(&self, time: Option<usize>) -> String {
@@ -108,6 +117,15 @@ impl Grid {
     }
 }
 
+/// Each case's displacement, and its stress on nodes or on cells.
+fn case_fields(description: &Description, stress_on: On) -> impl Iterator<Item = Field> {
+    description.cases.iter().enumerate().flat_map(move |(index, case)| {
+        [("displacement", On::Node, 3), ("von_mises", stress_on, 1)].map(|(name, on, components)| {
+            Field::new(format!("{name}_{case}"), format!("/fields/{name}/{index}"), on, components)
+        })
+    })
+}
+
 fn attribute(name: &str, kind: &str, centre: &str, data: &str) -> String {
     format!(
         r#"<Attribute Name="{}" AttributeType="{kind}" Center="{centre}">{data}</Attribute>"#,
@@ -122,32 +140,18 @@ pub fn single(grid: &Grid) -> String {
 
 /// The text of a file that steps through `grids`, at the times 0, 1, 2 and so on.
 pub fn series(grids: &[Grid]) -> String {
-    if grids.is_empty() {
+    timed_series(grids.iter().enumerate())
+}
+
+/// As [`series`], with a time for each grid.
+pub fn timed_series<'a>(grids: impl Iterator<Item = (usize, &'a Grid)>) -> String {
+    let steps: String = grids.map(|(time, grid)| grid.element(Some(time))).collect();
+    if steps.is_empty() {
         return document(PLACEHOLDER);
     }
-    let steps: String = grids.iter().enumerate().map(|(time, grid)| grid.element(Some(time))).collect();
     document(&format!(
         "<Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n{steps}</Grid>\n"
     ))
-}
-
-/// Writes `front.xdmf`, whose steps are the rows of `front.csv` and carry their values.
-pub fn write_front(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
-    let grid = |Candidate { id, weights, outcome, .. }| {
-        let description = Reader::open(&candidate_path(folder, id))?.description;
-        let objectives = || problem.objectives.iter().map(|objective| objective.name.clone());
-        let limited = problem.constraints.iter().map(|constraint| constraint.name.clone());
-        let constants = std::iter::once(("id".to_owned(), id as f64))
-            .chain(objectives().map(|name| format!("w_{name}")).zip(weights.iter().copied()))
-            .chain(objectives().zip(outcome.objectives.iter().copied()))
-            .chain(limited.zip(outcome.constraints.iter().copied()))
-            .chain([("volume_fraction".to_owned(), outcome.volume_fraction)]);
-        Ok(Grid { constants: constants.collect(), ..Grid::of_design(candidate_name(id), &description) })
-    };
-    let designs =
-        front.efficient(problem.front.merge_distance).into_iter().filter_map(|id| front.candidate(id));
-    let grids: Vec<Grid> = designs.map(grid).collect::<Result<_>>()?;
-    atomic::write(&folder.join("front.xdmf"), series(&grids))
 }
 
 fn document(grid: &str) -> String {

@@ -1,11 +1,15 @@
 //! The commands that look at a problem without optimising it: `check` and `analyze`.
 
-use super::plan::{Machine, bytes};
+use super::advice;
+use super::memory::bytes;
+use super::plan::{Machine, Size};
 use super::setup::Setup;
+use crate::analysis::Responses;
 use crate::error::Result;
 use crate::evolution::{Model, wave_speed};
 use crate::parallel::Comm;
 use crate::petsc::Method;
+use crate::results::names;
 use serde_json::{Map, Value, json};
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -19,43 +23,51 @@ fn model<const D: usize>(world: &Comm, Setup { problem, domain, .. }: &Setup) ->
 
 /// The solid design's values, as JSON or as lines.
 pub fn analyze(world: &Comm, setup: &Setup, as_json: bool) -> Result<String> {
-    fn in_dimension<const D: usize>(
-        world: &Comm,
-        setup: &Setup,
-    ) -> Result<(usize, usize, crate::evolution::Values)> {
-        let mut model = model::<D>(world, setup)?;
-        Ok((
-            model.space().mesh.nodes.total(),
-            world.total(model.space().cell_count()),
-            model.analyse_solid()?.0,
-        ))
-    }
-    let (nodes, cells, values) = if setup.domain.dimension() == 2 {
-        in_dimension::<2>(world, setup)
+    if setup.domain.dimension() == 2 {
+        analyze_in::<2>(world, setup, as_json)
     } else {
-        in_dimension::<3>(world, setup)
-    }?;
-    let objectives = setup
-        .problem
-        .objectives
-        .iter()
-        .map(|objective| objective.name.clone())
-        .zip(values.responses.objectives);
-    let constraints = setup
-        .problem
-        .constraints
-        .iter()
-        .map(|constraint| constraint.name.clone())
-        .zip(values.responses.constraints);
+        analyze_in::<3>(world, setup, as_json)
+    }
+}
+
+fn analyze_in<const D: usize>(world: &Comm, setup: &Setup, as_json: bool) -> Result<String> {
+    let (mut model, problem) = (model::<D>(world, setup)?, &setup.problem);
+    let (nodes, cells) = (model.space().mesh.nodes.total(), world.total(model.space().cell_count()));
+    let size = Size { adapt_levels: 0, adapts_as_needed: false, ..setup.size() };
+    let room = setup.machine.room(&size, world.size());
+    let assessment = model.assess(&model.solid(), &mut model.analysis.zero_solution(), room.shape_cells)?;
+    let is_verified = assessment.shape().is_some();
+    if problem.output.verify && !is_verified {
+        log::warn!(
+            "these are the optimiser's own values, not verified ones: {}",
+            advice::cause(&model, &assessment.verification)
+        );
+    }
+    let objectives = || problem.objectives.iter().map(|objective| objective.name.clone());
+    let constraints = || problem.constraints.iter().map(|constraint| constraint.name.clone());
+    let (reported, own) = (&assessment.reported, &assessment.model.responses);
     if !as_json {
+        let line = |(name, value): (String, f64)| format!("\n{name} = {value:.9e}");
+        let of_model = names::model(&names::own(problem)).into_iter().zip(own.iter()).filter(|_| is_verified);
         let lines: String =
-            objectives.chain(constraints).map(|(name, value)| format!("\n{name} = {value:.9e}")).collect();
+            objectives().chain(constraints()).zip(reported.iter()).chain(of_model).map(line).collect();
         return Ok(format!("{nodes} nodes, {cells} cells{lines}"));
     }
-    let object = |pairs: Vec<(String, f64)>| {
-        pairs.into_iter().map(|(name, value)| (name, Value::from(value))).collect::<Map<_, _>>()
+    let object = |names: Vec<String>, values: &[f64]| {
+        names.into_iter().zip(values.iter().copied().map(Value::from)).collect::<Map<_, _>>()
     };
-    Ok(json!({ "nodes": nodes, "cells": cells, "objectives": object(objectives.collect()), "constraints": object(constraints.collect()) }).to_string())
+    let both = |values: &Responses| {
+        (
+            object(objectives().collect(), &values.objectives),
+            object(constraints().collect(), &values.constraints),
+        )
+    };
+    let (reported, own) = (both(reported), both(own));
+    Ok(json!({
+        "nodes": nodes, "cells": cells, "objectives": reported.0, "constraints": reported.1,
+        "verified": is_verified, "model": { "objectives": own.0, "constraints": own.1 },
+    })
+    .to_string())
 }
 
 /// What the problem holds, and what a run of it on `ranks` would need.
@@ -75,7 +87,7 @@ pub fn check(
     lines.push(format!("ranks: {ranks}"));
     let first = setup.problem.front.weights.len();
     let batches = if first == 1 { vec![1] } else { vec![first, 1, 8, 32] };
-    let mut memory: f64 = 0.0;
+    let (mut memory, mut verification) = (0.0, 0.0);
     for (index, jobs) in batches.into_iter().enumerate() {
         let count = machine.groups(&size, jobs, groups)?.count;
         let solver =
@@ -83,16 +95,30 @@ pub fn check(
         let batch = if index == 0 { "the first level" } else { "a later level" };
         let candidates = if jobs == 1 { "candidate" } else { "candidates" };
         lines.push(format!("groups: {count} for {batch} with {jobs} {candidates}, {solver}"));
-        memory = memory.max(size.memory(ranks / count));
+        if size.verified_memory(ranks / count) > memory {
+            memory = size.verified_memory(ranks / count);
+            verification = memory - size.memory(ranks / count);
+        }
     }
     lines.push(format!("memory: about {} a rank", bytes(memory)));
+    if setup.problem.output.verify {
+        lines.push(format!("verification: about {} of that", bytes(verification)));
+        if memory > machine.usable_memory {
+            log::warn!(
+                "with verification a rank needs about {}, and can count on {} here; a design that does not fit keeps \
+                 the optimiser's own values, so use more machines or fewer groups",
+                bytes(memory),
+                bytes(machine.usable_memory)
+            );
+        }
+    }
     lines.extend(view.map(|path| format!("wrote {}", path.display())));
     Ok(lines.join("\n"))
 }
 
 fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) -> Result<Vec<String>> {
     let model = model::<D>(world, setup)?;
-    super::review::warn_of_trivial_optimum(&model);
+    let findings = super::review::of_model(&model, false)?;
     let (space, problem) = (model.space(), &setup.problem);
     let (nodes, cells, sides) =
         (space.mesh.nodes.total(), world.total(space.cell_count()), space.domain.bounds);
@@ -115,6 +141,7 @@ fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) ->
             &wave_speed(&problem.level_set, &space.domain).map(|speed| speed as f32)[..D]
         ),
     ];
+    lines.extend(findings.coverage);
     let width = space.domain.region_names.iter().map(|name| name.chars().count()).fold(6, usize::max);
     lines.push(format!(
         "{:width$} {:>9} {:>9} {:>9} {:>12} {:>12}",

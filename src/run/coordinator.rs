@@ -2,6 +2,8 @@
 
 use super::opening::{Opening, Request, refuse_other_results, warn_of_damage};
 use super::pace::Pace;
+use super::review::Findings;
+use super::shortfall::Shortfall;
 use super::status::Status;
 use super::{logger, narration};
 use crate::checkpoint::lock::Lock;
@@ -10,7 +12,8 @@ use crate::error::{Error, Result};
 use crate::front::{Front, Job, Outcome};
 use crate::parallel::{Comm, Listener};
 use crate::problem::Problem;
-use crate::results::{folder, report, soundness, tables, xdmf};
+use crate::results::series::Series;
+use crate::results::{folder, report, soundness, tables};
 use crate::timing::{self, Phase};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -18,7 +21,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-/// The most of the first rank's time that goes into rewriting `front.xdmf`, the tables and the steps in `status.json`.
+/// The most of the first rank's time that goes into rewriting the XDMF series, the tables and the steps in `status.json`.
 const SHARE_FOR_VIEWS: f64 = 0.005;
 const SHARE_FOR_TABLES: f64 = 0.05;
 const SHARE_FOR_STEPS: f64 = 0.005;
@@ -30,10 +33,12 @@ const PROGRESS_LINES: Duration = Duration::from_secs(30);
 
 /// What a group tells the first rank.
 #[derive(Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "each is sent as soon as it is made")]
 pub enum News {
     Started { candidate: usize, step: usize },
     Step { candidate: usize, step: usize, objectives: Vec<f64>, volume_fraction: f64 },
     Finished { job: Job, outcome: Outcome },
+    Note(String),
     Warning(String),
     Stopping(String),
 }
@@ -53,6 +58,8 @@ pub struct Coordinator {
     state: RunState,
     running: BTreeMap<usize, usize>,
     pub stop_reason: Option<String>,
+    findings: Findings,
+    series: Series,
     views: Pace,
     tables: Pace,
     steps: Pace,
@@ -70,6 +77,7 @@ impl Coordinator {
         problem: Rc<Problem>,
         alone: Comm,
         scales: Vec<f64>,
+        findings: Findings,
     ) -> Result<Self> {
         let Opening { source, directory, mesh, front, lock } = opening;
         let (folder, checkpoints) = (request.folder, Checkpoints::of(request.folder));
@@ -100,6 +108,8 @@ impl Coordinator {
             state,
             running,
             stop_reason: None,
+            findings,
+            series: Series::default(),
             views: Pace::new(SHARE_FOR_VIEWS, Duration::ZERO, Duration::ZERO),
             tables: Pace::new(SHARE_FOR_TABLES, Duration::ZERO, CREDIT_FOR_TABLES),
             steps: Pace::new(SHARE_FOR_STEPS, PAUSE_FOR_STEPS, Duration::ZERO),
@@ -126,6 +136,8 @@ impl Coordinator {
     /// The jobs whose designs the tables report, and the files under `candidates/` do not hold.
     pub fn lost_designs(&mut self) -> Result<Vec<usize>> {
         self.record_finished_jobs()?;
+        // A file that is written again may have another shape, or none.
+        self.series = Series::default();
         let lost = self.state.front.candidates().into_iter().filter_map(|candidate| {
             let job = candidate.design?;
             match soundness::open(&self.folder, candidate.id, Some(&self.problem)) {
@@ -151,7 +163,7 @@ impl Coordinator {
                     bar.set_length(jobs.len() as u64);
                     bar.set_position((jobs.len() - open.len()) as u64);
                 }
-                self.write_tables(self.problem.mesh.adapt_levels > 0)?;
+                self.write_tables(self.series.is_stale(&self.state.front))?;
                 return Ok(Some(Batch { jobs, open }));
             }
             let levels_before = front.levels().len();
@@ -168,11 +180,11 @@ impl Coordinator {
     /// The views are written too if they are due, or if `with_views` says so.
     fn write_tables(&mut self, with_views: bool) -> Result<()> {
         let _timer = timing::enter(Phase::Results);
-        let Self { folder, problem, state: RunState { front, .. }, running, .. } = self;
+        let Self { folder, problem, state: RunState { front, .. }, running, series, .. } = self;
         self.tables_are_stale = false;
         self.tables.spend(|| tables::write(folder, problem, front))?;
         if with_views || self.views.is_due() {
-            self.views.spend(|| xdmf::write_front(folder, problem, front))?;
+            self.views.spend(|| series.write(folder, problem, front))?;
         }
         self.tables.spend(|| Status::of(front, running).write(folder))
     }
@@ -190,7 +202,8 @@ impl Coordinator {
             return Err(Error::failure(format!("every candidate failed; {} has the causes", log.display())));
         }
         super::review::warn_of_empty_designs(front);
-        narration::front_done(&self.problem, front, ending, &self.folder);
+        let (problem, folder, held_share) = (&*self.problem, &*self.folder, self.findings.held_share);
+        narration::front_done(Shortfall { problem, front, folder, held_share }, ending);
         Ok(())
     }
 
@@ -213,6 +226,7 @@ impl Listener for Coordinator {
     fn hear(&mut self, news: News) -> Result<()> {
         let job_started = matches!(news, News::Started { .. });
         match news {
+            News::Note(text) => log::info!("{text}"),
             News::Warning(text) => log::warn!("{text}"),
             News::Stopping(reason) => _ = self.stop_reason.get_or_insert(reason),
             News::Started { candidate, step } => {
@@ -236,13 +250,11 @@ impl Listener for Coordinator {
                 logger::bar().inspect(|bar| bar.inc(1));
                 self.next_line = Instant::now() + PROGRESS_LINES;
                 self.running.remove(&job.candidate);
-                let was_listed =
-                    self.state.front.candidates().iter().any(|listed| listed.id == job.candidate);
                 self.state.front.record(job.number, outcome);
                 self.tables_are_stale = true;
-                // `front.xdmf` must not go on stating the old size of a repaired design's mesh.
-                if self.problem.mesh.adapt_levels > 0 && was_listed {
-                    self.write_tables(true)?;
+                if self.series.is_stale(&self.state.front) {
+                    let _timer = timing::enter(Phase::Results);
+                    self.views.spend(|| self.series.write(&self.folder, &self.problem, &self.state.front))?;
                 }
             }
         }

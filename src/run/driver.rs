@@ -2,8 +2,8 @@
 
 use super::coordinator::{Batch, Coordinator};
 use super::deadline::Deadline;
+use super::memory::{bytes, peak_memory};
 use super::opening::{Request, open, settle_defaults};
-use super::plan::{bytes, peak_memory};
 use super::setup::Setup;
 use super::worker::{Tally, Worker, rewrite_design, stop_reason};
 use crate::error::{Error, Result};
@@ -64,7 +64,8 @@ impl Run<'_> {
         }
         log::debug!("groups: {} of {} ranks", groups.count, groups.ranks);
         let comm = self.world.split(groups.group_of(self.world.rank()));
-        let optimiser = self.world.agree(Optimiser::new(&comm, problem, domain))?;
+        let mut optimiser = self.world.agree(Optimiser::new(&comm, problem, domain))?;
+        optimiser.room = machine.room(&self.setup.size(), comm.size());
         Ok(Team { groups, comm, optimiser })
     }
 
@@ -76,7 +77,7 @@ impl Run<'_> {
         let (world, problem) = (self.world, &self.setup.problem);
         let resumed = scales.is_some();
         let mut team: Team<D> = self.team(None, problem.front.weights.len())?;
-        super::review::warn_of_trivial_optimum(&team.optimiser.model);
+        let findings = world.agree(super::review::of_model(&team.optimiser.model, resumed))?;
         // The first group alone decides J*, so that the other groups' ranks do not show in the results.
         let is_first_group = team.groups.group_of(world.rank()) == 0;
         let scales = scales
@@ -86,7 +87,7 @@ impl Run<'_> {
         let mut coordinator = world.agree(
             opening
                 .map(|opening| {
-                    Coordinator::new(self.request, opening, problem.clone(), alone, scales.clone())
+                    Coordinator::new(self.request, opening, problem.clone(), alone, scales.clone(), findings)
                 })
                 .transpose(),
         )?;

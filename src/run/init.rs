@@ -32,6 +32,7 @@ pub const EXAMPLES: &[Example] = &[
     example!("clamped-girder"),
     example!("gripper"),
     example!("l-bracket"),
+    example!("light-bracket"),
     example!("cantilever-3d"),
     example!("hanger", "msh", "geo"),
     example!("bracket", "msh", "geo"),

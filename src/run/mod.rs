@@ -1,5 +1,6 @@
 //! The commands, and the driver that joins the other modules.
 
+mod advice;
 mod check;
 mod cli;
 mod coordinator;
@@ -7,12 +8,14 @@ mod deadline;
 mod driver;
 mod init;
 mod logger;
+mod memory;
 mod narration;
 mod opening;
 mod pace;
 mod plan;
 mod review;
 mod setup;
+mod shortfall;
 mod signals;
 #[cfg(test)]
 #[path = "../../benches/simulation.rs"]

@@ -1,8 +1,8 @@
 //! What the log says of a finished job, level or front.
 
-use crate::front::{Ending, Front, Job, Level, Outcome, Start};
+use super::shortfall::Shortfall;
+use crate::front::{Ending, Job, Level, Outcome, Start};
 use crate::problem::Problem;
-use std::path::Path;
 
 pub fn values(problem: &Problem, objectives: &[f64], volume_fraction: f64) -> String {
     let named = problem.objectives.iter().zip(objectives);
@@ -41,17 +41,16 @@ pub fn level_done(&Level { level, candidates, edges, mean_edge, std_edge, steps 
     log::info!("level {level} done: {candidates} candidates, {steps} steps{edges}");
 }
 
-pub fn front_done(problem: &Problem, front: &Front, ending: Ending, folder: &Path) {
+pub fn front_done(shortfall: Shortfall, ending: Ending) {
+    let Shortfall { problem, front, folder, .. } = shortfall;
     for gap in front.gaps() {
         let [from, to] = gap.ends;
         log::info!("gap in the front between candidates {from} and {to}, of length {:.3}", gap.length);
     }
     let designs = front.efficient(problem.front.merge_distance).len();
+    shortfall.warn_of_broken_designs(designs == 0);
     if designs == 0 {
-        log::warn!(
-            "no design met the limits ({}), so the front is empty; relax them, or raise level_set.max_steps",
-            broken_limits(problem, front).join(", ")
-        );
+        shortfall.warn_of_failed_limits();
     }
     log::info!(
         "finished, since {}: the front holds {designs} of {} candidates; see {}/report.html",
@@ -59,15 +58,4 @@ pub fn front_done(problem: &Problem, front: &Front, ending: Ending, folder: &Pat
         front.candidates().len(),
         folder.display()
     );
-}
-
-/// The names of the limits that some candidate exceeds.
-fn broken_limits<'a>(problem: &'a Problem, front: &Front) -> Vec<&'a str> {
-    let candidates = front.candidates();
-    let solved = || candidates.iter().filter(|candidate| !candidate.outcome.constraints.is_empty());
-    let broken = problem
-        .limits()
-        .into_iter()
-        .filter(|limit| solved().any(|it| !limit.holds(&it.outcome.constraints, 1.0)));
-    broken.map(|limit| problem.constraints[limit.constraint].name.as_str()).collect()
 }

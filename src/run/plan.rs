@@ -2,7 +2,10 @@
 //!
 //! The constants come from `benches/`. Nothing here is timed during a run, so the choice can be repeated.
 
+use super::memory::{address_space_limit, bytes, idle_address_space, memory_limit};
+use super::review::is_most_volume;
 use crate::error::{Error, Result};
+use crate::evolution::Room;
 use crate::linalg::choose_method;
 use crate::parallel::{Comm, Groups};
 use crate::petsc::Method;
@@ -15,6 +18,14 @@ const BASE_MEMORY: f64 = 55e6;
 const COARSEST_CELL_MEMORY: f64 = 220.0;
 /// Bytes for each of a rank's own cells, in 2D and in 3D: in all cases, for each stiffness matrix, and for each case.
 const CELL_MEMORY: [[f64; 3]; 2] = [[550.0, 400.0, 100.0], [610.0, 340.0, 30.0]];
+/// The same for each cell of a shape on quadratic elements. A thin one has more nodes a cell than a solid one, and sets these.
+const SHAPE_CELL_MEMORY: [[f64; 3]; 2] = [[900.0, 1900.0, 210.0], [1100.0, 5900.0, 170.0]];
+/// A shape has its volume's share of the cells, and the pieces of cut cells add so many layers; in 2D and in 3D.
+const CUT_LAYERS: [f64; 2] = [7.0, 16.0];
+/// The cells of a shape for each one that adaptation adds: half of those are material, and many are cut.
+const ADAPTED_SHAPE_SHARE: f64 = 0.9;
+/// The share of a rank's memory that a plan may fill, since estimates are off by up to a quarter.
+const PLANNED_SHARE: f64 = 0.8;
 /// Bytes of the direct solver for each stiffness matrix, over n log₂ n for n nodes.
 const FACTOR_MEMORY: f64 = 85.0;
 /// What a level of adaptation adds to the cells, before the growth of 2ᴰ⁻¹ a level; in 2D and in 3D.
@@ -40,17 +51,24 @@ pub struct Size {
     pub cells: f64,
     pub coarsest_cells: f64,
     pub adapt_levels: u32,
+    /// Whether a design may take more levels than those.
+    pub adapts_as_needed: bool,
+    /// The largest V of a design that is verified; `None` if none is.
+    pub verified_share: Option<f64>,
     pub matrices: usize,
     pub cases: usize,
 }
 
 impl Size {
     pub fn new(problem: &Problem, dimension: usize, cells: f64, coarsest_cells: f64) -> Self {
+        let most_volume = problem.limits().into_iter().find(is_most_volume).map_or(1.0, |limit| limit.bound);
         Self {
             dimension,
             cells,
             coarsest_cells,
             adapt_levels: problem.mesh.adapt_levels,
+            adapts_as_needed: problem.mesh.adapts_as_needed,
+            verified_share: problem.output.verify.then_some(most_volume),
             matrices: problem.matrix_count(),
             cases: problem.cases.len(),
         }
@@ -72,9 +90,13 @@ impl Size {
         share + (1.0 - 1.0 / ranks as f64) * dimension * share.powf(1.0 - 1.0 / dimension)
     }
 
-    /// The peak memory of a rank in a group of `ranks`, in bytes.
+    fn bytes_a_cell(&self, table: [[f64; 3]; 2]) -> f64 {
+        let [common, matrix, case] = table[self.dimension - 2];
+        common + matrix * self.matrices as f64 + case * self.cases as f64
+    }
+
+    /// The peak memory of a rank in a group of `ranks`, in bytes, without verification.
     pub fn memory(&self, ranks: usize) -> f64 {
-        let [common, matrix, case] = CELL_MEMORY[self.dimension - 2];
         // Adapting holds the old mesh's operators while it builds the new ones.
         let copies = if self.adapt_levels > 0 { 1.35 } else { 1.0 };
         let cells = self.adapted_cells() * self.nodes_a_rank(ranks) / self.nodes();
@@ -82,7 +104,18 @@ impl Size {
         BASE_MEMORY
             + FACTOR_MEMORY * factors * self.nodes() * self.nodes().max(1.0).log2()
             + COARSEST_CELL_MEMORY * self.coarsest_cells
-            + copies * cells * (common + matrix * self.matrices as f64 + case * self.cases as f64)
+            + copies * cells * self.bytes_a_cell(CELL_MEMORY)
+    }
+
+    /// The same while a shape is verified beside the model.
+    pub fn verified_memory(&self, ranks: usize) -> f64 {
+        let cells = self.verified_share.map_or(0.0, |share| {
+            let layers = self.cells.powf(1.0 / self.dimension as f64);
+            self.cells * (share + CUT_LAYERS[self.dimension - 2] / layers).min(1.0)
+                + ADAPTED_SHAPE_SHARE * (self.adapted_cells() - self.cells)
+        });
+        self.memory(ranks)
+            + cells * self.nodes_a_rank(ranks) / self.nodes() * self.bytes_a_cell(SHAPE_CELL_MEMORY)
     }
 
     /// Whether a group of `ranks` can number the cells.
@@ -115,12 +148,36 @@ pub struct Machine {
     pub ranks: usize,
     /// In bytes, on the rank with the least.
     pub memory_a_rank: f64,
+    /// What a run may fill of that by its own choice: with more groups, verification or a finer mesh.
+    pub usable_memory: f64,
 }
 
 impl Machine {
     pub fn of(world: &Comm) -> Self {
-        let own = (memory_limit() / world.ranks_on_machine() as f64).min(address_space_limit());
-        Self { ranks: world.size(), memory_a_rank: -world.max(-own) }
+        let (share, addresses) = (memory_limit() / world.ranks_on_machine() as f64, address_space_limit());
+        let least = |own: f64| -world.max(-own);
+        Self {
+            ranks: world.size(),
+            memory_a_rank: least(share.min(addresses)),
+            usable_memory: PLANNED_SHARE * least(share.min(addresses - idle_address_space())),
+        }
+    }
+
+    /// Whether a group of `ranks` can optimise and verify.
+    fn holds(&self, size: &Size, ranks: usize) -> bool {
+        size.verified_memory(ranks) <= self.usable_memory && size.can_be_numbered(ranks)
+    }
+
+    /// What a group of `ranks` has memory for. A shape gets what the model leaves on the finest mesh allowed.
+    pub fn room(&self, size: &Size, ranks: usize) -> Room {
+        let finer = (size.adapt_levels + 1..).map(|adapt_levels| Size { adapt_levels, ..*size });
+        let finest =
+            finer.take_while(|it| size.adapts_as_needed && self.holds(it, ranks)).last().unwrap_or(*size);
+        let spare = (self.usable_memory - finest.memory(ranks)).max(0.0);
+        Room {
+            generations: finest.adapt_levels,
+            shape_cells: (spare / size.bytes_a_cell(SHAPE_CELL_MEMORY)).floor(),
+        }
     }
 
     /// Refuses a problem that cannot fit even when all ranks share one candidate.
@@ -147,11 +204,7 @@ impl Machine {
     /// The groups for a batch of `jobs`: those that the user `chose`, or else the number that ends it soonest and fits.
     pub fn groups(&self, size: &Size, jobs: usize, chose: Option<NonZeroUsize>) -> Result<Groups> {
         let ranks = self.ranks;
-        let fits = |count: &usize| {
-            *count == 1
-                || size.memory(ranks / count) <= 0.8 * self.memory_a_rank
-                    && size.can_be_numbered(ranks / count)
-        };
+        let fits = |count: &usize| *count == 1 || self.holds(size, ranks / count);
         let time = |count: usize| {
             let rounds = (jobs as f64 / count as f64)
                 .ceil()
@@ -183,46 +236,4 @@ impl Machine {
             }
         }
     }
-}
-
-pub fn bytes(count: f64) -> String {
-    if count < 1e9 { format!("{:.0} MB", count / 1e6) } else { format!("{:.1} GB", count / 1e9) }
-}
-
-/// This rank's peak resident memory so far, in bytes.
-pub fn peak_memory() -> f64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kibibytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
-    kibibytes.unwrap_or(0.0) * 1024.0
-}
-
-/// The machine's memory, or less where a control group, such as a SLURM job's, allows less.
-fn memory_limit() -> f64 {
-    // SAFETY: these calls only return numbers.
-    let installed =
-        unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) as f64 * libc::sysconf(libc::_SC_PAGESIZE) as f64 };
-    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let paths = groups
-        .lines()
-        .filter_map(|line| line.split_once(":/"))
-        .filter(|(kind, _)| kind.ends_with(':') || kind.ends_with("memory"));
-    let files = paths.flat_map(|(_, path)| std::path::Path::new(path).ancestors()).flat_map(|group| {
-        [
-            format!("/sys/fs/cgroup/{}/memory.max", group.display()),
-            format!("/sys/fs/cgroup/memory/{}/memory.limit_in_bytes", group.display()),
-        ]
-    });
-    files
-        .filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse::<f64>().ok())
-        .fold(installed, f64::min)
-}
-
-/// What `ulimit -v` allows.
-fn address_space_limit() -> f64 {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-    // SAFETY: it writes `limit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    limit.rlim_cur as f64
 }

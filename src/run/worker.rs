@@ -1,11 +1,13 @@
 //! A group's work on one job: from its start or its checkpoint to its files.
 
+use super::advice;
 use super::coordinator::{Coordinator, News};
 use super::deadline::Deadline;
 use super::opening::warn_of_damage;
 use crate::checkpoint::{Checkpoints, read_job, write_job};
 use crate::error::{Error, Kind, Result};
-use crate::evolution::{Candidate, Optimiser, Style};
+use crate::evolution::{Assessment, Candidate, Conclusion, Optimiser, Style, Verification};
+use crate::fem::Element;
 use crate::front::{Job, Outcome, Start, Status};
 use crate::parallel::{Comm, Queue};
 use crate::results::candidate;
@@ -46,8 +48,8 @@ pub fn rewrite_design<const D: usize>(folder: &Path, optimiser: &mut Optimiser<D
         .ok_or_else(|| Error::file("read", &path, "no sound copy is left"))?;
     let progress = design.progress.clone();
     let mut candidate = Candidate { progress, ..optimiser.start(&job.weights, None, Some(design))? };
-    let values = optimiser.analyse(&mut candidate, true)?;
-    candidate::write(folder, &job, &optimiser.model, &candidate, values.volume_fraction)
+    let assessment = optimiser.assess(&mut candidate)?;
+    candidate::write(folder, &job, &optimiser.model, &candidate, &assessment)
 }
 
 impl<const D: usize> Worker<'_, '_, D> {
@@ -72,18 +74,7 @@ impl<const D: usize> Worker<'_, '_, D> {
                     "candidate {} failed at step {steps}: {error}",
                     job.candidate
                 )))?;
-                let (objectives, constraints, fitted) = Default::default();
-                (
-                    Outcome {
-                        objectives,
-                        constraints,
-                        fitted,
-                        volume_fraction: 0.0,
-                        steps,
-                        status: Status::Failed,
-                    },
-                    None,
-                )
+                (Outcome::failed(steps), None)
             }
             Err(error) => return Err(error),
         };
@@ -142,25 +133,21 @@ impl<const D: usize> Worker<'_, '_, D> {
         candidate: &mut Candidate<D>,
         checkpoints: &Checkpoints,
     ) -> Result<Option<Outcome>> {
-        if matches!(job.start, Start::Handover { .. })
-            && let Some(converged) = candidate.progress.converged
-        {
+        if matches!(job.start, Start::Handover { .. }) && candidate.progress.converged.is_some() {
+            let assessment = self.optimiser.assess(candidate)?;
             return self
-                .conclude(job, candidate, converged)
+                .report(job, candidate, &assessment)
                 .map(|outcome| Some(Outcome { steps: 0, ..outcome }));
         }
         candidate.progress.label = candidate::label(job);
         let interval = self.optimiser.model.problem.checkpoint_seconds;
         let (mut saved, mut told) = (Instant::now(), Instant::now());
-        let converged = loop {
-            let (start, iterations) = (Instant::now(), self.optimiser.iterations());
-            candidate::write_frame(self.folder, &self.optimiser.model, candidate)?;
-            let ending = self.optimiser.step(candidate)?;
-            self.tally.steps += 1;
-            self.tally.iterations += self.optimiser.iterations() - iterations;
+        let assessment = loop {
+            let start = Instant::now();
+            let ending = self.go_on(job, candidate)?;
             self.tally.longest_step = self.tally.longest_step.max(start.elapsed());
-            if let Some(converged) = ending {
-                break converged;
+            if let Some(assessment) = ending {
+                break assessment;
             }
             let stopping = self.should_stop()?;
             if let Some(latest) =
@@ -190,43 +177,69 @@ impl<const D: usize> Worker<'_, '_, D> {
                 return Ok(None);
             }
         };
-        candidate.progress.converged = Some(converged);
         self.queue.ask_ahead();
-        self.conclude(job, candidate, converged).map(Some)
+        self.report(job, candidate, &assessment).map(Some)
     }
 
-    /// Evaluates the final design, and writes it if it is the candidate's best.
-    fn conclude(&mut self, job: &Job, candidate: &mut Candidate<D>, converged: bool) -> Result<Outcome> {
-        let (values, feasible) = self.optimiser.finish(candidate)?;
+    /// Takes a step, or verifies a design that has stopped. A checkpoint may follow either.
+    fn go_on(&mut self, job: &Job, candidate: &mut Candidate<D>) -> Result<Option<Box<Assessment<D>>>> {
+        if candidate.progress.converged.is_none() {
+            let iterations = self.optimiser.iterations();
+            candidate::write_frame(self.folder, &self.optimiser.model, candidate)?;
+            candidate.progress.converged = self.optimiser.step(candidate)?;
+            self.tally.steps += 1;
+            self.tally.iterations += self.optimiser.iterations() - iterations;
+            return Ok(None);
+        }
+        match self.optimiser.conclude(candidate)? {
+            Conclusion::Corrected => Ok(None),
+            Conclusion::Refined(coarseness) => {
+                let note = advice::refined(job.candidate, coarseness, candidate.progress.generations);
+                self.queue.tell(News::Note(note)).map(|()| None)
+            }
+            Conclusion::Final(assessment, complaint) => {
+                let warning = advice::on_design(job.candidate, &self.optimiser.model, &assessment, complaint);
+                warning
+                    .map_or(Ok(()), |warning| self.queue.tell(News::Warning(warning)))
+                    .map(|()| Some(assessment))
+            }
+        }
+    }
+
+    /// The outcome of a final design, which is written if it is the candidate's best.
+    fn report(&mut self, job: &Job, candidate: &Candidate<D>, assessment: &Assessment<D>) -> Result<Outcome> {
         let _timer = timing::enter(Phase::Results);
         let mut outcome = Outcome {
-            objectives: values.responses.objectives,
-            constraints: values.responses.constraints,
+            objectives: assessment.reported.objectives.clone(),
+            constraints: assessment.reported.constraints.clone(),
+            model: assessment.model.responses.iter().collect(),
+            is_verified: assessment.shape().is_some(),
+            positions: assessment.positions.clone(),
             fitted: Vec::new(),
-            volume_fraction: values.volume_fraction,
+            volume_fraction: assessment.model.volume_fraction,
             steps: candidate.progress.history.len(),
-            status: if !feasible {
-                Status::Infeasible
-            } else if converged {
-                Status::Converged
-            } else {
-                Status::MaxSteps
+            status: match candidate.progress.converged {
+                _ if assessment.is_broken() => Status::Broken,
+                _ if !self.optimiser.keeps_limits(assessment) => Status::Infeasible,
+                Some(true) => Status::Converged,
+                _ => Status::MaxSteps,
             },
         };
         let model = &self.optimiser.model;
         if !job.accepts(&outcome, &self.optimiser.scales) {
             return Ok(outcome);
         }
-        match model.problem.output.fitted.then(|| model.fitted_objectives(&candidate.fields.phi)) {
-            Some(Err(error)) if error.kind == Kind::Diverged => {
-                self.queue.tell(News::Warning(format!(
-                    "candidate {} has no fitted value: {error}",
-                    job.candidate
-                )))?;
+        if model.problem.output.fitted {
+            match model.solve_export(&candidate.fields.phi, Some(Element::Linear), f64::INFINITY)? {
+                Verification::Done(shape) => outcome.fitted = shape.values.objectives,
+                other => self.queue.tell(News::Warning(format!(
+                    "candidate {} has no fitted value: {}",
+                    job.candidate,
+                    advice::cause(model, &other)
+                )))?,
             }
-            fitted => outcome.fitted = fitted.transpose()?.unwrap_or_default(),
         }
-        candidate::write(self.folder, job, model, candidate, outcome.volume_fraction)?;
+        candidate::write(self.folder, job, model, candidate, assessment)?;
         Ok(outcome)
     }
 

@@ -13,7 +13,8 @@ fn each_level_brings_the_fitted_value_nearer() {
             ),
         );
         run.assert_within("volume", 0.449..=0.451);
-        (run.front[0].number("left_compliance") / run.front[0].number("fitted_left_compliance") - 1.0).abs()
+        (run.front[0].number("model_left_compliance") / run.front[0].number("fitted_left_compliance") - 1.0)
+            .abs()
     });
     assert!(gaps[0] > gaps[1] && gaps[1] > gaps[2] && gaps[2] < 0.01, "{gaps:?}");
 }

@@ -68,6 +68,28 @@ fn clamped_girder() {
     run.assert_as_good_as(&[5.698027134e-2, 5.910832505e-3, 1.563255894e-2], &scores);
 }
 
+#[test]
+fn three_objectives_on_a_coarse_mesh_each_do_best_under_their_own_weight() {
+    let run = Run::of_example("clamped-girder", "--set 'mesh.box.cells=[50,25]' --set front.max_levels=2");
+    assert!(run.front.len() >= 4);
+    run.assert_within("volume", 0.449..=0.451);
+    for (end, name) in run.objectives.iter().enumerate() {
+        let own = run.candidates[end].number(name);
+        assert!(run.candidates[..3].iter().all(|other| own <= other.number(name)), "{name}");
+    }
+}
+
+#[test]
+fn a_lightest_bracket_keeps_both_limits_and_grows_as_one_tightens() {
+    let shares = [0.7, 0.45].map(|sag| {
+        let run = Run::of_example("light-bracket", &format!("--set constraint.sag.max={sag}"));
+        run.assert_within("stress", 0.0..=150.0);
+        run.assert_within("sag", 0.95 * sag..=sag);
+        run.front[0].number("volume_fraction")
+    });
+    assert!(shares[0] < shares[1] && shares[1] < 0.5, "{shares:?}");
+}
+
 /// Otomori et al. (2015) reach 1.692 times the solid design's compliance.
 #[test]
 fn levelset88_cantilever() {

@@ -5,7 +5,7 @@ use crate::{BEAM, set};
 
 /// Runs the beam with `old` replaced by `new`, which must be refused at the line that holds `at`.
 #[track_caller]
-fn assert_refused(ranks: usize, [old, new, at]: [&str; 3], words: &[&str]) {
+pub fn assert_refused(ranks: usize, [old, new, at]: [&str; 3], words: &[&str]) {
     let text = BEAM.replacen(old, new, 1);
     let line = text.lines().position(|line| line.contains(at)).unwrap() + 1;
     let folder = Folder::with_problem(&text);

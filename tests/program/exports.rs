@@ -84,5 +84,5 @@ fn calculix_solves_an_exported_design() {
     folder.shell("ccx job").exits(0);
     let compliance = 2.0 * folder.read("job.dat").split_whitespace().last().unwrap().parse::<f64>().unwrap();
     assert_close(compliance, row.number("fitted_compliance"), 1e-3);
-    assert_close(compliance, row.number("compliance"), 0.15);
+    assert_close(compliance, row.number("model_compliance"), 0.15);
 }

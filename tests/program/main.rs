@@ -9,21 +9,28 @@ mod commands;
 mod exports;
 mod foreign;
 mod install;
+mod limits;
+mod memory;
 mod meshes;
 mod notes;
 mod parallel;
 mod paraview;
 mod reference;
 mod report;
+mod resolution;
 mod settings;
 mod shared_names;
 mod tutorial;
+mod verification;
 
 use common::{Folder, Row};
 use serde_json::Value;
 
 const BEAM: &str = include_str!("../data/beam.toml");
 const BLOCK: &str = include_str!("../data/block.toml");
+
+/// A limit on the peak stress that only measures it, to append to either.
+const PEAK: &str = "[[constraint]]\nname = 'stress'\nkind = 'peak-stress'\nmax = 1e4\n";
 
 /// A name that would be markup in a page or an XDMF file, and would need quotes in a table.
 const HOSTILE: &str = "<b>&\"=1+1";
@@ -56,6 +63,12 @@ impl Folder {
 #[track_caller]
 fn objective(analysis: &Value, name: &str) -> f64 {
     analysis["objectives"][name].as_f64().unwrap_or_else(|| panic!("no {name} in {analysis}"))
+}
+
+/// The optimiser's own value, on linear elements.
+#[track_caller]
+fn model_objective(analysis: &Value, name: &str) -> f64 {
+    objective(&analysis["model"], name)
 }
 
 /// A problem that minimises the compliance under `loads`, with `tables` for all the rest.

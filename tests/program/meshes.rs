@@ -1,7 +1,7 @@
 //! Meshes as other people made them.
 
 use crate::common::{Folder, ROOT, assert_close};
-use crate::{BEAM, objective, one_case, set};
+use crate::{BEAM, model_objective, one_case, set};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -41,7 +41,8 @@ fn the_meshes_of_other_projects_carry_their_weight_on_any_number_of_ranks() {
             listed.contains(&format!(" {cells} cells")) && listed.contains(&format!("\n{held} ")),
             "{listed}"
         );
-        let [one, two] = [1, 2].map(|ranks| objective(&folder.analyze(ranks, "problem.toml"), "compliance"));
+        let [one, two] =
+            [1, 2].map(|ranks| model_objective(&folder.analyze(ranks, "problem.toml"), "compliance"));
         assert_close(two, one, 1e-7);
     }
 }
@@ -69,7 +70,7 @@ fn a_deck_from_freecad_has_the_compliance_that_calculix_finds() {
                   support = [{ on = 'FemConstraintFixed', fix = 'all' }]";
     let folder = Folder::with_problem(&one_case(tables, &loads));
     folder.write("part.inp", deck);
-    assert_close(objective(&folder.analyze(1, "problem.toml"), "compliance"), 0.556917, 2e-6);
+    assert_close(model_objective(&folder.analyze(1, "problem.toml"), "compliance"), 0.556917, 2e-6);
 }
 
 /// The beam's problem, on a mesh with no symmetry that Gmsh writes to `file`.
@@ -102,9 +103,7 @@ fn asymmetry(folder: &Folder, file: &str) -> f64 {
 fn a_design_stays_symmetric_where_the_mesh_and_the_loads_are_not() {
     let folder = Folder::with_problem(BEAM);
     unstructured_beam(&folder, "beam.msh");
-    let options = set(
-        "mesh={ file = \"beam.msh\" }; front.weights=[[0.1, 0.9]]; level_set.max_steps=50; level_set.initial=0.2",
-    );
+    let options = set("mesh={ file = \"beam.msh\" }; front.weights=[[0.1, 0.9]]; level_set.initial=0.2");
     let free = folder.run(1, "free", &options);
     assert!(asymmetry(&folder, &free[0].file("free")) > 0.1);
     for ranks in [1, 3] {

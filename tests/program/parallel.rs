@@ -1,7 +1,7 @@
 //! Ranks, groups and solvers do not change the results.
 
 use crate::common::{Folder, assert_close, wait_until};
-use crate::{BEAM, BLOCK, objective, set};
+use crate::{BEAM, BLOCK, model_objective, objective, set};
 use serde_json::Value;
 use std::time::{Duration, Instant};
 
@@ -114,7 +114,10 @@ fn petsc_options_choose_the_solver() {
             (Folder::with_problem(problem), if problem == BEAM { "sag" } else { "compliance" });
         let chosen = folder.analyze(ranks, &format!("problem.toml -- -pc_type {name} -ksp_view :solver.txt"));
         assert!(folder.read("solver.txt").contains(&format!("type: {name}")));
-        assert_close(objective(&chosen, column), objective(&folder.analyze(1, "problem.toml"), column), 1e-8);
+        let own = folder.analyze(1, "problem.toml");
+        for value in [objective, model_objective] {
+            assert_close(value(&chosen, column), value(&own, column), 1e-8);
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The files of real runs, in ParaView.
 
 use crate::common::{Folder, Row, assert_close, wait_until};
-use crate::{BEAM, BLOCK, HOSTILE, hostile_beam, set};
+use crate::{BEAM, BLOCK, HOSTILE, PEAK, hostile_beam, set};
 use serde_json::Value;
 
 /// The steps of each file, on which ParaView's three readers must agree. A step has each array's largest value.
@@ -45,7 +45,7 @@ fn every_reader_finds_the_fields_of_a_moved_run() {
     let table = folder.table("déjà vu/front.csv");
     assert!(table.len() > 1 && table.len() == front.len());
     for (step, row) in front.iter().zip(&table) {
-        for column in ["id", HOSTILE, &format!("w_{HOSTILE}"), "dent", "volume_fraction"] {
+        for column in ["id", HOSTILE, &format!("w_{HOSTILE}"), "dent", "volume_fraction", "model_dent"] {
             assert_eq!(number(step, column), row.number(column));
         }
         let stress = folder.dataset::<f64>(&row.file("déjà vu"), "fields/von_mises/1");
@@ -59,6 +59,47 @@ fn every_reader_finds_the_fields_of_a_moved_run() {
     assert_eq!((number(&view[0], "nodes_wall"), number(&view[0], "supports_top")), (1.0, 2.0));
     // The middle of two equal edges takes half of the force.
     assert_close(number(&view[0], "loads_top"), 0.5, 1e-12);
+}
+
+#[test]
+fn every_reader_finds_the_verified_shapes_and_their_peaks() {
+    let folder = Folder::with_problem(&format!("{BEAM}{PEAK}"));
+    folder.write("block.toml", format!("{BLOCK}{PEAK}"));
+    folder.run(3, "run", "--groups 1 --set level_set.max_steps=100");
+    folder.topofront(1, "run block.toml --out block --set level_set.max_steps=2").exits(0);
+    let [shapes, front, block] =
+        read(&folder, ["run/shapes.xdmf", "run/front.xdmf", "block/candidates/0000.shape.xdmf"]);
+
+    let table = folder.table("run/front.csv");
+    assert!(!table.is_empty() && table.len() == shapes.len());
+    for ((shape, design), row) in shapes.iter().zip(&front).zip(&table) {
+        for step in [shape, design] {
+            assert_eq!(
+                [number(step, "verified"), number(step, "model_stress")],
+                [1.0, row.number("model_stress")]
+            );
+        }
+        let data = |name: &str| folder.dataset::<f64>(&row.file("run"), &format!("shape/{name}"));
+        assert_eq!(shape["cells"], data("mesh/cells").len() / 3);
+        // The peak may lie in the middle of an edge, and the marker is on vertices.
+        let (points, marker) = (data("mesh/points"), data("fields/near/0"));
+        let marked = (0..marker.len()).max_by(|&a, &b| marker[a].total_cmp(&marker[b])).unwrap();
+        let [x, y] = ["x_stress", "y_stress"].map(|name| number(shape, name));
+        assert!(
+            (points[2 * marked] - x).hypot(points[2 * marked + 1] - y) < 0.06
+                && number(shape, "near_stress") > 0.6
+        );
+        assert!(number(shape, "von_mises_top") > 0.0 && number(shape, "displacement_end") > 0.0);
+    }
+    assert!(
+        ["stress", "z_stress", "near_stress", "von_mises_press"]
+            .iter()
+            .all(|name| number(&block[0], name) >= 0.0)
+    );
+
+    // A fresh run takes the files for a run's own, and one that verifies nothing has none.
+    folder.run(1, "run", &format!("--fresh {}", set("output.verify=false; level_set.max_steps=2")));
+    assert_eq!(folder.shell("find run -name '*shape*'").exits(0), "");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Values against closed forms, published benchmarks and independent solvers.
 
 use crate::common::{Folder, assert_close};
-use crate::{BEAM, objective, one_case};
+use crate::{BEAM, model_objective, objective, one_case, set};
 
 #[test]
 fn the_solid_examples_match_an_independent_model() {
@@ -17,8 +17,10 @@ fn the_solid_examples_match_an_independent_model() {
                 .topofront(ranks, &format!("analyze \"$ROOT/examples/{example}.toml\""))
                 .exits(0);
             assert!(printed.starts_with(&format!("{nodes} nodes, {cells} cells\n")), "{printed}");
-            let values: Vec<f64> =
-                printed.lines().filter_map(|line| line.split_once(" = ")?.1.parse().ok()).collect();
+            let values: Vec<f64> = printed
+                .lines()
+                .filter_map(|line| line.strip_prefix("model_")?.split_once(" = ")?.1.parse().ok())
+                .collect();
             expected.iter().enumerate().for_each(|(k, &expected)| assert_close(values[k], expected, 1e-6));
         }
     }
@@ -29,8 +31,12 @@ fn solve_solid(folder: &Folder, point: [f64; 2]) -> (String, usize) {
     let rows = folder.run(1, "solid", "--fresh --set level_set.max_steps=1");
     assert_close(rows[0].number("volume_fraction"), 1.0, 1e-9);
     let file = rows[0].file("solid");
-    let points = folder.dataset::<f64>(&file, "mesh/points");
-    (file, points.chunks(2).position(|at| (at[0] - point[0]).hypot(at[1] - point[1]) < 1e-6).unwrap())
+    let node = node_at(&folder.dataset::<f64>(&file, "mesh/points"), point);
+    (file, node)
+}
+
+fn node_at(points: &[f64], point: [f64; 2]) -> usize {
+    points.chunks(2).position(|at| (at[0] - point[0]).hypot(at[1] - point[1]) < 1e-6).unwrap()
 }
 
 #[test]
@@ -43,11 +49,15 @@ fn cooks_membrane_bends_as_published() {
     assert_close(folder.dataset::<f64>(&file, "fields/displacement/0")[3 * node + 1], 23.95, 0.01);
 }
 
-#[test]
-fn the_stress_of_nafems_le1_converges_to_the_published_value() {
+fn le1() -> Folder {
     let tables = "mesh.file = 'le1.msh'\nsupport = [{ on = 'held', fix = 'normal' }]\n\
                   material = { young = 210e3, poisson = 0.3, plane = 'stress', thickness = 100 }";
-    let folder = Folder::with_problem(&one_case(tables, "{ on = 'loaded', pressure = -10 }"));
+    Folder::with_problem(&one_case(tables, "{ on = 'loaded', pressure = -10 }"))
+}
+
+#[test]
+fn the_stress_of_nafems_le1_converges_to_the_published_value() {
+    let folder = le1();
     let errors = [2.0, 0.5, 0.125].map(|scale| {
         folder.shell(&format!("gmsh -2 \"$ROOT/tests/data/le1.geo\" -clscale {scale} -o le1.msh")).exits(0);
         let (file, node) = solve_solid(&folder, [2000.0, 0.0]);
@@ -58,6 +68,15 @@ fn the_stress_of_nafems_le1_converges_to_the_published_value() {
         around.map(|(_, stress)| (stress / 92.7 - 1.0).abs()).fold(0.0, f64::max)
     });
     assert!(errors[1] < errors[0] / 2.0 && errors[2] < errors[1] / 2.0 && errors[2] < 0.01, "{errors:?}");
+}
+
+#[test]
+fn the_verified_stress_of_nafems_le1_is_the_published_one() {
+    let folder = le1();
+    folder.shell("gmsh -2 \"$ROOT/tests/data/le1.geo\" -o le1.msh").exits(0);
+    let (file, _) = solve_solid(&folder, [2000.0, 0.0]);
+    let node = node_at(&folder.dataset::<f64>(&file, "shape/mesh/points"), [2000.0, 0.0]);
+    assert_close(folder.dataset::<f64>(&file, "shape/fields/von_mises/0")[node], 92.7, 0.02);
 }
 
 /// A bar of length 4, section 3 and modulus 200, on rollers, with each kind of load in a case of its own.
@@ -122,13 +141,15 @@ fn every_kind_of_load_and_support_stretches_a_bar_by_its_closed_form() {
         let analysis = Folder::with_problem(&bar(dimension, plane)).analyze(ranks, "problem.toml");
         // The work of a stress of 2 on a section of 3, against a stiffness per area.
         let work = |stiffness: f64| 2.0 * 2.0 * 3.0 / stiffness;
-        for name in ["traction", "pressure", "force", "sum"] {
-            assert_close(objective(&analysis, name), work(moduli[held] / 4.0), 1e-9);
+        for objective in [objective, model_objective] {
+            for name in ["traction", "pressure", "force", "sum"] {
+                assert_close(objective(&analysis, name), work(moduli[held] / 4.0), 1e-9);
+            }
+            assert_close(objective(&analysis, "spring"), work(moduli[held] / 4.0 + 30.0), 1e-9);
+            assert_close(objective(&analysis, "confined"), work(moduli[held + 1] / 4.0), 1e-9);
+            // Rod theory's b² A L³ / 3E leaves out the shear that an uneven contraction causes.
+            assert_close(objective(&analysis, "body"), work(moduli[held]) * 64.0 / 3.0, 0.02);
         }
-        assert_close(objective(&analysis, "spring"), work(moduli[held] / 4.0 + 30.0), 1e-9);
-        assert_close(objective(&analysis, "confined"), work(moduli[held + 1] / 4.0), 1e-9);
-        // Rod theory's b² A L³ / 3E leaves out the shear that an uneven contraction causes.
-        assert_close(objective(&analysis, "body"), work(moduli[held]) * 64.0 / 3.0, 0.02);
     }
 }
 
@@ -144,7 +165,9 @@ fn slanted_rollers_leave_the_stress_uniaxial() {
         folder.shell(&format!("{gmsh} \"$ROOT/tests/data/slanted.geo\" -o bar.msh")).exits(0);
         for (ranks, refine) in [(1, 0), (3, 1)] {
             let analysis = folder.analyze(ranks, &format!("problem.toml --set mesh.refine={refine}"));
-            assert_close(objective(&analysis, "compliance"), 3.0 * 3.0 * 8.0 / 200.0, 1e-9);
+            for value in [objective, model_objective] {
+                assert_close(value(&analysis, "compliance"), 3.0 * 3.0 * 8.0 / 200.0, 1e-9);
+            }
         }
     }
 }
@@ -155,15 +178,19 @@ fn a_row_holds_the_values_of_its_stored_level_set() {
     for (ranks, out, options) in
         [(1, "whole", "--set front.max_levels=3"), (2, "cut", "--groups 1 --set level_set.max_steps=25")]
     {
-        let rows = folder.run(ranks, out, options);
+        let model = set(
+            "level_set.penalty=3; level_set.void_stiffness=1e-3; level_set.guard=false; mesh.adapt.levels=0",
+        );
+        let rows = folder.run(ranks, out, &format!("{options} {model}"));
         let files: Vec<_> = rows.iter().map(|row| row.file(out)).collect();
         let script =
             format!("OPENBLAS_NUM_THREADS=1 python3 \"$ROOT/tests/program/solve.py\" {}", files.join(" "));
         let printed = folder.shell(&script).exits(0);
         let mut values = printed.split_whitespace().map(|word| word.parse().unwrap());
         assert!(rows.len() >= 2 && rows.iter().all(|row| row.number("volume_fraction") < 0.99));
-        for (row, column) in
-            rows.iter().flat_map(|row| ["sag", "dent", "volume_fraction"].map(|column| (row, column)))
+        for (row, column) in rows
+            .iter()
+            .flat_map(|row| ["model_sag", "model_dent", "volume_fraction"].map(|column| (row, column)))
         {
             assert_close(row.number(column), values.next().unwrap(), 1e-6);
         }

@@ -1,11 +1,11 @@
 //! The reports of real runs, in Chromium.
 
-use crate::common::Folder;
-use crate::{BLOCK, HOSTILE, hostile_beam};
+use crate::common::{Folder, assert_close};
+use crate::{BEAM, BLOCK, HOSTILE, PEAK, hostile_beam, set};
 use serde_json::{Value, json};
 
 /// What the report's probe saw as it used the page of `run`.
-fn browse(folder: &Folder) -> Value {
+pub fn browse(folder: &Folder) -> Value {
     let probe = include_str!("../../src/results/report/probe.js");
     folder.write(
         "run/probed.html",
@@ -35,8 +35,44 @@ fn the_page_shows_a_front_and_a_command_that_exports_its_design() {
 
 #[test]
 fn the_page_turns_a_solid_design() {
-    let folder = Folder::with_problem(BLOCK);
-    folder.run(1, "run", "");
+    let folder = Folder::with_problem(&format!("{BLOCK}{PEAK}"));
+    folder.run(1, "run", "--set mesh.adapt.levels=0");
     let seen = browse(&folder);
+    assert!(seen["peak"][0].is_number(), "{seen}");
     assert_eq!((&seen["turned"], &seen["standings"]), (&json!(true), &json!(["efficient"])));
+}
+
+#[test]
+fn the_page_shows_both_values_the_bounds_and_the_peak() {
+    let folder = Folder::with_problem(&format!("{BEAM}{PEAK}min = 0.5\n"));
+    let options = set("front.weights=[[0.5, 0.5]]; level_set.max_steps=40");
+    let row = folder.run(1, "run", &options).remove(0);
+    let seen = browse(&folder);
+    let cell = |line: usize, column: usize| seen["values"][line][column].as_str().unwrap();
+    let number = |column: usize| cell(1, column).trim_end_matches(" %").parse::<f64>().unwrap();
+    assert_eq!([cell(0, 1), cell(4, 0), cell(4, 5)], ["verified", "stress", "≥ 0.5, ≤ 10000"]);
+    assert_close(number(1), row.number("sag"), 1e-4);
+    assert_close(number(2), row.number("model_sag"), 1e-4);
+    assert!((number(3) - 100.0 * (row.number("model_sag") / row.number("sag") - 1.0)).abs() < 0.06, "{seen}");
+
+    // The 2 by 1 mesh fills 96 % of the width of a canvas of 1080 by 620.
+    let place = seen["verdict"].as_str().unwrap().split_once("peak of stress is at (").unwrap().1;
+    let at: Vec<f64> = place.trim_end_matches(").").split(", ").map(|x| x.parse().unwrap()).collect();
+    for (axis, pixel) in
+        [540.0 + 518.4 * (at[0] - 1.0), 310.0 - 518.4 * (at[1] - 0.5)].into_iter().enumerate()
+    {
+        assert!((seen["peak"][axis].as_f64().unwrap() - pixel).abs() < 3.0, "{seen}");
+    }
+    assert_eq!(seen["unverified"], 0);
+}
+
+#[test]
+fn the_page_marks_a_design_that_could_not_be_verified() {
+    let folder = Folder::with_problem(BEAM);
+    // So many iterations of Jacobi's method are enough for linear elements alone.
+    let options = set("front.weights=[[0.5, 0.5]]; constraint.volume.max=1; level_set.max_steps=1");
+    folder.run(1, "run", &format!("{options} -- -pc_type jacobi -ksp_max_it 230"));
+    let seen = browse(&folder);
+    assert_eq!((&seen["unverified"], &seen["standings"]), (&json!(1), &json!(["efficient unverified"])));
+    assert!(seen["verdict"].as_str().unwrap().starts_with("Not verified"), "{seen}");
 }

@@ -66,7 +66,7 @@ fn a_job_with_no_sound_checkpoint_is_solved_again_but_a_run_with_none_is_refused
 #[test]
 fn lost_results_are_written_again() {
     let folder = with_two_runs();
-    let losses = "rm *.csv front.xdmf report.html candidates/0000.*; truncate -s 3000 candidates/0001.h5";
+    let losses = "rm *.csv *.xdmf report.html candidates/0000.*; truncate -s 3000 candidates/0001.h5";
     folder.shell(&format!("cp -r unbroken run; cd run; cp candidates/000{{3,2}}.h5; {losses}")).exits(0);
     let outcome = folder.topofront(1, "resume run");
     assert!(outcome.exits(0).contains("] 0 steps a rank"));
@@ -87,7 +87,7 @@ fn survives(folder: &Folder, ranks: usize, trouble: &str, cause: &str) {
 
     let outcome = folder.topofront(1, &format!("resume run {SELDOM}"));
     outcome.exits(0);
-    assert!(!outcome.stderr.contains("warning"), "{outcome}");
+    assert!(!warns_of_the_folder(&outcome), "{outcome}");
     if ranks == 1 {
         assert_same_results(folder, "run", "unbroken");
     }

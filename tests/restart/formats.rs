@@ -17,7 +17,12 @@ fn settings(log: &str) -> BTreeSet<String> {
         if line.starts_with('[') {
             table = line;
         } else if !line.starts_with("max_levels") && !line.starts_with("every_seconds") {
-            lines.insert(format!("{table} {line}"));
+            // A list of one case is that case.
+            let only_case = line.strip_prefix("case = [").and_then(|rest| rest.strip_suffix(']'));
+            lines.insert(format!(
+                "{table} {}",
+                only_case.map_or(line.into(), |name| format!("case = {name}"))
+            ));
         }
     }
     lines
@@ -44,10 +49,7 @@ fn goes_on(name: &str, ranks: usize, command: &str) -> Folder {
     }
     let options = format!("--groups 1 --set front.max_levels={} {SELDOM}", levels.len() + 1);
     let outcome = folder.topofront(ranks, &format!("{command} {options}"));
-    assert!(
-        outcome.exits(0).contains("goes on from step") && !outcome.stderr.contains("warning"),
-        "{outcome}"
-    );
+    assert!(outcome.exits(0).contains("goes on from step") && !warns_of_the_folder(&outcome), "{outcome}");
 
     let new_log = &folder.read("run/run.log")[log.len()..];
     assert_eq!(Vec::from_iter(settings(&log).difference(&settings(new_log))), [""; 0]);

@@ -81,9 +81,16 @@ fn fresh_clears_a_run_of_any_release_but_no_strangers_file() {
     let fresh =
         format!("topofront run adapted.toml --out run --fresh {QUICK} --set output.evolution_every=2");
     folder.shell(&format!("{fresh}; {fresh}")).exits(0);
-    for name in
-        ["report.html", "front.csv", "run.log", "run.lock", "candidates/0007.h5", "checkpoint/mesh.h5"]
-    {
+    for name in [
+        "shapes.xdmf",
+        "candidates/0007.shape.xdmf",
+        "report.html",
+        "front.csv",
+        "run.log",
+        "run.lock",
+        "candidates/0007.h5",
+        "checkpoint/mesh.h5",
+    ] {
         folder.write(&format!("run/{name}"), "my own file\n");
         let before = checksums(&folder, "run", "*");
         folder.shell(&fresh).fails(2, &[name, "move"]);
@@ -110,7 +117,7 @@ fn a_damaged_design_is_refused_by_export_and_written_again_by_resume() {
     const EXPORT: &str = "export run --candidate 0 --to design.stl";
     let new = Folder::with_problem(CANTILEVER);
     new.topofront(1, &format!("run problem.toml --out run {QUICK}")).exits(0);
-    for folder in [new, released("format-1-adapted"), released("format-1-brick")] {
+    for folder in [new, released("format-1-brick")] {
         // Once at its end, the run gives candidate 0 no other design.
         folder
             .shell(&format!("cp {FILE} first.h5; topofront resume run {SELDOM}; cmp {FILE} first.h5"))

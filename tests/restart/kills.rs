@@ -1,7 +1,7 @@
 //! SIGKILL at random moments. `TOPOFRONT_KILLS=30` gives the long version, and `TOPOFRONT_SEED` other moments.
 
 use crate::common::{Folder, ROOT, Running, wait_until};
-use crate::{CANTILEVER, assert_same_results, count_checkpoints, names};
+use crate::{CANTILEVER, EVERY_STEP, assert_same_results, count_checkpoints, names};
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use std::fs;
@@ -36,6 +36,35 @@ fn a_stress_limit_with_its_adjoint() {
 #[test]
 fn an_adaptive_mesh_on_two_ranks() {
     survives_kills(CANTILEVER, 2, &format!("--groups 1 --set mesh.adapt.levels=1 {TWO_LEVELS}"));
+}
+
+#[test]
+fn a_kill_during_verification() {
+    let folder = Folder::with_problem(CANTILEVER);
+    let options = format!("{FINER} --set constraint.volume.max=0.9 --set level_set.max_steps=40");
+    launch(&folder, 1, "unbroken", &options).wait().exits(0);
+    // Between the checkpoint of a job's last step and the first of its files, its design is being verified.
+    let is_verifying = |run: &str, job: usize| {
+        let state =
+            fs::read(folder.join(&format!("{run}/checkpoint/running-{job:04}.h5"))).unwrap_or_default();
+        let has = |text: &str| state.windows(text.len()).any(|window| window == text.as_bytes());
+        (has("\"converged\":true") || has("\"converged\":false"))
+            && !names(&folder, &format!("{run}/candidates"))
+                .iter()
+                .any(|name| name.contains(&format!("{job:04}.")))
+    };
+    for run in (0..20).map(|number| format!("run-{number}")) {
+        let mut running = launch(&folder, 1, &run, &format!("{options} {EVERY_STEP}"));
+        while !(0..2).any(|job| is_verifying(&run, job)) && !running.has_ended() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        drop(running);
+        if (0..2).any(|job| is_verifying(&run, job)) {
+            assert!(launch(&folder, 1, &run, &options).wait().exits(0).contains("goes on from step"));
+            return assert_same_results(&folder, &run, "unbroken");
+        }
+    }
+    panic!("no kill hit a verification");
 }
 
 /// MUMPS has no such test: on several ranks even its unbroken runs differ in rounding.

@@ -10,7 +10,7 @@ mod refusals;
 mod resuming;
 mod stopping;
 
-use common::{Folder, Row, Running, wait_until};
+use common::{Folder, Outcome, Row, Running, wait_until};
 
 const CANTILEVER: &str = include_str!("../fixtures/cantilever.toml");
 const EVERY_STEP: &str = "--set checkpoint.every_seconds=0";
@@ -66,6 +66,14 @@ fn stop_midway(folder: &Folder, run: &str) {
     running.wait().exits(75);
 }
 
+/// Whether a launch warns of anything but designs that the fixtures' few cells cannot hold.
+fn warns_of_the_folder(outcome: &Outcome) -> bool {
+    let is_about_a_design = |line: &str| {
+        [" is misjudged by ", " is broken: ", " ended broken"].iter().any(|words| line.contains(words))
+    };
+    outcome.stderr.lines().any(|line| line.contains("warning") && !is_about_a_design(line))
+}
+
 /// A checksum of every file in `run` whose name matches `pattern`.
 fn checksums(folder: &Folder, run: &str, pattern: &str) -> String {
     folder.shell(&format!("cd {run}; find . -type f -name '{pattern}' -exec cksum {{}} + | sort")).exits(0)
@@ -75,7 +83,7 @@ fn checksums(folder: &Folder, run: &str, pattern: &str) -> String {
 #[track_caller]
 fn assert_same_results(folder: &Folder, run: &str, unbroken: &str) {
     assert!(folder.table(&format!("{unbroken}/front.csv")).len() > 1, "there is no front to compare");
-    for file in ["candidates.csv", "front.csv", "levels.csv", "gaps.csv", "front.xdmf"] {
+    for file in ["candidates.csv", "front.csv", "levels.csv", "gaps.csv", "front.xdmf", "shapes.xdmf"] {
         assert_eq!(
             folder.read(&format!("{run}/{file}")),
             folder.read(&format!("{unbroken}/{file}")),
@@ -102,13 +110,21 @@ fn assert_no_step_was_repeated(folder: &Folder, run: &str) {
     assert_eq!(taken, folder.table(&format!("{run}/levels.csv")).last().unwrap().number("steps"));
 }
 
-/// Asserts that each candidate is as it was, unless a repair has spent more steps on it.
+/// Asserts that each candidate is as it was, unless a repair has spent more steps on it or handed its design to another.
 fn assert_kept(before: &[Row], after: &[Row]) {
     for row in before {
         let later =
             after.iter().find(|later| later.text("id") == row.text("id")).expect("a candidate is lost");
         // A later release may add columns.
         let is_same = row.0.iter().all(|(column, value)| later.text(column) == value);
-        assert!(is_same || later.number("steps") > row.number("steps"), "{row:?} became {later:?}");
+        let objectives = || row.0.keys().filter_map(|column| column.strip_prefix("w_"));
+        let has_its_design =
+            |other: &Row| objectives().all(|name| (other.number(name) / row.number(name) - 1.0).abs() < 1e-6);
+        let is_handed_on =
+            after.iter().any(|other| other.text("id") != row.text("id") && has_its_design(other));
+        assert!(
+            is_same || is_handed_on || later.number("steps") > row.number("steps"),
+            "{row:?} became {later:?}"
+        );
     }
 }

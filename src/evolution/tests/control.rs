@@ -13,6 +13,8 @@ const RULES: Rules = Rules {
     settles: true,
     max_steps: 400,
     is_forming: false,
+    is_least_mass: false,
+    follows_peak: false,
 };
 const CONVERGED: Action = Action::Stop { converged: true };
 
@@ -32,7 +34,7 @@ fn follow(
             constraints: vec![constraint],
             volume_fraction,
         });
-        let action = control.next(rules, &history, &[multiplier]);
+        let action = control.next(rules, &history, &[multiplier], vec![objective]);
         actions.extend((action != Action::Move).then_some((step, action)));
         if matches!(action, Action::Stop { .. } | Action::Refine) {
             break;
@@ -48,9 +50,11 @@ fn a_steady_design_converges_and_a_solid_start_waits_longer() {
 }
 
 #[test]
-fn a_design_that_still_gains_runs_to_its_last_step_and_leaves_a_quarter_to_a_finer_mesh() {
+fn a_design_that_still_gains_runs_to_its_last_step_or_leaves_a_quarter_for_what_follows() {
     let falling = |step: usize| [0.99f64.powi(step as i32), 1.0];
-    assert_eq!(follow(&RULES, 0.0, falling), (vec![(399, Action::Stop { converged: false })], Some(399)));
+    let unlimited = Rules { limits: &[], ..RULES };
+    assert_eq!(follow(&unlimited, 0.0, falling), (vec![(399, Action::Stop { converged: false })], Some(399)));
+    assert_eq!(follow(&RULES, 0.0, falling).0, [(299, Action::Stop { converged: false })]);
     assert_eq!(follow(&Rules { is_forming: true, ..RULES }, 0.0, falling).0, [(299, Action::Refine)]);
 }
 
@@ -60,15 +64,16 @@ fn a_flickering_design_settles_three_times_on_its_best_step() {
     let settled = vec![(21, Action::Settle), (36, Action::Settle), (51, Action::Settle), (66, CONVERGED)];
     assert_eq!(follow(&RULES, 0.0, flicker), (settled, Some(6)));
     assert_eq!(
-        follow(&Rules { settles: false, ..RULES }, 0.0, flicker).0,
+        follow(&Rules { settles: false, limits: &[], ..RULES }, 0.0, flicker).0,
         [(399, Action::Stop { converged: false })]
     );
 }
 
 #[test]
-fn a_design_beyond_a_limit_is_never_the_best_and_never_converges() {
-    assert_eq!(follow(&RULES, 1.0, |_| [1.0, 2.1]), (vec![(399, Action::Stop { converged: false })], None));
-    assert_eq!(follow(&RULES, 1.0, |step| if step == 20 { [2.0, 2.0] } else { [1.0, 2.1] }).1, Some(20));
+fn a_design_beyond_a_limit_is_not_stationary_and_loses_to_a_heavier_one_inside() {
+    let never_settles = Rules { settles: false, ..RULES };
+    assert_eq!(follow(&never_settles, 1.0, |_| [1.0, 2.1]).0, [(299, Action::Stop { converged: false })]);
+    assert_eq!(follow(&RULES, 1.0, |step| if step == 20 { [1.4, 2.0] } else { [1.0, 2.1] }).1, Some(20));
     let from_below = [Limit { sign: -1.0, ..LIMIT }];
     assert_eq!(follow(&Rules { limits: &from_below, ..RULES }, 0.0, |_| [1.0, 2.1]).0, [(9, CONVERGED)]);
 }
@@ -77,4 +82,16 @@ fn a_design_beyond_a_limit_is_never_the_best_and_never_converges() {
 fn a_multiplier_on_a_slack_limit_is_not_stationary() {
     assert_eq!(follow(&RULES, 1.0, |_| [1.0, 2.0]).0, [(9, CONVERGED)]);
     assert_eq!(follow(&RULES, 1.0, |_| [1.0, 1.5]).0[0], (20, Action::Settle));
+}
+
+#[test]
+fn a_step_that_breaks_a_member_is_taken_back() {
+    let (actions, _) = follow(&RULES, 0.0, |step| [if step == 7 { 1.6 } else { 1.0 }, 1.0]);
+    assert_eq!(actions, [(7, Action::TakeBack), (17, CONVERGED)]);
+}
+
+#[test]
+fn a_peak_is_verified_once_the_design_has_formed() {
+    let (actions, _) = follow(&Rules { follows_peak: true, ..RULES }, 1.0, |_| [1.0, 2.0]);
+    assert_eq!(actions[0], (11, Action::Verify));
 }

@@ -1,4 +1,6 @@
 mod control;
+mod integrity;
+mod pacing;
 mod restart;
 mod shapes;
 mod shares;

@@ -47,7 +47,8 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], levels: &str) {
     let before = model
         .analyse(&candidate.fields.phi, &mut model.analysis.zero_solution(), model.analysis.tight())
         .unwrap();
-    assert_near(unbroken.finish(&mut candidate).unwrap().0.designed_share, before.designed_share, 1e-12);
+    unbroken.resolve_boundary(&mut candidate).unwrap();
+    assert_near(unbroken.analyse(&mut candidate, true).unwrap().designed_share, before.designed_share, 1e-12);
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Objectives on the mesh of the material alone.
 
 use super::at_nodes;
+use crate::evolution::Verification;
+use crate::fem::Element;
 use crate::mesh::simplex::Point;
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::specimen::{CANTILEVER, SIZE, YOUNG, assert_near, block, model};
@@ -14,14 +16,16 @@ const HEIGHT: f64 = 0.37;
 
 fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
     let model = model::<D>(comm, block(&counts, 0.1), BAR, overrides);
-    let fitted = |phi: &dyn Fn(Point) -> f64| model.fitted_objectives(&at_nodes(model.space(), phi));
     let volume = SIZE[0] * HEIGHT * if D == 2 { 1.0 } else { SIZE[2] };
     // Nothing; an island that floats in 2D and may slide in 3D; and one that touches a roller.
     for island in [0.0..0.0, 0.6..0.9, 0.0..0.4] {
         let phi = |[x, y, _]: Point| if y > 0.9 && island.contains(&x) { 0.3 } else { HEIGHT - y };
-        let objectives = fitted(&phi).unwrap();
-        assert_near(objectives[0], 2.0 * 2.0 * volume / YOUNG, 1e-8);
-        assert_near(objectives[1], volume, 1e-12);
+        for element in [Element::Linear, Element::Quadratic] {
+            let solved = model.solve_export(&at_nodes(model.space(), phi), Some(element), f64::INFINITY);
+            let Ok(Verification::Done(shape)) = solved else { panic!("it is not verified") };
+            assert_near(shape.values.objectives[0], 2.0 * 2.0 * volume / YOUNG, 1e-8);
+            assert_near(shape.values.objectives[1], volume, 1e-12);
+        }
     }
 }
 
@@ -34,11 +38,11 @@ fn a_bar_cut_by_a_plane_matches_theory_whatever_islands_lie_beside_it() {
 }
 
 #[test]
-fn a_load_that_is_cut_off_is_an_error() {
+fn a_design_whose_load_is_cut_off_is_broken_at_that_load() {
     on_ranks(&[1, 3], |comm| {
         let model = model::<2>(comm, block(&[6, 4], 0.1), CANTILEVER, &[]);
         let severed = at_nodes(model.space(), |[x, ..]| (x - 0.75).abs() - 0.2);
-        let error = model.fitted_objectives(&severed).unwrap_err();
-        assert!(error.to_string().contains("not joined to any support"), "{error}");
+        let solved = model.solve_export(&severed, Some(Element::Quadratic), f64::INFINITY);
+        assert!(matches!(solved, Ok(Verification::Broken([x, ..])) if x == SIZE[0]));
     });
 }

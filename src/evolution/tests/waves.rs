@@ -156,7 +156,7 @@ fn mean_force<const D: usize>(
     let mut fields = Fields::at_rest(vec![1.0; model.space().node_count()], model.analysis.zero_solution());
     let mut perturbation = Perturbation::new(&model, 1e-9).unwrap();
     let factors = Responses { objectives: vec![40.0], constraints: vec![0.0] };
-    perturbation.compute(&mut model, &mut fields, &values, factors, &[1.0]).unwrap();
+    perturbation.compute(&mut model, &mut fields, &values, factors, &[1.0], 8.0).unwrap();
     let space = model.space();
     work(space, &perturbation.load, &at_nodes(space, field)) / space.total_volume
 }

@@ -25,7 +25,7 @@ fn settings(objectives: usize) -> FrontSettings {
 
 fn outcome(objectives: Vec<f64>) -> Outcome {
     let status = Status::Converged;
-    Outcome { objectives, constraints: vec![], fitted: vec![], volume_fraction: 0.5, steps: 10, status }
+    Outcome { objectives, volume_fraction: 0.5, status, ..Outcome::failed(10) }
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {

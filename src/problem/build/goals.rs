@@ -46,6 +46,11 @@ impl Builder<'_> {
         for (name, bound) in [("min", min), ("max", max)] {
             bound.map_or(Ok(()), |bound| check_bound(format!("{key}.{name}"), bound, &quantity))?;
         }
+        ensure(
+            min.is_none() || quantity.kind != Kind::Displacement || quantity.cases.len() == 1,
+            format!("{key}.min"),
+            "would bound only the largest of these cases; give each case a constraint of its own",
+        )?;
         if let Some((min, max)) = min.zip(max) {
             ensure(
                 min <= max,

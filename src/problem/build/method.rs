@@ -45,6 +45,7 @@ impl Builder<'_> {
                 }
             },
             normalisation: given.normalisation,
+            guard: given.guard,
             settle: given.settle,
         }
     }

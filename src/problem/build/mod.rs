@@ -35,6 +35,7 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
         solver_tolerance: file.solver.tolerance.map(|tolerance| tolerance.0),
         checkpoint_seconds: file.checkpoint.every_seconds.0,
         output: Output {
+            verify: file.output.verify,
             evolution_every: file.output.evolution_every.0 as usize,
             fitted: file.output.fitted,
         },

@@ -37,8 +37,8 @@ pub struct BoxMesh {
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Adapt {
-    /// How often edges near the boundary are halved; 0 keeps one mesh.
-    pub levels: Count<0, 12>,
+    /// How often edges near the boundary are halved; 0 keeps one mesh. By default, as often as a design needs.
+    pub levels: Option<Count<0, 12>>,
 }
 
 /// One of `box`, `sphere` and `cylinder`.

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 pub struct LevelSet {
     /// Relative to the mesh's longest side, for all axes or for each. Higher speeds give simpler shapes.
-    /// By default 0.015, and more on a coarse mesh.
+    /// By default 0.013 of the square or cube root of the mesh's volume, but at least 0.7 of a cell.
     pub wave_speed: Option<Either<Positive, Vector<Positive>>>,
     /// The damping of the wave equation.
     pub damping: NonNegative,
@@ -41,6 +41,8 @@ pub struct LevelSet {
     pub normalisation: Normalisation,
     /// Whether a design that stops gaining goes back to its best, with more damping.
     pub settle: bool,
+    /// Whether a design is kept in one piece, and from gaining by slits or stairs within its cells.
+    pub guard: bool,
 }
 
 impl Default for LevelSet {
@@ -62,6 +64,7 @@ impl Default for LevelSet {
             volume_penalty: Positive(1.0),
             normalisation: default.normalisation,
             settle: default.settle,
+            guard: default.guard,
         }
     }
 }
@@ -190,11 +193,19 @@ impl Default for Checkpoint {
 }
 
 /// What a run stores beyond its designs.
-#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Output {
+    /// Reports the values of each design's exported shape on quadratic elements, and not the optimiser's own.
+    pub verify: bool,
     /// Stores the level set of every so many steps as a series; 0 stores none.
     pub evolution_every: Count<0>,
     /// Evaluates each final design again on a mesh fitted to its boundary.
     pub fitted: bool,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self { verify: true, evolution_every: Count(0), fitted: false }
+    }
 }

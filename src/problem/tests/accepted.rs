@@ -33,7 +33,7 @@ fn defaults_are_filled_in() {
     assert_eq!(format!("{:?}", problem.level_set), format!("{:?}", LevelSet::default()));
     assert_eq!((problem.checkpoint_seconds, problem.solver_tolerance), (300.0, None));
     let resolved = beam(&["material.young=2"]).resolved().unwrap();
-    for line in ["young = 2.0", "plane = \"strain\"", "max_steps = 400", "max_edge = 0.04", "repair = true"] {
+    for line in ["young = 2.0", "plane = \"strain\"", "max_steps = 600", "max_edge = 0.04", "repair = true"] {
         assert!(resolved.lines().any(|other| other == line), "{line} in {resolved}");
     }
 }

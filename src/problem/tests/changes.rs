@@ -3,7 +3,7 @@ use super::{beam, edited};
 #[test]
 fn other_spellings_are_no_change() {
     let pairs: &[(&[&str], &[&str])] = &[
-        (&[], &["material.young=1.0", "material.plane=strain", "level_set.max_steps=400"]),
+        (&[], &["material.young=1.0", "material.plane=strain", "level_set.max_steps=600"]),
         (&[], &["front.weights=[[0.9, 0.1], [0.1, 0.9]]", "front.repair=true", "constraint.0.name=volume"]),
         (&[], &["front.max_levels=12", "front.max_edge=0.01", "checkpoint.every_seconds=0"]),
         (&[], &["regions.tip.box=[[2, 1], [2, 0]]", "support.0.on=['wall']", "level_set.previous=1"]),

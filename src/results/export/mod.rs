@@ -56,7 +56,12 @@ fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
     let Design { points, cells, phi, theta, regions } = design;
     let declared = |cell: usize| declared(theta[cell], cells[cell].iter().map(|&node| phi[node as usize]));
     let level_set = LevelSet { points, cells, phi, declared: &declared, nodes: None };
-    let cut = if *kind == Kind::Mesh { level_set.cut_for_analysis() } else { level_set.cut_for_surface() };
+    let cut = if *kind == Kind::Mesh {
+        let nodes = regions.iter().map(|region| &region.nodes[..]);
+        level_set.cut_for_analysis(&level_set.warp(&Facets::of(cells).surface(cells), nodes))
+    } else {
+        level_set.cut_for_surface()
+    };
     let carry = |Region { name, nodes, facets, cells }: &Region| {
         let (nodes, facets, cells) = (nodes.clone(), facets.clone(), cells.clone());
         let mesh::Region { nodes, facets, cells, .. } =

@@ -3,6 +3,7 @@
 mod picture;
 
 use super::design::{History, Reader, candidate_path};
+use super::names;
 use crate::checkpoint::atomic;
 use crate::error::Result;
 use crate::front::{Candidate, Front};
@@ -16,6 +17,7 @@ const BUDGET: usize = 9_000_000;
 
 const SCRIPT: &str = concat!(
     include_str!("page/elements.js"),
+    include_str!("page/verification.js"),
     include_str!("page/picture.js"),
     include_str!("page/solid.js"),
     include_str!("page/charts.js"),
@@ -61,8 +63,10 @@ fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
             "id": id, "level": level, "weights": weights, "standing": standing, "stored": stored,
             "objectives": outcome.objectives, "constraints": outcome.constraints, "fitted": outcome.fitted,
             "volume": design.map(|_| outcome.volume_fraction), "steps": outcome.steps, "status": outcome.status,
+            "model": outcome.model, "verified": outcome.is_verified, "positions": outcome.positions,
         })
     };
+    let own = names::own(problem);
     let limits = problem
         .constraints
         .iter()
@@ -72,6 +76,9 @@ fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         "objectives": Vec::from_iter(problem.objectives.iter().map(|objective| &objective.name)),
         "constraints": Vec::from_iter(limits),
         "fitted": problem.output.fitted,
+        "verify": problem.output.verify,
+        "modelNames": names::model(&own),
+        "verifiedName": names::verified(&own),
         "maxEdge": problem.front.max_edge,
         "ending": front.ending().map(|ending| ending.reason()),
         "levels": front.levels(),

@@ -14,6 +14,7 @@ const VOID: u8 = 1;
 #[derive(Serialize)]
 pub struct Picture {
     counts: [usize; 3],
+    low: Point,
     size: Point,
     /// Base64 of the deflated codes.
     codes: String,
@@ -22,8 +23,8 @@ pub struct Picture {
 impl Picture {
     /// The finest picture that fits in `budget` bytes.
     pub fn new(grid: &Grid, samples: &[u8], budget: usize) -> Self {
-        let size = std::array::from_fn(|axis| grid.spacing[axis] * grid.counts[axis] as f64);
-        let mut picture = Self { counts: grid.counts, size, codes: pack(samples, grid.counts) };
+        let (low, size) = (grid.low, grid.size());
+        let mut picture = Self { counts: grid.counts, low, size, codes: pack(samples, grid.counts) };
         while picture.codes.len() > budget && picture.counts.iter().any(|&count| count > 8) {
             let shrink = (budget as f64 / picture.codes.len() as f64).sqrt().clamp(0.3, 0.9);
             picture.counts = picture.counts.map(|count| ((count as f64 * shrink) as usize).max(count.min(2)));

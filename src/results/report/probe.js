@@ -12,6 +12,12 @@ while (one("#shape").dataset.candidate !== "0") await new Promise((resolve) => s
 const image = pixels();
 const count = (test) => image.filter((red, at) => at % 4 === 0 && image[at + 3] > 127 && test(red)).length;
 seen.darkShare = count((red) => red < 136) / count(() => true);
+const ring = [...image.keys()].filter((at) => at % 4 === 0 && image[at] > 220 && image[at + 2] < 60).map((at) => at / 4);
+const mean = (of) => ring.reduce((sum, pixel) => sum + of(pixel), 0) / ring.length;
+seen.peak = [mean((pixel) => pixel % one("#shape").width), mean((pixel) => Math.floor(pixel / one("#shape").width))];
+seen.values = [...one("#values").rows].map((row) => [...row.cells].map((cell) => cell.textContent));
+seen.verdict = one("#verdict").textContent;
+seen.unverified = texts("#front .unverified").length;
 seen.command = one("#command").textContent;
 seen.histories = texts("#history .line").length;
 seen.gaps = texts("#front .gap").length;

@@ -18,6 +18,9 @@ fn tables(columns: &Columns, fail: bool) -> [Vec<Row>; 4] {
             let outcome = Outcome {
                 objectives: if job.weights[0] < 0.4 { vec![3.0, -2.0] } else { vec![1e-30, 0.0] },
                 constraints: vec![0.1 + 0.2],
+                model: vec![6.0, 7.0, 8.0],
+                is_verified: job.weights[0] < 0.4,
+                positions: Vec::new(),
                 fitted: vec![4.0, 5.0],
                 volume_fraction: 0.5,
                 steps: 10,
@@ -44,10 +47,10 @@ fn rows_hold_exact_numbers_and_a_failure_leaves_empty_cells() {
     let columns = Columns { objectives: vec!["a", "b"], constraints: vec!["volume"], fitted: true };
     let [candidates, front, levels, _] = tables(&columns, true).map(|table| lines(&table));
     let expected = [
-        "id,level,w_a,w_b,a,b,volume,volume_fraction,steps,status,fitted_a,fitted_b",
-        "0,1,0.25,0.75,3.0,-2.0,0.30000000000000004,0.5,10,converged,4.0,5.0",
-        "1,1,0.75,0.25,1e-30,0.0,0.30000000000000004,0.5,10,converged,4.0,5.0",
-        "2,2,0.5,0.5,,,,,10,failed,,",
+        "id,level,w_a,w_b,a,b,volume,volume_fraction,steps,status,fitted_a,fitted_b,model_a,model_b,model_volume,verified",
+        "0,1,0.25,0.75,3.0,-2.0,0.30000000000000004,0.5,10,converged,4.0,5.0,6.0,7.0,8.0,true",
+        "1,1,0.75,0.25,1e-30,0.0,0.30000000000000004,0.5,10,converged,4.0,5.0,6.0,7.0,8.0,false",
+        "2,2,0.5,0.5,,,,,10,failed,,,,,,false",
     ];
     assert_eq!(candidates, expected);
     assert_eq!(front, [expected[0], expected[2], expected[1]]);
@@ -73,5 +76,5 @@ fn names_stay_text() {
     let objectives = vec!["<b>&\"=1+1", "=1+1"];
     let [table, ..] = tables(&Columns { objectives, constraints: vec!["@x", "a,\nb"], fitted: false }, true);
     assert_eq!(table[0][2..8], ["w_<b>&\"=1+1", "w_=1+1", "<b>&\"=1+1", "'=1+1", "'@x", "a,\nb"]);
-    assert_eq!(table[0].last().unwrap(), "status");
+    assert_eq!(table[0][10..13], ["status", "model_<b>&\"=1+1", "model_=1+1"]);
 }

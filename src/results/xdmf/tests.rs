@@ -1,6 +1,7 @@
 use super::*;
 use crate::results::design::candidate_name;
 use crate::results::samples::{self, AWKWARD};
+use crate::results::series::Series;
 use serde_json::{Value, json};
 use std::fs;
 
@@ -59,7 +60,7 @@ fn the_script_renders_the_designs_of_the_front_in_order() {
     for dimension in [2, 3] {
         let root = samples::folder();
         let (problem, front) = samples::run(root.path(), dimension, 2, 2);
-        write_front(root.path(), &problem, &front).unwrap();
+        Series::default().write(root.path(), &problem, &front).unwrap();
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/render_front.py");
         samples::tool(
             root.path(),

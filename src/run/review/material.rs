@@ -19,8 +19,7 @@ pub fn warn_of_trivial_optimum<const D: usize>(model: &Model<D>) {
 
 fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
     let (space, problem) = (model.space(), &model.problem);
-    let Some(limit) = problem.limits().into_iter().find(|limit| limit.is_on_volume && limit.sign > 0.0)
-    else {
+    let Some(limit) = problem.limits().into_iter().find(super::is_most_volume) else {
         return;
     };
     let designed = (0..space.cell_count()).filter(|&cell| model.zones.is_designed(cell));

@@ -3,7 +3,31 @@
 mod bodies;
 mod material;
 mod names;
+mod peaks;
+mod resolution;
 
 pub use bodies::warn_of_unjoined_bodies;
-pub use material::{warn_of_empty_designs, warn_of_trivial_optimum};
+pub use material::warn_of_empty_designs;
 pub use names::note_shared_names;
+pub use resolution::{explain_held_share, is_most_volume};
+
+use crate::error::Result;
+use crate::evolution::Model;
+
+/// What the review of a model found that is needed later.
+pub struct Findings {
+    /// The least V that the mesh allows.
+    pub held_share: f64,
+    /// Where a `peak-stress` counts.
+    pub coverage: Option<String>,
+}
+
+/// Says what can be told before any solve. The mesh of a run that is `resumed` is settled, and gets no warning.
+pub fn of_model<const D: usize>(model: &Model<D>, resumed: bool) -> Result<Findings> {
+    let coverage = peaks::peak_stress_coverage(model)?;
+    material::warn_of_trivial_optimum(model);
+    if !resumed {
+        resolution::warn_of_coarse_mesh(model);
+    }
+    Ok(Findings { held_share: resolution::held_share(model), coverage })
+}

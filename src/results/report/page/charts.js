@@ -11,6 +11,7 @@ function scatter(chart, place) {
   chart.append(
     ...gaps.filter((ends) => ends.every((end) => placed.includes(end))).map((ends) => line(ends.map(place), "line gap")),
     ...placed.map((candidate) => mark(candidate.standing, place(candidate))),
+    ...placed.filter(lacksVerification).map((candidate) => unverifiedMark(place(candidate))),
     ...placed.map((candidate) => ring(candidate.id, place(candidate))),
   );
   pointAt(chart, (event) => {
@@ -28,7 +29,7 @@ function scatter(chart, place) {
 
 function drawFront(across, up) {
   const chart = byId("front");
-  const feasible = run.candidates.filter(({ standing }) => standing !== "infeasible" && standing !== "failed");
+  const feasible = run.candidates.filter(({ standing }) => !["infeasible", "broken", "failed"].includes(standing));
   const axis = ({ name, of }, candidates) => ({ title: name, values: candidates.map(of), logarithmic: true });
   // An infeasible design can lie so far off that the front would shrink to a dot.
   const isNear = (candidate) =>
@@ -46,8 +47,8 @@ function drawFront(across, up) {
       if (!gaps.some(([a, b]) => a < middle !== b < middle)) chart.append(line([place(efficient[k]), place(to)], "line link"));
     });
   }
-  const beyond = run.candidates.filter((candidate) => candidate.standing === "infeasible" && !shown.includes(candidate));
-  if (beyond.length) chart.append(label(700, 26, `${beyond.length} infeasible beyond these axes`, "end"));
+  const beyond = run.candidates.filter((candidate) => candidate.standing !== "failed" && !shown.includes(candidate));
+  if (beyond.length) chart.append(label(700, 26, `${beyond.length} infeasible or broken beyond these axes`, "end"));
   scatter(chart, place);
 }
 

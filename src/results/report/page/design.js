@@ -25,7 +25,7 @@ function highlight() {
 
 function show(candidate) {
   if (!candidate || candidate === panel.shown) return;
-  panel.shown = candidate;
+  Object.assign(panel, { shown: candidate, solid: undefined });
   const { id, level, steps, status, standing } = candidate;
   byId("design-title").replaceChildren(`Candidate ${id} `, html("small", {}, `level ${level} · ${steps} steps · ${status}`));
   byId("design-standing").replaceChildren(badge(standing));
@@ -36,14 +36,30 @@ function show(candidate) {
   showShape(candidate);
 }
 
-function showValues({ objectives, weights, constraints, fitted, volume }) {
-  const row = (tag, ...cells) => html("tr", {}, ...cells.slice(0, run.fitted ? 5 : 4).map((cell) => html(tag, {}, cell)));
+function showValues(candidate) {
+  const { weights, fitted, volume, verified, status } = candidate;
+  const limits = [...run.objectives.map(() => ({})), ...run.constraints];
+  const bounds = ({ min, max }) => [min != null && `≥ ${number(min)}`, max != null && `≤ ${number(max)}`].filter(Boolean).join(", ");
+  const ofObjective = (values, digits) => (k) => (k < run.objectives.length ? number(values[k], digits) : "");
+  const columns = [
+    ["", (k) => valueNames[k], "volume fraction"],
+    [verified ? "verified" : "value", (k) => number(valuesOf(candidate)[k]), number(volume)],
+    verified && ["model", (k) => number(candidate.model[k])],
+    verified && ["off by", (k) => percent(modelError(candidate, k))],
+    ["weight", ofObjective(weights, 4)],
+    ["limit", (k) => bounds(limits[k])],
+    run.fitted && ["fitted", ofObjective(fitted)],
+  ].filter(Boolean);
+  const row = (tag, cell) => html("tr", {}, ...columns.map((column) => html(tag, {}, cell(column))));
   byId("values").replaceChildren(
-    row("th", "", "value", "weight", "limit", "fitted"),
-    ...run.objectives.map((name, k) => row("td", name, number(objectives[k]), number(weights[k], 4), "", number(fitted[k]))),
-    ...run.constraints.map(({ name, max }, k) => row("td", name, number(constraints[k]), "", number(max), "")),
-    row("td", "volume fraction", number(volume), "", "", ""),
+    row("th", ([heading]) => heading),
+    ...valueNames.map((_, k) => row("td", ([, of]) => of(k))),
+    row("td", ([, , last = ""]) => last),
   );
+  const dimension = candidate.stored?.picture?.counts[2] === 1 ? 2 : 3;
+  const place = ({ name, point }) => `The peak of ${name} is at (${point.slice(0, dimension).map((x) => number(x, 4)).join(", ")}).`;
+  byId("verdict").textContent = [verdict(candidate), ...peaksOf(candidate).map(place)].join(" ");
+  byId("verdict").classList.toggle("warning", status === "broken" || lacksVerification(candidate));
 }
 
 function showHistory() {
@@ -63,8 +79,7 @@ async function showShape(candidate) {
   if (candidate !== panel.shown) return;
   panel.solid = field && !field.flat ? surface(field) : undefined;
   canvas.classList.toggle("solid", Boolean(panel.solid));
-  if (panel.solid) drawSolid(canvas, panel.solid, panel.view);
-  else if (field) drawFlat(canvas, field);
+  if (field) drawPeaks(canvas, candidate, panel.solid ? drawSolid(canvas, panel.solid, panel.view) : drawFlat(canvas, field));
   else canvas.getContext("2d").reset();
   byId("hint").textContent = field
     ? `${field.flat ? "" : "Drag to turn. "}Point at a candidate to see it, click to choose it; ← and → walk the front.`
@@ -77,7 +92,7 @@ function turnShape(event) {
   byId("shape").setPointerCapture(event.pointerId);
   panel.view.yaw += event.movementX / 120;
   panel.view.pitch = Math.max(-Math.PI / 2, Math.min(Math.PI / 2, panel.view.pitch + event.movementY / 120));
-  drawSolid(byId("shape"), panel.solid, panel.view);
+  drawPeaks(byId("shape"), panel.shown, drawSolid(byId("shape"), panel.solid, panel.view));
 }
 
 function showFormats(picture) {

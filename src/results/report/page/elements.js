@@ -28,6 +28,7 @@ function number(value, digits = 5) {
 // Each standing has its own shape as well as its own colour.
 const MARKS = {
   failed: "m-3.5-3.5l7 7m0-7l-7 7",
+  broken: "m-4.5-4h3.2v8h-3.2zm5.8 0h3.2v8h-3.2z",
   infeasible: "m0-4.5l4.5 8h-9z",
   dominated: "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
   merged: "m0-5l5 5l-5 5l-5-5z",

@@ -31,6 +31,8 @@ function drawObjectives() {
     const count = run.candidates.filter((candidate) => candidate.standing === standing).length;
     if (count) byId("legend").append(key(mark(standing, [0, 0]), `${standing} (${count})`));
   }
+  const unverified = run.candidates.filter(lacksVerification).length;
+  if (unverified) byId("legend").append(key(unverifiedMark([0, 0]), `not verified (${unverified})`));
   if (run.gaps.length) byId("legend").append(key(dash("gap"), `gap that refining does not close (${run.gaps.length})`));
   redraw();
 }

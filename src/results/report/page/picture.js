@@ -60,6 +60,7 @@ function outline({ phi, nx, ny }, inside) {
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
+// Returns the map from shares of the picture's sides to the canvas, as does `drawSolid`.
 function drawFlat(canvas, field) {
   const { counts, size } = field;
   const zoom = 0.96 * Math.min(canvas.width / size[0], canvas.height / size[1]);
@@ -72,4 +73,5 @@ function drawFlat(canvas, field) {
     context.fillStyle = colour(name);
     context.fill(outline(field, inside));
   }
+  return ([x, y]) => [canvas.width / 2 + width * (x - 0.5), canvas.height / 2 - height * (y - 0.5)];
 }

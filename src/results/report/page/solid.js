@@ -66,6 +66,7 @@ function drawSolid(canvas, { points, normals, quads, sides }, view) {
   context.reset();
   context.putImageData(image, 0, 0);
   drawGuides(context, corners.map(project), turn);
+  return (shares) => project(shares.map((share, k) => sides[k] * (share - 0.5)));
 }
 
 // Each corner is x, y, depth and brightness.

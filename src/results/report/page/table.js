@@ -4,29 +4,35 @@ const column = (name, of) => ({ name, of });
 const objectiveColumns = run.objectives.map((name, k) => column(name, ({ objectives }) => objectives[k]));
 const constraintColumns = run.constraints.map(({ name }, k) => column(name, ({ constraints }) => constraints[k]));
 const volumeColumn = column("volume_fraction", ({ volume }) => volume);
+const modelColumn = (name, k) => column(name, ({ model }) => model[k]);
 const field = (name) => column(name, (candidate) => candidate[name]);
 const columns = [
   field("id"),
   field("standing"),
   ...objectiveColumns,
+  ...(showsModel ? [column("error_percent", largestModelError)] : []),
   ...run.objectives.map((name, k) => column(`w_${name}`, ({ weights }) => weights[k])),
   ...constraintColumns,
   volumeColumn,
   ...["level", "steps", "status"].map(field),
   ...(run.fitted ? run.objectives.map((name, k) => column(`fitted_${name}`, ({ fitted }) => fitted[k])) : []),
+  column(run.verifiedName, ({ verified }) => String(verified)),
+  ...(showsModel ? run.modelNames.map(modelColumn) : []),
 ];
 const sorting = { by: columns[0], sign: 1 };
 
 function cell({ of }, candidate) {
   const value = of(candidate);
-  if (value === candidate.standing && of === columns[1].of) return badge(value);
+  if (of === columns[1].of) return fill(badge(value), {}, lacksVerification(candidate) ? html("small", { class: "warning" }, " unverified") : "");
+  if (of === largestModelError) return value?.toFixed(1) ?? "–";
   return typeof value === "string" || Number.isSafeInteger(value) && value < 1e6 ? String(value) : number(value);
 }
 
-// A term is a comparison such as `steps<200`, or the start of a standing, a status or an id.
+// A term is a comparison such as `steps<200`, or the start of a standing, a status, an id or `unverified`.
 function matches(candidate, term) {
   const [, name, relation, bound] = term.match(/^(.+?)(<=|>=|<|>|=)([-+.\de]+)$/) ?? [];
-  if (!name) return [candidate.standing, candidate.status, String(candidate.id)].some((text) => text.startsWith(term));
+  const words = [candidate.standing, candidate.status, String(candidate.id), candidate.verified ? "verified" : "unverified"];
+  if (!name) return words.some((text) => text.startsWith(term));
   const value = columns.find((column) => column.name.toLowerCase().replaceAll(" ", "_") === name)?.of(candidate);
   const order = Number.isFinite(value) ? { "-1": "<", 0: "=", 1: ">" }[Math.sign(value - Number(bound))] : undefined;
   return order !== undefined && relation.includes(order);

@@ -1,0 +1,75 @@
+//! Teaches the model where it underrates a peak.
+//!
+//! Linear cells miss a third of the stress in a tight fillet, and none along a straight member. One factor for the
+//! whole design would make every member as much too thick.
+
+use super::{Analysis, Shape, Solution};
+
+/// Values are compared as the largest within so many edges, since the boundary moves on meanwhile.
+const RINGS: usize = 2;
+/// Below this share of the peak, a ratio is mostly noise.
+const RELEVANT: f64 = 0.5;
+/// The share of a fall in the factor that is taken at once. A notch that the factor has removed would else return.
+const FORGETTING: f64 = 0.4;
+/// The most that its logarithm rises at once, since the notch may be a passing one.
+const MOST_RISE: f64 = 0.2;
+
+impl<const D: usize> Analysis<D> {
+    /// At each node, the largest of the values that local responses take their peaks of.
+    pub(super) fn profile(&self, solution: &Solution<D>) -> Option<Vec<f64>> {
+        let profiles =
+            self.responses.iter().filter_map(|response| response.profile(solution.state(&self.structure)));
+        profiles.reduce(|a, b| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect())
+    }
+
+    /// The largest of a shape's `values` at each of the `count` nodes of the mesh that it was cut from.
+    pub(super) fn onto_uncut(&self, values: &[f64], parents: &[[u32; 2]], count: usize) -> Vec<f64> {
+        let (space, mut largest) = (self.space(), vec![0.0; count]);
+        for cell in 0..space.cell_count() {
+            let peak = space.cell_nodes(cell).iter().map(|&node| values[node as usize]).fold(0.0, f64::max);
+            for &parent in space.cell(cell).iter().flat_map(|&vertex| &parents[vertex as usize]) {
+                largest[parent as usize] = peak.max(largest[parent as usize]);
+            }
+        }
+        largest
+    }
+
+    /// Changes the amplification in `solution` so that the model's peaks match those of the design's `shape`.
+    /// Returns the constraints as the model then sees them.
+    pub fn calibrate(&self, solution: &mut Solution<D>, shape: &Shape<D>) -> Vec<f64> {
+        if let Some((own, verified)) = self.profile(solution).zip(shape.profile.clone()) {
+            // The shape's values have already spread by one edge.
+            let (own, verified) = (self.dilated(own, RINGS), self.dilated(verified, RINGS - 1));
+            let least = RELEVANT * self.space().comm().max(verified.iter().copied().fold(0.0, f64::max));
+            for ((factor, own), verified) in solution.amplification.iter_mut().zip(own).zip(verified) {
+                let change = if own > 0.0 && verified > least { (verified / own).ln() } else { -*factor };
+                *factor = (*factor + if change < 0.0 { FORGETTING * change } else { change.min(MOST_RISE) })
+                    .clamp(0.0, 1.0);
+            }
+            solution.amplification = self.blurred(&solution.amplification);
+        }
+        self.each(solution, |response, state| response.value(state)).constraints
+    }
+
+    /// A step in the factor would draw a notch of its own.
+    fn blurred(&self, values: &[f64]) -> Vec<f64> {
+        let (space, mut sums) = (self.space(), vec![[0.0; 2]; values.len()]);
+        for (cell, &volume) in space.volumes.iter().enumerate() {
+            let sum = space.cell(cell).iter().map(|&node| values[node as usize]).sum();
+            space.add_over_cell(cell, volume, [sum, (D + 1) as f64], &mut sums);
+        }
+        space.nodes().add_up(&mut sums);
+        sums.into_iter().map(|[sum, weight]| sum / weight).collect()
+    }
+
+    fn dilated(&self, mut values: Vec<f64>, rings: usize) -> Vec<f64> {
+        self.space().nodes().combine(&mut values, f64::max);
+        for _ in 0..rings {
+            let largest =
+                |others: &[u32]| others.iter().map(|&other| values[other as usize]).fold(0.0, f64::max);
+            values = self.space().pattern().iter().map(largest).collect();
+            self.space().nodes().combine(&mut values, f64::max);
+        }
+        values
+    }
+}

@@ -1,0 +1,94 @@
+//! A design as it is exported, solved: no void, no cut cells and no loose pieces.
+
+use super::{Analysis, Responses, Solution};
+use crate::error::{Error, Kind, Result};
+use crate::fem::{Element, Field};
+use crate::linalg::Accuracy;
+use crate::mesh::Mesh;
+use crate::mesh::simplex::Point;
+use crate::petsc::Method;
+use crate::timing::{self, Phase};
+use std::rc::Rc;
+
+/// Where multigrid fails, as on a thin or nearly incompressible part, up to so many cells are factorised; in 2D and 3D.
+const MOST_CELLS_TO_FACTORISE: [f64; 2] = [200e3, 25e3];
+/// Every rank then holds the whole factor, which takes at most so many times the memory of a cell.
+const FACTOR_MEMORY: f64 = 12.0;
+
+/// In the energy norm. The solid design has no slivers to pay for, and is what users compare with other solvers.
+const UNCUT_TOLERANCE: f64 = 1e-5;
+
+pub struct Shape<const D: usize> {
+    pub mesh: Rc<Mesh>,
+    pub values: Responses,
+    /// Where each value that is a peak lies.
+    pub positions: Vec<Option<Point>>,
+    /// The values of which a response takes the peak, as the largest near each node of the uncut mesh.
+    pub(super) profile: Option<Vec<f64>>,
+    /// By case, at the mesh's vertices.
+    pub displacements: Vec<Field<D>>,
+    pub von_mises: Vec<Vec<f64>>,
+}
+
+impl<const D: usize> Analysis<D> {
+    /// Solves `material`, which was cut from this analysis's mesh with each node between two `parents`.
+    /// A rank has memory for `most_cells`.
+    pub fn solve_shape(
+        &self,
+        material: Mesh,
+        parents: &[[u32; 2]],
+        element: Element,
+        most_cells: f64,
+    ) -> Result<Shape<D>> {
+        let _timer = timing::enter(Phase::Verification);
+        let material = Rc::new(material);
+        let is_cut = material.comm().any(parents.iter().any(|[a, b]| a != b));
+        let solve = |method: Method| {
+            let space = self.space().part(material.clone(), element);
+            let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
+            analysis.set_stiffness(0.0, |_, _| 1.0)?;
+            let mut solution = analysis.zero_solution();
+            let tolerance = match element {
+                Element::Quadratic if is_cut => self.loose().tolerance,
+                Element::Quadratic => self.loose().tolerance.min(UNCUT_TOLERANCE),
+                Element::Linear => self.problem.solver_tolerance.unwrap_or(1e-7),
+            };
+            let values = analysis.values(&mut solution, Accuracy { tolerance, is_reported: true })?;
+            Ok(analysis.into_shape(&solution, values, parents, self.space().node_count()))
+        };
+        let cells = material.comm().total(material.cells.len()) as f64;
+        let can_factorise = cells <= MOST_CELLS_TO_FACTORISE[D - 2].min(most_cells / FACTOR_MEMORY);
+        match solve(Method::Multigrid) {
+            Err(Error { kind: Kind::Diverged, .. }) if can_factorise => solve(Method::Direct),
+            solved => solved,
+        }
+    }
+
+    fn into_shape(
+        self,
+        solution: &Solution<D>,
+        values: Responses,
+        parents: &[[u32; 2]],
+        uncut: usize,
+    ) -> Shape<D> {
+        let (structure, space) = (&self.structure, self.space());
+        let vertices: Vec<usize> =
+            (0..space.mesh.points.len() as u32).map(|vertex| space.node_at(vertex)).collect();
+        let von_mises = |displacement: &Field<D>| {
+            let strains = structure.nodal_strains(displacement).strains;
+            vertices.iter().map(|&node| structure.elastic.von_mises(&strains[node])).collect()
+        };
+        Shape {
+            mesh: space.mesh.clone(),
+            values,
+            profile: self.profile(solution).map(|profile| self.onto_uncut(&profile, parents, uncut)),
+            positions: self.positions(solution),
+            displacements: solution
+                .displacements
+                .iter()
+                .map(|field| vertices.iter().map(|&node| field[node]).collect())
+                .collect(),
+            von_mises: solution.displacements.iter().map(von_mises).collect(),
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Corrects the model by verification, so that limits hold on the exported shape.
+
+use super::control::{Safest, is_pushed, merit, tightest};
+use super::tuning::{FINAL_ALLOWANCE, LIMIT_MARGIN, PEAK_DAMPING};
+use super::{Assessment, Candidate, Optimiser, Progress};
+use crate::analysis::{Reach, Responses};
+use crate::error::Result;
+use crate::problem::Limit;
+use crate::score::Score;
+
+impl<const D: usize> Optimiser<D> {
+    pub fn assess(&mut self, Candidate { fields, .. }: &mut Candidate<D>) -> Result<Assessment<D>> {
+        self.model.assess(&fields.phi, &mut fields.solution, self.room.shape_cells)
+    }
+
+    pub fn keeps_limits(&self, assessment: &Assessment<D>) -> bool {
+        !assessment.is_broken()
+            && self.limits.iter().all(|limit| limit.holds(&assessment.reported.constraints, FINAL_ALLOWANCE))
+    }
+
+    /// Whether verified values decide when a design is done: under a limit that takes a solve, or with a peak.
+    pub(super) fn is_calibrated(&self) -> bool {
+        self.limits.iter().any(|limit| !limit.is_on_volume) || self.model.analysis.reach() == Reach::Peak
+    }
+
+    /// Whether a peak has a weight or a multiplier, or will have one.
+    pub(super) fn follows_peak(&self, progress: &Progress) -> bool {
+        let is_peak = |index: usize| self.model.analysis.responses[index].reach() == Reach::Peak;
+        let weights = &progress.reference_weights;
+        let is_limited = self.limits.iter().any(|limit| is_peak(weights.len() + limit.constraint));
+        self.model.problem.level_set.settle
+            && ((0..weights.len()).any(|objective| is_peak(objective) && weights[objective] > 0.0)
+                || is_limited
+                    && (is_pushed(&self.limits, &progress.multipliers)
+                        || progress.control.verified.is_some()))
+    }
+
+    /// The bounds on the model's values that put the verified ones just inside theirs.
+    pub(super) fn corrected_limits(&self, progress: &Progress) -> Vec<Limit> {
+        let margin = 1.0 + LIMIT_MARGIN * (1 + progress.control.rounds) as f64;
+        let correct =
+            |&limit: &Limit| match progress.corrections.get(limit.constraint).filter(|_| !limit.is_on_volume)
+            {
+                Some(correction) => Limit {
+                    bound: limit.bound / correction * margin.powf(-(limit.sign * limit.bound).signum()),
+                    ..limit
+                },
+                None => limit,
+            };
+        self.limits.iter().map(correct).collect()
+    }
+
+    /// Verifies a design that is still to move, so that it goes on towards its true limits.
+    pub(super) fn calibrate(&mut self, candidate: &mut Candidate<D>) -> Result<Responses> {
+        let assessment = self.assess(candidate)?;
+        self.learn(candidate, &assessment);
+        Ok(assessment.reported)
+    }
+
+    /// Calibrates a design that follows a peak, and damps it more once that shows no gain.
+    pub(super) fn verify_on_the_way(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        let (Responses { objectives, constraints }, progress) =
+            (self.calibrate(candidate)?, &mut candidate.progress);
+        // The score that it would have at its limits, if material bought usage at par.
+        let Score { value, size } = Score::of(&objectives, &progress.reference_weights, &self.scales);
+        let excess = tightest(&self.limits, &constraints) - 1.0;
+        let excess = if self.is_least_mass(progress) { excess } else { excess.max(0.0) };
+        if progress.control.note_verified(value + size * excess) {
+            progress.damping *= PEAK_DAMPING[1];
+        }
+        Ok(())
+    }
+
+    /// Corrects the model by an assessment of the present design, and keeps that design if it is the best proven one.
+    pub(super) fn learn(
+        &self,
+        Candidate { progress, fields }: &mut Candidate<D>,
+        assessment: &Assessment<D>,
+    ) {
+        let own = match assessment.shape() {
+            Some(shape) => self.model.analysis.calibrate(&mut fields.solution, shape),
+            None => assessment.reported.constraints.clone(),
+        };
+        let responses = &self.model.analysis.responses[progress.reference_weights.len()..];
+        let correction = |(index, (verified, own)): (usize, (&f64, f64))| {
+            let ratio = if verified / own > 0.0 { (verified / own).clamp(0.1, 10.0) } else { 1.0 };
+            // One verified peak may be a passing notch, so it counts for half.
+            let earlier = progress.corrections.get(index).filter(|_| responses[index].reach() == Reach::Peak);
+            earlier.map_or(ratio, |earlier| (earlier * ratio).sqrt())
+        };
+        progress.corrections =
+            assessment.reported.constraints.iter().zip(own).enumerate().map(correction).collect();
+        progress.control.forget_merits(progress.history.len());
+        let merit = self.merit(progress, assessment);
+        if self.keeps_limits(assessment) && progress.control.proven().is_none_or(|proven| merit < proven) {
+            progress.control.safest = Some(Safest { usage: 0.0, verified_merit: Some(merit) });
+            fields.safest.copy_from_slice(&fields.phi);
+        }
+        log::debug!("verified at step {}: {:?}", progress.history.len(), assessment.reported);
+    }
+
+    pub(super) fn merit(&self, progress: &Progress, Assessment { reported, .. }: &Assessment<D>) -> f64 {
+        merit(
+            &reported.objectives,
+            &progress.reference_weights,
+            &self.scales,
+            tightest(&self.limits, &reported.constraints),
+        )
+    }
+}

@@ -1,0 +1,180 @@
+//! Keeps a design in one piece and on its supports, and free of loose islands.
+
+use super::Model;
+use crate::analysis::Connection;
+use crate::mesh::Pieces;
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+/// φ where material is propped up, which leaves a member about half a cell thick.
+pub const PROP: f64 = 0.25;
+/// The values of φ above which material must stay joined. The second serves a design that is already thinner.
+const LIFELINES: [f64; 2] = [PROP, 0.02];
+/// A member is about to break where φ falls below this.
+const NECK: f64 = 0.05;
+/// After so many joints in one step, all of its loss of material is taken back.
+const MOST_JOINTS: usize = 16;
+
+/// How far a design is from whole: the pieces with pinned material, and those of them that are not carried.
+struct Damage {
+    connection: Connection,
+    pieces: BTreeSet<u64>,
+    loose: BTreeSet<u64>,
+}
+
+impl<const D: usize> Model<D> {
+    fn pinned(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.zones.pins).filter(|(_, pin)| **pin > 0.0).map(|(node, _)| node)
+    }
+
+    fn damage(&self, phi: &[f64], lifeline: f64) -> Damage {
+        let connection = self.analysis.connection(&self.paths, |node| phi[node] >= lifeline);
+        let piece =
+            |node: u32| Some((connection.pieces.labels[node as usize]?, connection.carrying[node as usize]));
+        let own: BTreeSet<_> = self.pinned().filter_map(piece).collect();
+        let by_rank = self.space().comm().gather_all(&own);
+        let all = by_rank.iter().flatten().copied();
+        let loose = all.clone().filter(|(_, is_carried)| !is_carried).map(|(label, _)| label).collect();
+        Damage { pieces: all.map(|(label, _)| label).collect(), loose, connection }
+    }
+
+    /// Takes back as little of the step from `before` to `after` as keeps the design whole, by raising `floor` and `after`.
+    /// Says whether it did.
+    pub(super) fn take_back(&self, before: &[f64], after: &mut [f64], floor: &mut [f64]) -> bool {
+        let mut has_raised = false;
+        for lifeline in LIFELINES {
+            let mut damage = self.damage(after, lifeline);
+            let mut earlier = None;
+            for joint in 0..=MOST_JOINTS {
+                if damage.pieces.len() <= 1 && damage.loose.is_empty() {
+                    return has_raised;
+                }
+                let earlier = earlier.get_or_insert_with(|| self.damage(before, lifeline));
+                let is_split = damage.pieces.len() > earlier.pieces.len();
+                if !is_split && damage.loose.len() <= earlier.loose.len() {
+                    break;
+                }
+                let path = (joint < MOST_JOINTS)
+                    .then(|| self.cheapest_joint(&damage, before, after, lifeline, is_split))
+                    .flatten();
+                for node in (0..after.len())
+                    .filter(|&node| before[node] >= lifeline && path.as_ref().is_none_or(|path| path[node]))
+                {
+                    (floor[node], after[node]) = (floor[node].max(lifeline), after[node].max(lifeline));
+                }
+                (damage, has_raised) = (self.damage(after, lifeline), true);
+            }
+        }
+        has_raised
+    }
+
+    /// The way through the material of `before` that needs the least rise of `after`, from a piece that has come off
+    /// to the other pinned material, or else from a loose piece to another support.
+    fn cheapest_joint(
+        &self,
+        damage: &Damage,
+        before: &[f64],
+        after: &[f64],
+        lifeline: f64,
+        is_split: bool,
+    ) -> Option<Vec<bool>> {
+        let labels = &damage.connection.pieces.labels;
+        let cost = |node: usize| {
+            if before[node] >= lifeline || after[node] >= lifeline {
+                (lifeline - after[node]).max(0.0)
+            } else {
+                f64::INFINITY
+            }
+        };
+        (if is_split { &damage.pieces } else { &damage.loose }).iter().find_map(|&piece| {
+            let is_in_piece = |node: &u32| labels[*node as usize] == Some(piece);
+            let ends = if is_split { self.pinned().collect() } else { self.paths.supported.clone() };
+            let outwards = self.distances(self.pinned().filter(is_in_piece), &cost);
+            let inwards = self.distances(ends.into_iter().filter(|node| !is_in_piece(node)), &cost);
+            let through = |node: usize| {
+                if cost(node).is_finite() {
+                    outwards[node] + inwards[node] - cost(node)
+                } else {
+                    f64::INFINITY
+                }
+            };
+            let least =
+                -self.space().comm().max(-(0..after.len()).map(through).fold(f64::INFINITY, f64::min));
+            least.is_finite().then(|| {
+                (0..after.len())
+                    .map(|node| cost(node) > 0.0 && through(node) <= least * (1.0 + 1e-9))
+                    .collect()
+            })
+        })
+    }
+
+    /// Dijkstra's method on each rank, repeated until the ranks agree. A way costs the sum over its nodes.
+    fn distances(&self, sources: impl Iterator<Item = u32>, cost: &impl Fn(usize) -> f64) -> Vec<f64> {
+        let nodes = self.space().nodes();
+        let mut distances = vec![f64::INFINITY; nodes.len()];
+        let mut reached: Vec<usize> = sources.map(|node| node as usize).collect();
+        reached.iter().for_each(|&node| distances[node] = cost(node));
+        loop {
+            // Floats that are not negative have the order of their bits.
+            let mut queue: BinaryHeap<_> =
+                reached.iter().map(|&node| Reverse((distances[node].to_bits(), node))).collect();
+            while let Some(Reverse((bits, node))) = queue.pop() {
+                for other in self.paths.edges[node].iter().map(|&other| other as usize) {
+                    let distance = f64::from_bits(bits) + cost(other);
+                    if distance < distances[other] {
+                        distances[other] = distance;
+                        queue.push(Reverse((distance.to_bits(), other)));
+                    }
+                }
+            }
+            let own = distances.clone();
+            nodes.combine(&mut distances, f64::min);
+            reached = (nodes.interior..nodes.len()).filter(|&node| distances[node] < own[node]).collect();
+            if !nodes.comm.any(!reached.is_empty()) {
+                return distances;
+            }
+        }
+    }
+
+    /// The nodes at which the step from `before` to `after` would cut through a member that `is_working` there.
+    ///
+    /// Where a boundary only recedes, the material along the nodes that it leaves stays in one piece.
+    pub(super) fn necks(&self, before: &[f64], after: &[f64], is_working: &[bool]) -> Vec<usize> {
+        let (nodes, edges) = (self.space().nodes(), &self.paths.edges);
+        let is_leaving = |node: usize| before[node] > 0.0 && after[node] < NECK;
+        let mut is_rim: Vec<u8> = edges
+            .iter()
+            .map(|around| around.iter().any(|&other| is_leaving(other as usize)).into())
+            .collect();
+        nodes.combine(&mut is_rim, u8::max);
+        let rims = Pieces::new(nodes, edges, |node| is_rim[node] == 1 && after[node] >= NECK).labels;
+        // For each patch of leaving nodes: the lowest and the highest rim beside it, and whether it works.
+        let beside = |node: usize| {
+            let labels =
+                edges[node].iter().filter_map(|&other| rims[other as usize]).filter(|_| is_leaving(node));
+            labels.fold([0, 0, is_working[node].into()], |[low, high, works], label| {
+                [low.max(!label), high.max(label), works]
+            })
+        };
+        let mut patches: Vec<[u64; 3]> = (0..after.len()).map(beside).collect();
+        Pieces::new(nodes, edges, is_leaving)
+            .spread(&mut patches, |a, b| std::array::from_fn(|k| a[k].max(b[k])));
+        (0..after.len()).filter(|&node| matches!(patches[node], [low, high, 1] if !low < high)).collect()
+    }
+
+    /// Removes the pieces with nothing pinned in them, or where nothing is pinned, those without supports.
+    pub(super) fn remove_islands(&self, phi: &mut [f64]) {
+        if !self.problem.level_set.guard {
+            return;
+        }
+        let is_kept = match self.space().comm().any(self.pinned().next().is_some()) {
+            true => Pieces::new(self.space().nodes(), &self.paths.edges, |node| phi[node] > 0.0)
+                .holding(self.pinned()),
+            false => self.connection(phi).carrying,
+        };
+        phi.iter_mut()
+            .zip(is_kept)
+            .filter(|(_, is_kept)| !is_kept)
+            .for_each(|(value, _)| *value = -value.abs());
+    }
+}

@@ -1,0 +1,65 @@
+//! Slits, cuts and islands in a cantilever.
+
+use super::at_nodes;
+use crate::evolution::Model;
+use crate::mesh::simplex::Point;
+use crate::parallel::{Comm, testing::on_ranks};
+use crate::specimen::{CANTILEVER, block, model};
+
+fn check_cut<const D: usize>(comm: &Comm, counts: [usize; D]) {
+    let model = model::<D>(comm, block(&counts, 0.0), CANTILEVER, &[]);
+    let before = at_nodes(model.space(), |_| 1.0);
+    let mut after =
+        at_nodes(
+            model.space(),
+            |[x, y, z]| if (x - 0.75).abs() < 0.2 { -0.2 - 0.3 * y - 0.2 * z } else { 1.0 },
+        );
+    let void = |phi: &[f64]| comm.total(phi.iter().filter(|value| **value < 0.0).count());
+    let removed = void(&after);
+    assert!(model.connection(&after).cut_off.is_some());
+    assert!(model.take_back(&before, &mut after, &mut vec![-1.0; before.len()]));
+    assert!(model.connection(&after).cut_off.is_none());
+    assert!((1..removed).contains(&void(&after)), "only a part of the step is taken back");
+}
+
+#[test]
+fn a_step_that_cuts_the_load_off_is_taken_back_in_part() {
+    on_ranks(&[1, 3], |comm| {
+        check_cut(comm, [12, 6]);
+        check_cut(comm, [12, 4, 3]);
+    });
+}
+
+#[test]
+fn an_island_is_removed_and_nothing_else() {
+    on_ranks(&[1, 3], |comm| {
+        let model = model::<2>(comm, block(&[12, 8], 0.0), CANTILEVER, &[]);
+        let frame = |[x, y, _]: Point| if y < 0.3 || x > 1.3 { 1.0 } else { -1.0 };
+        let island = |[x, y, _]: Point| (x - 0.75).abs() < 0.2 && y > 0.7;
+        let mut phi = at_nodes(model.space(), |point| if island(point) { 1.0 } else { frame(point) });
+        model.remove_islands(&mut phi);
+        assert_eq!(phi, at_nodes(model.space(), frame));
+    });
+}
+
+/// The compliance with a slit along the row of nodes at half height, whose width is this share of a cell.
+fn slit<const D: usize>(model: &mut Model<D>, width: f64) -> f64 {
+    let phi = at_nodes(model.space(), |[_, y, _]| if (y - 0.5).abs() < 1e-9 { -width / 2.0 } else { 1.0 });
+    let (mut solution, accuracy) = (model.analysis.zero_solution(), model.analysis.tight());
+    model.analyse(&phi, &mut solution, accuracy).unwrap().responses.objectives[0]
+}
+
+fn check_slit<const D: usize>(comm: &Comm, counts: [usize; D]) {
+    let mut model = model::<D>(comm, block(&counts, 0.0), CANTILEVER, &[]);
+    // Two beams of half the height bend four times as far as one. Shear and the stiff elements leave over half of that.
+    let ratio = slit(&mut model, 0.02) / slit(&mut model, -2.0);
+    assert!((2.0..4.0).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn a_slit_narrower_than_a_cell_carries_no_shear() {
+    on_ranks(&[1, 3], |comm| {
+        check_slit(comm, [24, 16]);
+        check_slit(comm, [18, 12, 2]);
+    });
+}

@@ -1,0 +1,105 @@
+//! What a design is worth as its exported shape.
+
+use super::{Model, Values};
+use crate::analysis::{Connection, Responses, Shape, Solution};
+use crate::error::{Kind, Result};
+use crate::fem::Element;
+use crate::mesh::simplex::Point;
+use crate::timing::{self, Phase};
+
+pub enum Verification<const D: usize> {
+    Done(Shape<D>),
+    /// The load or the measured region at this point is not joined to enough supports.
+    Broken(Point),
+    /// It was not asked for, or there is no material.
+    Omitted,
+    /// It could not be done, for this reason.
+    Impossible(String),
+}
+
+/// A design's values in the model, and by verification.
+pub struct Assessment<const D: usize> {
+    pub model: Values,
+    /// The verified values, or the model's where there are none.
+    pub reported: Responses,
+    /// Where each of them that is a peak lies.
+    pub positions: Vec<Option<Point>>,
+    pub verification: Verification<D>,
+}
+
+impl<const D: usize> Assessment<D> {
+    pub fn shape(&self) -> Option<&Shape<D>> {
+        if let Verification::Done(shape) = &self.verification { Some(shape) } else { None }
+    }
+
+    pub fn is_broken(&self) -> bool {
+        matches!(self.verification, Verification::Broken(_))
+    }
+}
+
+impl<const D: usize> Model<D> {
+    /// Solves the design accurately, and verifies it if the problem asks for that and it has at most `most_cells` on a rank.
+    pub fn assess(
+        &mut self,
+        phi: &[f64],
+        solution: &mut Solution<D>,
+        most_cells: f64,
+    ) -> Result<Assessment<D>> {
+        self.is_lenient = false;
+        let model = self.analyse(phi, solution, self.analysis.tight())?;
+        let verification =
+            self.solve_export(phi, self.problem.output.verify.then_some(Element::Quadratic), most_cells)?;
+        let mut reported = model.responses.clone();
+        let Verification::Done(shape) = &verification else {
+            return Ok(Assessment {
+                model,
+                reported,
+                positions: self.analysis.positions(solution),
+                verification,
+            });
+        };
+        for ((value, verified), response) in
+            reported.iter_mut().zip(shape.values.iter()).zip(&self.analysis.responses)
+        {
+            if !response.is_geometric() {
+                *value = verified;
+            }
+        }
+        Ok(Assessment { model, reported, positions: shape.positions.clone(), verification })
+    }
+
+    /// Solves what carries the loads in the design's export. With no `element`, only finds whether anything does.
+    pub fn solve_export(
+        &self,
+        phi: &[f64],
+        element: Option<Element>,
+        most_cells: f64,
+    ) -> Result<Verification<D>> {
+        let _timer = timing::enter(Phase::Verification);
+        let space = self.space();
+        let Connection { carrying, cut_off, .. } = self.connection(phi);
+        if let Some(point) = cut_off {
+            return Ok(Verification::Broken(point));
+        }
+        let Some(element) = element.filter(|_| space.comm().any(carrying.contains(&true))) else {
+            return Ok(Verification::Omitted);
+        };
+        let is_loose = |&node: &u32| phi[node as usize] > 0.0 && !carrying[node as usize];
+        let declared = |cell: usize| {
+            if space.cell(cell).iter().any(is_loose) { Some(false) } else { self.zones.declared(cell) }
+        };
+        let (material, parents) =
+            space.mesh.material(phi, &space.mesh.warp(phi, &|cell| self.zones.declared(cell)), &declared);
+        let cells = space.comm().max(material.cells.len() as f64);
+        if element == Element::Quadratic && cells > most_cells {
+            let cause = format!(
+                "its shape has {cells} cells on a rank, and the memory holds {most_cells:.0}; use more machines or fewer groups"
+            );
+            return Ok(Verification::Impossible(cause));
+        }
+        match self.analysis.solve_shape(material, &parents, element, most_cells) {
+            Err(error) if error.kind == Kind::Diverged => Ok(Verification::Impossible(error.message)),
+            solved => solved.map(Verification::Done),
+        }
+    }
+}

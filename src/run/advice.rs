@@ -1,0 +1,63 @@
+//! What the user is told when verification disagrees with the model, and what would help.
+
+use crate::evolution::{Assessment, Coarseness, Model, Obstacle, Verification};
+
+/// Why a shape was not solved.
+pub fn cause<const D: usize>(model: &Model<D>, verification: &Verification<D>) -> String {
+    match verification {
+        Verification::Broken(point) => {
+            format!(
+                "the load at {} is not joined to any support, or to too few",
+                model.space().domain.position(*point)
+            )
+        }
+        Verification::Impossible(cause) => cause.clone(),
+        Verification::Done(_) | Verification::Omitted => "it has no material".into(),
+    }
+}
+
+fn symptom(coarseness: Coarseness) -> String {
+    match coarseness {
+        Coarseness::Broken => "is broken".into(),
+        Coarseness::Misjudged(error) => {
+            format!("is misjudged by {:.0} % in the optimiser's own values", 100.0 * error)
+        }
+        Coarseness::Propped => "has members thinner than a cell".into(),
+    }
+}
+
+pub fn refined(candidate: usize, coarseness: Coarseness, generations: u32) -> String {
+    format!(
+        "candidate {candidate} {}, so the mesh adapts to level {generations}; mesh.adapt.levels = 0 forbids that",
+        symptom(coarseness)
+    )
+}
+
+/// A warning about a final design, if it needs one.
+pub fn on_design<const D: usize>(
+    candidate: usize,
+    model: &Model<D>,
+    assessment: &Assessment<D>,
+    complaint: Option<(Coarseness, Obstacle)>,
+) -> Option<String> {
+    let remedy = complaint.map(|(_, obstacle)| match obstacle {
+        Obstacle::Setting => "a higher mesh.adapt.levels or a finer mesh would help",
+        Obstacle::Memory => "a finer mesh would help, and needs more machines or fewer groups",
+        Obstacle::Steps => "a finer mesh would help, and needs a higher level_set.max_steps",
+        Obstacle::Futility => {
+            "adapting the mesh does not mend that: spread any load or support that acts at a point or along a line over a face, \
+             and give thin walls or a nearly incompressible material a finer mesh with mesh.refine"
+        }
+    });
+    let fault = match &assessment.verification {
+        Verification::Broken(_) => format!("is broken: {}", cause(model, &assessment.verification)),
+        Verification::Impossible(cause) => {
+            format!("is not verified, and has the optimiser's own values: {cause}")
+        }
+        _ => format!("{}, so it may be far from the best", symptom(complaint?.0)),
+    };
+    Some(format!(
+        "candidate {candidate} {fault}{}",
+        remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default()
+    ))
+}

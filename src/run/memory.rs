@@ -1,0 +1,52 @@
+//! The memory that this process has taken, and may take.
+
+pub fn bytes(count: f64) -> String {
+    if count < 1e9 { format!("{:.0} MB", count / 1e6) } else { format!("{:.1} GB", count / 1e9) }
+}
+
+/// This rank's peak resident memory so far, in bytes.
+pub fn peak_memory() -> f64 {
+    own_size("VmHWM:")
+}
+
+/// The bytes of address space that take no memory, such as the libraries' spare buffers. `ulimit -v` counts them.
+pub fn idle_address_space() -> f64 {
+    own_size("VmSize:") - own_size("VmRSS:")
+}
+
+fn own_size(label: &str) -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kibibytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse::<f64>().ok());
+    kibibytes.unwrap_or(0.0) * 1024.0
+}
+
+/// The machine's memory, or less where a control group, such as a SLURM job's, allows less.
+pub fn memory_limit() -> f64 {
+    // SAFETY: these calls only return numbers.
+    let installed =
+        unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) as f64 * libc::sysconf(libc::_SC_PAGESIZE) as f64 };
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let paths = groups
+        .lines()
+        .filter_map(|line| line.split_once(":/"))
+        .filter(|(kind, _)| kind.ends_with(':') || kind.ends_with("memory"));
+    let files = paths.flat_map(|(_, path)| std::path::Path::new(path).ancestors()).flat_map(|group| {
+        [
+            format!("/sys/fs/cgroup/{}/memory.max", group.display()),
+            format!("/sys/fs/cgroup/memory/{}/memory.limit_in_bytes", group.display()),
+        ]
+    });
+    files
+        .filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse::<f64>().ok())
+        .fold(installed, f64::min)
+}
+
+/// What `ulimit -v` allows.
+pub fn address_space_limit() -> f64 {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+    // SAFETY: it writes `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    limit.rlim_cur as f64
+}

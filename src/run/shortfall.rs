@@ -1,0 +1,116 @@
+//! Why designs are missing from a finished front, and what would truly help.
+
+use super::review::{explain_held_share, is_most_volume};
+use crate::front::{Candidate, Front, Status};
+use crate::problem::{Limit, Problem};
+use crate::results::design::{Description, Reader, candidate_path};
+use std::path::Path;
+
+/// Whether a design still nears a limit is judged over its last so many steps.
+const LAST_STEPS: usize = 20;
+/// It does if those closed this share of the distance that is left, so that a few hundred more would close it all.
+const LEAST_APPROACH: f64 = 0.05;
+/// A solid start that has lost less of the mesh has yet to open a hole.
+const UNOPENED: f64 = 0.01;
+
+pub struct Shortfall<'a> {
+    pub problem: &'a Problem,
+    pub front: &'a Front,
+    pub folder: &'a Path,
+    /// The least V that the mesh allows.
+    pub held_share: f64,
+}
+
+impl<'a> Shortfall<'a> {
+    fn with_status(&self, status: Status) -> impl Iterator<Item = Candidate<'a>> {
+        self.front.candidates().into_iter().filter(move |candidate| candidate.outcome.status == status)
+    }
+
+    pub fn warn_of_broken_designs(&self, is_front_empty: bool) {
+        let ids: Vec<String> = self.with_status(Status::Broken).map(|it| it.id.to_string()).collect();
+        if ids.is_empty() {
+            return;
+        }
+        let subject = if ids.len() == 1 { "candidate" } else { "candidates" };
+        let outcome = if is_front_empty { "the front is empty" } else { "the front does without them" };
+        let limit = self.problem.limits().into_iter().find(is_most_volume);
+        let more = limit.map(|limit| format!(" or a higher max for `{}`", self.name(&limit)));
+        log::warn!(
+            "{subject} {} ended broken, with a load that no material joins to enough supports, and {outcome}; members \
+             need about two cells to hold, so a finer mesh (mesh.refine){} would help",
+            ids.join(", "),
+            more.unwrap_or_default()
+        );
+    }
+
+    /// Says how near the best whole design came to each limit that it fails.
+    pub fn warn_of_failed_limits(&self) {
+        let limits = self.problem.limits();
+        let usage = |it: &Candidate| {
+            limits.iter().map(|limit| limit.usage(&it.outcome.constraints)).fold(f64::MIN, f64::max)
+        };
+        let Some(best) = self.with_status(Status::Infeasible).min_by(|a, b| usage(a).total_cmp(&usage(b)))
+        else {
+            return;
+        };
+        // Without its file, less is said.
+        let file = Reader::open(&candidate_path(self.folder, best.id)).ok();
+        let failed = limits.iter().filter(|limit| !limit.holds(&best.outcome.constraints, 1.0));
+        let explain = |limit: &Limit| {
+            let (value, key) =
+                (best.outcome.constraints[limit.constraint], if limit.sign > 0.0 { "max" } else { "min" });
+            let position = best.outcome.positions.get(self.problem.objectives.len() + limit.constraint);
+            let place = position.copied().flatten().zip(file.as_ref()).map(|(point, file)| {
+                let Description { dimension, preview, .. } = &file.description;
+                let length = preview.size()[..*dimension].iter().copied().fold(0.0, f64::max);
+                format!(" at {}", crate::text::coordinates(&point[..*dimension], length))
+            });
+            format!(
+                "\n  `{}` is {value:.4e}{}, which misses {key} = {} by {:.1} %; {}",
+                self.name(limit),
+                place.unwrap_or_default(),
+                limit.bound,
+                100.0 * (limit.usage(&best.outcome.constraints) - 1.0),
+                self.advice(limit, &best, file.as_ref())
+            )
+        };
+        log::warn!(
+            "no design met the limits, so the front is empty; candidate {} came nearest:{}",
+            best.id,
+            failed.map(explain).collect::<String>()
+        );
+    }
+
+    fn name(&self, limit: &Limit) -> &str {
+        &self.problem.constraints[limit.constraint].name
+    }
+
+    fn advice(&self, limit: &Limit, best: &Candidate, file: Option<&Reader>) -> String {
+        if is_most_volume(limit) && self.held_share > limit.bound {
+            return explain_held_share(self.held_share);
+        }
+        let history = file.and_then(|file| file.history().ok()).map(|it| it.constraints).unwrap_or_default();
+        let usages: Vec<f64> =
+            history.chunks_exact(self.problem.constraints.len()).map(|row| limit.usage(row)).collect();
+        let (max_steps, excess) =
+            (self.problem.level_set.max_steps, limit.usage(&best.outcome.constraints) - 1.0);
+        if usages.len() >= max_steps && is_under_way(limit, &usages, excess) {
+            return format!("it was still on its way after {max_steps} steps, so raise level_set.max_steps");
+        }
+        let volume = self.problem.limits().into_iter().find(is_most_volume);
+        match volume
+            .filter(|volume| limit.asks_for_material() && volume.usage(&best.outcome.constraints) > 0.99)
+        {
+            Some(volume) => format!("relax that limit, or allow more material with `{}`", self.name(&volume)),
+            None => "relax that limit".into(),
+        }
+    }
+}
+
+/// Whether more steps promise to remove the `excess` of a design that had these `usages` of the limit.
+fn is_under_way(limit: &Limit, usages: &[f64], excess: f64) -> bool {
+    let least = |usages: &[f64]| usages.iter().copied().fold(f64::INFINITY, f64::min);
+    let (earlier, last) = usages.split_at(usages.len() - LAST_STEPS.min(usages.len() / 2));
+    let is_unopened = is_most_volume(limit) && (usages[0] - least(usages)) * limit.scale() < UNOPENED;
+    is_unopened || least(earlier) - least(last) > LEAST_APPROACH * excess
+}

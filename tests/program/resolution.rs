@@ -1,0 +1,93 @@
+//! Meshes that are too coarse for the part, for the volume limit or for a peak stress.
+
+use crate::common::{Folder, ROOT};
+use crate::{BEAM, BLOCK, PEAK, fault, set};
+
+/// The warnings of `check` on three ranks.
+fn warnings(folder: &Folder, settings: &str) -> String {
+    let outcome = folder.topofront(3, &format!("check problem.toml {}", set(settings)));
+    outcome.exits(0);
+    outcome.stderr
+}
+
+#[test]
+fn thin_walls_get_a_warning_whose_advice_ends_it() {
+    for name in ["thin-plate", "second-order-bending"] {
+        let folder = fault(name);
+        let warned = warnings(&folder, "");
+        assert!(
+            warned.contains("for the part: 100 % of it") && warned.contains("mesh.refine = 2"),
+            "{warned}"
+        );
+        assert!(warnings(&folder, "mesh.refine=1").contains("for the part"));
+        assert!(!warnings(&folder, "mesh.refine=2").contains("for the part"));
+    }
+}
+
+#[test]
+fn thin_members_get_a_warning_whose_advice_ends_it() {
+    // A stool's and a tube's cells and volume limits.
+    let stool = "mesh.box={ size = [2, 2, 2], cells = [24, 24, 24] }; constraint.volume.max=0.05";
+    let tube = "mesh.box={ size = [2, 0.667, 0.667], cells = [48, 16, 16] }; constraint.volume.max=0.15";
+    let block = || Folder::with_problem(BLOCK);
+    for (folder, settings) in [(fault("broken-design"), ""), (block(), stool), (block(), tube)] {
+        let warned = warnings(&folder, settings);
+        assert!(
+            warned.contains("members would be about") && warned.contains("mesh.adapt.levels = 1"),
+            "{warned}"
+        );
+        assert_eq!(warnings(&folder, &format!("{settings}; mesh.adapt.levels=1")), "");
+    }
+    let outcome =
+        fault("broken-design").topofront(1, "run problem.toml --out run --set level_set.max_steps=1");
+    assert_eq!(outcome.stderr.matches("members would be about").count(), 1, "{outcome}");
+}
+
+#[test]
+fn no_example_is_called_coarse() {
+    for entry in std::fs::read_dir(format!("{ROOT}/examples")).unwrap() {
+        let name = entry.unwrap().path().file_stem().unwrap().display().to_string();
+        let outcome = Folder::new().shell(&format!("topofront init {name}; topofront check {name}.toml"));
+        assert!(outcome.status == Some(0) && !outcome.stderr.contains("coarse"), "{outcome}");
+    }
+}
+
+#[test]
+fn a_layer_under_the_load_that_exceeds_the_volume_limit_is_named_before_and_after() {
+    // The loaded face is held in material, and the plate is one cell thick.
+    let (folder, words) = (fault("thin-plate"), "already takes 0.5000 of the mesh");
+    assert!(
+        warnings(&folder, "").contains(words)
+            && !warnings(&folder, "mesh.refine=1").contains("already takes")
+    );
+    let outcome = folder.topofront(
+        1,
+        &format!("run problem.toml --out run {}", set("mesh.adapt.levels=0; level_set.max_steps=20")),
+    );
+    outcome.exits(0);
+    let ending = outcome.stderr.split_once("no design met the limits").unwrap().1;
+    assert!(
+        ending.contains(words) && ending.contains("mesh.refine") && !ending.contains("max_steps"),
+        "{outcome}"
+    );
+}
+
+#[test]
+fn check_says_where_a_peak_stress_counts_and_refuses_one_that_counts_nowhere() {
+    let text = format!("{BEAM}{PEAK}");
+    let folder = Folder::with_problem(&text);
+    // Of 25 by 13 nodes, two columns are left out at the wall, and 2 by 5 nodes at each load.
+    let line = "peak-stress: counts from 0.125 (1.5 cells) away from loads and supports, at 279 of 325 nodes";
+    let place = format!("problem.toml:{}:", BEAM.lines().count() + 1);
+    let coarse =
+        set("mesh.box.cells=[2, 1]; regions.tip.box=[[2, 0], [2, 1]]; regions.deck.box=[[0, 1], [2, 1]]");
+    for ranks in [1, 3] {
+        let listing = folder.topofront(ranks, "check problem.toml").exits(0);
+        assert!(listing.contains(line), "{listing}");
+        for command in ["check problem.toml", "run problem.toml --out run"] {
+            folder
+                .topofront(ranks, &format!("{command} {coarse}"))
+                .fails(2, &[&place, "`stress` covers no node"]);
+        }
+    }
+}
