@@ -1,6 +1,6 @@
-"""Adaptive meshes against uniform ones, and reported values against those on a fitted mesh."""
+"""Adaptive meshes against uniform ones, and the model's values against the exported shape's."""
 
-from harness import ONE_DESIGN, Bench, Run, box, judge
+from harness import ONE_DESIGN, ONE_MESH, Bench, Run, box, judge
 
 
 def weighted_sums(run: Run) -> list[float]:
@@ -20,7 +20,7 @@ def best_sum(run: Run, left: float) -> float:
 
 def compare(bench: Bench, example: str, setting: str, levels: int) -> None:
     adapted = bench.run(example, setting, f"mesh.adapt.levels={levels}")
-    uniform = bench.run(example, setting, f"mesh.refine={levels}")
+    uniform = bench.run(example, setting, f"mesh.refine={levels}", ONE_MESH)
     print(f"  adaptive: {adapted}\n  uniform: {uniform}")
     for ours, theirs in zip(weighted_sums(adapted), weighted_sums(uniform), strict=True):
         judge(f"{ours:.5e} against {theirs:.5e}, % apart", 100 * abs(ours / theirs - 1), most=1.5)
@@ -34,7 +34,8 @@ def adapt_2d(bench: Bench) -> None:
 
 def adapt_front(bench: Bench) -> None:
     """The girder's whole front likewise. Its fresh starts and repairs even out a single design's luck."""
-    adapted, uniform = bench.run("girder", "mesh.adapt.levels=2"), bench.run("girder", "mesh.refine=2")
+    adapted = bench.run("girder", "mesh.adapt.levels=2")
+    uniform = bench.run("girder", "mesh.refine=2", ONE_MESH)
     print(f"  adaptive: {adapted}\n  uniform: {uniform}")
     excess = [
         100 * (best_sum(adapted, tenth / 10) / best_sum(uniform, tenth / 10) - 1) for tenth in range(1, 10)
@@ -50,11 +51,15 @@ def adapt_3d(bench: Bench) -> None:
 
 
 def fitted(bench: Bench) -> None:
-    """The girder's mean compliance at equal weights, as reported and on a fitted mesh, by adaptive level."""
+    """The girder's mean compliance at equal weights, in the model, fitted and verified, by adaptive level."""
     names = ("left_compliance", "right_compliance")
     for levels in range(4):
         run = bench.run("girder", ONE_DESIGN, "output.fitted=true", f"mesh.adapt.levels={levels}")
         (row,) = run.rows()
-        reported, exact = (sum(float(row[prefix + name]) for name in names) / 2 for prefix in ("", "fitted_"))
-        gap = 100 * (reported / exact - 1)
-        print(f"  {levels} levels: reported {reported:.5e}, fitted {exact:.5e}, gap {gap:.2f} %")
+        model, linear, verified = (
+            sum(float(row[prefix + name]) for name in names) / 2 for prefix in ("model_", "fitted_", "")
+        )
+        print(
+            f"  {levels} levels: verified {verified:.5e}, model {100 * (model / verified - 1):+.2f} %, "
+            f"fitted {100 * (linear / verified - 1):+.2f} %"
+        )

@@ -5,7 +5,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from harness import Bench, box, find
+from harness import MODEL_ONLY, Bench, box, find
 
 # The bytes of the finest matrix that a kernel reads, for each node and for each edge. A 3 x 3 block takes
 # 76 with its column, or 40 in single precision, where an edge's two blocks are one. The cycle sweeps twice.
@@ -37,7 +37,7 @@ def bandwidth(bench: Bench) -> None:
             read = sum(pool.map(read_rate, [time.time() + 1] * ranks))
         print(f"  {ranks} cores read {read / 1e9:.1f} GB/s")
         for cells in ((64, 32, 32), (136, 72, 72)):
-            command = bench.command("analyze", "cantilever-3d", box(*cells))
+            command = bench.command("analyze", "cantilever-3d", box(*cells), *MODEL_ONLY)
             profile = bench.execute([*command, "--", "-log_view"], ranks).output
             nodes, edges = nodes_and_edges(*cells)
             for event, (name, node_bytes, edge_bytes) in KERNELS.items():

@@ -12,6 +12,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 ONE_DESIGN = "front.weights=[[0.5,0.5]]"
+ONE_MESH = "mesh.adapt.levels=0"
+# For the cost of a step, which neither a verification nor a mesh that adapts by itself may blur.
+MODEL_ONLY = (ONE_MESH, "output.verify=false")
 # The phases that every step repeats.
 STEPPING = ("assembly", "preconditioner", "elasticity", "sensitivities", "level set", "volume", "adaptation")
 # Open MPI wants leave to run as root, and to start more ranks than there are cores.
@@ -71,7 +74,7 @@ class Run(Process):
 
     @property
     def step_seconds(self) -> float:
-        """Without set-up and files, but with the solves before the first step and after the last."""
+        """Without set-up, verification and files, but with the model's solves before and after the steps."""
         return sum(self.phases[phase] for phase in STEPPING) / self.steps
 
     @property

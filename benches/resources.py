@@ -3,16 +3,18 @@
 import re
 from pathlib import Path
 
-from harness import ONE_DESIGN, Bench, box, find, judge, steps
+from harness import MODEL_ONLY, ONE_DESIGN, Bench, box, find, judge, steps
 
 
 def memory(bench: Bench) -> None:
     """Peak memory a rank in one group of 1 to 8 ranks, against the estimate of `check`."""
     holes = "level_set.initial={holes=4}"
+    # After three steps a design is far heavier than the final one whose verification `check` plans for.
+    short = (steps(3), *MODEL_ONLY)
     cases = {
-        "3D box": ("cantilever-3d", steps(3)),
-        "3D Gmsh": ("bracket", bench.fine_bracket(), ONE_DESIGN, steps(3)),
-        "2D": ("girder", "mesh.refine=2", ONE_DESIGN, steps(3)),
+        "3D box": ("cantilever-3d", *short),
+        "3D Gmsh": ("bracket", bench.fine_bracket(), ONE_DESIGN, *short),
+        "2D": ("girder", "mesh.refine=2", ONE_DESIGN, *short),
         "2D adaptive": ("girder", "mesh.adapt.levels=2", ONE_DESIGN),
         "3D adaptive": ("cantilever-3d", box(32, 16, 16), "mesh.adapt.levels=1", holes),
         "3D Gmsh adaptive": ("bracket", "mesh.adapt.levels=1", ONE_DESIGN, steps(90)),
@@ -34,7 +36,7 @@ def iterations(bench: Bench) -> None:
     """Solver iterations a step against ranks and refinement, from holes, to a residual of 1e-6."""
     settings = (box(16, 8, 8), "level_set.initial={holes=4}", "solver.tolerance=1e-6", steps(3))
     for refine, ranks in ((1, 1), (2, 1), (3, 2), (2, 2), (2, 4), (2, 8)):
-        run = bench.run("cantilever-3d", *settings, f"mesh.refine={refine}", ranks=ranks)
+        run = bench.run("cantilever-3d", *settings, *MODEL_ONLY, f"mesh.refine={refine}", ranks=ranks)
         print(f"  {run.unknowns} unknowns, {ranks} ranks: {run.iterations}")
 
 

@@ -4,16 +4,17 @@ import json
 import os
 import subprocess
 
-from harness import ROOT, Bench, box, find, steps
+from harness import MODEL_ONLY, ROOT, Bench, box, find, steps
 
 
 def simulation(bench: Bench) -> None:
     """Simulated: the girder's batches of jobs at the 3D cantilever's costs, on 64 to 4,096 ranks."""
     front = bench.run("girder", ranks=2, groups=2)
-    alone = bench.run("cantilever-3d", steps(100))
-    pair = bench.run("cantilever-3d", steps(100), ranks=2, environment=bench.counting_mpi())
+    settings = (steps(100), *MODEL_ONLY)
+    alone = bench.run("cantilever-3d", *settings)
+    pair = bench.run("cantilever-3d", *settings, ranks=2, environment=bench.counting_mpi())
     # A mesh as small as multigrid's coarsest level, which every rank solves whole.
-    coarsest = bench.run("cantilever-3d", steps(100), box(10, 6, 6))
+    coarsest = bench.run("cantilever-3d", *settings, box(10, 6, 6))
     nodes = alone.unknowns / 3
     costs = {
         "folder": str(front.folder),

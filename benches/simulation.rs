@@ -74,7 +74,16 @@ impl<'a> Model<'a> {
     fn new(costs: &'a Costs, refine: i32) -> Self {
         let counts = [64.0, 32.0, 32.0].map(|count| count * 2f64.powi(refine));
         let (cells, coarsest_cells) = (6.0 * counts.iter().product::<f64>(), COARSEST_CELLS);
-        let size = Size { dimension: 3, cells, coarsest_cells, adapt_levels: 0, matrices: 1, cases: 1 };
+        let size = Size {
+            dimension: 3,
+            cells,
+            coarsest_cells,
+            adapt_levels: 0,
+            adapts_as_needed: false,
+            verified_share: None,
+            matrices: 1,
+            cases: 1,
+        };
         Self { costs, nodes: counts.iter().map(|count| count + 1.0).product(), size }
     }
 
@@ -121,7 +130,7 @@ impl<'a> Model<'a> {
     }
 
     fn report(&self, batches: &[Batch], ranks: usize) {
-        let machine = Machine { ranks, memory_a_rank: MEMORY };
+        let machine = Machine { ranks, memory_a_rank: MEMORY, usable_memory: 0.8 * MEMORY };
         let (mut seconds, mut spent, mut current, mut most) = (0.0, [0.0; 4], None, 0);
         for steps in batches {
             let groups = machine.groups(&self.size, steps.len(), None).unwrap();

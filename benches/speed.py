@@ -4,7 +4,7 @@ import re
 import shlex
 from statistics import mean, median
 
-from harness import ONE_DESIGN, Bench, Process, Run, box, judge, steps
+from harness import MODEL_ONLY, ONE_DESIGN, Bench, Process, Run, box, judge, steps
 
 # A ratio near its target is the median of so many pairs of runs, since a shared machine's speed drifts.
 PAIRS = 7
@@ -57,7 +57,7 @@ def girder(bench: Bench) -> None:
 
 def unstructured(bench: Bench) -> None:
     """The default solver against CG with GAMG, over the same steps on a Gmsh part, on 2 ranks."""
-    settings = (bench.fine_bracket(), ONE_DESIGN, "level_set.initial={holes=4}", steps(10))
+    settings = (bench.fine_bracket(), ONE_DESIGN, "level_set.initial={holes=4}", steps(10), *MODEL_ONLY)
     own = bench.run("bracket", *settings, ranks=2)
     stock = bench.run("bracket", *settings, ranks=2, petsc=["-pc_type", "gamg"])
     for name, run in (("default", own), ("GAMG", stock)):
@@ -84,10 +84,11 @@ def ranks(bench: Bench) -> None:
 
 def tenfold(bench: Bench) -> None:
     """The cantilever's first 60 steps on 2 ranks, with ten times the unknowns against the usual size."""
-    usual = [bench.run("cantilever-3d", steps(60), ranks=2) for _ in range(2)]
-    large = bench.run("cantilever-3d", steps(60), box(136, 72, 72), ranks=2)
+    settings = (steps(60), *MODEL_ONLY)
+    usual = [bench.run("cantilever-3d", *settings, ranks=2) for _ in range(2)]
+    large = bench.run("cantilever-3d", *settings, box(136, 72, 72), ranks=2)
     # The short run goes before and after the long one, so that both meet the same machine.
-    usual += [bench.run("cantilever-3d", steps(60), ranks=2) for _ in range(2)]
+    usual += [bench.run("cantilever-3d", *settings, ranks=2) for _ in range(2)]
     usual_step = median(run.step_seconds for run in usual)
     print(f"  usual: {usual[0]}; median step {1e3 * usual_step:.1f} ms\n  large: {large}")
     print(f"  unknowns: {large.unknowns / usual[0].unknowns:.2f} times")

@@ -38,7 +38,9 @@ PRINTED_FORMS = {
 
 
 def girder(lab: Lab, name: str, *settings: str) -> Run:
-    return lab.run(name, "girder", f"front.weights=[[{1 - REFERENCE}, {REFERENCE}]]", *settings, alone=True)
+    """Not verified, so that its final values are of the same kind as those on its path."""
+    weights = f"front.weights=[[{1 - REFERENCE}, {REFERENCE}]]"
+    return lab.run(name, "girder", weights, "output.verify=false", *settings, alone=True)
 
 
 def varied(lab: Lab, *settings: str, prefix: str = "weights", **changes: str) -> Run:

@@ -1,4 +1,4 @@
-"""Runs topofront, and reads its folders. Objectives are given over |J| of the solid design."""
+"""Runs topofront, and reads its folders. Objectives are given over the model's |J| of the solid design."""
 
 import csv
 import json
@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Row = dict[str, str]
 ROOT = Path(__file__).resolve().parents[2]
+# The studies compare designs cell by cell, so a run may not adapt its mesh by itself.
+ONE_MESH = "mesh.adapt.levels=0"
 
 
 class RunError(Exception):
@@ -43,7 +45,7 @@ class Run:
         return np.abs([self.solid[name] for name in self.names])
 
     def feasible(self) -> list[Row]:
-        return [row for row in self.table("candidates") if row["status"] not in ("infeasible", "failed")]
+        return [row for row in self.table("candidates") if row["status"] in ("converged", "max-steps")]
 
     def objectives(self, rows: list[Row]) -> Array:
         return columns(rows, self.names) / self.scales
@@ -94,14 +96,13 @@ class Lab:
         if name not in self.done:
             file = problem if isinstance(problem, Path) else ROOT / f"examples/{problem}.toml"
             launcher = [] if alone or self.ranks == 1 else ["mpirun", "-n", str(self.ranks)]
-            overrides = [word for setting in settings for word in ("--set", setting)]
+            overrides = [word for setting in (ONE_MESH, *settings) for word in ("--set", setting)]
             print(f"running {name}", file=sys.stderr, flush=True)
             self.work.mkdir(parents=True, exist_ok=True)
             call([*launcher, self.binary, "run", str(file), "--out", str(self.work / name), *overrides])
             if file not in self.solids:
-                self.solids[file] = json.loads(call([self.binary, "analyze", str(file), "--json"]))[
-                    "objectives"
-                ]
+                solid = json.loads(call([self.binary, "analyze", str(file), "--json"]))
+                self.solids[file] = solid["model"]["objectives"]
             self.done[name] = Run(self.work / name, self.solids[file])
         return self.done[name]
 
