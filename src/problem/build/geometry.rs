@@ -1,18 +1,16 @@
-//! The mesh, the regions' shapes and the mirror planes.
+//! The mesh and the regions' shapes.
 
-use super::{Builder, first_repeat};
+use super::Builder;
 use crate::mesh::shape::Shape;
-use crate::mesh::simplex::{Bounds, dot};
+use crate::mesh::simplex::Bounds;
 use crate::problem::fault::{Checked, Fault, ensure, join};
-use crate::problem::file::{Axis, BoxMesh, Either, Mesh, Mirror, Name, Region};
-use crate::problem::{MeshSettings, MeshSource, MirrorPlane, Place};
+use crate::problem::file::{BoxMesh, Mesh, Name, Region};
+use crate::problem::{MeshSettings, MeshSource, Place};
 use std::collections::BTreeMap;
 use std::path::Path;
 
 /// Of a box's cells, longest side over shortest.
 const MAX_ASPECT: f64 = 1e6;
-/// Lets normals that were typed with six digits count as perpendicular.
-const RIGHT_ANGLE_SLACK: f64 = 1e-5;
 
 impl Builder<'_> {
     pub(super) fn mesh(&mut self, mesh: &Mesh, folder: &Path) -> Checked<MeshSettings> {
@@ -93,32 +91,5 @@ impl Builder<'_> {
             }
             _ => Err(Fault::new(key, "needs exactly one of box, sphere and cylinder")),
         }
-    }
-
-    pub(super) fn symmetry(&mut self, mirrors: &[Either<Axis, Mirror>]) -> Checked<Vec<MirrorPlane>> {
-        let planes = self.each("design.symmetry", mirrors, Self::mirror)?;
-        match first_repeat(&planes, |a, b| dot(a.normal, b.normal).abs() > RIGHT_ANGLE_SLACK) {
-            Some((earlier, later)) => Err(Fault::new(
-                format!("design.symmetry.{later}"),
-                format!("must be at right angles to design.symmetry.{earlier}"),
-            )),
-            None => Ok(planes),
-        }
-    }
-
-    fn mirror(&mut self, key: &str, mirror: &Either<Axis, Mirror>) -> Checked<MirrorPlane> {
-        let (normal, point) = match mirror {
-            Either::Plain(axis) => {
-                if *axis == Axis::Z {
-                    self.demand(3, key, "names the axis z");
-                }
-                (std::array::from_fn(|other| f64::from(other == *axis as usize)), None)
-            }
-            Either::Nested(plane) => (
-                self.direction(&format!("{key}.normal"), &plane.normal)?,
-                plane.point.as_ref().map(|point| self.point(&format!("{key}.point"), point)),
-            ),
-        };
-        Ok(MirrorPlane { point, normal, place: self.document.place(key) })
     }
 }

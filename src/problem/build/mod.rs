@@ -1,6 +1,7 @@
 //! Checks the keys of a file against one another, and builds the [`Problem`].
 
 mod cases;
+mod design;
 mod geometry;
 mod goals;
 mod method;
@@ -9,7 +10,7 @@ use super::against_mesh::Demand;
 use super::document::Document;
 use super::fault::{Checked, Fault, ensure};
 use super::file::{self, File, Plane, Regions, Vector};
-use super::{Design, Material, Output, Problem, Selection};
+use super::{Material, Output, Problem, Selection};
 use crate::mesh::simplex::{Point, norm};
 use std::path::Path;
 
@@ -63,17 +64,6 @@ impl Builder<'_> {
             plane_stress: material.plane == Some(Plane::Stress),
             thickness: material.thickness.map_or(1.0, |thickness| thickness.0),
         }
-    }
-
-    fn design(&mut self, design: &file::Design) -> Checked<Design> {
-        if let Some(both) = design.void.0.iter().find(|name| design.solid.0.contains(name)) {
-            return Err(Fault::new("design.void", format!("names {:?}, which is solid too", both.0)));
-        }
-        Ok(Design {
-            solid: self.selection("design.solid", &design.solid),
-            void: self.selection("design.void", &design.void),
-            symmetry: self.symmetry(&design.symmetry.0)?,
-        })
     }
 
     /// Notes that `key` makes sense in one dimension only.

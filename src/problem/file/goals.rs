@@ -1,6 +1,6 @@
 //! The keys that say what to optimise.
 
-use super::mechanics::Regions;
+use super::Regions;
 use super::values::{Exponent, Finite, Name, OneOrMore, Positive, Vector};
 use crate::problem::Kind;
 use schemars::JsonSchema;

@@ -1,13 +1,17 @@
 //! The keys of the problem file. These types read it, write it to the log and give its JSON Schema, whose
 //! descriptions are their doc comments.
 
+mod design;
 mod entry;
+mod geometry;
 mod goals;
 mod mechanics;
 mod method;
 mod values;
 
+pub use design::*;
 pub use entry::Entry;
+pub use geometry::*;
 pub use goals::*;
 pub use mechanics::*;
 pub use method::*;

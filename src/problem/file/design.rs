@@ -1,0 +1,36 @@
+//! The keys that restrict the shape.
+
+use super::Regions;
+use super::values::{Either, OneOrMore, Vector};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// What the optimiser may not choose.
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Design {
+    /// Regions that stay material.
+    pub solid: Regions,
+    /// Regions that stay empty.
+    pub void: Regions,
+    /// Mirror planes at right angles to one another. An axis stands for the mesh's mid-plane across it.
+    pub symmetry: OneOrMore<Either<Axis, Mirror>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Axis {
+    X,
+    Y,
+    Z,
+}
+
+/// A mirror plane, or a line in 2D.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Mirror {
+    /// At right angles to the plane, of any length.
+    pub normal: Vector,
+    /// A point on the plane; by default the middle of the mesh's bounding box.
+    pub point: Option<Vector>,
+}

@@ -1,0 +1,28 @@
+//! Where the mesh comes from, and how it is refined.
+
+use super::{Place, Selection};
+use std::path::PathBuf;
+
+#[derive(Clone, Debug)]
+pub struct MeshSettings {
+    pub source: MeshSource,
+    pub remove: Selection,
+    pub refine: u32,
+    pub refine_place: Place,
+    /// Levels of refinement around the design's boundary; 0 keeps one mesh.
+    pub adapt_levels: u32,
+    /// Whether a design that its mesh misjudges may have more.
+    pub adapts_as_needed: bool,
+    pub adapt_place: Place,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub enum MeshSource {
+    File(PathBuf),
+    /// A box with one corner at the origin; an entry for each axis.
+    Box {
+        size: Vec<f64>,
+        cells: Vec<usize>,
+    },
+}
