@@ -104,7 +104,7 @@ impl<const D: usize> Structure<D> {
     /// A cell's τ without the ersatz material: 0 in the void, and 1 in the solid.
     #[inline]
     pub fn carrying_share(&self, cell: usize) -> f64 {
-        (self.tau[cell] - self.ersatz) / (1.0 - self.ersatz)
+        (self.tau[cell] - self.ersatz).max(0.0) / (1.0 - self.ersatz)
     }
 
     /// Keeps those of the sorted `pieces` to which no case leaves a rigid-body motion. `labels` names each node's piece.
