@@ -74,6 +74,11 @@ impl<T> Rows<T> {
         self.starts.push(self.entries.len());
     }
 
+    pub fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.entries.clear();
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

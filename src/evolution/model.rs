@@ -4,7 +4,7 @@ use super::slits::across_slits;
 use super::symmetry::Mirror;
 use super::zones::Zones;
 use crate::analysis::{Analysis, Connection, Paths, Responses, Solution};
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Space};
 use crate::linalg::Accuracy;
 use crate::mesh::share::{at_corners, positive_share};
@@ -15,6 +15,9 @@ use std::rc::Rc;
 
 /// The stiffness of the void while the model is lenient.
 const LENIENT_ERSATZ: f64 = 1e-3;
+
+/// A void that is no stiffer carries nothing, and is left out of the solves wherever they can do without it.
+const NEGLIGIBLE_ERSATZ: f64 = 1e-6;
 
 pub struct Model<const D: usize> {
     pub problem: Rc<Problem>,
@@ -134,13 +137,21 @@ impl<const D: usize> Model<D> {
                 false => across_slits(self.space(), phi, self.analysis.theta(), &self.paths.supported),
             });
         }
-        self.analysis.set_stiffness(ersatz, |_, theta| match theta {
-            1.0 => 1.0,
-            0.0 => ersatz,
-            _ if penalty == 1.0 => (1.0 - ersatz) * theta + ersatz,
-            _ => (1.0 - ersatz) * theta.powf(penalty) + ersatz,
-        })?;
-        Ok(Values { responses: self.analysis.values(solution, accuracy)?, designed_share, volume_fraction })
+        let mut solve = |void: f64| {
+            self.analysis.set_stiffness(ersatz, |_, theta| match theta {
+                1.0 => 1.0,
+                0.0 => void,
+                _ if penalty == 1.0 => (1.0 - ersatz) * theta + ersatz,
+                _ => (1.0 - ersatz) * theta.powf(penalty) + ersatz,
+            })?;
+            self.analysis.values(solution, accuracy)
+        };
+        let responses = match (guard && ersatz <= NEGLIGIBLE_ERSATZ).then(|| solve(0.0)) {
+            // Only the void holds a loose piece, or a load or a spring that has no material.
+            None | Some(Err(Error { kind: Kind::Diverged, .. })) => solve(ersatz),
+            Some(solved) => solved,
+        }?;
+        Ok(Values { responses, designed_share, volume_fraction })
     }
 
     /// Whether a step is kept from breaking the design. The augmented Lagrangian swings too far for that.

@@ -20,7 +20,7 @@ impl<const D: usize> Space<D> {
         if self.element == Element::Quadratic {
             return self.add_quadratic_products(row, coefficient, blocks, slots);
         }
-        for at in &self.incidences[row] {
+        for at in self.incidences[row].iter().filter(|at| coefficient[at.cell as usize] != 0.0) {
             let cell = at.cell as usize;
             let slopes = self.slopes(cell);
             let own = slopes[at.corner as usize].map(|slope| slope * coefficient[cell] * self.volumes[cell]);

@@ -1,5 +1,7 @@
 //! Multifrontal Cholesky factorisation, whose plan and storage serve for every step.
 //!
+//! Zero blocks take no part, so a design's void costs nothing, and the solution is zero on empty rows.
+//!
 //! It is the direct solver of a one-rank group. As multigrid's coarsest level, it is repeated on every rank.
 
 use super::BlockMatrix;
@@ -7,13 +9,19 @@ use super::dense;
 use super::fronts::{Dissection, Fronts};
 use super::gathered::Gathered;
 use super::hardware::vectorised;
+use super::matrix::is_zero;
 use crate::parallel::{Comm, Parts};
 use crate::sparse::Rows;
 
+const UNUSED: u32 = u32::MAX;
+
 pub struct Cholesky<const B: usize> {
     fronts: Fronts,
-    /// For each front, the gathered blocks that it takes in, each with its row and column there.
+    /// For each front, the gathered blocks that it takes in, each with its row and column among its members.
     entries: Rows<(usize, [u32; 2])>,
+    /// The members and the number of pivots of those fronts that the latest matrix has not left empty.
+    members: Rows<u32>,
+    pivots: Vec<usize>,
     /// The columns of each front's pivots from the diagonal down, end to end.
     factor: Vec<f64>,
     front: Vec<f64>,
@@ -25,6 +33,8 @@ pub struct Cholesky<const B: usize> {
     gathered_positions: Vec<u32>,
     own_positions: Vec<u32>,
     whole: Vec<[f64; B]>,
+    /// By position, whether a node has been eliminated.
+    is_solved: Vec<bool>,
 }
 
 /// Joins a list of numbers from each rank.
@@ -78,6 +88,8 @@ impl<const B: usize> Cholesky<B> {
         let nodes = comm.gather_all(&numbers);
         Self {
             entries: Rows::grouped(fronts.pivots.len(), lower.map(entry).collect::<Vec<_>>().into_iter()),
+            members: Rows::default(),
+            pivots: Vec::new(),
             factor: Vec::new(),
             front: vec![0.0; stride * stride],
             stack: Vec::new(),
@@ -86,33 +98,78 @@ impl<const B: usize> Cholesky<B> {
             gathered_positions: nodes.into_iter().flatten().map(position).collect(),
             own_positions: numbers.into_iter().map(position).collect(),
             whole: vec![[0.0; B]; pattern.len()],
+            is_solved: vec![false; pattern.len()],
             fronts,
         }
     }
 
-    /// Says whether the matrix is positive definite.
-    pub fn factorise(&mut self, matrix: &BlockMatrix<B>) -> bool {
-        let Self { fronts, entries, factor, front, stack, blocks, .. } = self;
+    /// Factorises the matrix with its diagonal raised by the share `shift`. Says whether that is positive definite.
+    pub fn factorise(&mut self, matrix: &BlockMatrix<B>, shift: f64) -> bool {
+        let Self {
+            fronts,
+            entries,
+            members,
+            pivots: all_pivots,
+            factor,
+            front,
+            stack,
+            blocks,
+            is_solved,
+            ..
+        } = self;
         let blocks = blocks.collect(matrix, matrix.blocks.as_flattened().as_flattened());
+        let block = |index: usize| &blocks[index * B * B..][..B * B];
         factor.clear();
         stack.clear();
+        members.clear();
+        all_pivots.clear();
+        is_solved.fill(false);
+        // Where each node stands in the front in hand, and the finished fronts whose parents are still to come.
+        let (mut slots, mut waiting) = (vec![UNUSED; is_solved.len()], Vec::<Option<usize>>::new());
+        let (mut present, mut places) = (Vec::new(), Vec::new());
         vectorised(
             #[inline(always)]
             |fused| {
-                for (index, members) in fronts.members.iter().enumerate() {
-                    let (size, pivots) = (B * members.len(), B * fronts.pivots[index]);
+                for (index, planned) in fronts.members.iter().enumerate() {
+                    let children = waiting.len() - fronts.children[index]..;
+                    present.clear();
+                    for &(entry, place) in entries[index].iter().filter(|(entry, _)| !is_zero(block(*entry)))
+                    {
+                        present.push((entry, place.map(|member| planned[member as usize] as usize)));
+                    }
+                    let border = |child: &usize| &members[*child][all_pivots[*child]..];
+                    let inherited = waiting[children.clone()].iter().flatten().flat_map(border);
+                    inherited.for_each(|&node| slots[node as usize] = 0);
+                    present.iter().flat_map(|(_, place)| place).for_each(|&node| slots[node] = 0);
+                    let is_used = |node: &&u32| slots[**node as usize] != UNUSED;
+                    let (count, own) = (planned.iter().filter(is_used).count(), members.len());
+                    if count == 0 {
+                        waiting.truncate(children.start);
+                        waiting.push(None);
+                        continue;
+                    }
+                    members.push(planned.iter().filter(is_used).copied());
+                    all_pivots.push(planned[..fronts.pivots[index]].iter().filter(is_used).count());
+                    members[own].iter().zip(0..).for_each(|(&node, slot)| slots[node as usize] = slot);
+
+                    let (size, pivots) = (B * count, B * all_pivots[own]);
                     let stride = dense::stride(size);
                     dense::clear(front, size);
-                    for &(block, [row, column]) in &entries[index] {
-                        let block = &blocks[block * B * B..][..B * B];
+                    for &(entry, [row, column]) in &present {
+                        let (block, corner) =
+                            (block(entry), B * (slots[column] as usize * stride + slots[row] as usize));
                         for j in 0..B {
-                            let target =
-                                &mut front[(B * column as usize + j) * stride + B * row as usize..][..B];
+                            let target = &mut front[corner + j * stride..][..B];
                             (0..B).for_each(|i| target[i] += block[i * B + j]);
                         }
                     }
-                    for places in fronts.children[index].iter() {
-                        add_update::<B>(front, stride, places, stack);
+                    (0..pivots).for_each(|pivot| front[pivot * (stride + 1)] *= 1.0 + shift);
+                    for child in waiting.drain(children).rev().flatten() {
+                        places.clear();
+                        places.extend(
+                            members[child][all_pivots[child]..].iter().map(|&node| slots[node as usize]),
+                        );
+                        add_update::<B>(front, stride, &places, stack);
                     }
                     if !dense::eliminate(fused, front, size, pivots) {
                         return false;
@@ -124,6 +181,10 @@ impl<const B: usize> Cholesky<B> {
                             stack.extend_from_slice(&values[column / B * B..size])
                         }
                     }
+                    members[own]
+                        .iter()
+                        .for_each(|&node| (slots[node as usize], is_solved[node as usize]) = (UNUSED, true));
+                    waiting.push(Some(own));
                 }
                 true
             },
@@ -132,20 +193,22 @@ impl<const B: usize> Cholesky<B> {
 
     /// Replaces each rank's contribution to the load by the solution.
     pub fn solve(&mut self, matrix: &BlockMatrix<B>, vector: &mut [[f64; B]]) {
-        let Self { fronts, factor, front, whole, .. } = self;
+        let Self { members: all_members, pivots: all_pivots, factor, front, whole, is_solved, .. } = self;
         whole.fill([0.0; B]);
         for (&node, load) in self
             .gathered_positions
             .iter()
             .zip(self.loads.collect(matrix, vector.as_flattened()).as_chunks::<B>().0)
         {
-            (0..B).for_each(|k| whole[node as usize][k] += load[k]);
+            if is_solved[node as usize] {
+                (0..B).for_each(|k| whole[node as usize][k] += load[k]);
+            }
         }
         vectorised(
             #[inline(always)]
             |fused| {
                 let mut offset = 0;
-                for (members, &pivots) in fronts.members.iter().zip(&fronts.pivots) {
+                for (members, &pivots) in all_members.iter().zip(&*all_pivots) {
                     let x = gather(whole, members, front);
                     for pivot in 0..B * pivots {
                         let column = &factor[offset..][..x.len() - pivot];
@@ -156,14 +219,14 @@ impl<const B: usize> Cholesky<B> {
                     }
                     scatter(x, members, whole);
                 }
-                for (index, &pivots) in fronts.pivots.iter().enumerate().rev() {
-                    let x = gather(whole, &fronts.members[index], front);
+                for (index, &pivots) in all_pivots.iter().enumerate().rev() {
+                    let x = gather(whole, &all_members[index], front);
                     for pivot in (0..B * pivots).rev() {
                         offset -= x.len() - pivot;
                         let column = &factor[offset..][..x.len() - pivot];
                         x[pivot] = (x[pivot] - dense::dot(fused, &column[1..], &x[pivot + 1..])) * column[0];
                     }
-                    scatter(x, &fronts.members[index][..pivots], whole);
+                    scatter(x, &all_members[index][..pivots], whole);
                 }
             },
         );

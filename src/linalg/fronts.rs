@@ -16,8 +16,8 @@ pub struct Fronts {
     /// The positions of each front's nodes, rising: those that it eliminates, then its border.
     pub members: Rows<u32>,
     pub pivots: Vec<usize>,
-    /// For each front, each child in the order that they leave the stack, as the places of its border among `members`.
-    pub children: Vec<Rows<u32>>,
+    /// The number of each front's children.
+    pub children: Vec<usize>,
 }
 
 /// The order of elimination for one graph, once it is found. That takes as long as several factorisations.
@@ -61,18 +61,9 @@ impl Fronts {
         let mut fronts =
             Self { position, members: Rows::default(), pivots: Vec::new(), children: Vec::new() };
         for Draft { pivots, border, children } in sequence.iter().map(|&front| &drafts[front]) {
-            let members = [positions(pivots), positions(border)].concat();
-            let mut places = Rows::default();
-            for &child in children.iter().rev() {
-                places.push(
-                    positions(&drafts[child].border)
-                        .iter()
-                        .map(|node| members.partition_point(|member| member < node) as u32),
-                );
-            }
-            fronts.members.push(members);
+            fronts.members.push([positions(pivots), positions(border)].concat());
             fronts.pivots.push(pivots.len());
-            fronts.children.push(places);
+            fronts.children.push(children.len());
         }
         fronts
     }

@@ -12,6 +12,8 @@ pub struct BlockMatrix<const B: usize> {
     pub nodes: Rc<Layout>,
     pub pattern: Rc<Rows<u32>>,
     pub blocks: Vec<Block<B>>,
+    /// The rows that are known to be all zero on this rank, as those of nodes in the void. Kernels skip them.
+    pub(super) is_empty: Vec<bool>,
 }
 
 impl<const B: usize> BlockMatrix<B> {
@@ -20,6 +22,15 @@ impl<const B: usize> BlockMatrix<B> {
             nodes: nodes.clone(),
             pattern: pattern.clone(),
             blocks: on_large_pages(vec![[[0.0; B]; B]; pattern.entries.len()]),
+            is_empty: vec![false; pattern.len()],
+        }
+    }
+
+    /// Finds which of the `changed` rows are empty.
+    pub(super) fn mark_empty(&mut self, changed: &[bool]) {
+        for row in (0..changed.len()).filter(|&row| changed[row]) {
+            let is_empty = self.row(row).all(|(_, block)| is_zero(block.as_flattened()));
+            self.is_empty[row] = is_empty;
         }
     }
 
@@ -31,6 +42,10 @@ impl<const B: usize> BlockMatrix<B> {
     /// Both vectors hold ghosts too, with their owners' values.
     pub fn multiply(&self, input: &[[f64; B]], output: &mut [[f64; B]]) {
         for (row, result) in output.iter_mut().enumerate() {
+            if self.is_empty[row] {
+                *result = [0.0; B];
+                continue;
+            }
             let mut sums = [[0.0; B]; B];
             for (column, block) in self.row(row) {
                 let x = input[column];
@@ -45,6 +60,11 @@ impl<const B: usize> BlockMatrix<B> {
         }
         self.nodes.add_up(output);
     }
+}
+
+#[inline(always)]
+pub(super) fn is_zero(values: &[f64]) -> bool {
+    values.iter().all(|&value| value == 0.0)
 }
 
 /// This rank's part of a·b.

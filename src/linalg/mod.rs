@@ -16,6 +16,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod upper;
+mod vacancy;
 
 pub use crate::mesh::simplex::add_scaled;
 pub use graph::Graph;

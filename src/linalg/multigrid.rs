@@ -17,6 +17,10 @@ use std::rc::Rc;
 /// are what the coarse grids miss, and the second pass then costs less than the iterations that it saves.
 const CHEAP_GRID: f64 = 0.2;
 
+/// Where rows are empty, two coarse nodes may reach the same few fine ones, which makes the coarsest matrix singular.
+/// Its diagonal is then raised by this share.
+const COARSEST_SHIFT: f64 = 1e-10;
+
 pub struct Multigrid<const B: usize> {
     hierarchy: Rc<Hierarchy>,
     /// All grids but the coarsest.
@@ -60,8 +64,8 @@ impl<const B: usize> Galerkin<B> {
                 .for_each(|(&column, slot)| self.slots[column as usize] = slot);
             let blocks = &mut self.matrix.blocks[transfer.pattern.span(row)];
             blocks.fill([[0.0; B]; B]);
-            for &(fine, left) in sources {
-                for (other, &block) in finer.row(fine as usize) {
+            for &(fine, left) in sources.iter().filter(|&&(fine, _)| !finer.is_empty[fine as usize]) {
+                for (other, &block) in finer.row(fine as usize).filter(|&(other, _)| !finer.is_empty[other]) {
                     for &(column, right) in &transfer.coarse.interpolation[other] {
                         let (sum, weight) = (
                             &mut blocks[self.slots[column as usize] as usize],
@@ -75,6 +79,7 @@ impl<const B: usize> Galerkin<B> {
                 }
             }
         }
+        self.matrix.mark_empty(&self.changed);
     }
 }
 
@@ -107,7 +112,13 @@ impl<const B: usize> Multigrid<B> {
 
     /// Follows a change in some rows of the matrix. Says whether the coarsest one is positive definite.
     pub fn update<'a>(&'a mut self, mut matrix: &'a BlockMatrix<B>, mut changed: &'a [bool]) -> bool {
+        let shift = if matrix.nodes.comm.any(matrix.is_empty.contains(&true)) { COARSEST_SHIFT } else { 0.0 };
+        self.second_pass.iter_mut().for_each(|kept| kept.fill(Lanes::ZERO));
         for ((grid, coarse), transfer) in self.grids.iter_mut().zip(&mut self.coarse).zip(&self.hierarchy.0) {
+            // No cycle writes to an empty row.
+            for lanes in [&mut grid.load, &mut grid.solution, &mut grid.residual] {
+                lanes.fill(Lanes::ZERO);
+            }
             vectorised(
                 #[inline(always)]
                 |_| {
@@ -117,23 +128,24 @@ impl<const B: usize> Multigrid<B> {
             );
             (matrix, changed) = (&coarse.matrix, &coarse.changed);
         }
-        self.coarsest.factorise(matrix)
+        self.coarsest.factorise(matrix, shift)
     }
 
     /// One cycle on the owned nodes' `load`, whose entries are about as large as `size` or smaller.
     pub fn apply(&mut self, matrix: &BlockMatrix<B>, load: &[f64], size: f64, solution: &mut [f64]) {
-        read::<B>(&matrix.nodes, load, 1.0 / size, &mut self.grids[0].load);
+        let finest = &mut self.grids[0];
+        read(&finest.smoother, &matrix.nodes, load, 1.0 / size, &mut finest.load);
         self.cycle(0);
-        write::<B>(&self.grids[0].solution, size * self.scale, solution);
+        write(&self.grids[0].smoother, &self.grids[0].solution, size * self.scale, solution);
     }
 
     /// The finest matrix times `input` in single precision, on the owned nodes. `size` is as for [`Self::apply`].
     pub fn multiply(&mut self, nodes: &Layout, input: &[f64], size: f64, output: &mut [f64]) {
         let Grid { smoother, load, solution, .. } = &mut self.grids[0];
-        read::<B>(nodes, input, 1.0 / (size * self.scale), solution);
-        load.fill(Lanes::ZERO);
+        read(smoother, nodes, input, 1.0 / (size * self.scale), solution);
+        smoother.rows().for_each(|row| load[row] = Lanes::ZERO);
         smoother.subtract_whole_product(solution, load);
-        write::<B>(load, -size, output);
+        write(smoother, load, -size, output);
     }
 
     /// A cycle, and another on its residual. `kept` holds the load during the first, and then the first's solution.
@@ -159,7 +171,12 @@ impl<const B: usize> Multigrid<B> {
             |_| grid.smoother.pre_smooth(&grid.load, &mut grid.solution, &mut grid.residual),
         );
         if let Some(next) = below.first_mut() {
-            transfer(restriction, |node| grid.residual[node], |node, sum| next.load[node] = sum);
+            transfer(
+                restriction,
+                next.smoother.rows(),
+                |node| grid.residual[node],
+                |node, sum| next.load[node] = sum,
+            );
             coarse.nodes.combine(&mut next.load, |a, b| a + b);
             match self.second_pass.take() {
                 Some(mut kept) => {
@@ -171,18 +188,22 @@ impl<const B: usize> Multigrid<B> {
         } else {
             transfer(
                 restriction,
+                0..restriction.len(),
                 |node| grid.residual[node],
                 |node, sum| self.coarsest_vector[node] = from_lanes(sum, 1.0 / self.scale),
             );
             self.coarsest.solve(&self.coarse[depth].matrix, &mut self.coarsest_vector);
         }
         let ([grid], below) = self.grids[depth..].split_at_mut(1) else { unreachable!() };
-        let correct = |node: usize, sum: Lanes| grid.solution[node] += sum;
+        let (rows, correct) = (grid.smoother.rows(), |node: usize, sum: Lanes| grid.solution[node] += sum);
         match below.first() {
-            Some(next) => transfer(&coarse.interpolation, |node| next.solution[node], correct),
-            None => {
-                transfer(&coarse.interpolation, |node| to_lanes(self.coarsest_vector[node], 1.0), correct)
-            }
+            Some(next) => transfer(&coarse.interpolation, rows, |node| next.solution[node], correct),
+            None => transfer(
+                &coarse.interpolation,
+                rows,
+                |node| to_lanes(self.coarsest_vector[node], 1.0),
+                correct,
+            ),
         }
         vectorised(
             #[inline(always)]
@@ -191,21 +212,37 @@ impl<const B: usize> Multigrid<B> {
     }
 }
 
-/// Sets `lanes`, ghosts included, to `factor` times the `owned` nodes' values.
-fn read<const B: usize>(nodes: &Layout, owned: &[f64], factor: f64, lanes: &mut [Lanes]) {
-    lanes.iter_mut().zip(owned.as_chunks::<B>().0).for_each(|(lanes, &node)| *lanes = to_lanes(node, factor));
+/// Sets `lanes`, ghosts included, to `factor` times the `owned` nodes' values, on the rows that `smoother` visits.
+fn read<const B: usize>(
+    smoother: &Smoother<B>,
+    nodes: &Layout,
+    owned: &[f64],
+    factor: f64,
+    lanes: &mut [Lanes],
+) {
+    let owned = owned.as_chunks::<B>().0;
+    smoother
+        .rows()
+        .filter(|&row| row < owned.len())
+        .for_each(|row| lanes[row] = to_lanes(owned[row], factor));
     nodes.update_ghosts(lanes);
 }
 
-fn write<const B: usize>(lanes: &[Lanes], factor: f64, owned: &mut [f64]) {
-    let nodes = owned.as_chunks_mut::<B>().0.iter_mut();
-    nodes.zip(lanes).for_each(|(node, &lanes)| *node = from_lanes(lanes, factor));
+fn write<const B: usize>(smoother: &Smoother<B>, lanes: &[Lanes], factor: f64, owned: &mut [f64]) {
+    owned.fill(0.0);
+    let (count, owned) = (owned.len() / B, owned.as_chunks_mut::<B>().0);
+    smoother.rows().filter(|&row| row < count).for_each(|row| owned[row] = from_lanes(lanes[row], factor));
 }
 
 #[inline(always)]
-fn transfer(weights: &Interpolation, read: impl Fn(usize) -> Lanes, mut write: impl FnMut(usize, Lanes)) {
-    for (node, sources) in weights.iter().enumerate() {
-        let term = |&(source, weight): &(u32, f32)| Lanes::splat(weight) * read(source as usize);
-        write(node, sources.iter().map(term).fold(Lanes::ZERO, |sum, term| sum + term));
-    }
+fn transfer(
+    weights: &Interpolation,
+    rows: impl Iterator<Item = usize>,
+    read: impl Fn(usize) -> Lanes,
+    mut write: impl FnMut(usize, Lanes),
+) {
+    let term = |&(source, weight): &(u32, f32)| Lanes::splat(weight) * read(source as usize);
+    rows.for_each(|node| {
+        write(node, weights[node].iter().map(term).fold(Lanes::ZERO, |sum, term| sum + term))
+    });
 }

@@ -1,7 +1,7 @@
 //! Block Gauss–Seidel sweeps in single precision, with damped Jacobi on the nodes that ranks share.
 
 use super::hardware::vectorised;
-use super::matrix::{Block, BlockMatrix, inverse, product};
+use super::matrix::{Block, BlockMatrix, inverse, is_zero, product};
 use super::upper::{AHEAD, Lanes, Upper, combination, to_lanes};
 use crate::parallel::Layout;
 use std::ops::Range;
@@ -10,6 +10,8 @@ use std::rc::Rc;
 pub struct Smoother<const B: usize> {
     nodes: Rc<Layout>,
     upper: Upper<B>,
+    /// The rows of interior nodes that are not empty.
+    interior: Vec<u32>,
     /// This rank's part of the diagonal blocks.
     own_diagonal: Vec<[Lanes; B]>,
     /// Of the whole diagonal blocks, and damped on shared nodes.
@@ -25,6 +27,7 @@ impl<const B: usize> Smoother<B> {
         Self {
             nodes: matrix.nodes.clone(),
             upper: Upper::new(&matrix.pattern),
+            interior: Vec::new(),
             own_diagonal: vec![[Lanes::ZERO; B]; count],
             inverse: vec![[Lanes::ZERO; B]; count],
             shared_diagonal: vec![[[0.0; B]; B]; count],
@@ -36,11 +39,25 @@ impl<const B: usize> Smoother<B> {
         self.nodes.interior..self.nodes.len()
     }
 
+    #[inline(always)]
+    fn interior(&self) -> impl DoubleEndedIterator<Item = usize> {
+        self.interior.iter().map(|&row| row as usize)
+    }
+
+    /// The rows that a sweep visits.
+    #[inline(always)]
+    pub fn rows(&self) -> impl Iterator<Item = usize> {
+        self.interior().chain(self.shared())
+    }
+
     /// Takes over the `changed` rows of `scale` times `matrix`.
     #[inline(always)]
     pub fn update(&mut self, matrix: &BlockMatrix<B>, changed: &[bool], scale: f64) {
         let shared = self.shared();
-        for row in (0..shared.end).filter(|&row| changed[row] || row >= shared.start) {
+        self.interior.clear();
+        self.interior.extend((0..shared.start as u32).filter(|&row| !matrix.is_empty[row as usize]));
+        for row in (0..shared.end).filter(|&row| changed[row] && !matrix.is_empty[row] || row >= shared.start)
+        {
             let diagonal = *self.upper.set_row(row, &matrix.blocks[matrix.pattern.span(row)], scale);
             self.own_diagonal[row] = single(diagonal, scale);
             if row < shared.start {
@@ -56,7 +73,9 @@ impl<const B: usize> Smoother<B> {
         let (shared, blocks) = (self.shared(), &mut self.shared_diagonal);
         self.nodes
             .combine(blocks, |a, b| std::array::from_fn(|i| std::array::from_fn(|j| a[i][j] + b[i][j])));
-        blocks[shared.clone()].iter_mut().for_each(|block| *block = inverse(*block));
+        for block in blocks[shared.clone()].iter_mut().filter(|block| !is_zero(block.as_flattened())) {
+            *block = inverse(*block);
+        }
         // Gershgorin's bound on the shared nodes says how much damping keeps the sweep convergent.
         for row in shared.clone() {
             let strength = |(column, block): (usize, &Block<B>)| {
@@ -82,7 +101,7 @@ impl<const B: usize> Smoother<B> {
             residual[row] = if row < self.nodes.owned { load[row] } else { Lanes::ZERO };
         }
         self.subtract_product(self.shared(), x, residual);
-        for row in (0..self.nodes.interior).rev() {
+        for row in self.interior().rev() {
             x[row] = combination(&self.inverse[row], load[row] - self.upper.row_times(row, x, -AHEAD));
             // The equation is met, until the rows before it add their terms.
             residual[row] = Lanes::ZERO;
@@ -94,7 +113,7 @@ impl<const B: usize> Smoother<B> {
     #[inline(always)]
     pub fn post_smooth(&self, load: &mut [Lanes], x: &mut [Lanes]) {
         load[self.nodes.owned..].fill(Lanes::ZERO);
-        for row in 0..self.nodes.interior {
+        for row in self.interior() {
             x[row] = combination(&self.inverse[row], load[row] - self.upper.row_times(row, x, AHEAD));
             self.upper.subtract_column(row, x[row], load);
         }
@@ -109,14 +128,14 @@ impl<const B: usize> Smoother<B> {
     pub fn subtract_whole_product(&self, x: &[Lanes], load: &mut [Lanes]) {
         vectorised(
             #[inline(always)]
-            |_| self.subtract_product(0..self.nodes.len(), x, load),
+            |_| self.subtract_product(self.rows(), x, load),
         );
         self.nodes.combine(load, |a, b| a + b);
     }
 
     /// Subtracts from `load` this rank's part of the matrix times `x`, within the last `rows` and as many columns.
     #[inline(always)]
-    fn subtract_product(&self, rows: Range<usize>, x: &[Lanes], load: &mut [Lanes]) {
+    fn subtract_product(&self, rows: impl Iterator<Item = usize>, x: &[Lanes], load: &mut [Lanes]) {
         for row in rows {
             load[row] -= combination(&self.own_diagonal[row], x[row]);
             self.upper.subtract_both(row, x, load);

@@ -6,6 +6,7 @@ use super::cholesky::Cholesky;
 use super::matrix::{BlockMatrix, dot};
 use super::multigrid::Multigrid;
 use super::system::{Preconditioner, System, petsc_matrix};
+use super::vacancy::Vacancy;
 use crate::error::{Error, Kind, Result};
 use crate::parallel::Layout;
 use crate::petsc::{self, Goal, Guess, Ksp, Method};
@@ -44,6 +45,7 @@ pub struct Solver<const B: usize> {
     method: Method,
     nodes: Rc<Layout>,
     system: System<B>,
+    vacancy: Vacancy,
     /// Work space for a correction and its load.
     correction: Vec<[f64; B]>,
     unbalanced: Vec<[f64; B]>,
@@ -76,7 +78,17 @@ impl<const B: usize> Solver<B> {
         };
         let (correction, unbalanced) = (vec![[0.0; B]; nodes.len()], vec![[0.0; B]; nodes.len()]);
         let system = System::new(matrix, preconditioner);
-        Ok(Self { ksp, prefix, method, nodes, system, correction, unbalanced, iterations: 0 })
+        Ok(Self {
+            ksp,
+            prefix,
+            method,
+            nodes,
+            system,
+            vacancy: Vacancy::default(),
+            correction,
+            unbalanced,
+            iterations: 0,
+        })
     }
 
     /// After a change, call [`Self::update`].
@@ -84,11 +96,14 @@ impl<const B: usize> Solver<B> {
         &mut self.system.matrix
     }
 
-    /// Brings the preconditioner up to date with the `changed` rows.
+    /// Brings the preconditioner up to date with the `changed` rows. Empty ones take no part in a solve.
     pub fn update(&mut self, changed: &[bool]) -> Result<()> {
         let System { matrix, preconditioner, .. } = &mut self.system;
+        matrix.mark_empty(changed);
+        self.vacancy = Vacancy::of(matrix);
         let positive = match preconditioner {
-            Preconditioner::Cholesky(cholesky) => cholesky.factorise(matrix),
+            Preconditioner::Cholesky(cholesky) => cholesky.factorise(matrix, 0.0),
+            Preconditioner::Petsc(_) if self.vacancy.exists => false,
             Preconditioner::Multigrid(multigrid) => multigrid.update(matrix, changed),
             Preconditioner::Petsc(copy) => {
                 copy.set_values(matrix.blocks.as_flattened().as_flattened())?;
@@ -110,6 +125,10 @@ impl<const B: usize> Solver<B> {
 
     /// Solves from the guess in `solution`. Both vectors hold ghosts too, with their owners' values.
     pub fn solve(&mut self, load: &[[f64; B]], solution: &mut [[f64; B]], accuracy: Accuracy) -> Result<()> {
+        self.vacancy.check_unloaded(&self.nodes, load)?;
+        if !matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) {
+            self.vacancy.adapt_guess(&self.system.matrix, solution);
+        }
         let (nodes, tolerance) = (self.nodes.clone(), accuracy.tolerance);
         let [load_size, guess_size] =
             nodes.comm.sums([dot(&nodes, load, load), dot(&nodes, solution, solution)]).map(f64::sqrt);

@@ -3,9 +3,10 @@
 use super::cholesky::Cholesky;
 use super::hierarchy::Hierarchy;
 use super::multigrid::Multigrid;
-use super::{BlockMatrix, Graph, add_scaled, dot};
+use super::{Accuracy, BlockMatrix, Graph, Solver, add_scaled, dot};
 use crate::parallel::testing::{gives_up_on_ranks, on_ranks};
 use crate::parallel::{Comm, Key, Layout};
+use crate::petsc::Method;
 use crate::sparse::Rows;
 use crate::specimen::{self, Random, assert_near};
 use std::rc::Rc;
@@ -60,7 +61,7 @@ fn check_cholesky<const B: usize>(graph: &Graph) {
     // One plan serves for each matrix, also after one that it refused.
     for ground in [1.0, -1e-3, 1e-2, -50.0, 3.0] {
         let matrix = springs::<B>(graph, ground);
-        assert_eq!(cholesky.factorise(&matrix), ground > 0.0, "least eigenvalue {ground}");
+        assert_eq!(cholesky.factorise(&matrix, 0.0), ground > 0.0, "least eigenvalue {ground}");
         if ground > 0.0 {
             let [solution, mut vector] = known(&matrix);
             vector[graph.nodes.owned..].fill([0.0; B]);
@@ -79,6 +80,45 @@ fn cholesky_finds_a_known_solution_and_refuses_an_indefinite_matrix() {
             check_cholesky::<1>(&graph);
             check_cholesky::<2>(&graph);
             check_cholesky::<3>(&graph);
+        }
+    });
+}
+
+#[test]
+fn both_solvers_leave_empty_rows_out_and_refuse_a_load_on_them() {
+    on_ranks(&[1, 3], |comm| {
+        let graph = graph(comm, &[14, 9, 8]);
+        let all = vec![true; graph.nodes.len()];
+        for method in [Method::Direct, Method::Multigrid] {
+            let mut solver = Solver::<3>::new(&graph, "", 10.0, method).unwrap();
+            // The same solver serves as the void moves.
+            for axis in [0, 1] {
+                let is_void = |node: usize| (7.0 * graph.points[node][axis]).sin() > 0.3;
+                let mut matrix = springs::<3>(&graph, 1.0);
+                for (row, columns) in graph.pattern.iter().enumerate() {
+                    let entries = graph.pattern.span(row).zip(columns);
+                    let cleared = entries.filter(|&(_, &column)| is_void(row) || is_void(column as usize));
+                    cleared.for_each(|(entry, _)| matrix.blocks[entry] = [[0.0; 3]; 3]);
+                }
+                let [expected, load] = known(&matrix);
+                solver.matrix().blocks = matrix.blocks;
+                solver.update(&all).unwrap();
+                let (mut found, accuracy) =
+                    (expected.clone(), Accuracy { tolerance: 1e-12, is_reported: true });
+                found.reverse();
+                graph.nodes.update_ghosts(&mut found);
+                solver.solve(&load, &mut found, accuracy).unwrap();
+                for (node, k) in (0..found.len()).flat_map(|node| [0, 1, 2].map(|k| (node, k))) {
+                    assert_near(found[node][k], if is_void(node) { 0.0 } else { expected[node][k] }, 1e-8);
+                }
+                assert!(
+                    solver
+                        .solve(&expected, &mut found, accuracy)
+                        .unwrap_err()
+                        .message
+                        .contains("no stiffness")
+                );
+            }
         }
     });
 }
