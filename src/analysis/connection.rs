@@ -3,7 +3,7 @@
 use super::Analysis;
 use crate::mesh::Pieces;
 use crate::mesh::simplex::Point;
-use crate::problem::{LoadKind, Selection};
+use crate::problem::Selection;
 use crate::sparse::Rows;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -50,7 +50,7 @@ impl<const D: usize> Analysis<D> {
             |nodes: Vec<u32>| nodes.into_iter().filter(|&node| has_cell[node as usize] == 1).collect();
         // Under a body force, a solid region is a load too.
         let mut loads = self.problem.cases.iter().flat_map(|case| &case.loads);
-        let weighs = loads.any(|load| matches!(load.kind, LoadKind::BodyForce(_)));
+        let weighs = loads.any(|load| load.kind.is_on_volume());
         let attached: Selection =
             [&self.attachments()].into_iter().chain(weighs.then_some(&self.problem.design.solid)).collect();
         Paths {

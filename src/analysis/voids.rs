@@ -3,7 +3,7 @@
 use super::{Analysis, Paths};
 use crate::error::{Error, Result};
 use crate::mesh::simplex::Bounds;
-use crate::problem::{LoadKind, Selection};
+use crate::problem::Selection;
 
 impl<const D: usize> Analysis<D> {
     /// Warns of loads and supports inside the void, and refuses a void that leaves a load without supports.
@@ -20,7 +20,7 @@ impl<const D: usize> Analysis<D> {
             (!inside.is_empty()).then(|| (position(Bounds::around(inside).centre()), is_whole))
         };
         let loads = problem.cases.iter().flat_map(|case| &case.loads);
-        for load in loads.filter(|load| !matches!(load.kind, LoadKind::BodyForce(_))) {
+        for load in loads.filter(|load| !load.kind.is_on_volume()) {
             if let Some((at, _)) = buried(&load.on) {
                 log::warn!(
                     "{}: this load acts inside design.void, at {at}, where nothing carries it",
@@ -29,7 +29,7 @@ impl<const D: usize> Analysis<D> {
             }
         }
         let mut lost = Vec::new();
-        for support in problem.cases.iter().flat_map(|case| &case.supports) {
+        for support in problem.all_cases().flat_map(|case| &case.supports) {
             if let Some((at, true)) =
                 buried(&support.on).filter(|_| lost.iter().all(|(place, _)| *place != &support.on.place))
             {

@@ -40,12 +40,12 @@ pub fn check_regions<const D: usize>(space: &Space<D>, problem: &Problem) -> Res
         case.springs.iter().try_for_each(|spring| surface(&spring.on, "a spring"))?;
         for load in &case.loads {
             match load.kind {
-                LoadKind::Force(_) => nodes(&load.on)?,
+                LoadKind::Resultant { .. } => nodes(&load.on)?,
                 LoadKind::Traction(_) => surface(&load.on, "a traction")?,
-                LoadKind::BodyForce(_) => demand(
+                LoadKind::BodyForce(_) | LoadKind::Acceleration(_) => demand(
                     &load.on,
                     |region| !region.cells.is_empty(),
-                    "holds no cell, which a body force needs",
+                    "holds no cell, which a body force or an acceleration needs",
                 )?,
                 LoadKind::Pressure(_) if space.select(&load.on).has_inner_facets => {
                     return Err(Error::input(

@@ -18,7 +18,8 @@ impl<const D: usize> Loads<D> {
             let region = space.select(&load.on);
             match load.kind {
                 LoadKind::Traction(traction) => space.spread(&region, truncate(traction), &mut fixed),
-                LoadKind::Force(force) => space.spread_total(&region, truncate(force), &mut fixed),
+                LoadKind::Acceleration(_) => {}
+                LoadKind::Resultant { force, .. } => space.spread_total(&region, truncate(force), &mut fixed),
                 LoadKind::Pressure(pressure) => {
                     for facet in region.facets.iter() {
                         // This normal is as long as the facet is large.

@@ -45,7 +45,9 @@ impl Problem {
     /// Every use of regions. A support that cases share comes once for each.
     pub fn selections(&self) -> Vec<&Selection> {
         let mut selections = vec![&self.mesh.remove, &self.design.solid, &self.design.void];
-        for case in &self.cases {
+        selections.extend(self.other_materials.iter().map(|other| &other.on));
+        selections.extend(self.masses.iter().map(|mass| &mass.on).chain(&self.rigid));
+        for case in self.all_cases() {
             selections.extend(case.supports.iter().map(|support| &support.on));
             selections.extend(case.loads.iter().map(|load| &load.on));
             selections.extend(case.springs.iter().map(|spring| &spring.on));

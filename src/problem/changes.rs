@@ -9,7 +9,7 @@ use toml::Value;
 /// Lists of names or words in which neither order nor repeats matter.
 const SETS: [&str; 5] = ["on", "remove", "solid", "void", "fix"];
 /// Lists in which order does not matter.
-const BAGS: [&str; 5] = ["support", "supports", "loads", "springs", "symmetry"];
+const BAGS: [&str; 7] = ["rigid", "mass", "support", "supports", "loads", "springs", "symmetry"];
 /// Lists whose entries have names. Stored results follow their order.
 const NAMED: [&str; 3] = ["case", "objective", "constraint"];
 

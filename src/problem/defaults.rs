@@ -43,13 +43,13 @@ pub fn fill(given: &mut Table, defaults: Table) {
     }
 }
 
-/// The settings of `resolved` that `given` leaves out. Lists of tables and regions have no defaults to keep.
+/// The settings of `resolved` that `given` leaves out. Lists of tables, regions and other materials have no defaults to keep.
 pub fn left_out(resolved: &serde_json::Value, given: &Table) -> Table {
     fn within(resolved: &serde_json::Value, given: &Table, is_root: bool) -> Table {
         let entry = |(key, value): (&String, &serde_json::Value)| {
             let default = match given.get(key) {
                 None => to_toml(value)?,
-                Some(Value::Table(given)) if key != "regions" => {
+                Some(Value::Table(given)) if key != "regions" && key != "materials" => {
                     let mut inner = within(value, given, false);
                     // An optional table, such as the filter, must not outlive its line in the problem.
                     inner.extend((!is_root).then(unset).into_iter().flatten());

@@ -14,8 +14,10 @@ pub struct Limit {
     pub sign: f64,
     /// Never zero.
     pub bound: f64,
-    /// Whether it is on V, which the level set's step can meet without a solve.
+    /// Whether it is on V or on the mass, which the level set's step can meet without a solve.
     pub is_on_volume: bool,
+    /// Whether stiffness makes the value larger in size, as it does a frequency or a negative compliance.
+    pub grows_with_stiffness: bool,
     pub tolerance: f64,
 }
 
@@ -29,9 +31,9 @@ impl Limit {
         (self.sign * constraints[self.constraint] + (self.scale() - self.sign * self.bound)) / self.scale()
     }
 
-    /// Whether it keeps the size of a value down, which more material tends to do.
+    /// Whether more material tends to help.
     pub fn asks_for_material(&self) -> bool {
-        !self.is_on_volume && self.sign * self.bound > 0.0
+        !self.is_on_volume && (self.sign * self.bound > 0.0) != self.grows_with_stiffness
     }
 
     /// `allowance` scales the tolerance.
@@ -45,7 +47,8 @@ impl Problem {
     pub fn limits(&self) -> Vec<Limit> {
         let mut limits = Vec::new();
         for (index, constraint) in self.constraints.iter().enumerate() {
-            let is_on_volume = constraint.quantity.kind == Kind::VolumeShare;
+            let kind = constraint.quantity.kind;
+            let is_on_volume = matches!(kind, Kind::VolumeShare | Kind::Mass);
             let tolerance = match (is_on_volume, self.level_set.volume_control) {
                 (true, VolumeControl::Exact) => TOLERANCES[0],
                 (true, _) => TOLERANCES[1],
@@ -57,6 +60,7 @@ impl Problem {
                     sign,
                     bound,
                     is_on_volume,
+                    grows_with_stiffness: kind == Kind::Frequency || kind == Kind::Compliance && bound < 0.0,
                     tolerance,
                 }));
             }

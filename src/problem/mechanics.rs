@@ -1,4 +1,4 @@
-//! The material, the supports and the loads.
+//! The materials, the supports and the loads.
 
 use super::{Place, Selection};
 use crate::mesh::simplex::Point;
@@ -11,6 +11,23 @@ pub struct Material {
     pub plane_stress: bool,
     /// 1 in 3D.
     pub thickness: f64,
+    /// Mass per volume. It is 0 only in a problem that has no use for it.
+    pub density: f64,
+}
+
+/// A material that takes the place of the main one in some cells.
+#[derive(Clone, Debug)]
+pub struct OtherMaterial {
+    pub name: String,
+    pub on: Selection,
+    pub material: Material,
+}
+
+/// A mass that the part carries, spread over a region as a force is.
+#[derive(Clone, Debug)]
+pub struct CarriedMass {
+    pub on: Selection,
+    pub value: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -23,10 +40,27 @@ pub struct Case {
     pub place: Place,
 }
 
+impl Case {
+    /// Whether a support moves the part.
+    pub fn is_displaced(&self) -> bool {
+        self.supports.iter().any(Support::moves)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Support {
     pub on: Selection,
     pub fix: Fix,
+    /// Zero on the axes that are not fixed, and for a roller.
+    pub displacement: Point,
+    /// The one point of a rigid region that it holds, in the place of the region's nodes.
+    pub at: Option<Point>,
+}
+
+impl Support {
+    pub fn moves(&self) -> bool {
+        self.displacement != [0.0; 3]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +71,7 @@ pub enum Fix {
 
 #[derive(Clone, Debug)]
 pub struct Load {
-    /// Empty only for a body force, which then acts everywhere.
+    /// Empty only for a load on the volume, which then acts everywhere.
     pub on: Selection,
     pub kind: LoadKind,
 }
@@ -47,8 +81,30 @@ pub enum LoadKind {
     Traction(Point),
     /// Positive pushes on the surface.
     Pressure(f64),
-    Force(Point),
+    /// A total force, through the point `at` or else the region's centroid, and a total moment.
+    Resultant {
+        force: Point,
+        at: Option<Point>,
+        moment: Point,
+    },
     BodyForce(Point),
+    /// Each mass feels its own multiple of this. Carried masses do so only if it acts everywhere.
+    Acceleration(Point),
+}
+
+impl LoadKind {
+    /// Whether it acts on the material in cells, and so goes with it.
+    pub fn is_on_volume(self) -> bool {
+        matches!(self, Self::BodyForce(_) | Self::Acceleration(_))
+    }
+
+    pub fn is_zero(self) -> bool {
+        match self {
+            Self::Pressure(pressure) => pressure == 0.0,
+            Self::Resultant { force, moment, .. } => [force, moment] == [[0.0; 3]; 2],
+            Self::Traction(load) | Self::BodyForce(load) | Self::Acceleration(load) => load == [0.0; 3],
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use super::against_mesh::Demand;
 use super::settings::{LevelSet, Oscillator, Output};
-use super::{Case, Design, LoadKind, Material, MeshSettings, Quantity};
+use super::{CarriedMass, Case, Design, Kind, Material, MeshSettings, OtherMaterial, Quantity};
 use crate::mesh::shape::Shape;
 use std::collections::BTreeMap;
 
@@ -13,11 +13,18 @@ pub type Place = String;
 pub struct Problem {
     pub mesh: MeshSettings,
     pub regions: BTreeMap<String, (Shape, Place)>,
+    /// That of all cells that have no other.
     pub material: Material,
+    pub other_materials: Vec<OtherMaterial>,
+    /// Each is one body.
+    pub rigid: Vec<Selection>,
+    pub masses: Vec<CarriedMass>,
     pub design: Design,
     pub cases: Vec<Case>,
+    /// The shared supports alone, if a frequency names no case.
+    pub unloaded: Option<Case>,
     pub objectives: Vec<Objective>,
-    /// In the file's order. At most one limits the volume.
+    /// In the file's order. At most one limits the volume or the mass.
     pub constraints: Vec<Constraint>,
     pub level_set: LevelSet,
     pub weights: Oscillator,
@@ -52,6 +59,13 @@ pub struct Objective {
     pub place: Place,
 }
 
+impl Objective {
+    /// -1 if it is maximised, and else 1. The optimiser and the front minimise the quantity times this.
+    pub fn sign(&self) -> f64 {
+        if self.quantity.kind == Kind::Frequency { -1.0 } else { 1.0 }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Constraint {
     pub name: String,
@@ -62,16 +76,34 @@ pub struct Constraint {
 }
 
 impl Problem {
-    /// Where any case has a load other than a body force.
+    /// Where forces enter the part whatever its design: under loads, moving supports, masses and rigid bodies.
     pub fn loaded_regions(&self) -> Selection {
-        let loads = self.cases.iter().flat_map(|case| &case.loads);
-        loads.filter(|load| !matches!(load.kind, LoadKind::BodyForce(_))).map(|load| &load.on).collect()
+        let loads = self.cases.iter().flat_map(|case| &case.loads).filter(|load| !load.kind.is_on_volume());
+        let moving = self.cases.iter().flat_map(|case| &case.supports).filter(|support| support.moves());
+        let masses = self.masses.iter().map(|mass| &mass.on);
+        loads.map(|load| &load.on).chain(moving.map(|it| &it.on)).chain(masses).chain(&self.rigid).collect()
     }
 
     /// Where any case has supports or springs.
     pub fn supported_regions(&self) -> Selection {
-        let supports = self.cases.iter().flat_map(|case| &case.supports).map(|support| &support.on);
+        let supports = self.all_cases().flat_map(|case| &case.supports).map(|support| &support.on);
         supports.chain(self.cases.iter().flat_map(|case| &case.springs).map(|spring| &spring.on)).collect()
+    }
+
+    /// The load cases, and then the unloaded one.
+    pub fn all_cases(&self) -> impl Iterator<Item = &Case> + Clone {
+        self.cases.iter().chain(&self.unloaded)
+    }
+
+    /// The main material, and then the others.
+    pub fn materials(&self) -> impl Iterator<Item = &Material> {
+        std::iter::once(&self.material).chain(self.other_materials.iter().map(|other| &other.material))
+    }
+
+    /// Values as a user sees them, from a list that starts with the objectives. See [`Objective::sign`].
+    pub fn shown(&self, values: &[f64]) -> Vec<f64> {
+        let signs = self.objectives.iter().map(Objective::sign).chain(std::iter::repeat(1.0));
+        values.iter().zip(signs).map(|(value, sign)| sign * value).collect()
     }
 
     /// What the objectives measure, and then the constraints.

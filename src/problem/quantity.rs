@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
-    /// The work of the loads.
+    /// The work of the loads, less that of supports that move.
     Compliance,
     /// The elastic energy in the material, without that in the springs.
     StrainEnergy,
@@ -23,6 +23,10 @@ pub enum Kind {
     PeakStress,
     /// As an objective, the volume of all material. As a constraint, the designed material's share of the mesh.
     Volume,
+    /// The mass of all material, without the carried masses.
+    Mass,
+    /// The lowest natural frequency, in cycles per unit of time. As an objective it is maximised.
+    Frequency,
     /// What `volume` means in a constraint.
     #[serde(skip)]
     VolumeShare,
@@ -50,7 +54,9 @@ pub(super) enum Need {
 /// What more material does to a quantity.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Trend {
+    /// It measures the material.
     Raises,
+    /// It gets better.
     Lowers,
     Either,
 }
@@ -74,7 +80,10 @@ impl Kind {
             Self::Displacement => Traits { on: Required, direction: Optional, is_signed: true, ..plain },
             Self::StressNorm => Traits { norm: Required, ..plain },
             Self::PeakStress => Traits { cases: Optional, ..plain },
-            Self::Volume | Self::VolumeShare => Traits { cases: Refused, trend: Trend::Raises, ..plain },
+            Self::Frequency => Traits { cases: Optional, ..plain },
+            Self::Volume | Self::VolumeShare | Self::Mass => {
+                Traits { cases: Refused, trend: Trend::Raises, ..plain }
+            }
         }
     }
 }
@@ -83,7 +92,7 @@ impl Kind {
 #[derive(Clone, Debug)]
 pub struct Quantity {
     pub kind: Kind,
-    /// Indices into the problem's cases, rising.
+    /// Indices into the problem's cases, rising. A frequency has one, or none for the shared supports alone.
     pub cases: Vec<usize>,
     pub on: Selection,
     /// Of unit length.

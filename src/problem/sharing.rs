@@ -4,7 +4,7 @@ use super::{Case, Fix, Problem};
 use std::collections::BTreeSet;
 
 impl Problem {
-    /// The stiffness matrix of each case, numbered in order of first use.
+    /// The stiffness matrix of each of [`Self::all_cases`], numbered in order of first use.
     ///
     /// Cases share one if they hold the same regions in the same ways, in whatever order they say so.
     pub fn matrix_of_case(&self) -> Vec<usize> {
@@ -16,7 +16,7 @@ impl Problem {
                 distinct.len() - 1
             })
         };
-        self.cases.iter().map(number).collect()
+        self.all_cases().map(number).collect()
     }
 
     pub fn matrix_count(&self) -> usize {
@@ -24,14 +24,18 @@ impl Problem {
     }
 }
 
-/// Each supported region with each axis that is fixed there; `None` is a roller's normal.
-fn supports(case: &Case) -> BTreeSet<(&String, Option<usize>)> {
+/// A region, an axis that is fixed there or `None` for a roller's normal, and the one point that is held, if any.
+type Hold<'a> = (&'a String, Option<usize>, Option<[u64; 3]>);
+
+/// How far a support moves does not change the matrix.
+fn supports(case: &Case) -> BTreeSet<Hold<'_>> {
     let mut held = BTreeSet::new();
     for support in &case.supports {
+        let at = support.at.map(|point| point.map(f64::to_bits));
         for name in &support.on.names {
             match support.fix {
-                Fix::Axes(axes) => held.extend((0..3).filter(|&k| axes[k]).map(|axis| (name, Some(axis)))),
-                Fix::Normal => held.extend([(name, None)]),
+                Fix::Axes(axes) => held.extend((0..3).filter(|&k| axes[k]).map(|k| (name, Some(k), at))),
+                Fix::Normal => held.extend([(name, None, at)]),
             }
         }
     }

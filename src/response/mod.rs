@@ -116,7 +116,7 @@ pub fn build<const D: usize>(quantity: &Quantity, site: Site<D>) -> Box<dyn Resp
             let covered = peak_stress::covered_nodes(site);
             largest(quantity, |case| peak_stress::PeakStress { case, covered: covered.clone() })
         }
-        Kind::Volume => Box::new(volume::Volume::whole(site)),
+        Kind::Volume | Kind::Mass | Kind::Frequency => Box::new(volume::Volume::whole(site)),
         Kind::VolumeShare => Box::new(volume::Volume::designed_share(site)),
     }
 }

@@ -4,7 +4,14 @@ use crate::evolution::control::{Action, Rules};
 use crate::evolution::{Control, Record};
 use crate::problem::Limit;
 
-const LIMIT: Limit = Limit { constraint: 0, sign: 1.0, bound: 2.0, is_on_volume: false, tolerance: 5e-3 };
+const LIMIT: Limit = Limit {
+    constraint: 0,
+    sign: 1.0,
+    bound: 2.0,
+    is_on_volume: false,
+    grows_with_stiffness: false,
+    tolerance: 5e-3,
+};
 const RULES: Rules = Rules {
     weights: &[1.0],
     scales: &[1.0],

@@ -5,7 +5,14 @@ use crate::evolution::pacing::{Pace, Pacing};
 use crate::problem::Limit;
 use crate::specimen::assert_near;
 
-const SAG: Limit = Limit { constraint: 0, sign: 1.0, bound: 2.0, is_on_volume: false, tolerance: 5e-3 };
+const SAG: Limit = Limit {
+    constraint: 0,
+    sign: 1.0,
+    bound: 2.0,
+    is_on_volume: false,
+    grows_with_stiffness: false,
+    tolerance: 5e-3,
+};
 const VOLUME: Limit = Limit { constraint: 1, bound: 0.3, is_on_volume: true, ..SAG };
 
 fn pace(limit: Limit, share: f64, sag: f64) -> Pace {

@@ -12,7 +12,7 @@ const NAMES: Rules = Rules {
 };
 
 pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
-    let (dimension, Material { young, poisson, plane_stress, thickness }) =
+    let (dimension, Material { young, poisson, plane_stress, thickness, .. }) =
         (shape.dimension(), shape.material);
     // The face numbers are those of the faces opposite each corner.
     let (element, face_numbers): (_, &[u8]) = match (dimension, plane_stress) {

@@ -4,21 +4,25 @@ use super::{Builder, first_repeat};
 use crate::problem::fault::{Checked, Fault, ensure, suggest};
 use crate::problem::file::{self, File, Measure, Name, brief, word};
 use crate::problem::quantity::{Need, Trend};
-use crate::problem::{Constraint, Kind, Norm, Objective, Quantity};
+use crate::problem::{Case, Constraint, Kind, Norm, Objective, Quantity};
 use std::collections::BTreeSet;
 
 const MAX_OBJECTIVES: usize = 8;
 const FIXED_COLUMNS: [&str; 5] = ["id", "level", "steps", "status", "volume_fraction"];
 
 impl Builder<'_> {
-    pub(super) fn goals(&mut self, file: &File) -> Checked<(Vec<Objective>, Vec<Constraint>)> {
+    pub(super) fn goals(
+        &mut self,
+        file: &File,
+        cases: &[Case],
+    ) -> Checked<(Vec<Objective>, Vec<Constraint>)> {
         ensure(!file.objective.is_empty(), "objective", "is empty; add an [[objective]]")?;
         let too_many = format!("is one too many: a problem has at most {MAX_OBJECTIVES} objectives");
         ensure(file.objective.len() <= MAX_OBJECTIVES, format!("objective.{MAX_OBJECTIVES}"), too_many)?;
         let objectives =
             self.each("objective", &file.objective, |this, key, it| this.objective(key, it, file))?;
         let constraints =
-            self.each("constraint", &file.constraint, |this, key, it| this.constraint(key, it, file))?;
+            self.each("constraint", &file.constraint, |this, key, it| this.constraint(key, it, file, cases))?;
 
         if let Some((earlier, later)) = first_repeat(&objectives, |a, b| identical(&a.quantity, &b.quantity))
         {
@@ -36,15 +40,26 @@ impl Builder<'_> {
         Ok(Objective { name: objective.name(), quantity, place: self.document.place(key) })
     }
 
-    fn constraint(&mut self, key: &str, constraint: &file::Constraint, file: &File) -> Checked<Constraint> {
+    fn constraint(
+        &mut self,
+        key: &str,
+        constraint: &file::Constraint,
+        file: &File,
+        cases: &[Case],
+    ) -> Checked<Constraint> {
         let mut quantity = self.quantity(key, constraint.measure(), file)?;
         if quantity.kind == Kind::Volume {
             quantity.kind = Kind::VolumeShare;
         }
         let [min, max] = [constraint.min, constraint.max].map(|bound| bound.map(|bound| bound.0));
         ensure(min.or(max).is_some(), key, "has no bound; give it max, min or both")?;
+        let is_signed = quantity.kind.traits().is_signed && quantity.direction.is_some()
+            || quantity.kind == Kind::Compliance
+                && quantity.cases.iter().any(|&case| cases[case].is_displaced());
         for (name, bound) in [("min", min), ("max", max)] {
-            bound.map_or(Ok(()), |bound| check_bound(format!("{key}.{name}"), bound, &quantity))?;
+            bound.map_or(Ok(()), |bound| {
+                check_bound(format!("{key}.{name}"), bound, quantity.kind, is_signed)
+            })?;
         }
         ensure(
             min.is_none() || quantity.kind != Kind::Displacement || quantity.cases.len() == 1,
@@ -64,6 +79,7 @@ impl Builder<'_> {
     fn quantity(&mut self, key: &str, measure: Measure, file: &File) -> Checked<Quantity> {
         let Measure { kind, case, on, direction, exponent, yield_stress } = measure;
         let traits = kind.traits();
+        ensure(kind != Kind::Frequency, key, "is a frequency, which this version cannot solve")?;
         for (name, need, is_given) in [
             ("case", traits.cases, case.is_some()),
             ("on", traits.on, on.is_some()),
@@ -81,12 +97,7 @@ impl Builder<'_> {
         }
         Ok(Quantity {
             kind,
-            cases: find_cases(
-                &format!("{key}.case"),
-                case.as_ref().map(|names| &names.0[..]),
-                traits.cases,
-                file,
-            )?,
+            cases: find_cases(&format!("{key}.case"), case.as_ref().map(|names| &names.0[..]), kind, file)?,
             on: on.as_ref().map_or(Ok(Default::default()), |on| self.on(key, Some(on)))?,
             direction: direction
                 .as_ref()
@@ -99,8 +110,7 @@ impl Builder<'_> {
     }
 }
 
-fn check_bound(key: String, bound: f64, quantity: &Quantity) -> Checked<()> {
-    let is_signed = quantity.kind.traits().is_signed && quantity.direction.is_some();
+fn check_bound(key: String, bound: f64, kind: Kind, is_signed: bool) -> Checked<()> {
     ensure(bound > 0.0 || is_signed, &key, format!("must be a positive number, not {}", brief(bound)))?;
     ensure(
         bound != 0.0,
@@ -108,10 +118,22 @@ fn check_bound(key: String, bound: f64, quantity: &Quantity) -> Checked<()> {
         "cannot be 0, since a limit is kept to a share of itself; give a small number",
     )?;
     let cause = format!("is a share of the mesh's volume, so at most 1, not {}", brief(bound));
-    ensure(bound <= 1.0 || quantity.kind != Kind::VolumeShare, key, cause)
+    ensure(bound <= 1.0 || kind != Kind::VolumeShare, key, cause)
 }
 
-fn find_cases(key: &str, given: Option<&[Name]>, need: Need, file: &File) -> Checked<Vec<usize>> {
+fn find_cases(key: &str, given: Option<&[Name]>, kind: Kind, file: &File) -> Checked<Vec<usize>> {
+    let need = match kind {
+        Kind::Frequency if given.is_none() && (file.case.is_empty() || !file.support.is_empty()) => {
+            Need::Refused
+        }
+        Kind::Frequency => Need::Required,
+        _ => kind.traits().cases,
+    };
+    ensure(
+        need == Need::Refused || !file.case.is_empty(),
+        key,
+        "has no case to name; add a [[case]] with loads",
+    )?;
     let names = || file.case.iter().map(|case| case.name.0.as_str());
     let Some(given) = given else {
         let is_clear = file.case.len() == 1 || need != Need::Required;
@@ -119,6 +141,8 @@ fn find_cases(key: &str, given: Option<&[Name]>, need: Need, file: &File) -> Che
         return Ok((0..file.case.len()).filter(|_| need != Need::Refused).collect());
     };
     ensure(!given.is_empty(), key, "names no case")?;
+    let cause = "must name one case, whose supports hold the part; give each other its own frequency";
+    ensure(kind != Kind::Frequency || given.len() == 1, key, cause)?;
     if let Some((_, later)) = first_repeat(given, |a, b| a == b) {
         return Err(Fault::new(key, format!("names the case {:?} twice", given[later].0)));
     }
@@ -145,7 +169,10 @@ fn check_balance(objectives: &[Objective], constraints: &[Constraint]) -> Checke
     let on_volume =
         || constraints.iter().enumerate().filter(|(_, limit)| trend(&limit.quantity) == Trend::Raises);
     if let Some((second, _)) = on_volume().nth(1) {
-        return Err(Fault::new(format!("constraint.{second}"), "is a second volume limit; keep one"));
+        return Err(Fault::new(
+            format!("constraint.{second}"),
+            "is a second volume limit or mass limit; keep one",
+        ));
     }
     let trends: Vec<Trend> = objectives.iter().map(|objective| trend(&objective.quantity)).collect();
     let rations = |limit: &Constraint| {
@@ -156,8 +183,9 @@ fn check_balance(objectives: &[Objective], constraints: &[Constraint]) -> Checke
         let cause = "is best when all is solid; add a volume limit ([[constraint]]) or a volume objective";
         return Err(Fault::new(format!("objective.{index}"), cause));
     }
-    let is_opposed = trends != [Trend::Raises] || constraints.len() > on_volume().count();
-    let cause = "minimises the volume with nothing to oppose it; add another objective, or a limit on stress or displacement";
+    let is_opposed =
+        trends.iter().any(|&trend| trend != Trend::Raises) || constraints.len() > on_volume().count();
+    let cause = "minimises the material with nothing to oppose it; add another objective, or a limit on stress or displacement";
     ensure(is_opposed, "objective.0", cause)
 }
 

@@ -4,13 +4,14 @@ mod cases;
 mod design;
 mod geometry;
 mod goals;
+mod materials;
 mod method;
 
 use super::against_mesh::Demand;
 use super::document::Document;
 use super::fault::{Checked, Fault, ensure};
-use super::file::{self, File, Plane, Regions, Vector};
-use super::{Material, Output, Problem, Selection};
+use super::file::{File, Regions, Vector};
+use super::{Output, Problem, Selection};
 use crate::mesh::simplex::{Point, norm};
 use std::path::Path;
 
@@ -18,14 +19,18 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
     let mut builder = Builder { document, demands: Vec::new() };
     let mesh = builder.mesh(&file.mesh, folder)?;
     let regions = builder.regions(&file.regions)?;
-    let material = builder.material(&file.material);
+    let (material, other_materials) = builder.materials(file)?;
     let design = builder.design(&file.design)?;
     let cases = builder.cases(file)?;
-    let (objectives, constraints) = builder.goals(file)?;
-    Ok(Problem {
+    let (objectives, constraints) = builder.goals(file, &cases)?;
+    let mut problem = Problem {
         mesh,
         regions,
         material,
+        other_materials,
+        rigid: builder.each("rigid", &file.rigid, |this, key, rigid| this.on(key, Some(&rigid.on)))?,
+        masses: builder.each("mass", &file.mass, Builder::mass)?,
+        unloaded: None,
         design,
         cases,
         level_set: builder.level_set(&file.level_set),
@@ -40,8 +45,11 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
             evolution_every: file.output.evolution_every.0 as usize,
             fitted: file.output.fitted,
         },
-        demands: builder.demands,
-    })
+        demands: Vec::new(),
+    };
+    problem.unloaded = builder.unloaded_case(file, &problem)?;
+    materials::check_densities(file, &problem)?;
+    Ok(Problem { demands: builder.demands, ..problem })
 }
 
 /// Each method's `key` is the dotted key of the value that it is given.
@@ -51,21 +59,6 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn material(&mut self, material: &file::Material) -> Material {
-        for (key, given) in [("plane", material.plane.is_some()), ("thickness", material.thickness.is_some())]
-        {
-            if given {
-                self.demand(2, &format!("material.{key}"), "is for 2D only");
-            }
-        }
-        Material {
-            young: material.young.0,
-            poisson: material.poisson.0,
-            plane_stress: material.plane == Some(Plane::Stress),
-            thickness: material.thickness.map_or(1.0, |thickness| thickness.0),
-        }
-    }
-
     /// Notes that `key` makes sense in one dimension only.
     fn demand(&mut self, dimension: usize, key: &str, reason: &str) {
         self.demands.push(Demand {

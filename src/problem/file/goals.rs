@@ -28,7 +28,8 @@ macro_rules! measuring {
             pub kind: Kind,
             $($own)*
             /// The load cases, unless there is only one. Energies add up, and peaks take the largest.
-            /// `peak-stress` takes all by default, and `volume` none.
+            /// `peak-stress` takes all by default, and `volume` and `mass` none.
+            /// `frequency` takes the supports and springs of one case, or by default the shared supports.
             pub case: Option<OneOrMore<Name>>,
             /// For `displacement` and `output-displacement`: the regions that move.
             pub on: Option<Regions>,
@@ -54,7 +55,7 @@ macro_rules! measuring {
 }
 
 measuring! {
-    /// A quantity to minimise.
+    /// A quantity to minimise; a frequency is maximised.
     Objective {}
 }
 

@@ -1,7 +1,7 @@
-//! The keys that describe the material, the supports and the loads.
+//! The keys that describe the materials, the supports and the loads.
 
 use super::Regions;
-use super::values::{Finite, Name, NonNegative, OneOrMore, Poisson, Positive, Vector};
+use super::values::{Either, Finite, Name, NonNegative, OneOrMore, Poisson, Positive, Vector};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +13,8 @@ pub struct Material {
     pub young: Positive,
     /// Poisson's ratio.
     pub poisson: Poisson,
+    /// Mass per volume, for `mass`, `frequency` and `acceleration`.
+    pub density: Option<Positive>,
     /// In 2D only; "strain" by default.
     pub plane: Option<Plane>,
     /// In 2D only; 1 by default.
@@ -26,6 +28,38 @@ impl Material {
     }
 }
 
+/// Another material, in the cells of some regions.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OtherMaterial {
+    /// The regions that are made of it.
+    pub on: Regions,
+    /// Young's modulus.
+    pub young: Positive,
+    /// Poisson's ratio.
+    pub poisson: Poisson,
+    /// Mass per volume, for `mass`, `frequency` and `acceleration`.
+    pub density: Option<Positive>,
+}
+
+/// Regions that move together as one rigid body.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Rigid {
+    /// The regions whose nodes form the body.
+    pub on: Regions,
+}
+
+/// A mass that the part carries. It counts in frequencies, and weighs under an acceleration.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Mass {
+    /// The regions that it is spread over, as a force is.
+    pub on: Regions,
+    /// The total mass.
+    pub value: Positive,
+}
+
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Plane {
@@ -33,14 +67,18 @@ pub enum Plane {
     Stress,
 }
 
-/// Holds regions in place.
+/// Holds regions in place, or moves them by a given displacement.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Support {
     /// The regions that are held.
     pub on: Regions,
-    /// "all", "normal" for a roller, or a list of axes.
-    pub fix: OneOrMore<Fix>,
+    /// "all", "normal" for a roller, or a list of axes. With a `displacement` it is "all" by default.
+    pub fix: Option<OneOrMore<Fix>>,
+    /// How far the fixed axes move: a vector, or a number if only one axis is fixed.
+    pub displacement: Option<Either<Finite, Vector>>,
+    /// On a rigid region: the one point of it that is held, so that it may still turn.
+    pub at: Option<Vector>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -62,7 +100,7 @@ pub struct Case {
     /// Supports of this case, added to the shared ones.
     #[serde(default)]
     pub supports: Vec<Support>,
-    /// At least one that is not zero.
+    /// At least one that is not zero, unless a support has a displacement.
     #[serde(default)]
     pub loads: Vec<Load>,
     /// Springs of this case.
@@ -70,11 +108,11 @@ pub struct Case {
     pub springs: Vec<Spring>,
 }
 
-/// One of `traction`, `pressure`, `force` and `body_force`.
+/// One of `traction`, `pressure`, `force`, `moment`, `body_force` and `acceleration`, or a force with a moment.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Load {
-    /// The loaded regions. A body force without any acts everywhere.
+    /// The loaded regions. A body force or an acceleration without any acts everywhere.
     pub on: Option<Regions>,
     /// Force per area.
     pub traction: Option<Vector>,
@@ -82,8 +120,14 @@ pub struct Load {
     pub pressure: Option<Finite>,
     /// A total, spread over the regions' facets or, if they have none, over their nodes.
     pub force: Option<Vector>,
+    /// The point through which `force` acts; by default the regions' centroid.
+    pub at: Option<Vector>,
+    /// A total, spread as a force is: a vector, or in 2D a number that turns x towards y.
+    pub moment: Option<Either<Finite, Vector>>,
     /// Force per volume of material.
     pub body_force: Option<Vector>,
+    /// Force per mass, such as gravity. Without `on`, it acts on carried masses too.
+    pub acceleration: Option<Vector>,
 }
 
 /// An elastic bed between a surface and the ground.

@@ -33,14 +33,24 @@ pub struct File {
     #[serde(default)]
     pub regions: BTreeMap<String, Region>,
     pub material: Material,
+    /// Other materials by name, each in regions of its own.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub materials: BTreeMap<String, OtherMaterial>,
+    /// Rigid bodies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rigid: Vec<Rigid>,
+    /// Carried masses.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub mass: Vec<Mass>,
     #[serde(default)]
     pub design: Design,
     /// The supports that all cases share.
     #[serde(default)]
     pub support: Vec<Support>,
-    /// The load cases.
+    /// The load cases. A frequency needs none.
+    #[serde(default)]
     pub case: Vec<Case>,
-    /// What to minimise: one objective gives one design, and more give a front.
+    /// What to optimise: one objective gives one design, and more give a front.
     pub objective: Vec<Objective>,
     /// Limits that every design keeps.
     #[serde(default)]
