@@ -48,9 +48,9 @@ impl<const D: usize> Analysis<D> {
         space.nodes().combine(&mut has_cell, u8::max);
         let outside_void =
             |nodes: Vec<u32>| nodes.into_iter().filter(|&node| has_cell[node as usize] == 1).collect();
-        // Under a body force, a solid region is a load too.
+        // Under a body force and in a vibration, a solid region is a load too.
         let mut loads = self.problem.cases.iter().flat_map(|case| &case.loads);
-        let weighs = loads.any(|load| load.kind.is_on_volume());
+        let weighs = loads.any(|load| load.kind.is_on_volume()) || !self.structure.spectra.is_empty();
         let attached: Selection =
             [&self.attachments()].into_iter().chain(weighs.then_some(&self.problem.design.solid)).collect();
         Paths {

@@ -2,23 +2,25 @@
 
 mod calibration;
 mod connection;
+mod ration;
 mod shape;
 mod solution;
 mod voids;
 
 pub use crate::response::Reach;
 pub use connection::{Connection, Paths};
+pub use ration::Ration;
 pub use shape::Shape;
 pub use solution::Solution;
 
 use crate::error::{Error, Kind, Result};
 use crate::fem::Space;
-use crate::linalg::Accuracy;
+use crate::linalg::{Accuracy, MODES};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
 use crate::physics::{Structure, check_regions};
-use crate::problem::{Problem, Selection};
+use crate::problem::{Case, Problem, Selection};
 use crate::response::{self, Compliance, Derivative, Response, Site, State};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
@@ -27,6 +29,9 @@ use std::rc::Rc;
 const REPORTED_TOLERANCE: f64 = 1e-10;
 /// Stiff springs take most of a load, so a small share of it must still be resolved.
 const TOLERANCE_WITH_SPRINGS: f64 = 1e-6;
+
+/// The relative error of the lowest eigenvalue while a design evolves. It is a bound, and the true error far less.
+const TOLERANCE_OF_EIGENVALUES: f64 = 1e-3;
 
 /// The weight of ln compliance beside the logarithm of a local response.
 const STIFFENING: f64 = 0.2;
@@ -59,6 +64,7 @@ pub struct Analysis<const D: usize> {
     pub structure: Structure<D>,
     /// The objectives, then the constraints.
     pub responses: Vec<Box<dyn Response<D>>>,
+    pub ration: Ration,
     derivative: Derivative<D>,
 }
 
@@ -74,15 +80,20 @@ impl<const D: usize> Analysis<D> {
         check_regions(&space, problem)?;
         let analysis = Self::new(problem, space)?;
         analysis.structure.check_supports(problem)?;
+        analysis.check_mass_limit()?;
         Ok(analysis)
     }
 
     fn within(design_space: &Mesh, problem: &Rc<Problem>, space: Space<D>, method: Method) -> Result<Self> {
         let site = Site { problem, space: &space, design_space };
+        let responses = problem.quantities().map(|quantity| response::build(quantity, site)).collect();
+        let derivative = Derivative::new(&space, problem.cases.len());
+        let structure = Structure::new(space, problem, method)?;
         Ok(Self {
-            responses: problem.quantities().map(|quantity| response::build(quantity, site)).collect(),
-            derivative: Derivative::new(&space, problem.cases.len()),
-            structure: Structure::new(space, problem, method)?,
+            responses,
+            derivative,
+            ration: Ration::new(&structure, problem),
+            structure,
             problem: problem.clone(),
         })
     }
@@ -103,7 +114,7 @@ impl<const D: usize> Analysis<D> {
     }
 
     pub fn zero_solution(&self) -> Solution<D> {
-        Solution::zero(self.space().node_count(), self.problem.cases.len())
+        Solution::zero(&self.structure)
     }
 
     /// For values that are reported.
@@ -139,19 +150,36 @@ impl<const D: usize> Analysis<D> {
         self.structure.release(corners);
     }
 
-    /// How soft the design is under each case. A jump shows that a member has broken.
+    /// How soft the design is under each case and in each lowest mode. A jump shows that a member has broken.
     pub fn flexibilities(&self, solution: &Solution<D>) -> Vec<f64> {
         let state = solution.state(&self.structure);
-        (0..self.problem.cases.len()).map(|case| Compliance { case }.value(state)).collect()
+        let of_case = |(case, own): (usize, &Case)| {
+            let [of_loads, of_supports] = Compliance { case }.works(state);
+            // Twice the energy, which a break raises under a load and lowers under a displacement.
+            let energy = of_loads + of_supports;
+            [
+                (!own.loads.is_empty()).then_some(energy),
+                own.is_displaced().then(|| energy.max(1e-300).recip()),
+            ]
+        };
+        let of_modes = self.structure.spectra.iter().map(|spectrum| spectrum.eigenvalues[0].recip());
+        self.problem.cases.iter().enumerate().flat_map(of_case).flatten().chain(of_modes).collect()
     }
 
-    /// Solves every case, from the guesses in `solution`.
+    /// Solves every case, from the guesses in `solution`. An objective that is maximised comes with a minus sign.
     pub fn values(&mut self, solution: &mut Solution<D>, accuracy: Accuracy) -> Result<Responses> {
+        self.structure.extend_motions(&mut solution.extensions, accuracy)?;
         for (case, displacement) in solution.displacements.iter_mut().enumerate() {
             self.structure.solve_case(case, displacement, accuracy)?;
         }
+        let loose = self.problem.solver_tolerance.unwrap_or(TOLERANCE_OF_EIGENVALUES);
+        let tolerance = if accuracy.is_reported { accuracy.tolerance } else { loose };
+        for (spectrum, modes) in solution.modes.chunks_mut(MODES).enumerate() {
+            self.structure.vibrate(spectrum, modes, Accuracy { tolerance, ..accuracy })?;
+        }
         let _timer = timing::enter(Phase::Sensitivities);
-        let values = self.each(solution, |response, state| response.value(state));
+        let mut values = self.each(solution, |response, state| response.value(state));
+        values.objectives = self.problem.shown(&values.objectives);
         if values.iter().all(f64::is_finite) {
             Ok(values)
         } else {
@@ -176,14 +204,14 @@ impl<const D: usize> Analysis<D> {
     ) -> Result<()> {
         self.derivative.clear(sharpness);
         let state = solution.state(&self.structure);
-        let terms =
-            self.responses.iter().zip(self.problem.quantities()).zip(values.iter().zip(factors.iter()));
+        let [values, factors] = [values, factors].map(|it| self.problem.shown(&Vec::from_iter(it.iter())));
+        let terms = self.responses.iter().zip(self.problem.quantities()).zip(values.into_iter().zip(factors));
         for ((response, quantity), (value, factor)) in terms.filter(|(_, (_, factor))| *factor != 0.0) {
             response.derive(state, value, factor, &mut self.derivative);
             let stiffens = self.problem.level_set.guard && response.reach() != Reach::Whole && factor > 0.0;
             for &case in quantity.cases.iter().filter(|_| stiffens) {
                 let (compliance, share) = (Compliance { case }, STIFFENING / quantity.cases.len() as f64);
-                let own = compliance.value(state).max(f64::MIN_POSITIVE);
+                let own = compliance.magnitude(state).max(f64::MIN_POSITIVE);
                 compliance.derive(state, own, share * factor * value / own, &mut self.derivative);
             }
         }

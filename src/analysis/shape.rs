@@ -3,7 +3,7 @@
 use super::{Analysis, Responses, Solution};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Field};
-use crate::linalg::Accuracy;
+use crate::linalg::{Accuracy, add_scaled};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
@@ -48,6 +48,10 @@ impl<const D: usize> Analysis<D> {
             let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
             analysis.set_stiffness(0.0, |_, _| 1.0)?;
             let mut solution = analysis.zero_solution();
+            let own_modes = self.structure.spectra.iter().flat_map(|spectrum| &spectrum.modes);
+            for (guess, mode) in solution.modes.iter_mut().zip(own_modes) {
+                *guess = analysis.carried_over(mode, parents);
+            }
             let tolerance = match element {
                 Element::Quadratic if is_cut => self.loose().tolerance,
                 Element::Quadratic => self.loose().tolerance.min(UNCUT_TOLERANCE),
@@ -64,6 +68,24 @@ impl<const D: usize> Analysis<D> {
         }
     }
 
+    /// A `field` of the uncut mesh on this one's nodes, roughly.
+    fn carried_over(&self, field: &[[f64; D]], parents: &[[u32; 2]]) -> Field<D> {
+        let (space, mut carried) = (self.space(), self.space().zero_field());
+        for cell in 0..space.cell_count() {
+            for (index, &node) in space.cell_nodes(cell).iter().enumerate() {
+                let mut sum = [0.0; D];
+                for (&vertex, share) in space.cell(cell).iter().zip(Element::position(D + 1, index)) {
+                    parents[vertex as usize]
+                        .iter()
+                        .for_each(|&it| add_scaled(&mut sum, share / 2.0, field[it as usize]));
+                }
+                carried[node as usize] = sum;
+            }
+        }
+        space.nodes().update_ghosts(&mut carried);
+        carried
+    }
+
     fn into_shape(
         self,
         solution: &Solution<D>,
@@ -75,8 +97,8 @@ impl<const D: usize> Analysis<D> {
         let vertices: Vec<usize> =
             (0..space.mesh.points.len() as u32).map(|vertex| space.node_at(vertex)).collect();
         let von_mises = |displacement: &Field<D>| {
-            let strains = structure.nodal_strains(displacement).strains;
-            vertices.iter().map(|&node| structure.elastic.von_mises(&strains[node])).collect()
+            let stresses = structure.nodal_stresses(displacement).von_mises;
+            vertices.iter().map(|&node| stresses[node]).collect()
         };
         Shape {
             mesh: space.mesh.clone(),

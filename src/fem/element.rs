@@ -69,6 +69,13 @@ impl Element {
         (0..self.node_count(corners)).map(|node| self.moment(corners, &[node])).collect()
     }
 
+    /// ∫ Nᵢ Nⱼ of each pair of nodes, row by row.
+    pub fn pair_moments(self, corners: usize) -> Vec<([usize; 2], Moment)> {
+        let count = self.node_count(corners);
+        let pairs = (0..count).flat_map(|row| (0..count).map(move |column| [row, column]));
+        pairs.map(|pair| (pair, self.moment(corners, &pair))).collect()
+    }
+
     /// ∫ of the product of these nodes' N, by ∫ Πλᵃ = d! Πa! / (d + Σa)! in d dimensions.
     pub fn moment(self, corners: usize, nodes: &[usize]) -> Moment {
         let mut terms = vec![(1.0, Vec::new())];

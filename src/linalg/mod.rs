@@ -3,6 +3,7 @@
 mod cholesky;
 mod coarsen;
 mod dense;
+mod eigen;
 mod fronts;
 mod gathered;
 mod graph;
@@ -10,6 +11,7 @@ mod hardware;
 mod hierarchy;
 mod matrix;
 mod multigrid;
+mod small;
 mod smoother;
 mod solver;
 mod system;
@@ -19,6 +21,8 @@ mod upper;
 mod vacancy;
 
 pub use crate::mesh::simplex::add_scaled;
+pub use eigen::{MODES, Pencil, REPORTED_MODES, lowest_modes};
 pub use graph::Graph;
 pub use matrix::{Block, BlockMatrix, dot, inverse, product, times};
+pub use small::{add_multiple, gram, solve_semidefinite};
 pub use solver::{Accuracy, Solver, choose_method};

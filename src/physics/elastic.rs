@@ -27,31 +27,36 @@ impl Elastic {
         plus_identity(strain, 2.0 * self.shear, self.lame * trace(strain))
     }
 
-    /// The deviator of the stress within the plane, and in 2D its component across the plane.
+    /// The deviator of the stress within the plane. In 2D its component across the plane is minus the trace of that.
     #[inline]
-    fn deviator<const D: usize>(&self, strain: &Tensor<D>) -> (Tensor<D>, f64) {
+    pub(super) fn deviator<const D: usize>(&self, strain: &Tensor<D>) -> Tensor<D> {
         let stress = self.stress(strain);
         let across = if D == 2 { self.out_of_plane * trace(strain) } else { 0.0 };
-        let mean = (trace(&stress) + across) / 3.0;
-        (plus_identity(&stress, 1.0, -mean), if D == 2 { across - mean } else { 0.0 })
+        plus_identity(&stress, 1.0, -(trace(&stress) + across) / 3.0)
     }
 
     #[inline]
     pub fn von_mises<const D: usize>(&self, strain: &Tensor<D>) -> f64 {
-        let (within, across) = self.deviator(strain);
-        (1.5 * (contract(&within, &within) + across * across)).sqrt()
+        von_mises(&self.deviator(strain))
     }
 
     /// The derivative of ½σ_vM² by the strain, which unlike that of σ_vM exists at zero.
     #[inline]
     pub fn von_mises_slope<const D: usize>(&self, strain: &Tensor<D>) -> Tensor<D> {
-        let (within, across) = self.deviator(strain);
-        plus_identity(
-            &within,
-            3.0 * self.shear,
-            1.5 * (self.lame * trace(&within) + self.out_of_plane * across),
-        )
+        let within = self.deviator(strain);
+        plus_identity(&within, 3.0 * self.shear, 1.5 * (self.out_of_plane - self.lame) * across(&within))
     }
+}
+
+/// From an [`Elastic::deviator`].
+#[inline]
+pub(super) fn von_mises<const D: usize>(deviator: &Tensor<D>) -> f64 {
+    (1.5 * (contract(deviator, deviator) + across(deviator).powi(2))).sqrt()
+}
+
+#[inline]
+fn across<const D: usize>(deviator: &Tensor<D>) -> f64 {
+    if D == 2 { -trace(deviator) } else { 0.0 }
 }
 
 #[inline]

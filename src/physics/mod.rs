@@ -1,11 +1,15 @@
-//! Linear elasticity: the material, loads and supports, and the displacements that they give.
+//! Linear elasticity: materials, loads and supports, and the displacements and vibrations that they give.
 
 mod demands;
+mod driven;
 mod elastic;
+mod holds;
 mod loads;
+mod materials;
 mod mechanism;
 mod motions;
 mod release;
+mod restraint;
 mod rigid;
 mod stiffness;
 mod strain;
@@ -13,8 +17,11 @@ mod structure;
 mod supports;
 #[cfg(test)]
 mod tests;
+mod vibration;
 
 pub use demands::check_regions;
 pub use elastic::{Elastic, Tensor, contract};
-pub use strain::NodalStrains;
+pub use materials::Materials;
+pub use strain::NodalStresses;
 pub use structure::Structure;
+pub use vibration::Spectrum;

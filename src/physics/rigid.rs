@@ -1,104 +1,133 @@
-//! Finds the rigid-body motions that a case's supports leave free.
+//! Regions that move as one body, and the motions that their supports leave them.
 
 use super::elastic::{plus_identity, trace};
-use super::mechanism::hinged_body;
-use super::motions::{Motion, add_resistance, unresisted};
-use super::supports::Supports;
-use crate::fem::Space;
-use crate::linalg::{Block, add_scaled};
-use crate::mesh::Domain;
-use crate::mesh::simplex::{Point, cross, dot, norm};
-use crate::text::coordinates;
-use std::collections::BTreeMap;
+use super::holds::Hold;
+use super::motions::{Motion, add_resistance, inner, moved, total, unresisted, work};
+use crate::fem::{Field, Space};
+use crate::linalg::{Block, add_scaled, solve_semidefinite, times};
+use crate::mesh::simplex::Point;
+use crate::problem::{Place, Selection};
 
-/// Words for a free motion, if any piece of the mesh has one, or any body in a piece.
-pub fn free_motion<const D: usize>(space: &Space<D>, supports: &Supports<D>) -> Option<String> {
-    let domain = &space.domain;
-    // `parts` has the part of each coarsest cell.
-    let by_part = |parts: &[u32]| {
-        let root = |node: usize| space.mesh.roots[space.incidences[node][0].cell as usize];
-        let count = parts.iter().max().map_or(0, |&last| last as usize + 1);
-        resistance(space, supports, count, |node| Some(parts[root(node) as usize] as usize))
-    };
-    loose_piece::<D>(domain, by_part(&domain.pieces)).or_else(|| {
-        let has_joints = !domain.bodies.joints.is_empty();
-        has_joints.then(|| hinged_body::<D>(domain, by_part(&domain.bodies.of_cell)))?
-    })
+pub struct RigidBody {
+    /// Rising.
+    pub nodes: Vec<u32>,
+    /// Orthonormal as fields on its nodes.
+    free: Vec<Motion>,
+    pub place: Place,
 }
 
-/// Whether the supports leave no motion to each of `count` parts, which `part_of` finds for a node.
-pub fn are_held<const D: usize>(
-    space: &Space<D>,
-    supports: &Supports<D>,
-    count: usize,
-    part_of: impl Fn(usize) -> Option<usize>,
-) -> Vec<bool> {
-    resistance(space, supports, count, part_of)
-        .into_iter()
-        .map(|block| unresisted::<D>(block, trace(&block)).is_empty())
-        .collect()
+impl RigidBody {
+    pub fn new<const D: usize>(space: &Space<D>, on: &Selection, holds: &[Hold<D>]) -> Self {
+        let mut body = Self { nodes: nodes(space, on), free: Vec::new(), place: on.place.clone() };
+        let held = resistance(
+            space,
+            holds.iter().filter(|hold| body.has(hold.node)).map(|hold| (hold.node, hold.point, hold.fixed())),
+        );
+        let metric = body.metric(space);
+        for mut motion in unresisted::<D>(held, trace(&held)) {
+            for &other in &body.free {
+                let share = inner(motion, times(&metric, other));
+                add_scaled(&mut motion, -share, other);
+            }
+            let size = inner(motion, times(&metric, motion)).sqrt();
+            body.free.push(motion.map(|component| component / size));
+        }
+        body
+    }
+
+    pub fn has(&self, node: u32) -> bool {
+        self.nodes.binary_search(&node).is_ok()
+    }
+
+    /// Whether some rotation moves none of its nodes.
+    pub fn is_degenerate<const D: usize>(&self, space: &Space<D>) -> bool {
+        let metric = self.metric(space);
+        !unresisted::<D>(metric, trace(&metric)).is_empty()
+    }
+
+    pub fn free_count(&self) -> usize {
+        self.free.len()
+    }
+
+    /// Each free motion as a field, which is zero on all other nodes.
+    pub fn free_fields<const D: usize>(&self, space: &Space<D>) -> impl Iterator<Item = Field<D>> {
+        self.free.iter().map(move |&motion| {
+            let mut field = space.zero_field();
+            for node in self.nodes.iter().map(|&node| node as usize) {
+                field[node] = moved(&space.domain, space.graph.points[node], motion);
+            }
+            field
+        })
+    }
+
+    /// The product of each free motion with `field`.
+    pub fn components<const D: usize>(&self, space: &Space<D>, field: &[[f64; D]]) -> Vec<f64> {
+        let mut sum = [0.0; 6];
+        for node in
+            self.nodes.iter().map(|&node| node as usize).take_while(|&node| node < space.nodes().owned)
+        {
+            add_scaled(&mut sum, 1.0, work(&space.domain, space.graph.points[node], field[node]));
+        }
+        let sum = space.comm().sums(sum);
+        self.free.iter().map(|&motion| inner(motion, sum)).collect()
+    }
+
+    /// The products of the six motions as fields on its nodes.
+    fn metric<const D: usize>(&self, space: &Space<D>) -> Block<6> {
+        let identity = plus_identity(&[[0.0; D]; D], 0.0, 1.0);
+        resistance(space, self.nodes.iter().map(|&node| (node, space.graph.points[node as usize], identity)))
+    }
 }
 
-/// How the supports resist the motions of each part.
+/// The region's vertices, and the other nodes of its facets and of the cells that lie wholly in it.
+fn nodes<const D: usize>(space: &Space<D>, on: &Selection) -> Vec<u32> {
+    let (region, mut member) = (space.select(on), vec![0u8; space.node_count()]);
+    let is_within =
+        |cell: &usize| space.cell(*cell).iter().all(|vertex| region.nodes.binary_search(vertex).is_ok());
+    let of_cells = region
+        .cells
+        .iter()
+        .map(|&cell| cell as usize)
+        .filter(is_within)
+        .flat_map(|cell| space.cell_nodes(cell));
+    space.nodes_in(&region).iter().chain(of_cells).for_each(|&node| member[node as usize] = 1);
+    space.nodes().combine(&mut member, u8::max);
+    (0..member.len() as u32).filter(|&node| member[node as usize] == 1).collect()
+}
+
+/// That of some nodes on all ranks, each held at a point in the directions onto which a block projects.
 fn resistance<const D: usize>(
     space: &Space<D>,
-    supports: &Supports<D>,
-    count: usize,
-    part_of: impl Fn(usize) -> Option<usize>,
-) -> Vec<Block<6>> {
-    let mut resistance: BTreeMap<usize, Block<6>> = BTreeMap::new();
-    let fixed = supports.dirichlet.iter().map(|(node, free)| (*node, plus_identity(free, -1.0, 1.0)));
-    let sprung = supports.springs.iter().filter(|(place, block)| place[0] == place[1] && trace(block) > 0.0);
-    for (node, hold) in
-        fixed.chain(sprung.map(|(place, block)| (place[0], plus_identity(block, 1.0 / trace(block), 0.0))))
-    {
-        if let Some(part) = part_of(node as usize) {
-            add_resistance(
-                resistance.entry(part).or_default(),
-                &space.domain,
-                space.graph.points[node as usize],
-                &hold,
-            );
-        }
+    held: impl Iterator<Item = (u32, Point, Block<D>)>,
+) -> Block<6> {
+    let mut sum = [[0.0; 6]; 6];
+    for (_, point, fixed) in held.filter(|(node, ..)| (*node as usize) < space.nodes().owned) {
+        add_resistance(&mut sum, &space.domain, point, &fixed);
     }
-    let mut totals = vec![[[0.0; 6]; 6]; count];
-    for (part, block) in space.comm().gather_all(&resistance).into_iter().flatten() {
-        totals[part].iter_mut().zip(block).for_each(|(sum, term)| add_scaled(sum, 1.0, term));
-    }
-    totals
+    total(space.comm(), sum)
 }
 
-fn loose_piece<const D: usize>(domain: &Domain, resistance: Vec<Block<6>>) -> Option<String> {
-    let (centre, length) = (domain.bounds.centre(), domain.bounds.longest_side());
-    let free = resistance.iter().map(|block| unresisted::<D>(*block, trace(block)));
-    let (piece, motions) = (0..).zip(free).find(|(_, motions)| !motions.is_empty())?;
-    let words: Vec<String> =
-        motions.into_iter().map(|motion| describe::<D>(motion, centre, length)).collect();
-    let fault = format!("is free in {}", words.join(" and "));
-    if resistance.len() == 1 {
-        return Some(format!("the part {fault}"));
+/// A rigid motion that gives all these `holds` their displacements, if there is one.
+pub fn fitted_motion<'a, const D: usize>(
+    space: &Space<D>,
+    holds: impl Iterator<Item = &'a Hold<D>> + Clone,
+) -> Option<Motion> {
+    let (domain, mut wanted) = (&space.domain, [0.0; 6]);
+    for hold in holds.clone().filter(|hold| (hold.node as usize) < space.nodes().owned) {
+        add_scaled(&mut wanted, 1.0, work(domain, hold.point, times(&hold.fixed(), hold.offset)));
     }
-    let body = domain.bodies.of_cell[domain.pieces.iter().position(|&other| other == piece)?];
-    let is_within = |cell: u32| domain.pieces[cell as usize] == piece;
-    let contact = domain.bodies.contacts.values().find(|it| is_within(it.cells[0]) != is_within(it.cells[1]));
-    let touch = contact.map(|contact| {
-        format!(", which touches another at {} but shares no faces with it,", domain.position(contact.point))
-    });
-    let place = domain.position(domain.bodies.centres[body as usize]);
-    Some(format!("the unconnected piece of the mesh around {place}{} {fault}", touch.unwrap_or_default()))
-}
-
-fn describe<const D: usize>(motion: Motion, centre: Point, length: f64) -> String {
-    let (shift, turn): (Point, Point) =
-        (std::array::from_fn(|k| motion[k]), std::array::from_fn(|k| motion[k + 3]));
-    let direction = |vector: Point| match (0..3).find(|&k| vector[k].abs() > (1.0 - 1e-9) * norm(vector)) {
-        Some(k) => ["x", "y", "z"][k].to_owned(),
-        None => coordinates(&vector.map(|component| component / norm(vector))[..D], 1.0),
-    };
-    if norm(turn) == 0.0 {
-        return format!("translation along {}", direction(shift));
+    let matrix = resistance(space, holds.clone().map(|hold| (hold.node, hold.point, hold.fixed())));
+    let motion = solve_semidefinite(&matrix, space.comm().sums(wanted));
+    let mut squares = [0.0; 2];
+    for hold in holds {
+        let mut miss = moved(domain, hold.point, motion);
+        add_scaled(&mut miss, -1.0, hold.offset);
+        add_scaled(
+            &mut squares,
+            1.0,
+            [inner(miss, times(&hold.fixed(), miss)), inner(hold.offset, hold.offset)],
+        );
     }
-    let offset = cross(turn, shift).map(|component| length * component / dot(turn, turn));
-    let pivot = coordinates(&std::array::from_fn::<_, D, _>(|k| centre[k] + offset[k]), length);
-    format!("rotation about {} through {pivot}", direction(turn))
+    let [missed, asked] = space.comm().sums(squares);
+    (missed <= 1e-12 * asked).then_some(motion)
 }

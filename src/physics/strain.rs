@@ -1,13 +1,14 @@
-//! Strains from displacements: within cells, and averaged at nodes.
+//! Strains from displacements within cells, and stresses averaged at nodes.
 
+use super::elastic::von_mises;
 use super::release::Modes;
 use super::{Structure, Tensor};
 use crate::fem::{Barycentric, Element};
 use crate::linalg::{add_scaled, times};
 
-/// The mean at each node of the strains that its cells have there.
-pub struct NodalStrains<const D: usize> {
-    pub strains: Vec<Tensor<D>>,
+/// The mean at each node of the stresses that its cells have there.
+pub struct NodalStresses {
+    pub von_mises: Vec<f64>,
     /// The share of those cells that is material.
     pub material: Vec<f64>,
 }
@@ -27,7 +28,7 @@ impl<const D: usize> Structure<D> {
 
     #[cold]
     fn modes(&self, cell: usize) -> Modes<D> {
-        Modes::of(&self.space, &self.elastic, cell, self.released[cell])
+        Modes::of(&self.space, self.materials.elastic(cell), cell, self.released[cell])
     }
 
     #[inline]
@@ -49,9 +50,9 @@ impl<const D: usize> Structure<D> {
     }
 
     /// Quadratic cells count alike, as in a post-processor. Linear ones may be cut, and count by their material.
-    pub fn nodal_strains(&self, displacement: &[[f64; D]]) -> NodalStrains<D> {
+    pub fn nodal_stresses(&self, displacement: &[[f64; D]]) -> NodalStresses {
         let (space, count) = (&self.space, self.space.node_count());
-        // The weight, the weighted strain and the full weight: arrays of a fixed length can be sent.
+        // The weight, the weighted deviator and the full weight: arrays of a fixed length can be sent.
         let mut sums = vec![[0.0; 11]; count];
         for cell in 0..space.cell_count() {
             let full = if space.element == Element::Linear { space.volumes[cell] } else { 1.0 };
@@ -59,24 +60,25 @@ impl<const D: usize> Structure<D> {
             if self.carrying_share(cell) == 0.0 {
                 continue;
             }
-            let (weight, mut strain) = (full * self.carrying_share(cell), [[0.0; D]; D]);
+            let (weight, mut deviator) = (full * self.carrying_share(cell), [[0.0; D]; D]);
             for (index, &node) in space.cell_nodes(cell).iter().enumerate() {
                 if index == 0 || space.element == Element::Quadratic {
-                    strain = self.strain_at(cell, &Element::position(D + 1, index), displacement);
+                    let strain = self.strain_at(cell, &Element::position(D + 1, index), displacement);
+                    deviator = self.materials.elastic(cell).deviator(&strain);
                 }
                 let [total, rest @ ..] = &mut sums[node as usize];
                 *total += weight;
-                rest.iter_mut().zip(strain.as_flattened()).for_each(|(sum, entry)| *sum += weight * entry);
+                rest.iter_mut().zip(deviator.as_flattened()).for_each(|(sum, entry)| *sum += weight * entry);
             }
         }
         space.nodes().add_up(&mut sums);
-        let mean = |sum: &[f64; 11]| {
+        let mean = |sum: &[f64; 11]| -> Tensor<D> {
             std::array::from_fn(|i| {
                 std::array::from_fn(|j| sum[1 + D * i + j] / sum[0].max(f64::MIN_POSITIVE))
             })
         };
-        NodalStrains {
-            strains: sums.iter().map(mean).collect(),
+        NodalStresses {
+            von_mises: sums.iter().map(|sum| von_mises(&mean(sum))).collect(),
             material: sums.iter().map(|sum| sum[0] / sum[10]).collect(),
         }
     }

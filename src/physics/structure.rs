@@ -1,19 +1,22 @@
 //! All load cases of a problem on one mesh. Cases that have the same supports share a matrix.
 
-use super::Elastic;
+use super::holds::holds;
 use super::loads::Loads;
-use super::rigid::{are_held, free_motion};
+use super::restraint::{are_held, free_motion};
+use super::rigid::fitted_motion;
 use super::stiffness::Stiffness;
 use super::supports::Supports;
+use super::{Materials, Spectrum};
 use crate::error::{Error, Result};
 use crate::fem::{Field, Space};
-use crate::linalg::Accuracy;
+use crate::linalg::{Accuracy, dot};
 use crate::petsc::Method;
 use crate::problem::Problem;
+use crate::timing::{self, Phase};
 
 pub struct Structure<const D: usize> {
     pub space: Space<D>,
-    pub elastic: Elastic,
+    pub materials: Materials,
     /// θ, the material's share of each cell. After a change, call [`Self::update`].
     pub theta: Vec<f64>,
     /// τ, the factor on each cell's stiffness in the matrices.
@@ -24,24 +27,51 @@ pub struct Structure<const D: usize> {
     pub(super) released: Vec<u8>,
     /// The nodal forces of each case, as last solved for.
     pub forces: Vec<Field<D>>,
+    /// By case, the work of the reactions on the displacements that it prescribes, as last solved for.
+    pub support_work: Vec<f64>,
+    /// For each of [`Problem::vibrating_cases`], as last solved for.
+    pub spectra: Vec<Spectrum<D>>,
     loads: Vec<Loads<D>>,
-    matrices: Vec<Stiffness<D>>,
-    matrix_of_case: Vec<usize>,
+    prescribed: Vec<Option<Field<D>>>,
+    /// This rank's part of the carried mass at each node; empty unless something vibrates.
+    pub(super) carried: Vec<f64>,
+    pub(super) matrices: Vec<Stiffness<D>>,
+    pub(super) matrix_of_case: Vec<usize>,
     changed: Vec<bool>,
 }
 
 impl<const D: usize> Structure<D> {
     pub fn new(space: Space<D>, problem: &Problem, method: Method) -> Result<Self> {
-        let elastic = Elastic::new(&problem.material);
+        let materials = Materials::new(&space, problem);
         let (mut matrices, matrix_of_case) = (Vec::new(), problem.matrix_of_case());
-        let loads = problem.cases.iter().map(|case| Loads::new(&space, case)).collect();
-        for (case, &matrix) in problem.cases.iter().zip(&matrix_of_case) {
+        let cases = || problem.all_cases().zip(matrix_of_case.iter().copied());
+        let (mut loads, mut prescribed) = (Vec::new(), Vec::new());
+        for (case, matrix) in cases() {
             if matrix == matrices.len() {
-                matrices.push(Stiffness::new(&space, &elastic, Supports::new(&space, case), method)?);
+                let supports = Supports::new(&space, case, &problem.rigid)?;
+                let is_displaced = cases().any(|(case, other)| other == matrix && case.is_displaced());
+                matrices.push(Stiffness::new(&space, &materials, supports, is_displaced, method)?);
             }
         }
+        for (case, matrix) in cases().take(problem.cases.len()) {
+            loads.push(Loads::new(&space, case, &materials, &problem.masses)?);
+            prescribed.push(
+                case.is_displaced()
+                    .then(|| matrices[matrix].supports.prescribed(&space, case))
+                    .transpose()?,
+            );
+        }
+        let spectra: Vec<_> = problem.vibrating_cases().into_iter().map(Spectrum::unsolved).collect();
         Ok(Self {
-            elastic,
+            materials,
+            support_work: vec![0.0; problem.cases.len()],
+            carried: if spectra.is_empty() {
+                Vec::new()
+            } else {
+                super::vibration::carried_mass(&space, problem)
+            },
+            spectra,
+            prescribed,
             ersatz: 0.0,
             released: vec![0; space.cell_count()],
             theta: vec![1.0; space.cell_count()],
@@ -57,21 +87,34 @@ impl<const D: usize> Structure<D> {
 
     /// Refuses a problem in which some case leaves a rigid-body motion free, or leaves the part unloaded.
     pub fn check_supports(&self, problem: &Problem) -> Result<()> {
-        let largest = |field: &Field<D>| {
-            self.space.comm().max(field.as_flattened().iter().fold(0.0, |most, value| value.abs().max(most)))
-        };
-        for (index, case) in problem.cases.iter().enumerate() {
-            let refuse =
-                |cause: &str| Err(Error::input(&case.place, format!("case `{}` {cause}", case.name)));
+        let space = &self.space;
+        let largest =
+            |values: &[f64]| space.comm().max(values.iter().fold(0.0, |most, value| value.abs().max(most)));
+        for (index, case) in problem.all_cases().enumerate() {
+            let refuse = |cause: &str| match index < problem.cases.len() {
+                true => Err(Error::input(&case.place, format!("case `{}` {cause}", case.name))),
+                false => Err(Error::input(&case.place, format!("a frequency with no `case` {cause}"))),
+            };
             let supports = &self.matrices[self.matrix_of_case[index]].supports;
-            if let Some(motion) = free_motion(&self.space, supports) {
+            if let Some(motion) = free_motion(space, supports) {
                 return refuse(&format!("has too few supports: {motion}"));
             }
+            if index == problem.cases.len() {
+                break;
+            }
             let mut forces = self.applied_forces(index);
-            let applied = largest(&forces);
+            let applied = largest(forces.as_flattened());
+            let on_bodies: Vec<f64> =
+                supports.bodies.iter().flat_map(|body| body.components(space, &forces)).collect();
             supports.project(&mut forces);
-            if largest(&forces) <= 1e-12 * applied {
+            if largest(forces.as_flattened()).max(largest(&on_bodies)) > 1e-12 * applied {
+                continue;
+            }
+            if !case.is_displaced() {
                 return refuse("has no load on the part: its loads cancel, or its supports take them all");
+            }
+            if case.springs.is_empty() && fitted_motion(space, holds(space, case)?.iter()).is_some() {
+                return refuse("has no load on the part: its supports move it as a whole, without strain");
             }
         }
         Ok(())
@@ -95,7 +138,13 @@ impl<const D: usize> Structure<D> {
         }
         // After an error the rows stay marked, since some matrices have not seen them.
         self.matrices.iter_mut().try_for_each(|matrix| {
-            matrix.update(&self.space, &self.elastic, &self.tau, (self.ersatz, &self.released), &self.changed)
+            matrix.update(
+                &self.space,
+                &self.materials,
+                &self.tau,
+                (self.ersatz, &self.released),
+                &self.changed,
+            )
         })?;
         self.changed.fill(false);
         Ok(())
@@ -116,6 +165,22 @@ impl<const D: usize> Structure<D> {
         }
     }
 
+    /// The free motions of all rigid bodies, under each set of supports.
+    pub fn free_motions(&self) -> usize {
+        self.matrices.iter().map(Stiffness::free_motions).sum()
+    }
+
+    /// Solves for what each free motion does to the part, from the guesses in `extensions`. Other solves build on that.
+    pub fn extend_motions(&mut self, mut extensions: &mut [Field<D>], accuracy: Accuracy) -> Result<()> {
+        let _timer = timing::enter(Phase::Elasticity);
+        for matrix in self.matrices.iter_mut().filter(|matrix| matrix.free_motions() > 0) {
+            let own;
+            (own, extensions) = extensions.split_at_mut(matrix.free_motions());
+            matrix.extend(&self.space, own, accuracy)?;
+        }
+        Ok(())
+    }
+
     /// Solves a case from the guess in `displacement`.
     pub fn solve_case(
         &mut self,
@@ -126,15 +191,21 @@ impl<const D: usize> Structure<D> {
         // At a released corner there may be only ersatz material to bear the weight.
         let theta = |cell: usize| if self.released[cell] == 0 { self.theta[cell] } else { 0.0 };
         self.loads[case].assemble(&self.space, theta, &mut self.forces[case]);
-        self.matrices[self.matrix_of_case[case]].solve(
-            &self.space,
-            &mut self.forces[case],
-            displacement,
-            accuracy,
-        )
+        let (space, matrix, forces) =
+            (&self.space, &mut self.matrices[self.matrix_of_case[case]], &mut self.forces[case]);
+        space.nodes().add_up(forces);
+        matrix.solve(space, forces, self.prescribed[case].as_deref(), displacement, accuracy)?;
+        if self.prescribed[case].is_some() {
+            // By the energy, so that the error of the compliance is of second order.
+            let internal = matrix.internal_forces(space, displacement);
+            let [stored, applied] =
+                [&internal, forces].map(|forces| dot(space.nodes(), forces, displacement));
+            self.support_work[case] = space.comm().sum(stored - applied);
+        }
+        Ok(())
     }
 
-    /// Solves with a case's matrix for the sum of every rank's `load`.
+    /// Solves with a case's matrix for the sum of every rank's `load`, with its supports at rest.
     pub fn solve(
         &mut self,
         case: usize,
@@ -142,7 +213,8 @@ impl<const D: usize> Structure<D> {
         solution: &mut [[f64; D]],
         accuracy: Accuracy,
     ) -> Result<()> {
-        self.matrices[self.matrix_of_case[case]].solve(&self.space, load, solution, accuracy)
+        self.space.nodes().add_up(load);
+        self.matrices[self.matrix_of_case[case]].solve(&self.space, load, None, solution, accuracy)
     }
 
     /// Adds `factor` times the work of a case's body forces on `field`, per volume of material, to each cell's entry.
@@ -158,11 +230,11 @@ impl<const D: usize> Structure<D> {
 
     /// The number of directions in which a case fixes each node.
     pub fn fixed_directions(&self, case: usize) -> Vec<f64> {
-        let supports = &self.matrices[self.matrix_of_case[case]].supports;
-        let fixed = |node| {
-            supports.projector(node).map_or(0.0, |free| (D as f64 - super::elastic::trace(free)).round())
-        };
-        (0..self.space.node_count()).map(fixed).collect()
+        let mut counts = vec![0.0; self.space.node_count()];
+        for hold in &self.matrices[self.matrix_of_case[case]].supports.holds {
+            counts[hold.node as usize] = super::elastic::trace(&hold.fixed()).round();
+        }
+        counts
     }
 
     /// A case's nodal forces on the solid design, those on supports included.

@@ -4,7 +4,7 @@ use super::against_mesh::Demand;
 use super::settings::{LevelSet, Oscillator, Output};
 use super::{CarriedMass, Case, Design, Kind, Material, MeshSettings, OtherMaterial, Quantity};
 use crate::mesh::shape::Shape;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Where a value was given, for messages: `girder.toml:12` or `--set front.max_edge`.
 pub type Place = String;
@@ -95,6 +95,17 @@ impl Problem {
         self.cases.iter().chain(&self.unloaded)
     }
 
+    /// Which of [`Self::all_cases`] holds the part for a frequency.
+    pub fn vibrating_case(&self, quantity: &Quantity) -> usize {
+        quantity.cases.first().copied().unwrap_or(self.cases.len())
+    }
+
+    /// Those of all frequencies, rising.
+    pub fn vibrating_cases(&self) -> Vec<usize> {
+        let frequencies = self.quantities().filter(|quantity| quantity.kind == Kind::Frequency);
+        BTreeSet::from_iter(frequencies.map(|quantity| self.vibrating_case(quantity))).into_iter().collect()
+    }
+
     /// The main material, and then the others.
     pub fn materials(&self) -> impl Iterator<Item = &Material> {
         std::iter::once(&self.material).chain(self.other_materials.iter().map(|other| &other.material))
@@ -107,7 +118,7 @@ impl Problem {
     }
 
     /// What the objectives measure, and then the constraints.
-    pub fn quantities(&self) -> impl Iterator<Item = &Quantity> {
+    pub fn quantities(&self) -> impl Iterator<Item = &Quantity> + Clone {
         let limited = self.constraints.iter().map(|constraint| &constraint.quantity);
         self.objectives.iter().map(|objective| &objective.quantity).chain(limited)
     }

@@ -70,7 +70,7 @@ impl<const D: usize> Derivative<D> {
             structure.add_body_work(case, displacement, multiple, &mut self.by_theta);
             for cell in (0..self.by_tau.len()).filter(|&cell| structure.theta[cell] > 0.0) {
                 let strain = structure.strain(cell, displacement);
-                let stress = structure.elastic.stress(&strain);
+                let stress = structure.materials.elastic(cell).stress(&strain);
                 self.by_tau[cell] -= multiple * contract(&stress, &strain);
                 if *used {
                     self.by_tau[cell] -= contract(&stress, &structure.strain(cell, &adjoints[case]));

@@ -4,6 +4,7 @@ mod cases;
 mod compliance;
 mod derivative;
 mod displacement;
+mod frequency;
 mod output_displacement;
 mod peak;
 mod peak_stress;
@@ -116,7 +117,9 @@ pub fn build<const D: usize>(quantity: &Quantity, site: Site<D>) -> Box<dyn Resp
             let covered = peak_stress::covered_nodes(site);
             largest(quantity, |case| peak_stress::PeakStress { case, covered: covered.clone() })
         }
-        Kind::Volume | Kind::Mass | Kind::Frequency => Box::new(volume::Volume::whole(site)),
+        Kind::Frequency => Box::new(frequency::Frequency::new(quantity, site)),
+        Kind::Mass => Box::new(volume::Volume::mass(site)),
+        Kind::Volume => Box::new(volume::Volume::whole(site)),
         Kind::VolumeShare => Box::new(volume::Volume::designed_share(site)),
     }
 }

@@ -4,7 +4,7 @@ use super::peak::Peak;
 use super::stress_norm::Aggregate;
 use super::{Derivative, Reach, Response, Site, State};
 use crate::mesh::simplex::{Point, difference, norm};
-use crate::physics::NodalStrains;
+use crate::physics::NodalStresses;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -60,9 +60,9 @@ impl PeakStress {
         &self,
         State { structure, displacements, amplification }: State<'a, D>,
     ) -> Peak<'a, D> {
-        let NodalStrains { strains, material } = structure.nodal_strains(&displacements[self.case]);
+        let NodalStresses { von_mises, material } = structure.nodal_stresses(&displacements[self.case]);
         let stress = |node: usize| match self.covered[node] && material[node] >= LEAST_MATERIAL {
-            true => structure.elastic.von_mises(&strains[node]) * amplification[node].exp(),
+            true => von_mises[node] * amplification[node].exp(),
             false => 0.0,
         };
         Peak { space: &structure.space, values: (0..self.covered.len()).map(stress).collect() }

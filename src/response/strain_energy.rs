@@ -5,12 +5,14 @@ use crate::physics::contract;
 
 pub struct StrainEnergy {
     case: usize,
-    has_springs: bool,
+    /// Without springs or supports that move, it is half the compliance.
+    needs_adjoint: bool,
 }
 
 impl StrainEnergy {
     pub fn new<const D: usize>(case: usize, site: Site<D>) -> Self {
-        Self { case, has_springs: !site.problem.cases[case].springs.is_empty() }
+        let own = &site.problem.cases[case];
+        Self { case, needs_adjoint: !own.springs.is_empty() || own.is_displaced() }
     }
 }
 
@@ -18,7 +20,7 @@ impl<const D: usize> Response<D> for StrainEnergy {
     fn value(&self, State { structure, displacements, .. }: State<D>) -> f64 {
         structure.space.integrate_at(|cell, at| {
             let strain = structure.strain_at(cell, at, &displacements[self.case]);
-            0.5 * structure.tau[cell] * contract(&structure.elastic.stress(&strain), &strain)
+            0.5 * structure.tau[cell] * contract(&structure.materials.elastic(cell).stress(&strain), &strain)
         })
     }
 
@@ -32,9 +34,9 @@ impl<const D: usize> Response<D> for StrainEnergy {
         let space = &structure.space;
         for cell in 0..space.cell_count() {
             let strain = structure.strain(cell, &displacements[self.case]);
-            let stress = structure.elastic.stress(&strain);
+            let stress = structure.materials.elastic(cell).stress(&strain);
             derivative.by_tau[cell] += 0.5 * factor * contract(&stress, &strain);
-            if self.has_springs {
+            if self.needs_adjoint {
                 structure.add_stress_load(
                     cell,
                     &stress,
@@ -43,7 +45,7 @@ impl<const D: usize> Response<D> for StrainEnergy {
                 );
             }
         }
-        if self.has_springs {
+        if self.needs_adjoint {
             // A rank with no cells joins the solve too.
             derivative.adjoint_load(space, self.case);
         } else {

@@ -35,7 +35,11 @@ impl<const D: usize, F: Fn(usize) -> f64> Aggregate<'_, D, F> {
             0.0 => 0.0,
             _ => {
                 (self.factor)(cell)
-                    * structure.elastic.von_mises(&structure.strain_at(cell, at, &displacements[self.case]))
+                    * structure.materials.elastic(cell).von_mises(&structure.strain_at(
+                        cell,
+                        at,
+                        &displacements[self.case],
+                    ))
             }
         }
     }
@@ -66,12 +70,14 @@ impl<const D: usize, F: Fn(usize) -> f64> Aggregate<'_, D, F> {
         derivative.adjoint_load(space, self.case);
         for cell in (0..space.cell_count()).filter(|&cell| structure.carrying_share(cell) > 0.0) {
             let strain = structure.strain(cell, &displacements[self.case]);
-            let stress = structure.elastic.von_mises(&strain);
+            let stress = structure.materials.elastic(cell).von_mises(&strain);
             if stress > 0.0 && value > 0.0 {
                 let share = weight * self.power((self.factor)(cell) * stress / value) / space.total_volume;
                 derivative.by_tau[cell] += share / self.exponent;
-                let (slope, load) =
-                    (structure.elastic.von_mises_slope(&strain), derivative.adjoint_load(space, self.case));
+                let (slope, load) = (
+                    structure.materials.elastic(cell).von_mises_slope(&strain),
+                    derivative.adjoint_load(space, self.case),
+                );
                 structure.add_stress_load(
                     cell,
                     &slope,

@@ -10,16 +10,17 @@ use crate::specimen::{Random, assert_near, block, model, slanted};
 /// Three matrices: a clamp with springs, the clamp alone, and slanted rollers.
 const PROBLEM: &str = r#"
 design.solid = "corner"
+mass = [{ on = "y1", value = 0.4 }]
 regions.corner.box = [[-1, -1; -1], [0.2, 0.5; 2]]
 [[case]]
 name = "sprung"
 supports = [{ on = "x0", fix = "all" }]
-loads = [{ on = "x1", force = [0.3, -1; 0.2] }, { on = "near", body_force = [1, 2; -1] }]
+loads = [{ on = "x1", force = [0.3, -1; 0.2], at = [2, 1; 1] }, { on = "near", body_force = [1, 2; -1] }]
 springs = [{ on = "y1", stiffness = 2, direction = [1, 2; 1] }]
 [[case]]
 name = "clamped"
 supports = [{ on = "x0", fix = "all" }]
-loads = [{ on = "y1", pressure = 0.5 }, { body_force = [0.5, -1; 0.3] }]
+loads = [{ on = "y1", pressure = 0.5 }, { acceleration = [0.5, -1; 0.3] }]
 [[case]]
 name = "rolling"
 supports = [{ on = ["x0", "y0"; "z0"], fix = "normal" }]
@@ -34,6 +35,8 @@ fn goals(case: &str) -> String {
             {{ kind = "strain-energy", case = "{case}" }},
             {{ kind = "output-displacement", case = "{case}", on = "y1", direction = [2, -1; 1] }},
             {{ kind = "volume" }},
+            {{ kind = "mass" }},
+            {{ kind = "frequency", case = "sprung" }},
         ]
         constraint = [
             {{ name = "share", kind = "volume", max = 0.5 }},
@@ -41,6 +44,7 @@ fn goals(case: &str) -> String {
             {{ name = "broken", kind = "stress-norm", case = "{case}", max = 1, exponent = 1.5, yield_stress = 2 }},
             {{ name = "along", kind = "displacement", case = "{case}", on = "x1", direction = [1, -2; 1], min = 1 }},
             {{ name = "any way", kind = "displacement", case = "{case}", on = "y1", max = 1 }},
+            {{ name = "lowest", kind = "frequency", case = "rolling", min = 1 }},
             {{ name = "sum", kind = "compliance", case = ["sprung", "rolling"], max = 1 }},
             {{ name = "largest", kind = "displacement", case = ["clamped", "rolling"], on = "x1", max = 1 }},
         ]"#
@@ -78,14 +82,11 @@ fn solve<const D: usize>(
     responses: &[Box<dyn Response<D>>],
     design: &Design,
 ) -> (Vec<f64>, Vec<Field<D>>) {
-    let (accuracy, mut displacements) =
-        (model.analysis.tight(), model.analysis.zero_solution().displacements);
-    let structure = &mut model.analysis.structure;
-    structure.theta = design.iter().map(|[_, theta]| *theta).collect();
-    structure.update(|cell, _| design[cell][0]).unwrap();
-    for (case, displacement) in displacements.iter_mut().enumerate() {
-        structure.solve_case(case, displacement, accuracy).unwrap();
-    }
+    let (accuracy, mut solution) = (model.analysis.tight(), model.analysis.zero_solution());
+    model.analysis.structure.theta = design.iter().map(|[_, theta]| *theta).collect();
+    model.analysis.set_stiffness(0.0, |cell, _| design[cell][0]).unwrap();
+    model.analysis.values(&mut solution, accuracy).unwrap();
+    let (structure, displacements) = (&model.analysis.structure, solution.displacements);
     let amplification = &amplification(structure.space.node_count());
     let state = State { structure, displacements: &displacements, amplification };
     (responses.iter().map(|response| response.value(state)).collect(), displacements)
@@ -95,6 +96,7 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
     const STEP: f64 = 1e-4;
     // So high a norm is the maximum itself.
     const SHARPNESS: f64 = 1e6;
+    let overrides = &[overrides, &["material.density=0.8"]].concat();
     let posed = |case| model::<D>(comm, slanted(block(&counts, 0.2)), &(goals(case) + PROBLEM), overrides);
     let models = ["sprung", "clamped", "rolling"].map(posed);
     let mut responses = Vec::new();
@@ -147,5 +149,18 @@ fn sensitivities_agree_with_finite_differences() {
         check(comm, [9, 6], &[]);
         check(comm, [9, 6], &["material.plane=stress", "material.thickness=0.4"]);
         check(comm, [6, 5, 4], &[]);
+    });
+}
+
+#[test]
+fn sensitivities_agree_with_two_materials_a_rigid_face_and_a_support_that_moves() {
+    let overrides = [
+        "materials.other={ on = 'near', young = 2, poisson = 0.1, density = 3 }",
+        "rigid=[{ on = 'x1' }]",
+        "case.clamped.supports.1={ on = 'corner', fix = 'y', displacement = 0.3 }",
+    ];
+    on_ranks(&[1, 3], |comm| {
+        check(comm, [6, 4], &overrides);
+        check(comm, [4, 3, 2], &overrides);
     });
 }

@@ -1,6 +1,7 @@
-//! The volume of material, ∫θ, whole or as the designed share of the mesh.
+//! The volume of material, ∫θ, whole or as the designed share of the mesh; and its mass.
 
 use super::{Derivative, Response, Site, State};
+use crate::physics::Materials;
 
 pub struct Volume {
     /// What a unit volume of material counts in each cell.
@@ -10,6 +11,11 @@ pub struct Volume {
 impl Volume {
     pub fn whole<const D: usize>(Site { space, .. }: Site<D>) -> Self {
         Self { weights: vec![1.0; space.cell_count()] }
+    }
+
+    pub fn mass<const D: usize>(Site { problem, space, .. }: Site<D>) -> Self {
+        let materials = Materials::new(space, problem);
+        Self { weights: (0..space.cell_count()).map(|cell| materials.density(cell)).collect() }
     }
 
     pub fn designed_share<const D: usize>(Site { problem, space, .. }: Site<D>) -> Self {

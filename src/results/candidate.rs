@@ -31,7 +31,8 @@ pub fn write<const D: usize>(
         problem.cases.iter().zip(&candidate.fields.solution.displacements).enumerate()
     {
         let carried = |cell: usize| {
-            structure.tau[cell] * structure.elastic.von_mises(&structure.strain(cell, displacement))
+            structure.tau[cell]
+                * structure.materials.elastic(cell).von_mises(&structure.strain(cell, displacement))
         };
         let stress: Vec<f64> = (0..space.cell_count()).map(carried).collect();
         file.vector(&format!("displacement_{}", case.name), &format!("displacement/{index}"), displacement);

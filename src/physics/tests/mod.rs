@@ -1,4 +1,6 @@
+mod bars;
 mod convergence;
 mod patch;
 mod precision;
 mod supports;
+mod vibration;

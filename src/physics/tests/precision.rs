@@ -56,7 +56,7 @@ fn a_reported_solution_meets_its_tolerance_or_is_refused() {
             if is_solvable {
                 // The internal forces, summed cell by cell and not by the matrix.
                 for cell in 0..tau.len() {
-                    let stress = structure.elastic.stress(&structure.strain(cell, &solution));
+                    let stress = structure.materials.main().stress(&structure.strain(cell, &solution));
                     structure.add_stress_load(cell, &stress, -1.0, &mut load);
                 }
                 let (nodes, forces) = (structure.space.nodes(), &structure.forces[0]);

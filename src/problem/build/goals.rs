@@ -79,7 +79,7 @@ impl Builder<'_> {
     fn quantity(&mut self, key: &str, measure: Measure, file: &File) -> Checked<Quantity> {
         let Measure { kind, case, on, direction, exponent, yield_stress } = measure;
         let traits = kind.traits();
-        ensure(kind != Kind::Frequency, key, "is a frequency, which this version cannot solve")?;
+
         for (name, need, is_given) in [
             ("case", traits.cases, case.is_some()),
             ("on", traits.on, on.is_some()),

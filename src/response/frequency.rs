@@ -1,0 +1,55 @@
+//! The lowest natural frequency.
+//!
+//! It has no derivative where eigenvalues meet, so that of a p-norm of all their inverses stands in:
+//! ∂ ln λ₁ ≈ -∂ ln (Σ λ⁻ᵖ)^(1/p). That is smooth, and the same for any basis of a repeated eigenvalue's modes.
+
+use super::{Derivative, Response, Site, State};
+use crate::physics::contract;
+use crate::problem::Quantity;
+
+/// A mode with less than this weight beside the lowest is not worth its strains.
+const NEGLIGIBLE: f64 = 1e-3;
+
+pub struct Frequency {
+    spectrum: usize,
+}
+
+impl Frequency {
+    pub fn new<const D: usize>(quantity: &Quantity, Site { problem, .. }: Site<D>) -> Self {
+        let case = problem.vibrating_case(quantity);
+        Self { spectrum: problem.vibrating_cases().partition_point(|&other| other < case) }
+    }
+}
+
+impl<const D: usize> Response<D> for Frequency {
+    fn value(&self, State { structure, .. }: State<D>) -> f64 {
+        structure.spectra[self.spectrum].frequency(0)
+    }
+
+    fn derive(
+        &self,
+        State { structure, .. }: State<D>,
+        value: f64,
+        factor: f64,
+        derivative: &mut Derivative<D>,
+    ) {
+        let spectrum = &structure.spectra[self.spectrum];
+        let weights =
+            spectrum.eigenvalues.iter().map(|own| (spectrum.eigenvalues[0] / own).powf(derivative.sharpness));
+        let weights: Vec<f64> = weights.take_while(|&weight| weight > NEGLIGIBLE).collect();
+        let total: f64 = weights.iter().sum();
+        for ((mode, eigenvalue), weight) in spectrum.modes.iter().zip(&spectrum.eigenvalues).zip(&weights) {
+            // ∂ ln λ = xᵀ(∂K - λ ∂M)x / λ xᵀMx, where xᵀMx = 1/λ².
+            let scale = 0.5 * factor * value * weight / total * eigenvalue;
+            for cell in (0..structure.theta.len()).filter(|&cell| structure.theta[cell] > 0.0) {
+                let strain = structure.strain(cell, mode);
+                let elastic = contract(&structure.materials.elastic(cell).stress(&strain), &strain);
+                derivative.by_tau[cell] += scale * (elastic - eigenvalue * structure.mass_slope(cell, mode));
+            }
+        }
+    }
+
+    fn tolerance(&self) -> f64 {
+        super::TOLERANCE_OF_ENERGIES
+    }
+}
