@@ -2,6 +2,7 @@
 
 mod calibration;
 mod connection;
+mod modes;
 mod ration;
 mod shape;
 mod solution;
@@ -9,6 +10,7 @@ mod voids;
 
 pub use crate::response::Reach;
 pub use connection::{Connection, Paths};
+pub use modes::Mode;
 pub use ration::Ration;
 pub use shape::Shape;
 pub use solution::Solution;
@@ -64,7 +66,7 @@ pub struct Analysis<const D: usize> {
     pub structure: Structure<D>,
     /// The objectives, then the constraints.
     pub responses: Vec<Box<dyn Response<D>>>,
-    pub ration: Ration,
+    pub ration: Rc<Ration>,
     derivative: Derivative<D>,
 }
 
@@ -92,7 +94,7 @@ impl<const D: usize> Analysis<D> {
         Ok(Self {
             responses,
             derivative,
-            ration: Ration::new(&structure, problem),
+            ration: Ration::new(&structure, problem).into(),
             structure,
             problem: problem.clone(),
         })

@@ -5,7 +5,7 @@
 use super::Analysis;
 use crate::error::{Error, Result};
 use crate::physics::Structure;
-use crate::problem::{Kind, Problem};
+use crate::problem::{Kind, Limit, Problem};
 
 pub struct Ration {
     /// By cell; empty where all count alike.
@@ -41,13 +41,12 @@ impl Ration {
 }
 
 impl<const D: usize> Analysis<D> {
-    /// V of a design on which a `constraint` on the volume or the mass has this `value`.
-    pub fn share_at(&self, constraint: usize, value: f64) -> f64 {
+    /// The same limit, but with V in the place of a mass.
+    pub fn on_share(&self, limit: Limit) -> Limit {
         let [solid, whole] = self.ration.masses;
-        if self.problem.constraints[constraint].quantity.kind == Kind::Mass {
-            (value - solid) / whole
-        } else {
-            value
+        match self.problem.constraints[limit.constraint].quantity.kind {
+            Kind::Mass => Limit { bound: (limit.bound - solid) / whole, ..limit },
+            _ => limit,
         }
     }
 

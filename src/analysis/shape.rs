@@ -1,6 +1,6 @@
 //! A design as it is exported, solved: no void, no cut cells and no loose pieces.
 
-use super::{Analysis, Responses, Solution};
+use super::{Analysis, Mode, Responses, Solution};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Field};
 use crate::linalg::{Accuracy, add_scaled};
@@ -28,6 +28,7 @@ pub struct Shape<const D: usize> {
     /// By case, at the mesh's vertices.
     pub displacements: Vec<Field<D>>,
     pub von_mises: Vec<Vec<f64>>,
+    pub modes: Vec<Mode<D>>,
 }
 
 impl<const D: usize> Analysis<D> {
@@ -103,6 +104,7 @@ impl<const D: usize> Analysis<D> {
         Shape {
             mesh: space.mesh.clone(),
             values,
+            modes: self.modes(),
             profile: self.profile(solution).map(|profile| self.onto_uncut(&profile, parents, uncut)),
             positions: self.positions(solution),
             displacements: solution

@@ -130,8 +130,9 @@ impl<const D: usize> Optimiser<D> {
             control.proven().is_some_and(|proven| proven < self.merit(&candidate.progress, &present));
         let mut solid = vec![1.0; candidate.fields.phi.len()];
         self.model.zones.pin(&mut solid);
-        let allows_solid =
-            self.limits.iter().all(|limit| !limit.is_on_volume || limit.sign < 0.0 || limit.bound >= 1.0);
+        let allows_solid = self.limits.iter().all(|&limit| {
+            !limit.is_on_volume || limit.sign < 0.0 || self.model.analysis.on_share(limit).bound >= 1.0
+        });
         let others =
             [control.safest.as_ref().map(|_| candidate.fields.safest.clone()), allows_solid.then_some(solid)];
 

@@ -33,7 +33,7 @@ pub struct Model<const D: usize> {
 #[derive(Clone, Debug)]
 pub struct Values {
     pub responses: Responses,
-    /// V: the designed material over the mesh's volume.
+    /// V: the designed material over the whole mesh, by volume or by mass as the problem rations it.
     pub designed_share: f64,
     /// All material over the mesh's volume.
     pub volume_fraction: f64,
@@ -68,7 +68,7 @@ impl<const D: usize> Model<D> {
         let space = analysis.space();
         let mirrors: Vec<_> =
             problem.design.symmetry.iter().map(|plane| Mirror::new(space, plane)).collect::<Result<_>>()?;
-        let zones = Zones::new(space, &problem.design, &analysis.attachments(), &mirrors);
+        let zones = Zones::new(&analysis, &problem.design, &mirrors);
         Ok(Self {
             problem: problem.clone(),
             paths: analysis.paths(&zones.void),
@@ -169,7 +169,7 @@ impl<const D: usize> Model<D> {
             if self.zones.is_designed(cell) {
                 let corners = &at_corners(space.cell(cell), |node| phi[node])[..=D];
                 *theta = material_share(settings, corners);
-                designed += volume * *theta;
+                designed += volume * self.zones.ration.weight(cell) * *theta;
                 material += volume
                     * if settings.material_share == MaterialShare::Cut {
                         *theta

@@ -113,7 +113,10 @@ impl Perturbation {
         let least = if settings.guard { 2.0 } else { 0.0 };
         let slope = settings.penalty.max(least) * (1.0 - settings.void_stiffness);
         let Gradient { by_tau, by_theta } = model.analysis.gradient();
-        let sensitivity = |cell: usize| slope * theta[cell] * by_tau[cell] + by_theta[cell];
+        // λ is the price of a unit of V, so the force is for as much material as makes one.
+        let sensitivity = |cell: usize| {
+            (slope * theta[cell] * by_tau[cell] + by_theta[cell]) / model.zones.ration.weight(cell)
+        };
         let mean = space.integrate(|cell| sensitivity(cell).abs()) / space.total_volume;
         if mean > 0.0 {
             let factor = weight / mean;

@@ -69,7 +69,7 @@ impl<const D: usize, F: Fn(usize, f64) -> f64> VolumeSearch<'_, D, F> {
         for (cell, volume) in self.space.volumes.iter().enumerate() {
             match self.space.cell(cell).iter().fold(0, |sides, &node| sides | signs[node as usize]) {
                 sides if sides == OUTSIDE || !self.zones.is_designed(cell) => {}
-                INSIDE => full += volume,
+                INSIDE => full += volume * self.zones.ration.weight(cell),
                 _ => undecided.push(cell as u32),
             }
         }
@@ -79,7 +79,9 @@ impl<const D: usize, F: Fn(usize, f64) -> f64> VolumeSearch<'_, D, F> {
     fn undecided_share(&self, multiplier: f64) -> f64 {
         let material = |cell: usize| {
             let corners = at_corners(self.space.cell(cell), |node| (self.phi)(node, multiplier));
-            self.space.volumes[cell] * material_share(self.settings, &corners[..=D])
+            self.space.volumes[cell]
+                * self.zones.ration.weight(cell)
+                * material_share(self.settings, &corners[..=D])
         };
         self.scratch.undecided.iter().map(|&cell| material(cell as usize)).sum::<f64>()
             / self.space.total_volume

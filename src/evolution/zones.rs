@@ -1,8 +1,9 @@
 //! The parts of the mesh that are not designed.
 
 use super::symmetry::Mirror;
-use crate::fem::Space;
+use crate::analysis::{Analysis, Ration};
 use crate::problem::{Design, Selection};
+use std::rc::Rc;
 
 pub struct Zones {
     /// By cell. A cell that is named both ways is solid.
@@ -10,16 +11,14 @@ pub struct Zones {
     pub void: Vec<bool>,
     /// By node: the Dirichlet value of φ, or 0 where it is free.
     pub pins: Vec<f64>,
+    /// What the designed cells count in V.
+    pub ration: Rc<Ration>,
 }
 
 impl Zones {
-    /// φ is 1 on the `attachments` too.
-    pub fn new<const D: usize>(
-        space: &Space<D>,
-        design: &Design,
-        attachments: &Selection,
-        mirrors: &[Mirror],
-    ) -> Self {
+    /// φ is 1 on the attachments too.
+    pub fn new<const D: usize>(analysis: &Analysis<D>, design: &Design, mirrors: &[Mirror]) -> Self {
+        let space = analysis.space();
         let mut pins = vec![0.0; space.node_count()];
         let mut declare = |selection: &Selection, value: f64| {
             let (mut cells, mut nodes) = (vec![false; space.cell_count()], vec![0u8; space.node_count()]);
@@ -39,9 +38,9 @@ impl Zones {
         };
         let (mut void, solid) = (declare(&design.void, -1.0), declare(&design.solid, 1.0));
         void.iter_mut().zip(&solid).for_each(|(void, solid)| *void &= !solid);
-        space.select(attachments).nodes.iter().for_each(|&node| pins[node as usize] = 1.0);
+        space.select(&analysis.attachments()).nodes.iter().for_each(|&node| pins[node as usize] = 1.0);
         mirrors.iter().for_each(|mirror| mirror.spread_pins(&mut pins));
-        Self { solid, void, pins }
+        Self { solid, void, pins, ration: analysis.ration.clone() }
     }
 
     pub fn is_designed(&self, cell: usize) -> bool {

@@ -3,7 +3,7 @@
 use super::design::{Description, candidate_path};
 use super::fields::MeshFile;
 use super::xdmf::{self, Field, Grid, On};
-use super::{preview, shape};
+use super::{names, preview, shape};
 use crate::checkpoint::atomic;
 use crate::checkpoint::h5::Care;
 use crate::checkpoint::stored::Storable;
@@ -38,6 +38,11 @@ pub fn write<const D: usize>(
         file.vector(&format!("displacement_{}", case.name), &format!("displacement/{index}"), displacement);
         file.scalar(&format!("von_mises_{}", case.name), &format!("von_mises/{index}"), On::Cell, &stress);
     }
+    let modes = model.analysis.modes();
+    for (index, (name, mode)) in names::modes(problem).iter().zip(&modes).enumerate() {
+        file.vector(name, &xdmf::mode_path(index), &mode.shape);
+    }
+    file.grid.constants.extend(names::frequencies(problem, &modes));
     file.regions();
 
     let MeshFile { mut contents, grid, .. } = file;
@@ -45,7 +50,7 @@ pub fn write<const D: usize>(
     let column = |values: fn(&Record) -> &[f64]| history.iter().flat_map(values).copied().collect();
     contents.add_once(
         "history/objectives",
-        column(|record| &record.objectives),
+        history.iter().flat_map(|record| problem.shown(&record.objectives)).collect(),
         Some(problem.objectives.len()),
     );
     contents.add_once("history/weights", column(|record| &record.weights), Some(problem.objectives.len()));

@@ -1,5 +1,7 @@
 //! The names of the values beside a problem's own, alike in the tables, the report and XDMF.
 
+use crate::analysis::Mode;
+use crate::linalg::REPORTED_MODES;
 use crate::problem::Problem;
 
 /// The objectives' names, then the constraints'.
@@ -27,6 +29,22 @@ pub fn model(own: &[&str]) -> Vec<String> {
 
 pub fn verified(own: &[&str]) -> String {
     unlike("verified", own)
+}
+
+/// The modes that results show: `mode_1` and on, with the name of the case whose supports hold the part, if any.
+pub fn modes(problem: &Problem) -> Vec<String> {
+    let of_case = |case: usize| {
+        let suffix = problem.cases.get(case).map(|case| format!("_{}", case.name)).unwrap_or_default();
+        (1..=REPORTED_MODES).map(move |number| format!("mode_{number}{suffix}"))
+    };
+    problem.vibrating_cases().into_iter().flat_map(of_case).collect()
+}
+
+/// The frequency of each of those that exists, by name.
+pub fn frequencies<const D: usize>(problem: &Problem, of: &[Mode<D>]) -> Vec<(String, f64)> {
+    let own = own(problem);
+    let named = modes(problem).into_iter().zip(of).filter(|(_, mode)| mode.frequency.is_finite());
+    named.map(|(name, mode)| (unlike(&format!("frequency_of_{name}"), &own), mode.frequency)).collect()
 }
 
 /// A problem may be older than a name and use it already, so the name gives way and gains an underscore.

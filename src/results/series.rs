@@ -28,7 +28,7 @@ impl Series {
     /// Opens only those designs' files that are new since the last time.
     pub fn write(&mut self, folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
         let (mut known, mut listed) = (self.listed.take().unwrap_or_default(), BTreeMap::new());
-        let (mut designs, mut shapes) = (Vec::new(), Vec::new());
+        let (mut designs, mut shapes, modes) = (Vec::new(), Vec::new(), names::modes(problem));
         let rows = front.efficient(problem.front.merge_distance).into_iter();
         for (row, candidate) in rows.filter_map(|id| front.candidate(id)).enumerate() {
             let description = match known.remove(&candidate.id) {
@@ -37,9 +37,9 @@ impl Series {
             };
             let (file, constants) =
                 (candidate_name(candidate.id), constants(problem, candidate, description.dimension));
-            let shape = Grid::of_shape(&file, &description);
+            let shape = Grid::of_shape(&file, &description).map(|shape| shape.with_modes(&modes));
             shapes.extend(shape.map(|shape| (row, Grid { constants: constants.clone(), ..shape })));
-            designs.push(Grid { constants, ..Grid::of_design(file, &description) });
+            designs.push(Grid { constants, ..Grid::of_design(file, &description).with_modes(&modes) });
             listed.insert(candidate.id, description);
         }
         atomic::write(&folder.join("front.xdmf"), xdmf::series(&designs))?;
@@ -56,12 +56,15 @@ fn constants(problem: &Problem, candidate: Candidate, dimension: usize) -> Vec<(
     let Outcome { objectives, constraints, model, positions, .. } = candidate.outcome;
     let own = names::own(problem);
     let weights = own.iter().map(|name| format!("w_{name}")).zip(candidate.weights.iter().copied());
-    let values = own.iter().map(|&name| name.to_owned()).zip(objectives.iter().chain(constraints).copied());
+    let values = own
+        .iter()
+        .map(|&name| name.to_owned())
+        .zip(problem.shown(objectives).into_iter().chain(constraints.clone()));
     std::iter::once(("id".to_owned(), candidate.id as f64))
         .chain(weights)
         .chain(values)
         .chain([("volume_fraction".to_owned(), candidate.outcome.volume_fraction)])
-        .chain(names::model(&own).into_iter().zip(model.iter().copied()))
+        .chain(names::model(&own).into_iter().zip(problem.shown(model)))
         .chain([(names::verified(&own), f64::from(candidate.outcome.is_verified))])
         .chain(coordinates(&own, positions, dimension))
         .collect()

@@ -27,6 +27,9 @@ pub fn add<'a, const D: usize>(
         file.vector("", &format!("displacement/{case}"), displacement);
         file.scalar("", &format!("von_mises/{case}"), On::Node, stress);
     }
+    for (index, mode) in shape.modes.iter().enumerate() {
+        file.vector("", &xdmf::mode_path(index), &mode.shape);
+    }
     let (radius, mut peaks) = (MARKER_RADIUS * model.space().domain.spacing(), Vec::new());
     for (name, position) in names::own(&model.problem).into_iter().zip(&shape.positions) {
         let Some(peak) = *position else { continue };
@@ -53,7 +56,13 @@ pub fn write_xdmf<const D: usize>(
             _ => Ok(()),
         };
     };
-    let values = own.iter().map(|&name| name.to_owned()).zip(assessment.reported.iter());
-    let constants = values.chain(series::coordinates(&own, &assessment.positions, D)).collect();
-    atomic::write(&path, xdmf::single(&Grid { constants, ..grid }))
+    let values = own
+        .iter()
+        .map(|&name| name.to_owned())
+        .zip(problem.shown(&Vec::from_iter(assessment.reported.iter())));
+    let frequencies =
+        assessment.shape().into_iter().flat_map(|shape| names::frequencies(problem, &shape.modes));
+    let constants =
+        values.chain(series::coordinates(&own, &assessment.positions, D)).chain(frequencies).collect();
+    atomic::write(&path, xdmf::single(&Grid { constants, ..grid.with_modes(&names::modes(problem)) }))
 }

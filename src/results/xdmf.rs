@@ -81,6 +81,13 @@ impl Grid {
         })
     }
 
+    /// With the fields of the modes that have these `names`.
+    pub fn with_modes(mut self, names: &[String]) -> Self {
+        let field = |(index, name)| Field::new(name, format!("/fields/{}", mode_path(index)), On::Node, 3);
+        self.fields.extend(names.iter().enumerate().map(field));
+        self
+    }
+
     fn element(&self, time: Option<usize>) -> String {
         let (topology, geometry) =
             if self.dimension == 2 { ("Triangle", "XY") } else { ("Tetrahedron", "XYZ") };
@@ -115,6 +122,11 @@ impl Grid {
             r#"<DataItem Format="HDF" NumberType="{number}" Precision="8" Dimensions="{shape}">{source}</DataItem>"#
         )
     }
+}
+
+/// Under `fields`.
+pub fn mode_path(index: usize) -> String {
+    format!("mode/{index}")
 }
 
 /// Each case's displacement, and its stress on nodes or on cells.

@@ -45,12 +45,21 @@ fn analyze_in<const D: usize>(world: &Comm, setup: &Setup, as_json: bool) -> Res
     }
     let objectives = || problem.objectives.iter().map(|objective| objective.name.clone());
     let constraints = || problem.constraints.iter().map(|constraint| constraint.name.clone());
-    let (reported, own) = (&assessment.reported, &assessment.model.responses);
+    let shown = |it: &Responses| Responses { objectives: problem.shown(&it.objectives), ..it.clone() };
+    let (reported, own) = (&shown(&assessment.reported), &shown(&assessment.model.responses));
+    let own_modes = model.analysis.modes();
+    let frequencies =
+        names::frequencies(problem, assessment.shape().map_or(&own_modes, |shape| &shape.modes));
     if !as_json {
         let line = |(name, value): (String, f64)| format!("\n{name} = {value:.9e}");
         let of_model = names::model(&names::own(problem)).into_iter().zip(own.iter()).filter(|_| is_verified);
-        let lines: String =
-            objectives().chain(constraints()).zip(reported.iter()).chain(of_model).map(line).collect();
+        let lines: String = objectives()
+            .chain(constraints())
+            .zip(reported.iter())
+            .chain(of_model)
+            .chain(frequencies)
+            .map(line)
+            .collect();
         return Ok(format!("{nodes} nodes, {cells} cells{lines}"));
     }
     let object = |names: Vec<String>, values: &[f64]| {
@@ -63,11 +72,12 @@ fn analyze_in<const D: usize>(world: &Comm, setup: &Setup, as_json: bool) -> Res
         )
     };
     let (reported, own) = (both(reported), both(own));
-    Ok(json!({
+    let mut json = json!({
         "nodes": nodes, "cells": cells, "objectives": reported.0, "constraints": reported.1,
         "verified": is_verified, "model": { "objectives": own.0, "constraints": own.1 },
-    })
-    .to_string())
+    });
+    frequencies.into_iter().for_each(|(name, frequency)| json["modes"][name] = frequency.into());
+    Ok(json.to_string())
 }
 
 /// What the problem holds, and what a run of it on `ranks` would need.

@@ -3,7 +3,7 @@
 //! The constants come from `benches/`. Nothing here is timed during a run, so the choice can be repeated.
 
 use super::memory::{address_space_limit, bytes, idle_address_space, memory_limit};
-use super::review::is_most_volume;
+use super::review::is_most_share;
 use crate::error::{Error, Result};
 use crate::evolution::Room;
 use crate::linalg::choose_method;
@@ -11,6 +11,10 @@ use crate::parallel::{Comm, Groups};
 use crate::petsc::Method;
 use crate::problem::Problem;
 use std::num::NonZeroUsize;
+
+/// The cases whose fields take as much memory as those of the modes under one set of supports, and of a rigid body.
+const CASES_OF_A_SPECTRUM: usize = 5;
+const CASES_OF_A_BODY: usize = 4;
 
 /// A rank with MPI, PETSc and HDF5 started, in bytes.
 const BASE_MEMORY: f64 = 55e6;
@@ -56,12 +60,17 @@ pub struct Size {
     /// The largest V of a design that is verified; `None` if none is.
     pub verified_share: Option<f64>,
     pub matrices: usize,
+    /// With as many more as modes and rigid bodies take the memory of.
     pub cases: usize,
 }
 
 impl Size {
     pub fn new(problem: &Problem, dimension: usize, cells: f64, coarsest_cells: f64) -> Self {
-        let most_volume = problem.limits().into_iter().find(is_most_volume).map_or(1.0, |limit| limit.bound);
+        let most_volume = problem
+            .limits()
+            .into_iter()
+            .find(|limit| is_most_share(problem, limit))
+            .map_or(1.0, |limit| limit.bound);
         Self {
             dimension,
             cells,
@@ -70,7 +79,9 @@ impl Size {
             adapts_as_needed: problem.mesh.adapts_as_needed,
             verified_share: problem.output.verify.then_some(most_volume),
             matrices: problem.matrix_count(),
-            cases: problem.cases.len(),
+            cases: problem.cases.len()
+                + CASES_OF_A_SPECTRUM * problem.vibrating_cases().len()
+                + CASES_OF_A_BODY * problem.rigid.len(),
         }
     }
 

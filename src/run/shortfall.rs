@@ -1,6 +1,6 @@
 //! Why designs are missing from a finished front, and what would truly help.
 
-use super::review::{explain_held_share, is_most_volume};
+use super::review::{explain_held_share, is_most_share, is_most_volume};
 use crate::front::{Candidate, Front, Status};
 use crate::problem::{Limit, Problem};
 use crate::results::design::{Description, Reader, candidate_path};
@@ -86,7 +86,7 @@ impl<'a> Shortfall<'a> {
     }
 
     fn advice(&self, limit: &Limit, best: &Candidate, file: Option<&Reader>) -> String {
-        if is_most_volume(limit) && self.held_share > limit.bound {
+        if is_most_share(self.problem, limit) && self.held_share > limit.bound {
             return explain_held_share(self.held_share);
         }
         let history = file.and_then(|file| file.history().ok()).map(|it| it.constraints).unwrap_or_default();
@@ -94,7 +94,7 @@ impl<'a> Shortfall<'a> {
             history.chunks_exact(self.problem.constraints.len()).map(|row| limit.usage(row)).collect();
         let (max_steps, excess) =
             (self.problem.level_set.max_steps, limit.usage(&best.outcome.constraints) - 1.0);
-        if usages.len() >= max_steps && is_under_way(limit, &usages, excess) {
+        if usages.len() >= max_steps && is_under_way(self.problem, limit, &usages, excess) {
             return format!("it was still on its way after {max_steps} steps, so raise level_set.max_steps");
         }
         let volume = self.problem.limits().into_iter().find(is_most_volume);
@@ -108,9 +108,9 @@ impl<'a> Shortfall<'a> {
 }
 
 /// Whether more steps promise to remove the `excess` of a design that had these `usages` of the limit.
-fn is_under_way(limit: &Limit, usages: &[f64], excess: f64) -> bool {
+fn is_under_way(problem: &Problem, limit: &Limit, usages: &[f64], excess: f64) -> bool {
     let least = |usages: &[f64]| usages.iter().copied().fold(f64::INFINITY, f64::min);
     let (earlier, last) = usages.split_at(usages.len() - LAST_STEPS.min(usages.len() / 2));
-    let is_unopened = is_most_volume(limit) && (usages[0] - least(usages)) * limit.scale() < UNOPENED;
+    let is_unopened = is_most_share(problem, limit) && (usages[0] - least(usages)) * limit.scale() < UNOPENED;
     is_unopened || least(earlier) - least(last) > LEAST_APPROACH * excess
 }

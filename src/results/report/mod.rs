@@ -61,9 +61,9 @@ fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         });
         json!({
             "id": id, "level": level, "weights": weights, "standing": standing, "stored": stored,
-            "objectives": outcome.objectives, "constraints": outcome.constraints, "fitted": outcome.fitted,
+            "objectives": problem.shown(&outcome.objectives), "constraints": outcome.constraints, "fitted": problem.shown(&outcome.fitted),
             "volume": design.map(|_| outcome.volume_fraction), "steps": outcome.steps, "status": outcome.status,
-            "model": outcome.model, "verified": outcome.is_verified, "positions": outcome.positions,
+            "model": problem.shown(&outcome.model), "verified": outcome.is_verified, "positions": outcome.positions,
         })
     };
     let own = names::own(problem);

@@ -2,6 +2,7 @@
 
 use crate::evolution::Model;
 use crate::front::Front;
+use crate::problem::Kind;
 
 /// A share of the mesh's volume that is only rounding.
 const ROUNDING: f64 = 1e-9;
@@ -23,14 +24,26 @@ fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
         return;
     };
     let designed = (0..space.cell_count()).filter(|&cell| model.zones.is_designed(cell));
-    let share = space.comm().sum(designed.map(|cell| space.volumes[cell]).sum()) / space.total_volume;
-    if share > limit.bound + ROUNDING {
+    let share =
+        space.comm().sum(designed.map(|cell| space.volumes[cell] * model.zones.ration.weight(cell)).sum())
+            / space.total_volume;
+    if share > model.analysis.on_share(limit).bound + ROUNDING {
         return;
     }
+    let constraint = &problem.constraints[limit.constraint];
+    let cause = if constraint.quantity.kind == Kind::Mass {
+        let mass = space.integrate(|cell| {
+            f64::from(!model.zones.void[cell]) * model.analysis.structure.materials.density(cell)
+        });
+        format!("the solid design has a mass of {}", mass as f32)
+    } else {
+        format!(
+            "it counts only material outside design.solid and design.void, where there is room for {share:.4} of the mesh"
+        )
+    };
     let note = format!(
-        "the limit `{}` with max = {} removes nothing: it counts only material outside design.solid and \
-         design.void, where there is room for {share:.4} of the mesh; a max below that removes some",
-        problem.constraints[limit.constraint].name, limit.bound
+        "the limit `{}` with max = {} removes nothing: {cause}; a max below that removes some",
+        constraint.name, limit.bound
     );
     // Beside a volume objective, a limit that never binds does no harm.
     if model.analysis.responses[..problem.objectives.len()].iter().any(|response| response.is_geometric()) {
@@ -40,11 +53,12 @@ fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
     }
 }
 
-/// Whether some load or wanted motion is left when all designed material is gone.
+/// Whether some load, wanted motion or frequency is left when all designed material is gone.
 fn asks_for_material<const D: usize>(model: &Model<D>) -> bool {
     let (space, solid) = (model.space(), &model.zones.solid);
     let mut loads = model.problem.cases.iter().flat_map(|case| &case.loads);
     !model.analysis.attachments().names.is_empty()
+        || !model.problem.vibrating_cases().is_empty()
         || space.comm().any(loads.any(|load| {
             if load.on.names.is_empty() {
                 solid.contains(&true)

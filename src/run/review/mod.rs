@@ -9,7 +9,7 @@ mod resolution;
 pub use bodies::warn_of_unjoined_bodies;
 pub use material::warn_of_empty_designs;
 pub use names::note_shared_names;
-pub use resolution::{explain_held_share, is_most_volume};
+pub use resolution::{explain_held_share, is_most_share, is_most_volume};
 
 use crate::error::Result;
 use crate::evolution::Model;

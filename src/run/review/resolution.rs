@@ -3,7 +3,7 @@
 use crate::evolution::Model;
 use crate::mesh::share::{at_corners, positive_share};
 use crate::mesh::simplex::{Point, centroid, difference, norm};
-use crate::problem::Limit;
+use crate::problem::{Kind, Limit, Problem};
 
 /// The share of a part that may lie in thin walls. Some always does, at sharp edges and around holes.
 const MOST_IN_THIN_WALLS: f64 = 0.2;
@@ -21,14 +21,14 @@ pub fn warn_of_coarse_mesh<const D: usize>(model: &Model<D>) {
     let (problem, domain) = (&model.problem, &model.space().domain);
     let subject =
         format!("the limit `{}` with max = {}", problem.constraints[limit.constraint].name, limit.bound);
-    let held = held_share(model);
+    let (held, limit) = (held_share(model), model.analysis.on_share(limit));
     if held > limit.bound {
         return log::warn!("the mesh is too coarse for {subject}: {}", explain_held_share(held));
     }
     let across = domain.measure().powf(1.0 / D as f64) / domain.spacing() * finest_division(model);
     // As the void dwindles, members merge.
     let thickness = across * (limit.bound / MEMBERS[D - 2]).powf(1.0 / (D - 1) as f64) / (1.0 - limit.bound);
-    if thickness < FEWEST_CELLS {
+    if limit.bound < 1.0 && thickness < FEWEST_CELLS {
         let more = (FEWEST_CELLS / thickness).log2().ceil() as u32;
         let thickness = (10.0 * thickness).floor() / 10.0;
         log::warn!(
@@ -42,6 +42,11 @@ pub fn warn_of_coarse_mesh<const D: usize>(model: &Model<D>) {
 
 pub fn is_most_volume(limit: &Limit) -> bool {
     limit.is_on_volume && limit.sign > 0.0
+}
+
+/// The same, where the bound is a share of the mesh and not a mass.
+pub fn is_most_share(problem: &Problem, limit: &Limit) -> bool {
+    is_most_volume(limit) && problem.constraints[limit.constraint].quantity.kind == Kind::VolumeShare
 }
 
 /// How many of the finest cells lie along one of the uniform mesh.

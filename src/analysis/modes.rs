@@ -1,0 +1,40 @@
+//! The lowest modes, as results show them.
+
+use super::Analysis;
+use crate::fem::Field;
+use crate::linalg::REPORTED_MODES;
+use crate::physics::Spectrum;
+
+pub struct Mode<const D: usize> {
+    /// In cycles per unit of time; infinite where the mesh has too few unknowns for the mode.
+    pub frequency: f64,
+    /// At the mesh's vertices. Its largest component is 1.
+    pub shape: Field<D>,
+}
+
+impl<const D: usize> Analysis<D> {
+    /// Those of each spectrum, end to end, as last solved for.
+    pub fn modes(&self) -> Vec<Mode<D>> {
+        let space = self.space();
+        let mode = |(spectrum, index): (&Spectrum<D>, usize)| {
+            let vertices = (0..space.mesh.points.len() as u32).map(|vertex| space.node_at(vertex));
+            let mut shape: Field<D> = vertices.map(|node| spectrum.modes[index][node]).collect();
+            let farthest = |sign: f64| {
+                space
+                    .comm()
+                    .max(shape.as_flattened().iter().fold(f64::MIN_POSITIVE, |most, it| most.max(sign * it)))
+            };
+            let [up, down] = [1.0, -1.0].map(farthest);
+            shape
+                .as_flattened_mut()
+                .iter_mut()
+                .for_each(|along| *along /= if up >= down { up } else { -down });
+            Mode { frequency: spectrum.frequency(index), shape }
+        };
+        let spectra = self.structure.spectra.iter();
+        spectra
+            .flat_map(|spectrum| (0..REPORTED_MODES).map(move |index| (spectrum, index)))
+            .map(mode)
+            .collect()
+    }
+}
