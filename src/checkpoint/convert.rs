@@ -12,11 +12,14 @@ twins!(struct problem::Source, stored::Source { path, text, overrides, defaults 
 twins!(struct problem::Defaults, stored::Defaults { format, table });
 
 twins!(struct front::Front, stored::Front {
-    scales, entries, batch, pending, jobs_planned, level, repair_passes, exploration, levels, gaps, ending
+    scales, ranges, entries, batch, pending, jobs_planned, level, repair_passes, exploration, spares, tried, levels,
+    gaps, ending
 });
 twins!(struct front::Entry, stored::Entry {
-    level, weights, position, parents, depth, detours, outcome, design, sources, misses
+    level, weights, aim, position, parents, depth, detours, outcome, design, sources, misses
 });
+twins!(struct front::Aim, stored::Aim { factors, centre, direction });
+twins!(struct front::Spare, stored::Spare { job, candidate, weights, objectives });
 twins!(struct front::Exploration, stored::Exploration { rounds, rugged });
 twins!(struct front::Level, stored::Level { level, candidates, edges, mean_edge, std_edge, steps });
 twins!(struct front::Gap, stored::Gap { ends, length });
@@ -24,13 +27,13 @@ twins!(enum front::Ending, stored::Ending { MeanEdge, NoConflict, NothingToSplit
 
 twins!(struct JobState, stored::JobState { job, ranks, outcome, progress });
 twins!(struct front::Job, stored::Job {
-    number, candidate, level, weights, start, other_end, to_beat, start_counts, resolution
+    number, candidate, level, weights, aim, start, other_end, to_beat, usage_to_beat, start_counts, resolution
 });
 twins!(enum front::Start, stored::Start {
     Solid, Afresh { style }, Handover { job, candidate }, Design { job, candidate }
 });
 twins!(struct front::Outcome, stored::Outcome {
-    objectives, constraints, model, is_verified, positions, fitted, volume_fraction, steps, status
+    objectives, constraints, model, is_verified, positions, fitted, volume_fraction, usage, weights, steps, status
 });
 twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Broken, Failed });
 
@@ -43,7 +46,7 @@ twins!(struct evolution::Style, stored::Style { damping, force, pace, holes });
 twins!(struct evolution::Record, stored::Record { objectives, weights, constraints, volume_fraction });
 twins!(struct evolution::Control, stored::Control {
     resolution, since, start_counts, best, last_gain, settlings, opened, rounds, safest, verified, flexibilities,
-    breaks
+    breaks, aim, lean
 });
 twins!(struct evolution::Safest, stored::Safest { usage, verified_merit });
 twins!(struct evolution::Best, stored::Best { step, score, multipliers });

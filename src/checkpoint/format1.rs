@@ -34,6 +34,7 @@ weights.forcing = "clipped"
 front.max_levels = 9
 front.merge_distance = 1e-3
 front.start = "neighbour"
+front.aim = false
 solver.tolerance.unset = true
 checkpoint.every_seconds = 300.0
 output.evolution_every = 0
@@ -110,12 +111,15 @@ impl From<Front> for format2::Front {
         Self {
             scales: old.scales,
             entries: old.entries.into_iter().map(Into::into).collect(),
-            batch: old.batch,
+            ranges: Vec::new(),
+            batch: old.batch.into_iter().map(Into::into).collect(),
             pending: old.pending,
             jobs_planned: old.jobs_planned,
             level: old.level,
             repair_passes: old.repair_passes,
             exploration: old.exploration,
+            spares: Vec::new(),
+            tried: Vec::new(),
             levels: old.levels,
             gaps: old.gaps,
             ending: old.ending,
@@ -142,7 +146,19 @@ impl From<Entry> for format2::Entry {
         let Entry { level, weights, position, parents, depth, detours, outcome, design, sources, misses } =
             old;
         let outcome = outcome.map(Into::into);
-        Self { level, weights, position, parents, depth, detours, outcome, design, sources, misses }
+        Self {
+            level,
+            weights,
+            aim: None,
+            position,
+            parents,
+            depth,
+            detours,
+            outcome,
+            design,
+            sources,
+            misses,
+        }
     }
 }
 
@@ -182,8 +198,41 @@ impl From<Outcome> for format2::Outcome {
             positions: Vec::new(),
             fitted,
             volume_fraction,
+            usage: f64::MAX,
+            weights: Vec::new(),
             steps,
             status,
+        }
+    }
+}
+
+#[derive(Deserialize)]
+struct Job {
+    number: usize,
+    candidate: usize,
+    level: usize,
+    weights: Vec<f64>,
+    start: Start,
+    other_end: Option<usize>,
+    to_beat: Option<f64>,
+    start_counts: bool,
+    resolution: Option<f64>,
+}
+
+impl From<Job> for format2::Job {
+    fn from(old: Job) -> Self {
+        Self {
+            number: old.number,
+            candidate: old.candidate,
+            level: old.level,
+            weights: old.weights,
+            aim: None,
+            start: old.start,
+            other_end: old.other_end,
+            to_beat: old.to_beat,
+            usage_to_beat: None,
+            start_counts: old.start_counts,
+            resolution: old.resolution,
         }
     }
 }
@@ -198,7 +247,7 @@ pub struct JobState {
 
 impl From<JobState> for format2::JobState {
     fn from(JobState { job, ranks, outcome, progress }: JobState) -> Self {
-        Self { job, ranks, outcome: outcome.map(Into::into), progress: progress.map(Into::into) }
+        Self { job: job.into(), ranks, outcome: outcome.map(Into::into), progress: progress.map(Into::into) }
     }
 }
 
@@ -254,6 +303,8 @@ impl From<Progress> for format2::Progress {
                 verified: None,
                 flexibilities: Vec::new(),
                 breaks: 0,
+                aim: None,
+                lean: 0.0,
             },
             price: 0.0,
             corrections: Vec::new(),
@@ -303,19 +354,6 @@ impl From<Description> for format2::Description {
 }
 
 // Format 2 shares the types below.
-
-#[derive(Serialize, Deserialize)]
-pub struct Job {
-    pub number: usize,
-    pub candidate: usize,
-    pub level: usize,
-    pub weights: Vec<f64>,
-    pub start: Start,
-    pub other_end: Option<usize>,
-    pub to_beat: Option<f64>,
-    pub start_counts: bool,
-    pub resolution: Option<f64>,
-}
 
 #[derive(Serialize, Deserialize)]
 pub enum Start {

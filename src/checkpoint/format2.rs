@@ -3,8 +3,7 @@
 //! To change a type that is shared with format 1, define it here and convert to it there.
 
 pub use super::format1::{
-    Best, Ending, Exploration, Gap, Grid, Group, Job, Level, Members, Record, Simplices, Start, Style,
-    Weights,
+    Best, Ending, Exploration, Gap, Grid, Group, Level, Members, Record, Simplices, Start, Style, Weights,
 };
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +32,7 @@ pub struct Defaults {
 #[derive(Serialize, Deserialize)]
 pub struct Front {
     pub scales: Vec<f64>,
+    pub ranges: Vec<[f64; 2]>,
     pub entries: Vec<Entry>,
     pub batch: Vec<Job>,
     pub pending: Vec<bool>,
@@ -40,6 +40,8 @@ pub struct Front {
     pub level: usize,
     pub repair_passes: usize,
     pub exploration: Exploration,
+    pub spares: Vec<Spare>,
+    pub tried: Vec<[Vec<f64>; 2]>,
     pub levels: Vec<Level>,
     pub gaps: Vec<Gap>,
     pub ending: Option<Ending>,
@@ -49,6 +51,7 @@ pub struct Front {
 pub struct Entry {
     pub level: usize,
     pub weights: Vec<f64>,
+    pub aim: Option<Aim>,
     pub position: Vec<i64>,
     pub parents: Option<[usize; 2]>,
     pub depth: usize,
@@ -60,6 +63,36 @@ pub struct Entry {
 }
 
 #[derive(Serialize, Deserialize)]
+pub struct Aim {
+    pub factors: Vec<f64>,
+    pub centre: f64,
+    pub direction: Vec<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Spare {
+    pub job: usize,
+    pub candidate: usize,
+    pub weights: Vec<f64>,
+    pub objectives: Vec<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Job {
+    pub number: usize,
+    pub candidate: usize,
+    pub level: usize,
+    pub weights: Vec<f64>,
+    pub aim: Option<Aim>,
+    pub start: Start,
+    pub other_end: Option<usize>,
+    pub to_beat: Option<f64>,
+    pub usage_to_beat: Option<f64>,
+    pub start_counts: bool,
+    pub resolution: Option<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
 pub struct Outcome {
     pub objectives: Vec<f64>,
     pub constraints: Vec<f64>,
@@ -68,6 +101,8 @@ pub struct Outcome {
     pub positions: Vec<Option<[f64; 3]>>,
     pub fitted: Vec<f64>,
     pub volume_fraction: f64,
+    pub usage: f64,
+    pub weights: Vec<f64>,
     pub steps: usize,
     pub status: Status,
 }
@@ -125,6 +160,8 @@ pub struct Control {
     pub verified: Option<f64>,
     pub flexibilities: Vec<f64>,
     pub breaks: usize,
+    pub aim: Option<Aim>,
+    pub lean: f64,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -74,7 +74,7 @@ macro_rules! stored_as_they_are {
     )*};
 }
 stored_as_they_are!(bool, u32, i64, usize, f64, String, std::path::PathBuf);
-stored_as_they_are!((f64, usize), [usize; 2], [usize; 3], [f64; 3]);
+stored_as_they_are!((f64, usize), [usize; 2], [usize; 3], [f64; 2], [f64; 3], [Vec<f64>; 2]);
 
 impl<T: Storable> Storable for Option<T> {
     type Stored = Option<T::Stored>;

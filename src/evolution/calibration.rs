@@ -99,12 +99,17 @@ impl<const D: usize> Optimiser<D> {
         log::debug!("verified at step {}: {:?}", progress.history.len(), assessment.reported);
     }
 
-    pub(super) fn merit(&self, progress: &Progress, Assessment { reported, .. }: &Assessment<D>) -> f64 {
+    pub(super) fn merit(
+        &self,
+        progress: &Progress,
+        Assessment { reported, model, .. }: &Assessment<D>,
+    ) -> f64 {
         merit(
             &reported.objectives,
             &progress.reference_weights,
             &self.scales,
             tightest(&self.limits, &reported.constraints),
+            progress.control.miss(&model.responses.objectives),
         )
     }
 }

@@ -3,6 +3,7 @@
 use super::Record;
 use super::pacing::is_opening;
 use super::tuning::*;
+use crate::front::Aim;
 use crate::problem::Limit;
 use crate::score::Score;
 
@@ -63,6 +64,9 @@ pub struct Control {
     pub flexibilities: Vec<f64>,
     /// The steps that were taken back since a member broke.
     pub breaks: usize,
+    /// Where on the front the design should end, and how far the weights have leant along that aim to keep it there.
+    pub aim: Option<Aim>,
+    pub lean: f64,
 }
 
 /// The design with the lowest merit so far, among those that keep the volume's limits.
@@ -123,8 +127,9 @@ impl Control {
     fn judge(&mut self, rules: &Rules, history: &[Record], multipliers: &[f64]) -> Action {
         let (step, record) = (history.len() - 1, &history[history.len() - 1]);
         let usage = tightest(rules.limits, &record.constraints);
+        let miss = self.miss(&record.objectives);
         let (score, counts) = (
-            merit(&record.objectives, rules.weights, rules.scales, usage),
+            merit(&record.objectives, rules.weights, rules.scales, usage, miss),
             keeps_volume(rules.limits, record),
         );
         self.opened |= has_opened(rules, history);
@@ -150,7 +155,8 @@ impl Control {
         }
         let patience = if rules.from_solid && self.since == 0 { FIRST_PATIENCE } else { 1 };
         let recent = history[self.since..].rchunks_exact(patience * STEADY_STEPS).next();
-        if rules.limits.iter().all(|limit| limit.holds(&record.constraints, 1.0))
+        if miss == 0.0
+            && rules.limits.iter().all(|limit| limit.holds(&record.constraints, 1.0))
             && (usage >= 1.0 - ACTIVE_SLACK || !is_pushed(rules.limits, multipliers))
             && recent.is_some_and(|recent| is_steady(recent, 2.0 * gain / size))
         {
@@ -183,6 +189,11 @@ impl Control {
             (true, true) => Action::Verify,
             (true, false) => Action::Stop { converged: true },
         }
+    }
+
+    /// How far a design with these `objectives` is off its aim.
+    pub fn miss(&self, objectives: &[f64]) -> f64 {
+        self.aim.as_ref().map_or(0.0, |aim| aim.miss(objectives))
     }
 
     /// Takes in the score of a verified design. Says whether it is time to settle.
@@ -223,7 +234,8 @@ impl Control {
 
     /// Forgets all that another mesh has made void.
     pub fn start_over(&mut self, step: usize) {
-        *self = Self { since: step, opened: true, safest: self.safest.take(), ..Self::new(self.resolution) };
+        let (safest, aim, lean) = (self.safest.take(), self.aim.take(), self.lean);
+        *self = Self { since: step, opened: true, safest, aim, lean, ..Self::new(self.resolution) };
     }
 
     /// Once members have broken: the share of λ that one must be worth to be propped where it would break.
@@ -273,8 +285,8 @@ pub fn tightest(limits: &[Limit], constraints: &[f64]) -> f64 {
         .fold(0.0, f64::max)
 }
 
-/// The score, with a penalty for a `usage` beyond the limits.
-pub fn merit(objectives: &[f64], weights: &[f64], scales: &[f64], usage: f64) -> f64 {
+/// The score, with a penalty for a `usage` beyond the limits, and for a `miss` of the aim.
+pub fn merit(objectives: &[f64], weights: &[f64], scales: &[f64], usage: f64, miss: f64) -> f64 {
     let score = Score::of(objectives, weights, scales);
-    score.value + EXCESS_PENALTY * score.size * usage.max(1.0).ln()
+    score.value + score.size * EXCESS_PENALTY * (usage.max(1.0).ln() + miss.ln_1p())
 }

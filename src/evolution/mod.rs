@@ -1,6 +1,7 @@
 //! One candidate: its level set, weights and multipliers from the first step to the last.
 
 mod adaptation;
+mod aiming;
 mod calibration;
 mod candidate;
 mod conclusion;

@@ -138,7 +138,8 @@ impl<const D: usize> Optimiser<D> {
             is_least_mass: self.is_least_mass(progress),
             is_forming: progress.from_solid && progress.control.since == 0 && self.follows_peak(progress),
         };
-        let (Pace { least, most, is_steered }, is_least_mass) = (pacing.pace(), pacing.is_least_mass);
+        let (Pace { least, most, is_steered }, is_least_mass) =
+            (self.pace_to_aim(progress, values, pacing.pace()), pacing.is_least_mass);
 
         let phi = |node: usize, multiplier: f64| wave.next(node, multiplier).max(floor[node]);
         let mut search =

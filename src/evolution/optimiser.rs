@@ -121,6 +121,7 @@ impl<const D: usize> Optimiser<D> {
     /// Swings the weights by the objectives' latest change, and adds the step to the history.
     fn update_weights(&self, Candidate { progress, .. }: &mut Candidate<D>, values: &Values) {
         let Responses { objectives, constraints } = values.responses.clone();
+        self.follow_aim(progress, &objectives);
         if let Some(before) = progress.history[progress.control.since..].last() {
             progress.weights.advance(
                 &self.model.problem.weights,

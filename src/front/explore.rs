@@ -13,15 +13,19 @@ pub struct Exploration {
 
 impl Exploration {
     /// The next round's jobs. Each round gives a candidate another style.
-    pub fn next_round(&mut self, level: usize, candidates: usize) -> Vec<(usize, Start)> {
-        let wanted = self.rounds == 0 || self.rugged && self.rounds < EXPLORING_ROUNDS;
+    pub fn next_round(
+        &mut self,
+        level: usize,
+        candidates: impl Iterator<Item = usize>,
+    ) -> Vec<(usize, Start)> {
+        let wanted = (self.rounds == 0 || self.rugged) && self.rounds < EXPLORING_ROUNDS;
         if level != EXPLORING_LEVEL || !wanted {
             return Vec::new();
         }
         let round = self.rounds;
         *self = Self { rounds: round + 1, rugged: false };
-        (0..STYLES.min(candidates))
-            .map(|id| (id, Start::Afresh { style: (id + 2 * round) % STYLES }))
+        (candidates.take(STYLES).enumerate())
+            .map(|(place, id)| (id, Start::Afresh { style: (place + 2 * round) % STYLES }))
             .collect()
     }
 

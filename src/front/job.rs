@@ -1,5 +1,6 @@
 //! What the front asks to have solved, and what it hears back.
 
+use super::aim::Aim;
 use crate::score::Score;
 use serde::{Deserialize, Serialize};
 
@@ -15,15 +16,33 @@ pub struct Job {
     pub level: usize,
     /// The reference weights w*.
     pub weights: Vec<f64>,
+    /// Bounds on where the design may end. The weights then give way as far as those need.
+    pub aim: Option<Aim>,
     pub start: Start,
     /// The job whose design is at the other end of a new candidate's edge. The start may lie between the two.
     pub other_end: Option<usize>,
     /// The score of the feasible design that the candidate already has.
     pub to_beat: Option<f64>,
+    /// The [`Outcome::usage`] of the design that the candidate has, if that is not feasible.
+    pub usage_to_beat: Option<f64>,
     /// Whether the design that it starts from may be its result: a copy is worth more than a dominated design.
     pub start_counts: bool,
     /// The change in the score that is too small to matter on this front, once its extent is known.
     pub resolution: Option<f64>,
+}
+
+/// A job before it has a number and a candidate.
+pub(super) struct Order {
+    pub weights: Vec<f64>,
+    pub aim: Option<Aim>,
+    pub start: Start,
+    pub other_end: Option<usize>,
+}
+
+impl Order {
+    pub fn new(weights: Vec<f64>, start: Start) -> Self {
+        Self { weights, aim: None, start, other_end: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,6 +78,10 @@ pub struct Outcome {
     /// The objectives on a mesh fitted to the boundary; empty unless computed.
     pub fitted: Vec<f64>,
     pub volume_fraction: f64,
+    /// The most that it uses of any limit. A broken design counts as further off than any whole one.
+    pub usage: f64,
+    /// Where an aim has moved the weights; empty if it has not.
+    pub weights: Vec<f64>,
     pub steps: usize,
     pub status: Status,
 }
@@ -92,7 +115,7 @@ impl Status {
 
 impl Outcome {
     pub fn failed(steps: usize) -> Self {
-        let (objectives, constraints, model, positions, fitted) = Default::default();
+        let (objectives, constraints, model, positions, fitted, weights) = Default::default();
         let (is_verified, volume_fraction, status) = (false, 0.0, Status::Failed);
         Self {
             objectives,
@@ -102,6 +125,8 @@ impl Outcome {
             positions,
             fitted,
             volume_fraction,
+            usage: f64::MAX,
+            weights,
             steps,
             status,
         }
@@ -119,9 +144,12 @@ impl Outcome {
 impl Job {
     /// Whether `outcome` becomes the candidate's design.
     pub fn accepts(&self, outcome: &Outcome, scales: &[f64]) -> bool {
-        match self.to_beat {
-            None => outcome.status != Status::Failed,
-            Some(score) => outcome.status.is_feasible() && outcome.score(&self.weights, scales) < score,
+        match (outcome.status, self.to_beat) {
+            (status, Some(score)) => status.is_feasible() && outcome.score(&self.weights, scales) < score,
+            (Status::Failed, None) => false,
+            (status, None) => {
+                status.is_feasible() || self.usage_to_beat.is_none_or(|usage| outcome.usage < usage)
+            }
         }
     }
 }

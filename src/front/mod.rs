@@ -1,13 +1,17 @@
 //! Adaptive simplex decomposition and the Pareto filter: results in, next weights out.
 //!
-//! A level is one round of the decomposition: level 1 solves the initial weights, and each later one halves edges.
+//! A level is one round of the decomposition: level 1 solves the initial weights, and each later one splits edges.
 
+mod aim;
 mod explore;
 mod job;
+mod keep;
 mod lattice;
 mod pareto;
+mod reach;
 mod refine;
 mod repair;
+mod spacing;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -16,7 +20,8 @@ mod triangulate;
 mod tuning;
 mod view;
 
+pub use aim::Aim;
 pub use explore::Exploration;
 pub use job::{Job, Outcome, STYLES, Start, Status};
-pub use state::{Ending, Entry, Front, Gap, Level};
+pub use state::{Ending, Entry, Front, Gap, Level, Spare};
 pub use view::Candidate;

@@ -1,13 +1,15 @@
 //! Dominance, distance and merging in objective space.
 
-use super::tuning::{FLAT_OF_SCALE, FLAT_OF_SIZE};
+use super::tuning::{FLAT_OF_SCALE, FLAT_OF_SIZE, ROUNDING};
 
 /// A candidate's id and its objectives.
 pub type Point<'a> = (usize, &'a [f64]);
 
 /// Whether `a` is nowhere worse than `b` and somewhere better.
 pub fn dominates(a: &[f64], b: &[f64]) -> bool {
-    a.iter().zip(b).all(|(a, b)| a <= b) && a != b
+    let is_no_worse =
+        |a: &[f64], b: &[f64], slack: f64| a.iter().zip(b).all(|(a, b)| *a <= b + slack * b.abs());
+    is_no_worse(a, b, ROUNDING) && (!is_no_worse(b, a, ROUNDING) || is_no_worse(a, b, 0.0) && a != b)
 }
 
 pub fn non_dominated<'a>(points: &[Point<'a>]) -> Vec<Point<'a>> {
@@ -29,6 +31,15 @@ impl Ranges {
         Self(scales.iter().enumerate().map(range).collect())
     }
 
+    pub fn each(&self) -> &[f64] {
+        &self.0
+    }
+
+    /// Measures only one objective, in its own unit.
+    pub fn along(&self, axis: usize) -> Self {
+        Self((0..self.0.len()).map(|other| f64::from(other == axis)).collect())
+    }
+
     /// The objectives that vary.
     fn axes(&self) -> impl Iterator<Item = usize> {
         (0..self.0.len()).filter(|&axis| self.0[axis] > 0.0)
@@ -47,6 +58,25 @@ impl Ranges {
         let extent: f64 = self.axes().map(|axis| weights[axis] * self.0[axis] / scales[axis]).sum();
         Some(max_edge * extent).filter(|resolution| resolution.is_normal())
     }
+}
+
+/// The Gabriel graph: the pairs that have no third point in the ball of which they are a diameter.
+///
+/// On a front of two objectives these are the consecutive points. With more they are the Delaunay edges that
+/// lie in the front's surface, and need no projection of it.
+pub fn neighbours<'a>(points: &[Point<'a>], ranges: &Ranges) -> Vec<[Point<'a>; 2]> {
+    let square = |a: usize, b: usize| ranges.distance(points[a].1, points[b].1).powi(2);
+    let mut edges = Vec::new();
+    for a in 0..points.len() {
+        let mut others: Vec<_> = (0..points.len()).filter(|&b| b != a).map(|b| (square(a, b), b)).collect();
+        others.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (rank, &(whole, b)) in others.iter().enumerate().filter(|(_, other)| a < other.1) {
+            if others[..rank].iter().all(|&(part, between)| part + square(between, b) >= whole) {
+                edges.push([points[a], points[b]]);
+            }
+        }
+    }
+    edges
 }
 
 /// The non-dominated points, sorted by objectives. Of those within `merge_distance` of one another one

@@ -1,7 +1,8 @@
-//! Measures a complete level, and chooses the edges that the next one halves.
+//! The paper's decomposition: measures a complete level, and chooses the edges of weights that the next one halves.
 
 use super::lattice;
 use super::pareto::{Ranges, dominates, non_dominated};
+use super::spacing::Target;
 use super::state::{Ending, Entry, Front, Gap, Level};
 use super::triangulate::{edges, triangulate};
 use super::tuning::{
@@ -17,8 +18,9 @@ pub(super) struct Survey {
     pub summary: Level,
     pub gaps: Vec<Gap>,
     pub ending: Option<Ending>,
-    /// The next level's candidates.
+    /// The next level's candidates: halves of edges of weights, and jobs aimed at the objectives.
     pub midpoints: Vec<Entry>,
+    pub targets: Vec<Target>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,8 +38,11 @@ enum Verdict {
 
 impl Front {
     pub(super) fn survey(&self, settings: &FrontSettings) -> Result<Survey> {
-        let positions: Vec<_> = self.entries.iter().map(|entry| entry.position.clone()).collect();
-        let simplices = triangulate(&positions)?;
+        let placed = self.entries.iter().enumerate().filter(|(_, entry)| !entry.position.is_empty());
+        let (ids, positions): (Vec<_>, Vec<_>) =
+            placed.map(|(id, entry)| (id, entry.position.clone())).unzip();
+        let mut simplices = triangulate(&positions)?;
+        simplices.iter_mut().flatten().for_each(|corner| *corner = ids[*corner]);
         let points = self.points();
         let ranges = Ranges::new(&points, &self.scales);
         let ruler = Ruler { front: self, ranges, max_edge: settings.max_edge };
@@ -51,7 +56,6 @@ impl Front {
         // Edges between copies of one design must not make the front look finer than it is.
         lengths.retain(|&length| length > settings.merge_distance);
         let distinct = self.summary(&lengths);
-        let room = max_candidates(self.scales.len()).saturating_sub(self.entries.len());
         let wanted = wanted_edges(&simplices, &verdicts);
         // One poor local optimum among the initial weights looks the same, hence the second level.
         let no_conflict = self.level > 1
@@ -61,10 +65,9 @@ impl Front {
             (distinct.edges > 0 && distinct.mean_edge <= settings.max_edge, Ending::MeanEdge),
             (no_conflict, Ending::NoConflict),
             (wanted.is_empty(), Ending::NothingToSplit),
-            (self.level >= settings.max_levels, Ending::MaxLevels),
-            (room == 0, Ending::MaxCandidates),
         ];
         let ending = endings.into_iter().find_map(|(reached, ending)| reached.then_some(ending));
+        let ending = ending.or(self.limit_reached(settings));
         // An edge that had stalled when the front ended is a gap too, though a longer run would split it.
         let is_gap = |verdict| verdict == Verdict::Gap || verdict == Verdict::Stalled && ending.is_some();
         // So is a hole that the mean hides, in a front that is otherwise fine enough.
@@ -78,12 +81,22 @@ impl Front {
             .filter(|(edge, verdict)| (is_gap(**verdict) || is_hole(**edge)) && self.is_trade_off(**edge)))
         .filter_map(|(&ends, _)| Some(Gap { ends, length: ruler.length(ends)? }))
         .collect();
-        let chosen = ruler.widest(wanted, room.min(MAX_NEW_CANDIDATES));
+        let chosen = ruler.widest(wanted, self.room().min(MAX_NEW_CANDIDATES));
         let mut taken: BTreeSet<_> = positions.into_iter().collect();
         let midpoints = (chosen.into_iter().map(|edge| self.midpoint(edge)))
             .filter(|entry| taken.insert(entry.position.clone()))
             .collect();
-        Ok(Survey { summary, gaps, ending, midpoints })
+        Ok(Survey { summary, gaps, ending, midpoints, targets: Vec::new() })
+    }
+
+    /// The candidates that may still be added.
+    pub(super) fn room(&self) -> usize {
+        max_candidates(self.scales.len()).saturating_sub(self.entries.len())
+    }
+
+    pub(super) fn limit_reached(&self, settings: &FrontSettings) -> Option<Ending> {
+        let full = (self.room() == 0).then_some(Ending::MaxCandidates);
+        (self.level >= settings.max_levels).then_some(Ending::MaxLevels).or(full)
     }
 
     /// Where one end dominates the other, the jump leads to a poor design and not along the front.
@@ -91,7 +104,7 @@ impl Front {
         matches!(edge.map(|end| self.objectives(end)), [Some(a), Some(b)] if !dominates(a, b) && !dominates(b, a))
     }
 
-    fn summary(&self, lengths: &[f64]) -> Level {
+    pub(super) fn summary(&self, lengths: &[f64]) -> Level {
         let mean_of = |term: &dyn Fn(f64) -> f64| {
             lengths.iter().fold(0.0, |sum, &length| sum + term(length)) / lengths.len().max(1) as f64
         };

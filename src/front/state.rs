@@ -1,5 +1,6 @@
 //! The front's state.
 
+use super::aim::Aim;
 use super::explore::Exploration;
 use super::job::{Job, Outcome};
 use super::lattice::Position;
@@ -9,6 +10,8 @@ use serde::{Deserialize, Serialize};
 pub struct Front {
     /// J*.
     pub scales: Vec<f64>,
+    /// The stretch of each objective that is wanted. An open end is the largest number, which JSON can hold.
+    pub ranges: Vec<[f64; 2]>,
     /// Indexed by candidate id.
     pub entries: Vec<Entry>,
     pub batch: Vec<Job>,
@@ -19,16 +22,22 @@ pub struct Front {
     /// Those planned in this level.
     pub repair_passes: usize,
     pub exploration: Exploration,
+    /// In the order of their jobs.
+    pub spares: Vec<Spare>,
+    /// The objectives at the ends of each stretch that a job was aimed into.
+    pub tried: Vec<[Vec<f64>; 2]>,
     pub levels: Vec<Level>,
     pub gaps: Vec<Gap>,
     pub ending: Option<Ending>,
 }
 
-/// All that is known of one reference weight.
+/// All that is known of one candidate.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     pub level: usize,
     pub weights: Vec<f64>,
+    pub aim: Option<Aim>,
+    /// Empty unless its weights are initial ones, or come from halving those.
     pub position: Position,
     /// The edge whose midpoint this is.
     pub parents: Option<[usize; 2]>,
@@ -44,13 +53,22 @@ pub struct Entry {
     pub misses: usize,
 }
 
+/// A feasible design of this level that no candidate holds: a retry has replaced it, or was no better.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Spare {
+    pub job: usize,
+    pub candidate: usize,
+    pub weights: Vec<f64>,
+    pub objectives: Vec<f64>,
+}
+
 /// The front at the end of a level.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Level {
     pub level: usize,
     /// Of this level and those before, like `steps`.
     pub candidates: usize,
-    /// Edges between feasible candidates. With none, their mean and deviation are zero.
+    /// Edges between feasible designs. With none, their mean and deviation are zero.
     pub edges: usize,
     pub mean_edge: f64,
     pub std_edge: f64,

@@ -1,5 +1,8 @@
 //! The constants that decide what is repaired, what is split and when a front ends.
 
+/// Values that differ by less than this share are equal. Designs that are aimed at one volume differ by its rounding.
+pub const ROUNDING: f64 = 1e-9;
+
 /// An objective is flat if its range is below this share of its size…
 pub const FLAT_OF_SIZE: f64 = 1e-4;
 /// …or below this share of J*.
@@ -18,9 +21,6 @@ pub const BARELY_BEATEN: f64 = 0.01;
 /// After this many fruitless jobs in a row, a feasible candidate is only solved again from the very best
 /// design, and an infeasible one is given up.
 pub const MAX_MISSES: usize = 3;
-
-/// Designs whose objectives differ by less than this share of J* are copies of one another.
-pub const COPY: f64 = 1e-7;
 
 /// Two weights are too close to matter if the step between them is worth less than this share of the
 /// resolution, for each dimension of the front.
@@ -54,3 +54,16 @@ pub const EXPLORING_LEVEL: usize = 3;
 pub const RUGGED: f64 = 0.015;
 /// …up to so many rounds in all.
 pub const EXPLORING_ROUNDS: usize = 2;
+
+/// The levels that halve the weights. They span the front, and cannot yet tell where its designs should stand.
+pub const HALVED_LEVELS: usize = 3;
+/// No edge but a gap is left longer than so many times `max_edge`.
+pub const LONGEST_EDGE: f64 = 2.0;
+/// Share of an edge's length. It is not split in a level that already aims so near to its middle.
+pub const CROWDED: f64 = 1.0 / 3.0;
+/// Share of a stretch's length. A job that moved its ends by less has not entered it; one within its aim moves them more.
+pub const UNCHANGED: f64 = 0.2;
+/// Share of a range. A design this near to an end, on the inside, has reached it.
+pub const END_OF_RANGE: f64 = 0.02;
+/// The least weight with which a job sets out for the end of a range.
+pub const LEAST_WEIGHT: f64 = 1e-3;

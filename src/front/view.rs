@@ -1,7 +1,7 @@
 //! What the rest of the program may read of a front, in the middle of a batch too.
 
 use super::job::{Job, Outcome, Start};
-use super::pareto::{self, Point};
+use super::pareto::{self, Point, Ranges};
 use super::state::{Ending, Front, Gap, Level};
 use std::cmp::Reverse;
 
@@ -84,9 +84,34 @@ impl Front {
         (0..self.entries.len()).filter_map(|id| self.candidate(id)).collect()
     }
 
-    /// The ids of the feasible, non-dominated, merged candidates, sorted by the first objective.
+    /// The ids of the feasible, non-dominated, merged candidates within the ranges, sorted by the first objective.
     pub fn efficient(&self, merge_distance: f64) -> Vec<usize> {
-        pareto::efficient(&self.points(), &self.scales, merge_distance)
+        let points = self.points();
+        // Without ranges, merging is measured against all feasible designs.
+        let points =
+            if self.ranges.is_empty() { points } else { self.wanted(pareto::non_dominated(&points)) };
+        pareto::efficient(&points, &self.scales, merge_distance)
+    }
+
+    /// Whether these values are within the objectives' ranges.
+    pub fn is_wanted(&self, objectives: &[f64]) -> bool {
+        self.ranges.iter().zip(objectives).all(|(&[low, high], value)| (low..=high).contains(value))
+    }
+
+    pub(super) fn wanted<'a>(&self, mut points: Vec<Point<'a>>) -> Vec<Point<'a>> {
+        points.retain(|point| self.is_wanted(point.1));
+        points
+    }
+
+    /// How far the objectives vary over the feasible candidates within their ranges.
+    pub(super) fn extents(&self) -> Ranges {
+        Ranges::new(&self.wanted(self.points()), &self.scales)
+    }
+
+    /// The optimiser's own objectives of a feasible candidate, in which an aim must be given.
+    pub(super) fn model_objectives(&self, id: usize) -> &[f64] {
+        let outcome = self.entries[id].feasible().expect("only feasible designs are aimed between");
+        outcome.model.get(..self.scales.len()).unwrap_or(&outcome.objectives)
     }
 
     /// The objectives of a candidate, if it is feasible.

@@ -21,7 +21,8 @@ pub fn between(old: File, new: File) -> Result<Vec<String>> {
 
 /// The file with one spelling for each meaning, and without what a resumed run may change.
 fn meaning(mut file: File) -> Result<Value> {
-    file.front.max_levels = super::file::Front::default().max_levels;
+    file.front.max_levels = None;
+    file.objective.iter_mut().for_each(|objective| objective.range = None);
     file.front.max_edge = None;
     file.checkpoint = Default::default();
     file.mesh.file = file.mesh.file.map(|_| "a file".into());

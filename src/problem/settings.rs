@@ -136,6 +136,14 @@ pub struct FrontSettings {
     /// False starts every candidate from the solid design, as printed.
     pub neighbour_start: bool,
     pub repair: bool,
+    /// False only ever halves weights, as printed.
+    pub aims: bool,
+    /// The stretch of each objective that is wanted, as it is minimised; empty if none has a range.
+    pub ranges: Vec<[f64; 2]>,
+    /// The objective that is a volume or a mass.
+    pub volume: Option<usize>,
+    /// The share of the solid design's volume down to which the front should reach.
+    pub lightest: Option<f64>,
 }
 
 /// What a run stores beyond its designs.

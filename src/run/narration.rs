@@ -23,11 +23,15 @@ pub fn job_done(problem: &Problem, job: &Job, outcome: &Outcome, scales: &[f64])
     } else {
         format!(": {}", values(problem, &outcome.objectives, outcome.volume_fraction))
     };
-    let kept =
-        if job.to_beat.is_some() && !job.accepts(outcome, scales) { "; no better than before" } else { "" };
+    let aimed = if job.aim.is_some() { " with an aim" } else { "" };
+    let kept = if job.to_beat.or(job.usage_to_beat).is_some() && !job.accepts(outcome, scales) {
+        "; no better than before"
+    } else {
+        ""
+    };
     let weights: Vec<String> = job.weights.iter().map(|weight| format!("{weight:.4}")).collect();
     log::info!(
-        "candidate {} ({}) {origin}, {} after {} steps{values}{kept}",
+        "candidate {} ({}) {origin}{aimed}, {} after {} steps{values}{kept}",
         job.candidate,
         weights.join(", "),
         outcome.status.name(),

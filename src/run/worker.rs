@@ -60,12 +60,14 @@ impl<const D: usize> Worker<'_, '_, D> {
             return Ok(());
         }
         let mut candidate = self.take_up(job, &checkpoints)?;
-        self.queue
-            .tell(News::Started { candidate: job.candidate, step: candidate.progress.history.len() })?;
+        let step =
+            if matches!(job.start, Start::Handover { .. }) { 0 } else { candidate.progress.history.len() };
+        self.queue.tell(News::Started { candidate: job.candidate, step })?;
         let (outcome, design) = match self.evolve(job, &mut candidate, &checkpoints) {
             Ok(None) => return Ok(()),
             Ok(Some(outcome)) => {
-                let is_kept = job.accepts(&outcome, &self.optimiser.scales);
+                // The front may yet keep a feasible design that is no better for this candidate.
+                let is_kept = outcome.status.is_feasible() || job.accepts(&outcome, &self.optimiser.scales);
                 (outcome, is_kept.then(|| candidate.design(self.optimiser.mesh())))
             }
             Err(error) if error.kind == Kind::Diverged => {
@@ -140,6 +142,7 @@ impl<const D: usize> Worker<'_, '_, D> {
                 .map(|outcome| Some(Outcome { steps: 0, ..outcome }));
         }
         candidate.progress.label = candidate::label(job);
+        candidate.progress.control.aim.clone_from(&job.aim);
         let interval = self.optimiser.model.problem.checkpoint_seconds;
         let (mut saved, mut told) = (Instant::now(), Instant::now());
         let assessment = loop {
@@ -209,6 +212,8 @@ impl<const D: usize> Worker<'_, '_, D> {
     /// The outcome of a final design, which is written if it is the candidate's best.
     fn report(&mut self, job: &Job, candidate: &Candidate<D>, assessment: &Assessment<D>) -> Result<Outcome> {
         let _timer = timing::enter(Phase::Results);
+        let limits = self.optimiser.model.problem.limits();
+        let usages = limits.iter().map(|limit| limit.usage(&assessment.reported.constraints));
         let mut outcome = Outcome {
             objectives: assessment.reported.objectives.clone(),
             constraints: assessment.reported.constraints.clone(),
@@ -217,6 +222,8 @@ impl<const D: usize> Worker<'_, '_, D> {
             positions: assessment.positions.clone(),
             fitted: Vec::new(),
             volume_fraction: assessment.model.volume_fraction,
+            usage: if assessment.is_broken() { f64::MAX } else { usages.fold(0.0, f64::max) },
+            weights: candidate.progress.aimed_weights().unwrap_or_default(),
             steps: candidate.progress.history.len(),
             status: match candidate.progress.converged {
                 _ if assessment.is_broken() => Status::Broken,

@@ -97,35 +97,24 @@ fn repair_clears_dominated_candidates_and_never_repeats_a_start() {
 }
 
 #[test]
-fn handovers_put_nearly_tied_designs_in_the_order_of_their_weights() {
-    // On a straight front all designs nearly tie, so no repair sorts them.
-    let designs = std::cell::RefCell::new(Vec::<f64>::new());
-    let settings = FrontSettings {
-        weights: vec![vec![0.5001, 0.4999], vec![0.4999, 0.5001]],
-        max_levels: 4,
-        ..settings(2)
-    };
-    let (front, jobs) = run(&settings, |job| {
-        let mut designs = designs.borrow_mut();
-        let x = if let Start::Handover { job, .. } = job.start {
-            designs[job]
-        } else {
-            (job.number as f64 * 0.618).fract()
-        };
-        let known = designs.len().max(job.number + 1);
-        designs.resize(known, 0.0);
-        designs[job.number] = x;
-        outcome(vec![1.0 + x, 2.0 - x])
-    });
-    assert!(jobs.iter().any(|job| matches!(job.start, Start::Handover { .. })));
-    let mut candidates = front.candidates();
-    candidates.sort_by(|a, b| b.weights[0].total_cmp(&a.weights[0]));
-    assert!(candidates.is_sorted_by_key(|candidate| candidate.outcome.objectives[0]));
+fn a_retry_replaces_an_infeasible_design_only_by_a_nearer_one() {
+    let beyond = |status, usage| Outcome { status, usage, ..outcome(vec![1.0, 1.0]) };
+    let retries =
+        [beyond(Status::Broken, f64::MAX), beyond(Status::Infeasible, 1.5), beyond(Status::Infeasible, 1.01)];
+    for (retry, usage) in retries.into_iter().zip([1.02, 1.02, 1.01]) {
+        let (front, jobs) = run(&FrontSettings { max_levels: 1, ..settings(2) }, |job| match job.number {
+            0 => outcome(vec![1.0, 2.0]),
+            1 => beyond(Status::Infeasible, 1.02),
+            _ => retry.clone(),
+        });
+        assert_eq!((jobs.len(), front.candidate(1).unwrap().outcome.usage), (3, usage));
+    }
 }
 
 #[test]
 fn the_printed_form_solves_each_weight_once_from_solid() {
-    let (front, jobs) = run(&FrontSettings { neighbour_start: false, repair: false, ..settings(2) }, erratic);
+    let (front, jobs) =
+        run(&FrontSettings { neighbour_start: false, repair: false, aims: false, ..settings(2) }, erratic);
     assert!(jobs.iter().all(|job| job.start == Start::Solid));
     assert_eq!(jobs.len(), front.candidates().len());
     assert!(front.efficient(0.0).len() * 20 < jobs.len() * 19);

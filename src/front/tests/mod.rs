@@ -1,5 +1,6 @@
 //! The front driven by analytic objectives.
 
+mod aiming;
 mod geometry;
 mod machine;
 mod shapes;
@@ -16,10 +17,14 @@ fn settings(objectives: usize) -> FrontSettings {
     FrontSettings {
         weights: (0..objectives).map(corner).collect(),
         max_edge: if objectives == 2 { 0.04 } else { 0.15 },
-        max_levels: 9,
+        max_levels: 16,
         merge_distance: 1e-3,
         neighbour_start: true,
         repair: true,
+        aims: true,
+        ranges: Vec::new(),
+        volume: None,
+        lightest: None,
     }
 }
 

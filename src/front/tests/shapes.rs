@@ -6,6 +6,11 @@ fn unlimited(objectives: usize) -> FrontSettings {
     FrontSettings { max_levels: usize::MAX, ..settings(objectives) }
 }
 
+/// The paper's decomposition, which only halves weights.
+fn halving(objectives: usize) -> FrontSettings {
+    FrontSettings { aims: false, ..unlimited(objectives) }
+}
+
 fn gap_ends(front: &Front) -> Vec<[&[f64]; 2]> {
     front.gaps().iter().map(|gap| gap.ends.map(|id| front.candidate(id).unwrap().weights)).collect()
 }
@@ -40,11 +45,11 @@ fn a_nearly_straight_front_is_filled() {
 }
 
 #[test]
-fn a_concave_front_is_all_gaps_between_its_corners() {
+fn halving_leaves_a_concave_front_as_gaps_between_its_corners() {
     for objectives in 2..=5 {
         // On the unit sphere's positive part, a weighted sum is least on the axis of the least weight.
         let corner = |w: &[f64]| (0..w.len()).min_by(|&a, &b| w[a].total_cmp(&w[b])).unwrap();
-        let (front, _) = run(&unlimited(objectives), |job| {
+        let (front, _) = run(&halving(objectives), |job| {
             outcome((0..objectives).map(|axis| f64::from(axis == corner(&job.weights))).collect())
         });
         assert_eq!(front.efficient(1e-3).len(), objectives);
@@ -54,11 +59,11 @@ fn a_concave_front_is_all_gaps_between_its_corners() {
 }
 
 #[test]
-fn a_disconnected_front_has_gaps_where_its_pieces_tie() {
+fn halving_leaves_gaps_where_the_pieces_of_a_front_tie() {
     for objectives in 2..=5 {
         // Two balls, the second moved by (1, -1.3, 0, …): they tie on a plane of weights.
         let lead = |w: &[f64]| w[0] - 1.3 * w[1];
-        let (front, _) = run(&unlimited(objectives), |job| {
+        let (front, _) = run(&halving(objectives), |job| {
             let mut point = ball(&job.weights, 0.5);
             if lead(&job.weights) < 0.0 {
                 point[0] += 1.0;

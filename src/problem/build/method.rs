@@ -1,14 +1,12 @@
-//! The settings of the level set, the weights and the front.
+//! The settings of the level set and of the weights.
 
-use super::{Builder, first_repeat};
-use crate::problem::fault::{Checked, Fault, ensure};
-use crate::problem::file::{self, Either, Field, File, NonNegative, Start};
-use crate::problem::{
-    Filter, FrontSettings, InitialField, LevelSet, Normalisation, Oscillator, VolumeControl,
-};
+use super::Builder;
+use crate::problem::fault::{Checked, ensure};
+use crate::problem::file::{self, Either, Field, NonNegative};
+use crate::problem::{Filter, InitialField, LevelSet, Oscillator, VolumeControl};
 
 /// Weights that were typed with six digits are this close to what was meant.
-const SLACK: f64 = 1e-6;
+pub const SLACK: f64 = 1e-6;
 
 impl Builder<'_> {
     pub(super) fn level_set(&mut self, given: &file::LevelSet) -> LevelSet {
@@ -58,46 +56,7 @@ pub fn oscillator(given: &file::Weights, objectives: usize) -> Checked<Oscillato
     Ok(Oscillator { inertia, damping, stiffness, initial: initial.transpose()?, forcing: given.forcing })
 }
 
-pub fn front(file: &File) -> Checked<FrontSettings> {
-    let (given, objectives) = (&file.front, file.objective.len());
-    let minimises_sum = file.level_set.normalisation == Normalisation::Sum;
-    let repair = given.repair.unwrap_or(minimises_sum);
-    let cause = r#"compares weighted sums, which level_set.normalisation = "each" does not minimise"#;
-    ensure(minimises_sum || !repair, "front.repair", cause)?;
-    Ok(FrontSettings {
-        weights: match &given.weights {
-            Some(lists) => reference_weights(lists, objectives)?,
-            None => default_weights(objectives),
-        },
-        max_edge: given.max_edge.map_or(if objectives == 2 { 0.04 } else { 0.15 }, |edge| edge.0),
-        max_levels: given.max_levels.0 as usize,
-        merge_distance: given.merge_distance.0,
-        neighbour_start: given.start == Start::Neighbour,
-        repair,
-    })
-}
-
-/// For each objective, a small weight on each of the others and the rest on it.
-fn default_weights(objectives: usize) -> Vec<Vec<f64>> {
-    let parts = (2 * objectives).max(10);
-    let share = |favoured: bool| if favoured { parts + 1 - objectives } else { 1 } as f64 / parts as f64;
-    (0..objectives).map(|row| (0..objectives).map(|column| share(row == column)).collect()).collect()
-}
-
-fn reference_weights(lists: &[Vec<NonNegative>], objectives: usize) -> Checked<Vec<Vec<f64>>> {
-    ensure(!lists.is_empty(), "front.weights", "is empty")?;
-    let key = |index: usize| format!("front.weights.{index}");
-    let lists = lists.iter().enumerate().map(|(index, list)| weights(&key(index), list, objectives));
-    let lists = lists.collect::<Checked<Vec<_>>>()?;
-    if let Some((earlier, later)) =
-        first_repeat(&lists, |a, b| a.iter().zip(b).all(|(a, b)| (a - b).abs() < SLACK))
-    {
-        return Err(Fault::new(key(later), format!("repeats {}", key(earlier))));
-    }
-    Ok(lists)
-}
-
-fn weights(key: &str, list: &[NonNegative], objectives: usize) -> Checked<Vec<f64>> {
+pub fn weights(key: &str, list: &[NonNegative], objectives: usize) -> Checked<Vec<f64>> {
     let cause = format!("must have one weight for each objective, so {objectives}, not {}", list.len());
     ensure(list.len() == objectives, key, cause)?;
     let sum: f64 = list.iter().map(|weight| weight.0).sum();

@@ -2,6 +2,7 @@
 
 mod cases;
 mod design;
+mod front;
 mod geometry;
 mod goals;
 mod materials;
@@ -23,6 +24,7 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
     let design = builder.design(&file.design)?;
     let cases = builder.cases(file)?;
     let (objectives, constraints) = builder.goals(file, &cases)?;
+    let front = front::settings(file, &objectives, &constraints);
     let mut problem = Problem {
         mesh,
         regions,
@@ -35,7 +37,7 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
         cases,
         level_set: builder.level_set(&file.level_set),
         weights: method::oscillator(&file.weights, objectives.len())?,
-        front: method::front(file)?,
+        front: front?,
         objectives,
         constraints,
         solver_tolerance: file.solver.tolerance.map(|tolerance| tolerance.0),

@@ -56,7 +56,10 @@ macro_rules! measuring {
 
 measuring! {
     /// A quantity to minimise; a frequency is maximised.
-    Objective {}
+    Objective {
+        /// The stretch of the front that is wanted, from low to high, in the units of its column.
+        pub range: Option<[Finite; 2]>,
+    }
 }
 
 measuring! {

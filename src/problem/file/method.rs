@@ -139,14 +139,17 @@ pub struct Front {
     pub weights: Option<Vec<Vec<NonNegative>>>,
     /// The spacing to reach, relative to the objectives' ranges: 0.04 for two objectives, else 0.15.
     pub max_edge: Option<Positive>,
-    /// The most levels of refinement; 1 solves only the first weights.
-    pub max_levels: Count<1>,
+    /// The most levels of refinement; 1 solves only the first weights. By default 16 with `aim`, and else 9.
+    pub max_levels: Option<Count<1>>,
     /// Designs closer than this, relative to the objectives' ranges, count as one.
     pub merge_distance: NonNegative,
     /// Whether a new candidate starts from a finished neighbour, or afresh.
     pub start: Start,
     /// Whether a beaten candidate is solved again from the better design. On, unless normalisation is "each".
     pub repair: Option<bool>,
+    /// Whether later candidates are aimed at places on the front, or only halve weights. On with starts from a
+    /// neighbour, if there is repair or a range.
+    pub aim: Option<bool>,
 }
 
 impl Default for Front {
@@ -154,10 +157,11 @@ impl Default for Front {
         Self {
             weights: None,
             max_edge: None,
-            max_levels: Count(9),
+            max_levels: None,
             merge_distance: NonNegative(1e-3),
             start: Start::Neighbour,
             repair: None,
+            aim: None,
         }
     }
 }

@@ -85,7 +85,9 @@ impl File {
         let lists = problem.front.weights.iter().map(|list| list.iter().copied().map(NonNegative).collect());
         self.front.weights = Some(lists.collect());
         self.front.max_edge = Some(Positive(problem.front.max_edge));
+        self.front.max_levels = Some(values::Count(problem.front.max_levels as u32));
         self.front.repair = Some(problem.front.repair);
+        self.front.aim = Some(problem.front.aims);
     }
 }
 

@@ -28,7 +28,7 @@ fn defaults_are_filled_in() {
     assert_eq!(problem.objectives[1].name, "strain-energy");
     assert_eq!(problem.constraints[0].name, "volume");
     assert_eq!(problem.front.weights, [[0.9, 0.1], [0.1, 0.9]]);
-    assert_eq!((problem.front.max_edge, problem.front.max_levels, problem.front.repair), (0.04, 9, true));
+    assert_eq!((problem.front.max_edge, problem.front.max_levels, problem.front.repair), (0.04, 16, true));
     assert_eq!((problem.material.plane_stress, problem.material.thickness), (false, 1.0));
     assert_eq!(format!("{:?}", problem.level_set), format!("{:?}", LevelSet::default()));
     assert_eq!((problem.checkpoint_seconds, problem.solver_tolerance), (300.0, None));

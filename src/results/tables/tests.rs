@@ -11,6 +11,10 @@ fn tables(columns: &Columns, fail: bool) -> [Vec<Row>; 4] {
         merge_distance: 1e-3,
         neighbour_start: true,
         repair: false,
+        aims: false,
+        ranges: Vec::new(),
+        volume: None,
+        lightest: None,
     };
     let mut front = Front::new(&settings, vec![1.0, 1.0]);
     while !front.is_finished() {
@@ -23,8 +27,8 @@ fn tables(columns: &Columns, fail: bool) -> [Vec<Row>; 4] {
                 positions: Vec::new(),
                 fitted: vec![4.0, 5.0],
                 volume_fraction: 0.5,
-                steps: 10,
                 status: if fail && job.weights[0] == 0.5 { Status::Failed } else { Status::Converged },
+                ..Outcome::failed(10)
             };
             front.record(job.number, outcome);
         }

@@ -1,0 +1,100 @@
+//! The settings of the front, and the stretch of it that is wanted.
+
+use super::first_repeat;
+use super::method::{SLACK, weights};
+use crate::problem::fault::{Checked, Fault, ensure};
+use crate::problem::file::{File, NonNegative, Start, brief};
+use crate::problem::quantity::Trend;
+use crate::problem::{Constraint, FrontSettings, Kind, Normalisation, Objective, Quantity};
+
+/// The share of the volume that a front of mass against stiffness reaches, unless the problem says where it should end.
+const LIGHTEST: f64 = 0.15;
+
+pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint]) -> Checked<FrontSettings> {
+    let (given, count) = (&file.front, objectives.len());
+    let minimises_sum = file.level_set.normalisation == Normalisation::Sum;
+    let repair = given.repair.unwrap_or(minimises_sum);
+    let cause = r#"compares weighted sums, which level_set.normalisation = "each" does not minimise"#;
+    ensure(minimises_sum || !repair, "front.repair", cause)?;
+
+    let (neighbour_start, ranged) =
+        (given.start == Start::Neighbour, file.objective.iter().position(|it| it.range.is_some()));
+    let aims = given.aim.unwrap_or(neighbour_start && (repair || ranged.is_some()));
+    ensure(
+        neighbour_start || !aims,
+        "front.aim",
+        r#"sets out from neighbours, so it needs front.start = "neighbour""#,
+    )?;
+    let mut ranges = Vec::new();
+    if let Some(first) = ranged {
+        let key = format!("objective.{first}.range");
+        ensure(
+            count > 1,
+            &key,
+            "picks a stretch of a front, and one objective has none; use a [[constraint]]",
+        )?;
+        ensure(aims, key, r#"needs front.aim = true and front.start = "neighbour""#)?;
+        ranges = (0..count).map(|index| range(file, index, &objectives[index])).collect::<Checked<_>>()?;
+    }
+
+    let weights =
+        given.weights.as_ref().map_or(Ok(default_weights(count)), |lists| reference_weights(lists, count))?;
+    let is_free = ranged.is_none() && weights == default_weights(count);
+    Ok(FrontSettings {
+        weights,
+        max_edge: given.max_edge.map_or(if count == 2 { 0.04 } else { 0.15 }, |edge| edge.0),
+        max_levels: given.max_levels.map_or(if aims { 16 } else { 9 }, |levels| levels.0 as usize),
+        merge_distance: given.merge_distance.0,
+        neighbour_start,
+        repair,
+        aims,
+        ranges,
+        volume: objectives.iter().position(|objective| is_material(&objective.quantity)),
+        lightest: (is_free && is_mass_against_stiffness(objectives, constraints)).then_some(LIGHTEST),
+    })
+}
+
+/// The range of an objective as it is minimised. An open end is the largest number.
+fn range(file: &File, index: usize, objective: &Objective) -> Checked<[f64; 2]> {
+    let Some([low, high]) = file.objective[index].range.map(|ends| ends.map(|end| end.0)) else {
+        return Ok([f64::MIN, f64::MAX]);
+    };
+    let cause = format!("must rise from low to high, and is [{}, {}]", brief(low), brief(high));
+    ensure(low < high, format!("objective.{index}.range"), cause)?;
+    // No design has a size of zero, so the front is not sent after one.
+    let is_open = low == 0.0 && objective.quantity.direction.is_none();
+    let low = if is_open { f64::MIN } else { low };
+    Ok(if objective.sign() > 0.0 { [low, high] } else { [-high, -low] })
+}
+
+fn is_material(quantity: &Quantity) -> bool {
+    quantity.kind.traits().trend == Trend::Raises
+}
+
+/// Whether nothing but stiffness speaks against a light design.
+fn is_mass_against_stiffness(objectives: &[Objective], constraints: &[Constraint]) -> bool {
+    let is_stiffness = |kind| matches!(kind, Kind::Compliance | Kind::StrainEnergy | Kind::Displacement);
+    objectives.len() > 1
+        && objectives.iter().all(|it| is_material(&it.quantity) || is_stiffness(it.quantity.kind))
+        && constraints.iter().all(|it| is_material(&it.quantity) && it.min.is_none())
+}
+
+/// For each objective, a small weight on each of the others and the rest on it.
+fn default_weights(objectives: usize) -> Vec<Vec<f64>> {
+    let parts = (2 * objectives).max(10);
+    let share = |favoured: bool| if favoured { parts + 1 - objectives } else { 1 } as f64 / parts as f64;
+    (0..objectives).map(|row| (0..objectives).map(|column| share(row == column)).collect()).collect()
+}
+
+fn reference_weights(lists: &[Vec<NonNegative>], objectives: usize) -> Checked<Vec<Vec<f64>>> {
+    ensure(!lists.is_empty(), "front.weights", "is empty")?;
+    let key = |index: usize| format!("front.weights.{index}");
+    let lists = lists.iter().enumerate().map(|(index, list)| weights(&key(index), list, objectives));
+    let lists = lists.collect::<Checked<Vec<_>>>()?;
+    if let Some((earlier, later)) =
+        first_repeat(&lists, |a, b| a.iter().zip(b).all(|(a, b)| (a - b).abs() < SLACK))
+    {
+        return Err(Fault::new(key(later), format!("repeats {}", key(earlier))));
+    }
+    Ok(lists)
+}
