@@ -2,28 +2,26 @@
 //!
 //! No choice here depends on how nodes are numbered or shared out, so both get the same cells.
 
-use super::Region;
 use super::bisect::split;
+use super::local::{inverse, renumber};
 use super::share::{at_corners, positive_share};
 use super::simplex::{Point, Simplices, difference, dot, edges, facet, facet_key, signed_volume};
-use super::warp::Warp;
+use super::{Facets, Region, Warp};
 use crate::parallel::Layout;
+use crate::sparse::Rows;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The shares of an edge that a cut keeps from a node where it may not meet it, from the widest down.
-const CLEARANCES: [f64; 3] = [3e-3, 1e-3, 1e-4];
 /// The least share of its edge on either side of a crossing that warping has left.
 const LEAST_SHARE: f64 = 0.02;
-/// The share by which a cut may change the volume.
-const VOLUME_TOLERANCE: f64 = 3e-4;
-/// The furthest that a crossing slides along its edge to restore the volume, as a share of the edge.
-const MOST_SLIDE: f64 = 0.2;
 
 /// A level set on a whole mesh, or on a rank's share of one.
 #[derive(Clone, Copy)]
 pub struct LevelSet<'a> {
     pub points: &'a [Point],
     pub cells: &'a Simplices,
+    /// The mesh's outer facets.
+    pub boundary: &'a Simplices,
+    pub regions: &'a [Region],
     pub phi: &'a [f64],
     /// Whether a cell is solid or void whatever φ says.
     pub declared: &'a dyn Fn(usize) -> Option<bool>,
@@ -41,51 +39,47 @@ pub struct Cut {
     pub first_pieces: Vec<u32>,
     crossings: Crossings,
     /// The place in `points` of each uncut node and then of each crossing.
-    numbers: Vec<Option<u32>>,
+    numbers: Vec<u32>,
+}
+
+/// The uncut nodes, and then the crossings.
+pub(super) struct Split {
+    pub points: Vec<Point>,
+    pub parents: Vec<[u32; 2]>,
+    pub crossings: Crossings,
 }
 
 impl LevelSet<'_> {
-    /// The material for a solver, of a mesh that `warp` has fitted to it. It has the level set's volume.
-    pub fn cut_for_analysis(&self, warp: &Warp) -> Cut {
-        let (exact, mut cut) = (
-            self.volume(),
-            LevelSet { points: &warp.points, phi: &warp.phi, ..*self }.cut(LEAST_SHARE, false),
-        );
-        // Warping cuts corners off a curved surface. The crossings make up for that.
-        let (start, mut before, mut now) = (cut.points.clone(), (0.0, self.total(cut.volume())), 0.01);
-        for _ in 0..4 {
-            if (before.1 - exact).abs() <= 1e-3 * VOLUME_TOLERANCE * exact {
-                break;
-            }
-            for (node, &[inside, outside]) in cut.parents.iter().enumerate().filter(|(_, [a, b])| a != b) {
-                let [from, to] = [inside, outside].map(|end| warp.phi[end as usize]);
-                let (share, along) = (
-                    from / (from - to),
-                    difference(warp.points[outside as usize], warp.points[inside as usize]),
-                );
-                cut.points[node] = std::array::from_fn(|axis| {
-                    start[node][axis] + 4.0 * now * share * (1.0 - share) * along[axis]
-                });
-            }
-            let volume = self.total(cut.volume());
-            if volume == before.1 {
-                break;
-            }
-            let next = now + (exact - volume) * (now - before.0) / (volume - before.1);
-            (before, now) = ((now, volume), next.clamp(-MOST_SLIDE, MOST_SLIDE));
+    /// The material of a mesh that `warp` has fitted to it, with a smooth boundary and the level set's volume.
+    pub fn cut(&self, warp: &Warp) -> Cut {
+        let (volume, warped) = (self.volume(), self.warped(warp));
+        let split = warped.split();
+        let (mut band, origins) = warped.band(&split, &warp.is_border);
+        let mut cut = warped.material(split);
+        band.fair(volume, volume - self.total(cut.volume()));
+        for (node, point) in origins.into_iter().zip(band.points) {
+            cut.number(node as u32).inspect(|&node| cut.points[node as usize] = point);
         }
         cut
     }
 
-    /// The material with its boundary clear of every node, so that the surface never touches itself.
-    pub fn cut_for_surface(&self) -> Cut {
-        let (exact, [wider @ .., last]) = (self.volume(), CLEARANCES);
-        let keeps_volume = |cut: &Cut| (self.total(cut.volume()) - exact).abs() <= VOLUME_TOLERANCE * exact;
-        wider
-            .into_iter()
-            .map(|clearance| self.cut(clearance, true))
-            .find(keeps_volume)
-            .unwrap_or_else(|| self.cut(last, true))
+    /// Parts the material of a whole mesh where its surface would touch itself, which no solid model allows.
+    pub fn unpinch(&self, warp: &mut Warp) {
+        loop {
+            let warped = self.warped(warp);
+            let cut = warped.material(warped.split());
+            let pinched = pinches(&Facets::of(&cut.cells).surface(&cut.cells)).into_iter();
+            let uncut = pinched.map(|node| cut.parents[node as usize][0] as usize);
+            let on_boundary: Vec<usize> = uncut.filter(|&node| warp.phi[node] == 0.0).collect();
+            if on_boundary.is_empty() {
+                return;
+            }
+            on_boundary.into_iter().for_each(|node| warp.phi[node] = -f64::MIN_POSITIVE);
+        }
+    }
+
+    fn warped<'w>(&'w self, warp: &'w Warp) -> LevelSet<'w> {
+        LevelSet { points: &warp.points, phi: &warp.phi, ..*self }
     }
 
     fn total(&self, own: f64) -> f64 {
@@ -118,16 +112,16 @@ impl LevelSet<'_> {
             .map(move |[a, b]| if is_inside(a) { [a, b] } else { [b, a] })
     }
 
-    /// No crossing comes nearer to a node than `clearance` of its edge. A node where φ = 0 is on the boundary, unless that is avoided.
-    fn cut(&self, clearance: f64, avoids_zeros: bool) -> Cut {
+    /// A node where φ = 0 is on the boundary, so its edges are not crossed.
+    fn split(&self) -> Split {
         let (mut points, mut crossings) = (self.points.to_vec(), Crossings::default());
         let mut parents: Vec<[u32; 2]> = (0..points.len() as u32).map(|node| [node; 2]).collect();
         crossings.is_inside = self.phi.iter().map(|&phi| phi > 0.0).collect();
-        for [inside, outside] in self.crossed_edges().filter(|ends| avoids_zeros || self.phi[ends[1]] < 0.0) {
+        for [inside, outside] in self.crossed_edges().filter(|ends| self.phi[ends[1]] < 0.0) {
             let ends = [inside as u32, outside as u32];
             crossings.on_edge.entry(ends).or_insert_with(|| {
                 let share = (self.phi[inside] / (self.phi[inside] - self.phi[outside]))
-                    .clamp(clearance, 1.0 - clearance);
+                    .clamp(LEAST_SHARE, 1.0 - LEAST_SHARE);
                 let (from, along) =
                     (self.points[inside], difference(self.points[outside], self.points[inside]));
                 let point: Point = std::array::from_fn(|axis| from[axis] + share * along[axis]);
@@ -136,7 +130,10 @@ impl LevelSet<'_> {
                 ((dot(along, along) as f32, point), points.len() as u32 - 1)
             });
         }
+        Split { points, parents, crossings }
+    }
 
+    fn material(&self, Split { points, parents, crossings }: Split) -> Cut {
         let (mut cells, mut first_pieces) = (Simplices::new(self.cells.corners()), vec![0]);
         for (index, cell) in self.cells.iter().enumerate() {
             let declared = (self.declared)(index);
@@ -150,15 +147,9 @@ impl LevelSet<'_> {
             }
             first_pieces.push(cells.len() as u32);
         }
-
-        let (mut numbers, mut used) = (vec![None; points.len()], Vec::new());
-        for node in cells.flat_mut() {
-            *node = *numbers[*node as usize].get_or_insert_with(|| {
-                used.push(*node as usize);
-                used.len() as u32 - 1
-            });
-        }
-        let (points, parents) = used.into_iter().map(|node| (points[node], parents[node])).unzip();
+        let numbers = renumber(&mut cells, points.len());
+        let (points, parents) =
+            inverse(&numbers).into_iter().map(|node| (points[node], parents[node])).unzip();
         Cut { points, cells, parents, first_pieces, crossings, numbers }
     }
 }
@@ -166,6 +157,10 @@ impl LevelSet<'_> {
 impl Cut {
     pub fn volume(&self) -> f64 {
         self.cells.iter().map(|cell| signed_volume(&self.points, cell)).sum()
+    }
+
+    fn number(&self, node: u32) -> Option<u32> {
+        Some(self.numbers[node as usize]).filter(|&number| number != u32::MAX)
     }
 
     /// What the material holds of a region of the uncut mesh.
@@ -179,12 +174,8 @@ impl Cut {
             |node: &&u32| self.parents[**node as usize].iter().all(|parent| members.contains(parent));
         let made =
             cells.iter().flat_map(|&cell| &self.cells[cell as usize]).filter(is_within).chain(facets.flat());
-        let mut nodes: Vec<u32> = region
-            .nodes
-            .iter()
-            .filter_map(|&node| self.numbers[node as usize])
-            .chain(made.copied())
-            .collect();
+        let mut nodes: Vec<u32> =
+            region.nodes.iter().filter_map(|&node| self.number(node)).chain(made.copied()).collect();
         nodes.sort_unstable();
         nodes.dedup();
         Region { nodes, lines: Simplices::new(2), facets, cells, ..*region }
@@ -195,7 +186,7 @@ impl Cut {
         let mut pieces = Simplices::new(facets.corners());
         for whole in facets.iter() {
             self.crossings.split(whole, |piece| {
-                let renumbered = piece.iter().map(|&node| self.numbers[node as usize]);
+                let renumbered = piece.iter().map(|&node| self.number(node));
                 renumbered.collect::<Option<Vec<_>>>().inspect(|piece| pieces.push(piece));
             });
         }
@@ -214,12 +205,30 @@ impl Cut {
     }
 }
 
+/// The nodes around which the facets of a closed `surface` form more than one fan.
+fn pinches(surface: &Simplices) -> Vec<u32> {
+    let turned =
+        |facet: &[u32], k: usize| (facet[k] as usize, [1, 2].map(|next| facet[(k + next) % facet.len()]));
+    let corners = surface.iter().flat_map(|facet| (0..facet.len()).map(move |k| turned(facet, k)));
+    let rims = Rows::grouped(surface.flat().iter().max().map_or(0, |&last| last as usize + 1), corners);
+    let is_one_fan = |rim: &[[u32; 2]]| {
+        let next = |edge: &[u32; 2]| {
+            rim.iter().find(|next| next[0] == edge[1]).copied().filter(|&next| next != rim[0])
+        };
+        match surface.corners() {
+            2 => rim.len() <= 2,
+            _ => std::iter::successors(rim.first().copied(), next).take(rim.len() + 1).count() == rim.len(),
+        }
+    };
+    (0..).zip(rims.iter()).filter(|(_, rim)| !is_one_fan(rim)).map(|(node, _)| node).collect()
+}
+
 /// Longer edges are cut first, which gives the stoutest pieces. The crossing's position settles ties.
 type Priority = (f32, Point);
 
 /// The nodes that are added where edges cross the boundary.
 #[derive(Default)]
-struct Crossings {
+pub(super) struct Crossings {
     /// By uncut node.
     is_inside: Vec<bool>,
     /// By the edge's inner and outer end.
@@ -227,11 +236,11 @@ struct Crossings {
 }
 
 impl Crossings {
-    fn reaches_inside(&self, simplex: &[u32]) -> bool {
+    pub fn reaches_inside(&self, simplex: &[u32]) -> bool {
         simplex.iter().any(|&node| self.is_inside.get(node as usize) == Some(&true))
     }
 
-    fn split(&self, simplex: &[u32], emit: impl FnMut(&[u32])) {
+    pub fn split(&self, simplex: &[u32], emit: impl FnMut(&[u32])) {
         let crossing = |a: u32, b: u32| match [a, b].map(|end| self.is_inside[end as usize]) {
             [true, false] => self.on_edge.get(&[a, b]).copied(),
             [false, true] => self.on_edge.get(&[b, a]).copied(),

@@ -224,7 +224,7 @@ impl Domain {
             Simplices::from_flat(self.dimension(), nodes.map(local).collect())
         };
         let mut mesh = Mesh {
-            points: inverse(&index, nodes.len()).into_iter().map(|node| self.points[node]).collect(),
+            points: inverse(&index).into_iter().map(|node| self.points[node]).collect(),
             generations: vec![0; nodes.len()],
             nodes: Rc::new(nodes),
             cells,

@@ -68,23 +68,28 @@ pub(super) fn lay_out(
     count: usize,
     key: impl Fn(usize) -> Key,
 ) -> (Layout, Vec<u32>) {
-    let mut index = vec![u32::MAX; count];
-    let mut keys = Vec::new();
-    for &node in cells.flat() {
-        if index[node as usize] == u32::MAX {
-            index[node as usize] = keys.len() as u32;
-            keys.push(key(node as usize));
-        }
-    }
-    let (layout, position) = Layout::new(comm, &keys);
-    index.iter_mut().filter(|index| **index != u32::MAX).for_each(|index| *index = position[*index as usize]);
-    cells.flat_mut().iter_mut().for_each(|node| *node = index[*node as usize]);
+    let mut index = renumber(cells, count);
+    let (layout, position) = Layout::new(comm, &Vec::from_iter(inverse(&index).into_iter().map(key)));
+    let used = index.iter_mut().filter(|index| **index != u32::MAX);
+    used.chain(cells.flat_mut()).for_each(|node| *node = position[*node as usize]);
     (layout, index)
 }
 
+/// As [`lay_out`], for a whole mesh.
+pub(super) fn renumber(cells: &mut Simplices, count: usize) -> Vec<u32> {
+    let (mut index, mut used) = (vec![u32::MAX; count], 0);
+    for node in cells.flat_mut() {
+        if index[*node as usize] == u32::MAX {
+            (index[*node as usize], used) = (used, used + 1);
+        }
+        *node = index[*node as usize];
+    }
+    index
+}
+
 /// The old node at each new index.
-pub(super) fn inverse(index: &[u32], count: usize) -> Vec<usize> {
-    let mut old = vec![0; count];
+pub(super) fn inverse(index: &[u32]) -> Vec<usize> {
+    let mut old = vec![0; index.iter().filter(|&&new| new != u32::MAX).count()];
     for (node, &new) in index.iter().enumerate().filter(|(_, new)| **new != u32::MAX) {
         old[new as usize] = node;
     }

@@ -2,20 +2,20 @@
 
 use super::cut::LevelSet;
 use super::local::{inverse, lay_out};
-use super::refine::midpoint_key;
+use super::refine::key_between;
 use super::simplex::Simplices;
 use super::{Mesh, Region, Warp};
 use std::rc::Rc;
 
 impl Mesh {
     fn level_set<'a>(&'a self, phi: &'a [f64], declared: &'a dyn Fn(usize) -> Option<bool>) -> LevelSet<'a> {
-        LevelSet { points: &self.points, cells: &self.cells, phi, declared, nodes: Some(&self.nodes) }
+        let Self { points, cells, boundary, regions, nodes, .. } = self;
+        LevelSet { points, cells, boundary, regions, phi, declared, nodes: Some(nodes) }
     }
 
     /// `declared` says whether a cell is solid or void whatever φ says.
     pub fn warp(&self, phi: &[f64], declared: &dyn Fn(usize) -> Option<bool>) -> Warp {
-        self.level_set(phi, declared)
-            .warp(&self.boundary, self.regions.iter().map(|region| &region.nodes[..]))
+        self.level_set(phi, declared).warp()
     }
 
     /// The cells that an export of the design holds, each on the rank of the cell that it was cut from.
@@ -26,18 +26,13 @@ impl Mesh {
         warp: &Warp,
         declared: &dyn Fn(usize) -> Option<bool>,
     ) -> (Self, Vec<[u32; 2]>) {
-        let cut = self.level_set(phi, declared).cut_for_analysis(warp);
-        let key = |node: usize| match cut.parents[node].map(|parent| self.nodes.keys[parent as usize]) {
-            [a, b] if a == b => a,
-            [a, b] => midpoint_key(a, b),
-        };
+        let cut = self.level_set(phi, declared).cut(warp);
+        let key = |node: usize| key_between(&self.nodes, cut.parents[node]);
         let mut cells = cut.cells.clone();
         let (nodes, index) = lay_out(self.comm(), &mut cells, cut.points.len(), key);
         let roots = cut.first_pieces.windows(2).zip(&self.roots);
-        let (points, parents) = inverse(&index, nodes.len())
-            .into_iter()
-            .map(|node| (cut.points[node], cut.parents[node]))
-            .unzip();
+        let (points, parents) =
+            inverse(&index).into_iter().map(|node| (cut.points[node], cut.parents[node])).unzip();
         let mut mesh = Self {
             points,
             generations: vec![0; nodes.len()],

@@ -31,7 +31,7 @@ impl Midsides {
         };
         let (nodes, index) = lay_out(mesh.comm(), &mut cells, ends.len(), key);
         let (mut points, mut interpolation) = (Vec::new(), Interpolation::default());
-        for place in inverse(&index, nodes.len()) {
+        for place in inverse(&index) {
             let parents = &ends[place][..if place < count { 1 } else { 2 }];
             points.push(centroid(&mesh.points, parents));
             interpolation.push(parents.iter().map(|&vertex| (vertex, 1.0 / parents.len() as f32)));

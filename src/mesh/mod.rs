@@ -8,10 +8,13 @@ pub mod share;
 pub mod simplex;
 
 mod adapt;
+mod band;
 mod bodies;
+mod borders;
 mod components;
 mod domain;
 mod facets;
+mod fairing;
 mod grid;
 mod local;
 mod locate;

@@ -4,9 +4,17 @@ use super::bisect::split;
 use super::local::{inverse, lay_out};
 use super::simplex::{Point, Simplices, difference, dot, edges};
 use super::{Coarser, Interpolation, Mesh, Region};
-use crate::parallel::Key;
+use crate::parallel::{Key, Layout};
 use crate::sparse::Rows;
 use std::rc::Rc;
+
+/// The key of a node that lies between two of `nodes`, or is twice the same one.
+pub(super) fn key_between(nodes: &Layout, parents: [u32; 2]) -> Key {
+    match parents.map(|parent| nodes.keys[parent as usize]) {
+        [a, b] if a == b => a,
+        [a, b] => midpoint_key(a, b),
+    }
+}
 
 /// The key of the node between two others. Checkpoints store keys, so this can never change.
 pub fn midpoint_key(a: Key, b: Key) -> Key {
@@ -144,7 +152,7 @@ impl Mesh {
 
         let (mut points, mut generations, mut interpolation) =
             (Vec::<Point>::new(), Vec::new(), Interpolation::default());
-        for node in inverse(&index, nodes.len()) {
+        for node in inverse(&index) {
             if let Some(([a, b], share)) = new_node(node) {
                 let (from, to) = (self.points[a as usize], self.points[b as usize]);
                 points.push(std::array::from_fn(|axis| (1.0 - share) * from[axis] + share * to[axis]));

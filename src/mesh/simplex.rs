@@ -106,6 +106,12 @@ pub fn norm(a: Point) -> f64 {
     dot(a, a).sqrt()
 }
 
+/// The direction of `a`, or zero if it has none.
+pub fn unit(a: Point) -> Point {
+    let length = norm(a).max(f64::MIN_POSITIVE);
+    a.map(|component| component / length)
+}
+
 pub fn centroid(points: &[Point], simplex: &[u32]) -> Point {
     let mean = |axis: usize| {
         simplex.iter().map(|&node| points[node as usize][axis]).sum::<f64>() / simplex.len() as f64

@@ -3,10 +3,9 @@
 //! This is the warping of isosurface stuffing (Labelle and Shewchuk, 2007), kept from changing the design space,
 //! its regions or the design's topology.
 
+use super::borders::{Freedom, restrain};
 use super::cut::LevelSet;
-use super::simplex::{
-    Point, Simplices, add_scaled, area_normal, difference, dot, norm, shape_gradients, signed_volume,
-};
+use super::simplex::{Point, add_scaled, difference, norm, shape_gradients, signed_volume};
 
 /// A node moves along an edge that is crossed within this share of its length.
 const REACH: f64 = 0.3;
@@ -14,10 +13,12 @@ const REACH: f64 = 0.3;
 const SNAP: f64 = 0.02;
 /// The length of the mean unit normal of a node's cut cells. With less, the node is in a thin member or a slit.
 const LEAST_FLATNESS: f64 = 0.83;
-/// A node on the mesh's boundary moves only where the mean square of its sine to the facets is below this.
-const MOST_DEPARTURE: f64 = 0.011;
+/// A node on the mesh's boundary moves only along an edge whose sine to its facets is below this.
+const MOST_DEPARTURE: f64 = 1e-4;
 /// The nodes of a cell that would keep less than this share of its volume stay.
 const LEAST_VOLUME: f64 = 0.21;
+/// The same for a void cell, which must only keep the boundaries on its sides apart.
+const LEAST_VOID: f64 = 0.033;
 
 const STAYS: u8 = 0;
 const SNAPS: u8 = 1;
@@ -27,16 +28,13 @@ pub struct Warp {
     pub points: Vec<Point>,
     /// Zero on the nodes that are now on the boundary.
     pub phi: Vec<f64>,
+    /// By node: whether a region ends there.
+    pub(super) is_border: Vec<bool>,
 }
 
 impl LevelSet<'_> {
-    /// `boundary` has the mesh's outer facets, and `regions` the nodes of each region.
-    pub fn warp<'r>(&self, boundary: &Simplices, regions: impl Iterator<Item = &'r [u32]>) -> Warp {
-        let (is_flat, departure) = (self.flat_nodes(), self.departures(boundary));
-        let mut membership = vec![0u128; self.phi.len()];
-        for (index, nodes) in regions.enumerate() {
-            nodes.iter().for_each(|&node| membership[node as usize] |= 1 << (index % 128));
-        }
+    pub fn warp(&self) -> Warp {
+        let (is_flat, is_border, freedoms) = (self.flat_nodes(), self.borders(), self.freedoms());
         // For each node: the share of its nearest crossing; and that of the nearest that it may move to, and its position.
         let (mut nearest, mut targets) = (vec![1.0; self.phi.len()], vec![[1.0; 4]; self.phi.len()]);
         for [node, other] in self.crossed_edges().flat_map(|[a, b]| [[a, b], [b, a]]) {
@@ -45,9 +43,9 @@ impl LevelSet<'_> {
                 difference(self.points[other], self.points[node]),
             );
             nearest[node] = f64::min(nearest[node], share);
-            let stays_inside =
-                dot(along, departure[node].map(|row| dot(row, along))) <= MOST_DEPARTURE * dot(along, along);
-            if is_flat[node] && stays_inside && membership[node] & !membership[other] == 0 {
+            let keeps_faces =
+                norm(difference(freedoms(node).allow(along), along)) <= MOST_DEPARTURE * norm(along);
+            if share <= REACH && is_flat[node] && !is_border[node] && keeps_faces {
                 let [x, y, z] = std::array::from_fn(|axis| self.points[node][axis] + share * along[axis]);
                 targets[node] = lower(targets[node], [share, x, y, z]);
             }
@@ -79,11 +77,14 @@ impl LevelSet<'_> {
             let is_spoilt = |cell: &&[u32]| match cell.iter().any(|&node| phi[node as usize] > 0.0) {
                 _ if cell.iter().all(|&node| choices[node as usize] == STAYS) => false,
                 true => signed_volume(&points, cell) < LEAST_VOLUME * signed_volume(self.points, cell),
+                false if cell.iter().any(|&node| phi[node as usize] < 0.0) => {
+                    signed_volume(&points, cell) < LEAST_VOID * signed_volume(self.points, cell)
+                }
                 false => cell.iter().all(|&node| self.phi[node as usize] > 0.0),
             };
             let spoilt: Vec<u32> = self.cells.iter().filter(is_spoilt).flatten().copied().collect();
             if self.nodes.map_or(spoilt.is_empty(), |nodes| !nodes.comm.any(!spoilt.is_empty())) {
-                return Warp { points, phi };
+                return Warp { points, phi, is_border };
             }
             spoilt.into_iter().for_each(|node| choices[node as usize] = STAYS);
             self.agree(&mut choices, u8::min);
@@ -113,26 +114,15 @@ impl LevelSet<'_> {
         sums.into_iter().map(|[normal @ .., count]| norm(normal) >= LEAST_FLATNESS * count).collect()
     }
 
-    /// At each node, the mean of n ⊗ n over the outer facets.
-    fn departures(&self, boundary: &Simplices) -> Vec<[Point; 3]> {
-        let mut sums = vec![[0.0; 9]; self.phi.len()];
-        for facet in boundary.iter() {
-            let normal = area_normal(self.points, facet);
-            let product = std::array::from_fn(|k| normal[k / 3] * normal[k % 3]);
-            facet
-                .iter()
-                .for_each(|&node| add_scaled(&mut sums[node as usize], 1.0 / dot(normal, normal), product));
-        }
-        self.nodes.inspect(|nodes| nodes.add_up(&mut sums));
-        let mean = |sum: [f64; 9]| {
-            std::array::from_fn(|i| {
-                std::array::from_fn(|j| sum[3 * i + j] / (sum[0] + sum[4] + sum[8]).max(1.0))
-            })
-        };
-        sums.into_iter().map(mean).collect()
+    /// How each node may move and stay in its outer facets.
+    fn freedoms(&self) -> impl Fn(usize) -> Freedom {
+        let mut restraints = vec![[0.0; 9]; self.phi.len()];
+        self.boundary.iter().for_each(|facet| restrain(&mut restraints, self.points, facet));
+        self.nodes.inspect(|nodes| nodes.add_up(&mut restraints));
+        move |node| Freedom::under(restraints[node])
     }
 
-    fn agree<T: bytemuck::Pod>(&self, values: &mut [T], choose: fn(T, T) -> T) {
+    pub(super) fn agree<T: bytemuck::Pod>(&self, values: &mut [T], choose: fn(T, T) -> T) {
         self.nodes.inspect(|nodes| nodes.combine(values, choose));
     }
 }

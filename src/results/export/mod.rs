@@ -55,22 +55,25 @@ pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>>
 fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
     let Design { points, cells, phi, theta, regions } = design;
     let declared = |cell: usize| declared(theta[cell], cells[cell].iter().map(|&node| phi[node as usize]));
-    let level_set = LevelSet { points, cells, phi, declared: &declared, nodes: None };
-    let cut = if *kind == Kind::Mesh {
-        let nodes = regions.iter().map(|region| &region.nodes[..]);
-        level_set.cut_for_analysis(&level_set.warp(&Facets::of(cells).surface(cells), nodes))
-    } else {
-        level_set.cut_for_surface()
-    };
-    let carry = |Region { name, nodes, facets, cells }: &Region| {
+    let in_mesh = |Region { nodes, facets, cells, .. }: &Region| {
         let (nodes, facets, cells) = (nodes.clone(), facets.clone(), cells.clone());
-        let mesh::Region { nodes, facets, cells, .. } =
-            cut.carry(&mesh::Region { nodes, facets, cells, ..mesh::Region::empty(description.dimension) });
-        Region { name: name.clone(), nodes, facets, cells }
+        mesh::Region { nodes, facets, cells, ..mesh::Region::empty(description.dimension) }
+    };
+    let (boundary, uncut) = (&Facets::of(cells).surface(cells), Vec::from_iter(regions.iter().map(in_mesh)));
+    let level_set =
+        LevelSet { points, cells, boundary, regions: &uncut, phi, declared: &declared, nodes: None };
+    let mut warp = level_set.warp();
+    if *kind != Kind::Mesh {
+        level_set.unpinch(&mut warp);
+    }
+    let cut = level_set.cut(&warp);
+    let carry = |(named, uncut): (&Region, &mesh::Region)| {
+        let mesh::Region { nodes, facets, cells, .. } = cut.carry(uncut);
+        Region { name: named.name.clone(), nodes, facets, cells }
     };
     let &Description { young, poisson, plane_stress, thickness, .. } = description;
     Shape {
-        regions: regions.iter().map(carry).collect(),
+        regions: regions.iter().zip(&uncut).map(carry).collect(),
         facets: Facets::of(&cut.cells),
         points: cut.points,
         cells: cut.cells,

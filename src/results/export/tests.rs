@@ -131,9 +131,10 @@ fn outlines_of_a_ring_are_two_loops_that_turn_opposite_ways() {
 fn fitted_cells_have_no_slivers() {
     for design in [ring(), samples::design(&[20; 3], 0.05, ball([0.5; 3], 0.4 + 1e-9))] {
         let Design { points, cells, phi, .. } = &design;
-        let level_set = LevelSet { points, cells, phi, declared: &|_| None, nodes: None };
-        let mesh = level_set
-            .cut_for_analysis(&level_set.warp(&Facets::of(cells).surface(cells), std::iter::empty()));
+        let boundary = &Facets::of(cells).surface(cells);
+        let level_set =
+            LevelSet { points, cells, boundary, regions: &[], phi, declared: &|_| None, nodes: None };
+        let mesh = level_set.cut(&level_set.warp());
         let smallest = mesh.cells.iter().map(|cell| signed_volume(&mesh.points, cell)).fold(1.0, f64::min);
         assert!(smallest > 1e-5 * signed_volume(&design.points, &design.cells[0]), "{smallest}");
     }
