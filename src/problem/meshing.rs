@@ -6,6 +6,7 @@ use std::path::PathBuf;
 #[derive(Clone, Debug)]
 pub struct MeshSettings {
     pub source: MeshSource,
+    pub meshing: Meshing,
     pub remove: Selection,
     pub refine: u32,
     pub refine_place: Place,
@@ -15,6 +16,22 @@ pub struct MeshSettings {
     pub adapts_as_needed: bool,
     pub adapt_place: Place,
     pub place: Place,
+}
+
+/// How a file becomes a mesh.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Meshing {
+    /// Of the cells that a geometry is filled with.
+    pub size: Option<f64>,
+    pub merge: Option<Merge>,
+}
+
+/// Which nodes are joined.
+#[derive(Clone, Copy, Debug)]
+pub enum Merge {
+    /// Those that only rounding keeps apart.
+    Coincident,
+    Within(f64),
 }
 
 #[derive(Clone, Debug)]

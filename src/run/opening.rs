@@ -5,6 +5,7 @@ use crate::checkpoint::lock::Lock;
 use crate::checkpoint::{Checkpoints, FORMAT, Found, RunState, format1};
 use crate::error::{Error, Result};
 use crate::evolution::wave_speed;
+use crate::formats::read::is_meshed_from;
 use crate::front::Front;
 use crate::mesh::input::InputMesh;
 use crate::problem::{Defaults, MeshSource, Source};
@@ -77,7 +78,12 @@ pub fn open(request: &Request) -> Result<Opening> {
         (&problem.mesh.source, stored.parse()?.mesh.source)
     {
         mesh = warn_of_damage(checkpoints.read_mesh()?);
-        if request.problem.is_some() && (path.exists() || path.file_name() != before.file_name()) {
+        // A geometry is not meshed again: Gmsh may be missing here, or give other cells.
+        let is_kept = || mesh.as_ref().is_some_and(|mesh| is_meshed_from(mesh, path));
+        if request.problem.is_some()
+            && (path.exists() || path.file_name() != before.file_name())
+            && !is_kept()
+        {
             let given = read_mesh(&problem)?;
             changes.extend(
                 mesh.as_ref()

@@ -67,7 +67,7 @@ pub fn read_mesh(problem: &Problem) -> Result<Option<InputMesh>> {
             format!("cannot read the mesh {}: {cause}", path.display()),
         ));
     }
-    let mesh = crate::formats::read::read(path)?;
+    let mesh = crate::formats::read::read(path, problem.mesh.meshing)?;
     mesh.notes.iter().for_each(|note| log::info!("{}: {note}", path.display()));
     Ok(Some(mesh))
 }

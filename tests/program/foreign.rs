@@ -13,12 +13,13 @@ fn advice(folder: &Folder, file: &str, words: &str) -> String {
 }
 
 #[test]
-fn a_nastran_deck_is_converted_whatever_its_name() {
+fn a_universal_file_is_converted_whatever_its_name() {
     for stem in ["part", "-o it's $(touch x) `touch x`; é"] {
         let (folder, file) = (fault("nastran-message"), format!("{stem}.dat"));
-        std::fs::rename(folder.join("part.bdf"), folder.join(&file)).unwrap();
+        folder.shell("gmsh part.bdf -save -o part.unv").exits(0);
+        std::fs::rename(folder.join("part.unv"), folder.join(&file)).unwrap();
         folder.write(&format!("{stem}.msh"), "precious");
-        folder.shell(&advice(&folder, &file, "Nastran")).exits(0);
+        folder.shell(&advice(&folder, &file, "universal")).exits(0);
         assert!(folder.read(&format!("{stem}.msh")) == "precious" && !folder.join("x").exists());
         std::fs::rename(folder.join(&format!("{stem}-2.msh")), folder.join("new.msh")).unwrap();
         let listing = folder.topofront(1, "check problem.toml --set mesh.file=new.msh").exits(0);
@@ -31,11 +32,10 @@ fn the_commands_give_the_same_cube() {
     let folder = fault("nastran-message");
     folder.write(
         "cube.geo",
-        "SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 1, 1, 1}; MeshSize{1:8} = 1; Save \"a.step\";\n",
+        "SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 1, 1, 1}; MeshSize{1:8} = 1; Save \"a.brep\";\n",
     );
-    folder.shell("for file in b.unv c.stl d.msh; do gmsh -3 cube.geo -o $file; done; gzip d.msh").exits(0);
-    for (file, words) in [("a.step", "STEP"), ("b.unv", "universal"), ("c.stl", "STL"), ("d.msh.gz", "gzip")]
-    {
+    folder.shell("for file in b.unv d.msh; do gmsh -3 cube.geo -o $file; done; gzip d.msh").exits(0);
+    for (file, words) in [("a.brep", "OpenCASCADE"), ("b.unv", "universal"), ("d.msh.gz", "gzip")] {
         folder.shell(&advice(&folder, file, words)).exits(0);
         let listing =
             folder.topofront(1, &format!("check problem.toml --set mesh.file={}.msh", &file[..1])).exits(0);

@@ -8,6 +8,7 @@ mod bodies;
 mod commands;
 mod exports;
 mod foreign;
+mod geometry;
 mod install;
 mod limits;
 mod memory;

@@ -11,7 +11,7 @@ pub enum Converter {
     Sewer,
     /// A mesh in meshio's format of this name.
     Meshio(&'static str),
-    /// A closed surface in meshio's format of this name, which Gmsh fills.
+    /// A closed surface in meshio's format of this name.
     Surface(&'static str),
     /// A mesh that a Python package reads, and the expression that gives it as a PyVista grid.
     Python {
@@ -48,21 +48,16 @@ impl Converter {
                 )
             }
             Self::Surface(format) => {
-                let (script, stl) = (unused(path, "geo"), unused(path, "stl"));
-                let fill = format!("echo 'Surface Loop(1) = Surface{{:}}; Volume(1) = {{1}};' > {script}");
-                let command = match format {
-                    "stl" => gmsh(&format!("{script} -3")),
-                    _ => {
-                        format!("meshio convert -i {format} {file} {stl} && gmsh {stl} {script} -3 -o {mesh}")
-                    }
-                };
-                format!("if it is closed, fill it with tetrahedra: {fill} && {command}")
+                let stl = unused(path, "stl");
+                format!(
+                    "if it is closed, convert it with meshio (pip install meshio): meshio convert -i {format} {file} {stl}"
+                )
             }
             Self::Python { package, grid } => {
                 let (module, vtu) = (package.replace('-', "_"), unused(path, "vtu"));
                 let program = format!("import sys, {module} as m; m.{grid}.save(sys.argv[2])");
                 format!(
-                    "convert it with Python (pip install {package} pyvista meshio): python3 -c '{program}' {file} {vtu} && meshio convert -o gmsh22 {vtu} {mesh}"
+                    "convert it with Python (pip install {package} pyvista meshio): python3 -c '{program}' {file} {vtu}"
                 )
             }
             Self::Unpack(program) => {

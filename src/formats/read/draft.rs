@@ -13,6 +13,9 @@ pub const MAX_COUNT: usize = 200_000_000;
 /// How many entries groups, ranges and instances may expand to: this many, and four for each byte.
 const BASE_ALLOWANCE: usize = 4_000_000;
 
+/// What a group of each dimension is called.
+pub const KINDS: [&str; 4] = ["point", "curve", "surface", "volume"];
+
 /// Which part of an element is in a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Portion {
@@ -131,8 +134,7 @@ impl Draft {
 impl Set {
     /// A numbered group. Without a name it gets one that tells it from other dimensions' numbers.
     pub fn numbered(dimension: usize, number: i64, name: Option<String>) -> Self {
-        let kind = ["point", "curve", "surface", "volume"][dimension];
-        let name = name.unwrap_or_else(|| format!("{kind} {number}"));
+        let name = name.unwrap_or_else(|| format!("{} {number}", KINDS[dimension]));
         Self { labels: vec![name, number.to_string()], ..Self::default() }
     }
 }

@@ -4,8 +4,8 @@ use super::Builder;
 use crate::mesh::shape::Shape;
 use crate::mesh::simplex::Bounds;
 use crate::problem::fault::{Checked, Fault, ensure, join};
-use crate::problem::file::{BoxMesh, Mesh, Name, Region};
-use crate::problem::{MeshSettings, MeshSource, Place};
+use crate::problem::file::{self, BoxMesh, Mesh, Name, Region};
+use crate::problem::{Merge, MeshSettings, MeshSource, Meshing, Place};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -25,8 +25,17 @@ impl Builder<'_> {
             (None, Some(grid)) => (self.box_mesh(grid)?, "mesh.box"),
             _ => return Err(Fault::new("mesh", "needs exactly one of file and box")),
         };
+        let merge = match mesh.merge {
+            None | Some(file::Merge::Switch(false)) => None,
+            Some(file::Merge::Switch(true)) => Some(Merge::Coincident),
+            Some(file::Merge::Within(distance)) => Some(Merge::Within(distance.0)),
+        };
+        for (key, is_given) in [("mesh.size", mesh.size.is_some()), ("mesh.merge", merge.is_some())] {
+            ensure(!is_given || mesh.file.is_some(), key, "is for a mesh.file, and not for a box")?;
+        }
         Ok(MeshSettings {
             source,
+            meshing: Meshing { size: mesh.size.map(|size| size.0), merge },
             remove: self.selection("mesh.remove", &mesh.remove),
             refine: mesh.refine.0,
             refine_place: self.document.place("mesh.refine"),

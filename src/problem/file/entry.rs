@@ -96,8 +96,14 @@ impl<'de> Deserializer<'de> for Entry<'_> {
         words: &'static [&'static str],
         visitor: V,
     ) -> Checked<V::Value> {
-        if name == "Either" {
-            let form = if self.value.is_array() || self.value.is_table() { "Nested" } else { "Plain" };
+        let form = match name {
+            "Either" => Some(if self.value.is_array() || self.value.is_table() { "Nested" } else { "Plain" }),
+            "Merge" => {
+                Some(if self.value.is_float() || self.value.is_integer() { "Within" } else { "Switch" })
+            }
+            _ => None,
+        };
+        if let Some(form) = form {
             return visitor.visit_enum(MapAccessDeserializer::new(MapDeserializer::new(once((form, self)))));
         }
         let wanted = format!("one of {words:?}");

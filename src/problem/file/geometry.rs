@@ -10,9 +10,13 @@ pub type Regions = OneOrMore<Name>;
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Mesh {
-    /// A Gmsh, Abaqus, CalculiX or Medit mesh, relative to the problem file.
+    /// A Gmsh, Abaqus, CalculiX, Medit, Nastran or VTU mesh, or a STEP or STL geometry, relative to the problem file.
     pub file: Option<String>,
     pub r#box: Option<BoxMesh>,
+    /// The size of the cells that Gmsh fills a STEP or STL geometry with.
+    pub size: Option<Positive>,
+    /// Joins nodes that coincide: true, or the greatest distance between them.
+    pub merge: Option<Merge>,
     /// Regions whose cells are dropped.
     #[serde(default)]
     pub remove: Regions,
@@ -21,6 +25,23 @@ pub struct Mesh {
     pub refine: Count<0, 12>,
     #[serde(default)]
     pub adapt: Adapt,
+}
+
+// `Entry` knows it by name.
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[schemars(untagged)]
+pub enum Merge {
+    Switch(bool),
+    Within(Positive),
+}
+
+impl Serialize for Merge {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Switch(is_on) => is_on.serialize(serializer),
+            Self::Within(distance) => distance.serialize(serializer),
+        }
+    }
 }
 
 /// A rectangle or a brick with one corner at the origin.

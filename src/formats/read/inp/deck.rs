@@ -2,17 +2,10 @@
 
 use crate::error::Result;
 use crate::formats::read::draft::Draft;
+use crate::formats::read::includes::Includes;
 use crate::formats::read::place::Place;
-use crate::formats::read::{MAX_BYTES, load};
-use crate::text::{check_legible, decode_lossy, excerpt};
-use rustc_hash::FxHashSet;
+use crate::text::check_legible;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-
-const MAX_DEPTH: usize = 32;
-const MAX_INCLUDES: usize = 10_000;
-/// How much may be read again from files that were included before.
-const MAX_REPEATED_BYTES: usize = 64_000_000;
 
 /// A keyword line.
 pub struct Card {
@@ -70,7 +63,6 @@ pub struct Row<'a> {
 
 struct Source {
     text: String,
-    real_path: PathBuf,
     /// The start of the next line, and the place of the one before.
     at: usize,
     place: Place,
@@ -111,25 +103,18 @@ impl Source {
     }
 }
 
-#[derive(Default)]
 pub struct Deck {
     /// The files being read, each included by the one before.
     open: Vec<Source>,
     /// The card that ended the last card's data.
     pending: Option<Card>,
-    seen: FxHashSet<PathBuf>,
-    bytes: usize,
-    repeated_bytes: usize,
+    includes: Includes,
 }
 
 impl Deck {
-    pub fn new(text: String, path: &Path) -> Self {
-        let (bytes, real_path) = (text.len(), path.canonicalize().unwrap_or_default());
-        Self {
-            open: vec![Source { text, real_path, at: 0, place: Place::default() }],
-            bytes,
-            ..Self::default()
-        }
+    pub fn new(text: String) -> Self {
+        let includes = Includes::new(text.len());
+        Self { open: vec![Source { text, at: 0, place: Place::default() }], pending: None, includes }
     }
 
     /// The next card, after any data that is left of the last.
@@ -166,31 +151,9 @@ impl Deck {
 
     /// Goes on in the file that the card's `INPUT` names.
     pub fn include(&mut self, card: &Card, draft: &mut Draft) -> Result<()> {
-        let name = card.name("INPUT", draft)?;
-        let beside = |file: u32| draft.files[file as usize].with_file_name(name.replace('\\', "/"));
-        // Solvers look in the job's folder, so decks that were written for them rely on that too.
-        let path = [card.place.file, 0].map(beside).into_iter().find(|path| path.exists());
-        let path = path.unwrap_or_else(|| beside(card.place.file));
-        let refuse =
-            |cause: String| draft.error(card.place, format!("cannot include {}: {cause}", excerpt(name)));
-        let real_path = path.canonicalize().map_err(|cause| refuse(cause.to_string()))?;
-        if self.open.iter().any(|source| source.real_path == real_path) {
-            return Err(refuse("the file includes itself".into()));
-        }
-        if self.open.len() > MAX_DEPTH || draft.files.len() > MAX_INCLUDES {
-            return Err(refuse(format!("the limit is {MAX_INCLUDES} includes, nested {MAX_DEPTH} deep")));
-        }
-        let bytes = load(&path).map_err(|cause| refuse(cause.to_string()))?;
-        let new_bytes = if self.seen.insert(real_path.clone()) { bytes.len() } else { 0 };
-        self.bytes += bytes.len();
-        self.repeated_bytes += bytes.len() - new_bytes;
-        if self.bytes as u64 > MAX_BYTES || self.repeated_bytes > MAX_REPEATED_BYTES {
-            return Err(refuse(
-                "the limit is 4 GB in all, and 64 MB from files that were included before".into(),
-            ));
-        }
-        let place = Place { file: draft.add_file(&path, new_bytes), at: 0 };
-        self.open.push(Source { text: decode_lossy(bytes), real_path, at: 0, place });
+        let open: Vec<u32> = self.open.iter().map(|source| source.place.file).collect();
+        let (text, file) = self.includes.open(card.name("INPUT", draft)?, card.place, &open, draft)?;
+        self.open.push(Source { text, at: 0, place: Place { file, at: 0 } });
         Ok(())
     }
 }

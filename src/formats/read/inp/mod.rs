@@ -16,7 +16,6 @@ use deck::{Card, Deck};
 use model::{Instance, Listed, Rotation, Scope, SetKind, Target};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 use std::rc::Rc;
 use types::{ElementType, Face};
 
@@ -36,9 +35,9 @@ struct Parser<'a> {
     ignored: BTreeSet<String>,
 }
 
-pub fn parse(text: String, path: &Path, draft: &mut Draft) -> Result<()> {
+pub fn parse(text: String, draft: &mut Draft) -> Result<()> {
     let (top, open, parts, instances, instance_index, ignored) = Default::default();
-    let deck = Deck::new(text, path);
+    let deck = Deck::new(text);
     let mut parser = Parser { deck, draft, top, open, parts, instances, instance_index, ignored };
     while let Some(card) = parser.deck.card(parser.draft)? {
         parser.card(card)?;

@@ -1,21 +1,34 @@
 //! A damaged file gives an error or a sound mesh, and never a panic.
 
 use super::*;
+use crate::problem::Merge;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use std::sync::LazyLock;
 
 static SAMPLES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
-    let formats = ["msh22", "msh22 -bin", "msh41", "msh41 -bin -part 2", "inp", "mesh"];
+    let formats = [
+        "msh22",
+        "msh22 -bin",
+        "msh41",
+        "msh41 -bin -part 2",
+        "inp",
+        "mesh",
+        "bdf -string Mesh.BdfFieldFormat=0;",
+        "bdf -string Mesh.BdfFieldFormat=2;",
+    ];
     let saved = formats.map(|format| meshed("plate.geo", &format!("-clscale 3 -format {format}")));
-    let written = ["assembly.inp", "square.mesh"].map(|name| std::fs::read(data(name)).unwrap());
-    saved.into_iter().chain(written).collect()
+    let written = ["assembly.inp", "square.mesh", "wedge.bdf", "bricks.vtu"]
+        .map(|name| std::fs::read(data(name)).unwrap());
+    let encoded = vtu::saved().into_iter().map(|(_, file)| file);
+    // The encodings of one format must not crowd out the others.
+    saved.into_iter().chain(written).chain(encoded.step_by(5)).collect()
 });
 
 #[rustfmt::skip]
-const WORDS: [&str; 20] = [
+const WORDS: [&str; 24] = [
     "", "0", "1", "2", "3", "10", "-1", "4294967296", "18446744073709551615", "-9223372036854775808",
-    "1e308", "nan", "\n", ",", "\"", "*", "$", "é", "\n*End Part\n", "\n$Nodes\n",
+    "1e308", "nan", "\n", ",", "\"", "*", "$", "é", "\n*End Part\n", "\n$Nodes\n", "\n+", "<", "=", "THRU",
 ];
 
 #[derive(Clone, Debug)]
@@ -76,12 +89,24 @@ proptest! {
     #[test]
     fn damage_gives_an_error_or_a_sound_mesh(
         sample in any::<Index>(),
+        merges in prop::bool::weighted(0.2),
         damages in prop::collection::vec((Damage::any(), any::<Index>()), 1..4),
     ) {
         let mut file = sample.get(&SAMPLES).clone();
         damages.into_iter().for_each(|(damage, at)| damage.apply(&mut file, at));
-        match parsed(file) {
+        let meshing = Meshing { merge: merges.then_some(Merge::Coincident), size: None };
+        match from_bytes(file, Path::new("m"), meshing) {
             Ok(mesh) => assert_sound(&mesh),
+            Err(error) => prop_assert!(error.exit_status() == 2 && error.message.starts_with("m:"), "{error}"),
+        }
+    }
+
+    #[test]
+    fn a_damaged_surface_gives_an_error_or_a_closed_one(is_binary: bool, damage in Damage::any(), at: Index) {
+        let mut file = if is_binary { stl::binary(&stl::TETRAHEDRON) } else { stl::text(&stl::TETRAHEDRON) };
+        damage.apply(&mut file, at);
+        match stl::surface(&file) {
+            Ok(text) => prop_assert_eq!(text.matches("endfacet").count(), 4),
             Err(error) => prop_assert!(error.exit_status() == 2 && error.message.starts_with("m:"), "{error}"),
         }
     }

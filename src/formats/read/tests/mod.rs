@@ -3,9 +3,13 @@
 mod fuzz;
 mod gmsh;
 mod inp;
+mod merging;
+mod nastran;
 mod refusals;
 mod shared;
 mod splitting;
+mod stl;
+mod vtu;
 
 use super::*;
 use crate::mesh::input::Members;
@@ -16,6 +20,10 @@ use std::process::Command;
 
 fn data(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
+}
+
+fn read(path: &Path) -> Result<InputMesh> {
+    super::read(path, Meshing::default())
 }
 
 /// What Gmsh saves for a model of `tests/data`, given these options.
@@ -31,7 +39,7 @@ fn meshed(model: &str, options: &str) -> Vec<u8> {
 
 /// Reads a file that has no extension to tell its format.
 fn parsed(contents: impl Into<Vec<u8>>) -> Result<InputMesh> {
-    from_bytes(contents.into(), Path::new("m"))
+    from_bytes(contents.into(), Path::new("m"), Meshing::default())
 }
 
 #[track_caller]

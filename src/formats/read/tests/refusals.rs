@@ -98,14 +98,11 @@ fn medit_counts_must_match_their_entries() {
 fn other_formats_are_named_by_their_content_else_by_their_extension() {
     let iges = format!("{:72}S      1\r\n", "");
     let files: [(&str, &[u8], &str); _] = [
-        ("m.msh", b"$ A deck\nGRID    1       0       0.      0.      0.\n", "Nastran"),
-        ("m.bdf", b"$ A long header\n", "Nastran"),
         ("m.inp", b"$ A deck\n*KEYWORD\n*NODE\n1,0,0,0\n", "LS-DYNA"),
         ("m", b"*NODE\n1,0,0,0\n*ELEMENT_SOLID\n", "LS-DYNA"),
         ("m.inp", b"/COM,ANSYS RELEASE\n/PREP7\n", "Ansys archive"),
         ("m.msh", b"(2 3)\n(10 (0 1 2c 0))\n", "Fluent"),
         ("m.msh", b"(2 3)\n(10 (0 1 2c 0))\n(3010 (\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0", "Fluent"),
-        ("m", b"<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\">", "VTK XML"),
         ("m", b"# vtk DataFile Version 2.0\n", "legacy VTK"),
         ("m", iges.as_bytes(), "IGES"),
         ("m", b"CDF\x02\0\0\0\0", "Exodus"),
@@ -122,6 +119,6 @@ fn other_formats_are_named_by_their_content_else_by_their_extension() {
         ("m.bdf", b"", "empty"),
     ];
     for (name, contents, cause) in files {
-        assert_refused(from_bytes(contents.to_vec(), Path::new(name)), name, cause);
+        assert_refused(from_bytes(contents.to_vec(), Path::new(name), Meshing::default()), name, cause);
     }
 }

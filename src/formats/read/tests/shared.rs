@@ -21,6 +21,7 @@ fn meshes_of_other_projects_load() {
     assert_group(&mixed, "boundary", &[("facets", extent(&mixed, &boundary(&mixed)))]);
     assert_group(&load("sfepy_abaqus_tet.inp", 13, 14), "ns1", &[("nodes", 8.0)]);
     assert_note(&load("topoptjl_problem.inp", 5522, 26440), "*CLOAD");
+    load("torchfem_ge_bracket.vtu", 42548, 214524);
     load("skfem_beams.msh", 289, 851);
     load("gridap_model.msh", 7475, 29160);
     load("sfepy_cylinder.mesh", 354, 1348);

@@ -1,0 +1,10 @@
+// Opens a STEP model. Bodies that touch come to share their faces.
+SetFactory("OpenCASCADE");
+Merge "part.step";
+volumes[] = Volume{:};
+surfaces[] = Surface{:};
+If (#volumes[] > 1)
+  BooleanFragments{ Volume{:}; Delete; }{}
+ElseIf (#volumes[] == 0 && #surfaces[] > 1)
+  BooleanFragments{ Surface{:}; Delete; }{}
+EndIf

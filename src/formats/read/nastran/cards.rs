@@ -1,0 +1,191 @@
+//! The cards of Nastran's bulk data, in small, large and free fields, with includes in place.
+
+use crate::error::Result;
+use crate::formats::read::draft::Draft;
+use crate::formats::read::includes::Includes;
+use crate::formats::read::place::Place;
+use crate::formats::read::scanner::parse_real;
+use crate::mesh::simplex::Point;
+use crate::text::excerpt;
+
+/// A card with its continuation lines.
+pub struct Card {
+    /// In capitals, without the star of large fields.
+    pub name: String,
+    /// Eight for each line of small fields, and four for each of large ones.
+    pub fields: Vec<String>,
+    pub place: Place,
+}
+
+impl Card {
+    /// A field that is left off is blank.
+    pub fn field(&self, index: usize) -> &str {
+        self.fields.get(index).map_or("", String::as_str)
+    }
+
+    pub fn number(&self, index: usize, draft: &Draft) -> Result<u64> {
+        self.field(index).parse().map_err(|_| self.unexpected(index, "a whole number", draft))
+    }
+
+    pub fn number_or(&self, index: usize, default: u64, draft: &Draft) -> Result<u64> {
+        if self.field(index).is_empty() { Ok(default) } else { self.number(index, draft) }
+    }
+
+    /// Three fields from `first` on. A blank one is zero.
+    pub fn point(&self, first: usize, draft: &Draft) -> Result<Point> {
+        let real = |index: usize| match self.field(index) {
+            "" => Ok(0.0),
+            field => parse_real(field).ok_or_else(|| self.unexpected(index, "a number", draft)),
+        };
+        Ok([real(first)?, real(first + 1)?, real(first + 2)?])
+    }
+
+    fn unexpected(&self, index: usize, expected: &str, draft: &Draft) -> crate::error::Error {
+        let found =
+            Some(self.field(index)).filter(|field| !field.is_empty()).map_or("nothing".into(), excerpt);
+        draft.error(
+            self.place,
+            format!("expected {expected} in field {} of {}, found {found}", index + 2, self.name),
+        )
+    }
+}
+
+/// The lines of a deck that are not blank, up to its `ENDDATA`.
+#[derive(Default)]
+pub struct Lines {
+    /// Without their comments.
+    pub data: Vec<(String, Place)>,
+    pub comments: Vec<(String, Place)>,
+    pub has_end: bool,
+}
+
+impl Lines {
+    /// Adds the lines of the last of the `open` files.
+    pub fn read(
+        &mut self,
+        text: &str,
+        open: &[u32],
+        includes: &mut Includes,
+        draft: &mut Draft,
+    ) -> Result<()> {
+        let mut lines = text.lines().zip(1..);
+        while let Some((line, at)) = lines.next().filter(|_| !self.has_end) {
+            let place = Place { file: open[open.len() - 1], at };
+            if let Some(rest) = after(line, "INCLUDE") {
+                let mut name = rest.trim().to_owned();
+                // A long name in quotes runs on over lines.
+                while name.matches('\'').count() == 1
+                    && name.len() < 4096
+                    && let Some((more, _)) = lines.next()
+                {
+                    name += more.trim();
+                }
+                let name = name.split(['\'', '"']).nth(1).unwrap_or(&name);
+                let (text, file) = includes.open(name, place, open, draft)?;
+                self.read(&text, &[open, &[file]].concat(), includes, draft)?;
+                continue;
+            }
+            let (data, comment) = line.split_once('$').unwrap_or((line, ""));
+            if after(data, "ENDDATA").is_some() {
+                self.has_end = true;
+            } else if data.trim().is_empty() || data.starts_with('#') || data.starts_with("//") {
+                self.comments.push((comment.into(), place));
+            } else {
+                self.data.push((data.trim_end().into(), place));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What follows `word` at the start of `line`, in any letter case.
+pub fn after<'a>(line: &'a str, word: &str) -> Option<&'a str> {
+    let (start, rest) = line.trim_start().split_at_checked(word.len())?;
+    start.eq_ignore_ascii_case(word).then_some(rest)
+}
+
+/// Calls `take` with each card of the bulk data in `lines`.
+pub fn each(
+    lines: &[(String, Place)],
+    draft: &mut Draft,
+    mut take: impl FnMut(Card, &mut Draft) -> Result<()>,
+) -> Result<()> {
+    let (mut open, mut mark) = (None::<Card>, String::new());
+    for &(ref line, place) in lines {
+        let Line { head, fields, tail } = split(line).map_err(|cause| draft.error(place, cause))?;
+        if head.is_empty() || head.starts_with(['+', '*']) {
+            let label = |mark: &str| mark.trim_start_matches(['+', '*']).trim().to_uppercase();
+            let labels = [label(&mark), label(&head)];
+            let follows = labels[0] == labels[1] || labels.iter().any(String::is_empty);
+            let stray = || draft.error(place, "this continuation line does not follow its card");
+            open.as_mut().filter(|_| follows).ok_or_else(stray)?.fields.extend(fields);
+        } else {
+            let name = head.trim_end_matches('*').trim_end().to_uppercase();
+            if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_ascii_alphanumeric()) {
+                let forms =
+                    "fields are 8 or 16 columns wide or separated by commas, and are not replicated with =";
+                return Err(
+                    draft.error(place, format!("{} is not the name of a card; {forms}", excerpt(&head)))
+                );
+            }
+            open.replace(Card { name, fields, place }).map(|card| take(card, draft)).transpose()?;
+        }
+        mark = tail;
+    }
+    open.map_or(Ok(()), |card| take(card, draft))
+}
+
+struct Line {
+    /// The card's name, or the mark of a continuation.
+    head: String,
+    fields: Vec<String>,
+    /// The mark of the line that continues this one.
+    tail: String,
+}
+
+fn split(line: &str) -> Result<Line, &'static str> {
+    if line.chars().take(72).any(|c| c == ',') {
+        let mut fields: Vec<String> = line.split(',').map(|field| field.trim().into()).collect();
+        // After a line that ends in a comma, the next may start with its data.
+        let head = if fields[0].starts_with(|c: char| c.is_ascii_digit()) {
+            String::new()
+        } else {
+            fields.remove(0)
+        };
+        let count = if head.contains('*') { 4 } else { 8 };
+        let is_last = fields.len() == count + 1;
+        let is_mark = |field: &mut String| match field.chars().next() {
+            Some('+' | '*') if parse_real(field).is_none() => true,
+            first => is_last && first.is_none_or(|c| c == '+' || c.is_alphabetic()),
+        };
+        let tail = fields.pop_if(is_mark).unwrap_or_default();
+        fields.resize(fields.len().max(count), String::new());
+        return Ok(Line { head, fields, tail });
+    }
+    let columns = untabbed(line);
+    let field = |start: usize, width: usize| {
+        String::from_iter(columns.iter().skip(start).take(width)).trim().to_owned()
+    };
+    let head = field(0, 8);
+    if line.starts_with(' ') && head.starts_with(|c: char| c.is_alphanumeric()) {
+        return Err("a card in fixed fields starts in column 1, and its data in column 9");
+    }
+    let width = if head.contains('*') { 16 } else { 8 };
+    Ok(Line {
+        fields: (8..72).step_by(width).map(|start| field(start, width)).collect(),
+        tail: field(72, 8),
+        head,
+    })
+}
+
+/// The first 80 columns. A tab moves on to the next field.
+fn untabbed(line: &str) -> Vec<char> {
+    let mut columns = Vec::new();
+    for character in line.chars().take(80) {
+        match character {
+            '\t' => columns.resize(columns.len() / 8 * 8 + 8, ' '),
+            _ => columns.push(character),
+        }
+    }
+    columns
+}
