@@ -16,9 +16,9 @@ twins!(struct front::Front, stored::Front {
     gaps, ending
 });
 twins!(struct front::Entry, stored::Entry {
-    level, weights, aim, position, parents, depth, detours, outcome, design, sources, misses
+    level, weights, position, parents, depth, detours, outcome, design, sources, misses
 });
-twins!(struct front::Aim, stored::Aim { factors, centre, direction });
+twins!(struct front::Aim, stored::Aim { target, gauge });
 twins!(struct front::Spare, stored::Spare { job, candidate, weights, objectives });
 twins!(struct front::Exploration, stored::Exploration { rounds, rugged });
 twins!(struct front::Level, stored::Level { level, candidates, edges, mean_edge, std_edge, steps });

@@ -146,19 +146,7 @@ impl From<Entry> for format2::Entry {
         let Entry { level, weights, position, parents, depth, detours, outcome, design, sources, misses } =
             old;
         let outcome = outcome.map(Into::into);
-        Self {
-            level,
-            weights,
-            aim: None,
-            position,
-            parents,
-            depth,
-            detours,
-            outcome,
-            design,
-            sources,
-            misses,
-        }
+        Self { level, weights, position, parents, depth, detours, outcome, design, sources, misses }
     }
 }
 
@@ -304,7 +292,7 @@ impl From<Progress> for format2::Progress {
                 flexibilities: Vec::new(),
                 breaks: 0,
                 aim: None,
-                lean: 0.0,
+                lean: Vec::new(),
             },
             price: 0.0,
             corrections: Vec::new(),

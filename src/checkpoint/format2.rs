@@ -51,7 +51,6 @@ pub struct Front {
 pub struct Entry {
     pub level: usize,
     pub weights: Vec<f64>,
-    pub aim: Option<Aim>,
     pub position: Vec<i64>,
     pub parents: Option<[usize; 2]>,
     pub depth: usize,
@@ -64,9 +63,8 @@ pub struct Entry {
 
 #[derive(Serialize, Deserialize)]
 pub struct Aim {
-    pub factors: Vec<f64>,
-    pub centre: f64,
-    pub direction: Vec<f64>,
+    pub target: Vec<f64>,
+    pub gauge: Vec<Vec<f64>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -161,7 +159,7 @@ pub struct Control {
     pub flexibilities: Vec<f64>,
     pub breaks: usize,
     pub aim: Option<Aim>,
-    pub lean: f64,
+    pub lean: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]

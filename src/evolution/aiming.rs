@@ -3,7 +3,7 @@
 use super::oscillator::Weights;
 use super::pacing::Pace;
 use super::tuning::{LOSS_OF_MATERIAL, LOSS_OF_MESH};
-use super::{Optimiser, Progress, Values};
+use super::{Control, Optimiser, Progress, Values};
 use crate::front::Aim;
 
 /// Share of the way to a bound within which a design is left alone. The rest is room for what it does unsteered.
@@ -22,14 +22,14 @@ const LEAST_SHARE: f64 = 0.05;
 impl Progress {
     /// The weights at which the design rests, if an aim has moved them.
     pub fn aimed_weights(&self) -> Option<Vec<f64>> {
-        let aim = self.control.aim.as_ref().filter(|_| self.control.lean != 0.0)?;
-        Some(leaning(&self.reference_weights, aim, self.control.lean))
+        let lean = &self.control.lean;
+        lean.iter().any(|&lean| lean != 0.0).then(|| leaning(&self.reference_weights, |axis| lean[axis]))
     }
 }
 
-/// `weights`, with more on the objectives that grow along the aim's direction.
-fn leaning(weights: &[f64], aim: &Aim, lean: f64) -> Vec<f64> {
-    let leant = || weights.iter().zip(&aim.direction).map(|(weight, unit)| weight * (lean * unit).exp());
+/// `weights`, with `lean` added to their logarithms.
+fn leaning(weights: &[f64], lean: impl Fn(usize) -> f64) -> Vec<f64> {
+    let leant = || weights.iter().enumerate().map(|(axis, weight)| weight * lean(axis).exp());
     let sum: f64 = leant().sum();
     leant().map(|weight| weight / sum).collect()
 }
@@ -37,21 +37,25 @@ fn leaning(weights: &[f64], aim: &Aim, lean: f64) -> Vec<f64> {
 impl<const D: usize> Optimiser<D> {
     /// Moves the point about which the weights swing, by how far the design with these `objectives` is off its aim.
     pub(super) fn follow_aim(&self, progress: &mut Progress, objectives: &[f64]) {
-        let control = &mut progress.control;
+        let Control { aim, lean, opened, .. } = &mut progress.control;
         // A solid start is far from any aim until it has opened.
-        let Some(aim) = control.aim.as_ref().filter(|_| control.opened || !progress.from_solid) else {
-            return;
-        };
-        let offset = aim.offset(objectives);
+        let Some(aim) = aim.as_ref().filter(|_| *opened || !progress.from_solid) else { return };
+        let (direction, distance) = aim.offset(objectives);
         let (push, at_once) = match self.aimed_volume(aim) {
             // λ holds the volume to its bounds, and passes that work on to the weights.
-            Some(_) if offset.abs() > 0.99 * FREE_PLAY => (MISS_OF_PRICE * progress.price, 0.0),
+            Some(axis) if distance > 0.99 * FREE_PLAY => {
+                (MISS_OF_PRICE * progress.price * direction[axis], 0.0)
+            }
             Some(_) => (0.0, 0.0),
-            None => (offset - offset.clamp(-FREE_PLAY, FREE_PLAY), GAINS[0]),
+            None => (distance - FREE_PLAY, GAINS[0]),
         };
-        let push = push.clamp(-LARGEST_MISS, LARGEST_MISS);
-        control.lean = (control.lean + GAINS[1] * push).clamp(-LARGEST_LEAN, LARGEST_LEAN);
-        let weights = leaning(&progress.reference_weights, aim, control.lean + at_once * push);
+        let push = push.clamp(0.0, LARGEST_MISS);
+        lean.resize(objectives.len(), 0.0);
+        for (lean, part) in lean.iter_mut().zip(&direction) {
+            *lean = (*lean + GAINS[1] * push * part).clamp(-LARGEST_LEAN, LARGEST_LEAN);
+        }
+        let weights =
+            leaning(&progress.reference_weights, |axis| lean[axis] + at_once * push * direction[axis]);
         progress.weights.reference = Weights::new(&weights, &weights).reference;
     }
 
@@ -59,11 +63,12 @@ impl<const D: usize> Optimiser<D> {
     pub(super) fn pace_to_aim(&self, progress: &Progress, values: &Values, pace: Pace) -> Pace {
         let aimed = progress.control.aim.as_ref().and_then(|aim| Some((aim, self.aimed_volume(aim)?)));
         let Some((aim, axis)) = aimed.filter(|_| values.volume_fraction > 0.0) else { return pace };
-        let (share, objectives) = (values.designed_share, &values.responses.objectives);
-        let offset_by_share = aim.factors[axis] * objectives[axis] / values.volume_fraction;
+        let (share, value) = (values.designed_share, values.responses.objectives[axis]);
         let rate = LOSS_OF_MESH.min(LOSS_OF_MATERIAL * share);
-        let [low, high] = [-FREE_PLAY, FREE_PLAY]
-            .map(|bound| (share + (bound - aim.offset(objectives)) / offset_by_share).max(LEAST_SHARE));
+        let [low, high] = [-FREE_PLAY, FREE_PLAY].map(|offset| {
+            let bound = aim.target[axis] + offset / aim.gauge[axis][axis];
+            (share + (bound / value - 1.0) * values.volume_fraction).max(LEAST_SHARE)
+        });
         let least = low.min(share + rate).min(pace.most.unwrap_or(1.0)).max(pace.least);
         let most = high.max(share - rate).min(pace.most.unwrap_or(1.0)).max(least);
         Pace { least, most: Some(most), is_steered: pace.is_steered && least == pace.least }

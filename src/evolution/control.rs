@@ -64,9 +64,9 @@ pub struct Control {
     pub flexibilities: Vec<f64>,
     /// The steps that were taken back since a member broke.
     pub breaks: usize,
-    /// Where on the front the design should end, and how far the weights have leant along that aim to keep it there.
+    /// Where on the front the design should end, and what that has added to the logarithms of the weights.
     pub aim: Option<Aim>,
-    pub lean: f64,
+    pub lean: Vec<f64>,
 }
 
 /// The design with the lowest merit so far, among those that keep the volume's limits.
@@ -234,7 +234,7 @@ impl Control {
 
     /// Forgets all that another mesh has made void.
     pub fn start_over(&mut self, step: usize) {
-        let (safest, aim, lean) = (self.safest.take(), self.aim.take(), self.lean);
+        let (safest, aim, lean) = (self.safest.take(), self.aim.take(), self.lean.clone());
         *self = Self { since: step, opened: true, safest, aim, lean, ..Self::new(self.resolution) };
     }
 

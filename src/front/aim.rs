@@ -1,50 +1,65 @@
-//! The place on the front that a job is aimed at: bounds on one objective, or on the position along an edge.
+//! The place on the front that a job is aimed at: bounds on one objective, or the middle of an edge.
 
 use serde::{Deserialize, Serialize};
 
-/// Bounds on a linear function of the optimiser's own objectives.
+/// Bounds on the optimiser's own objectives J: the offset `gauge` (J - `target`) may be at most 1 long.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Aim {
-    /// A design is within the bounds if Σ `factors` J is within 1 of `centre`.
-    pub factors: Vec<f64>,
-    pub centre: f64,
-    /// The unit vector along which that sum grows, with each objective over its range.
-    pub direction: Vec<f64>,
+    pub target: Vec<f64>,
+    /// A row for each objective. More weight on that objective lowers that part of the offset.
+    pub gauge: Vec<Vec<f64>>,
 }
 
 impl Aim {
     /// Holds the objective `axis`, one of `count`, between two values.
     pub fn on_objective(axis: usize, count: usize, [from, to]: [f64; 2]) -> Self {
-        let direction: Vec<f64> = (0..count).map(|other| f64::from(other == axis)).collect();
-        let factors = direction.iter().map(|unit| unit * 2.0 / (to - from).abs()).collect();
-        Self { factors, centre: (from + to) / (to - from).abs(), direction }
+        let mut aim = Self { target: vec![0.0; count], gauge: vec![vec![0.0; count]; count] };
+        (aim.target[axis], aim.gauge[axis][axis]) = (from.midpoint(to), 2.0 / (to - from).abs());
+        aim
     }
 
-    /// Holds a design to the middle half of the edge from `a` to `b`. An objective whose range is zero takes no part.
+    /// Holds a design to the middle half of the edge from `a` to `b`, with each objective over its range.
+    ///
+    /// It is free to get better in all objectives. With three or more it could also slip off sideways, as it would on a
+    /// concave front, and that is held to half of the edge's length.
     pub fn between(a: &[f64], b: &[f64], ranges: &[f64]) -> Self {
-        let scaled = |value: f64, range: f64| if range > 0.0 { value / range } else { 0.0 };
-        let chord: Vec<f64> = (0..a.len()).map(|axis| scaled(b[axis] - a[axis], ranges[axis])).collect();
-        let length = chord.iter().map(|part| part * part).sum::<f64>().sqrt().max(f64::EPSILON);
-        let direction: Vec<f64> = chord.iter().map(|part| part / length).collect();
-        let factors: Vec<f64> =
-            direction.iter().zip(ranges).map(|(unit, &range)| scaled(4.0 * unit / length, range)).collect();
-        let centre = (0..a.len()).map(|axis| factors[axis] * a[axis].midpoint(b[axis])).sum();
-        Self { factors, centre, direction }
+        let axes = || 0..a.len();
+        let units: Vec<f64> =
+            ranges.iter().map(|&range| if range > 0.0 { range.recip() } else { 0.0 }).collect();
+        let (along, length) = normalised(axes().map(|i| (b[i] - a[i]) * units[i]).collect());
+        let slant: f64 = along.iter().sum();
+        let (free, _) = normalised(axes().map(|i| f64::from(units[i] > 0.0) - slant * along[i]).collect());
+        let entry = |i: usize, j: usize| {
+            let sideways = f64::from(i == j) - along[i] * along[j] - free[i] * free[j];
+            (4.0 * along[i] * along[j] + 2.0 * sideways) * units[j] / length
+        };
+        Self {
+            target: axes().map(|i| a[i].midpoint(b[i])).collect(),
+            gauge: axes().map(|i| axes().map(|j| entry(i, j)).collect()).collect(),
+        }
     }
 
-    /// Where a design lies: -1 and 1 at the bounds.
-    pub fn offset(&self, objectives: &[f64]) -> f64 {
-        self.factors.iter().zip(objectives).map(|(factor, value)| factor * value).sum::<f64>() - self.centre
+    /// Which way a design lies from the target, as a unit vector, and how far: 1 at the bounds.
+    pub fn offset(&self, objectives: &[f64]) -> (Vec<f64>, f64) {
+        let away = || objectives.iter().zip(&self.target).map(|(value, target)| value - target);
+        normalised(self.gauge.iter().map(|row| row.iter().zip(away()).map(|(a, b)| a * b).sum()).collect())
     }
 
     /// How far a design is beyond the bounds, in the same measure.
     pub fn miss(&self, objectives: &[f64]) -> f64 {
-        (self.offset(objectives).abs() - 1.0).max(0.0)
+        (self.offset(objectives).1 - 1.0).max(0.0)
     }
 
     /// The objective that is bounded, if it is only one.
     pub fn axis(&self) -> Option<usize> {
-        let mut axes = (0..self.factors.len()).filter(|&axis| self.factors[axis] != 0.0);
+        let mut axes =
+            (0..self.gauge.len()).filter(|&axis| self.gauge[axis].iter().any(|&entry| entry != 0.0));
         axes.next().filter(|_| axes.next().is_none())
     }
+}
+
+/// A vector's direction and its length, which is kept above zero.
+fn normalised(vector: Vec<f64>) -> (Vec<f64>, f64) {
+    let length = vector.iter().map(|part| part * part).sum::<f64>().sqrt().max(f64::EPSILON);
+    (vector.iter().map(|part| part / length).collect(), length)
 }

@@ -43,14 +43,10 @@ impl Front {
         (0..self.entries.len()).filter(|&id| self.is_worth_retrying(id)).filter_map(repair).collect()
     }
 
-    /// Whether a candidate stands for its weights or its place. A kept design does not, nor one outside the ranges.
+    /// Whether a candidate stands for its weights. An aimed or a kept one does not, nor one outside the ranges.
     pub(super) fn is_worth_retrying(&self, id: usize) -> bool {
-        let entry = &self.entries[id];
-        match self.objectives(id) {
-            Some(values) if !self.is_wanted(values) => false,
-            Some(_) if entry.aim.is_some() => !self.is_dominated(id),
-            _ => !entry.position.is_empty(),
-        }
+        !self.entries[id].position.is_empty()
+            && self.objectives(id).is_none_or(|values| self.is_wanted(values))
     }
 
     /// The best design that beats a candidate and that it has not yet started from.

@@ -1,6 +1,5 @@
 //! The front's state.
 
-use super::aim::Aim;
 use super::explore::Exploration;
 use super::job::{Job, Outcome};
 use super::lattice::Position;
@@ -36,7 +35,6 @@ pub struct Front {
 pub struct Entry {
     pub level: usize,
     pub weights: Vec<f64>,
-    pub aim: Option<Aim>,
     /// Empty unless its weights are initial ones, or come from halving those.
     pub position: Position,
     /// The edge whose midpoint this is.

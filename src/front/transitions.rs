@@ -51,7 +51,6 @@ impl Front {
         let weights = if outcome.weights.is_empty() { &job.weights } else { &outcome.weights }.clone();
         let (mut design, mut weights, mut spare) = (Some(job_number), weights, Some(outcome));
         if accepted {
-            entry.aim.clone_from(&job.aim);
             swap(&mut entry.design, &mut design);
             swap(&mut entry.weights, &mut weights);
             swap(&mut entry.outcome, &mut spare);
@@ -131,9 +130,11 @@ impl Front {
         }
     }
 
-    /// Aimed and kept candidates whose designs have been dominated. New jobs take their places.
+    /// Aimed and kept candidates whose designs are dominated or not feasible. New jobs take their places.
     fn idle_candidates(&self) -> Vec<usize> {
-        let is_idle = |&id: &usize| self.entries[id].position.is_empty() && self.is_dominated(id);
+        let is_idle = |&id: &usize| {
+            self.entries[id].position.is_empty() && (self.objectives(id).is_none() || self.is_dominated(id))
+        };
         (0..self.entries.len()).filter(is_idle).collect()
     }
 
@@ -147,12 +148,9 @@ impl Front {
         self.pending.get(index)?.then_some(index)
     }
 
-    /// Makes a batch in which candidates are solved for their own weights and aims.
+    /// Makes a batch in which candidates are solved for their own weights.
     fn retry(&mut self, starts: Vec<(usize, Start)>, settings: &FrontSettings) {
-        let order = |(id, start): (usize, Start)| {
-            let entry = &self.entries[id];
-            (id, Order { aim: entry.aim.clone(), ..Order::new(entry.weights.clone(), start) })
-        };
+        let order = |(id, start): (usize, Start)| (id, Order::new(self.entries[id].weights.clone(), start));
         self.plan(starts.into_iter().map(order).collect(), settings);
     }
 

@@ -6,7 +6,7 @@ use super::*;
 /// The best of `designs` for a job's weights, among those that are nearest to the middle half of its aim.
 fn best_of(designs: &[Vec<f64>]) -> impl Fn(&Job) -> Outcome {
     move |job| {
-        let miss = |design| job.aim.as_ref().map_or(0.0, |aim| aim.offset(design).abs().max(0.5));
+        let miss = |design| job.aim.as_ref().map_or(0.0, |aim| aim.offset(design).1.max(0.5));
         let ranked = designs.iter().map(|design| ((miss(design), dot(&job.weights, design)), design));
         outcome(ranked.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap()).unwrap().1.clone())
     }
@@ -45,6 +45,11 @@ fn a_concave_front_is_filled() {
     assert_filled(&front);
     // The parabola is 1.479 long, which takes 37 edges.
     assert!((38..=42).contains(&designs(&front).len()), "{}", designs(&front).len());
+}
+
+#[test]
+fn a_straight_front_is_filled() {
+    assert_filled(&run(&settings(2), best_of(&curve(|t| [t, 1.37 * (1.0 - t)]))).0);
 }
 
 #[test]

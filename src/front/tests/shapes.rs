@@ -17,8 +17,10 @@ fn gap_ends(front: &Front) -> Vec<[&[f64]; 2]> {
 
 #[test]
 fn a_convex_front_is_filled_without_gaps() {
-    for objectives in 2..=5 {
-        let settings = unlimited(objectives);
+    for (objectives, aims) in
+        [(2, true), (3, true), (4, true), (2, false), (3, false), (4, false), (5, false)]
+    {
+        let settings = FrontSettings { aims, ..unlimited(objectives) };
         let (front, jobs) = run(&settings, |job| outcome(ball(&job.weights, 1.0)));
         assert_eq!(front.ending(), Some(Ending::MeanEdge), "{objectives} objectives");
         assert!(front.levels().last().unwrap().mean_edge <= settings.max_edge);
@@ -31,10 +33,10 @@ fn a_convex_front_is_filled_without_gaps() {
 }
 
 #[test]
-fn a_nearly_straight_front_is_filled() {
+fn halving_fills_a_nearly_straight_front() {
     for (tilt, steepness) in [(1.0, 20.0), (1.37, 20.0), (0.61, 100.0)] {
         // The optimum on J = (x, tilt (1 - x)) + (x ln x + (1 - x) ln(1 - x)) / steepness.
-        let (front, _) = run(&unlimited(2), |job| {
+        let (front, _) = run(&halving(2), |job| {
             let x = 1.0 / (1.0 + (steepness * (job.weights[0] - tilt * job.weights[1])).exp());
             let sag = (x * x.max(1e-300).ln() + (1.0 - x) * (1.0 - x).max(1e-300).ln()) / steepness;
             outcome(vec![x + sag, tilt * (1.0 - x) + sag])
@@ -114,15 +116,16 @@ fn a_front_stays_in_the_span_of_its_initial_weights() {
     let triangle = [line.clone(), vec![in_four(0.1, 0.1)]].concat();
     let square = vec![in_four(0.1, 0.1), in_four(0.4, 0.1), in_four(0.1, 0.4), in_four(0.4, 0.4)];
     for weights in [line, uneven_line, triangle, square] {
-        for max_levels in [1, 2, 9] {
-            let settings = FrontSettings { weights: weights.clone(), max_levels, ..settings(4) };
+        for (max_levels, aims) in [(1, false), (2, false), (9, false), (9, true)] {
+            let settings = FrontSettings { weights: weights.clone(), max_levels, aims, ..settings(4) };
             let (front, jobs) = run(&settings, |job| outcome(ball(&job.weights, 1.0)));
             assert_eq!(
                 front.ending(),
                 Some(if max_levels < 9 { Ending::MaxLevels } else { Ending::MeanEdge })
             );
             assert!(jobs.iter().all(|job| job.weights[3] == 0.1));
-            assert_eq!(front.efficient(1e-9).len(), front.candidates().len());
+            // This optimiser ignores aims, so two edges with one mean of weights give it one design.
+            assert!(aims || front.efficient(1e-9).len() == front.candidates().len());
         }
     }
 }
