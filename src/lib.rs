@@ -8,6 +8,7 @@ mod fem;
 mod formats;
 mod front;
 mod linalg;
+mod manufacture;
 mod mesh;
 mod parallel;
 mod petsc;

@@ -8,7 +8,6 @@ use super::{Candidate, Model, Optimiser, Progress, Snapshot};
 use crate::analysis::Reach;
 use crate::error::Result;
 use crate::mesh::Mesh;
-use crate::mesh::share::{at_corners, positive_share};
 use crate::problem::{LevelSet, MaterialShare};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
@@ -128,7 +127,7 @@ impl<const D: usize> Optimiser<D> {
         let (old, nodal, shares) = (
             self.mesh().clone(),
             fields.to_nodal(),
-            [&fields.phi, &fields.best, &fields.safest].map(|phi| self.designed_share(phi)),
+            [&fields.phi, &fields.best, &fields.safest].map(|phi| self.model.designed_share(phi)),
         );
         // Stresses peak at loads and supports, where coarse cells would be too stiff.
         let names =
@@ -158,22 +157,10 @@ impl<const D: usize> Optimiser<D> {
         Ok(())
     }
 
-    fn designed_share(&self, phi: &[f64]) -> f64 {
-        let (space, zones) = (self.model.space(), &self.model.zones);
-        let share = |cell: usize| {
-            if zones.is_designed(cell) {
-                positive_share(&at_corners(space.cell(cell), |node| phi[node])[..=D])
-            } else {
-                0.0
-            }
-        };
-        space.integrate(share) / space.total_volume
-    }
-
     /// Where the new cells do not nest in the old, the boundary moves a little. This undoes the change in volume.
     fn shift_to_share(&mut self, phi: &mut [f64], share: f64) {
         self.model.zones.pin(phi);
-        let limit = if self.designed_share(phi) > share { 0.5 } else { -0.5 };
+        let limit = if self.model.designed_share(phi) > share { 0.5 } else { -0.5 };
         let Model { problem, zones, analysis, .. } = &self.model;
         let settings = &LevelSet { material_share: MaterialShare::Cut, ..problem.level_set.clone() };
         let shifted = |value: f64, node: usize, shift: f64| {

@@ -15,6 +15,7 @@ impl<const D: usize> Optimiser<D> {
 
     pub fn keeps_limits(&self, assessment: &Assessment<D>) -> bool {
         !assessment.is_broken()
+            && assessment.worst_flaw().is_none()
             && self.limits.iter().all(|limit| limit.holds(&assessment.reported.constraints, FINAL_ALLOWANCE))
     }
 

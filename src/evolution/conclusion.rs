@@ -34,6 +34,8 @@ pub enum Coarseness {
     Misjudged(f64),
     /// Some members are so thin that they must be propped up.
     Propped,
+    /// Its export misses the limit of manufacture with this flaw, by this share.
+    Flawed(&'static str, f64),
 }
 
 /// Why such a design gets no finer mesh.
@@ -98,8 +100,12 @@ impl<const D: usize> Optimiser<D> {
         // Where only limits shape a design, a propped member is all that keeps it from getting lighter.
         let is_propped = self.is_least_mass(progress)
             && progress.propped.is_some_and(|step| step + STEADY_STEPS > progress.history.len());
+        let flaw = assessment
+            .worst_flaw()
+            .map(|(limit, share)| Coarseness::Flawed(self.model.problem.design.flaws()[limit], share));
         [
             (assessment.is_broken(), Coarseness::Broken),
+            (flaw.is_some(), flaw.unwrap_or(Coarseness::Broken)),
             (error > MOST_MODEL_ERROR, Coarseness::Misjudged(error.min(f64::MAX))),
             (is_propped && progress.generations == 0 && assessment.shape().is_some(), Coarseness::Propped),
         ]

@@ -7,6 +7,7 @@ mod candidate;
 mod conclusion;
 mod control;
 mod integrity;
+mod making;
 mod model;
 mod motion;
 mod multipliers;

@@ -1,5 +1,6 @@
 //! The optimiser's model on one mesh: from a level set, through an ersatz material, to its values.
 
+use super::making::Making;
 use super::slits::across_slits;
 use super::symmetry::Mirror;
 use super::zones::Zones;
@@ -23,6 +24,7 @@ pub struct Model<const D: usize> {
     pub problem: Rc<Problem>,
     pub analysis: Analysis<D>,
     pub zones: Zones,
+    pub making: Making,
     pub(super) mirrors: Vec<Mirror>,
     pub(super) paths: Paths,
     /// Whether the design may come apart, and gaps pass some force. A mechanism that starts by moving the wrong way
@@ -69,9 +71,11 @@ impl<const D: usize> Model<D> {
         let mirrors: Vec<_> =
             problem.design.symmetry.iter().map(|plane| Mirror::new(space, plane)).collect::<Result<_>>()?;
         let zones = Zones::new(&analysis, &problem.design, &mirrors);
+        let paths = analysis.paths(&zones.void);
         Ok(Self {
             problem: problem.clone(),
-            paths: analysis.paths(&zones.void),
+            making: Making::new(space, problem, &zones, &paths),
+            paths,
             analysis,
             zones,
             mirrors,
@@ -86,6 +90,11 @@ impl<const D: usize> Model<D> {
     /// The design with material in every cell that is not declared void.
     pub fn solid(&self) -> Vec<f64> {
         vec![f64::MAX; self.space().node_count()]
+    }
+
+    /// The design with material only where φ is held at 1.
+    pub fn least(&self) -> Vec<f64> {
+        self.zones.pins.iter().map(|&pin| if pin > 0.0 { 1.0 } else { -1.0 }).collect()
     }
 
     pub fn analyse_solid(&mut self) -> Result<(Values, Solution<D>)> {
@@ -182,6 +191,16 @@ impl<const D: usize> Model<D> {
             }
         }
         space.comm().sums([designed, material]).map(|volume| volume / space.total_volume)
+    }
+
+    /// The share of the mesh that the designed material of `phi` takes.
+    pub fn designed_share(&self, phi: &[f64]) -> f64 {
+        let space = self.space();
+        let share = |cell: usize| match self.zones.is_designed(cell) {
+            true => positive_share(&at_corners(space.cell(cell), |node| phi[node])[..=D]),
+            false => 0.0,
+        };
+        space.integrate(share) / space.total_volume
     }
 
     pub(super) fn connection(&self, phi: &[f64]) -> Connection {

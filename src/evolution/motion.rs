@@ -62,6 +62,7 @@ impl<const D: usize> Optimiser<D> {
         let (load, Model { mirrors, zones, .. }) = (&mut self.perturbation.load, &self.model);
         load.iter_mut().for_each(|[load]| *load *= force);
         self.wave.step([&fields.phi, &fields.previous], load, progress.damping, mirrors, zones)?;
+        self.keep_makeable(progress, &fields.phi, force);
         std::mem::swap(&mut fields.phi, &mut fields.previous);
 
         let is_working: Option<Vec<bool>> = progress.control.propping_threshold().map(|threshold| {

@@ -4,6 +4,8 @@ use super::{Model, Values};
 use crate::analysis::{Connection, Responses, Shape, Solution};
 use crate::error::{Kind, Result};
 use crate::fem::Element;
+use crate::manufacture::MOST_FLAW;
+use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::timing::{self, Phase};
 
@@ -25,11 +27,23 @@ pub struct Assessment<const D: usize> {
     /// Where each of them that is a peak lies.
     pub positions: Vec<Option<Point>>,
     pub verification: Verification<D>,
+    /// The share of its export that breaks each limit of manufacture.
+    pub flaws: Vec<f64>,
 }
 
 impl<const D: usize> Assessment<D> {
     pub fn shape(&self) -> Option<&Shape<D>> {
         if let Verification::Done(shape) = &self.verification { Some(shape) } else { None }
+    }
+
+    /// The limit of manufacture that it misses most, and by what share, if it misses any.
+    pub fn worst_flaw(&self) -> Option<(usize, f64)> {
+        self.flaws
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|&(_, share)| share > MOST_FLAW)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     pub fn is_broken(&self) -> bool {
@@ -55,6 +69,7 @@ impl<const D: usize> Model<D> {
                 model,
                 reported,
                 positions: self.analysis.positions(solution),
+                flaws: self.flaws(phi, None),
                 verification,
             });
         };
@@ -65,7 +80,23 @@ impl<const D: usize> Model<D> {
                 *value = verified;
             }
         }
-        Ok(Assessment { model, reported, positions: shape.positions.clone(), verification })
+        let (positions, flaws) = (shape.positions.clone(), self.flaws(phi, Some(&shape.mesh)));
+        Ok(Assessment { model, reported, positions, verification, flaws })
+    }
+
+    /// The mesh that `export` writes of the design, with the cells that are `declared` solid or void, and its nodes' parents.
+    pub(super) fn export(
+        &self,
+        phi: &[f64],
+        declared: &dyn Fn(usize) -> Option<bool>,
+    ) -> (Mesh, Vec<[u32; 2]>) {
+        let mesh = &self.space().mesh;
+        mesh.material(
+            phi,
+            &mesh.warp(phi, &|cell| self.zones.declared(cell)),
+            declared,
+            &self.problem.design.directions(),
+        )
     }
 
     /// Solves what carries the loads in the design's export. With no `element`, only finds whether anything does.
@@ -88,8 +119,7 @@ impl<const D: usize> Model<D> {
         let declared = |cell: usize| {
             if space.cell(cell).iter().any(is_loose) { Some(false) } else { self.zones.declared(cell) }
         };
-        let (material, parents) =
-            space.mesh.material(phi, &space.mesh.warp(phi, &|cell| self.zones.declared(cell)), &declared);
+        let (material, parents) = self.export(phi, &declared);
         let cells = space.comm().max(material.cells.len() as f64);
         if element == Element::Quadratic && cells > most_cells {
             let cause = format!(

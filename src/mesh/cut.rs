@@ -6,7 +6,7 @@ use super::bisect::split;
 use super::local::{inverse, renumber};
 use super::share::{at_corners, positive_share};
 use super::simplex::{Point, Simplices, difference, dot, edges, facet, facet_key, signed_volume};
-use super::{Facets, Region, Warp};
+use super::{Facets, Region, Sweep, Warp};
 use crate::parallel::Layout;
 use crate::sparse::Rows;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -51,12 +51,12 @@ pub(super) struct Split {
 
 impl LevelSet<'_> {
     /// The material of a mesh that `warp` has fitted to it, with a smooth boundary and the level set's volume.
-    pub fn cut(&self, warp: &Warp) -> Cut {
+    pub fn cut(&self, warp: &Warp, sweeps: &[Sweep]) -> Cut {
         let (volume, warped) = (self.volume(), self.warped(warp));
         let split = warped.split();
         let (mut band, origins) = warped.band(&split, &warp.is_border);
         let mut cut = warped.material(split);
-        band.fair(volume, volume - self.total(cut.volume()));
+        band.fair(volume, volume - self.total(cut.volume()), sweeps);
         for (node, point) in origins.into_iter().zip(band.points) {
             cut.number(node as u32).inspect(|&node| cut.points[node as usize] = point);
         }

@@ -4,6 +4,7 @@
 //! Langbein, 2007). That takes out bumps of a cell or two, and moves no material further. The cells on both sides of
 //! the boundary stay positive, so it never meets itself or leaves the design space.
 
+use super::Sweep;
 use super::borders::Freedom;
 use super::simplex::{
     Point, Simplices, add_scaled, area_normal, centroid, difference, dot, edges, norm, signed_volume, unit,
@@ -37,17 +38,19 @@ pub struct Band {
 
 impl Band {
     /// Smooths the boundary, and adds `missing` to the material's `volume`.
-    pub fn fair(&mut self, volume: f64, missing: f64) {
+    pub fn fair(&mut self, volume: f64, missing: f64, sweeps: &[Sweep]) {
         let floor = |(cell, &is_material): (&[u32], &bool)| {
             0.999 * stoutness(&self.points, cell).min(LEAST_STOUTNESS[usize::from(is_material)])
         };
         let floors: Vec<f64> = self.cells.iter().zip(&self.is_material).map(floor).collect();
         let target = self.volume() + missing;
-        for round in 0..ROUNDS + LAST_ROUNDS {
+        let rounds =
+            ROUNDS + if sweeps.is_empty() { 0 } else { crate::manufacture::tune("SWEPT", 30.0) as usize };
+        for round in 0..rounds + LAST_ROUNDS {
             let (normals, missing) = (self.normals(), target - self.volume());
             let directions: Vec<Point> = normals.iter().copied().map(unit).collect();
-            let mut steps = match round < ROUNDS {
-                true => self.smoothing(&directions),
+            let mut steps = match round < rounds {
+                true => self.smoothing(&directions, sweeps, round < ROUNDS),
                 false if missing.abs() <= VOLUME_TOLERANCE * volume => return,
                 false => vec![[0.0; 3]; self.points.len()],
             };
@@ -71,11 +74,18 @@ impl Band {
 
     /// Moves the boundary's nodes across it to their facets' filtered planes, and along it to even them out.
     /// The others go to the middle of their cells, which makes room.
-    fn smoothing(&self, directions: &[Point]) -> Vec<Point> {
+    fn smoothing(&self, directions: &[Point], sweeps: &[Sweep], is_filtered: bool) -> Vec<Point> {
+        let (evening, over) = if is_filtered {
+            (RELAXATION, 1.0)
+        } else {
+            (crate::manufacture::tune("EVEN", 0.0), crate::manufacture::tune("OVER", 1.5))
+        };
         let from = |node: usize, to: Point| difference(to, self.points[node]);
         let on_facets = self.gather(&self.facets, |facet| {
-            let (middle, normal) = (centroid(&self.points, facet), unit(centroid(directions, facet)));
-            let area = norm(area_normal(&self.points, facet));
+            let (middle, own) = (centroid(&self.points, facet), area_normal(&self.points, facet));
+            let normal = if is_filtered { centroid(directions, facet) } else { own };
+            let (normal, area) =
+                (unit(sweeps.iter().fold(normal, |normal, sweep| sweep.steer(middle, normal))), norm(own));
             move |node| {
                 let offset @ [x, y, z] = from(node, middle);
                 let [u, v, w] = normal.map(|component| area * dot(offset, normal) * component);
@@ -93,11 +103,11 @@ impl Band {
                 let middle = middle.map(|sum| sum / volume.max(f64::MIN_POSITIVE));
                 return freedom.allow(from(node, middle)).map(|x| RELAXATION * x);
             }
-            let mut step = freedom.allow([x, y, z].map(|sum| RELAXATION * sum / count));
+            let mut step = freedom.allow([x, y, z].map(|sum| evening * sum / count));
             let across = unit(freedom.allow(directions[node]));
             let height = dot(step, across);
             add_scaled(&mut step, -height, across);
-            add_scaled(&mut step, 1.0 / area, freedom.allow([u, v, w]));
+            add_scaled(&mut step, over / area, freedom.allow([u, v, w]));
             step
         };
         (0..self.points.len()).map(step).collect()

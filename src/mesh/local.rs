@@ -1,7 +1,7 @@
 //! One rank's share of a mesh.
 
 use super::Region;
-use super::simplex::{Point, Simplices};
+use super::simplex::{Point, Simplices, signed_volume};
 use crate::parallel::{Comm, Key, Layout};
 use crate::sparse::Rows;
 use std::rc::Rc;
@@ -40,6 +40,11 @@ impl Mesh {
 
     pub fn dimension(&self) -> usize {
         self.cells.corners() - 1
+    }
+
+    /// The area or volume of this rank's cells.
+    pub fn measure(&self) -> f64 {
+        self.cells.iter().map(|cell| signed_volume(&self.points, cell)).sum()
     }
 
     /// The number of cells in each root, over all ranks.

@@ -118,7 +118,7 @@ impl<'a> Finder<'a> {
             .copied()
     }
 
-    /// The least barycentric coordinate of `point` in the cell where that is greatest, and the stencil there.
+    /// The least barycentric coordinate of `point` in a cell that holds it, or else where that is greatest, and the stencil there.
     fn find(&self, point: Point) -> (f64, Stencil) {
         let mut best = (f64::MIN, Stencil::default());
         for cell in self.near(point) {
@@ -134,6 +134,9 @@ impl<'a> Finder<'a> {
                         weights.map(|weight| weight.max(0.0) / total),
                     ),
                 );
+            }
+            if depth >= 0.0 {
+                break;
             }
         }
         best

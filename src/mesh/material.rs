@@ -2,9 +2,10 @@
 
 use super::cut::LevelSet;
 use super::local::{inverse, lay_out};
-use super::refine::key_between;
+use super::refine::{key_between, midpoint_key};
 use super::simplex::Simplices;
-use super::{Mesh, Region, Warp};
+use super::{Facets, Mesh, Region, Sweep, Warp};
+use crate::parallel::Layout;
 use std::rc::Rc;
 
 impl Mesh {
@@ -25,8 +26,9 @@ impl Mesh {
         phi: &[f64],
         warp: &Warp,
         declared: &dyn Fn(usize) -> Option<bool>,
+        sweeps: &[Sweep],
     ) -> (Self, Vec<[u32; 2]>) {
-        let cut = self.level_set(phi, declared).cut(warp);
+        let cut = self.level_set(phi, declared).cut(warp, sweeps);
         let key = |node: usize| key_between(&self.nodes, cut.parents[node]);
         let mut cells = cut.cells.clone();
         let (nodes, index) = lay_out(self.comm(), &mut cells, cut.points.len(), key);
@@ -51,5 +53,17 @@ impl Mesh {
             mesh.regions.push(carried);
         }
         (mesh, parents)
+    }
+
+    /// This rank's facets that have a cell on one side only. A mesh of material has no `boundary` to say so.
+    pub fn surface(&self) -> Simplices {
+        let outer = Facets::of(&self.cells).surface(&self.cells);
+        let key = |facet: &[u32]| {
+            let mut keys: Vec<_> = facet.iter().map(|&node| self.nodes.keys[node as usize]).collect();
+            keys.sort_unstable();
+            keys.into_iter().reduce(midpoint_key).unwrap_or_default()
+        };
+        let (facets, places) = Layout::new(self.comm(), &Vec::from_iter(outer.iter().map(key)));
+        outer.filtered(|facet, _| (places[facet] as usize) < facets.interior)
     }
 }

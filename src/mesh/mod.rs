@@ -6,6 +6,7 @@ pub mod input;
 pub mod shape;
 pub mod share;
 pub mod simplex;
+pub mod surface;
 
 mod adapt;
 mod band;
@@ -24,6 +25,7 @@ mod partition;
 mod pieces;
 mod refine;
 mod region;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod warp;
@@ -38,4 +40,5 @@ pub use locate::Probes;
 pub use midsides::Midsides;
 pub use pieces::Pieces;
 pub use region::Region;
+pub use sweep::Sweep;
 pub use warp::Warp;

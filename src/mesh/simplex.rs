@@ -1,5 +1,6 @@
 //! Lists of simplices, and the geometry of one.
 
+use crate::parallel::Comm;
 use serde::{Deserialize, Serialize};
 use std::ops::Index;
 
@@ -166,6 +167,11 @@ impl Bounds {
             low: std::array::from_fn(|axis| bounds.low[axis].min(point[axis])),
             high: std::array::from_fn(|axis| bounds.high[axis].max(point[axis])),
         })
+    }
+
+    /// The smallest box around those of all ranks.
+    pub fn on_all_ranks(self, comm: &Comm) -> Self {
+        Self { low: self.low.map(|x| -comm.max(-x)), high: self.high.map(|x| comm.max(x)) }
     }
 
     pub fn longest_side(&self) -> f64 {

@@ -1,7 +1,8 @@
 //! What restricts the shape.
 
 use super::{Place, Selection};
-use crate::mesh::simplex::Point;
+use crate::mesh::Sweep;
+use crate::mesh::simplex::{Point, dot};
 
 #[derive(Clone, Debug, Default)]
 pub struct Design {
@@ -9,6 +10,31 @@ pub struct Design {
     pub void: Selection,
     /// At right angles to one another.
     pub symmetry: Vec<MirrorPlane>,
+    pub min_thickness: Option<(f64, Place)>,
+    /// The extrusion and then the draw, of those that are given.
+    pub sweeps: Vec<(Sweep, Place)>,
+}
+
+impl Design {
+    /// For each limit of manufacture, the name of the share of a shape that breaks it.
+    pub fn flaws(&self) -> Vec<&'static str> {
+        let swept = self
+            .sweeps
+            .iter()
+            .map(|(sweep, _)| if sweep.parting.is_some() { "undercut_share" } else { "unextruded_share" });
+        self.min_thickness.iter().map(|_| "thin_share").chain(swept).collect()
+    }
+
+    pub fn directions(&self) -> Vec<Sweep> {
+        self.sweeps.iter().map(|&(sweep, _)| sweep).collect()
+    }
+
+    /// Whether a face with this unit normal counts for the thickness, which in an extrusion is that of the section.
+    pub fn bounds_members(&self, normal: Point) -> bool {
+        self.sweeps
+            .iter()
+            .all(|(sweep, _)| sweep.parting.is_some() || dot(normal, sweep.direction).abs() < 0.5)
+    }
 }
 
 #[derive(Clone, Debug)]

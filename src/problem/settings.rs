@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 pub struct LevelSet {
     /// C on each axis, relative to the longest side. `None` follows the mesh.
     pub wave_speed: Option<[f64; 3]>,
+    /// The thinnest member that is wanted, which C follows instead.
+    pub thinnest: Option<f64>,
     /// B.
     pub damping: f64,
     /// Δs.
@@ -37,6 +39,7 @@ impl Default for LevelSet {
     fn default() -> Self {
         Self {
             wave_speed: None,
+            thinnest: None,
             damping: 2.0,
             step_size: 0.5,
             gain: 1.0,

@@ -10,6 +10,7 @@ use crate::checkpoint::stored::Storable;
 use crate::error::{Error, Result};
 use crate::evolution::{Assessment, Candidate, Model, Progress, Record};
 use crate::front::Job;
+use crate::mesh::Sweep;
 use std::path::Path;
 
 pub const FOLDER: &str = "candidates";
@@ -67,7 +68,10 @@ pub fn write<const D: usize>(
     let raster = preview::Grid::around(space.domain.bounds, D);
     let mut samples = raster.sample(&mesh.points, &mesh.cells, phi);
     mesh.comm().max_each(&mut samples);
+    assessment.shape().inspect(|shape| raster.redraw(&mut samples, &shape.mesh));
     contents.add_once("preview", samples, None);
+    let row = |Sweep { direction: [x, y, z], parting }| [x, y, z, parting.unwrap_or(f64::NAN)];
+    contents.add_once("sweeps", problem.design.directions().into_iter().flat_map(row).collect(), Some(4));
     let (mut contents, shape) = match assessment.shape() {
         Some(shape) => {
             let (contents, description) = shape::add(contents, model, shape);

@@ -5,6 +5,7 @@ use crate::checkpoint::stored::{Storable, decode, twins};
 use crate::checkpoint::{format1, format2, seal};
 use crate::error::{Error, Result};
 pub use crate::formats::write::Region;
+use crate::mesh::Sweep;
 use crate::mesh::simplex::{Point, Simplices};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -52,6 +53,7 @@ pub struct Design {
     pub phi: Vec<f64>,
     pub theta: Vec<f64>,
     pub regions: Vec<Region>,
+    pub sweeps: Vec<Sweep>,
 }
 
 /// The values of every step, row after row.
@@ -124,9 +126,24 @@ impl Reader {
             phi: self.finite("fields/phi", nodes)?,
             theta: self.finite("fields/theta", cells)?,
             regions: self.description.regions.iter().enumerate().map(region).collect::<Result<_>>()?,
+            sweeps: self.sweeps()?,
         };
         self.require(design.cells.len() == cells, "mesh/cells", "has the wrong size")?;
         Ok(design)
+    }
+
+    /// Each is a row of its direction and its parting height, which is NaN for an extrusion.
+    fn sweeps(&self) -> Result<Vec<Sweep>> {
+        let values = if self.file.link_exists("sweeps") {
+            read(&self.file, &self.path, "sweeps")?
+        } else {
+            Vec::new()
+        };
+        let sweep = |&[direction @ .., parting]: &[f64; 4]| Sweep {
+            direction,
+            parting: (!parting.is_nan()).then_some(parting),
+        };
+        Ok(values.as_chunks().0.iter().map(sweep).collect())
     }
 
     fn sized<T: hdf5::H5Type>(&self, name: &str, length: usize) -> Result<Vec<T>> {

@@ -62,7 +62,7 @@ pub fn design(counts: &[usize], step: f64, field: impl Fn(Point) -> f64) -> Desi
         region("corner", &|point| point == [0.0; 3]),
         region(AWKWARD, &|point| point[0] <= length / 2.0),
     ];
-    Design { points, cells, phi, theta, regions }
+    Design { points, cells, phi, theta, regions, sweeps: Vec::new() }
 }
 
 /// The share of a simplex where a linear function with these corner values is positive, by the
@@ -76,7 +76,7 @@ fn share(values: Vec<f64>) -> f64 {
 
 /// Writes `design` as candidate `id` of `folder`, with two cases and a made-up history.
 pub fn store(folder: &Path, id: usize, design: &Design, objectives: &[f64]) -> Description {
-    let Design { points, cells, phi, theta, regions } = design;
+    let Design { points, cells, phi, theta, regions, .. } = design;
     let dimension = cells.corners() - 1;
     let description = Description {
         dimension,

@@ -187,7 +187,7 @@ fn a_member_that_the_uniform_mesh_cannot_see_survives() {
                 state = uniform.adapted(&state.0, &state.1, 1, 2, &[]);
             }
             let phi = state.1.column(0);
-            let (material, _) = state.0.material(&phi, &state.0.warp(&phi, &|_| None), &|_| None);
+            let (material, _) = state.0.material(&phi, &state.0.warp(&phi, &|_| None), &|_| None, &[]);
             let section: f64 = SIZE[1..counts.len()].iter().product();
             assert_near(measures(&material)[0], 0.2 * spacing * section, 1e-12);
         }

@@ -75,7 +75,7 @@ fn a_cut_along_a_plane_leaves_the_volume_behind_it() {
             let mesh = distributed(comm, &setup(comm, block(counts, 0.0), CANTILEVER, &[]).domain);
             let depth = if counts.len() == 2 { 1.0 } else { SIZE[2] };
             let phi: Vec<f64> = mesh.points.iter().map(|[x, y, _]| 0.83 - x - 0.2 * y).collect();
-            let (mut cut, _) = mesh.material(&phi, &mesh.warp(&phi, &|_| None), &|_| None);
+            let (mut cut, _) = mesh.material(&phi, &mesh.warp(&phi, &|_| None), &|_| None, &[]);
             // Its boundary is the block's faces and the plane, so any other side must have a cell on either hand.
             let faces: [fn(Point) -> f64; 6] = [
                 |p| p[0],

@@ -9,7 +9,7 @@ use crate::problem::{Filter, InitialField, LevelSet, Oscillator, VolumeControl};
 pub const SLACK: f64 = 1e-6;
 
 impl Builder<'_> {
-    pub(super) fn level_set(&mut self, given: &file::LevelSet) -> LevelSet {
+    pub(super) fn level_set(&mut self, given: &file::LevelSet, design: &file::Design) -> LevelSet {
         let field = |field: &Field| match field {
             Either::Plain(level) => InitialField::Uniform(level.0),
             Either::Nested(pattern) => InitialField::Holes(pattern.holes.0),
@@ -23,6 +23,7 @@ impl Builder<'_> {
         });
         LevelSet {
             wave_speed,
+            thinnest: design.min_thickness.map(|thickness| thickness.0),
             damping: given.damping.0,
             step_size: given.step_size.0,
             gain: given.gain.0,

@@ -35,7 +35,7 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
         unloaded: None,
         design,
         cases,
-        level_set: builder.level_set(&file.level_set),
+        level_set: builder.level_set(&file.level_set, &file.design),
         weights: method::oscillator(&file.weights, objectives.len())?,
         front: front?,
         objectives,

@@ -1,7 +1,7 @@
 //! The keys that restrict the shape.
 
 use super::Regions;
-use super::values::{Either, OneOrMore, Vector};
+use super::values::{Either, OneOrMore, Positive, Vector};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +15,22 @@ pub struct Design {
     pub void: Regions,
     /// Mirror planes at right angles to one another. An axis stands for the mesh's mid-plane across it.
     pub symmetry: OneOrMore<Either<Axis, Mirror>>,
+    /// No member or wall is thinner, in the mesh's units. It also sets the default of `level_set.wave_speed`.
+    pub min_thickness: Option<Positive>,
+    /// An axis or a vector along which the section does not change.
+    pub extrude: Option<Either<Axis, Vector>>,
+    /// The design has no undercut, so that it can leave a mould.
+    pub draw: Option<Draw>,
+}
+
+/// How the mould leaves the part.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Draw {
+    /// The axis or vector along which the mould leaves. The part stands on the far side of the design space.
+    pub direction: Either<Axis, Vector>,
+    /// A point on a plane across the direction, which two halves of the mould leave in opposite directions.
+    pub parting: Option<Vector>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]

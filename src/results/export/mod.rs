@@ -53,7 +53,7 @@ pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>>
 }
 
 fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
-    let Design { points, cells, phi, theta, regions } = design;
+    let Design { points, cells, phi, theta, regions, sweeps } = design;
     let declared = |cell: usize| declared(theta[cell], cells[cell].iter().map(|&node| phi[node as usize]));
     let in_mesh = |Region { nodes, facets, cells, .. }: &Region| {
         let (nodes, facets, cells) = (nodes.clone(), facets.clone(), cells.clone());
@@ -66,7 +66,7 @@ fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
     if *kind != Kind::Mesh {
         level_set.unpinch(&mut warp);
     }
-    let cut = level_set.cut(&warp);
+    let cut = level_set.cut(&warp, sweeps);
     let carry = |(named, uncut): (&Region, &mesh::Region)| {
         let mesh::Region { nodes, facets, cells, .. } = cut.carry(uncut);
         Region { name: named.name.clone(), nodes, facets, cells }

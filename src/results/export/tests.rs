@@ -134,7 +134,7 @@ fn fitted_cells_have_no_slivers() {
         let boundary = &Facets::of(cells).surface(cells);
         let level_set =
             LevelSet { points, cells, boundary, regions: &[], phi, declared: &|_| None, nodes: None };
-        let mesh = level_set.cut(&level_set.warp());
+        let mesh = level_set.cut(&level_set.warp(), &[]);
         let smallest = mesh.cells.iter().map(|cell| signed_volume(&mesh.points, cell)).fold(1.0, f64::min);
         assert!(smallest > 1e-5 * signed_volume(&design.points, &design.cells[0]), "{smallest}");
     }

@@ -1,6 +1,7 @@
 //! Notes and warnings on a problem that can be solved, but may not be the one that was meant.
 
 mod bodies;
+mod manufacture;
 mod material;
 mod names;
 mod peaks;
@@ -25,6 +26,7 @@ pub struct Findings {
 /// Says what can be told before any solve. The mesh of a run that is `resumed` is settled, and gets no warning.
 pub fn of_model<const D: usize>(model: &Model<D>, resumed: bool) -> Result<Findings> {
     let coverage = peaks::peak_stress_coverage(model)?;
+    manufacture::check_manufacture(model)?;
     material::warn_of_trivial_optimum(model);
     if !resumed {
         resolution::warn_of_coarse_mesh(model);

@@ -1,7 +1,6 @@
 //! A mesh that is too coarse for the part, or for the little material that its volume limit leaves.
 
 use crate::evolution::Model;
-use crate::mesh::share::{at_corners, positive_share};
 use crate::mesh::simplex::{Point, centroid, difference, norm};
 use crate::problem::{Kind, Limit, Problem};
 
@@ -56,13 +55,7 @@ fn finest_division<const D: usize>(model: &Model<D>) -> f64 {
 
 /// The least V of any design: that of the layer beside the nodes that are held in material, on the finest cells.
 pub fn held_share<const D: usize>(model: &Model<D>) -> f64 {
-    let (space, zones) = (model.space(), &model.zones);
-    let least = |node: usize| if zones.pins[node] > 0.0 { 1.0 } else { -1.0 };
-    let share = |cell: usize| match zones.is_designed(cell) {
-        true => positive_share(&at_corners(space.cell(cell), least)[..=D]),
-        false => 0.0,
-    };
-    space.integrate(share) / space.total_volume / finest_division(model)
+    model.designed_share(&model.least()) / finest_division(model)
 }
 
 pub fn explain_held_share(share: f64) -> String {

@@ -1,0 +1,243 @@
+//! Keeps a level set a union of balls of one size, so that no member or wall is thinner than they are.
+//!
+//! Each node of the material knows the nearest piece of the boundary. Where two neighbours know pieces that face each
+//! other, the medial axis passes between them, and the member's width there is known to a fraction of a cell. A member
+//! that is too thin gets balls along that axis, or else none. Material that no ball covers goes.
+
+use super::nearest::{Disc, Graph, Nearest};
+use super::tune;
+use crate::mesh::Mesh;
+use crate::mesh::simplex::{
+    Point, add_scaled, area_normal, centroid, difference, dot, edges, norm, shape_gradients, signed_volume,
+    unit,
+};
+use crate::sparse::Rows;
+use std::rc::Rc;
+
+/// The cosines between two pieces of the boundary below which they face each other, and above which they are one side.
+const OPPOSITE: f64 = -0.3;
+const ALIKE: f64 = 0.7;
+
+pub struct Thickness {
+    mesh: Rc<Mesh>,
+    edges: Rc<Rows<u32>>,
+    radius: f64,
+    /// The size of the cells at each node.
+    sizes: Vec<f64>,
+    /// The faces of the design space: all that bound a member, and those whose edges with the design are rounded.
+    faces: Nearest,
+    rounded: Nearest,
+}
+
+/// The level sets between which a design keeps the thickness, by node.
+pub struct Envelope {
+    pub floor: Vec<f64>,
+    pub ceiling: Vec<f64>,
+}
+
+/// The centre of a ball, with as much of the surface that it could roll on as is known to be clear.
+struct Ball {
+    disc: Disc,
+    /// Half of the member's width, on its medial axis.
+    half_width: Option<f64>,
+}
+
+impl Thickness {
+    /// `bounds` says whether an outer facet with some outward normal bounds a member, and `rounds` whether balls must keep off it.
+    pub fn new(
+        mesh: &Rc<Mesh>,
+        edges: &Rc<Rows<u32>>,
+        thickness: f64,
+        bounds: impl Fn(Point) -> bool,
+        rounds: impl Fn(&[u32], Point) -> bool,
+    ) -> Self {
+        let (dimension, radius) = (mesh.dimension() as f64, thickness / 2.0);
+        let mut sums = vec![[0.0; 2]; mesh.points.len()];
+        for cell in mesh.cells.iter() {
+            let size =
+                (dimension * (dimension - 1.0) * signed_volume(&mesh.points, cell)).powf(dimension.recip());
+            cell.iter().for_each(|&node| add_scaled(&mut sums[node as usize], 1.0, [size, 1.0]));
+        }
+        mesh.nodes.add_up(&mut sums);
+        let sizes: Vec<f64> = sums.into_iter().map(|[sum, count]| sum / count).collect();
+        let graph = Graph { points: &mesh.points, edges, nodes: &mesh.nodes };
+        let reach = radius + 2.0 * mesh.comm().max(sizes.iter().copied().fold(0.0, f64::max));
+        let nearest = |counts: &dyn Fn(&[u32], Point) -> bool| {
+            let mut nearest = Nearest::within(graph, reach, |_| true);
+            for facet in mesh.boundary.iter() {
+                let outwards = unit(area_normal(&mesh.points, facet));
+                if bounds(outwards) && counts(facet, outwards) {
+                    let centre = centroid(&mesh.points, facet);
+                    let radius = sizes[facet[0] as usize] / 2.0;
+                    nearest.offer(graph, Disc { centre, normal: outwards.map(|x| -x), radius }, facet);
+                }
+            }
+            nearest.spread(graph)
+        };
+        let (faces, rounded) = (nearest(&|_, _| true), nearest(&rounds));
+        Self { mesh: mesh.clone(), edges: edges.clone(), radius, sizes, faces, rounded }
+    }
+
+    fn graph(&self) -> Graph<'_> {
+        Graph { points: &self.mesh.points, edges: &self.edges, nodes: &self.mesh.nodes }
+    }
+
+    /// An upper bound on the diameter of any ball in the design space, if that is near the thickness or below it.
+    pub fn most_room(&self) -> f64 {
+        let depth =
+            |node: usize| self.faces.get(node).map_or(f64::MAX, |(depth, _)| 2.0 * depth + self.sizes[node]);
+        self.mesh.comm().max((0..self.sizes.len()).map(depth).fold(0.0, f64::max))
+    }
+
+    /// The envelope of the design `phi`. A member that has only a share of the thickness at a node stays if `is_kept(node, share)`.
+    pub fn envelope(&self, phi: &[f64], is_kept: impl Fn(usize, f64) -> bool) -> Envelope {
+        let (graph, radius, boundary) = (self.graph(), self.radius, self.boundary(phi));
+        let (margin, free, wall) = (tune("MARGIN", 0.15), tune("FREE", 0.5), tune("WALL", 1.12));
+        // Linear cells cut the corners of a ball.
+        let padded = |node: usize| radius + margin * self.sizes[node].min(radius).powi(2) / radius;
+        let is_near =
+            |node: usize| phi[node] > 0.0 || self.edges[node].iter().any(|&other| phi[other as usize] > 0.0);
+        let mut is_near: Vec<u8> = (0..phi.len()).map(|node| is_near(node).into()).collect();
+        graph.nodes.combine(&mut is_near, u8::max);
+        let open = || Nearest::within(graph, 2.0 * radius, |node| is_near[node] == 1);
+        let (mut axes, mut centres) = (open(), open());
+        for node in (0..phi.len()).filter(|&node| phi[node] > 0.0) {
+            let (own, wanted) = ([node as u32], padded(node));
+            let Some(ball) = self.ball(node, phi, &boundary, &self.faces, wanted) else { continue };
+            match ball.half_width.map(|half| half / wanted) {
+                Some(share) if share < 1.0 && !is_kept(node, share) => continue,
+                Some(share) if share < 1.0 => _ = axes.offer(graph, Disc { radius: 0.0, ..ball.disc }, &own),
+                _ => {}
+            }
+            centres.offer(graph, ball.disc, &own);
+        }
+        // Beside a face that is not rounded, balls reach further.
+        let is_square = |&node: &usize| {
+            let depth = |faces: &Nearest| faces.get(node).map_or(f64::MAX, |(depth, _)| depth);
+            phi[node] > 0.0 && depth(&self.faces) < depth(&self.rounded).min(radius)
+        };
+        for node in (0..phi.len()).filter(is_square) {
+            let ball = self.ball(node, phi, &boundary, &self.rounded, padded(node));
+            let is_wide = |ball: &Ball| {
+                ball.half_width.is_none_or(|half| half >= radius || is_kept(node, half / radius))
+            };
+            ball.filter(is_wide).inspect(|ball| _ = centres.offer(graph, ball.disc, &[node as u32]));
+        }
+        let (axes, centres) = (axes.spread(graph), centres.spread(graph));
+
+        let height = |nearest: &Nearest, node: usize| {
+            nearest.get(node).map_or(-1.0, |(distance, _)| (padded(node) - distance) / radius)
+        };
+        let is_on_face =
+            |node: usize| self.rounded.get(node).is_some_and(|(depth, _)| depth < 0.3 * self.sizes[node]);
+        let is_bare = |node: usize| {
+            let slack = if is_on_face(node) { wall - 1.0 } else { free * self.sizes[node] / radius };
+            is_near[node] == 1 && height(&centres, node) < -slack
+        };
+        // The material of a face ends between its nodes, so those beside a bare one place that end.
+        let mut is_capped: Vec<u8> = (0..phi.len())
+            .map(|node| {
+                let is_bare_face = |&other: &u32| is_on_face(other as usize) && is_bare(other as usize);
+                (is_bare(node)
+                    || is_near[node] == 1 && is_on_face(node) && self.edges[node].iter().any(is_bare_face))
+                .into()
+            })
+            .collect();
+        graph.nodes.combine(&mut is_capped, u8::max);
+        let lift = tune("LIFT", 0.1);
+        let ceiling =
+            |node: usize| if is_capped[node] == 1 { height(&centres, node) + lift } else { f64::INFINITY };
+        let floor = |node: usize| axes.get(node).map_or(f64::NEG_INFINITY, |_| height(&axes, node));
+        Envelope {
+            floor: (0..phi.len()).map(floor).collect(),
+            ceiling: (0..phi.len()).map(ceiling).collect(),
+        }
+    }
+
+    /// The nearest piece of the free boundary to each node of the material, facing inwards.
+    fn boundary(&self, phi: &[f64]) -> Nearest {
+        let (graph, points) = (self.graph(), &self.mesh.points);
+        let mut nearest = Nearest::within(graph, 2.0 * self.radius, |node| phi[node] > 0.0);
+        let is_inside = |node: u32| phi[node as usize] > 0.0;
+        for cell in self
+            .mesh
+            .cells
+            .iter()
+            .filter(|cell| cell.iter().any(|&node| is_inside(node) != is_inside(cell[0])))
+        {
+            let (mut normal, mut sum) = ([0.0; 3], [0.0; 4]);
+            let terms = cell.iter().zip(shape_gradients(points, cell));
+            terms.for_each(|(&node, slope)| add_scaled(&mut normal, phi[node as usize], slope));
+            let ends = edges(cell.len()).iter().map(|edge| edge.map(|corner| cell[corner]));
+            for [a, b] in
+                ends.filter(|&[a, b]| is_inside(a) != is_inside(b)).map(|ends| ends.map(|end| end as usize))
+            {
+                let mut crossing = points[a];
+                add_scaled(&mut crossing, phi[a] / (phi[a] - phi[b]), difference(points[b], points[a]));
+                add_scaled(&mut sum, 1.0, [crossing[0], crossing[1], crossing[2], 1.0]);
+            }
+            let [centre @ .., count] = sum;
+            let radius = 0.3 * self.sizes[cell[0] as usize];
+            nearest.offer(
+                graph,
+                Disc { centre: centre.map(|x| x / count), normal: unit(normal), radius },
+                cell,
+            );
+        }
+        nearest.spread(graph)
+    }
+
+    /// The ball of this `radius` that belongs to a node, if the node is near the medial axis or deep enough.
+    fn ball(
+        &self,
+        node: usize,
+        phi: &[f64],
+        boundary: &Nearest,
+        faces: &Nearest,
+        radius: f64,
+    ) -> Option<Ball> {
+        let (point, size) = (self.mesh.points[node], self.sizes[node]);
+        let own =
+            [boundary.get(node), faces.get(node)].into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((depth, side)) = own.filter(|(depth, _)| *depth < radius + size) else {
+            return Some(Ball {
+                disc: Disc { centre: point, normal: [0.0; 3], radius: size },
+                half_width: None,
+            });
+        };
+        let around =
+            || self.edges[node].iter().map(|&other| other as usize).filter(|&other| phi[other] > 0.0);
+        let on_faces = || around().filter_map(|other| faces.get(other)).map(|(_, disc)| disc);
+        let sides =
+            || around().filter_map(|other| boundary.get(other)).map(|(_, disc)| disc).chain(on_faces());
+
+        // The ball on the node's own side grows until it meets another side.
+        let facing = sides().filter(|other| dot(other.normal, side.normal) < OPPOSITE);
+        let rise =
+            |other: Disc| (other.height(point) - side.height(point)) / (1.0 - dot(other.normal, side.normal));
+        let to_axis = facing.map(rise).filter(|rise| rise.abs() < size).reduce(f64::min);
+        let half_width = to_axis.map(|rise| side.height(point) + rise);
+        if half_width.is_none() && depth < radius - size {
+            return None;
+        }
+        let mut centre = point;
+        add_scaled(
+            &mut centre,
+            half_width.map_or(radius, |half| half.min(radius)) - side.height(point),
+            side.normal,
+        );
+        for face in on_faces() {
+            let lack = (self.radius - face.height(centre)).max(0.0);
+            add_scaled(&mut centre, lack, face.normal);
+        }
+        let beside = sides().filter(|other| (OPPOSITE..ALIKE).contains(&dot(other.normal, side.normal)));
+        let (clearance, from) = beside
+            .map(|other| (other.height(centre) - self.radius, other.normal))
+            .fold((size, [0.0; 3]), |a, b| if b.0 < a.0 { b } else { a });
+        if clearance < 0.0 && half_width.is_none() {
+            add_scaled(&mut centre, -clearance, from);
+        }
+        let disc = Disc { centre, normal: side.normal, radius: clearance.clamp(0.0, 0.7 * size) };
+        (norm(difference(centre, point)) < self.radius + size).then_some(Ball { disc, half_width })
+    }
+}
