@@ -1,5 +1,6 @@
 //! The place on the front that a job is aimed at: bounds on one objective, or the middle of an edge.
 
+use super::pareto::middle;
 use serde::{Deserialize, Serialize};
 
 /// Bounds on the optimiser's own objectives J: the offset `gauge` (J - `target`) may be at most 1 long.
@@ -18,10 +19,9 @@ impl Aim {
         aim
     }
 
-    /// Holds a design to the middle half of the edge from `a` to `b`, with each objective over its range.
+    /// Holds a design to a quarter of an edge's length from its middle, with each objective over its range.
     ///
-    /// It is free to get better in all objectives. With three or more it could also slip off sideways, as it would on a
-    /// concave front, and that is held to half of the edge's length.
+    /// One direction is left free: that across the edge in which all objectives get better most alike.
     pub fn between(a: &[f64], b: &[f64], ranges: &[f64]) -> Self {
         let axes = || 0..a.len();
         let units: Vec<f64> =
@@ -29,14 +29,8 @@ impl Aim {
         let (along, length) = normalised(axes().map(|i| (b[i] - a[i]) * units[i]).collect());
         let slant: f64 = along.iter().sum();
         let (free, _) = normalised(axes().map(|i| f64::from(units[i] > 0.0) - slant * along[i]).collect());
-        let entry = |i: usize, j: usize| {
-            let sideways = f64::from(i == j) - along[i] * along[j] - free[i] * free[j];
-            (4.0 * along[i] * along[j] + 2.0 * sideways) * units[j] / length
-        };
-        Self {
-            target: axes().map(|i| a[i].midpoint(b[i])).collect(),
-            gauge: axes().map(|i| axes().map(|j| entry(i, j)).collect()).collect(),
-        }
+        let entry = |i: usize, j: usize| (f64::from(i == j) - free[i] * free[j]) * units[j] / (length / 4.0);
+        Self { target: middle(a, b), gauge: axes().map(|i| axes().map(|j| entry(i, j)).collect()).collect() }
     }
 
     /// Which way a design lies from the target, as a unit vector, and how far: 1 at the bounds.

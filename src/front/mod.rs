@@ -4,6 +4,7 @@
 
 mod aim;
 mod explore;
+mod holes;
 mod job;
 mod keep;
 mod lattice;

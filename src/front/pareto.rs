@@ -12,6 +12,10 @@ pub fn dominates(a: &[f64], b: &[f64]) -> bool {
     is_no_worse(a, b, ROUNDING) && (!is_no_worse(b, a, ROUNDING) || is_no_worse(a, b, 0.0) && a != b)
 }
 
+pub fn middle(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a.midpoint(*b)).collect()
+}
+
 pub fn non_dominated<'a>(points: &[Point<'a>]) -> Vec<Point<'a>> {
     points.iter().filter(|point| !points.iter().any(|other| dominates(other.1, point.1))).copied().collect()
 }

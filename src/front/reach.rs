@@ -51,6 +51,19 @@ impl Front {
         targets
     }
 
+    /// Each objective whose range has an end that no feasible design gets to, with the least and the most that they have.
+    pub fn unreached(&self) -> Vec<(usize, [f64; 2])> {
+        let points = self.points();
+        let mut ends = self.ends(&Ranges::new(&points, &self.scales));
+        ends.retain(|end| points.iter().all(|point| end.depth(point) > 1.0));
+        ends.dedup_by_key(|end| end.axis);
+        let span = |End { axis, .. }| {
+            let values = || points.iter().map(|point| point.1[axis]);
+            Some((axis, [values().reduce(f64::min)?, values().reduce(f64::max)?]))
+        };
+        ends.into_iter().filter_map(span).collect()
+    }
+
     /// The finite ends of the ranges.
     fn ends(&self, ranges: &Ranges) -> Vec<End> {
         let mut ends = Vec::new();

@@ -1,7 +1,7 @@
 //! The paper's decomposition: measures a complete level, and chooses the edges of weights that the next one halves.
 
 use super::lattice;
-use super::pareto::{Ranges, dominates, non_dominated};
+use super::pareto::{Ranges, dominates, middle, non_dominated};
 use super::spacing::Target;
 use super::state::{Ending, Entry, Front, Gap, Level};
 use super::triangulate::{edges, triangulate};
@@ -123,7 +123,7 @@ impl Front {
         let [a, b] = edge.map(|end| &self.entries[end]);
         Entry {
             level: self.level + 1,
-            weights: a.weights.iter().zip(&b.weights).map(|(a, b)| a.midpoint(*b)).collect(),
+            weights: middle(&a.weights, &b.weights),
             position: lattice::midpoint(&a.position, &b.position),
             parents: Some(edge),
             depth: a.depth.max(b.depth) + 1,

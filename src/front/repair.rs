@@ -28,7 +28,7 @@ impl Front {
         Order { other_end: other_end.map(|end| end.job), ..Order::new(entry.weights.clone(), start) }
     }
 
-    pub(super) fn is_dominated(&self, candidate: usize) -> bool {
+    pub fn is_dominated(&self, candidate: usize) -> bool {
         let others = || (0..self.entries.len()).filter_map(|other| self.objectives(other));
         self.objectives(candidate).is_some_and(|own| others().any(|other| dominates(other, own)))
     }

@@ -1,8 +1,9 @@
 //! Refines the front in objective space: it measures the edges between neighbouring designs, and aims at the long ones.
 
 use super::aim::Aim;
+use super::holes::holes;
 use super::job::Order;
-use super::pareto::{self, Point, Ranges};
+use super::pareto::{self, Point, Ranges, middle};
 use super::refine::Survey;
 use super::state::{Ending, Front, Gap};
 use super::tuning::*;
@@ -27,27 +28,7 @@ impl Front {
         edges.sort_by(|a, b| b.1.total_cmp(&a.1));
         let summary = self.summary(&Vec::from_iter(edges.iter().map(|edge| edge.1)));
 
-        // Each new design shortens the mean alike, so only as many edges are split as that takes, longest first.
-        let dimension = self.scales.len() as i32 - 1;
-        let lacking = points.len() as f64 * ((summary.mean_edge / settings.max_edge).powi(dimension) - 1.0);
-        let (mut gaps, mut splits) = (Vec::new(), Vec::<Target>::new());
-        for &([a, b], length) in edges.iter().take_while(|edge| edge.1 > settings.max_edge) {
-            let is_needed = length > LONGEST_EDGE * settings.max_edge || (splits.len() as f64) < lacking;
-            match self.split([a, b], &ranges, settings) {
-                None => gaps.push(Gap { ends: [a.0.min(b.0), a.0.max(b.0)], length }),
-                Some(split) if is_needed && splits.len() < MAX_NEW_CANDIDATES => {
-                    let middle = split.middle();
-                    let crowds =
-                        |other: &Target| ranges.distance(&other.middle(), &middle) < CROWDED * length;
-                    if !splits.iter().any(crowds) {
-                        splits.push(split);
-                    }
-                }
-                Some(_) => {}
-            }
-        }
-        gaps.sort_by_key(|gap| gap.ends);
-
+        let (mut splits, gaps) = self.splits(&points, &edges, &ranges, summary.mean_edge, settings);
         let mut targets = self.reach_for_ends(settings);
         let is_fine = targets.is_empty() && splits.is_empty() && summary.edges > 0;
         let is_fine = is_fine && summary.mean_edge <= settings.max_edge;
@@ -66,6 +47,42 @@ impl Front {
         };
         targets.truncate(self.room().saturating_sub(midpoints.len()));
         Survey { summary, gaps, ending, midpoints, targets }
+    }
+
+    /// The jobs for the long `edges`, which come longest first, and for the holes. Also the edges that are gaps.
+    fn splits(
+        &self,
+        points: &[Point],
+        edges: &[([Point; 2], f64)],
+        ranges: &Ranges,
+        mean_edge: f64,
+        settings: &FrontSettings,
+    ) -> (Vec<Target>, Vec<Gap>) {
+        // Each new design shortens the mean alike, so only as many edges are split as that takes.
+        let dimension = self.scales.len().min(settings.weights.len()) as i32 - 1;
+        let lacking = points.len() as f64 * ((mean_edge / settings.max_edge).powi(dimension) - 1.0);
+        let (mut splits, mut gaps, mut taken) = (Vec::new(), Vec::new(), Vec::<Vec<f64>>::new());
+        for &([a, b], length) in edges.iter().take_while(|edge| edge.1 > settings.max_edge) {
+            let Some(split) = self.split([a, b], ranges, settings) else {
+                gaps.push(Gap { ends: [a.0.min(b.0), a.0.max(b.0)], length });
+                continue;
+            };
+            let is_needed = length > LONGEST_EDGE * settings.max_edge || (splits.len() as f64) < lacking;
+            let place = middle(a.1, b.1);
+            if is_needed && taken.iter().all(|other| ranges.distance(other, &place) >= CROWDED * length) {
+                splits.push(split);
+                taken.push(place);
+            }
+        }
+        if dimension > 1 && splits.len() < MAX_NEW_CANDIDATES {
+            // A hole gets one job only: it may be a bay in the front's rim.
+            taken.extend(self.tried.iter().map(|[a, b]| middle(a, b)));
+            let holes = holes(points, &taken, ranges, LONGEST_EDGE * settings.max_edge / 2.0);
+            splits.extend(holes.into_iter().filter_map(|ends| self.split(ends, ranges, settings)));
+        }
+        splits.truncate(MAX_NEW_CANDIDATES);
+        gaps.sort_by_key(|gap| gap.ends);
+        (splits, gaps)
     }
 
     /// A job for the middle of an edge: first from both ends or the better one, and then from the other.
@@ -102,11 +119,5 @@ impl Front {
         let near = UNCHANGED * ranges.distance(a, b);
         let is_same = |[from, to]: &&[Vec<f64>; 2]| ranges.distance(a, from) + ranges.distance(b, to) <= near;
         self.tried.iter().filter(is_same).count()
-    }
-}
-
-impl Target {
-    fn middle(&self) -> Vec<f64> {
-        self.stretch[0].iter().zip(&self.stretch[1]).map(|(a, b)| a.midpoint(*b)).collect()
     }
 }

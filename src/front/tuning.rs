@@ -67,3 +67,5 @@ pub const UNCHANGED: f64 = 0.2;
 pub const END_OF_RANGE: f64 = 0.02;
 /// The least weight with which a job sets out for the end of a range.
 pub const LEAST_WEIGHT: f64 = 1e-3;
+/// Share of a chord's length that must be empty about its middle. It is less for one that only skirts a bent rim.
+pub const ROUND_HOLE: f64 = 0.3;

@@ -5,7 +5,7 @@ use crate::front::{Ending, Job, Level, Outcome, Start};
 use crate::problem::Problem;
 
 pub fn values(problem: &Problem, objectives: &[f64], volume_fraction: f64) -> String {
-    let named = problem.objectives.iter().zip(objectives);
+    let named = problem.objectives.iter().zip(problem.shown(objectives));
     let values: String =
         named.map(|(objective, value)| format!("{} {value:.5e}, ", objective.name)).collect();
     format!("{values}volume fraction {volume_fraction:.4}")
@@ -51,9 +51,20 @@ pub fn front_done(shortfall: Shortfall, ending: Ending) {
         let [from, to] = gap.ends;
         log::info!("gap in the front between candidates {from} and {to}, of length {:.3}", gap.length);
     }
+    for (axis, span) in front.unreached() {
+        let objective = &problem.objectives[axis];
+        let [a, b] = span.map(|value| objective.sign() * value);
+        log::warn!(
+            "the front falls short of the range of `{}`: the designs that were found have {:.4e} to {:.4e}",
+            objective.name,
+            a.min(b),
+            a.max(b)
+        );
+    }
     let designs = front.efficient(problem.front.merge_distance).len();
-    shortfall.warn_of_broken_designs(designs == 0);
-    if designs == 0 {
+    let is_empty = front.candidates().iter().all(|candidate| !candidate.outcome.status.is_feasible());
+    shortfall.warn_of_broken_designs(is_empty);
+    if is_empty {
         shortfall.warn_of_failed_limits();
     }
     log::info!(

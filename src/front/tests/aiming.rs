@@ -106,6 +106,7 @@ fn a_range_beyond_all_designs_is_given_up() {
     let (front, jobs) = run(&settings, best_of(&mass_against_stiffness()));
     assert!(designs(&front).is_empty() && jobs.len() < 15, "{}", jobs.len());
     assert_eq!(front.ending(), Some(Ending::NothingToSplit));
+    assert!(matches!(front.unreached()[..], [(0, [1.0, _])]), "{:?}", front.unreached());
 }
 
 #[test]

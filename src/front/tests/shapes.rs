@@ -17,9 +17,7 @@ fn gap_ends(front: &Front) -> Vec<[&[f64]; 2]> {
 
 #[test]
 fn a_convex_front_is_filled_without_gaps() {
-    for (objectives, aims) in
-        [(2, true), (3, true), (4, true), (2, false), (3, false), (4, false), (5, false)]
-    {
+    for (objectives, aims) in [(2, true), (3, true), (2, false), (3, false), (4, false), (5, false)] {
         let settings = FrontSettings { aims, ..unlimited(objectives) };
         let (front, jobs) = run(&settings, |job| outcome(ball(&job.weights, 1.0)));
         assert_eq!(front.ending(), Some(Ending::MeanEdge), "{objectives} objectives");

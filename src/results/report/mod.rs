@@ -42,16 +42,11 @@ fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
     let budget = BUDGET / candidates.len().max(1);
     let row = |candidate: &Candidate| {
         let Candidate { id, level, weights, outcome, design } = *candidate;
-        let beats = |other: &Candidate| {
-            let (theirs, ours) = (&other.outcome.objectives, &outcome.objectives);
-            other.outcome.status.is_feasible()
-                && theirs != ours
-                && theirs.iter().zip(ours).all(|(a, b)| a <= b)
-        };
         let standing = match outcome.status {
             status if !status.is_feasible() => status.name(),
             _ if efficient.contains(&id) => "efficient",
-            _ if candidates.iter().any(beats) => "dominated",
+            _ if front.is_dominated(id) => "dominated",
+            _ if !front.is_wanted(&outcome.objectives) => "outside",
             _ => "merged",
         };
         // A lost file costs the page one picture, and says why in its place.

@@ -31,6 +31,7 @@ const MARKS = {
   broken: "m-4.5-4h3.2v8h-3.2zm5.8 0h3.2v8h-3.2z",
   infeasible: "m0-4.5l4.5 8h-9z",
   dominated: "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
+  outside: "m-3-3h6v6h-6z",
   merged: "m0-5l5 5l-5 5l-5-5z",
   efficient: "m-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
 };
