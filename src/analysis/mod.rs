@@ -110,9 +110,13 @@ impl<const D: usize> Analysis<D> {
     }
 
     /// Where a design must have material: under loads, and where a response is measured.
+    ///
+    /// A part that only vibrates must join its supports, since its frequency would else be highest with no material.
     pub fn attachments(&self) -> Selection {
         let measured = self.responses.iter().filter_map(|response| response.region());
-        measured.chain([&self.problem.loaded_regions()]).collect()
+        let attached: Selection = measured.chain([&self.problem.loaded_regions()]).collect();
+let is_bare = attached.names.is_empty() && !self.structure.spectra.is_empty();
+if is_bare { self.problem.supported_regions() } else { attached }
     }
 
     pub fn zero_solution(&self) -> Solution<D> {

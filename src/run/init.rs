@@ -34,6 +34,7 @@ pub const EXAMPLES: &[Example] = &[
     example!("l-bracket"),
     example!("light-bracket"),
     example!("cantilever-3d"),
+    example!("motor-arm"),
     example!("hanger", "msh", "geo"),
     example!("bracket", "msh", "geo"),
 ];
