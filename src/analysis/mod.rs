@@ -38,6 +38,9 @@ const TOLERANCE_OF_EIGENVALUES: f64 = 1e-3;
 /// The weight of ln compliance beside the logarithm of a local response.
 const STIFFENING: f64 = 0.2;
 
+/// The weight of a mode's inertia beside its stiffness. At 1, what moves most is cut away faster than the rest can follow.
+const GUARDED_INERTIA: f64 = 0.5;
+
 /// A number for each objective and for each constraint.
 #[derive(Clone, Debug, Default)]
 pub struct Responses {
@@ -115,8 +118,8 @@ impl<const D: usize> Analysis<D> {
     pub fn attachments(&self) -> Selection {
         let measured = self.responses.iter().filter_map(|response| response.region());
         let attached: Selection = measured.chain([&self.problem.loaded_regions()]).collect();
-let is_bare = attached.names.is_empty() && !self.structure.spectra.is_empty();
-if is_bare { self.problem.supported_regions() } else { attached }
+        let is_bare = attached.names.is_empty() && !self.structure.spectra.is_empty();
+        if is_bare { self.problem.supported_regions() } else { attached }
     }
 
     pub fn zero_solution(&self) -> Solution<D> {
@@ -201,6 +204,7 @@ if is_bare { self.problem.supported_regions() } else { attached }
     /// Computes the gradient of Σ `factors` × `values`, with p-norms of the exponent `sharpness` in the place of maxima.
     ///
     /// A local response brings a share of its cases' compliance with it, which holds the rest of the design together.
+    /// For the same reason a frequency counts only a share of its inertia.
     pub fn derive(
         &mut self,
         solution: &mut Solution<D>,
@@ -209,6 +213,7 @@ if is_bare { self.problem.supported_regions() } else { attached }
         sharpness: f64,
     ) -> Result<()> {
         self.derivative.clear(sharpness);
+        self.derivative.inertia = if self.problem.level_set.guard { GUARDED_INERTIA } else { 1.0 };
         let state = solution.state(&self.structure);
         let [values, factors] = [values, factors].map(|it| self.problem.shown(&Vec::from_iter(it.iter())));
         let terms = self.responses.iter().zip(self.problem.quantities()).zip(values.into_iter().zip(factors));
@@ -239,6 +244,10 @@ if is_bare { self.problem.supported_regions() } else { attached }
     pub fn positions(&self, solution: &Solution<D>) -> Vec<Option<Point>> {
         let state = solution.state(&self.structure);
         self.responses.iter().map(|response| response.position(state)).collect()
+    }
+
+    pub fn has_spikes(&self) -> bool {
+        self.responses.iter().any(|response| response.has_spikes())
     }
 
     /// That of the most local response.

@@ -3,7 +3,7 @@
 
 use super::candidate::Fields;
 use super::{Model, Values};
-use crate::analysis::{Gradient, Reach, Responses};
+use crate::analysis::{Gradient, Responses};
 use crate::error::Result;
 use crate::fem::Helmholtz;
 use crate::problem::{Filter, Normalisation};
@@ -30,9 +30,9 @@ impl Perturbation {
                 load.clone(),
             ))
         };
-        // The gradient of a peak is a spike, which would tear the boundary.
+        // The gradient of a peak or of a local mode is a spike, which would tear the boundary.
         let cell = space.domain.spacing() / space.domain.bounds.longest_side();
-        let for_peaks = (model.problem.level_set.guard && model.analysis.reach() != Reach::Whole)
+        let for_peaks = (model.problem.level_set.guard && model.analysis.has_spikes())
             .then_some(Filter { smoothing: cell * cell, compression: 2.0 });
         let filter = model.problem.level_set.filter.or(for_peaks).map(smoother).transpose()?;
         Ok(Self { force: vec![0.0; space.cell_count()], filter, tolerance, load })

@@ -12,6 +12,8 @@ pub struct Derivative<const D: usize> {
     pub by_theta: Vec<f64>,
     /// The exponent of the p-norm that stands in for a maximum.
     pub sharpness: f64,
+    /// The factor on the part of a frequency's derivative that comes from the mass. It is 1 for the true one.
+    pub inertia: f64,
     /// By case: this multiple of the case's forces is part of the derivative by its displacement. It needs no solve.
     pub force_multiples: Vec<f64>,
     /// By case: this rank's part of the rest of that derivative, and whether there is any.
@@ -25,6 +27,7 @@ impl<const D: usize> Derivative<D> {
             by_tau: zero(),
             by_theta: zero(),
             sharpness: 1.0,
+            inertia: 1.0,
             force_multiples: vec![0.0; cases],
             adjoint_loads: vec![(Vec::new(), false); cases],
         }

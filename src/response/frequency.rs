@@ -10,6 +10,9 @@ use crate::problem::Quantity;
 /// A mode with less than this weight beside the lowest is not worth its strains.
 const NEGLIGIBLE: f64 = 1e-3;
 
+/// The factor on the exponent of peaks. The mode of a thinning member falls within a few steps, so it must count from afar.
+const SOFTENING: f64 = 0.25;
+
 pub struct Frequency {
     spectrum: usize,
 }
@@ -34,8 +37,10 @@ impl<const D: usize> Response<D> for Frequency {
         derivative: &mut Derivative<D>,
     ) {
         let spectrum = &structure.spectra[self.spectrum];
-        let weights =
-            spectrum.eigenvalues.iter().map(|own| (spectrum.eigenvalues[0] / own).powf(derivative.sharpness));
+        let weights = spectrum
+            .eigenvalues
+            .iter()
+            .map(|own| (spectrum.eigenvalues[0] / own).powf(SOFTENING * derivative.sharpness));
         let weights: Vec<f64> = weights.take_while(|&weight| weight > NEGLIGIBLE).collect();
         let total: f64 = weights.iter().sum();
         for ((mode, eigenvalue), weight) in spectrum.modes.iter().zip(&spectrum.eigenvalues).zip(&weights) {
@@ -44,9 +49,15 @@ impl<const D: usize> Response<D> for Frequency {
             for cell in (0..structure.theta.len()).filter(|&cell| structure.theta[cell] > 0.0) {
                 let strain = structure.strain(cell, mode);
                 let elastic = contract(&structure.materials.elastic(cell).stress(&strain), &strain);
-                derivative.by_tau[cell] += scale * (elastic - eigenvalue * structure.mass_slope(cell, mode));
+                derivative.by_tau[cell] +=
+                    scale * (elastic - derivative.inertia * eigenvalue * structure.mass_slope(cell, mode));
             }
         }
+    }
+
+    /// A member that vibrates by itself takes all of the gradient.
+    fn has_spikes(&self) -> bool {
+        true
     }
 
     fn tolerance(&self) -> f64 {

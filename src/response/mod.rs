@@ -87,6 +87,11 @@ pub trait Response<const D: usize> {
         Reach::Whole
     }
 
+    /// Whether its gradient has spikes that would tear the boundary.
+    fn has_spikes(&self) -> bool {
+        self.reach() != Reach::Whole
+    }
+
     /// The values at nodes that it is the peak of, if verification should correct the model's place by place.
     fn profile(&self, _: State<D>) -> Option<Vec<f64>> {
         None

@@ -15,6 +15,7 @@ pub fn write(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
         objectives: problem.objectives.iter().map(|objective| objective.name.as_str()).collect(),
         constraints: problem.constraints.iter().map(|constraint| constraint.name.as_str()).collect(),
         fitted: problem.output.fitted,
+        shown: &|values| problem.shown(values),
     };
     columns.write(folder, front, problem.front.merge_distance)
 }
@@ -24,6 +25,8 @@ struct Columns<'a> {
     objectives: Vec<&'a str>,
     constraints: Vec<&'a str>,
     fitted: bool,
+    /// As [`Problem::shown`].
+    shown: &'a dyn Fn(&[f64]) -> Vec<f64>,
 }
 
 impl Columns<'_> {
@@ -76,12 +79,12 @@ impl Columns<'_> {
         [
             vec![candidate.id.to_string(), candidate.level.to_string()],
             numbers(candidate.weights, self.objectives.len()),
-            numbers(&outcome.objectives, self.objectives.len()),
+            numbers(&(self.shown)(&outcome.objectives), self.objectives.len()),
             numbers(&outcome.constraints, self.constraints.len()),
             numbers(volume_fraction.as_slice(), 1),
             vec![outcome.steps.to_string(), outcome.status.name().into()],
-            numbers(&outcome.fitted, self.fitted_names().len()),
-            numbers(&outcome.model, self.objectives.len() + self.constraints.len()),
+            numbers(&(self.shown)(&outcome.fitted), self.fitted_names().len()),
+            numbers(&(self.shown)(&outcome.model), self.objectives.len() + self.constraints.len()),
             vec![outcome.is_verified.to_string()],
         ]
         .concat()

@@ -61,6 +61,7 @@ fn the_void_has_no_modes() {
 fn a_repeated_eigenvalue_has_the_mean_of_its_directional_derivatives() {
     const STEP: f64 = 1e-5;
     const TWIN_ARMS: &str = "objective = [{ kind = 'frequency' }]
+        level_set.guard = false
         regions.middle.box = [[0.75, 0], [0.75, 1]]
         support = [{ on = 'middle', fix = 'all' }]";
     on_ranks(&[1, 3], |comm| {
@@ -80,7 +81,7 @@ fn a_repeated_eigenvalue_has_the_mean_of_its_directional_derivatives() {
             &mut solution,
             &values,
             &Responses { objectives: vec![-1.0], constraints: Vec::new() },
-            100.0,
+            400.0,
         )
         .unwrap();
         let found = arms.space().integrate(|cell| arms.gradient().by_tau[cell] * direction[cell]);

@@ -48,7 +48,12 @@ fn lines(table: &[Row]) -> Vec<String> {
 
 #[test]
 fn rows_hold_exact_numbers_and_a_failure_leaves_empty_cells() {
-    let columns = Columns { objectives: vec!["a", "b"], constraints: vec!["volume"], fitted: true };
+    let columns = Columns {
+        objectives: vec!["a", "b"],
+        constraints: vec!["volume"],
+        fitted: true,
+        shown: &<[f64]>::to_vec,
+    };
     let [candidates, front, levels, _] = tables(&columns, true).map(|table| lines(&table));
     let expected = [
         "id,level,w_a,w_b,a,b,volume,volume_fraction,steps,status,fitted_a,fitted_b,model_a,model_b,model_volume,verified",
@@ -66,8 +71,10 @@ fn rows_hold_exact_numbers_and_a_failure_leaves_empty_cells() {
 
 #[test]
 fn a_gap_is_listed_with_its_weights() {
-    let [.., gaps] =
-        tables(&Columns { objectives: vec!["a", "b"], constraints: vec![], fitted: false }, false);
+    let [.., gaps] = tables(
+        &Columns { objectives: vec!["a", "b"], constraints: vec![], fitted: false, shown: &<[f64]>::to_vec },
+        false,
+    );
     assert_eq!(lines(&gaps)[0], "id_a,id_b,a_w_a,a_w_b,b_w_a,b_w_b,length");
     assert_eq!(gaps.len(), 2);
     let cell = |column: usize| gaps[1][column].parse::<f64>().unwrap();
@@ -78,7 +85,10 @@ fn a_gap_is_listed_with_its_weights() {
 #[test]
 fn names_stay_text() {
     let objectives = vec!["<b>&\"=1+1", "=1+1"];
-    let [table, ..] = tables(&Columns { objectives, constraints: vec!["@x", "a,\nb"], fitted: false }, true);
+    let [table, ..] = tables(
+        &Columns { objectives, constraints: vec!["@x", "a,\nb"], fitted: false, shown: &<[f64]>::to_vec },
+        true,
+    );
     assert_eq!(table[0][2..8], ["w_<b>&\"=1+1", "w_=1+1", "<b>&\"=1+1", "'=1+1", "'@x", "a,\nb"]);
     assert_eq!(table[0][10..13], ["status", "model_<b>&\"=1+1", "model_=1+1"]);
 }
