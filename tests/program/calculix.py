@@ -1,6 +1,7 @@
 """Solves an exported design with CalculiX's quadratic elements, and prints what it finds as JSON.
 
 Usage: calculix.py PROBLEM.toml DESIGN.inp. It reads supports by axis, forces, tractions and springs.
+A problem with a density also gets its first frequencies, with its carried masses.
 """
 
 import json
@@ -130,9 +131,30 @@ def solve(problem: Table, design: Design, case: Table) -> Table:
     }
 
 
+def frequencies(problem: Table, design: Design) -> list[float]:
+    deck = "\n".join(design.deck(problem["support"], {"loads": []})).partition("*STEP")[0]
+    if "*DENSITY" not in deck:
+        deck = deck.replace("*ELASTIC", f"*DENSITY\n{problem['material']['density']}\n*ELASTIC")
+    number, carried = len(design.cells), ""
+    for mass in problem.get("mass", []):
+        areas = design.areas(mass["on"])
+        for node, area in areas.items():
+            number += 1
+            carried += f"*ELEMENT, TYPE=MASS, ELSET=m{number}\n{number}, {node}\n"
+            carried += f"*MASS, ELSET=m{number}\n{mass['value'] * area / sum(areas.values()):.12e}\n"
+    deck = deck.replace("*MATERIAL", carried + "*MATERIAL")
+    Path("job.inp").write_text(deck + "*STEP\n*FREQUENCY\n3\n*END STEP\n")
+    subprocess.run(["ccx", "job"], check=True, stdout=subprocess.DEVNULL)
+    rows = [line.split() for line in Path("job.dat").read_text().splitlines()]
+    return [float(row[3]) for row in rows if len(row) == 5 and row[0].isdigit()][:3]
+
+
 def main() -> None:
     problem, design = tomllib.loads(Path(sys.argv[1]).read_text()), Design(Path(sys.argv[2]).read_text())
-    print(json.dumps({case["name"]: solve(problem, design, case) for case in problem["case"]}))
+    found: Table = {case["name"]: solve(problem, design, case) for case in problem["case"]}
+    if "density" in problem["material"]:
+        found["frequencies"] = frequencies(problem, design)
+    print(json.dumps(found))
 
 
 main()

@@ -5,7 +5,7 @@ use crate::{BEAM, BLOCK, HOSTILE, PEAK, hostile_beam, set};
 use serde_json::Value;
 
 /// The steps of each file, on which ParaView's three readers must agree. A step has each array's largest value.
-fn read<const N: usize>(folder: &Folder, files: [&str; N]) -> [Vec<Value>; N] {
+pub fn read<const N: usize>(folder: &Folder, files: [&str; N]) -> [Vec<Value>; N] {
     let outcome =
         folder.shell(&format!("pvpython \"$ROOT/src/results/xdmf/read.py\" '{}'", files.join("' '")));
     let steps: Vec<Value> =

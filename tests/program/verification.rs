@@ -51,6 +51,28 @@ fn a_3d_design_is_what_calculix_finds() {
 }
 
 #[test]
+fn the_first_three_frequencies_are_what_calculix_finds() {
+    let vibrating = BLOCK
+        .replace("poisson = 0.3", "poisson = 0.3\ndensity = 2.0")
+        .replace("\"compliance\"", "\"frequency\"");
+    let carrying = vibrating.clone() + "[[mass]]\non = 'tip'\nvalue = 0.5\n";
+    let solid_beam = "mesh.box={ size = [2, 0.7, 0.4], cells = [12, 4, 3] }; regions.tip.box=[[2, 0, 0], [2, 1, 1]];\
+        level_set.max_steps=1; constraint.0.max=1";
+    for (problem, ranks, settings) in [(vibrating, 1, solid_beam), (carrying, 2, "level_set.max_steps=50")] {
+        let folder = Folder::with_problem(&problem);
+        let row = front(&folder, ranks, &format!("mesh.adapt.levels=0; {settings}")).remove(0);
+        let (found, shown) = (calculix(&folder, "run", &row), folder.read("run/candidates/0000.shape.xdmf"));
+        assert_close(row.number("frequency"), found["frequencies"][0].as_f64().unwrap(), 0.002);
+        for mode in 1..=3 {
+            let line =
+                shown.lines().find(|line| line.contains(&format!("frequency_of_mode_{mode}"))).unwrap();
+            let ours = line.split(['<', '>']).find_map(|text| text.parse().ok()).unwrap();
+            assert_close(ours, found["frequencies"][mode - 1].as_f64().unwrap(), 0.002);
+        }
+    }
+}
+
+#[test]
 fn a_grippers_travel_is_what_calculix_finds() {
     let gripper = include_str!("../../examples/gripper.toml").replace("\"normal\"", "[\"y\"]");
     let folder = Folder::with_problem(&gripper);
