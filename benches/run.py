@@ -10,12 +10,12 @@ from bandwidth import bandwidth
 from harness import ROOT, Bench
 from resources import checkpoints, iterations, leaks, memory
 from simulation import simulation
-from speed import cantilever, girder, ranks, tenfold, unstructured
+from speed import baseline, cantilever, girder, ranks, tenfold, unstructured
 
 BENCHMARKS = {
     benchmark.__name__.replace("_", "-"): benchmark
     for benchmark in (
-        *(cantilever, girder, unstructured, ranks, tenfold, bandwidth),
+        *(baseline, cantilever, girder, unstructured, ranks, tenfold, bandwidth),
         *(memory, iterations, checkpoints, leaks),
         *(adapt_2d, adapt_front, adapt_3d, fitted, simulation),
     )

@@ -2,9 +2,11 @@
 
 import re
 import shlex
+from dataclasses import replace
+from pathlib import Path
 from statistics import mean, median
 
-from harness import MODEL_ONLY, ONE_DESIGN, Bench, Process, Run, box, judge, steps
+from harness import MODEL_ONLY, ONE_DESIGN, ONE_MESH, Bench, Process, Run, box, judge, steps
 
 # A ratio near its target is the median of so many pairs of runs, since a shared machine's speed drifts.
 PAIRS = 7
@@ -82,6 +84,26 @@ def ranks(bench: Bench) -> None:
             judge("median speed-up of a step", median(ratios), least=1.7)
 
 
+def baseline(bench: Bench) -> None:
+    """Time and memory against the earlier build that --peer names, in turns, with no verification."""
+    if bench.peer is None:
+        raise SystemExit("this benchmark needs --peer /path/to/an/earlier/topofront")
+    earlier = replace(bench, binary=Path(bench.peer))
+    works: tuple[tuple[str, int, tuple[str, ...]], ...] = (
+        ("cantilever-3d", 2, ()),
+        ("girder", 1, ()),
+        ("bracket", 2, (ONE_MESH,)),
+        ("cantilever-3d", 2, ("mesh.refine=1",)),
+    )
+    for example, count, settings in works:
+        old = earlier.run(example, *settings, ranks=count, groups=0)
+        new = bench.run(example, *settings, "output.verify=false", ranks=count, groups=0)
+        print(f"  {example} {' '.join(settings)} on {count} ranks\n    earlier: {old}\n    now: {new}")
+        print(
+            f"    {old.seconds / new.seconds:.2f} times as fast, in {new.megabytes / old.megabytes:.2f} of the memory"
+        )
+
+
 def tenfold(bench: Bench) -> None:
     """The cantilever's first 60 steps on 2 ranks, with ten times the unknowns against the usual size."""
     settings = (steps(60), *MODEL_ONLY)
@@ -92,5 +114,5 @@ def tenfold(bench: Bench) -> None:
     usual_step = median(run.step_seconds for run in usual)
     print(f"  usual: {usual[0]}; median step {1e3 * usual_step:.1f} ms\n  large: {large}")
     print(f"  unknowns: {large.unknowns / usual[0].unknowns:.2f} times")
-    judge("time a step", large.step_seconds / usual_step, most=13)
+    judge("time a step", large.step_seconds / usual_step, most=11)
     judge("memory", large.megabytes / usual[0].megabytes, most=11)
