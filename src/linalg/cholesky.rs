@@ -2,7 +2,7 @@
 //!
 //! Zero blocks take no part, so a design's void costs nothing, and the solution is zero on empty rows.
 //!
-//! It is the direct solver of a one-rank group. As multigrid's coarsest level, it is repeated on every rank.
+//! It is the direct solver of a one-rank group. As multigrid's coarsest grid, it is repeated on every rank.
 
 use super::BlockMatrix;
 use super::dense;

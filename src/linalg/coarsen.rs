@@ -1,7 +1,7 @@
 //! A coarser set of nodes for a mesh that was not refined from one.
 //!
 //! Some nodes are kept, and each other one is interpolated from a simplex of kept nodes near it. That is
-//! exact for linear fields, so every level holds the rigid-body modes with no more unknowns a node.
+//! exact for linear fields, so every grid holds the rigid-body modes with no more unknowns a node.
 
 use super::gathered::Gathered;
 use crate::mesh::simplex::{Point, barycentric, difference, dot};
@@ -33,17 +33,17 @@ impl Simplices {
     }
 }
 
-/// Each rank decides for the nodes that it owns, and so keeps a few however coarse the level is.
+/// Each rank decides for the nodes that it owns, and so keeps a few however coarse the grid is.
 pub fn coarsen(nodes: &Layout, points: &[Point], pattern: &Rows<u32>, dimension: usize) -> Coarser {
     let stencils = Neighbourhood { points, pattern, owned: nodes.owned, dimension }.stencils();
     let mut simplices = Simplices::new(&stencils, &nodes.keys, points);
     nodes.update_ghosts(&mut simplices.keys);
     nodes.update_ghosts(&mut simplices.places);
     nodes.update_ghosts(&mut simplices.weights);
-    level(&nodes.comm, simplices)
+    grid(&nodes.comm, simplices)
 }
 
-/// Every rank decides for all nodes alike, so a simplex may span ranks. It is for small levels.
+/// Every rank decides for all nodes alike, so a simplex may span ranks. It is for small grids.
 pub fn coarsen_across_ranks(
     nodes: &Layout,
     points: &[Point],
@@ -55,11 +55,11 @@ pub fn coarsen_across_ranks(
     let points = nodes.comm.gather_all(&points[..nodes.owned].to_vec()).concat();
     let all = Neighbourhood { points: &points, pattern: &pattern, owned: keys.len(), dimension }.stencils();
     let own: Vec<_> = numbers.iter().map(|&number| all[number as usize]).collect();
-    level(&nodes.comm, Simplices::new(&own, &keys, &points))
+    grid(&nodes.comm, Simplices::new(&own, &keys, &points))
 }
 
-/// The level whose nodes are the corners of the simplices.
-fn level(comm: &Comm, Simplices { keys, places, weights }: Simplices) -> Coarser {
+/// The grid whose nodes are the corners of the simplices.
+fn grid(comm: &Comm, Simplices { keys, places, weights }: Simplices) -> Coarser {
     let (mut index, mut coarse_keys, mut coarse_points) = (FxHashMap::default(), Vec::new(), Vec::new());
     let mut interpolation = Interpolation::default();
     for node in 0..keys.len() {

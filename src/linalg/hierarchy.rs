@@ -1,4 +1,4 @@
-//! The levels of multigrid as far as they depend on the mesh alone.
+//! The grids of multigrid as far as they depend on the mesh alone.
 
 use super::Graph;
 use super::coarsen::{coarsen, coarsen_across_ranks};
@@ -6,15 +6,15 @@ use crate::mesh::{Coarser, Interpolation};
 use crate::sparse::Rows;
 use std::rc::Rc;
 
-/// The coarsest level is factorised. It has at most this many nodes, in 2D and in 3D.
+/// The coarsest grid is factorised. It has at most this many nodes, in 2D and in 3D.
 const MOST_COARSEST_NODES: [usize; 2] = [1500, 600];
 /// With no more nodes a rank than this, a rank alone can drop few of them.
 const FEW_NODES_A_RANK: usize = 40;
 
-/// The coarse levels, finest first.
+/// The coarse grids, finest first.
 pub struct Hierarchy(pub Vec<Transfer>);
 
-/// A coarse level, and the way between it and the level above.
+/// A coarse grid, and the way between it and the grid above.
 pub struct Transfer {
     pub coarse: Rc<Coarser>,
     pub restriction: Interpolation,
@@ -32,9 +32,9 @@ impl Hierarchy {
         let mut count = graph.nodes.total();
         while transfers.is_empty() || count > most_nodes {
             let finer = transfers.last();
-            let pattern = finer.map_or(&graph.pattern, |level| &level.pattern);
+            let pattern = finer.map_or(&graph.pattern, |finer| &finer.pattern);
             let (nodes, points) = finer
-                .map_or((&graph.nodes, &graph.points), |level| (&level.coarse.nodes, &level.coarse.points));
+                .map_or((&graph.nodes, &graph.points), |finer| (&finer.coarse.nodes, &finer.coarse.points));
             let nested = graph.nested.get(transfers.len());
             let is_spread_thin = count > most_nodes && count <= FEW_NODES_A_RANK * nodes.comm.size();
             let coarsen = if is_spread_thin { coarsen_across_ranks } else { coarsen };
@@ -47,10 +47,10 @@ impl Hierarchy {
                 break;
             }
         }
-        let (levels, ranks) = (transfers.len() + 1, graph.nodes.comm.size());
-        let blocks = graph.nodes.comm.total(transfers[levels - 2].pattern.entries.len());
+        let (grids, ranks) = (transfers.len() + 1, graph.nodes.comm.size());
+        let blocks = graph.nodes.comm.total(transfers[grids - 2].pattern.entries.len());
         log::debug!(
-            "multigrid: {levels} levels on {ranks} ranks; the coarsest has {count} nodes in {blocks} blocks"
+            "multigrid: {grids} grids on {ranks} ranks; the coarsest has {count} nodes in {blocks} blocks"
         );
         Self(transfers)
     }

@@ -1,4 +1,4 @@
-//! The direct solver and the coarse levels, on the graph of a distorted block.
+//! The direct solver and the coarse grids, on the graph of a distorted block.
 
 use super::cholesky::Cholesky;
 use super::hierarchy::Hierarchy;
@@ -136,17 +136,17 @@ fn a_row_past_16_bits_on_one_rank_ends_all_with_its_position() {
 }
 
 #[test]
-fn the_coarsest_level_is_bounded_however_few_nodes_a_rank_has() {
+fn the_coarsest_grid_is_bounded_however_few_nodes_a_rank_has() {
     // Ranks that each coarsen their own nodes keep at least a simplex each, which is 16 or more here.
     const MOST: usize = 15;
     on_ranks(&[8], |comm| {
         for counts in [&[30, 20][..], &[12, 8, 6]] {
             let graph = graph(comm, counts);
             let (hierarchy, mut points) = (Hierarchy::down_to(&graph, MOST), &graph.points);
-            let sizes: Vec<_> = hierarchy.0.iter().map(|level| level.coarse.nodes.total()).collect();
+            let sizes: Vec<_> = hierarchy.0.iter().map(|grid| grid.coarse.nodes.total()).collect();
             assert!(sizes[sizes.len() - 1] <= MOST, "{sizes:?}");
-            // Each level holds linear fields, and so the rigid-body modes.
-            for coarse in hierarchy.0.iter().map(|level| &level.coarse) {
+            // Each grid holds linear fields, and so the rigid-body modes.
+            for coarse in hierarchy.0.iter().map(|finer| &finer.coarse) {
                 for (sources, point) in coarse.interpolation.iter().zip(points) {
                     let mut miss = *point;
                     for &(node, weight) in sources {
@@ -162,7 +162,7 @@ fn the_coarsest_level_is_bounded_however_few_nodes_a_rank_has() {
     });
 }
 
-/// The largest error that some cycles leave of a smooth solution, which only the coarse levels can find.
+/// The largest error that some cycles leave of a smooth solution, which only the coarse grids can find.
 fn error_after_cycles(graph: &Graph, hierarchy: Hierarchy, cycles: usize) -> f64 {
     let (nodes, matrix) = (&*graph.nodes, springs::<1>(graph, 1e-3));
     let mut multigrid = Multigrid::new(&matrix, Rc::new(hierarchy), 10.0);
