@@ -3,6 +3,7 @@
 mod assembly;
 mod element;
 mod scalar;
+mod slopes;
 mod space;
 
 pub use element::{Barycentric, Element};

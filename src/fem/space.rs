@@ -1,8 +1,9 @@
 //! The unknowns of one kind of element on a rank's cells.
 
 use super::element::{Barycentric, Element, Moment};
+use super::slopes::Slopes;
 use crate::linalg::{Block, Graph};
-use crate::mesh::simplex::{area_normal, norm, shape_gradients, signed_volume};
+use crate::mesh::simplex::{area_normal, norm, signed_volume};
 use crate::mesh::{Domain, Mesh, Midsides, Region};
 use crate::parallel::{Comm, Layout};
 use crate::problem::Selection;
@@ -32,8 +33,7 @@ pub struct Space<const D: usize> {
     pub volumes: Vec<f64>,
     /// V₀: that of the whole design space, also where the mesh is of the material alone.
     pub total_volume: f64,
-    /// ∇λ, D + 1 for each cell.
-    slopes: Vec<[f64; D]>,
+    slopes: Slopes<D>,
     midsides: Option<Midsides>,
     pub incidences: Rows<Incidence>,
     pub graph: Graph,
@@ -46,11 +46,7 @@ impl<const D: usize> Space<D> {
     pub fn new(domain: &Rc<Domain>, mesh: Rc<Mesh>, thickness: f64, element: Element) -> Self {
         let volumes: Vec<f64> =
             mesh.cells.iter().map(|cell| thickness * signed_volume(&mesh.points, cell)).collect();
-        let mut slopes = Vec::with_capacity(mesh.cells.flat().len());
-        for cell in mesh.cells.iter() {
-            slopes
-                .extend(shape_gradients(&mesh.points, cell)[..=D].iter().map(|&slope| truncate::<D>(slope)));
-        }
+        let slopes = Slopes::of(&mesh);
         let midsides = (element == Element::Quadratic).then(|| Midsides::of(&mesh));
         let (nodes, points, cells) = match &midsides {
             Some(midsides) => (&midsides.nodes, &midsides.points, &midsides.cells[..]),
@@ -144,7 +140,7 @@ impl<const D: usize> Space<D> {
     /// ∇λ at each corner of a cell, which for linear elements is ∇N.
     #[inline]
     pub fn slopes(&self, cell: usize) -> &[[f64; D]] {
-        &self.slopes[cell * (D + 1)..][..D + 1]
+        self.slopes.of_cell(cell)
     }
 
     /// ∂uᵢ/∂xⱼ in a cell of linear elements.

@@ -1,6 +1,6 @@
 //! A sparse matrix of small blocks, of which each rank holds the sum over its own cells.
 
-use super::hardware::{on_large_pages, prefetch};
+use super::hardware::prefetch;
 use crate::parallel::Layout;
 use crate::sparse::Rows;
 use std::rc::Rc;
@@ -21,7 +21,7 @@ impl<const B: usize> BlockMatrix<B> {
         Self {
             nodes: nodes.clone(),
             pattern: pattern.clone(),
-            blocks: on_large_pages(vec![[[0.0; B]; B]; pattern.entries.len()]),
+            blocks: vec![[[0.0; B]; B]; pattern.entries.len()],
             is_empty: vec![false; pattern.len()],
         }
     }
@@ -63,7 +63,7 @@ impl<const B: usize> BlockMatrix<B> {
 }
 
 #[inline(always)]
-pub(super) fn is_zero(values: &[f64]) -> bool {
+pub fn is_zero(values: &[f64]) -> bool {
     values.iter().all(|&value| value == 0.0)
 }
 

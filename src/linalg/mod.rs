@@ -23,6 +23,6 @@ mod vacancy;
 pub use crate::mesh::simplex::add_scaled;
 pub use eigen::{MODES, Pencil, REPORTED_MODES, lowest_modes};
 pub use graph::Graph;
-pub use matrix::{Block, BlockMatrix, dot, inverse, product, times};
+pub use matrix::{Block, BlockMatrix, dot, inverse, is_zero, product, times};
 pub use small::{add_multiple, gram, solve_semidefinite};
 pub use solver::{Accuracy, Solver, choose_method};

@@ -6,7 +6,7 @@ use super::cholesky::Cholesky;
 use super::fronts::Dissection;
 use super::hardware::vectorised;
 use super::hierarchy::{Hierarchy, Transfer};
-use super::matrix::BlockMatrix;
+use super::matrix::{BlockMatrix, is_zero};
 use super::smoother::Smoother;
 use super::upper::{Lanes, from_lanes, to_lanes};
 use crate::mesh::Interpolation;
@@ -55,7 +55,11 @@ impl<const B: usize> Galerkin<B> {
     fn update(&mut self, transfer: &Transfer, finer: &BlockMatrix<B>, changed: &[bool]) {
         for (row, sources) in transfer.restriction.iter().enumerate() {
             self.changed[row] = sources.iter().any(|&(fine, _)| changed[fine as usize]);
-            if !self.changed[row] {
+            let is_empty = || {
+                sources.iter().all(|&(fine, _)| finer.is_empty[fine as usize])
+                    && self.matrix.row(row).all(|(_, block)| is_zero(block.as_flattened()))
+            };
+            if !self.changed[row] || is_empty() {
                 continue;
             }
             transfer.pattern[row]

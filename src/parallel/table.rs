@@ -45,6 +45,28 @@ pub fn sort_rows<T: Pod>(comm: &Comm, keys: &[Key], rows: &[T], width: usize) ->
     (order.into_iter().map(|(key, _)| key).collect(), sorted)
 }
 
+/// As [`sort_rows`], where all ranks' `numbers` together count from 0 with no gap. That needs no sort, and little memory.
+pub fn place_rows<T: Pod>(comm: &Comm, numbers: &[u64], rows: &[T], width: usize) -> Vec<T> {
+    const ROWS_AT_ONCE: usize = 1 << 16;
+    let total = comm.total(numbers.len());
+    let stretch = total.div_ceil(comm.size()).max(1);
+    let first = (comm.rank() * stretch).min(total);
+    let mut placed = vec![T::zeroed(); stretch.min(total - first) * width];
+    for start in (0..comm.max(numbers.len() as f64) as usize).step_by(ROWS_AT_ONCE) {
+        let (mut places, mut values) = (vec![Vec::new(); comm.size()], vec![Vec::new(); comm.size()]);
+        for (index, &number) in numbers.iter().enumerate().skip(start).take(ROWS_AT_ONCE) {
+            let rank = number as usize / stretch;
+            places[rank].push(number);
+            values[rank].extend_from_slice(&rows[index * width..][..width]);
+        }
+        let (places, values) = (comm.exchange(places).concat(), comm.exchange(values).concat());
+        for (number, row) in places.into_iter().zip(values.chunks_exact(width)) {
+            placed[(number as usize - first) * width..][..width].copy_from_slice(row);
+        }
+    }
+    placed
+}
+
 /// A row of `width` numbers for each key.
 pub struct Table {
     comm: Comm,

@@ -7,7 +7,7 @@ use super::supports::Supports;
 use super::{Elastic, Materials};
 use crate::error::Result;
 use crate::fem::{Element, Space};
-use crate::linalg::{Accuracy, Block, Solver, add_multiple, add_scaled, product};
+use crate::linalg::{Accuracy, Block, Solver, add_multiple, add_scaled, is_zero, product};
 use crate::petsc::Method;
 use crate::timing::{self, Phase};
 
@@ -52,6 +52,14 @@ impl<const D: usize> Stiffness<D> {
         let blocks = &mut self.solver.matrix().blocks;
         for row in (0..changed.len()).filter(|&row| changed[row]) {
             let blocks = &mut blocks[space.pattern().span(row)];
+            // Memory that is never written is never taken from the system.
+            let is_void = space.incidences[row].iter().all(|at| tau[at.cell as usize] == 0.0);
+            if is_void
+                && self.supports.springs.is_empty()
+                && blocks.iter().all(|block| is_zero(block.as_flattened()))
+            {
+                continue;
+            }
             if materials.count() == 1 {
                 space.gradient_products(row, tau, blocks, &mut self.slots);
                 apply_hookes_law(materials.main(), blocks);

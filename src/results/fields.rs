@@ -3,7 +3,7 @@
 use super::xdmf::{self, On};
 use crate::checkpoint::h5::Contents;
 use crate::mesh::Mesh;
-use crate::parallel::{Key, sort_rows};
+use crate::parallel::{Key, place_rows, sort_rows};
 use bytemuck::Pod;
 use hdf5::H5Type;
 
@@ -89,19 +89,7 @@ impl<'a> MeshFile<'a> {
     fn add<T: Pod + H5Type>(&mut self, name: &str, on: On, values: &[T], width: Option<usize>) {
         let numbers =
             if on == On::Node { &self.node_numbers[..self.mesh.nodes.owned] } else { &self.cell_numbers[..] };
-        let (comm, columns) = (self.mesh.comm(), width.unwrap_or(1));
-        let values = &values[..numbers.len() * columns];
-        let sorted = if comm.size() == 1 {
-            // A lone rank has every number, so each row's place is known.
-            let mut sorted = vec![T::zeroed(); values.len()];
-            for (&number, row) in numbers.iter().zip(values.chunks_exact(columns)) {
-                sorted[number as usize * columns..][..columns].copy_from_slice(row);
-            }
-            sorted
-        } else {
-            let keys: Vec<Key> = numbers.iter().map(|&number| Key::from(number) << 96).collect();
-            sort_rows(comm, &keys, values, columns).1
-        };
+        let sorted = place_rows(self.mesh.comm(), numbers, values, width.unwrap_or(1));
         self.contents.add(format!("{}/{name}", self.grid.group), sorted, width);
     }
 
