@@ -38,9 +38,10 @@ twins!(struct front::Outcome, stored::Outcome {
 twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Broken, Failed });
 
 twins!(struct evolution::Progress, stored::Progress {
-    reference_weights, weights, from_solid, style, damping, multipliers, price, corrections, model_error,
+    reference_weights, weights, from_solid, stage, style, damping, multipliers, price, corrections, model_error,
     propped, label, history, control, converged, generations, balance
 });
+twins!(enum evolution::Stage, stored::Stage { Relaxed, Coarse, Final });
 twins!(struct evolution::Weights, stored::Weights { reference, current, previous });
 twins!(struct evolution::Style, stored::Style { damping, force, pace, holes });
 twins!(struct evolution::Record, stored::Record { objectives, weights, constraints, volume_fraction });

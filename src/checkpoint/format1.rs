@@ -273,6 +273,7 @@ impl From<Progress> for format2::Progress {
             reference_weights: old.reference_weights,
             weights: old.weights,
             from_solid: old.from_solid,
+            stage: format2::Stage::Final,
             style: old.style,
             damping: old.damping,
             multipliers: old.multipliers,

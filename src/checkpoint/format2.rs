@@ -129,6 +129,7 @@ pub struct Progress {
     pub reference_weights: Vec<f64>,
     pub weights: Weights,
     pub from_solid: bool,
+    pub stage: Stage,
     pub style: Style,
     pub damping: f64,
     pub multipliers: Vec<f64>,
@@ -142,6 +143,14 @@ pub struct Progress {
     pub converged: Option<bool>,
     pub generations: u32,
     pub balance: Option<Vec<u32>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Stage {
+    Relaxed,
+    Coarse,
+    Final,
 }
 
 #[derive(Serialize, Deserialize)]

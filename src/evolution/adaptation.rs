@@ -4,7 +4,7 @@ use super::candidate::Fields;
 use super::control::tightest;
 use super::tuning::{DAMPING_FACTOR, NEAR_LIMIT, PEAK_DAMPING};
 use super::volume::VolumeSearch;
-use super::{Candidate, Model, Optimiser, Progress, Snapshot};
+use super::{Candidate, Model, Optimiser, Progress, Snapshot, Stage};
 use crate::analysis::Reach;
 use crate::error::Result;
 use crate::mesh::Mesh;
@@ -18,18 +18,16 @@ const MOST_COARSE_CUTS: f64 = 0.05;
 const MOST_IMBALANCE: f64 = 1.1;
 
 impl<const D: usize> Optimiser<D> {
-    pub(super) fn use_uniform_mesh(&mut self) -> Result<()> {
-        self.partition_for(&None);
-        self.use_mesh(self.uniform.0.clone())
-    }
-
     pub(super) fn use_mesh_of(&mut self, snapshot: &Snapshot) -> Result<()> {
         let _timer = timing::enter(Phase::Adaptation);
         self.partition_for(&snapshot.progress.balance);
-        self.use_mesh(self.uniform.0.rebuilt(&snapshot.nodes, snapshot.progress.generations))
+        let coarse = (snapshot.progress.stage == Stage::Coarse).then(|| self.coarse_mesh()).flatten();
+        self.use_mesh(
+            coarse.unwrap_or_else(|| self.uniform.0.rebuilt(&snapshot.nodes, snapshot.progress.generations)),
+        )
     }
 
-    fn partition_for(&mut self, balance: &Option<Vec<u32>>) {
+    pub(super) fn partition_for(&mut self, balance: &Option<Vec<u32>>) {
         if self.uniform.1 != *balance {
             let (domain, comm) = (&self.model.space().domain, self.model.space().comm());
             self.uniform = (
@@ -39,7 +37,7 @@ impl<const D: usize> Optimiser<D> {
         }
     }
 
-    fn use_mesh(&mut self, mesh: Rc<Mesh>) -> Result<()> {
+    pub(super) fn use_mesh(&mut self, mesh: Rc<Mesh>) -> Result<()> {
         if !Rc::ptr_eq(&mesh, self.mesh()) {
             self.earlier_iterations = self.iterations();
             self.model = self.model.on(mesh)?;
@@ -71,7 +69,10 @@ impl<const D: usize> Optimiser<D> {
     /// One adaptive level keeps the thin members that the uniform mesh would break; more only cost time.
     /// Under a stress limit, the damping that it needs would leave the design too slow to form.
     pub(super) fn use_forming_mesh(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
-        if self.model.problem.mesh.adapt_levels < 2 || self.is_calibrated() {
+        if self.model.problem.mesh.adapt_levels < 2
+            || self.is_calibrated()
+            || candidate.progress.stage != Stage::Final
+        {
             return Ok(());
         }
         candidate.progress.generations = 1;
@@ -88,8 +89,11 @@ impl<const D: usize> Optimiser<D> {
         self.adapt(candidate)
     }
 
-    /// Adapts the mesh if the boundary has left its finest cells.
+    /// Changes the mesh if the design has grown too thin for it, or if the boundary has left its finest cells.
     pub(super) fn follow_boundary(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        if self.has_outgrown_mesh(&candidate.progress) {
+            return self.leave_mesh(candidate, 1);
+        }
         if self.coarse_cuts(candidate) > MOST_COARSE_CUTS { self.adapt(candidate) } else { Ok(()) }
     }
 
@@ -158,7 +162,7 @@ impl<const D: usize> Optimiser<D> {
     }
 
     /// Where the new cells do not nest in the old, the boundary moves a little. This undoes the change in volume.
-    fn shift_to_share(&mut self, phi: &mut [f64], share: f64) {
+    pub(super) fn shift_to_share(&mut self, phi: &mut [f64], share: f64) {
         self.model.zones.pin(phi);
         let limit = if self.model.designed_share(phi) > share { 0.5 } else { -0.5 };
         let Model { problem, zones, analysis, .. } = &self.model;

@@ -18,6 +18,7 @@ pub struct Progress {
     pub reference_weights: Vec<f64>,
     pub weights: Weights,
     pub from_solid: bool,
+    pub stage: super::Stage,
     pub style: super::Style,
     /// B.
     pub damping: f64,

@@ -32,8 +32,8 @@ pub enum Coarseness {
     Broken,
     /// The model is off by this share.
     Misjudged(f64),
-    /// Some members are so thin that they must be propped up.
-    Propped,
+    /// Its members are mostly cut cells, or some must be propped up.
+    Thin,
     /// Its export misses the limit of manufacture with this flaw, by this share.
     Flawed(&'static str, f64),
 }
@@ -107,7 +107,7 @@ impl<const D: usize> Optimiser<D> {
             (assessment.is_broken(), Coarseness::Broken),
             (flaw.is_some(), flaw.unwrap_or(Coarseness::Broken)),
             (error > MOST_MODEL_ERROR, Coarseness::Misjudged(error.min(f64::MAX))),
-            (is_propped && progress.generations == 0 && assessment.shape().is_some(), Coarseness::Propped),
+            (is_propped && progress.generations == 0 && assessment.shape().is_some(), Coarseness::Thin),
         ]
         .into_iter()
         .find_map(|(holds, coarseness)| holds.then_some(coarseness))

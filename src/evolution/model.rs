@@ -137,15 +137,26 @@ impl<const D: usize> Model<D> {
     pub fn analyse(&mut self, phi: &[f64], solution: &mut Solution<D>, accuracy: Accuracy) -> Result<Values> {
         let _timer = timing::enter(Phase::Assembly);
         let [designed_share, volume_fraction] = self.set_material(phi);
-        let LevelSet { penalty, void_stiffness, guard, material_share, .. } = self.problem.level_set;
-        let ersatz =
-            if guard && self.is_lenient { void_stiffness.max(LENIENT_ERSATZ) } else { void_stiffness };
+        let LevelSet { penalty, guard, material_share, .. } = self.problem.level_set;
         if guard && material_share == MaterialShare::Cut {
             self.analysis.release(match self.is_lenient {
                 true => vec![0; self.space().cell_count()],
                 false => across_slits(self.space(), phi, self.analysis.theta(), &self.paths.supported),
             });
         }
+        Ok(Values { responses: self.solve(penalty, solution, accuracy)?, designed_share, volume_fraction })
+    }
+
+    /// Solves with τ = θ to the power `penalty`, for the θ that has been set.
+    pub(super) fn solve(
+        &mut self,
+        penalty: f64,
+        solution: &mut Solution<D>,
+        accuracy: Accuracy,
+    ) -> Result<Responses> {
+        let LevelSet { void_stiffness, guard, .. } = self.problem.level_set;
+        let ersatz =
+            if guard && self.is_lenient { void_stiffness.max(LENIENT_ERSATZ) } else { void_stiffness };
         let mut solve = |void: f64| {
             self.analysis.set_stiffness(ersatz, |_, theta| match theta {
                 1.0 => 1.0,
@@ -155,12 +166,15 @@ impl<const D: usize> Model<D> {
             })?;
             self.analysis.values(solution, accuracy)
         };
-        let responses = match (guard && ersatz <= NEGLIGIBLE_ERSATZ).then(|| solve(0.0)) {
+        match (guard && ersatz <= NEGLIGIBLE_ERSATZ).then(|| solve(0.0)) {
             // Only the void holds a loose piece, or a load or a spring that has no material.
             None | Some(Err(Error { kind: Kind::Diverged, .. })) => solve(ersatz),
             Some(solved) => solved,
-        }?;
-        Ok(Values { responses, designed_share, volume_fraction })
+        }
+    }
+
+    pub(super) fn is_mechanism(&self) -> bool {
+        self.analysis.responses.iter().any(|response| response.rewards_motion())
     }
 
     /// Whether a step is kept from breaking the design. The augmented Lagrangian swings too far for that.

@@ -3,7 +3,8 @@
 use super::integrity::PROP;
 use super::multipliers::{augment, relieve, share_out, usage};
 use super::pacing::{Pace, Pacing};
-use super::tuning::{MULTIPLIER_RAMP, STEEPEST_FORCE};
+use super::perturbation::Terms;
+use super::tuning::{MULTIPLIER_RAMP, STEEPENING, STEEPEST_FORCE, STIFFNESS_GAIN};
 use super::volume::VolumeSearch;
 use super::{Candidate, Model, Optimiser, Progress, Values, wave_speed};
 use crate::analysis::Responses;
@@ -40,8 +41,13 @@ impl<const D: usize> Optimiser<D> {
         for (limit, pull) in limits.iter().zip(pulls) {
             constraints[limit.constraint] += pull * limit.sign / (limit.scale() * usage(limit, measured));
         }
-        let (factors, sharpness) = (Responses { objectives, constraints }, progress.control.sharpness());
-        self.perturbation.compute(&mut self.model, fields, values, factors, &self.scales, sharpness)
+        let terms = Terms {
+            factors: Responses { objectives, constraints },
+            sharpness: progress.control.sharpness(),
+            steepening: if self.is_shaped_by_stiffness() { STEEPENING } else { 1.0 },
+            price: progress.price.max(0.0) / self.force_factor(progress, values),
+        };
+        self.perturbation.compute(&mut self.model, fields, values, &terms, &self.scales)
     }
 
     /// Whether all the weight is on the volume, so that only the limits give the design a shape.
@@ -104,8 +110,9 @@ impl<const D: usize> Optimiser<D> {
         let speed = wave_speed(settings, domain)[..D].iter().copied().fold(f64::MAX, f64::min);
         let cells =
             speed * domain.bounds.longest_side() / domain.spacing() * 2f64.powi(progress.generations as i32);
-        let most = STEEPEST_FORCE * values.volume_fraction * cells * cells;
-        progress.style.force * if settings.guard { most.min(1.0) } else { 1.0 }
+        let most = STEEPEST_FORCE * values.volume_fraction.max(f64::EPSILON) * cells * cells;
+        let gain = if self.is_shaped_by_stiffness() { STIFFNESS_GAIN } else { 1.0 };
+        progress.style.force * if settings.guard { most.min(gain) } else { 1.0 }
     }
 
     /// λ for this step, in which F has the factor `force` and φ stays at or above `floor`.

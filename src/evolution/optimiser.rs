@@ -5,7 +5,7 @@ use super::perturbation::Perturbation;
 use super::tuning::{DAMPING_FACTOR, WARM_UP};
 use super::volume::Scratch;
 use super::wave::Wave;
-use super::{Candidate, Model, Record, Room, Values};
+use super::{Candidate, Model, Record, Room, Stage, Values};
 use crate::analysis::Responses;
 use crate::error::Result;
 use crate::mesh::{Domain, Mesh};
@@ -72,6 +72,10 @@ impl<const D: usize> Optimiser<D> {
     /// Sections are the paper's, and headings those of docs/method.md. The test comes before the motion,
     /// so that a design is stored as it was analysed.
     pub fn step(&mut self, candidate: &mut Candidate<D>) -> Result<Option<bool>> {
+        // "The start".
+        if candidate.progress.stage == Stage::Relaxed {
+            return self.relax(candidate).map(|()| None);
+        }
         // Solve the states, and evaluate the objectives and the constraints: section 2.1, "The model".
         let values = self.analyse(candidate, false)?;
         // Update the weights: sections 2.4 and 3.1.
@@ -92,7 +96,7 @@ impl<const D: usize> Optimiser<D> {
             Action::Verify => self.verify_on_the_way(candidate)?,
             Action::Settle => self.settle(candidate)?,
             Action::Refine => {
-                self.refine(candidate, self.model.problem.mesh.adapt_levels)?;
+                self.leave_mesh(candidate, self.model.problem.mesh.adapt_levels)?;
                 return Ok((candidate.progress.history.len() >= self.model.problem.level_set.max_steps)
                     .then_some(false));
             }
@@ -106,9 +110,10 @@ impl<const D: usize> Optimiser<D> {
         Candidate { progress, fields }: &mut Candidate<D>,
         is_reported: bool,
     ) -> Result<Values> {
-        let is_mechanism = self.model.analysis.responses.iter().any(|response| response.rewards_motion());
-        self.model.is_lenient =
-            is_mechanism && !is_reported && progress.from_solid && progress.history.len() < WARM_UP[0];
+        self.model.is_lenient = self.model.is_mechanism()
+            && !is_reported
+            && progress.from_solid
+            && progress.history.len() < WARM_UP[0];
         let accuracy = if is_reported { self.model.analysis.tight() } else { self.model.analysis.loose() };
         self.model.analyse(&fields.phi, &mut fields.solution, accuracy)
     }
@@ -119,7 +124,7 @@ impl<const D: usize> Optimiser<D> {
     }
 
     /// Swings the weights by the objectives' latest change, and adds the step to the history.
-    fn update_weights(&self, Candidate { progress, .. }: &mut Candidate<D>, values: &Values) {
+    pub(super) fn update_weights(&self, Candidate { progress, .. }: &mut Candidate<D>, values: &Values) {
         let Responses { objectives, constraints } = values.responses.clone();
         self.follow_aim(progress, &objectives);
         if let Some(before) = progress.history[progress.control.since..].last() {
@@ -151,7 +156,7 @@ impl<const D: usize> Optimiser<D> {
             from_solid: progress.from_solid,
             settles: problem.level_set.settle,
             max_steps: problem.level_set.max_steps,
-            is_forming: progress.generations < problem.mesh.adapt_levels,
+            is_forming: progress.stage == Stage::Coarse || progress.generations < problem.mesh.adapt_levels,
         };
         let mut flexibilities = Vec::new();
         if self.model.is_guarded() {

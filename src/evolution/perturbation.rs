@@ -18,6 +18,26 @@ pub struct Perturbation {
     pub load: Vec<[f64; 1]>,
 }
 
+/// What a step's force is made of.
+#[derive(Clone)]
+pub struct Terms {
+    /// On each response.
+    pub factors: Responses,
+    /// The exponent of the p-norms that stand in for maxima.
+    pub sharpness: f64,
+    /// β. With e the gain from material and λ its cost, F + λ = 2θ(λ - e) + βλ(1 - 2θ); the paper has β = 1.
+    pub steepening: f64,
+    /// λ of the last step, in the units of F.
+    pub price: f64,
+}
+
+impl Terms {
+    /// What F gains in a cell for each unit of cost.
+    fn relief(&self, theta: f64) -> f64 {
+        (self.steepening - 1.0) * (1.0 - 2.0 * theta)
+    }
+}
+
 impl Perturbation {
     pub fn new<const D: usize>(model: &Model<D>, tolerance: f64) -> Result<Self> {
         let space = model.space();
@@ -44,27 +64,26 @@ impl Perturbation {
         model: &mut Model<D>,
         fields: &mut Fields<D>,
         values: &Values,
-        factors: Responses,
+        terms: &Terms,
         scales: &[f64],
-        sharpness: f64,
     ) -> Result<()> {
         let _timer = timing::enter(Phase::Sensitivities);
         self.force.fill(0.0);
         match model.problem.level_set.normalisation {
-            Normalisation::Sum => self.add_normalised(model, fields, values, &factors, 1.0, sharpness)?,
+            Normalisation::Sum => self.add_normalised(model, fields, values, terms, 1.0)?,
             Normalisation::Each => {
                 // Each objective carries the limits, as each of the paper's problems does.
                 for (chosen, scale) in scales.iter().enumerate() {
                     let objectives =
                         (0..scales.len()).map(|other| f64::from(other == chosen) / scale).collect();
-                    let alone = Responses { objectives, constraints: factors.constraints.clone() };
+                    let alone =
+                        Terms { factors: Responses { objectives, ..terms.factors.clone() }, ..*terms };
                     self.add_normalised(
                         model,
                         fields,
                         values,
                         &alone,
-                        factors.objectives[chosen] * scale,
-                        sharpness,
+                        terms.factors.objectives[chosen] * scale,
                     )?;
                 }
             }
@@ -75,7 +94,11 @@ impl Perturbation {
         let compressed =
             |force: f64| if compression > 0.0 { arsinh(compression * force) / compression } else { force };
         self.load.fill([0.0]);
-        space.add_cell_load(|cell| compressed(self.force[cell]), &mut self.load);
+        let theta = model.analysis.theta();
+        space.add_cell_load(
+            |cell| compressed(self.force[cell]) + terms.price * terms.relief(theta[cell]),
+            &mut self.load,
+        );
         space.mesh.nodes.add_up(&mut self.load);
         if let Some((_, smoother, smoothed)) = &mut self.filter {
             smoother.set_mass_factor(1.0)?;
@@ -102,11 +125,10 @@ impl Perturbation {
         model: &mut Model<D>,
         fields: &mut Fields<D>,
         values: &Values,
-        factors: &Responses,
+        terms: &Terms,
         weight: f64,
-        sharpness: f64,
     ) -> Result<()> {
-        model.analysis.derive(&mut fields.solution, &values.responses, factors, sharpness)?;
+        model.analysis.derive(&mut fields.solution, &values.responses, &terms.factors, terms.sharpness)?;
         let (settings, space, theta) = (&model.problem.level_set, model.space(), model.analysis.theta());
         // The paper's ∂τ/∂θ is a θ. A boundary feels that on one side and the price of material on both,
         // so with a under 2 it would recede beyond the optimum.
@@ -120,7 +142,10 @@ impl Perturbation {
         let mean = space.integrate(|cell| sensitivity(cell).abs()) / space.total_volume;
         if mean > 0.0 {
             let factor = weight / mean;
-            self.force.iter_mut().enumerate().for_each(|(cell, force)| *force += factor * sensitivity(cell));
+            for (cell, force) in self.force.iter_mut().enumerate() {
+                let cost = by_theta[cell].max(0.0) / model.zones.ration.weight(cell);
+                *force += factor * (sensitivity(cell) + cost * terms.relief(theta[cell]));
+            }
         }
         Ok(())
     }

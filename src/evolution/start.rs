@@ -3,7 +3,7 @@
 use super::candidate::Fields;
 use super::control::Control;
 use super::oscillator::Weights;
-use super::{Candidate, Optimiser, Progress, Snapshot, Style};
+use super::{Candidate, Optimiser, Progress, Snapshot, Stage, Style};
 use crate::error::Result;
 use crate::problem::InitialField;
 
@@ -34,6 +34,7 @@ impl<const D: usize> Optimiser<D> {
             reference_weights: weights.to_vec(),
             weights: Weights::new(weights, initial.unwrap_or(weights)),
             from_solid: design.is_none(),
+            stage: Stage::Final,
             style,
             damping: style.damping * self.plain_damping(),
             multipliers: vec![0.0; self.limits.len()],
@@ -49,8 +50,10 @@ impl<const D: usize> Optimiser<D> {
             balance: None,
         };
         let Some(design) = design else {
-            self.use_uniform_mesh()?;
-            let initial = style.holes.map_or(problem.level_set.initial, InitialField::Holes);
+            progress.stage = self.first_stage(style)?;
+            let uniform = if progress.stage == Stage::Relaxed { self.first_density(&progress) } else { 1.0 };
+            let given = style.holes.map(InitialField::Holes).or(problem.level_set.initial);
+            let initial = given.unwrap_or(InitialField::Uniform(uniform));
             let mut fields =
                 Fields::at_rest(self.initial_field(initial), self.model.analysis.zero_solution());
             fields.previous = self.initial_field(problem.level_set.previous.unwrap_or(initial));

@@ -3,7 +3,7 @@
 use crate::front::STYLES;
 
 /// Factors on the problem's settings.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Style {
     pub damping: f64,
     /// On F: larger keeps finer members.

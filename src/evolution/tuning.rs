@@ -25,6 +25,13 @@ pub const MOST_SETTLINGS: usize = 3;
 /// Share of `max_steps` that is kept for a finer mesh, or for correcting the limits.
 pub const RESERVED_STEPS: f64 = 0.25;
 
+// Designs that stiffness alone shapes.
+
+/// Factor on F. With `STEEPENING` it halves the surface tension, which would else cost the best layouts their thin members.
+pub const STIFFNESS_GAIN: f64 = 2.0;
+/// Share of the paper's push of φ towards ±1. All of it pins the boundary to the nodes in bumps, and wears thin walls away.
+pub const STEEPENING: f64 = 0.3;
+
 // Broken members.
 
 /// Factor on a case's flexibility in one step. Losing material alone gives 1.05, and a redundant member about 1.3.
@@ -99,6 +106,8 @@ pub const LEAST_VERIFIED_GAIN: f64 = 0.005;
 
 // Meshes.
 
+/// Share of the material in cut cells at which a design leaves the coarse mesh, and the user's. Walls then begin to tear.
+pub const MOST_CUT_SHARE: [f64; 2] = [0.6, 0.75];
 /// Share of a verified value. A model that is further off has optimised something else, and needs a finer mesh.
 pub const MOST_MODEL_ERROR: f64 = 0.1;
 /// Share of J*. A value that is smaller has all but cancelled, and its error is measured against this.

@@ -15,6 +15,8 @@ pub struct Wave {
     /// φ⁺ at λ = 0, and its slope in λ.
     pub unforced: Vec<f64>,
     pub response: Vec<f64>,
+    /// The B for which `response` holds.
+    damping: Option<f64>,
     /// ∫ N.
     node_volumes: Vec<[f64; 1]>,
     work: Vec<[f64; 1]>,
@@ -53,6 +55,7 @@ impl Wave {
             response: vec![0.0; space.node_count()],
             work: node_volumes.clone(),
             node_volumes,
+            damping: None,
             step_size: settings.step_size,
             gain: settings.gain,
             tolerance,
@@ -69,7 +72,8 @@ impl Wave {
         zones: &Zones,
     ) -> Result<()> {
         let push = -self.step_size.powi(2) * self.gain;
-        if self.operator.set_mass_factor(1.0 + damping * self.step_size)? {
+        if self.damping.take() != Some(damping) {
+            self.operator.set_mass_factor(1.0 + damping * self.step_size)?;
             self.work.iter_mut().zip(&self.node_volumes).for_each(|(load, [volume])| *load = [push * volume]);
             self.operator.solve(&mut self.work, self.response.as_chunks_mut().0, self.tolerance)?;
             mirrors.iter().for_each(|mirror| mirror.average(&mut self.response));
@@ -80,6 +84,7 @@ impl Wave {
                 .filter(|(_, pin)| **pin != 0.0)
                 .for_each(|(slope, _)| *slope = 0.0);
         }
+        self.damping = Some(damping);
         let Helmholtz { mass, laplacian, .. } = &self.operator;
         for (row, sum) in self.work.iter_mut().enumerate() {
             let terms = mass.row(row).zip(laplacian.row(row));
@@ -96,6 +101,20 @@ impl Wave {
         self.unforced.iter_mut().zip(phi).for_each(|(next, now)| *next += now);
         mirrors.iter().for_each(|mirror| mirror.copy(&mut self.unforced));
         zones.pin(&mut self.unforced);
+        Ok(())
+    }
+
+    /// Helmholtz's filter with a `radius` in CL. It leaves the pinned nodes as they are.
+    pub fn smooth(&mut self, values: &mut [f64], radius: f64, mirrors: &[Mirror]) -> Result<()> {
+        self.operator.set_mass_factor((self.step_size / radius).powi(2))?;
+        self.damping = None;
+        self.operator.laplacian.multiply(values.as_chunks().0, &mut self.work);
+        self.operator.solve(&mut self.work, self.unforced.as_chunks_mut().0, self.tolerance)?;
+        values.iter_mut().zip(&self.unforced).for_each(|(value, change)| *value -= change);
+        for mirror in mirrors {
+            mirror.average(values);
+            mirror.copy(values);
+        }
         Ok(())
     }
 

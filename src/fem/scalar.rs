@@ -47,10 +47,10 @@ impl Helmholtz {
         Ok(Self { mass, laplacian, fixed, mass_factor: None, solver })
     }
 
-    /// Sets a, and says whether that changed it.
-    pub fn set_mass_factor(&mut self, factor: f64) -> Result<bool> {
+    /// Sets a.
+    pub fn set_mass_factor(&mut self, factor: f64) -> Result<()> {
         if self.mass_factor == Some(factor) {
-            return Ok(false);
+            return Ok(());
         }
         self.mass_factor = None;
         let blocks = &mut self.solver.matrix().blocks;
@@ -66,7 +66,7 @@ impl Helmholtz {
         }
         self.solver.update(&vec![true; self.fixed.len()])?;
         self.mass_factor = Some(factor);
-        Ok(true)
+        Ok(())
     }
 
     /// Solves for `load`, which is already summed over the ranks.

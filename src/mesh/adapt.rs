@@ -31,21 +31,25 @@ impl Nodal {
         Self { values: table.look_up(&mesh.nodes.keys), width: table.width }
     }
 
-    /// The values on `finer`, which was refined once from this mesh: those of `table`, else interpolated.
+    /// The values on `finer`, which was refined once from this mesh.
+    pub fn interpolated(&self, finer: &Mesh) -> Self {
+        let between = |parents: &[(u32, f32)], column: usize| {
+            let term = |&(node, weight): &(u32, f32)| {
+                f64::from(weight) * self.values[node as usize * self.width + column]
+            };
+            parents.iter().map(term).sum()
+        };
+        let rows = finer.coarser[0].interpolation.iter();
+        let values =
+            rows.flat_map(|parents| (0..self.width).map(move |column| between(parents, column))).collect();
+        Self { values, width: self.width }
+    }
+
+    /// The same, but for those that `table` has.
     fn refined(&self, finer: &Mesh, table: &Table) -> Self {
-        let mut refined = Self::from_table(finer, table);
-        for (row, parents) in
-            refined.values.chunks_exact_mut(self.width).zip(finer.coarser[0].interpolation.iter())
-        {
-            for (column, value) in row.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
-                *value = parents
-                    .iter()
-                    .map(|&(node, weight)| {
-                        f64::from(weight) * self.values[node as usize * self.width + column]
-                    })
-                    .sum();
-            }
-        }
+        let mut refined = self.interpolated(finer);
+        let pairs = refined.values.iter_mut().zip(Self::from_table(finer, table).values);
+        pairs.filter(|(_, known)| !known.is_nan()).for_each(|(value, known)| *value = known);
         refined
     }
 }

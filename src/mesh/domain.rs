@@ -194,8 +194,13 @@ impl Domain {
 
     /// This rank's cells of the coarsest mesh, refined uniformly, with their regions.
     pub fn distribute(&self, comm: &Comm, partition: &[u32]) -> Mesh {
+        self.refined_share(comm, partition, self.refinements)
+    }
+
+    /// The same with only so many `refinements`.
+    pub fn refined_share(&self, comm: &Comm, partition: &[u32], refinements: u32) -> Mesh {
         let mut mesh = self.share(comm, partition);
-        for _ in 0..self.refinements {
+        for _ in 0..refinements {
             mesh = mesh.refined();
         }
         for (index, definition) in self.definitions.iter().enumerate() {

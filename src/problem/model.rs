@@ -122,4 +122,11 @@ impl Problem {
         let limited = self.constraints.iter().map(|constraint| &constraint.quantity);
         self.objectives.iter().map(|objective| &objective.quantity).chain(limited)
     }
+
+    /// Whether grey material behaves: faint material would sag without bound under its own weight, and have modes of its own.
+    pub fn suits_densities(&self) -> bool {
+        use super::Kind::{Compliance, Mass, StrainEnergy, Volume, VolumeShare};
+        self.quantities().all(|it| matches!(it.kind, Compliance | StrainEnergy | Volume | VolumeShare | Mass))
+            && self.cases.iter().flat_map(|case| &case.loads).all(|load| !load.kind.is_on_volume())
+    }
 }

@@ -22,8 +22,8 @@ pub struct LevelSet {
     /// d.
     pub void_stiffness: f64,
     pub filter: Option<Filter>,
-    /// φ₀ of a start that is not from another design.
-    pub initial: InitialField,
+    /// φ₀ of a start that is not from another design. `None` leaves the way of starting to the run.
+    pub initial: Option<InitialField>,
     /// φ₋₁ of such a start. `None` starts at rest.
     pub previous: Option<InitialField>,
     pub material_share: MaterialShare,
@@ -47,7 +47,7 @@ impl Default for LevelSet {
             penalty: 1.0,
             void_stiffness: 1e-6,
             filter: None,
-            initial: InitialField::Uniform(1.0),
+            initial: None,
             previous: None,
             material_share: MaterialShare::Cut,
             volume_control: VolumeControl::Exact,

@@ -23,7 +23,7 @@ fn symptom(coarseness: Coarseness) -> String {
             format!("is misjudged by {:.0} % in the optimiser's own values", 100.0 * error)
         }
         Coarseness::Flawed(name, share) => format!("misses a limit of manufacture, with {name} = {share:.4}"),
-        Coarseness::Propped => "has members thinner than a cell".into(),
+        Coarseness::Thin => "has members too thin for its cells".into(),
     }
 }
 

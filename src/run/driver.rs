@@ -77,13 +77,14 @@ impl Run<'_> {
         let (world, problem) = (self.world, &self.setup.problem);
         let resumed = scales.is_some();
         let mut team: Team<D> = self.team(None, problem.front.weights.len())?;
+        let nodes = team.optimiser.mesh().nodes.total();
         let findings = world.agree(super::review::of_model(&team.optimiser.model, resumed))?;
         // The first group alone decides J*, so that the other groups' ranks do not show in the results.
         let is_first_group = team.groups.group_of(world.rank()) == 0;
         let scales = scales
-            .map_or_else(|| if is_first_group { team.optimiser.model.scales() } else { Ok(Vec::new()) }, Ok);
+            .map_or_else(|| if is_first_group { team.optimiser.find_scales() } else { Ok(Vec::new()) }, Ok);
         let scales = world.on_first(|| scales)?;
-        let (nodes, alone) = (team.optimiser.mesh().nodes.total(), world.split(world.rank()));
+        let alone = world.split(world.rank());
         let mut coordinator = world.agree(
             opening
                 .map(|opening| {

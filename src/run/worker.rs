@@ -6,7 +6,7 @@ use super::deadline::Deadline;
 use super::opening::warn_of_damage;
 use crate::checkpoint::{Checkpoints, read_job, write_job};
 use crate::error::{Error, Kind, Result};
-use crate::evolution::{Assessment, Candidate, Conclusion, Optimiser, Style, Verification};
+use crate::evolution::{Assessment, Candidate, Coarseness, Conclusion, Optimiser, Style, Verification};
 use crate::fem::Element;
 use crate::front::{Job, Outcome, Start, Status};
 use crate::parallel::{Comm, Queue};
@@ -187,11 +187,20 @@ impl<const D: usize> Worker<'_, '_, D> {
     /// Takes a step, or verifies a design that has stopped. A checkpoint may follow either.
     fn go_on(&mut self, job: &Job, candidate: &mut Candidate<D>) -> Result<Option<Box<Assessment<D>>>> {
         if candidate.progress.converged.is_none() {
-            let iterations = self.optimiser.iterations();
+            let (iterations, generations) = (self.optimiser.iterations(), candidate.progress.generations);
             candidate::write_frame(self.folder, &self.optimiser.model, candidate)?;
             candidate.progress.converged = self.optimiser.step(candidate)?;
             self.tally.steps += 1;
             self.tally.iterations += self.optimiser.iterations() - iterations;
+            if candidate.progress.generations > generations
+                && self.optimiser.model.problem.mesh.adapts_as_needed
+            {
+                self.queue.tell(News::Note(advice::refined(
+                    job.candidate,
+                    Coarseness::Thin,
+                    generations + 1,
+                )))?;
+            }
             return Ok(None);
         }
         match self.optimiser.conclude(candidate)? {

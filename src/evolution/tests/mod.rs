@@ -4,6 +4,7 @@ mod pacing;
 mod restart;
 mod shapes;
 mod shares;
+mod stages;
 mod start;
 mod waves;
 mod weights;

@@ -8,7 +8,10 @@ use crate::run::Setup;
 use crate::specimen::{CANTILEVER, assert_near, block, setup};
 
 /// The bits of all that a checkpoint stores.
-fn state<const D: usize>(optimiser: &Optimiser<D>, candidate: &Candidate<D>) -> (String, Vec<u64>) {
+pub(super) fn state<const D: usize>(
+    optimiser: &Optimiser<D>,
+    candidate: &Candidate<D>,
+) -> (String, Vec<u64>) {
     let snapshot = candidate.snapshot(optimiser.mesh());
     let bits = snapshot.nodes.values.iter().map(|value| value.to_bits()).collect();
     (format!("{:?}", snapshot.progress), bits)

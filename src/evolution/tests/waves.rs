@@ -4,7 +4,7 @@ use super::{Rates, at_nodes, discrete_rates, exact_rates};
 use crate::analysis::Responses;
 use crate::evolution::Model;
 use crate::evolution::candidate::Fields;
-use crate::evolution::perturbation::Perturbation;
+use crate::evolution::perturbation::{Perturbation, Terms};
 use crate::evolution::wave::Wave;
 use crate::fem::Space;
 use crate::mesh::simplex::{Point, centroid};
@@ -156,7 +156,8 @@ fn mean_force<const D: usize>(
     let mut fields = Fields::at_rest(vec![1.0; model.space().node_count()], model.analysis.zero_solution());
     let mut perturbation = Perturbation::new(&model, 1e-9).unwrap();
     let factors = Responses { objectives: vec![40.0], constraints: vec![0.0] };
-    perturbation.compute(&mut model, &mut fields, &values, factors, &[1.0], 8.0).unwrap();
+    let terms = Terms { factors, sharpness: 8.0, steepening: 1.0, price: 0.0 };
+    perturbation.compute(&mut model, &mut fields, &values, &terms, &[1.0]).unwrap();
     let space = model.space();
     work(space, &perturbation.load, &at_nodes(space, field)) / space.total_volume
 }

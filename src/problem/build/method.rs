@@ -34,7 +34,11 @@ impl Builder<'_> {
                 .filter
                 .as_ref()
                 .map(|it| Filter { smoothing: it.smoothing.0, compression: it.compression.0 }),
-            initial: field(&given.initial),
+            initial: given
+                .initial
+                .as_ref()
+                .map(field)
+                .or(given.previous.as_ref().map(|_| InitialField::Uniform(1.0))),
             previous: given.previous.as_ref().map(field),
             material_share: given.material_share,
             volume_control: match given.volume_control {

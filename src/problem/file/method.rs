@@ -28,7 +28,8 @@ pub struct LevelSet {
     pub void_stiffness: Fraction,
     pub filter: Option<Filter>,
     /// The level set at a fresh start: one value everywhere, or a pattern of holes.
-    pub initial: Field,
+    /// By default a design forms by a density method or on a coarser mesh where that is better, and else from 1.
+    pub initial: Option<Field>,
     /// The level set one step before that; by default the same, so at rest.
     pub previous: Option<Field>,
     /// A cell's share of material: cut exactly at the boundary, or a smooth step.
@@ -57,7 +58,7 @@ impl Default for LevelSet {
             penalty: Exponent(default.penalty),
             void_stiffness: Fraction(default.void_stiffness),
             filter: None,
-            initial: Either::Plain(Level(1.0)),
+            initial: None,
             previous: None,
             material_share: default.material_share,
             volume_control: VolumeControl::Exact,

@@ -107,7 +107,7 @@ fn the_printed_forms_can_be_chosen() {
     assert_eq!(level_set.wave_speed.unwrap()[..2], [0.01, 0.02]);
     assert_eq!(
         (level_set.initial, level_set.previous),
-        (InitialField::Holes(4), Some(InitialField::Uniform(-1.0)))
+        (Some(InitialField::Holes(4)), Some(InitialField::Uniform(-1.0)))
     );
     assert_eq!((level_set.material_share, level_set.max_steps), (MaterialShare::Tanh, 1000));
     assert_eq!(level_set.volume_control, VolumeControl::AugmentedLagrangian { penalty: 1.0 });

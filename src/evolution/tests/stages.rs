@@ -1,0 +1,100 @@
+//! Relaxed and coarse starts, and the mesh that a thin design moves to.
+
+use super::restart::state;
+use crate::evolution::{Candidate, Optimiser, Stage};
+use crate::parallel::{Comm, testing::on_ranks};
+use crate::problem::Source;
+use crate::run::Setup;
+
+/// A bar of length 2 that is pulled by 1 at the middle of its end. At best all its volume v is in tension, and its compliance 4 / v.
+fn bar<const D: usize>(comm: &Comm, overrides: &[&str]) -> Optimiser<D> {
+    let geometry = match D {
+        2 => {
+            "mesh.box = { size = [2, 1], cells = [32, 16] }
+            regions = { wall.box = [[0, 0], [0, 1]], pad.box = [[2, 0.375], [2, 0.625]] }
+            case = [{ name = 'pull', loads = [{ on = 'pad', force = [1, 0] }] }]"
+        }
+        _ => {
+            "mesh.box = { size = [2, 1, 1], cells = [8, 8, 8] }
+            regions = { wall.box = [[0, 0, 0], [0, 1, 1]], pad.box = [[2, 0.25, 0.25], [2, 0.75, 0.75]] }
+            case = [{ name = 'pull', loads = [{ on = 'pad', force = [1, 0, 0] }] }]"
+        }
+    };
+    let text = format!(
+        "{geometry}
+        material = {{ young = 1, poisson = 0 }}
+        support = [{{ on = 'wall', fix = 'all' }}]
+        objective = [{{ kind = 'compliance' }}]
+        constraint = [{{ kind = 'volume', max = 0.25 }}]"
+    );
+    let overrides = overrides.iter().map(|&text| text.into()).collect();
+    let setup =
+        Setup::new(comm, &Source { path: "bar.toml".into(), text, overrides, defaults: None }, None).unwrap();
+    let mut optimiser = Optimiser::new(comm, &setup.problem, &setup.domain).unwrap();
+    optimiser.scales = optimiser.find_scales().unwrap();
+    optimiser
+}
+
+/// Steps to the end, and repeats the steps around each change of stage from a snapshot.
+fn evolve<const D: usize>(comm: &Comm, overrides: &[&str], first: Stage) -> Candidate<D> {
+    let (mut unbroken, mut other) = (bar::<D>(comm, overrides), bar::<D>(comm, overrides));
+    let mut candidate = unbroken.start(&[1.0], None, None).unwrap();
+    assert_eq!(candidate.progress.stage, first);
+    let mut has_changed = true;
+    loop {
+        let snapshot = candidate.snapshot(unbroken.mesh());
+        let ended = unbroken.step(&mut candidate).unwrap();
+        let changes = snapshot.progress.stage != candidate.progress.stage;
+        if std::mem::replace(&mut has_changed, changes) || changes {
+            let mut restored = other.restore(snapshot).unwrap();
+            other.step(&mut restored).unwrap();
+            assert!(state(&other, &restored) == state(&unbroken, &candidate));
+        }
+        if ended.is_some() {
+            assert_eq!(candidate.progress.stage, Stage::Final);
+            return candidate;
+        }
+    }
+}
+
+#[test]
+fn both_starts_find_the_bar_and_survive_a_restart() {
+    on_ranks(&[1, 2], |comm| {
+        let fixed = ["mesh.adapt.levels=0"];
+        for progress in [
+            evolve::<2>(comm, &fixed, Stage::Relaxed).progress,
+            evolve::<3>(comm, &fixed, Stage::Coarse).progress,
+        ] {
+            let last = progress.history.last().unwrap();
+            assert!((last.volume_fraction - 0.25).abs() < 1e-6, "{last:?}");
+            assert!((7.99..8.4).contains(&last.objectives[0]), "{last:?}");
+        }
+    });
+}
+
+#[test]
+fn a_start_is_solid_where_the_user_says_so_or_a_coarser_mesh_would_pose_another_problem() {
+    on_ranks(&[1], |comm| {
+        for setting in
+            ["level_set.initial=1", "level_set.guard=false", "case.0.loads=[{ body_force = [1, 0] }]"]
+        {
+            assert_eq!(
+                bar::<2>(comm, &[setting]).start(&[1.0], None, None).unwrap().progress.stage,
+                Stage::Final
+            );
+        }
+        let narrower = "regions.pad.box=[[2, 0.25, 0.25], [2, 0.625, 0.75]]";
+        assert_eq!(
+            bar::<3>(comm, &[narrower]).start(&[1.0], None, None).unwrap().progress.stage,
+            Stage::Final
+        );
+    });
+}
+
+#[test]
+fn a_design_that_is_mostly_cut_cells_adapts_its_mesh() {
+    on_ranks(&[1], |comm| {
+        let generations = |limit| evolve::<2>(comm, &[limit], Stage::Relaxed).progress.generations;
+        assert_eq!([generations("constraint.0.max=0.25"), generations("constraint.0.max=0.06")], [0, 1]);
+    });
+}
