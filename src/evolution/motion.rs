@@ -124,7 +124,9 @@ impl<const D: usize> Optimiser<D> {
         floor: &[f64],
     ) -> f64 {
         let _timer = timing::enter(Phase::Volume);
-        let (limits, share) = (self.corrected_limits(progress), values.designed_share);
+        let limits =
+            self.corrected_limits(progress).into_iter().map(|limit| self.model.analysis.on_share(limit));
+        let (limits, share) = (Vec::from_iter(limits), values.designed_share);
         let (Model { problem, zones, analysis, .. }, wave) = (&self.model, &self.wave);
         let (settings, on_volume) =
             (&problem.level_set, limits.iter().position(|limit| limit.is_on_volume && limit.sign > 0.0));

@@ -8,7 +8,7 @@ use crate::physics::contract;
 use crate::problem::Quantity;
 
 /// A mode with less than this weight beside the lowest is not worth its strains.
-const NEGLIGIBLE: f64 = 1e-3;
+const NEGLIGIBLE: f64 = 1e-2;
 
 /// The factor on the exponent of peaks. The mode of a thinning member falls within a few steps, so it must count from afar.
 const SOFTENING: f64 = 0.25;

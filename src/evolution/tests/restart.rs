@@ -17,8 +17,8 @@ pub(super) fn state<const D: usize>(
     (format!("{:?}", snapshot.progress), bits)
 }
 
-fn check<const D: usize>(comm: &Comm, counts: [usize; D], levels: &str) {
-    let overrides = [levels, "level_set.max_steps=12", "solver={}"];
+fn check<const D: usize>(comm: &Comm, counts: [usize; D], settings: &[&str]) {
+    let overrides = [settings, &["level_set.max_steps=12", "solver={}"]].concat();
     let Setup { problem, domain, .. } = setup(comm, block(&counts, 0.2), CANTILEVER, &overrides);
     let fresh = || {
         let mut optimiser = Optimiser::<D>::new(comm, &problem, &domain).unwrap();
@@ -57,7 +57,14 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], levels: &str) {
 #[test]
 fn every_step_is_the_same_after_a_restart() {
     on_ranks(&[1, 3], |comm| {
-        check(comm, [9, 6], "mesh.adapt.levels=2");
-        check(comm, [3, 2, 2], "mesh.adapt.levels=1");
+        check(comm, [9, 6], &["mesh.adapt.levels=2"]);
+        check(comm, [3, 2, 2], &["mesh.adapt.levels=1"]);
     });
+}
+
+#[test]
+fn modes_and_rigid_bodies_restart_as_exactly() {
+    let settings =
+        ["mesh.adapt.levels=1", "material.density=1", "rigid=[{ on = 'x1' }]", "objective.0.kind=frequency"];
+    on_ranks(&[3], |comm| check(comm, [9, 6], &settings));
 }
