@@ -14,8 +14,8 @@ const LARGEST_MISS: f64 = 2.0;
 const GAINS: [f64; 2] = [0.3, 0.03];
 /// The miss that a λ of 1 stands for, where the volume is held and so never misses.
 const MISS_OF_PRICE: f64 = 2.0;
-/// The most by which an aim moves the logarithm of a weight for good. Beyond it the other objectives count for nothing.
-const LARGEST_LEAN: f64 = 5.0;
+/// The most by which an aim moves the logarithm of a weight for good. Pushed further, a design only sheds a member.
+const LARGEST_LEAN: f64 = 2.5;
 /// Share of the mesh. An aim asks for no less designed material, as it would where solid regions take all that it allows.
 const LEAST_SHARE: f64 = 0.05;
 
@@ -24,6 +24,18 @@ impl Progress {
     pub fn aimed_weights(&self) -> Option<Vec<f64>> {
         let lean = &self.control.lean;
         lean.iter().any(|&lean| lean != 0.0).then(|| leaning(&self.reference_weights, |axis| lean[axis]))
+    }
+}
+
+impl Control {
+    /// How far a design with these `objectives` is off its aim.
+    pub fn miss(&self, objectives: &[f64]) -> f64 {
+        self.aim.as_ref().map_or(0.0, |aim| aim.miss(objectives))
+    }
+
+    /// Whether the weights have given way to the aim as far as they can.
+    pub(super) fn has_leant_fully(&self) -> bool {
+        self.lean.iter().any(|lean| lean.abs() >= LARGEST_LEAN)
     }
 }
 
@@ -43,7 +55,7 @@ impl<const D: usize> Optimiser<D> {
         let (direction, distance) = aim.offset(objectives);
         let (push, at_once) = match self.aimed_volume(aim) {
             // λ holds the volume to its bounds, and passes that work on to the weights.
-            Some(axis) if distance > 0.99 * FREE_PLAY => {
+            Some(axis) if (0.99 * FREE_PLAY..=1.0).contains(&distance) => {
                 (MISS_OF_PRICE * progress.price * direction[axis], 0.0)
             }
             Some(_) => (0.0, 0.0),

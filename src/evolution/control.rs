@@ -142,6 +142,9 @@ impl Control {
         if !self.opened {
             return Action::Move;
         }
+        if miss > 0.0 && self.has_leant_fully() {
+            return Action::Stop { converged: true };
+        }
         if rules.follows_peak {
             return self.judge_by_schedule(history);
         }
@@ -189,11 +192,6 @@ impl Control {
             (true, true) => Action::Verify,
             (true, false) => Action::Stop { converged: true },
         }
-    }
-
-    /// How far a design with these `objectives` is off its aim.
-    pub fn miss(&self, objectives: &[f64]) -> f64 {
-        self.aim.as_ref().map_or(0.0, |aim| aim.miss(objectives))
     }
 
     /// Takes in the score of a verified design. Says whether it is time to settle.
