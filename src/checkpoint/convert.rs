@@ -33,7 +33,8 @@ twins!(enum front::Start, stored::Start {
     Solid, Afresh { style }, Handover { job, candidate }, Design { job, candidate }
 });
 twins!(struct front::Outcome, stored::Outcome {
-    objectives, constraints, model, is_verified, positions, fitted, volume_fraction, usage, weights, steps, status
+    objectives, constraints, model, is_verified, positions, fitted, flaws, volume_fraction, usage, weights,
+    steps, status
 });
 twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Broken, Failed });
 

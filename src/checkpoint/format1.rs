@@ -184,6 +184,7 @@ impl From<Outcome> for format2::Outcome {
             model,
             is_verified: false,
             positions: Vec::new(),
+            flaws: Vec::new(),
             fitted,
             volume_fraction,
             usage: f64::MAX,

@@ -98,6 +98,7 @@ pub struct Outcome {
     pub is_verified: bool,
     pub positions: Vec<Option<[f64; 3]>>,
     pub fitted: Vec<f64>,
+    pub flaws: Vec<f64>,
     pub volume_fraction: f64,
     pub usage: f64,
     pub weights: Vec<f64>,

@@ -38,6 +38,16 @@ pub enum Coarseness {
     Flawed(&'static str, f64),
 }
 
+impl Coarseness {
+    /// The share that finer cells should lessen.
+    fn error(self) -> Option<f64> {
+        match self {
+            Self::Misjudged(share) | Self::Flawed(_, share) => Some(share),
+            _ => None,
+        }
+    }
+}
+
 /// Why such a design gets no finer mesh.
 #[derive(Clone, Copy)]
 pub enum Obstacle {
@@ -63,8 +73,7 @@ impl<const D: usize> Optimiser<D> {
             .map(|coarseness| (coarseness, self.obstacle(progress, coarseness)));
         if let Some((coarseness, None)) = complaint {
             progress.converged = None;
-            progress.model_error =
-                if let Coarseness::Misjudged(error) = coarseness { Some(error) } else { None };
+            progress.model_error = coarseness.error();
             let generations = progress.generations + 1;
             return self.refine(candidate, generations).map(|()| Conclusion::Refined(coarseness));
         }
@@ -114,7 +123,10 @@ impl<const D: usize> Optimiser<D> {
     }
 
     fn obstacle(&self, progress: &Progress, coarseness: Coarseness) -> Option<Obstacle> {
-        let is_futile = matches!((coarseness, progress.model_error), (Coarseness::Misjudged(error), Some(before)) if error > USEFUL_REFINEMENT * before);
+        let is_futile = coarseness
+            .error()
+            .zip(progress.model_error)
+            .is_some_and(|(error, before)| error > USEFUL_REFINEMENT * before);
         [
             (!self.model.problem.mesh.adapts_as_needed, Obstacle::Setting),
             (is_futile || progress.generations >= MOST_OWN_GENERATIONS[D - 2], Obstacle::Futility),

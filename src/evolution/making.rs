@@ -40,6 +40,17 @@ impl Making {
             design.sweeps.iter().map(|&(sweep, _)| Columns::new(mesh, sweep, &zones.pins)).collect();
         Self { columns, thickness }
     }
+
+    /// Whether the limits leave the force as smooth as it is without them.
+    pub(super) fn is_gentle(&self) -> bool {
+        self.thickness.is_none() || tune("GENTLE", 0.0) > 0.0
+    }
+
+    /// Whether the design is any layout in a plane: one in 2D, or the section of an extrusion.
+    pub(super) fn is_planar(&self, dimension: usize) -> bool {
+        let is_extruded = self.columns.iter().all(|columns| columns.sweep.parting.is_none());
+        is_extruded && dimension == 2 + self.columns.len() && tune("PLANAR", 1.0) > 0.0
+    }
 }
 
 impl<const D: usize> Model<D> {
@@ -65,10 +76,7 @@ impl<const D: usize> Optimiser<D> {
         }
         let steps = self.wave.unforced.iter().zip(&self.wave.response);
         let mut next: Vec<f64> = steps.map(|(unforced, response)| unforced + price * response).collect();
-        let inertia = |damping: f64| 1.0 + damping * problem.level_set.step_size;
-        let fading =
-            tune("FADE", 0.1) * (inertia(problem.level_set.damping) / inertia(progress.damping)).min(1.0);
-        making.columns.iter().for_each(|columns| columns.project(phi, &mut next, fading));
+        making.columns.iter().for_each(|columns| columns.project(phi, &mut next));
         zones.pin(&mut next);
         if let Some(thickness) = &making.thickness {
             self.thicken(thickness, progress, phi, &mut next, force);
@@ -90,8 +98,9 @@ impl<const D: usize> Optimiser<D> {
         force: f64,
     ) {
         let (space, pins, most) = (self.model.space(), &self.model.zones.pins, tune("RATE", 0.25));
-        let worth = is_choosing(progress).then(|| self.perturbation.worth(&self.model));
-        let least = tune("KEEP", 0.5)
+        let worth =
+            (is_choosing(progress) || progress.price > 0.0).then(|| self.perturbation.worth(&self.model));
+        let least = (if is_choosing(progress) { tune("KEEP", 0.5) } else { tune("LATE", 0.03) })
             * progress.control.propping_threshold().unwrap_or(1.0)
             * progress.price.max(0.0)
             / force;
@@ -99,18 +108,21 @@ impl<const D: usize> Optimiser<D> {
             worth.as_ref().is_none_or(|worth| worth[node] * share * share >= least)
                 || space.pattern()[node].iter().any(|&other| pins[other as usize] > 0.0)
         };
-        let near: Vec<f64> = phi
-            .iter()
-            .zip(&*next)
-            .map(|(now, next)| next.clamp(now - most, now + most).clamp(-1.0, 1.0))
-            .collect();
+        let push = space
+            .comm()
+            .max(self.wave.response.iter().map(|slope| -slope * progress.price).fold(0.0, f64::max));
+        let share = (tune("PUSH", 0.15) / push).min(1.0);
+        let towards = |(now, next): (&f64, &f64)| {
+            (now + (share * (next - now)).clamp(-2.0 * most, 2.0 * most)).clamp(-1.0, 1.0)
+        };
+        let near: Vec<f64> = phi.iter().zip(&*next).map(towards).collect();
         let envelope = thickness.envelope(&near, is_kept);
-        let (mut sums, material) = ([0.0; 2], |phi: f64| (0.5 + phi).clamp(0.0, 1.0));
+        let mut sums = [0.0; 2];
         for (node, (floor, ceiling)) in envelope.floor.into_iter().zip(envelope.ceiling).enumerate() {
             next[node] = next[node].min(ceiling.max(phi[node] - most)).max(floor.min(phi[node] + most));
             if node < space.nodes().owned && pins[node] == 0.0 {
-                sums[0] += (material(phi[node].min(ceiling).max(floor)) - material(phi[node])).abs();
-                sums[1] += material(phi[node]);
+                sums[0] += f64::from(if phi[node] > 0.0 { ceiling < -0.1 } else { floor > 0.1 });
+                sums[1] += f64::from(phi[node] > 0.0);
             }
         }
         // A design that is still far from its envelope is stiffer than it may be, and must not pass for the best.
@@ -118,18 +130,21 @@ impl<const D: usize> Optimiser<D> {
         if tune("TRACE", 0.0) > 0.0 {
             let last = &progress.history[progress.history.len() - 1];
             eprintln!(
-                "{} J {:.5} V {:.4} price {:.3} astray {:.4} choosing {} B {}",
+                "{} J {:.5} V {:.4} price {:.3} astray {:.4} ch {} B {}",
                 progress.history.len(),
                 last.objectives[0],
                 last.volume_fraction,
                 progress.price,
                 astray / all,
-                worth.is_some(),
+                is_choosing(progress),
                 progress.damping
             );
         }
-        if astray > tune("ASTRAY", 0.02) * all {
-            (progress.control.best, progress.control.last_gain) = (None, None);
+        if astray > tune("ASTRAY", 0.004) * all {
+            progress.control.best = None;
+            if is_choosing(progress) {
+                progress.control.last_gain = None;
+            }
         }
     }
 }

@@ -74,7 +74,11 @@ impl<const D: usize> Optimiser<D> {
             None => 0.0,
         };
         let share = share_at(price);
-        phi.iter_mut().enumerate().for_each(|(node, phi)| *phi = 2.0 * next(*phi, node, price) - 1.0);
+        let mut moved: Vec<f64> =
+            (0..phi.len()).map(|node| 2.0 * next(phi[node], node, price) - 1.0).collect();
+        self.model.making.columns.iter().for_each(|columns| columns.project(phi, &mut moved));
+        *phi = moved.into_iter().map(|value| value.clamp(-1.0, 1.0)).collect();
+        self.model.zones.pin(phi);
         if step + 1 == RELAXED_STEPS {
             self.cut_densities(candidate, share);
         }

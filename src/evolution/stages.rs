@@ -29,7 +29,7 @@ impl<const D: usize> Optimiser<D> {
                 == (VolumeControl::Exact, MaterialShare::Cut, Normalisation::Sum)
             && !self.is_calibrated()
             && !self.model.is_mechanism()
-            && self.model.problem.design.flaws().is_empty()
+            && self.model.making.is_gentle()
     }
 
     /// Moves to the mesh on which a fresh design in this `style` begins, and says in which stage.
@@ -40,12 +40,13 @@ impl<const D: usize> Optimiser<D> {
             && style.holes.is_none()
             && self.is_shaped_by_stiffness();
         self.partition_for(&None);
-        let coarse = (is_free && D == 3).then(|| self.coarse_mesh()).flatten();
+        let is_planar = self.model.making.is_planar(D);
+        let coarse = (is_free && D == 3 && !is_planar).then(|| self.coarse_mesh()).flatten();
         if let Some(coarse) = coarse.filter(|coarse| self.has_the_regions(coarse)) {
             return self.use_mesh(coarse).map(|()| Stage::Coarse);
         }
         self.use_mesh(self.uniform.0.clone())?;
-        let is_relaxed = is_free && D == 2 && style == Style::PLAIN && problem.suits_densities();
+        let is_relaxed = is_free && is_planar && style == Style::PLAIN && problem.suits_densities();
         Ok(if is_relaxed { Stage::Relaxed } else { Stage::Final })
     }
 

@@ -32,7 +32,7 @@ pub struct Wave {
 pub fn wave_speed(settings: &LevelSet, domain: &Domain) -> [f64; 3] {
     let length = domain.bounds.longest_side();
     let bulk = domain.measure().powf(1.0 / domain.dimension() as f64);
-    let reach = settings.thinnest.map_or(0.013 * bulk, |thickness| thickness / 5.0);
+    let reach = settings.thinnest.map_or(0.013 * bulk, |thickness| thickness / 3.5);
     settings.wave_speed.unwrap_or([reach.max(0.7 * domain.spacing()) / length; 3])
 }
 

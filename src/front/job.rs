@@ -77,6 +77,8 @@ pub struct Outcome {
     pub positions: Vec<Option<[f64; 3]>>,
     /// The objectives on a mesh fitted to the boundary; empty unless computed.
     pub fitted: Vec<f64>,
+    /// The share of its export that breaks each limit of manufacture.
+    pub flaws: Vec<f64>,
     pub volume_fraction: f64,
     /// The most that it uses of any limit. A broken design counts as further off than any whole one.
     pub usage: f64,
@@ -115,7 +117,7 @@ impl Status {
 
 impl Outcome {
     pub fn failed(steps: usize) -> Self {
-        let (objectives, constraints, model, positions, fitted, weights) = Default::default();
+        let (objectives, constraints, model, positions, fitted, flaws, weights) = Default::default();
         let (is_verified, volume_fraction, status) = (false, 0.0, Status::Failed);
         Self {
             objectives,
@@ -124,6 +126,7 @@ impl Outcome {
             is_verified,
             positions,
             fitted,
+            flaws,
             volume_fraction,
             usage: f64::MAX,
             weights,

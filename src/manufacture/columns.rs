@@ -48,21 +48,30 @@ impl Columns {
     }
 
     /// Replaces `next`, which is a step away from `phi`, by the nearest field that keeps the limit.
-    ///
-    /// The way to the lattice and back blurs, so only the change takes it. Of the detail in `phi` that the lattice
-    /// does not show, the share `fading` is lost.
-    pub fn project(&self, phi: &[f64], next: &mut [f64], fading: f64) {
-        let mut values = self.lattice.sample(next);
-        self.each(&mut values, level);
-        for (point, (value, before)) in values.iter_mut().zip(self.lattice.sample(phi)).enumerate() {
-            let unbounded =
-                |bound: f64, sign: f64| if sign * bound > PURE { sign * f64::INFINITY } else { bound };
-            *value = value.min(unbounded(self.ceiling[point], 1.0)).max(unbounded(self.floor[point], -1.0));
-            *value -= (1.0 - fading) * before;
+    pub fn project(&self, phi: &[f64], next: &mut [f64]) {
+        // The way to the lattice and back would blur the design at every step, so it is first sharpened by as much.
+        let mut sharpened = next.to_vec();
+        let blurred = self.lattice.interpolate(&self.lattice.sample(phi));
+        blurred.for_each(|(node, blurred)| sharpened[node] += phi[node] - blurred);
+        let mut values = self.lattice.sample(&sharpened);
+        let draft = super::tune("DRAFT", 0.001);
+        self.each(&mut values, |column, anchor| {
+            let tilt = |column: &mut [f64], by: f64| {
+                anchor.into_iter().for_each(|a| {
+                    column.iter_mut().enumerate().for_each(|(k, v)| *v += by * k.abs_diff(a) as f64)
+                })
+            };
+            tilt(column, draft);
+            level(column, anchor);
+            tilt(column, -draft);
+        });
+        for (point, value) in values.iter_mut().enumerate() {
+            // Beyond ±1 a value still says how λ may change before the design does.
+            let bound =
+                |bound: f64, free: f64| if free * bound > PURE { free * f64::INFINITY } else { bound };
+            *value = value.min(bound(self.ceiling[point], 1.0)).max(bound(self.floor[point], -1.0));
         }
-        self.lattice
-            .interpolate(&values)
-            .for_each(|(node, change)| next[node] = (1.0 - fading) * phi[node] + change);
+        self.lattice.interpolate(&values).for_each(|(node, value)| next[node] = value);
     }
 
     /// Adds to the level set `given` the least material with which it keeps the limit.

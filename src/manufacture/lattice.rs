@@ -142,7 +142,7 @@ impl Lattice {
     }
 
     /// Such `values` at each node that has a point of the lattice beside it, with the node.
-    pub fn interpolate(&self, values: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+    pub fn interpolate(&self, values: &[f64]) -> impl Iterator<Item = (usize, f64)> + use<'_> {
         let values = self.send(values);
         let stencils = self.stencils.iter().enumerate().filter(|(_, terms)| !terms.is_empty());
         stencils.map(move |(node, terms)| {

@@ -16,6 +16,7 @@ use std::rc::Rc;
 
 /// The cosines between two pieces of the boundary below which they face each other, and above which they are one side.
 const OPPOSITE: f64 = -0.3;
+static OPP: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("OPP", -0.8));
 const ALIKE: f64 = 0.7;
 
 pub struct Thickness {
@@ -147,7 +148,8 @@ impl Thickness {
         let lift = tune("LIFT", 0.1);
         let ceiling =
             |node: usize| if is_capped[node] == 1 { height(&centres, node) + lift } else { f64::INFINITY };
-        let floor = |node: usize| axes.get(node).map_or(f64::NEG_INFINITY, |_| height(&axes, node));
+        let steep = tune("STEEP", 1.0);
+        let floor = |node: usize| axes.get(node).map_or(f64::NEG_INFINITY, |_| steep * height(&axes, node));
         Envelope {
             floor: (0..phi.len()).map(floor).collect(),
             ceiling: (0..phi.len()).map(ceiling).collect(),
@@ -212,7 +214,7 @@ impl Thickness {
             || around().filter_map(|other| boundary.get(other)).map(|(_, disc)| disc).chain(on_faces());
 
         // The ball on the node's own side grows until it meets another side.
-        let facing = sides().filter(|other| dot(other.normal, side.normal) < OPPOSITE);
+        let facing = sides().filter(|other| dot(other.normal, side.normal) < *OPP);
         let rise =
             |other: Disc| (other.height(point) - side.height(point)) / (1.0 - dot(other.normal, side.normal));
         let to_axis = facing.map(rise).filter(|rise| rise.abs() < size).reduce(f64::min);

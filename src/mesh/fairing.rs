@@ -43,9 +43,10 @@ impl Band {
             0.999 * stoutness(&self.points, cell).min(LEAST_STOUTNESS[usize::from(is_material)])
         };
         let floors: Vec<f64> = self.cells.iter().zip(&self.is_material).map(floor).collect();
+        let (mut before, momentum) = (Vec::new(), crate::manufacture::tune("MOM", 0.9));
         let target = self.volume() + missing;
         let rounds =
-            ROUNDS + if sweeps.is_empty() { 0 } else { crate::manufacture::tune("SWEPT", 30.0) as usize };
+            ROUNDS + if sweeps.is_empty() { 0 } else { crate::manufacture::tune("SWEPT", 50.0) as usize };
         for round in 0..rounds + LAST_ROUNDS {
             let (normals, missing) = (self.normals(), target - self.volume());
             let directions: Vec<Point> = normals.iter().copied().map(unit).collect();
@@ -54,6 +55,11 @@ impl Band {
                 false if missing.abs() <= VOLUME_TOLERANCE * volume => return,
                 false => vec![[0.0; 3]; self.points.len()],
             };
+            if (ROUNDS + 1..rounds.saturating_sub(3)).contains(&round) {
+                let motions = self.points.iter().zip(&before).map(|(&now, &before)| difference(now, before));
+                steps.iter_mut().zip(motions).for_each(|(step, motion)| add_scaled(step, momentum, motion));
+            }
+            before.clone_from(&self.points);
             self.inflate(&mut steps, &normals, missing);
             self.advance(&steps, &floors, &directions);
         }

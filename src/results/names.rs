@@ -48,7 +48,7 @@ pub fn frequencies<const D: usize>(problem: &Problem, of: &[Mode<D>]) -> Vec<(St
 }
 
 /// A problem may be older than a name and use it already, so the name gives way and gains an underscore.
-fn unlike(name: &str, taken: &[&str]) -> String {
+pub fn unlike(name: &str, taken: &[&str]) -> String {
     let mut name = name.to_owned();
     while taken.contains(&name.as_str()) {
         name.push('_');

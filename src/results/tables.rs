@@ -15,6 +15,7 @@ pub fn write(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
         objectives: problem.objectives.iter().map(|objective| objective.name.as_str()).collect(),
         constraints: problem.constraints.iter().map(|constraint| constraint.name.as_str()).collect(),
         fitted: problem.output.fitted,
+        flaws: problem.design.flaws(),
         shown: &|values| problem.shown(values),
     };
     columns.write(folder, front, problem.front.merge_distance)
@@ -25,6 +26,7 @@ struct Columns<'a> {
     objectives: Vec<&'a str>,
     constraints: Vec<&'a str>,
     fitted: bool,
+    flaws: Vec<&'a str>,
     /// As [`Problem::shown`].
     shown: &'a dyn Fn(&[f64]) -> Vec<f64>,
 }
@@ -69,6 +71,7 @@ impl Columns<'_> {
             prefixed("fitted_", self.fitted_names()),
             names::model(&own),
             vec![names::verified(&own)],
+            self.flaws.iter().map(|flaw| names::unlike(flaw, &own)).collect(),
         ]
         .concat()
     }
@@ -86,6 +89,7 @@ impl Columns<'_> {
             numbers(&(self.shown)(&outcome.fitted), self.fitted_names().len()),
             numbers(&(self.shown)(&outcome.model), self.objectives.len() + self.constraints.len()),
             vec![outcome.is_verified.to_string()],
+            numbers(&outcome.flaws, self.flaws.len()),
         ]
         .concat()
     }

@@ -2,6 +2,8 @@
 
 use crate::evolution::{Assessment, Coarseness, Model, Obstacle, Verification};
 
+pub const UNMAKEABLE: &str = "more material, a looser limit of manufacture or a finer mesh would help";
+
 /// Why a shape was not solved.
 pub fn cause<const D: usize>(model: &Model<D>, verification: &Verification<D>) -> String {
     match verification {
@@ -41,7 +43,8 @@ pub fn on_design<const D: usize>(
     assessment: &Assessment<D>,
     complaint: Option<(Coarseness, Obstacle)>,
 ) -> Option<String> {
-    let remedy = complaint.map(|(_, obstacle)| match obstacle {
+    let remedy = complaint.map(|(coarseness, obstacle)| match obstacle {
+        _ if matches!(coarseness, Coarseness::Flawed(..)) => UNMAKEABLE,
         Obstacle::Setting => "a higher mesh.adapt.levels or a finer mesh would help",
         Obstacle::Memory => "a finer mesh would help, and needs more machines or fewer groups",
         Obstacle::Steps => "a finer mesh would help, and needs a higher level_set.max_steps",
@@ -55,6 +58,7 @@ pub fn on_design<const D: usize>(
         Verification::Impossible(cause) => {
             format!("is not verified, and has the optimiser's own values: {cause}")
         }
+        _ if assessment.worst_flaw().is_some() => format!("{}, so it is infeasible", symptom(complaint?.0)),
         _ => format!("{}, so it may be far from the best", symptom(complaint?.0)),
     };
     Some(format!(

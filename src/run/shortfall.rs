@@ -1,7 +1,9 @@
 //! Why designs are missing from a finished front, and what would truly help.
 
+use super::advice::UNMAKEABLE;
 use super::review::{explain_held_share, is_most_share, is_most_volume};
 use crate::front::{Candidate, Front, Status};
+use crate::manufacture::MOST_FLAW;
 use crate::problem::{Limit, Problem};
 use crate::results::design::{Description, Reader, candidate_path};
 use std::path::Path;
@@ -74,10 +76,14 @@ impl<'a> Shortfall<'a> {
                 self.advice(limit, &best, file.as_ref())
             )
         };
+        let flaws = self.problem.design.flaws().into_iter().zip(&best.outcome.flaws);
+        let flawed = flaws
+            .filter(|(_, share)| **share > MOST_FLAW)
+            .map(|(name, share)| format!("\n  `{name}` is {share:.4}, and may be {MOST_FLAW}; {UNMAKEABLE}"));
         log::warn!(
             "no design met the limits, so the front is empty; candidate {} came nearest:{}",
             best.id,
-            failed.map(explain).collect::<String>()
+            failed.map(explain).chain(flawed).collect::<String>()
         );
     }
 

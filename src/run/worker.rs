@@ -229,6 +229,7 @@ impl<const D: usize> Worker<'_, '_, D> {
             model: assessment.model.responses.iter().collect(),
             is_verified: assessment.shape().is_some(),
             positions: assessment.positions.clone(),
+            flaws: assessment.flaws.clone(),
             fitted: Vec::new(),
             volume_fraction: assessment.model.volume_fraction,
             usage: if assessment.is_broken() { f64::MAX } else { usages.fold(0.0, f64::max) },

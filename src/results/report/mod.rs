@@ -59,6 +59,7 @@ fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
             "objectives": problem.shown(&outcome.objectives), "constraints": outcome.constraints, "fitted": problem.shown(&outcome.fitted),
             "volume": design.map(|_| outcome.volume_fraction), "steps": outcome.steps, "status": outcome.status,
             "model": problem.shown(&outcome.model), "verified": outcome.is_verified, "positions": outcome.positions,
+            "flaws": outcome.flaws,
         })
     };
     let own = names::own(problem);
@@ -71,6 +72,7 @@ fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         "objectives": Vec::from_iter(problem.objectives.iter().map(|objective| &objective.name)),
         "constraints": Vec::from_iter(limits),
         "fitted": problem.output.fitted,
+        "flaws": problem.design.flaws(),
         "verify": problem.output.verify,
         "modelNames": names::model(&own),
         "verifiedName": names::verified(&own),

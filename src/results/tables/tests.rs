@@ -25,6 +25,7 @@ fn tables(columns: &Columns, fail: bool) -> [Vec<Row>; 4] {
                 model: vec![6.0, 7.0, 8.0],
                 is_verified: job.weights[0] < 0.4,
                 positions: Vec::new(),
+                flaws: Vec::new(),
                 fitted: vec![4.0, 5.0],
                 volume_fraction: 0.5,
                 status: if fail && job.weights[0] == 0.5 { Status::Failed } else { Status::Converged },
@@ -52,6 +53,7 @@ fn rows_hold_exact_numbers_and_a_failure_leaves_empty_cells() {
         objectives: vec!["a", "b"],
         constraints: vec!["volume"],
         fitted: true,
+        flaws: vec![],
         shown: &<[f64]>::to_vec,
     };
     let [candidates, front, levels, _] = tables(&columns, true).map(|table| lines(&table));
@@ -72,7 +74,13 @@ fn rows_hold_exact_numbers_and_a_failure_leaves_empty_cells() {
 #[test]
 fn a_gap_is_listed_with_its_weights() {
     let [.., gaps] = tables(
-        &Columns { objectives: vec!["a", "b"], constraints: vec![], fitted: false, shown: &<[f64]>::to_vec },
+        &Columns {
+            objectives: vec!["a", "b"],
+            constraints: vec![],
+            fitted: false,
+            flaws: vec![],
+            shown: &<[f64]>::to_vec,
+        },
         false,
     );
     assert_eq!(lines(&gaps)[0], "id_a,id_b,a_w_a,a_w_b,b_w_a,b_w_b,length");
@@ -86,7 +94,13 @@ fn a_gap_is_listed_with_its_weights() {
 fn names_stay_text() {
     let objectives = vec!["<b>&\"=1+1", "=1+1"];
     let [table, ..] = tables(
-        &Columns { objectives, constraints: vec!["@x", "a,\nb"], fitted: false, shown: &<[f64]>::to_vec },
+        &Columns {
+            objectives,
+            constraints: vec!["@x", "a,\nb"],
+            fitted: false,
+            flaws: vec![],
+            shown: &<[f64]>::to_vec,
+        },
         true,
     );
     assert_eq!(table[0][2..8], ["w_<b>&\"=1+1", "w_=1+1", "<b>&\"=1+1", "'=1+1", "'@x", "a,\nb"]);

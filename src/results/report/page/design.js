@@ -58,7 +58,7 @@ function showValues(candidate) {
   );
   const dimension = candidate.stored?.picture?.counts[2] === 1 ? 2 : 3;
   const place = ({ name, point }) => `The peak of ${name} is at (${point.slice(0, dimension).map((x) => number(x, 4)).join(", ")}).`;
-  byId("verdict").textContent = [verdict(candidate), ...peaksOf(candidate).map(place)].join(" ");
+  byId("verdict").textContent = [verdict(candidate), ...flawsOf(candidate), ...peaksOf(candidate).map(place)].join(" ");
   byId("verdict").classList.toggle("warning", status === "broken" || lacksVerification(candidate));
 }
 

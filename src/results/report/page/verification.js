@@ -26,6 +26,13 @@ function verdict({ verified, status }) {
   return `Not verified: these are the optimiser's own values${run.verify ? "; run.log says why" : ""}.`;
 }
 
+const FLAWS = {
+  thin_share: "of its volume is too thin",
+  unextruded_share: "of its volume departs from the section",
+  undercut_share: "of its area along the draw is undercut",
+};
+const flawsOf = ({ flaws }) => flaws.map((share, k) => `${(100 * share).toFixed(2)} % ${FLAWS[run.flaws[k]]}.`);
+
 const peaksOf = ({ positions }) => positions.flatMap((point, k) => (point ? [{ name: valueNames[k], point }] : []));
 
 // `project` takes a point, as shares of the picture's sides, to the canvas.
