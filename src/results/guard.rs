@@ -62,7 +62,7 @@ fn is_export(text: &str) -> bool {
         && !text.contains(" \n");
     let mut cards = text.lines().skip(1).filter_map(|line| line.strip_prefix('*')?.split(',').next());
     let is_inp = text.starts_with("** A design from topofront") && cards.all(|card| CARDS.contains(&card));
-    is_stl || is_svg || is_dxf || is_vtu || is_msh || is_inp
+    is_stl || is_svg || is_dxf || is_vtu || is_msh || is_inp || crate::formats::write::job::is_untouched(text)
 }
 
 /// The problem file of the run in `folder`, its mesh file, and the files that this includes.

@@ -114,6 +114,20 @@ pub enum Serial {
         /// Its extension picks the format: stl, svg, dxf, vtu, msh or inp
         #[arg(long, value_name = "FILE")]
         to: PathBuf,
+        /// Give an inp quadratic elements, materials, supports, loads and steps, ready for CalculiX
+        #[arg(long)]
+        solvable: bool,
+        /// Write a step for this load case only
+        #[arg(long, value_name = "NAME", requires = "solvable")]
+        case: Option<String>,
+    },
+    /// Write a problem file from the materials, supports, loads and steps of an Abaqus or CalculiX deck
+    #[command(after_help = "Example:\n  topofront import bracket.inp --to bracket.toml")]
+    Import {
+        deck: PathBuf,
+        /// A new file. Sets that the deck lacks go into NAME.sets.inp beside it
+        #[arg(long, value_name = "PROBLEM")]
+        to: PathBuf,
     },
     /// Write an example's problem file, mesh and job script into the current folder
     Init {

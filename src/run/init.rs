@@ -1,9 +1,8 @@
 //! `init`: writes an example, its mesh and a job script. The binary carries them all.
 
+use super::new_files;
 use crate::error::{Error, Result};
 use crate::problem::suggest;
-use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 #[cfg(test)]
@@ -51,23 +50,8 @@ pub fn init(example: &str, folder: &Path) -> Result<Vec<PathBuf>> {
     let files = [&[("toml", problem.as_bytes())], example.mesh, &[("sbatch", job.as_bytes())]].concat();
     let paths: Vec<_> = files.iter().map(|(end, _)| folder.join(format!("{}.{end}", example.name))).collect();
 
-    let mut absent = Vec::new();
-    for (path, (_, contents)) in paths.iter().zip(files) {
-        match fs::symlink_metadata(path) {
-            Err(cause) if cause.kind() == ErrorKind::NotFound => absent.push((path, contents)),
-            Err(cause) => return Err(Error::file("write", path, cause)),
-            Ok(_) if path.is_file() && fs::read(path).is_ok_and(|found| found == contents) => {}
-            Ok(_) => {
-                let cause = "is there already and differs from the example; move it, or use another folder";
-                return Err(Error::input(path.display(), cause));
-            }
-        }
-    }
-    for (path, contents) in absent {
-        // Half a file would be taken for the user's own next time.
-        let fill = |mut file: File| file.write_all(contents).inspect_err(|_| drop(fs::remove_file(path)));
-        File::create_new(path).and_then(fill).map_err(|cause| Error::file("write", path, cause))?;
-    }
+    let named = paths.iter().zip(files).map(|(path, (_, contents))| (path.as_path(), contents));
+    new_files::write(named, "differs from the example; move it, or use another folder")?;
     Ok(paths)
 }
 

@@ -6,10 +6,12 @@ mod cli;
 mod coordinator;
 mod deadline;
 mod driver;
+mod import;
 mod init;
 mod logger;
 mod memory;
 mod narration;
+mod new_files;
 mod opening;
 mod pace;
 mod plan;
@@ -101,9 +103,13 @@ fn alone(command: &Serial) -> u8 {
 fn answer(command: &Serial) -> Result<String> {
     match command {
         Serial::Status { folder } => status::describe(folder),
-        Serial::Export { folder, candidate, to } => {
+        Serial::Export { folder, candidate, to, solvable: true, case } => {
+            Ok(crate::results::export::export_solvable(folder, *candidate, to, case.as_deref())?.join("\n"))
+        }
+        Serial::Export { folder, candidate, to, .. } => {
             Ok(crate::results::export::export(folder, *candidate, to)?.join("\n"))
         }
+        Serial::Import { deck, to } => import::import(deck, to),
         Serial::Init { example } => {
             let written = init::init(example, "".as_ref())?;
             let list: String = written.iter().map(|path| format!("wrote {}\n", path.display())).collect();

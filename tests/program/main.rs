@@ -9,6 +9,7 @@ mod commands;
 mod exports;
 mod foreign;
 mod geometry;
+mod import;
 mod install;
 mod limits;
 mod memory;

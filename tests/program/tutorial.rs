@@ -3,10 +3,23 @@
 use crate::common::{Folder, assert_close};
 use crate::exports::enclosed_volume;
 
+/// Those of the long way, and of the short one.
+fn commands(way: usize) -> String {
+    let text = include_str!("../../docs/tutorial.md").split("## The short way").nth(way).unwrap();
+    text.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect()
+}
+
+#[test]
+fn the_short_way_leads_from_a_deck_back_to_calculix() {
+    let folder = Folder::new();
+    folder.shell(&commands(1).replace("--out plate", "--out plate --set mesh.adapt.levels=0")).exits(0);
+    let energy: f64 = folder.read("design.dat").split_whitespace().last().unwrap().parse().unwrap();
+    assert_close(folder.table("plate/front.csv")[0].number("compliance"), 2.0 * energy, 0.01);
+}
+
 #[test]
 fn the_tutorial_leads_from_a_geometry_to_a_closed_surface() {
-    let blocks = include_str!("../../docs/tutorial.md").split("```sh\n").skip(1);
-    let mut commands: String = blocks.map(|block| block.split("```").next().unwrap()).collect();
+    let mut commands = commands(0);
     for (full, quick) in [("-clscale 1\n", "-clscale 2.5\n"), ("max_levels=3", "max_levels=2")] {
         assert!(commands.contains(full), "{commands}");
         commands = commands.replace(full, quick);

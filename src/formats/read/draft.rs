@@ -31,6 +31,8 @@ pub struct Set {
     pub labels: Vec<String>,
     pub any_case: bool,
     pub nodes: Vec<u32>,
+    /// Whether the nodes stand alone, without the faces between them.
+    pub is_discrete: bool,
     pub elements: Vec<(u32, Portion)>,
 }
 

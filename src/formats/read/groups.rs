@@ -50,7 +50,9 @@ impl Lookup<'_> {
     fn find(&self, set: &Set, draft: &Draft) -> Found {
         let mut found = Found::default();
         for &node in &set.nodes {
-            if self.holds(&[node]) {
+            if self.holds(&[node]) && set.is_discrete {
+                found.simplices[0].push(facet_key(&[node]));
+            } else if self.holds(&[node]) {
                 found.nodes.push(self.cells.new_index[node as usize]);
             } else if !draft.midside[node as usize] {
                 found.strays += 1;

@@ -27,6 +27,7 @@ use crate::mesh::input::InputMesh;
 use crate::problem::Meshing;
 use crate::text;
 use draft::Draft;
+pub use inp::import;
 use std::path::Path;
 
 /// The most bytes in one mesh, with the files that it includes. Places in a file then fit 32 bits.
@@ -53,7 +54,7 @@ pub fn files(path: &Path) -> Vec<std::path::PathBuf> {
     draft.files
 }
 
-fn load(path: &Path) -> std::io::Result<Vec<u8>> {
+pub fn load(path: &Path) -> std::io::Result<Vec<u8>> {
     match path.metadata()? {
         found if !found.is_file() => Err(std::io::Error::other("it is not a file")),
         found if found.len() > MAX_BYTES => Err(std::io::Error::other("it is above the limit of 4 GB")),

@@ -2,7 +2,9 @@
 
 use super::Shape;
 use super::names::{Rules, legal_names};
+use crate::mesh::simplex::Simplices;
 use crate::problem::Material;
+use rustc_hash::FxHashMap;
 
 const NAMES: Rules = Rules {
     longest: 64,
@@ -11,27 +13,50 @@ const NAMES: Rules = Rules {
     ignores_case: true,
 };
 
-pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
-    let (dimension, Material { young, poisson, plane_stress, thickness, .. }) =
-        (shape.dimension(), shape.material);
-    // The face numbers are those of the faces opposite each corner.
-    let (element, face_numbers): (_, &[u8]) = match (dimension, plane_stress) {
-        (2, true) => ("CPS3", &[2, 3, 1]),
-        (2, false) => ("CPE3", &[2, 3, 1]),
-        _ => ("C3D4", &[3, 4, 2, 1]),
-    };
-    let names = legal_names(&shape.regions, &NAMES, notes);
-    let all = names.last().expect("the last region holds every cell");
+/// The node in the middle of each edge, by its ends in rising order.
+pub type Middles = FxHashMap<[u32; 2], u32>;
 
-    let mut lines =
-        vec!["** A design from topofront, cut at the zero of its level set".to_owned(), "*NODE".into()];
+/// The edges of a tetrahedron in the order of its mid-side nodes. A triangle has the first three.
+const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
+
+pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
+    let names = names(shape, notes);
+    let mut lines = vec!["** A design from topofront, cut at the zero of its level set".to_owned()];
+    lines.extend(mesh(shape, &names, None));
+    lines.push(section(
+        shape,
+        names.last().expect("the last region holds every cell"),
+        "solid",
+        shape.material,
+    ));
+    (lines.join("\n") + "\n").into_bytes()
+}
+
+pub(super) fn names(shape: &Shape, notes: &mut Vec<String>) -> Vec<String> {
+    legal_names(&shape.regions, &NAMES, notes)
+}
+
+/// The nodes, the elements, and the regions under these `names`. With `middles` the elements are quadratic.
+pub(super) fn mesh(shape: &Shape, names: &[String], middles: Option<&Middles>) -> Vec<String> {
+    let dimension = shape.dimension();
+    let family = match (dimension, shape.material.plane_stress) {
+        (2, true) => "CPS",
+        (2, false) => "CPE",
+        _ => "C3D",
+    };
+    let edges = &EDGES[..if middles.is_some() { 3 * dimension - 3 } else { 0 }];
+    let mut lines = vec!["*NODE".to_owned()];
     for (number, point) in (1..).zip(&shape.points) {
         let coordinates: Vec<String> = point[..dimension].iter().copied().map(real).collect();
         lines.push(format!("{number}, {}", coordinates.join(", ")));
     }
-    lines.push(format!("*ELEMENT, TYPE={element}"));
-    lines.extend((1..).zip(shape.cells.iter()).map(|(number, cell)| format!("{number}, {}", list(cell))));
-    for (region, name) in shape.regions.iter().zip(&names) {
+    lines.push(format!("*ELEMENT, TYPE={family}{}", dimension + 1 + edges.len()));
+    for (number, cell) in (1..).zip(shape.cells.iter()) {
+        let ends = edges.iter().map(|&[a, b]| [cell[a].min(cell[b]), cell[a].max(cell[b])]);
+        let nodes = cell.iter().copied().chain(ends.filter_map(|ends| Some(middles?[&ends])));
+        lines.push(format!("{number}, {}", list(&Vec::from_iter(nodes))));
+    }
+    for (region, name) in shape.regions.iter().zip(names) {
         for (card, members) in [("NSET", &region.nodes), ("ELSET", &region.cells)] {
             if !members.is_empty() {
                 lines.push(format!("*{card}, {card}={name}"));
@@ -40,20 +65,32 @@ pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
         }
         if !region.facets.is_empty() {
             lines.push(format!("*SURFACE, NAME={name}, TYPE=ELEMENT"));
-            let faces = region.facets.iter().filter_map(|facet| shape.facets.find(facet));
-            lines.extend(
-                faces.map(|((cell, corner), _)| format!("{}, S{}", cell + 1, face_numbers[corner as usize])),
-            );
+            lines.extend(faces(shape, &region.facets).map(|(element, face)| format!("{element}, S{face}")));
         }
     }
-    lines.push(format!("*MATERIAL, NAME=solid\n*ELASTIC\n{}, {}", real(young), real(poisson)));
-    lines.push(format!("*SOLID SECTION, ELSET={all}, MATERIAL=solid"));
-    lines.extend((dimension == 2).then(|| real(thickness)));
-    (lines.join("\n") + "\n").into_bytes()
+    lines
+}
+
+/// The numbers of each facet's element and face.
+pub(super) fn faces(shape: &Shape, facets: &Simplices) -> impl Iterator<Item = (u32, u8)> {
+    // These are the faces opposite each corner.
+    let numbers: &[u8] = if shape.dimension() == 2 { &[2, 3, 1] } else { &[3, 4, 2, 1] };
+    let sides = facets.iter().filter_map(|facet| shape.facets.find(facet));
+    sides.map(|((cell, corner), _)| (cell + 1, numbers[corner as usize]))
+}
+
+/// A material of this `name`, for the element set `cells`.
+pub(super) fn section(shape: &Shape, cells: &str, name: &str, material: Material) -> String {
+    let Material { young, poisson, density, thickness, .. } = material;
+    let mut lines = vec![format!("*MATERIAL, NAME={name}\n*ELASTIC\n{}, {}", real(young), real(poisson))];
+    lines.extend((density > 0.0).then(|| format!("*DENSITY\n{}", real(density))));
+    lines.push(format!("*SOLID SECTION, ELSET={cells}, MATERIAL={name}"));
+    lines.extend((shape.dimension() == 2).then(|| real(thickness)));
+    lines.join("\n")
 }
 
 /// CalculiX reads 20 characters of a number and silently drops the rest.
-fn real(value: f64) -> String {
+pub(super) fn real(value: f64) -> String {
     format!("{value:.12e}")
 }
 

@@ -1,6 +1,7 @@
 //! Writes a design's shape for CAD, a printer or another solver.
 
 mod inp;
+pub mod job;
 mod msh;
 mod names;
 mod outline;

@@ -1,9 +1,10 @@
 //! A design's shape, cut at φ = 0, for CAD, a printer or another solver.
 
+mod job;
 mod parts;
 
 use super::design::{Description, Design, Reader, candidate_path};
-use crate::checkpoint::atomic;
+use crate::checkpoint::{Checkpoints, atomic};
 use crate::error::{Error, Result};
 use crate::formats::write::{FORMATS, Format, Kind, Region, Shape};
 use crate::mesh::cut::LevelSet;
@@ -15,6 +16,34 @@ use std::path::Path;
 
 /// Writes a candidate's shape in the format that the extension of `to` names. Returns lines for the user.
 pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>> {
+    write(folder, candidate, to, |shape, _, format, lines| Ok((format.write)(shape, lines)))
+}
+
+/// As [`export`], for a deck that holds the run's problem too: all its cases, or one.
+pub fn export_solvable(
+    folder: &Path,
+    candidate: usize,
+    to: &Path,
+    case: Option<&str>,
+) -> Result<Vec<String>> {
+    if format_for(to)?.extension != "inp" {
+        return Err(Error::input(to.display(), "--solvable writes a CalculiX deck, whose name ends in .inp"));
+    }
+    write(folder, candidate, to, |shape, parts, _, lines| {
+        let missing =
+            || Error::input(folder.display(), "the run's checkpoint, which holds its problem, is missing");
+        let problem = Checkpoints::of(folder).read_run()?.0.ok_or_else(missing)?.source.parse()?;
+        let job = job::pose(shape, parts, &problem, case, lines)?;
+        Ok(crate::formats::write::job::write(shape, &job, lines))
+    })
+}
+
+fn write(
+    folder: &Path,
+    candidate: usize,
+    to: &Path,
+    encode: impl FnOnce(&mut Shape, &[Part], &Format, &mut Vec<String>) -> Result<Vec<u8>>,
+) -> Result<Vec<String>> {
     let format = format_for(to)?;
     let reader = open(folder, candidate)?;
     super::guard::check_export(folder, to)?;
@@ -48,7 +77,7 @@ pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>>
             lost.map(|region| format!("The region {:?} has no material and is left out.", region.name)),
         );
     }
-    atomic::write(to, (format.write)(&mesh, &mut lines))?;
+    atomic::write(to, encode(&mut mesh, &parts, format, &mut lines)?)?;
     Ok(lines)
 }
 

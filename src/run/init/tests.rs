@@ -1,6 +1,7 @@
 use super::*;
 use crate::error::Kind;
 use std::collections::BTreeSet;
+use std::fs;
 use tempfile::tempdir;
 
 #[test]

@@ -11,8 +11,8 @@ use std::ops::Range;
 pub struct Card {
     /// In capitals, with single spaces.
     pub keyword: String,
-    /// Names in capitals, and values as written.
-    parameters: Vec<(String, String)>,
+    /// Names in capitals and without spaces, and values as written.
+    pub parameters: Vec<(String, String)>,
     pub place: Place,
 }
 
@@ -22,7 +22,7 @@ impl Card {
         let keyword = Vec::from_iter(fields.next().unwrap_or("").split_whitespace()).join(" ").to_uppercase();
         let parameter = |field: &str| {
             let (name, value) = field.split_once('=').unwrap_or((field, ""));
-            (name.trim().to_uppercase(), unquoted(value.trim()).to_string())
+            (String::from_iter(name.split_whitespace()).to_uppercase(), unquoted(value.trim()).to_string())
         };
         Self { keyword, parameters: fields.map(parameter).collect(), place }
     }

@@ -1,6 +1,7 @@
 //! Abaqus and CalculiX `.inp` files: nodes, elements, parts and instances.
 
 mod deck;
+pub mod import;
 mod model;
 mod sets;
 mod types;
@@ -33,19 +34,34 @@ struct Parser<'a> {
     instances: Vec<Instance>,
     instance_index: FxHashMap<String, u32>,
     ignored: BTreeSet<String>,
+    /// Whether elements of one node are kept, which only an import has use for.
+    keeps_points: bool,
 }
 
 pub fn parse(text: String, draft: &mut Draft) -> Result<()> {
-    let (top, open, parts, instances, instance_index, ignored) = Default::default();
-    let deck = Deck::new(text);
-    let mut parser = Parser { deck, draft, top, open, parts, instances, instance_index, ignored };
+    let mut parser = Parser::new(text, draft);
     while let Some(card) = parser.deck.card(parser.draft)? {
         parser.card(card)?;
     }
-    parser.finish()
+    model::assemble(&parser.finish()?, draft).map(drop)
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    fn new(text: String, draft: &'a mut Draft) -> Self {
+        let (top, open, parts, instances, instance_index, ignored, keeps_points) = Default::default();
+        Self {
+            deck: Deck::new(text),
+            draft,
+            top,
+            open,
+            parts,
+            instances,
+            instance_index,
+            ignored,
+            keeps_points,
+        }
+    }
+
     fn card(&mut self, card: Card) -> Result<()> {
         let keyword = card.keyword.replace(' ', "");
         if matches!(&*keyword, "NODE" | "ELEMENT" | "NSET" | "ELSET") && card.get("INPUT").is_some() {
@@ -107,8 +123,8 @@ impl Parser<'_> {
 
     fn elements(&mut self, card: &Card) -> Result<()> {
         let name = card.name("TYPE", self.draft)?.to_uppercase();
-        let kind = ElementType::named(&name);
-        if types::is_attachment(&name) {
+        let kind = ElementType::named(&name).or(ElementType::point(&name).filter(|_| self.keeps_points));
+        if kind.is_none() && types::is_attachment(&name) {
             self.ignored.insert(format!("*ELEMENT of type {name}"));
         } else if kind.is_none() {
             return Err(self
@@ -176,7 +192,8 @@ impl Parser<'_> {
         if card.keyword == "INSTANCE" {
             let name = card.name("PART", self.draft)?;
             let unknown = || self.draft.error(card.place, format!("part {} is not defined", excerpt(name)));
-            instance.scope = self.parts.get(&name.to_lowercase()).ok_or_else(unknown)?.scope.clone();
+            let part = self.parts.get(&name.to_lowercase()).ok_or_else(unknown)?;
+            (instance.part, instance.scope) = (part.name.clone(), part.scope.clone());
             self.draft.spend(instance.entries(), card.place)?;
             self.placement(&mut instance)?;
         }
@@ -227,7 +244,8 @@ impl Parser<'_> {
         Err(self.draft.error(*place, format!("*END {keyword} is missing: the file may be truncated")))
     }
 
-    fn finish(mut self) -> Result<()> {
+    /// The instances, and then the top level.
+    fn finish(mut self) -> Result<Vec<Instance>> {
         self.check_closed()?;
         // Without an assembly, the parts stand where they are.
         if self.instances.is_empty() {
@@ -240,7 +258,7 @@ impl Parser<'_> {
             self.draft.notes.push(format!("ignored cards: {}", Vec::from_iter(self.ignored).join(", ")));
         }
         self.instances.push(self.top);
-        model::assemble(&self.instances, self.draft)
+        Ok(self.instances)
     }
 }
 

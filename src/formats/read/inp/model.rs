@@ -7,7 +7,7 @@ use crate::formats::read::place::Place;
 use crate::mesh::simplex::{Point, cross, difference, dot};
 use crate::text::excerpt;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// Each kind of set has names of its own.
@@ -53,6 +53,8 @@ pub struct Scope {
     pub elements: Vec<Listed>,
     /// The name as first written and the members, by the name in lower case.
     pub sets: BTreeMap<(String, SetKind), (String, Vec<Member>)>,
+    /// The node sets with `POINTS`, a parameter of our own: they hold no faces.
+    pub discrete: BTreeSet<String>,
 }
 
 impl Scope {
@@ -72,6 +74,8 @@ pub struct Rotation {
 #[derive(Clone, Default)]
 pub struct Instance {
     pub name: String,
+    /// The name of the part that it is an instance of.
+    pub part: String,
     pub scope: Rc<Scope>,
     pub translation: Point,
     pub rotation: Option<Rotation>,
@@ -80,7 +84,7 @@ pub struct Instance {
 impl Instance {
     /// How much it adds to a draft, with the letters of its sets' labels.
     pub fn entries(&self) -> usize {
-        let Scope { nodes, elements, sets } = &*self.scope;
+        let Scope { nodes, elements, sets, .. } = &*self.scope;
         let of_sets = sets.values().map(|(name, members)| self.name.len() + name.len() + members.len());
         nodes.len() + elements.len() + of_sets.sum::<usize>()
     }
@@ -98,18 +102,27 @@ impl Instance {
 
 /// Where an instance's nodes and elements are in the draft.
 #[derive(Default)]
-struct Placed {
-    nodes: Tags,
-    elements: FxHashMap<u64, Option<(u32, ElementType)>>,
+pub struct Placed {
+    pub nodes: Tags,
+    pub elements: FxHashMap<u64, Option<(u32, ElementType)>>,
+}
+
+pub struct Assembly {
+    /// For each instance.
+    pub placed: Vec<Placed>,
+    /// Where each set is in the draft, by its full name in lower case.
+    pub sets: BTreeMap<(String, SetKind), usize>,
 }
 
 /// Fills the draft from the `instances`, of which the last is the top level.
-pub fn assemble(instances: &[Instance], draft: &mut Draft) -> Result<()> {
+pub fn assemble(instances: &[Instance], draft: &mut Draft) -> Result<Assembly> {
     let placed = instances.iter().map(|instance| place(instance, draft)).collect::<Result<Vec<_>>>()?;
     let top = &instances[instances.len() - 1].scope;
+    let mut sets = BTreeMap::new();
     for (instance, own) in instances.iter().zip(&placed) {
-        for ((key, _), (name, members)) in &instance.scope.sets {
-            let mut set = Set { any_case: true, ..Set::default() };
+        for ((key, kind), (name, members)) in &instance.scope.sets {
+            let is_discrete = instance.scope.discrete.contains(key);
+            let mut set = Set { any_case: true, is_discrete, ..Set::default() };
             if !instance.name.is_empty() {
                 set.labels.push(format!("{}.{name}", instance.name));
             }
@@ -121,10 +134,11 @@ pub fn assemble(instances: &[Instance], draft: &mut Draft) -> Result<()> {
                 let home = member.instance.map_or(own, |index| &placed[index as usize]);
                 add_member(member, home, &mut set, draft)?;
             }
+            sets.insert((set.labels[0].to_lowercase(), *kind), draft.sets.len());
             draft.sets.push(set);
         }
     }
-    Ok(())
+    Ok(Assembly { placed, sets })
 }
 
 fn place(instance: &Instance, draft: &mut Draft) -> Result<Placed> {

@@ -45,6 +45,9 @@ impl Parser<'_> {
             }
         }
         self.scope().set(name, kind).extend(members);
+        if card.get("POINTS").is_some() {
+            self.scope().discrete.insert(name.to_lowercase());
+        }
         Ok(())
     }
 
@@ -71,7 +74,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn owned_row(&mut self) -> Result<Option<(Vec<String>, Place)>> {
+    pub(super) fn owned_row(&mut self) -> Result<Option<(Vec<String>, Place)>> {
         let row = self.deck.row(self.draft)?;
         Ok(row.map(|row| (row.fields.iter().map(|field| field.replace('"', "")).collect(), row.place)))
     }

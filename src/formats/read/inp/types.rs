@@ -45,6 +45,11 @@ impl ElementType {
         Some(Self { shape, nodes, is_shell: shell.is_some() })
     }
 
+    /// A mass, or the reference node of a coupling.
+    pub fn point(name: &str) -> Option<Self> {
+        matches!(name, "MASS" | "DCOUP3D").then_some(Self { shape: Shape::Point, nodes: 1, is_shell: false })
+    }
+
     pub fn portion(self, face: Face) -> Option<Portion> {
         let dimension = self.shape.dimension();
         let side = |number: u8| {

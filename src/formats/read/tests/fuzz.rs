@@ -83,6 +83,12 @@ fn assert_sound(mesh: &InputMesh) {
     }
 }
 
+#[test]
+fn the_deck_is_sound_before_its_damage() {
+    let (deck, names) = (std::fs::read(data("loaded.inp")).unwrap(), import::Names { deck: "m", sets: "s" });
+    assert_eq!(import::import(deck, Path::new("m"), &names).unwrap().problem.matches("[[case]]").count(), 2);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig::with_cases(ProptestConfig::default().cases.max(10_000)))]
 
@@ -97,6 +103,16 @@ proptest! {
         let meshing = Meshing { merge: merges.then_some(Merge::Coincident), size: None };
         match from_bytes(file, Path::new("m"), meshing) {
             Ok(mesh) => assert_sound(&mesh),
+            Err(error) => prop_assert!(error.exit_status() == 2 && error.message.starts_with("m:"), "{error}"),
+        }
+    }
+
+    #[test]
+    fn a_damaged_deck_gives_an_error_or_a_problem_in_toml(damage in Damage::any(), at: Index) {
+        let mut file = std::fs::read(data("loaded.inp")).unwrap();
+        damage.apply(&mut file, at);
+        match import::import(file, Path::new("m"), &import::Names { deck: "m", sets: "s" }) {
+            Ok(imported) => prop_assert!(imported.problem.parse::<toml::Table>().is_ok(), "{}", imported.problem),
             Err(error) => prop_assert!(error.exit_status() == 2 && error.message.starts_with("m:"), "{error}"),
         }
     }

@@ -1,0 +1,158 @@
+//! What import must know of the elements beyond their corners: mid-side nodes and free sides.
+
+use super::model::Model;
+use super::regions::Side;
+use crate::formats::read::draft::{Portion, Set};
+use crate::formats::read::element::Shape;
+use crate::mesh::simplex::{Point, add_scaled, area_normal, centroid, norm};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+/// The edges of a shape, in the order of its mid-side nodes.
+#[rustfmt::skip]
+fn edges(shape: Shape) -> &'static [[usize; 2]] {
+    match shape {
+        Shape::Triangle => &[[0, 1], [1, 2], [2, 0]],
+        Shape::Quadrilateral => &[[0, 1], [1, 2], [2, 3], [3, 0]],
+        Shape::Tetrahedron => &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
+        Shape::Prism => &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]],
+        Shape::Hexahedron => &[[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]],
+        Shape::Point | Shape::Line | Shape::Pyramid => &[],
+    }
+}
+
+pub struct Body {
+    is_corner: Vec<bool>,
+    /// The ends of each mid-side node's edge, and the other way round.
+    ends: FxHashMap<u32, [u32; 2]>,
+    middles: FxHashMap<[u32; 2], u32>,
+    /// The sides that only one element has.
+    pub free: BTreeSet<Side>,
+    /// Those at each corner node.
+    free_at: FxHashMap<u32, Vec<Side>>,
+    /// For each node, the one that a tie makes of it.
+    pub firsts: Vec<u32>,
+}
+
+impl Body {
+    pub fn of(model: &Model) -> Self {
+        let count = model.draft.points.len();
+        let (ends, middles, free, free_at) = Default::default();
+        let mut body = Self {
+            is_corner: vec![false; count],
+            ends,
+            middles,
+            free,
+            free_at,
+            firsts: (0..count as u32).collect(),
+        };
+        for (instance, placed) in model.instances.iter().zip(&model.assembly.placed) {
+            for listed in &instance.scope.elements {
+                let Some(kind) = listed.kind.filter(|kind| kind.shape.dimension() == model.dimension) else {
+                    continue;
+                };
+                let nodes: Vec<u32> = listed.nodes.iter().map(|tag| placed.nodes[tag]).collect();
+                let (corners, middles) = nodes.split_at(kind.shape.corners());
+                corners.iter().for_each(|&corner| body.is_corner[corner as usize] = true);
+                for (&middle, edge) in middles.iter().zip(edges(kind.shape)) {
+                    let ends = sorted(edge.map(|end| corners[end]));
+                    body.ends.insert(middle, ends);
+                    body.middles.insert(ends, middle);
+                }
+            }
+        }
+        let sides_of = |cell: u32| {
+            model.draft.elements[cell as usize].sides().zip(0..).map(move |(side, k)| (side.key(), (cell, k)))
+        };
+        let mut sides: Vec<_> = model.cells().flat_map(sides_of).collect();
+        sides.sort_unstable();
+        for shared in sides.chunk_by(|a, b| a.0 == b.0) {
+            if let &[(_, side)] = shared {
+                body.free.insert(side);
+                model
+                    .corners(side)
+                    .into_iter()
+                    .for_each(|corner| body.free_at.entry(corner).or_default().push(side));
+            }
+        }
+        body
+    }
+
+    pub fn is_corner(&self, node: u32) -> bool {
+        self.is_corner[node as usize]
+    }
+
+    /// The corner nodes that stand in for a node: itself, or the ends of its edge, or none if no cell has it.
+    pub fn stand_ins<'a>(&'a self, node: &'a u32) -> &'a [u32] {
+        if self.is_corner(*node) {
+            std::slice::from_ref(node)
+        } else {
+            self.ends.get(node).map_or(&[], |ends| ends)
+        }
+    }
+
+    /// The free sides that have one of `nodes` as a corner.
+    pub fn free_sides_at(&self, nodes: impl Iterator<Item = u32>) -> BTreeSet<Side> {
+        nodes.filter_map(|node| self.free_at.get(&node)).flatten().copied().collect()
+    }
+
+    /// The sides in a set. Where it asks for an element's free sides, those.
+    pub fn sides(&self, set: &Set) -> BTreeSet<Side> {
+        let mut sides = BTreeSet::new();
+        for &(element, portion) in &set.elements {
+            match portion {
+                Portion::Side(side) => _ = sides.insert((element, side)),
+                Portion::FreeSides => sides.extend(self.free.range((element, 0)..=(element, u8::MAX))),
+                Portion::Whole => {}
+            }
+        }
+        sides
+    }
+
+    /// The corner nodes of a set's nodes and sides.
+    pub fn corners(&self, set: &Set, model: &Model) -> BTreeSet<u32> {
+        let of_sides = self.sides(set).into_iter().flat_map(|side| model.corners(side));
+        set.nodes.iter().copied().filter(|&node| self.is_corner(node)).chain(of_sides).collect()
+    }
+
+    /// The force on each node of a side under a traction of 1, as the element's shape functions share it out.
+    pub fn shares(&self, side: Side, model: &Model) -> Vec<(u32, f64)> {
+        let corners = model.corners(side);
+        let count = corners.len();
+        let edges =
+            (0..if count == 2 { 1 } else { count }).map(|k| sorted([corners[k], corners[(k + 1) % count]]));
+        let middles: Vec<u32> = edges.filter_map(|edge| self.middles.get(&edge).copied()).collect();
+        let (at_corner, at_middle) = match (count, middles.len()) {
+            (2, 1) => (1.0 / 6.0, 2.0 / 3.0),
+            (3, 3) => (0.0, 1.0 / 3.0),
+            (4, 4) => (-1.0 / 12.0, 1.0 / 3.0),
+            _ => (1.0 / count as f64, 0.0),
+        };
+        let area = area(&corners, model);
+        let of_middles = middles.into_iter().map(|node| (node, at_middle * area));
+        corners.iter().map(|&node| (node, at_corner * area)).chain(of_middles).collect()
+    }
+}
+
+fn area(corners: &[u32], model: &Model) -> f64 {
+    let of = |facet: &[u32]| norm(area_normal(&model.draft.points, facet));
+    match *corners {
+        [a, b, c, d] => of(&[a, b, c]) + of(&[a, c, d]),
+        _ => of(corners),
+    }
+}
+
+/// The centre of the area of `sides`.
+pub fn centre(sides: &BTreeSet<Side>, model: &Model) -> Point {
+    let (mut sum, mut total) = ([0.0; 3], 0.0);
+    for corners in sides.iter().map(|&side| model.corners(side)) {
+        let area = area(&corners, model);
+        add_scaled(&mut sum, area, centroid(&model.draft.points, &corners));
+        total += area;
+    }
+    sum.map(|x| x / total)
+}
+
+fn sorted([a, b]: [u32; 2]) -> [u32; 2] {
+    [a.min(b), a.max(b)]
+}

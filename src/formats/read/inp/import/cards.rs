@@ -1,0 +1,88 @@
+//! Which cards and parameters are understood. Any other might change the answer, and is refused.
+
+use crate::error::Result;
+use crate::formats::read::draft::Draft;
+use crate::formats::read::inp::deck::Card;
+use crate::formats::read::place::Place;
+use crate::text::excerpt;
+
+pub enum Role {
+    /// The mesh reader takes it.
+    Mesh,
+    /// It says something about the mechanics that goes into the problem.
+    Carried,
+    /// It has no bearing on a linear static or modal answer, whatever its parameters.
+    Harmless,
+}
+
+/// Cards with their parameters, all without spaces. `NAME=A|B` allows only those values.
+#[rustfmt::skip]
+const MESH: [(&str, &str); 12] = [
+    ("NODE", "NSET INPUT SYSTEM"), ("ELEMENT", "TYPE ELSET INPUT"), ("SYSTEM", ""),
+    ("NSET", "NSET ELSET GENERATE GEN INSTANCE INTERNAL UNSORTED INPUT"),
+    ("ELSET", "ELSET GENERATE GEN INSTANCE INTERNAL UNSORTED INPUT"),
+    ("SURFACE", "NAME TYPE=ELEMENT|NODE INTERNAL"),
+    ("PART", "NAME"), ("ENDPART", ""), ("ASSEMBLY", "NAME"), ("ENDASSEMBLY", ""),
+    ("INSTANCE", "NAME PART"), ("ENDINSTANCE", ""),
+];
+
+#[rustfmt::skip]
+const CARRIED: [(&str, &str); 24] = [
+    ("MATERIAL", "NAME"), ("ELASTIC", "TYPE=ISO|ISOTROPIC"), ("DENSITY", ""),
+    // An orientation means nothing to an isotropic material.
+    ("SOLIDSECTION", "ELSET MATERIAL ORIENTATION CONTROLS OFFSET=0"),
+    ("SHELLSECTION", "ELSET MATERIAL ORIENTATION CONTROLS OFFSET=0"),
+    ("MEMBRANESECTION", "ELSET MATERIAL ORIENTATION CONTROLS OFFSET=0"),
+    ("MASS", "ELSET TYPE=ISOTROPIC ALPHA COMPOSITE"),
+    ("RIGIDBODY", "NSET ELSET TIENSET PINNSET REFNODE ROTNODE POSITION=INPUT"),
+    ("COUPLING", "CONSTRAINTNAME REFNODE SURFACE"), ("KINEMATIC", ""), ("DISTRIBUTING", "WEIGHTINGMETHOD=UNIFORM"),
+    ("KINEMATICCOUPLING", "REFNODE"), ("DISTRIBUTINGCOUPLING", "ELSET"),
+    ("TIE", "NAME POSITIONTOLERANCE ADJUST TYPE=SURFACETOSURFACE|NODETOSURFACE"),
+    ("STEP", "NAME INC INCF NLGEOM=NO PERTURBATION AMPLITUDE UNSYMM SOLVER EXTRAPOLATION"), ("ENDSTEP", ""),
+    ("STATIC", "SOLVER DIRECT TIMERESET TOTALTIMEATSTART"),
+    ("FREQUENCY", "SOLVER EIGENSOLVER STORAGE GLOBAL NORMALIZATION SIM ACOUSTICCOUPLING"),
+    ("BOUNDARY", "OP=NEW|MOD TYPE=DISPLACEMENT FIXED"),
+    ("CLOAD", "OP=NEW|MOD FOLLOWER"),
+    // A load that follows the surface is one that does not, while displacements are small.
+    ("DLOAD", "OP=NEW|MOD FOLLOWER CONSTANTRESULTANT"), ("DSLOAD", "OP=NEW|MOD FOLLOWER CONSTANTRESULTANT"),
+    // Temperatures have no effect, since nothing may change them.
+    ("INITIALCONDITIONS", "TYPE=TEMPERATURE"),
+    ("PREPRINT", "ECHO MODEL HISTORY CONTACT PARSUBSTITUTION PARVALUES MASSPROPERTY"),
+];
+
+/// Output, the solver's controls, and definitions that only a refused card or parameter could use.
+const HARMLESS: &str = "HEADING RESTART OUTPUT NODEOUTPUT ELEMENTOUTPUT ENERGYOUTPUT CONTACTOUTPUT NODEFILE ELFILE \
+    CONTACTFILE ENERGYFILE NODEPRINT ELPRINT FACEPRINT SECTIONPRINT CONTACTPRINT ENERGYPRINT PRINT MONITOR FILEFORMAT \
+    TIMEPOINTS CONTROLS SOLVERCONTROLS SECTIONCONTROLS NOANALYSIS AMPLITUDE ORIENTATION PHYSICALCONSTANTS EXPANSION \
+    CONDUCTIVITY SPECIFICHEAT DAMPING";
+
+pub fn role(card: &Card, draft: &Draft) -> Result<Role> {
+    let keyword = card.keyword.replace(' ', "");
+    let find =
+        |table: &[(&str, &'static str)]| table.iter().find(|(known, _)| *known == keyword).map(|it| it.1);
+    let (role, allowed) = match (find(&MESH), find(&CARRIED)) {
+        (Some(allowed), _) => (Role::Mesh, allowed),
+        (_, Some(allowed)) => (Role::Carried, allowed),
+        _ if HARMLESS.split_whitespace().any(|known| known == keyword) => return Ok(Role::Harmless),
+        _ => return refuse(draft, card.place, excerpt(&format!("*{}", card.keyword))),
+    };
+    for (name, value) in card.parameters.iter().filter(|(name, _)| !name.is_empty()) {
+        let plain =
+            value.parse::<f64>().map_or(value.replace(' ', "").to_uppercase(), |number| number.to_string());
+        let allows = |rule: &str| match rule.split_once('=') {
+            Some((known, values)) => known == name && values.split('|').any(|known| known == plain),
+            None => rule == name,
+        };
+        if !allowed.split(' ').any(allows) {
+            let given = if value.is_empty() { name.clone() } else { format!("{name}={value}") };
+            return refuse(draft, card.place, format!("*{} with {}", card.keyword, excerpt(&given)));
+        }
+    }
+    Ok(role)
+}
+
+/// Refuses `what`, at its `place`.
+pub fn refuse<T>(draft: &Draft, place: Place, what: impl std::fmt::Display) -> Result<T> {
+    Err(draft
+        .error(place, format!("{what} cannot be carried over, and leaving it out might change the answer")))
+}

@@ -1,0 +1,166 @@
+//! Materials and sections.
+
+use super::Importer;
+use super::cards::refuse;
+use super::model::Entry;
+use super::problem::{Table, number, text};
+use super::regions::Region;
+use crate::error::Result;
+use crate::formats::read::inp::model::SetKind;
+use crate::text::excerpt;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The element types of linear elasticity, by how a 2D one treats its thickness.
+#[rustfmt::skip]
+const THEORIES: [(&str, &str); 3] = [
+    ("", "C3D4 C3D5 C3D6 C3D8 C3D10 C3D15 C3D20"),
+    ("stress", "CPS3 CPS4 CPS6 CPS8 S3 S4 S6 S8 STRI3 STRI65 M3D3 M3D4 M3D6 M3D8"),
+    ("strain", "CPE3 CPE4 CPE6 CPE8"),
+];
+/// Letters that only choose the integration or the formulation.
+const VARIANTS: [char; 5] = ['R', 'I', 'H', 'M', 'S'];
+
+/// The cards that follow a `*MATERIAL`.
+struct Material<'a> {
+    start: &'a Entry,
+    elastic: Option<&'a Entry>,
+    density: Option<&'a Entry>,
+}
+
+impl Importer {
+    /// The material of the most cells becomes the main one.
+    pub(super) fn materials(&mut self, entries: &[Entry]) -> Result<()> {
+        let defined = self.defined(entries)?;
+        let (mut of_cell, mut thickness) = (BTreeMap::new(), None);
+        for entry in entries.iter().filter(|entry| entry.key.ends_with("SECTION")) {
+            let (cells, set) = self.model.named_by(entry, "ELSET", SetKind::Elements)?;
+            let (draft, place) = (&self.model.draft, entry.card.place);
+            let name = entry.card.name("MATERIAL", draft)?.to_lowercase();
+            if !defined.contains_key(&name) {
+                return Err(draft.error(place, format!("there is no *MATERIAL {}", excerpt(&name))));
+            }
+            if !cells.iter().all(|&cell| self.model.is_cell(cell)) {
+                return refuse(
+                    draft,
+                    place,
+                    format!("*{} of shells or bars beside the body", entry.card.keyword),
+                );
+            }
+            if self.model.dimension == 2 && !cells.is_empty() {
+                // A shell's number of integration points may follow.
+                let given = match entry.rows.first() {
+                    Some(row) if entry.key == "SHELLSECTION" => row.reals::<2>(0, draft)?[0],
+                    Some(row) => row.reals::<1>(0, draft)?[0],
+                    None => 0.0,
+                };
+                let own = if given == 0.0 { 1.0 } else { given };
+                if *thickness.get_or_insert(own) != own {
+                    return refuse(draft, place, format!("*{} with a second thickness", entry.card.keyword));
+                }
+            }
+            of_cell.extend(cells.into_iter().map(|cell| (cell, (name.clone(), entry.origin(set)))));
+        }
+        let plane = self.plane()?;
+        if let Some(bare) = self.model.cells().find(|cell| !of_cell.contains_key(cell)) {
+            let element = &self.model.draft.elements[bare as usize];
+            return Err(self
+                .model
+                .draft
+                .error(element.place, format!("element {} has no section", element.tag)));
+        }
+        let mut uses = BTreeMap::<String, BTreeMap<_, BTreeSet<u32>>>::new();
+        for (cell, (name, origin)) in of_cell {
+            uses.entry(name).or_default().entry(origin).or_default().insert(cell);
+        }
+        let mut uses = Vec::from_iter(uses);
+        uses.sort_by_key(|(_, parts)| std::cmp::Reverse(parts.values().map(BTreeSet::len).sum::<usize>()));
+        for (name, parts) in uses {
+            let mut table = self.properties(&defined[&name])?;
+            if !self.problem.materials.is_empty() {
+                let names = parts
+                    .into_iter()
+                    .map(|(origin, cells)| self.name(Region::Cells(cells), Some(origin), "material"));
+                let names = Vec::from_iter(names);
+                table.insert(
+                    0,
+                    ("on", if names.len() == 1 { names.concat() } else { format!("[{}]", names.join(", ")) }),
+                );
+            } else if let Some(thickness) = thickness {
+                table.extend([("plane", text(plane)), ("thickness", number(thickness))]);
+            }
+            self.problem
+                .materials
+                .push((defined[&name].start.card.get("NAME").unwrap_or_default().into(), table));
+        }
+        Ok(())
+    }
+
+    /// By name in lower case.
+    fn defined<'a>(&self, entries: &'a [Entry]) -> Result<BTreeMap<String, Material<'a>>> {
+        let mut materials: Vec<Material> = Vec::new();
+        for entry in entries {
+            match (&*entry.key, materials.last_mut()) {
+                ("MATERIAL", _) => materials.push(Material { start: entry, elastic: None, density: None }),
+                ("ELASTIC", Some(material)) => material.elastic = Some(entry),
+                ("DENSITY", Some(material)) => material.density = Some(entry),
+                ("ELASTIC" | "DENSITY", None) => {
+                    return Err(self
+                        .model
+                        .draft
+                        .error(entry.card.place, format!("*{} follows no *MATERIAL", entry.key)));
+                }
+                _ => {}
+            }
+        }
+        let mut defined = BTreeMap::new();
+        for material in materials {
+            let (card, draft) = (&material.start.card, &self.model.draft);
+            let name = card.name("NAME", draft)?;
+            if defined.insert(name.to_lowercase(), material).is_some() {
+                return Err(draft.error(card.place, format!("*MATERIAL {} is defined twice", excerpt(name))));
+            }
+        }
+        Ok(defined)
+    }
+
+    fn properties(&self, material: &Material) -> Result<Table> {
+        let missing = || self.model.draft.error(material.start.card.place, "this *MATERIAL has no *ELASTIC");
+        let [young, poisson, _] = self.constants(material.elastic.ok_or_else(missing)?)?;
+        let mut table = vec![("young", number(young)), ("poisson", number(poisson))];
+        let density = material.density.map(|entry| self.constants::<2>(entry)).transpose()?;
+        table.extend(density.filter(|it| it[0] != 0.0).map(|[density, _]| ("density", number(density))));
+        Ok(table)
+    }
+
+    /// A card's values, of which the last is the temperature that they hold for.
+    fn constants<const N: usize>(&self, entry: &Entry) -> Result<[f64; N]> {
+        let (draft, place) = (&self.model.draft, entry.card.place);
+        let rows = entry.rows.iter().map(|row| row.reals::<N>(0, draft)).collect::<Result<Vec<_>>>()?;
+        match rows.first() {
+            None => Err(draft.error(place, format!("*{} has no data", entry.key))),
+            Some(first) if rows.iter().all(|row| row[..N - 1] == first[..N - 1]) => Ok(*first),
+            _ => refuse(draft, place, format!("*{} that depends on temperature", entry.key)),
+        }
+    }
+
+    /// The one theory of the body's elements.
+    fn plane(&self) -> Result<&'static str> {
+        let mut found = None;
+        for (name, place) in &self.model.types {
+            let family = name.strip_suffix("R5").unwrap_or(name).trim_end_matches(VARIANTS);
+            let what = format!("*ELEMENT of type {}", excerpt(name));
+            match THEORIES.iter().find(|(_, types)| types.split(' ').any(|known| known == family)) {
+                Some((plane, _)) if found.get_or_insert(plane) == &plane => {}
+                Some(_) => {
+                    return refuse(
+                        &self.model.draft,
+                        *place,
+                        what + ", in a body of both plane stress and plane strain,",
+                    );
+                }
+                None => return refuse(&self.model.draft, *place, what),
+            }
+        }
+        Ok(found.map_or("", |plane| plane))
+    }
+}

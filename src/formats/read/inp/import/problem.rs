@@ -1,0 +1,151 @@
+//! The problem file that an import writes.
+
+use super::cards::refuse;
+use crate::error::Result;
+use crate::formats::read::draft::Draft;
+use crate::formats::read::place::Place;
+use crate::mesh::simplex::{Point, norm};
+use crate::text::excerpt;
+
+/// A front has at most so many objectives.
+const MAX_OBJECTIVES: usize = 8;
+/// Sums of a deck's numbers keep so many digits, which drops the noise of adding them up.
+pub const DIGITS: i32 = 11;
+
+/// Keys with their values in TOML.
+pub type Table = Vec<(&'static str, String)>;
+
+pub struct Step {
+    pub name: String,
+    pub is_modal: bool,
+    pub supports: Vec<Table>,
+    pub loads: Vec<Table>,
+    pub place: Place,
+}
+
+#[derive(Default)]
+pub struct Problem {
+    pub merges: bool,
+    /// By name. The first is the main one.
+    pub materials: Vec<(String, Table)>,
+    pub rigid: Vec<Table>,
+    pub masses: Vec<Table>,
+    pub steps: Vec<Step>,
+}
+
+impl Problem {
+    /// There must be a step.
+    pub fn write(&self, mesh_file: &str, draft: &Draft) -> Result<String> {
+        let mut mesh = vec![("file", text(mesh_file))];
+        mesh.extend(self.merges.then(|| ("merge", "true  # for the deck's ties".into())));
+        let deck = excerpt(&draft.files[0].file_name().unwrap_or_default().to_string_lossy());
+        let mut parts = vec![format!("# Imported from {deck}, in its units.\n"), section("[mesh]", &mesh)];
+        for (index, (name, table)) in self.materials.iter().enumerate() {
+            let heading = if index == 0 {
+                format!("[material]  # {}", excerpt(name))
+            } else {
+                format!("[materials.{}]", text(name))
+            };
+            parts.push(section(&heading, table));
+        }
+        let is_shared = |support: &&Table| self.steps.iter().all(|step| step.supports.contains(support));
+        let shared: Vec<Table> = self.steps[0].supports.iter().filter(is_shared).cloned().collect();
+        for (heading, tables) in
+            [("[[rigid]]", &self.rigid), ("[[mass]]", &self.masses), ("[[support]]", &shared)]
+        {
+            parts.extend(tables.iter().map(|table| section(heading, table)));
+        }
+        let cases: Vec<&Step> = self.steps.iter().filter(|step| !step.is_modal).collect();
+        for case in &cases {
+            let own: Vec<Table> =
+                case.supports.iter().filter(|support| !shared.contains(support)).cloned().collect();
+            let lists = [("supports", &own), ("loads", &case.loads)]
+                .into_iter()
+                .filter(|(_, tables)| !tables.is_empty());
+            let table = [("name", text(&case.name))]
+                .into_iter()
+                .chain(lists.map(|(key, tables)| (key, list(tables))));
+            parts.push(section("[[case]]", &Vec::from_iter(table)));
+        }
+        parts.push("# The deck says nothing of what follows. Choose the objectives and the limits.\n".into());
+        parts.extend(
+            self.objectives(&cases, &shared, draft)?.iter().map(|table| section("[[objective]]", table)),
+        );
+        let limit = [
+            ("kind", text("volume")),
+            ("max", "0.4  # the share of the mesh that the design may fill".into()),
+        ];
+        parts.push(section("[[constraint]]", &limit));
+        Ok(parts.join("\n"))
+    }
+
+    fn objectives(&self, cases: &[&Step], shared: &[Table], draft: &Draft) -> Result<Vec<Table>> {
+        // A frequency takes its supports from a case, or else has the shared ones.
+        let mut modal = Vec::new();
+        for step in self.steps.iter().filter(|step| step.is_modal) {
+            let case = match cases.iter().find(|case| case.supports == step.supports) {
+                _ if step.supports.is_empty() => {
+                    return refuse(draft, step.place, "*FREQUENCY without supports");
+                }
+                _ if step.supports.len() == shared.len() => None,
+                Some(case) => Some(&case.name),
+                None => return refuse(draft, step.place, "*FREQUENCY with supports that no static step has"),
+            };
+            modal.extend((!modal.contains(&case)).then_some(case));
+        }
+        let objective = |kind: &str, case: Option<&String>| {
+            let mut table = Vec::from_iter(case.map(|case| ("name", text(&format!("{kind}_{case}")))));
+            table.push(("kind", text(kind)));
+            table.extend(case.map(|case| ("case", text(case))));
+            table
+        };
+        let mut tables: Vec<Table> = match cases.len() {
+            1 => vec![objective("compliance", None)],
+            count if count + modal.len() > MAX_OBJECTIVES => {
+                let names = Vec::from_iter(cases.iter().map(|case| text(&case.name))).join(", ");
+                vec![vec![("kind", text("compliance")), ("case", format!("[{names}]"))]]
+            }
+            _ => cases.iter().map(|case| objective("compliance", Some(&case.name))).collect(),
+        };
+        tables.extend(modal.into_iter().map(|case| objective("frequency", case)));
+        Ok(tables)
+    }
+}
+
+fn section(heading: &str, table: &[(&str, String)]) -> String {
+    format!("{heading}\n{}", String::from_iter(table.iter().map(|(key, value)| format!("{key} = {value}\n"))))
+}
+
+fn list(tables: &[Table]) -> String {
+    let inline = |table: &Table| {
+        format!(
+            "{{ {} }}",
+            Vec::from_iter(table.iter().map(|(key, value)| format!("{key} = {value}"))).join(", ")
+        )
+    };
+    match tables {
+        [only] => format!("[{}]", inline(only)),
+        _ => format!(
+            "[\n{}]",
+            String::from_iter(tables.iter().map(|table| format!("    {},\n", inline(table))))
+        ),
+    }
+}
+
+pub fn text(text: &str) -> String {
+    // A JSON string is one of TOML too, and always takes one line.
+    serde_json::Value::from(text).to_string()
+}
+
+pub fn number(value: f64) -> String {
+    format!("{:?}", rounded([value, 0.0, 0.0], DIGITS)[0])
+}
+
+/// Keeps so many `digits` of the vector's length.
+pub fn rounded(vector: Point, digits: i32) -> Point {
+    let round = |x: f64| match digits.saturating_sub((norm(vector) / x.abs()).log10().floor() as i32) {
+        kept @ 1.. if x != 0.0 => format!("{x:.*e}", kept.min(digits) as usize - 1).parse().unwrap_or(x),
+        _ => 0.0,
+    };
+    vector.map(round)
+}

@@ -1,0 +1,196 @@
+//! Poses a run's problem on a design's shape, for another solver.
+
+mod loads;
+mod supports;
+
+use super::parts::Part;
+use crate::error::{Error, Result};
+use crate::formats::write::job::{Body, Job, Step};
+use crate::formats::write::{Region, Shape};
+use crate::mesh::Facets;
+use crate::mesh::simplex::{Simplices, centroid, edges, facet_key};
+use crate::problem::{Case, Problem, Selection, suggest};
+use std::collections::BTreeSet;
+
+struct Builder<'a> {
+    problem: &'a Problem,
+    shape: &'a mut Shape,
+    job: Job,
+}
+
+/// Makes `shape`, which has these `parts`, the job's quadratic mesh. With a `case`, only that has a step.
+pub fn pose(
+    shape: &mut Shape,
+    parts: &[Part],
+    problem: &Problem,
+    case: Option<&str>,
+    notes: &mut Vec<String>,
+) -> Result<Job> {
+    let is_chosen = |it: &Case| case.is_none_or(|name| it.name == name);
+    if let Some(name) = case.filter(|_| !problem.cases.iter().any(is_chosen)) {
+        let advice = suggest(name, problem.cases.iter().map(|case| case.name.as_str()));
+        return Err(Error::input("--case", format!("the run has no case {name:?}; {advice}")));
+    }
+    let job = Job { design: shape.regions.len() - 1, ..Job::default() };
+    let mut builder = Builder { problem, shape, job };
+    if builder.drop_loose(parts)? {
+        notes.push("Islands that nothing holds are left out, since no solver could place them.".into());
+    }
+    builder.add_middles();
+    builder.add_materials();
+    builder.add_bodies();
+    for mass in &problem.masses {
+        for (node, share) in builder.shares(&builder.select(&mass.on)) {
+            *builder.job.masses.entry(node).or_default() += share * mass.value;
+        }
+    }
+    let modal = problem.vibrating_cases().into_iter().filter_map(|index| problem.all_cases().nth(index));
+    let steps = problem.cases.iter().map(|case| (case, false)).chain(modal.map(|case| (case, true)));
+    for (case, is_modal) in steps.filter(|(case, _)| is_chosen(case)) {
+        let name = if is_modal { "natural frequencies".into() } else { case.name.clone() };
+        let mut step = Step { name, is_modal, held: builder.supports(case)?, ..Step::default() };
+        if is_modal {
+            step.held.iter_mut().for_each(|held| held.2 = 0.0);
+        } else {
+            builder.loads(case, &mut step)?;
+        }
+        builder.springs(case)?;
+        builder.job.steps.push(step);
+    }
+    Ok(builder.job)
+}
+
+impl Builder<'_> {
+    /// The indices of the selected regions that have material.
+    fn sets(&self, on: &Selection) -> Vec<usize> {
+        let is_named =
+            |region: &Region| on.names.contains(&region.name) && region.nodes.len() + region.cells.len() > 0;
+        (0..self.job.design).filter(|&set| is_named(&self.shape.regions[set])).collect()
+    }
+
+    fn select(&self, on: &Selection) -> Region {
+        let (mut nodes, mut cells, mut seen) =
+            (BTreeSet::<u32>::new(), BTreeSet::<u32>::new(), BTreeSet::new());
+        let mut facets = Simplices::new(self.shape.dimension());
+        for region in self.sets(on).into_iter().map(|set| &self.shape.regions[set]) {
+            nodes.extend(&region.nodes);
+            cells.extend(&region.cells);
+            region
+                .facets
+                .iter()
+                .filter(|facet| seen.insert(facet_key(facet)))
+                .for_each(|facet| facets.push(facet));
+        }
+        Region {
+            name: on.names.join("_"),
+            nodes: Vec::from_iter(nodes),
+            facets,
+            cells: Vec::from_iter(cells),
+        }
+    }
+
+    fn add_set(&mut self, name: &str, nodes: Vec<u32>, cells: Vec<u32>) -> usize {
+        let mut name = name.to_owned();
+        while self.shape.regions.iter().any(|region| region.name.eq_ignore_ascii_case(&name)) {
+            name.push('_');
+        }
+        self.shape.regions.push(Region {
+            name,
+            nodes,
+            facets: Simplices::new(self.shape.dimension()),
+            cells,
+        });
+        self.shape.regions.len() - 1
+    }
+
+    /// Removes the parts with no support, spring or rigid body, and tells whether there were any.
+    fn drop_loose(&mut self, parts: &[Part]) -> Result<bool> {
+        let supported = self.problem.supported_regions();
+        let held = self.select(&self.problem.rigid.iter().chain([&supported]).collect()).nodes;
+        let Shape { cells, regions, facets, .. } = &mut *self.shape;
+        let is_held = |part: &&Part| {
+            part.cells
+                .iter()
+                .flat_map(|&cell| &cells[cell as usize])
+                .any(|node| held.binary_search(node).is_ok())
+        };
+        let mut kept: Vec<u32> = parts.iter().filter(is_held).flat_map(|part| &part.cells).copied().collect();
+        if kept.is_empty() {
+            return Err(Error::input("--solvable", "no support holds this design"));
+        }
+        kept.sort_unstable();
+        let has_loose = kept.len() < cells.len();
+        *cells = cells.filtered(|cell, _| kept.binary_search(&(cell as u32)).is_ok());
+        *facets = Facets::of(cells);
+        let used = BTreeSet::from_iter(cells.flat());
+        for region in regions {
+            region.nodes.retain(|node| used.contains(node));
+            region.facets = region.facets.filtered(|_, facet| facets.find(facet).is_some());
+            region.cells =
+                region.cells.iter().filter_map(|cell| Some(kept.binary_search(cell).ok()? as u32)).collect();
+        }
+        Ok(has_loose)
+    }
+
+    /// Puts a node on each edge. A region gains those of its facets.
+    fn add_middles(&mut self) {
+        let Shape { cells, points, .. } = &mut *self.shape;
+        for ends in cells.iter().flat_map(edges_of) {
+            self.job.middles.entry(ends).or_insert_with(|| {
+                points.push(centroid(points, &ends));
+                points.len() as u32 - 1
+            });
+        }
+        for region in &mut self.shape.regions {
+            let middles = region.facets.iter().flat_map(edges_of).map(|ends| self.job.middles[&ends]);
+            region.nodes.extend(BTreeSet::from_iter(middles));
+        }
+    }
+
+    /// The nodes of a quadratic facet or cell, in the order of `fem`'s elements.
+    fn nodes_of(&self, simplex: &[u32]) -> Vec<u32> {
+        simplex.iter().copied().chain(edges_of(simplex).map(|ends| self.job.middles[&ends])).collect()
+    }
+
+    fn add_materials(&mut self) {
+        let mut of_cell = vec![0; self.shape.cells.len()];
+        for (index, other) in (1..).zip(&self.problem.other_materials) {
+            self.select(&other.on).cells.iter().for_each(|&cell| of_cell[cell as usize] = index);
+        }
+        let names = ["main"].into_iter().chain(self.problem.other_materials.iter().map(|other| &*other.name));
+        for (index, (name, &material)) in names.zip(self.problem.materials()).enumerate() {
+            let cells: Vec<u32> =
+                (0..of_cell.len() as u32).filter(|&cell| of_cell[cell as usize] == index).collect();
+            if !cells.is_empty() {
+                let set = self.add_set(&format!("material_{name}"), Vec::new(), cells);
+                self.job.materials.push((set, material));
+            }
+        }
+    }
+
+    /// A body's reference node stands where a support holds it, or else at its centre.
+    fn add_bodies(&mut self) {
+        for on in &self.problem.rigid {
+            let region = self.select(on);
+            let cells = region.cells.iter().map(|&cell| &self.shape.cells[cell as usize]);
+            let within =
+                cells.filter(|cell| cell.iter().all(|node| region.nodes.binary_search(node).is_ok()));
+            let nodes = within.flat_map(|cell| self.nodes_of(cell)).chain(region.nodes.iter().copied());
+            let nodes = Vec::from_iter(BTreeSet::from_iter(nodes));
+            let supports = self.problem.all_cases().flat_map(|case| &case.supports);
+            let mut own = supports.filter(|support| {
+                self.select(&support.on).nodes.iter().any(|it| nodes.binary_search(it).is_ok())
+            });
+            let at =
+                own.find_map(|support| support.at).unwrap_or_else(|| centroid(&self.shape.points, &nodes));
+            let reference = self.shape.points.len() as u32;
+            self.shape.points.extend([at; 2]);
+            let set = self.add_set(&format!("rigid_{}", region.name), nodes, Vec::new());
+            self.job.bodies.push(Body { set, reference });
+        }
+    }
+}
+
+fn edges_of(simplex: &[u32]) -> impl Iterator<Item = [u32; 2]> {
+    edges(simplex.len()).iter().map(|&[a, b]| [simplex[a].min(simplex[b]), simplex[a].max(simplex[b])])
+}
