@@ -165,6 +165,9 @@ impl Control {
         {
             return Action::Stop { converged: true };
         }
+        if miss == 0.0 && patience == 1 && self.is_drifting(rules, history) {
+            return Action::Stop { converged: true };
+        }
         match &mut self.last_gain {
             Some((_, gained)) if rules.settles && step >= *gained + patience * STALLED_STEPS => {
                 (*gained, self.since) = (step, step + 1);
@@ -177,6 +180,16 @@ impl Control {
             }
             _ => Action::Move,
         }
+    }
+
+    /// Whether the score has risen at every step for a while. That is surface tension at work, which damping only slows.
+    fn is_drifting(&self, rules: &Rules, history: &[Record]) -> bool {
+        let since = self.best.as_ref().map_or(history.len(), |best| best.step.max(self.since));
+        let score = |record: &Record| Score::of(&record.objectives, rules.weights, rules.scales).value;
+        rules.settles
+            && rules.limits.iter().all(|limit| limit.is_on_volume)
+            && (history[since..].rchunks_exact(DRIFTING_STEPS + 1).next())
+                .is_some_and(|recent| recent.iter().map(score).is_sorted_by(|a, b| a < b))
     }
 
     /// The model's peak is too noisy to stop by, so verifications decide, at fixed intervals once the design has formed.

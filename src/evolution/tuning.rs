@@ -12,6 +12,8 @@ pub const LONGEST_OPENING: usize = 120;
 pub const LEAST_GAIN: f64 = 1e-3;
 /// Share of the front's resolution. On a narrow front a smaller gain than that still shows.
 pub const LEAST_GAIN_IN_RESOLUTIONS: f64 = 0.05;
+/// Steps. A score that has risen in so many in a row is past its best: a flicker turns sooner.
+pub const DRIFTING_STEPS: usize = 6;
 /// Steps. Convergence is two gains or less in so many, which is longer than a member's flicker.
 pub const STEADY_STEPS: usize = 10;
 /// Steps. A design settles after so many without a gain.

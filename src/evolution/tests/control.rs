@@ -66,6 +66,13 @@ fn a_design_that_still_gains_runs_to_its_last_step_or_leaves_a_quarter_for_what_
 }
 
 #[test]
+fn a_design_that_drifts_past_its_best_ends_there_unless_a_limit_may_be_pushing_it() {
+    let drifting = |step: usize| [1.0 + 0.01 * step.abs_diff(8) as f64, 1.0];
+    assert_eq!(follow(&Rules { limits: &[], ..RULES }, 0.0, drifting), (vec![(14, CONVERGED)], Some(8)));
+    assert_eq!(follow(&RULES, 0.0, drifting).0[0], (23, Action::Settle));
+}
+
+#[test]
 fn a_flickering_design_settles_three_times_on_its_best_step() {
     let flicker = |step: usize| [if step == 6 { 0.9 } else { 1.0 + 0.1 * (step % 2) as f64 }, 1.0];
     let settled = vec![(21, Action::Settle), (36, Action::Settle), (51, Action::Settle), (66, CONVERGED)];
