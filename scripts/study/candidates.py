@@ -30,6 +30,11 @@ PRINTED_FORMS = {
     "defaults": [],
     "wave step": ["level_set.step_size=1", "level_set.damping=0.001"],
     "wave step, no settling": ["level_set.step_size=1", "level_set.damping=0.001", "level_set.settle=false"],
+    "cubic, stiff void, no guard": [
+        "level_set.penalty=3",
+        "level_set.void_stiffness=1e-3",
+        "level_set.guard=false",
+    ],
     "tanh share": ["level_set.material_share=tanh"],
     "augmented Lagrangian": ["level_set.volume_control=augmented-lagrangian"],
     "unclipped forcing": ["weights.forcing=printed"],
@@ -38,9 +43,11 @@ PRINTED_FORMS = {
 
 
 def girder(lab: Lab, name: str, *settings: str) -> Run:
-    """Not verified, so that its final values are of the same kind as those on its path."""
+    """From solid as in the paper, and not verified, so that its final values are of a kind with its path."""
     weights = f"front.weights=[[{1 - REFERENCE}, {REFERENCE}]]"
-    return lab.run(name, "girder", weights, "output.verify=false", *settings, alone=True)
+    return lab.run(
+        name, "girder", weights, "output.verify=false", "level_set.initial=1", *settings, alone=True
+    )
 
 
 def varied(lab: Lab, *settings: str, prefix: str = "weights", **changes: str) -> Run:
