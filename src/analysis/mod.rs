@@ -35,8 +35,9 @@ const TOLERANCE_WITH_SPRINGS: f64 = 1e-6;
 /// The relative error of the lowest eigenvalue while a design evolves. It is a bound, and the true error far less.
 const TOLERANCE_OF_EIGENVALUES: f64 = 1e-3;
 
-/// The weight of ln compliance beside the logarithm of a local response.
-const STIFFENING: f64 = 0.2;
+/// The weight of ln compliance beside the logarithm of a local response, times the sharpness.
+/// A design that has formed needs less of it, and would keep its members thicker than their stress asks for.
+const STIFFENING: f64 = 1.6;
 
 /// The weight of a mode's inertia beside its stiffness. At 1, what moves most is cut away faster than the rest can follow.
 const GUARDED_INERTIA: f64 = 0.5;
@@ -221,7 +222,8 @@ impl<const D: usize> Analysis<D> {
             response.derive(state, value, factor, &mut self.derivative);
             let stiffens = self.problem.level_set.guard && response.reach() != Reach::Whole && factor > 0.0;
             for &case in quantity.cases.iter().filter(|_| stiffens) {
-                let (compliance, share) = (Compliance { case }, STIFFENING / quantity.cases.len() as f64);
+                let (compliance, share) =
+                    (Compliance { case }, STIFFENING / sharpness / quantity.cases.len() as f64);
                 let own = compliance.magnitude(state).max(f64::MIN_POSITIVE);
                 compliance.derive(state, own, share * factor * value / own, &mut self.derivative);
             }

@@ -2,6 +2,7 @@
 //! (the paper's section 2.2).
 
 use super::candidate::Fields;
+use super::tuning::FIRST_SHARPNESS;
 use super::{Model, Values};
 use crate::analysis::{Gradient, Responses};
 use crate::error::Result;
@@ -89,8 +90,11 @@ impl Perturbation {
             }
         }
         let _timer = timing::enter(Phase::LevelSet);
+        // Our own compression eases as a design settles, so that its worst places get their due.
+        let easing =
+            if model.problem.level_set.filter.is_none() { FIRST_SHARPNESS / terms.sharpness } else { 1.0 };
         let (space, compression) =
-            (model.space(), self.filter.as_ref().map_or(0.0, |(filter, ..)| filter.compression));
+            (model.space(), self.filter.as_ref().map_or(0.0, |(filter, ..)| easing * filter.compression));
         let compressed =
             |force: f64| if compression > 0.0 { arsinh(compression * force) / compression } else { force };
         self.load.fill([0.0]);
