@@ -29,6 +29,7 @@ impl<const D: usize> Optimiser<D> {
                 == (VolumeControl::Exact, MaterialShare::Cut, Normalisation::Sum)
             && !self.is_calibrated()
             && !self.model.is_mechanism()
+            && self.model.problem.vibrating_cases().is_empty()
             && self.model.making.is_gentle()
     }
 

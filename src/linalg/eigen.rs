@@ -17,10 +17,13 @@ pub const MODES: usize = REPORTED_MODES + 1;
 /// A mode within this factor of the lowest eigenvalue may soon take its place, and is solved as well as it is.
 const NEAR: f64 = 1.5;
 /// The relative error in the other eigenvalues: of those that are reported, and of the rest.
-const OTHER_ERRORS: [f64; 2] = [1e-4, 0.05];
+const OTHER_ERRORS: [f64; 2] = [1e-5, 0.05];
 /// The least error that the sums can show.
 const LEAST_ERROR: f64 = 1e-12;
-const MOST_ITERATIONS: usize = 100;
+/// Only a cluster of more modes than the block holds needs more, and the error is then within the cluster's width.
+const MOST_ITERATIONS: usize = 30;
+/// After those, a lowest eigenvalue with a larger error has diverged.
+const LARGEST_ERROR: f64 = 1e-3;
 
 type Vector<const B: usize> = Vec<[f64; B]>;
 
@@ -42,7 +45,7 @@ pub fn lowest_modes<const B: usize>(
 ) -> Result<Vec<f64>> {
     let nodes = &*graph.nodes;
     let mut forces: Vec<_> = modes.iter().map(|mode| pencil.mass(mode)).collect();
-    for _ in 0..MOST_ITERATIONS {
+    for iteration in 1..=MOST_ITERATIONS {
         let masses = gram(nodes, modes, &forces);
         let mut values: Vec<f64> = masses.diagonal().iter().map(|square| square.sqrt().recip()).collect();
         let fresh: Vec<usize> = (0..MODES).filter(|&index| !values[index].is_finite()).collect();
@@ -66,13 +69,15 @@ pub fn lowest_modes<const B: usize>(
         }
         // What an iteration adds to the subspace was its error, of which the share λᵢ/λₘ or less is left.
         let kept = orthonormal_basis(&scales * masses * &scales).tr_mul(&gram(nodes, &loads, modes));
-        let has_converged = |index: usize| {
-            let added = 1.0 - kept.column(index).norm_squared() * values[index].powi(2);
-            let left = values[index] / values.iter().copied().rfind(|it| it.is_finite()).unwrap_or(values[0]);
-            !values[index].is_finite()
-                || !fresh.contains(&index) && added * left <= allowed_error(&values, index, accuracy)
+        let highest = values.iter().copied().rfind(|value| value.is_finite()).unwrap_or(values[0]);
+        let error = |index: usize| {
+            (1.0 - kept.column(index).norm_squared() * values[index].powi(2)) * values[index] / highest
         };
-        if (0..MODES).all(has_converged) {
+        let has_converged = |index: usize| {
+            !values[index].is_finite()
+                || !fresh.contains(&index) && error(index) <= allowed_error(&values, index, accuracy)
+        };
+        if (0..MODES).all(has_converged) || iteration == MOST_ITERATIONS && error(0) <= LARGEST_ERROR {
             return Ok(values);
         }
     }

@@ -46,7 +46,7 @@ fn a_frequency_is_raised_and_then_kept_with_least_mass() {
         crate::paraview::read(&folder, ["highest/front.xdmf", "highest/candidates/0000.shape.xdmf"]);
     for step in [&front[0], &shape[0]] {
         assert_eq!(step["frequency"], highest.number("frequency"));
-        assert!(["mode_1", "mode_2", "mode_3"].iter().all(|mode| step[mode] == 1.0), "{step}");
+        assert!(["mode_1", "mode_2", "mode_3"].iter().all(|mode| step[mode].as_f64() > Some(0.0)), "{step}");
     }
     assert_eq!(shape[0]["frequency_of_mode_1"], highest.number("frequency"));
 

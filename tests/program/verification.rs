@@ -56,14 +56,22 @@ fn the_first_three_frequencies_are_what_calculix_finds() {
         .replace("poisson = 0.3", "poisson = 0.3\ndensity = 2.0")
         .replace("\"compliance\"", "\"frequency\"");
     let carrying = vibrating.clone() + "[[mass]]\non = 'tip'\nvalue = 0.5\n";
-    let solid_beam = "mesh.box={ size = [2, 0.7, 0.4], cells = [12, 4, 3] }; regions.tip.box=[[2, 0, 0], [2, 1, 1]];\
-        level_set.max_steps=1; constraint.0.max=1";
-    for (problem, ranks, settings) in [(vibrating, 1, solid_beam), (carrying, 2, "level_set.max_steps=50")] {
-        let folder = Folder::with_problem(&problem);
+    let solid = "level_set.max_steps=1; constraint.0.max=1";
+    let beam = format!(
+        "mesh.box={{ size = [2, 0.7, 0.4], cells = [12, 4, 3] }}; regions.tip.box=[[2, 0, 0], [2, 1, 1]]; {solid}"
+    );
+    let notched = format!("regions.notch.box=[[0.5, 0.33, 0.5], [1.5, 1, 1]]; mesh.remove=notch; {solid}");
+    // A cut shape is solved for its lowest frequency, and the others are only close.
+    for (problem, ranks, settings, modes) in [
+        (&vibrating, 1, &beam[..], 3),
+        (&carrying, 2, &notched, 3),
+        (&carrying, 1, "level_set.max_steps=45; constraint.0.max=0.65", 1),
+    ] {
+        let folder = Folder::with_problem(problem);
         let row = front(&folder, ranks, &format!("mesh.adapt.levels=0; {settings}")).remove(0);
         let (found, shown) = (calculix(&folder, "run", &row), folder.read("run/candidates/0000.shape.xdmf"));
         assert_close(row.number("frequency"), found["frequencies"][0].as_f64().unwrap(), 0.002);
-        for mode in 1..=3 {
+        for mode in 1..=modes {
             let line =
                 shown.lines().find(|line| line.contains(&format!("frequency_of_mode_{mode}"))).unwrap();
             let ours = line.split(['<', '>']).find_map(|text| text.parse().ok()).unwrap();
