@@ -29,6 +29,11 @@ use std::rc::Rc;
 
 /// The residual for values that are reported.
 const REPORTED_TOLERANCE: f64 = 1e-10;
+/// A step may miss by so many times the residual of a verified value: the next one starts from it, and does not add up its errors.
+/// The adjoint of a stress gives only a direction, which is then filtered, so it may miss by that again.
+const STEP_EASING: f64 = 10.0;
+/// A looser solve is noisier than the gains by which a design stops.
+const LOOSEST: f64 = 1e-2;
 /// Stiff springs take most of a load, so a small share of it must still be resolved.
 const TOLERANCE_WITH_SPRINGS: f64 = 1e-6;
 
@@ -134,9 +139,14 @@ impl<const D: usize> Analysis<D> {
 
     /// For a step of the evolution.
     pub fn loose(&self) -> Accuracy {
+        self.eased(STEP_EASING)
+    }
+
+    /// What the responses need of a verified value, times `easing`.
+    fn eased(&self, easing: f64) -> Accuracy {
         let has_springs = self.problem.cases.iter().any(|case| !case.springs.is_empty());
-        let needs = self.responses.iter().map(|response| response.tolerance());
-        let tolerance = needs.fold(if has_springs { TOLERANCE_WITH_SPRINGS } else { 1.0 }, f64::min);
+        let needs = self.responses.iter().map(|response| easing * response.tolerance());
+        let tolerance = needs.fold(if has_springs { TOLERANCE_WITH_SPRINGS } else { LOOSEST }, f64::min);
         Accuracy { tolerance: self.problem.solver_tolerance.unwrap_or(tolerance), is_reported: false }
     }
 
@@ -228,7 +238,8 @@ impl<const D: usize> Analysis<D> {
                 compliance.derive(state, own, share * factor * value / own, &mut self.derivative);
             }
         }
-        let accuracy = self.loose();
+        let accuracy =
+            self.eased(if self.reach() == Reach::Whole { STEP_EASING } else { STEP_EASING.powi(2) });
         self.derivative.complete(
             &mut self.structure,
             &solution.displacements,

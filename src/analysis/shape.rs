@@ -54,8 +54,8 @@ impl<const D: usize> Analysis<D> {
                 *guess = analysis.carried_over(mode, parents);
             }
             let tolerance = match element {
-                Element::Quadratic if is_cut => self.loose().tolerance,
-                Element::Quadratic => self.loose().tolerance.min(UNCUT_TOLERANCE),
+                Element::Quadratic if is_cut => self.eased(1.0).tolerance,
+                Element::Quadratic => self.eased(1.0).tolerance.min(UNCUT_TOLERANCE),
                 Element::Linear => self.problem.solver_tolerance.unwrap_or(1e-7),
             };
             let values = analysis.values(&mut solution, Accuracy { tolerance, is_reported: true })?;

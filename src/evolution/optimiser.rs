@@ -14,7 +14,7 @@ use crate::problem::{Limit, Problem};
 use std::rc::Rc;
 
 /// The residual of the scalar solves, unless the problem sets one. They give a step, not a result.
-const STEP_TOLERANCE: f64 = 1e-4;
+const STEP_TOLERANCE: f64 = 1e-3;
 
 /// What a group of ranks needs to evolve candidates. Nothing in it depends on the candidates before.
 pub struct Optimiser<const D: usize> {

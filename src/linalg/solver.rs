@@ -129,6 +129,15 @@ impl<const B: usize> Solver<B> {
         if !matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) {
             self.vacancy.adapt_guess(&self.system.matrix, solution);
         }
+        self.solve_from_guess(load, solution, accuracy).map(|()| self.vacancy.clear(solution))
+    }
+
+    fn solve_from_guess(
+        &mut self,
+        load: &[[f64; B]],
+        solution: &mut [[f64; B]],
+        accuracy: Accuracy,
+    ) -> Result<()> {
         let (nodes, tolerance) = (self.nodes.clone(), accuracy.tolerance);
         let [load_size, guess_size] =
             nodes.comm.sums([dot(&nodes, load, load), dot(&nodes, solution, solution)]).map(f64::sqrt);

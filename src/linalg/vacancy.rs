@@ -28,7 +28,13 @@ impl Vacancy {
         Ok(())
     }
 
-    /// Clears a `guess` on the vacant nodes, and gives those that have just joined the mean of their neighbours.
+    /// Neither a guess nor what multigrid interpolates belongs on a vacant node.
+    pub fn clear<const B: usize>(&self, solution: &mut [[f64; B]]) {
+        let vacant = solution.iter_mut().zip(&self.is_vacant).filter(|(_, is_vacant)| **is_vacant == 1);
+        vacant.for_each(|(value, _)| *value = [0.0; B]);
+    }
+
+    /// Gives the nodes that have just joined the mean of their neighbours as their `guess`.
     /// A zero among large displacements would store more energy than all the rest.
     pub fn adapt_guess<const B: usize>(&self, matrix: &BlockMatrix<B>, guess: &mut [[f64; B]]) {
         if !self.exists {
@@ -45,10 +51,8 @@ impl Vacancy {
             }
         }
         matrix.nodes.add_up(&mut sums);
-        for ((value, sum), &is_vacant) in guess.iter_mut().zip(sums).zip(&self.is_vacant) {
-            if is_vacant == 1 || sum[3] > 0.0 {
-                *value = std::array::from_fn(|k| sum[k] / sum[3].max(1.0));
-            }
+        for (value, sum) in guess.iter_mut().zip(sums).filter(|(_, sum)| sum[3] > 0.0) {
+            *value = std::array::from_fn(|k| sum[k] / sum[3]);
         }
     }
 }

@@ -65,7 +65,7 @@ pub trait Response<const D: usize> {
         self.value(state).abs()
     }
 
-    /// The relative residual of the solves that it needs while a design evolves.
+    /// The relative error of the solves that a verified value needs.
     fn tolerance(&self) -> f64;
 
     /// Where a design must have material for it to be measured.

@@ -15,7 +15,7 @@ fn bar<const D: usize>(comm: &Comm, overrides: &[&str]) -> Optimiser<D> {
             case = [{ name = 'pull', loads = [{ on = 'pad', force = [1, 0] }] }]"
         }
         _ => {
-            "mesh.box = { size = [2, 1, 1], cells = [8, 8, 8] }
+            "mesh = { box = { size = [2, 1, 1], cells = [4, 4, 4] }, refine = 1 }
             regions = { wall.box = [[0, 0, 0], [0, 1, 1]], pad.box = [[2, 0.25, 0.25], [2, 0.75, 0.75]] }
             case = [{ name = 'pull', loads = [{ on = 'pad', force = [1, 0, 0] }] }]"
         }
