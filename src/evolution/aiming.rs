@@ -2,7 +2,7 @@
 
 use super::oscillator::Weights;
 use super::pacing::Pace;
-use super::tuning::{LOSS_OF_MATERIAL, LOSS_OF_MESH};
+use super::tuning::{DAMPING_FACTOR, LOSS_OF_MATERIAL, LOSS_OF_MESH, MOST_SETTLINGS};
 use super::{Control, Optimiser, Progress, Values};
 use crate::front::Aim;
 
@@ -49,10 +49,18 @@ fn leaning(weights: &[f64], lean: impl Fn(usize) -> f64) -> Vec<f64> {
 impl<const D: usize> Optimiser<D> {
     /// Moves the point about which the weights swing, by how far the design with these `objectives` is off its aim.
     pub(super) fn follow_aim(&self, progress: &mut Progress, objectives: &[f64]) {
-        let Control { aim, lean, opened, .. } = &mut progress.control;
+        let Control { aim, lean, opened, since, settlings, .. } = &mut progress.control;
         // A solid start is far from any aim until it has opened.
         let Some(aim) = aim.as_ref().filter(|_| *opened || !progress.from_solid) else { return };
         let (direction, distance) = aim.offset(objectives);
+        // Between two settled designs little is left to gain, and with light damping it would flicker out of its bounds again.
+        let is_first_motion = !progress.from_solid && *since == 0 && *settlings == 0;
+        // A volume is within them by force, before the shape has followed.
+        let has_followed = progress.history.is_empty() || self.aimed_volume(aim).is_none();
+        if is_first_motion && has_followed && distance <= 1.0 && self.is_shaped_by_stiffness() {
+            progress.damping *= DAMPING_FACTOR * DAMPING_FACTOR;
+            *settlings = MOST_SETTLINGS;
+        }
         let (push, at_once) = match self.aimed_volume(aim) {
             // λ holds the volume to its bounds, and passes that work on to the weights.
             Some(axis) if (0.99 * FREE_PLAY..=1.0).contains(&distance) => {
