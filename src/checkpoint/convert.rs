@@ -12,7 +12,7 @@ twins!(struct problem::Source, stored::Source { path, text, overrides, defaults 
 twins!(struct problem::Defaults, stored::Defaults { format, table });
 
 twins!(struct front::Front, stored::Front {
-    scales, ranges, entries, batch, pending, jobs_planned, level, repair_passes, exploration, spares, tried, levels,
+    scales, ranges, entries, batch, pending, jobs_planned, level, repair_passes, spares, tried, levels,
     gaps, ending
 });
 twins!(struct front::Entry, stored::Entry {
@@ -20,7 +20,6 @@ twins!(struct front::Entry, stored::Entry {
 });
 twins!(struct front::Aim, stored::Aim { target, gauge });
 twins!(struct front::Spare, stored::Spare { job, candidate, weights, objectives });
-twins!(struct front::Exploration, stored::Exploration { rounds, rugged });
 twins!(struct front::Level, stored::Level { level, candidates, edges, mean_edge, std_edge, steps });
 twins!(struct front::Gap, stored::Gap { ends, length });
 twins!(enum front::Ending, stored::Ending { MeanEdge, NoConflict, NothingToSplit, MaxLevels, MaxCandidates });

@@ -100,7 +100,6 @@ struct Front {
     jobs_planned: usize,
     level: usize,
     repair_passes: usize,
-    exploration: Exploration,
     levels: Vec<Level>,
     gaps: Vec<Gap>,
     ending: Option<Ending>,
@@ -117,7 +116,6 @@ impl From<Front> for format2::Front {
             jobs_planned: old.jobs_planned,
             level: old.level,
             repair_passes: old.repair_passes,
-            exploration: old.exploration,
             spares: Vec::new(),
             tried: Vec::new(),
             levels: old.levels,
@@ -351,12 +349,6 @@ pub enum Start {
     Afresh { style: usize },
     Handover { job: usize, candidate: usize },
     Design { job: usize, candidate: usize },
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Exploration {
-    pub rounds: usize,
-    pub rugged: bool,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 //! To change a type that is shared with format 1, define it here and convert to it there.
 
 pub use super::format1::{
-    Best, Ending, Exploration, Gap, Grid, Group, Level, Members, Record, Simplices, Start, Style, Weights,
+    Best, Ending, Gap, Grid, Group, Level, Members, Record, Simplices, Start, Style, Weights,
 };
 use serde::{Deserialize, Serialize};
 
@@ -39,7 +39,6 @@ pub struct Front {
     pub jobs_planned: usize,
     pub level: usize,
     pub repair_passes: usize,
-    pub exploration: Exploration,
     pub spares: Vec<Spare>,
     pub tried: Vec<[Vec<f64>; 2]>,
     pub levels: Vec<Level>,

@@ -3,12 +3,12 @@
 //! A level is one round of the decomposition: level 1 solves the initial weights, and each later one splits edges.
 
 mod aim;
-mod explore;
 mod holes;
 mod job;
 mod keep;
 mod lattice;
 mod pareto;
+mod planning;
 mod reach;
 mod refine;
 mod repair;
@@ -22,7 +22,6 @@ mod tuning;
 mod view;
 
 pub use aim::Aim;
-pub use explore::Exploration;
 pub use job::{Job, Outcome, STYLES, Start, Status};
 pub use state::{Ending, Entry, Front, Gap, Level, Spare};
 pub use view::Candidate;

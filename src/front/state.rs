@@ -1,6 +1,5 @@
 //! The front's state.
 
-use super::explore::Exploration;
 use super::job::{Job, Outcome};
 use super::lattice::Position;
 use serde::{Deserialize, Serialize};
@@ -20,7 +19,6 @@ pub struct Front {
     pub level: usize,
     /// Those planned in this level.
     pub repair_passes: usize,
-    pub exploration: Exploration,
     /// In the order of their jobs.
     pub spares: Vec<Spare>,
     /// The objectives at the ends of each stretch that a job was aimed into.

@@ -48,14 +48,7 @@ pub fn max_candidates(objectives: usize) -> usize {
     }
 }
 
-/// The level after which some candidates start afresh: late enough to span the front, early enough to be inherited.
-pub const EXPLORING_LEVEL: usize = 3;
-/// Fresh starts that miss or beat a candidate by this share of its score's size call for another round…
-pub const RUGGED: f64 = 0.015;
-/// …up to so many rounds in all.
-pub const EXPLORING_ROUNDS: usize = 2;
-
-/// The levels that halve the weights. They span the front, and cannot yet tell where its designs should stand.
+/// The levels that halve the weights. They span the front, and the last ends with fresh starts, in time to be inherited.
 pub const HALVED_LEVELS: usize = 3;
 /// No edge but a gap is left longer than so many times `max_edge`.
 pub const LONGEST_EDGE: f64 = 2.0;

@@ -59,7 +59,24 @@ impl Run {
             self.mean_edge
         );
         assert!(self.mean_edge <= max_edge && self.front.len() >= 30);
+        if self.objectives.len() == 2 {
+            self.assert_spaced(2.0 * max_edge);
+        }
         assert!(dominated as f64 <= most_dominated * all.len() as f64);
+    }
+
+    /// No two consecutive designs are further apart than this, but at a listed gap.
+    fn assert_spaced(&self, most: f64) {
+        let gaps = self.folder.table("run/gaps.csv");
+        let [first, last] = [0, self.front.len() - 1].map(|row| self.values(&self.front[row]));
+        for pair in self.front.windows(2) {
+            let [a, b] = [0, 1].map(|row| self.values(&pair[row]));
+            let [x, y] = [0, 1].map(|axis| (b[axis] - a[axis]) / (last[axis] - first[axis]));
+            let joins = |gap: &Row| {
+                pair.iter().all(|row| [gap.text("id_a"), gap.text("id_b")].contains(&row.text("id")))
+            };
+            assert!(x.hypot(y) <= most || gaps.iter().any(joins), "{pair:?}");
+        }
     }
 
     /// At most 2 % above each reference score, and 1 % on average.

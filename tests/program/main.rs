@@ -17,6 +17,7 @@ mod meshes;
 mod notes;
 mod parallel;
 mod paraview;
+mod ranges;
 mod reference;
 mod report;
 mod resolution;
