@@ -1,13 +1,22 @@
 //! Holds each step to the limits of manufacture, before the volume is met.
 
 use super::zones::Zones;
-use super::{Model, Optimiser, Progress};
+use super::{Model, Optimiser, Progress, Record};
 use crate::analysis::Paths;
 use crate::fem::Space;
-use crate::manufacture::{Columns, Thickness, audit, tune};
+use crate::manufacture::{Columns, Thickness, audit};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::dot;
 use crate::problem::Problem;
+
+/// The most that the thickness moves φ in a step, so that the loads can find other members in time.
+const MOST_MOVE: f64 = 0.25;
+/// The envelope is that of a step which λ takes at most this far. Beyond it, members would vanish unseen.
+const MOST_PUSH: f64 = 0.15;
+/// A node is astray if it is on the wrong side of the envelope by this much, and a design if this share of its nodes is.
+const ASTRAY: [f64; 2] = [0.1, 0.004];
+/// A design chooses its members for so many steps, and until its volume changes by less than this share in as many.
+const CHOOSING: (usize, f64) = (25, 0.02);
 
 /// The limits on one mesh.
 pub struct Making {
@@ -20,8 +29,7 @@ impl Making {
         let (design, mesh) = (&problem.design, &space.mesh);
         let thickness = design.min_thickness.as_ref().map(|&(thickness, _)| {
             // A member meets its supports and loads squarely, and rounding its foot in a mould would be an undercut.
-            let mut is_held: Vec<bool> = zones.pins.iter().map(|&pin| pin > 0.0).collect();
-            paths.supported.iter().for_each(|&node| is_held[node as usize] = tune("HELD", 1.0) > 0.0);
+            let is_held = held(zones, paths);
             let rounds = |facet: &[u32], outwards| {
                 let mut moulds =
                     design.sweeps.iter().filter(|(sweep, _)| sweep.parting == Some(f64::NEG_INFINITY));
@@ -43,14 +51,21 @@ impl Making {
 
     /// Whether the limits leave the force as smooth as it is without them.
     pub(super) fn is_gentle(&self) -> bool {
-        self.thickness.is_none() || tune("GENTLE", 0.0) > 0.0
+        self.thickness.is_none()
     }
 
     /// Whether the design is any layout in a plane: one in 2D, or the section of an extrusion.
     pub(super) fn is_planar(&self, dimension: usize) -> bool {
         let is_extruded = self.columns.iter().all(|columns| columns.sweep.parting.is_none());
-        is_extruded && dimension == 2 + self.columns.len() && tune("PLANAR", 1.0) > 0.0
+        is_extruded && dimension == 2 + self.columns.len()
     }
+}
+
+/// Whether each node is in a solid region, under a load or on a support.
+fn held(zones: &Zones, paths: &Paths) -> Vec<bool> {
+    let mut is_held: Vec<bool> = zones.pins.iter().map(|&pin| pin > 0.0).collect();
+    paths.supported.iter().for_each(|&node| is_held[node as usize] = true);
+    is_held
 }
 
 impl<const D: usize> Model<D> {
@@ -59,9 +74,7 @@ impl<const D: usize> Model<D> {
         let (space, design) = (self.space(), &self.problem.design);
         match shape {
             _ if design.flaws().is_empty() => Vec::new(),
-            Some(shape) => {
-                audit(design, &space.mesh, shape, &space.domain.select(shape, &design.solid.names).cells)
-            }
+            Some(shape) => audit(design, &space.mesh, shape, &held(&self.zones, &self.paths)),
             None => self.flaws(phi, Some(&self.export(phi, &|cell| self.zones.declared(cell)).0)),
         }
     }
@@ -97,64 +110,44 @@ impl<const D: usize> Optimiser<D> {
         next: &mut [f64],
         force: f64,
     ) {
-        let (space, pins, most) = (self.model.space(), &self.model.zones.pins, tune("RATE", 0.25));
-        let worth =
-            (is_choosing(progress) || progress.price > 0.0).then(|| self.perturbation.worth(&self.model));
-        let least = (if is_choosing(progress) { tune("KEEP", 0.5) } else { tune("LATE", 0.03) })
-            * progress.control.propping_threshold().unwrap_or(1.0)
-            * progress.price.max(0.0)
-            / force;
+        let (space, pins) = (self.model.space(), &self.model.zones.pins);
+        let worth = is_choosing(progress).then(|| self.perturbation.worth(&self.model));
+        let least = progress.control.propping_threshold().unwrap_or(1.0) * progress.price.max(0.0) / force;
+        // A member that carries the same force at the full thickness is worth less by the square of its share.
         let is_kept = |node: usize, share: f64| {
             worth.as_ref().is_none_or(|worth| worth[node] * share * share >= least)
                 || space.pattern()[node].iter().any(|&other| pins[other as usize] > 0.0)
         };
-        let push = space
-            .comm()
-            .max(self.wave.response.iter().map(|slope| -slope * progress.price).fold(0.0, f64::max));
-        let share = (tune("PUSH", 0.15) / push).min(1.0);
+        let pushes = self.wave.response.iter().map(|slope| -slope * progress.price);
+        let share = (MOST_PUSH / space.comm().max(pushes.fold(f64::MIN_POSITIVE, f64::max))).min(1.0);
         let towards = |(now, next): (&f64, &f64)| {
-            (now + (share * (next - now)).clamp(-2.0 * most, 2.0 * most)).clamp(-1.0, 1.0)
+            (now + (share * (next - now)).clamp(-2.0 * MOST_MOVE, 2.0 * MOST_MOVE)).clamp(-1.0, 1.0)
         };
-        let near: Vec<f64> = phi.iter().zip(&*next).map(towards).collect();
-        let envelope = thickness.envelope(&near, is_kept);
-        let mut sums = [0.0; 2];
+        let envelope = thickness.envelope(&Vec::from_iter(phi.iter().zip(&*next).map(towards)), is_kept);
+        let mut counts = [0.0; 2];
         for (node, (floor, ceiling)) in envelope.floor.into_iter().zip(envelope.ceiling).enumerate() {
-            next[node] = next[node].min(ceiling.max(phi[node] - most)).max(floor.min(phi[node] + most));
+            let now = phi[node];
+            next[node] = next[node].min(ceiling.max(now - MOST_MOVE)).max(floor.min(now + MOST_MOVE));
             if node < space.nodes().owned && pins[node] == 0.0 {
-                sums[0] += f64::from(if phi[node] > 0.0 { ceiling < -0.1 } else { floor > 0.1 });
-                sums[1] += f64::from(phi[node] > 0.0);
+                counts[0] += f64::from(if now > 0.0 { -ceiling } else { floor } > ASTRAY[0]);
+                counts[1] += f64::from(now > 0.0);
             }
         }
         // A design that is still far from its envelope is stiffer than it may be, and must not pass for the best.
-        let [astray, all] = space.comm().sums(sums);
-        if tune("TRACE", 0.0) > 0.0 {
-            let last = &progress.history[progress.history.len() - 1];
-            eprintln!(
-                "{} J {:.5} V {:.4} price {:.3} astray {:.4} ch {} B {}",
-                progress.history.len(),
-                last.objectives[0],
-                last.volume_fraction,
-                progress.price,
-                astray / all,
-                is_choosing(progress),
-                progress.damping
-            );
-        }
-        if astray > tune("ASTRAY", 0.004) * all {
+        let [astray, all] = space.comm().sums(counts);
+        if astray > ASTRAY[1] * all {
             progress.control.best = None;
-            if is_choosing(progress) {
-                progress.control.last_gain = None;
-            }
+            progress.control.last_gain.take_if(|_| worth.is_some());
         }
     }
 }
 
 /// Whether the design still chooses its members: until it first settles, while it is new or its volume moves.
 fn is_choosing(Progress { history, control, .. }: &Progress) -> bool {
-    let recent =
-        history[control.since.min(history.len())..].rchunks_exact(tune("CHOOSE", 25.0) as usize).next();
-    let is_moving = |recent: &[super::Record]| {
-        (recent[0].volume_fraction / recent[recent.len() - 1].volume_fraction - 1.0).abs() > 0.02
+    let (steps, least) = CHOOSING;
+    let recent = history[control.since.min(history.len())..].rchunks_exact(steps).next();
+    let is_moving = |recent: &[Record]| {
+        (recent[0].volume_fraction / recent[steps - 1].volume_fraction - 1.0).abs() > least
     };
     control.settlings == 0 && control.rounds == 0 && recent.is_none_or(is_moving)
 }

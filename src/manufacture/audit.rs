@@ -21,23 +21,17 @@ const OVERLAP: f64 = 0.01;
 const LEAST_GAP: f64 = 1e-5;
 
 /// The share of the `shape` that breaks each limit, in the order of [`Design::flaws`]. It was cut from `space`.
-/// Its cells that are `given`, in rising order, are not designed.
-pub fn audit(design: &Design, space: &Mesh, shape: &Mesh, given: &[u32]) -> Vec<f64> {
+/// `is_held` marks the nodes of that whose material the problem prescribes.
+pub fn audit(design: &Design, space: &Mesh, shape: &Mesh, is_held: &[bool]) -> Vec<f64> {
     let surface = shape.surface();
     let thin = design.min_thickness.as_ref().map(|(thickness, _)| {
         let sides =
             surface.filtered(|_, facet| design.bounds_members(unit(area_normal(&shape.points, facet))));
-        thin_share(shape, &sides, given, BALL * thickness / 2.0)
+        let held = space.points.iter().zip(is_held).filter(|(_, is_held)| **is_held);
+        thin_share(shape, &sides, held.map(|(&point, _)| [point; 3]), BALL * thickness / 2.0)
     });
-    thin.into_iter()
-        .chain(design.sweeps.iter().map(|(sweep, _)| swept_flaw(sweep, space, shape, &surface)))
-        .inspect(|share| log::debug!("flaw {share:.4}"))
-        .inspect(|share| {
-            if super::tune("TRACE", 0.0) != 0.0 {
-                eprintln!("FLAW {share:.4}")
-            }
-        })
-        .collect()
+    let swept = design.sweeps.iter().map(|(sweep, _)| swept_flaw(sweep, space, shape, &surface));
+    thin.into_iter().chain(swept).collect()
 }
 
 /// The k-th of a sequence that fills the unit cube evenly (Roberts' additive recurrence).
@@ -46,13 +40,15 @@ fn scattered(k: usize) -> Point {
         .map(|step| (0.5 + step * k as f64).fract())
 }
 
-/// The share of the material that an opening with a ball of this `radius` removes.
-fn thin_share(shape: &Mesh, surface: &Simplices, given: &[u32], radius: f64) -> f64 {
+/// The share of the material that an opening with a ball of this `radius` removes, but for that within
+/// its diameter of a `held` point: members meet those squarely.
+fn thin_share(shape: &Mesh, surface: &Simplices, held: impl Iterator<Item = Facet>, radius: f64) -> f64 {
     let (comm, Bounds { low, high }) = (shape.comm(), Bounds::around(shape.points.iter().copied()));
     let wanted = Bounds { low: low.map(|x| x - 2.0 * radius), high: high.map(|x| x + 2.0 * radius) };
     let surface = Surface::within(comm, corners(&shape.points, surface), wanted);
+    let held = Surface::within(comm, held, wanted);
     let (each, mut passed, mut counts) = (comm.sum(shape.measure()) / SAMPLES as f64, 0.5, [0; 2]);
-    for (index, cell) in (0..).zip(shape.cells.iter()) {
+    for cell in shape.cells.iter() {
         passed += signed_volume(&shape.points, cell) / each;
         while passed >= 1.0 {
             // The gaps between sorted random numbers are uniform barycentric coordinates.
@@ -66,7 +62,7 @@ fn thin_share(shape: &Mesh, surface: &Simplices, given: &[u32], radius: f64) -> 
             counts = [
                 counts[0]
                     + usize::from(
-                        given.binary_search(&index).is_err() && !is_covered(&surface, point, radius),
+                        !is_covered(&surface, point, radius) && held.nearest(point, 2.0 * radius).is_none(),
                     ),
                 counts[1] + 1,
             ];

@@ -13,6 +13,10 @@ const PURE: f64 = 0.99;
 /// A region's jagged side can obstruct up to this share of its columns by chance.
 const MOST_BY_CHANCE: f64 = 0.05;
 
+/// Under a draw φ falls by this much at least from point to point, or noise would decide the sign of a level stretch.
+/// It tilts a wall by about a tenth of a degree.
+const DRAFT: f64 = 0.001;
+
 pub struct Columns {
     pub sweep: Sweep,
     lattice: Lattice,
@@ -54,16 +58,10 @@ impl Columns {
         let blurred = self.lattice.interpolate(&self.lattice.sample(phi));
         blurred.for_each(|(node, blurred)| sharpened[node] += phi[node] - blurred);
         let mut values = self.lattice.sample(&sharpened);
-        let draft = super::tune("DRAFT", 0.001);
         self.each(&mut values, |column, anchor| {
-            let tilt = |column: &mut [f64], by: f64| {
-                anchor.into_iter().for_each(|a| {
-                    column.iter_mut().enumerate().for_each(|(k, v)| *v += by * k.abs_diff(a) as f64)
-                })
-            };
-            tilt(column, draft);
+            tilt(column, anchor, DRAFT);
             level(column, anchor);
-            tilt(column, -draft);
+            tilt(column, anchor, -DRAFT);
         });
         for (point, value) in values.iter_mut().enumerate() {
             // Beyond ±1 a value still says how λ may change before the design does.
@@ -137,6 +135,13 @@ impl Columns {
             });
             act(column, anchor);
         }
+    }
+}
+
+/// Adds a `slope` away from the anchor, if there is one.
+fn tilt(column: &mut [f64], anchor: Option<usize>, slope: f64) {
+    for (level, value) in column.iter_mut().enumerate() {
+        *value += anchor.map_or(0.0, |anchor| slope * level.abs_diff(anchor) as f64);
     }
 }
 

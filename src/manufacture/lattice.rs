@@ -26,6 +26,7 @@ pub struct Lattice {
     /// The height of each point of a column.
     pub heights: Vec<f64>,
     probes: Probes,
+    is_outside: Vec<bool>,
     /// The points here whose values each rank needs.
     asked: Vec<Vec<u32>>,
     /// For each node, the weights of the values that all ranks send, end to end.
@@ -62,6 +63,11 @@ impl Grid {
     fn place(&self, axis: usize, index: usize) -> f64 {
         let Bounds { low, high } = self.bounds;
         low[axis] + (high[axis] - low[axis]) * index as f64 / self.counts[axis].max(1) as f64
+    }
+
+    fn least_spacing(&self) -> f64 {
+        let axes = (0..3).filter(|&axis| self.counts[axis] > 0);
+        axes.map(|axis| self.place(axis, 1) - self.place(axis, 0)).fold(f64::MAX, f64::min)
     }
 
     fn point(&self, column: usize, level: usize) -> Point {
@@ -114,9 +120,11 @@ impl Lattice {
         let index = |&[column, level]: &[usize; 2]| {
             (columns.partition_point(|&it| it < column) * levels + level) as u32
         };
+        let probes = Probes::new(mesh, &points);
         let mut lattice = Self {
             comm: comm.clone(),
-            probes: Probes::new(mesh, &points),
+            is_outside: outside(mesh, &probes, &points, levels, grid.least_spacing()),
+            probes,
             asked: questions.iter().map(|list| list.iter().map(index).collect()).collect(),
             stencils: Rows::default(),
             points,
@@ -137,7 +145,10 @@ impl Lattice {
     /// A nodal field at this rank's points. It is NaN outside the mesh.
     pub fn sample(&self, field: &[f64]) -> Vec<f64> {
         let mut values = vec![f64::NAN; self.points.len()];
-        self.probes.read(field).for_each(|(point, value)| values[point] = value);
+        self.probes
+            .read(field)
+            .filter(|&(point, _)| !self.is_outside[point])
+            .for_each(|(point, value)| values[point] = value);
         values
     }
 
@@ -154,6 +165,24 @@ impl Lattice {
         let answer = |asked: &Vec<u32>| asked.iter().map(|&point| values[point as usize]).collect();
         self.comm.exchange::<f64>(self.asked.iter().map(answer).collect()).concat()
     }
+}
+
+/// Whether each of the `points` is outside the mesh. Probes reach a little beyond it, so a column beside a curved face
+/// is found only here and there. Its stretches count only if they enter the mesh.
+fn outside(mesh: &Mesh, probes: &Probes, points: &[Point], levels: usize, spacing: f64) -> Vec<bool> {
+    let mut misses = vec![f64::INFINITY; points.len()];
+    for axis in 0..3 {
+        for (point, place) in probes.read(&Vec::from_iter(mesh.points.iter().map(|node| node[axis]))) {
+            let miss = (place - points[point][axis]).abs();
+            misses[point] = if axis == 0 { miss } else { miss.max(misses[point]) };
+        }
+    }
+    let stretches =
+        misses.chunks(levels).flat_map(|column| column.chunk_by(|a, b| a.is_finite() == b.is_finite()));
+    let judge = |stretch: &[f64]| {
+        std::iter::repeat_n(stretch.iter().all(|&miss| miss > SNAP * spacing), stretch.len())
+    };
+    stretches.flat_map(judge).collect()
 }
 
 /// The median of all ranks' `counts`, by bisection.

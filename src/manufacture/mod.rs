@@ -11,7 +11,3 @@ mod thickness;
 pub use audit::{MOST_FLAW, audit};
 pub use columns::{Columns, Obstruction};
 pub use thickness::Thickness;
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}

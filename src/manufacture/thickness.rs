@@ -5,7 +5,6 @@
 //! that is too thin gets balls along that axis, or else none. Material that no ball covers goes.
 
 use super::nearest::{Disc, Graph, Nearest};
-use super::tune;
 use crate::mesh::Mesh;
 use crate::mesh::simplex::{
     Point, add_scaled, area_normal, centroid, difference, dot, edges, norm, shape_gradients, signed_volume,
@@ -14,10 +13,17 @@ use crate::mesh::simplex::{
 use crate::sparse::Rows;
 use std::rc::Rc;
 
-/// The cosines between two pieces of the boundary below which they face each other, and above which they are one side.
+/// The cosines between two pieces of the boundary below which they are on opposite sides, and above which on one.
 const OPPOSITE: f64 = -0.3;
-static OPP: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("OPP", -0.8));
 const ALIKE: f64 = 0.7;
+/// The cosine below which they bound a member. With a higher one, a member's round end could never recede.
+const FACING: f64 = -0.8;
+/// Linear cells cut the corners of a ball, so its radius r grows by this share of h² / r.
+const PADDING: f64 = 0.15;
+/// Balls are only as dense as nodes. So material may lie this share of a cell beyond them, or of their radius on a face.
+const SLACK: [f64; 2] = [0.5, 0.12];
+/// What is cut off ends this share of the radius beyond them.
+const LIFT: f64 = 0.1;
 
 pub struct Thickness {
     mesh: Rc<Mesh>,
@@ -93,9 +99,7 @@ impl Thickness {
     /// The envelope of the design `phi`. A member that has only a share of the thickness at a node stays if `is_kept(node, share)`.
     pub fn envelope(&self, phi: &[f64], is_kept: impl Fn(usize, f64) -> bool) -> Envelope {
         let (graph, radius, boundary) = (self.graph(), self.radius, self.boundary(phi));
-        let (margin, free, wall) = (tune("MARGIN", 0.15), tune("FREE", 0.5), tune("WALL", 1.12));
-        // Linear cells cut the corners of a ball.
-        let padded = |node: usize| radius + margin * self.sizes[node].min(radius).powi(2) / radius;
+        let padded = |node: usize| radius + PADDING * self.sizes[node].min(radius).powi(2) / radius;
         let is_near =
             |node: usize| phi[node] > 0.0 || self.edges[node].iter().any(|&other| phi[other as usize] > 0.0);
         let mut is_near: Vec<u8> = (0..phi.len()).map(|node| is_near(node).into()).collect();
@@ -132,7 +136,7 @@ impl Thickness {
         let is_on_face =
             |node: usize| self.rounded.get(node).is_some_and(|(depth, _)| depth < 0.3 * self.sizes[node]);
         let is_bare = |node: usize| {
-            let slack = if is_on_face(node) { wall - 1.0 } else { free * self.sizes[node] / radius };
+            let slack = if is_on_face(node) { SLACK[1] } else { SLACK[0] * self.sizes[node] / radius };
             is_near[node] == 1 && height(&centres, node) < -slack
         };
         // The material of a face ends between its nodes, so those beside a bare one place that end.
@@ -145,11 +149,9 @@ impl Thickness {
             })
             .collect();
         graph.nodes.combine(&mut is_capped, u8::max);
-        let lift = tune("LIFT", 0.1);
         let ceiling =
-            |node: usize| if is_capped[node] == 1 { height(&centres, node) + lift } else { f64::INFINITY };
-        let steep = tune("STEEP", 1.0);
-        let floor = |node: usize| axes.get(node).map_or(f64::NEG_INFINITY, |_| steep * height(&axes, node));
+            |node: usize| if is_capped[node] == 1 { height(&centres, node) + LIFT } else { f64::INFINITY };
+        let floor = |node: usize| axes.get(node).map_or(f64::NEG_INFINITY, |_| height(&axes, node));
         Envelope {
             floor: (0..phi.len()).map(floor).collect(),
             ceiling: (0..phi.len()).map(ceiling).collect(),
@@ -214,7 +216,7 @@ impl Thickness {
             || around().filter_map(|other| boundary.get(other)).map(|(_, disc)| disc).chain(on_faces());
 
         // The ball on the node's own side grows until it meets another side.
-        let facing = sides().filter(|other| dot(other.normal, side.normal) < *OPP);
+        let facing = sides().filter(|other| dot(other.normal, side.normal) < FACING);
         let rise =
             |other: Disc| (other.height(point) - side.height(point)) / (1.0 - dot(other.normal, side.normal));
         let to_axis = facing.map(rise).filter(|rise| rise.abs() < size).reduce(f64::min);

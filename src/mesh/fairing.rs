@@ -13,6 +13,11 @@ use crate::parallel::Layout;
 
 /// Each reaches one edge further. More would round off what the optimiser has drawn.
 const ROUNDS: usize = 12;
+/// Under an extrusion or a draw, so many more only straighten the walls along it. That must reach far, so
+/// their steps are lengthened, and all but the last few keep a share of the one before.
+const STRAIGHTENING_ROUNDS: usize = 50;
+const OVER_RELAXATION: f64 = 1.5;
+const MOMENTUM: f64 = 0.9;
 /// The share by which fairing may change the volume, and the most rounds at the end that only restore it.
 const VOLUME_TOLERANCE: f64 = 1e-7;
 const LAST_ROUNDS: usize = 12;
@@ -43,10 +48,9 @@ impl Band {
             0.999 * stoutness(&self.points, cell).min(LEAST_STOUTNESS[usize::from(is_material)])
         };
         let floors: Vec<f64> = self.cells.iter().zip(&self.is_material).map(floor).collect();
-        let (mut before, momentum) = (Vec::new(), crate::manufacture::tune("MOM", 0.9));
+        let mut before = Vec::new();
         let target = self.volume() + missing;
-        let rounds =
-            ROUNDS + if sweeps.is_empty() { 0 } else { crate::manufacture::tune("SWEPT", 50.0) as usize };
+        let rounds = ROUNDS + if sweeps.is_empty() { 0 } else { STRAIGHTENING_ROUNDS };
         for round in 0..rounds + LAST_ROUNDS {
             let (normals, missing) = (self.normals(), target - self.volume());
             let directions: Vec<Point> = normals.iter().copied().map(unit).collect();
@@ -57,7 +61,7 @@ impl Band {
             };
             if (ROUNDS + 1..rounds.saturating_sub(3)).contains(&round) {
                 let motions = self.points.iter().zip(&before).map(|(&now, &before)| difference(now, before));
-                steps.iter_mut().zip(motions).for_each(|(step, motion)| add_scaled(step, momentum, motion));
+                steps.iter_mut().zip(motions).for_each(|(step, motion)| add_scaled(step, MOMENTUM, motion));
             }
             before.clone_from(&self.points);
             self.inflate(&mut steps, &normals, missing);
@@ -81,11 +85,7 @@ impl Band {
     /// Moves the boundary's nodes across it to their facets' filtered planes, and along it to even them out.
     /// The others go to the middle of their cells, which makes room.
     fn smoothing(&self, directions: &[Point], sweeps: &[Sweep], is_filtered: bool) -> Vec<Point> {
-        let (evening, over) = if is_filtered {
-            (RELAXATION, 1.0)
-        } else {
-            (crate::manufacture::tune("EVEN", 0.0), crate::manufacture::tune("OVER", 1.5))
-        };
+        let (evening, over) = if is_filtered { (RELAXATION, 1.0) } else { (0.0, OVER_RELAXATION) };
         let from = |node: usize, to: Point| difference(to, self.points[node]);
         let on_facets = self.gather(&self.facets, |facet| {
             let (middle, own) = (centroid(&self.points, facet), area_normal(&self.points, facet));
