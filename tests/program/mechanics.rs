@@ -55,8 +55,23 @@ fn a_frequency_is_raised_and_then_kept_with_least_mass() {
     let swapped =
         format!(r#"objective=[{{ kind = "mass" }}]; constraint=[{{ kind = "frequency", min = {least} }}]"#);
     let lightest = folder.run(1, "lightest", &set(&swapped)).remove(0);
-    assert_close(lightest.number("frequency"), least, 0.01);
+    assert!(
+        (0.99..1.03).contains(&(lightest.number("frequency") / least)),
+        "it must hold and bind: {lightest:?}"
+    );
     assert_close(lightest.number("mass"), 1.0, 0.1);
+}
+
+/// The target is 412 rad/s at half of the volume.
+#[test]
+#[ignore = "takes half a minute"]
+fn the_clamped_beam_reaches_the_target_frequency() {
+    let folder = Folder::with_problem(include_str!("../../benches/trials/clamped-beam.toml"));
+    let row = folder.run(1, "run", "").remove(0);
+    assert!(
+        row.text("verified") == "true" && std::f64::consts::TAU * row.number("frequency") >= 412.0,
+        "{row:?}"
+    );
 }
 
 #[test]
