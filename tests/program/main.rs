@@ -12,6 +12,7 @@ mod geometry;
 mod import;
 mod install;
 mod limits;
+mod mechanics;
 mod memory;
 mod meshes;
 mod notes;
