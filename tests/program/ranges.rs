@@ -45,7 +45,7 @@ fn a_range_that_cannot_be_meant_is_refused() {
     let folder = Folder::with_problem(BEAM);
     for (settings, words) in [
         ("objective.sag.range=[2, 1]", "must rise"),
-        ("objective.sag.range=[1, 2, 3]", "range"),
+        ("objective.sag.range=[1, 2, 3]", "a list of 2"),
         ("objective.sag.range=[1, 2]; front.aim=false", "needs front.aim"),
         ("objective=[{ kind = \"compliance\", case = \"end\", range = [1, 2] }]", "one objective"),
         ("front.start=solid; front.aim=true", "neighbour"),

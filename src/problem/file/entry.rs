@@ -58,6 +58,13 @@ impl<'de> Deserializer<'de> for Entry<'_> {
         })
     }
 
+    fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Checked<V::Value> {
+        if self.value.as_array().is_some_and(|list| list.len() == length) {
+            return self.deserialize_seq(visitor);
+        }
+        self.wrap(|_| Err(Fault::custom(format!("must be a list of {length} values"))))
+    }
+
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
         self.read("true or false", |value| Some(visitor.visit_bool(value.as_bool()?)))
     }
@@ -112,7 +119,7 @@ impl<'de> Deserializer<'de> for Entry<'_> {
 
     // The file's types ask for none of these but `map` and `struct`.
     serde::forward_to_deserialize_any! {
-        map struct i8 i16 i32 i64 u8 u16 u32 u64 f32 char str bytes byte_buf unit unit_struct tuple tuple_struct
+        map struct i8 i16 i32 i64 u8 u16 u32 u64 f32 char str bytes byte_buf unit unit_struct tuple_struct
         identifier ignored_any
     }
 }
