@@ -9,12 +9,15 @@ use super::draft::{Draft, MAX_COUNT};
 use super::{foreign, gmsh};
 use crate::error::{Error, Result};
 use crate::text::{decode_lossy, excerpt};
-use std::io::ErrorKind;
+use std::io::{BufRead, BufReader, ErrorKind};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 /// Gmsh may be linked with MPI, and would take these variables as a call to join our ranks.
 const LAUNCHER_VARIABLES: [&str; 5] = ["OMPI_", "PMI", "SLURM_", "HYDRA_", "PETSC_OPTIONS"];
+
+/// Gmsh halves an STL surface into patches, and never stops if one will not part. Sound ones take a few dozen levels.
+const ENDLESS: &str = "Level 1000 partition";
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -73,28 +76,40 @@ pub fn parse(bytes: &[u8], kind: Kind, size: Option<f64>, draft: &mut Draft) -> 
 fn run_gmsh(folder: &Path) -> Result<String, String> {
     let mut gmsh = Command::new("gmsh");
     // On one thread and without the user's own options, a geometry always gives the same mesh.
-    gmsh.args("part.geo -3 -nt 1 -v 3 -format msh41 -bin -o part.msh".split(' '));
-    gmsh.current_dir(folder).env("GMSH_HOME", folder).stdin(Stdio::null());
+    gmsh.args("part.geo -3 -nt 1 -v 4 -format msh41 -bin -o part.msh".split(' '));
+    gmsh.current_dir(folder).env("GMSH_HOME", folder).stdin(Stdio::null()).stdout(Stdio::piped());
+    let errors = folder.join("errors");
+    gmsh.stderr(std::fs::File::create(&errors).map_err(|cause| cause.to_string())?);
     for (name, _) in std::env::vars_os() {
         if LAUNCHER_VARIABLES.iter().any(|start| name.to_string_lossy().starts_with(start)) {
             gmsh.env_remove(name);
         }
     }
-    let output = gmsh.output().map_err(|cause| match cause.kind() {
+    let mut child = gmsh.spawn().map_err(|cause| match cause.kind() {
         ErrorKind::NotFound => {
             "meshing this geometry needs Gmsh, and no `gmsh` is on the PATH; install it, or give a mesh"
                 .to_owned()
         }
         _ => format!("meshing this geometry needs Gmsh, which cannot be started: {cause}"),
     })?;
-    let log = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    let mut log = String::new();
+    let printed = BufReader::new(child.stdout.take().expect("the output is piped"));
+    for line in printed.split(b'\n').map_while(Result::ok) {
+        let line = String::from_utf8_lossy(&line);
+        if line.contains(ENDLESS) {
+            log += "Error   : it cannot part the surface into patches\n";
+            let _ = child.kill();
+            break;
+        }
+        log.extend([&line, "\n"]);
+    }
+    let status = child.wait().map_err(|cause| cause.to_string())?;
+    log += &String::from_utf8_lossy(&std::fs::read(errors).unwrap_or_default());
     match log.lines().find_map(|line| line.split_once("Error   :")) {
         Some((_, cause)) => {
             Err(format!("Gmsh cannot mesh it: {}", excerpt(cause.trim_end_matches("\u{1b}[0m"))))
         }
-        None if !output.status.success() => {
-            Err(format!("Gmsh cannot mesh it, and ended with {}", output.status))
-        }
+        None if !status.success() => Err(format!("Gmsh cannot mesh it, and ended with {}", status)),
         None => Ok(log),
     }
 }

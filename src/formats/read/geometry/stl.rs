@@ -3,13 +3,15 @@
 use crate::error::{Error, Result};
 use crate::formats::read::scanner::Scanner;
 use crate::mesh::lowest_connected;
-use crate::mesh::simplex::{Bounds, Point, signed_volume};
+use crate::mesh::simplex::{Bounds, Point, centroid, signed_volume};
 use crate::text::{coordinates, decode_lossy};
 use std::collections::BTreeMap;
 use std::path::Path;
 
 const HEADER: usize = 80;
 const FACET_BYTES: usize = 50;
+/// Gmsh must part each shell into patches, and fails on one with very few triangles.
+const FEWEST_TRIANGLES: usize = 50;
 
 /// The closed surface of one body.
 pub struct Surface {
@@ -58,8 +60,10 @@ impl Surface {
             ));
         }
         // The surface of a cavity turns the other way.
-        let shells = self.shells();
-        let bodies = shells.iter().filter(|&&volume| volume * shells.iter().sum::<f64>() > 0.0).count();
+        let volume = |&[a, b, c]: &[u32; 3]| signed_volume(&self.points, &[0, a, b, c]);
+        let shells: Vec<f64> = self.shells().iter().map(|shell| shell.iter().map(volume).sum()).collect();
+        let total: f64 = shells.iter().sum();
+        let bodies = shells.iter().filter(|&&volume| volume * total > 0.0).count();
         match bodies {
             0 => Err("the surface encloses nothing".into()),
             1 => Ok(()),
@@ -67,26 +71,35 @@ impl Surface {
         }
     }
 
-    /// The signed volume within each connected part.
-    fn shells(&self) -> Vec<f64> {
+    /// The triangles of each connected part.
+    fn shells(&self) -> Vec<Vec<[u32; 3]>> {
         let lowest = lowest_connected(self.triangles.iter().map(|it| &it[..]), self.points.len());
-        let mut shells = BTreeMap::new();
-        for &[a, b, c] in &self.triangles {
-            *shells.entry(lowest[a as usize]).or_default() += signed_volume(&self.points, &[0, a, b, c]);
-        }
+        let mut shells = BTreeMap::<u32, Vec<_>>::new();
+        self.triangles.iter().for_each(|&it| shells.entry(lowest[it[0] as usize]).or_default().push(it));
         shells.into_values().collect()
     }
 
     /// The plainest form of the format, with nothing of the user's text.
     pub fn to_text(&self) -> String {
-        let facet = |triangle: &[u32; 3]| {
-            let vertices = triangle
-                .map(|node| self.points[node as usize])
-                .map(|[x, y, z]| format!("vertex {x:e} {y:e} {z:e}\n"));
-            format!("facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n", vertices.concat())
-        };
-        format!("solid part\n{}endsolid part\n", String::from_iter(self.triangles.iter().map(facet)))
+        let mut text = String::from("solid part\n");
+        for shell in self.shells() {
+            let mut triangles: Vec<_> =
+                shell.iter().map(|it| it.map(|node| self.points[node as usize])).collect();
+            while triangles.len() < FEWEST_TRIANGLES {
+                triangles = triangles.into_iter().flat_map(quarters).collect();
+            }
+            for triangle in triangles {
+                let vertices = triangle.map(|[x, y, z]| format!("vertex {x:e} {y:e} {z:e}\n")).concat();
+                text += &format!("facet normal 0 0 0\nouter loop\n{vertices}endloop\nendfacet\n");
+            }
+        }
+        text + "endsolid part\n"
     }
+}
+
+fn quarters([a, b, c]: [Point; 3]) -> [[Point; 3]; 4] {
+    let [x, y, z] = [[a, b], [b, c], [c, a]].map(|ends| centroid(&ends, &[0, 1]));
+    [[a, x, z], [x, b, y], [z, y, c], [x, y, z]]
 }
 
 fn binary(bytes: &[u8]) -> Vec<Point> {

@@ -122,7 +122,7 @@ proptest! {
         let mut file = if is_binary { stl::binary(&stl::TETRAHEDRON) } else { stl::text(&stl::TETRAHEDRON) };
         damage.apply(&mut file, at);
         match stl::surface(&file) {
-            Ok(text) => prop_assert_eq!(text.matches("endfacet").count(), 4),
+            Ok(text) => prop_assert_eq!(text.matches("endfacet").count(), 4 * 16),
             Err(error) => prop_assert!(error.exit_status() == 2 && error.message.starts_with("m:"), "{error}"),
         }
     }

@@ -51,6 +51,11 @@ fn only_the_whole_surface_of_one_body_is_taken() {
         assert_refused(from_bytes(file, Path::new("m.stl"), Meshing::default()), "m.stl:", cause);
     }
     let cavity = moved(0.2, 0.1).map(|[a, b, c]| [a, c, b]);
-    let hollow = parsed(binary(&[TETRAHEDRON, cavity].concat())).unwrap();
+    let hollow = from_bytes(
+        binary(&[TETRAHEDRON, cavity].concat()),
+        Path::new("m"),
+        Meshing { size: Some(0.3), merge: None },
+    )
+    .unwrap();
     assert!((6.0 * volume(&hollow, 0..hollow.cells.len()) - 0.992).abs() < 1e-6);
 }

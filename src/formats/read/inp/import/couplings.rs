@@ -154,8 +154,12 @@ impl Importer {
                 format!("*{} on a reference node", entry.card.keyword),
             );
         }
-        let nodes = nodes.iter().chain(&reference).flat_map(|node| self.body.stand_ins(node));
-        let nodes: BTreeSet<u32> = nodes.copied().collect();
+        let mut nodes: BTreeSet<u32> = nodes.into_iter().chain(reference).collect();
+        if nodes.iter().flat_map(|node| self.body.stand_ins(node)).any(|end| !nodes.contains(end)) {
+            let what = format!("*{} on a mid-side node without the ends of its edge", entry.card.keyword);
+            return refuse(&self.model.draft, entry.card.place, what);
+        }
+        nodes.retain(|&node| self.body.is_corner(node));
         let is_centred = self.is_centred(reference.unwrap_or(0), &nodes, None, entry)?;
         let on = self.name(Region::Nodes(nodes), origin, "rigid");
         self.problem.rigid.push(vec![("on", on.clone())]);

@@ -45,6 +45,10 @@ impl Row {
             return Err(draft.error(self.place, cause));
         }
         let numbers = reals(&std::array::from_fn::<_, N, _>(|k| self.field(first + k)), self.place, draft)?;
+        // The bound keeps sums and products finite.
+        if let Some(wrong) = numbers.iter().find(|number| number.abs() > 1e100) {
+            return Err(draft.error(self.place, format!("{wrong:e} is too large")));
+        }
         Ok(std::array::from_fn(|k| numbers[k]))
     }
 }

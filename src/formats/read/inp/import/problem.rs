@@ -133,8 +133,8 @@ fn list(tables: &[Table]) -> String {
 }
 
 pub fn text(text: &str) -> String {
-    // A JSON string is one of TOML too, and always takes one line.
-    serde_json::Value::from(text).to_string()
+    // A JSON string always takes one line, and is one of TOML too, but for the character DEL.
+    serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
 }
 
 pub fn number(value: f64) -> String {
