@@ -1,5 +1,7 @@
 //! Optimised designs, taken on to other tools.
 
+mod manufacture;
+
 use crate::common::{Folder, assert_close};
 use crate::{BEAM, BLOCK, objective, set};
 use std::collections::HashMap;

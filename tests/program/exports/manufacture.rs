@@ -1,0 +1,126 @@
+//! Smooth exports and the limits of manufacture, measured on the STL by `manufacture.py`.
+
+use crate::common::{Folder, Row};
+use crate::exports::enclosed_volume;
+use crate::{BEAM, BLOCK, set};
+
+const LUG: &str = include_str!("../../data/lug.toml");
+/// One case of the beam, on finer cells.
+const FINE_BEAM: &str = "mesh.box.cells=[64, 32]; front.weights=[[1, 0]]; constraint.0.max=0.45";
+const FINE_BLOCK: &str = "mesh.box.cells=[18, 9, 9]; design={}; constraint.0.max=0.4";
+
+fn lug() -> Folder {
+    let folder = Folder::with_problem(LUG);
+    folder.shell("gmsh -3 \"$ROOT/tests/data/lug.geo\" -o lug.msh").exits(0);
+    folder
+}
+
+impl Folder {
+    /// The only design of a run in one group, which must be feasible. Its export is `design.stl`.
+    #[track_caller]
+    fn design(&self, ranks: usize, settings: &str) -> Row {
+        let options = format!("--fresh --groups 1 {}", set(&format!("mesh.adapt.levels=0; {settings}")));
+        let row = self.run(ranks, "run", &options).remove(0);
+        assert_eq!(self.table("run/front.csv").len(), 1, "{settings}: {row:?}");
+        self.topofront(1, "export run --candidate 0 --to design.stl").exits(0);
+        row
+    }
+
+    fn measure(&self, what: &str) -> f64 {
+        let script = format!("python3 \"$ROOT/tests/program/manufacture.py\" design.stl {what}");
+        self.shell(&script).exits(0).trim().parse().unwrap()
+    }
+
+    /// The design keeps a limit to 1 % by the outside `measure`, and says so in its `column`.
+    #[track_caller]
+    fn assert_keeps(&self, ranks: usize, settings: &str, column: &str, measure: &str) {
+        let row = self.design(ranks, &format!("output.verify=false; {settings}"));
+        let (own, outside) = (row.number(column), self.measure(measure));
+        assert!(outside < 0.01 && (own - outside).abs() < 0.007, "{settings}: {own}, but {outside}");
+        self.assert_gmsh_fills();
+    }
+
+    #[track_caller]
+    fn assert_gmsh_fills(&self) {
+        assert!(enclosed_volume(self, "design.stl") > 0.0);
+        self.write("fill.geo", "Merge \"design.stl\"; Surface Loop(1) = Surface{:}; Volume(1) = {1};\n");
+        let printed = self.shell("gmsh -3 fill.geo 2>&1").exits(0);
+        assert!(!printed.contains("Error") && !printed.contains("ntersect"), "{printed}");
+    }
+}
+
+#[test]
+#[ignore = "a whole trial in 3D"]
+fn the_stools_legs_are_smooth() {
+    let folder = Folder::with_problem(include_str!("../../../benches/trials/stool.toml"));
+    let row = folder.design(1, "");
+    assert!(folder.measure("creases") <= 3000.0 && row.number("compliance") <= 340.7, "{row:?}");
+    folder.assert_gmsh_fills();
+}
+
+#[test]
+fn an_extrusion_keeps_its_section() {
+    let settings = format!("{FINE_BLOCK}; design.extrude=\"y\"; design.symmetry=\"z\"");
+    Folder::with_problem(BLOCK).assert_keeps(3, &settings, "unextruded_share", "sections 0 1 0");
+    lug().assert_keeps(1, "design.extrude=[0, -2, 0]", "unextruded_share", "sections 0 1 0");
+}
+
+#[test]
+fn a_draw_leaves_no_undercut() {
+    let settings = format!("{FINE_BLOCK}; design.draw.direction=\"y\"");
+    Folder::with_problem(BLOCK).assert_keeps(1, &settings, "undercut_share", "undercut 0 1 0");
+    let halves = "design.draw={ direction = [0, 1, 0], parting = [0, 0.3, 0] }";
+    lug().assert_keeps(3, halves, "undercut_share", "undercut 0 1 0 0.3");
+}
+
+#[test]
+fn no_member_is_thinner_than_asked() {
+    let settings = format!("{FINE_BEAM}; design.min_thickness=0.1");
+    Folder::with_problem(BEAM).assert_keeps(3, &settings, "thin_share", "thin 0.1");
+}
+
+#[test]
+fn thicker_members_cost_stiffness() {
+    let folder = Folder::with_problem(BEAM);
+    let sags = [0.07, 0.1, 0.14].map(|thickness| {
+        let row = folder.design(1, &format!("{FINE_BEAM}; design.min_thickness={thickness}"));
+        assert!(folder.measure(&format!("thin {thickness}")) < 0.01);
+        row.number("sag")
+    });
+    assert!(sags.is_sorted(), "{sags:?}");
+}
+
+#[test]
+fn a_design_that_misses_a_limit_is_infeasible() {
+    // The design has no step in which to thicken the webs between its holes.
+    let settings = "front.weights=[[1, 0]]; level_set={ max_steps = 1, initial.holes = 4 }; constraint.0.max=1;\
+                    design.min_thickness=0.5";
+    let folder = Folder::with_problem(BEAM);
+    folder.topofront(1, &format!("run problem.toml --out run {}", set(settings)));
+    let row = folder.table("run/candidates.csv").remove(0);
+    assert_eq!(row.text("status"), "infeasible");
+    assert!(row.number("thin_share") > 0.1, "{row:?}");
+}
+
+#[test]
+fn limits_that_cannot_be_kept_are_refused_with_their_cause() {
+    let plates = "regions.a.box=[[0.5, 0], [1, 0.2]]; regions.b.box=[[0.5, 0.8], [1, 1]]";
+    let faults: [(&str, &[_]); 9] = [
+        ("design.extrude=[0, 0]", &["design.extrude", "is zero"]),
+        ("design.draw.direction=[0, 0]", &["design.draw.direction", "is zero"]),
+        ("design.min_thickness=1.5", &["design.min_thickness", "larger than the part"]),
+        ("design.min_thickness=0.05", &["cannot resolve", "mesh.adapt.levels = 2"]),
+        ("design={ extrude = [1, 1], symmetry = \"y\" }", &["design.extrude", "right angles"]),
+        ("design={ draw.direction = \"y\", symmetry = \"y\" }", &["parting plane"]),
+        ("design={ draw.direction = \"y\", solid = [\"a\", \"b\"] }", &["design.solid", "itself undercut"]),
+        ("design={ draw.direction = \"y\", solid = \"b\", void = \"a\" }", &["undercut", "void region"]),
+        (
+            "design={ draw.direction = \"y\", solid = \"b\" }; constraint.0.max=0.2",
+            &["overhangs", "max is 0.2"],
+        ),
+    ];
+    let folder = Folder::with_problem(BEAM);
+    for (settings, words) in faults {
+        folder.topofront(1, &format!("check problem.toml {} {}", set(plates), set(settings))).fails(2, words);
+    }
+}
