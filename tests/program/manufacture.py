@@ -27,7 +27,7 @@ def turned(triangles: Array, direction: list[float]) -> Array:
     along = np.array(direction) / np.linalg.norm(direction)
     across = np.cross(along, [0.3, 0.5, 0.7])
     across /= np.linalg.norm(across)
-    return triangles @ np.array([across, np.cross(along, across), along]).T
+    return np.asarray(triangles @ np.array([across, np.cross(along, across), along]).T, np.float64)
 
 
 def crossings(triangles: Array, pitch: float) -> tuple[Array, Array]:

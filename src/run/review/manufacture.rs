@@ -117,7 +117,10 @@ fn check_sweep<const D: usize>(model: &Model<D>, columns: &Columns, place: &Plac
         Some(limit) => {
             Err(Error::input(place, format!("{fact}, and the volume's max is {}; {remedy}", limit.bound)))
         }
-        None if is_undercut => Ok(log::warn!("{fact}")),
+        None if is_undercut => {
+            log::warn!("{fact}");
+            Ok(())
+        }
         None => Ok(()),
     }
 }
