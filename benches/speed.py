@@ -99,9 +99,8 @@ def baseline(bench: Bench) -> None:
         old = earlier.run(example, *settings, ranks=count, groups=0)
         new = bench.run(example, *settings, "output.verify=false", ranks=count, groups=0)
         print(f"  {example} {' '.join(settings)} on {count} ranks\n    earlier: {old}\n    now: {new}")
-        print(
-            f"    {old.seconds / new.seconds:.2f} times as fast, in {new.megabytes / old.megabytes:.2f} of the memory"
-        )
+        speed, memory = old.seconds / new.seconds, new.megabytes / old.megabytes
+        print(f"    {speed:.2f} times as fast, in {memory:.2f} of the memory")
 
 
 def tenfold(bench: Bench) -> None:

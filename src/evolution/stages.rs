@@ -38,6 +38,7 @@ impl<const D: usize> Optimiser<D> {
         let problem = self.model.problem.clone();
         let is_free = problem.level_set.initial.is_none()
             && problem.level_set.max_steps >= 2 * RELAXED_STEPS
+            && problem.front.neighbour_start
             && style.holes.is_none()
             && self.is_shaped_by_stiffness();
         self.partition_for(&None);
@@ -85,7 +86,7 @@ impl<const D: usize> Optimiser<D> {
     pub(super) fn has_outgrown_mesh(&self, progress: &Progress) -> bool {
         let Model { problem, zones, analysis, .. } = &self.model;
         let may_adapt =
-            problem.mesh.adapt_levels > 0 || problem.mesh.adapts_as_needed && self.room.generations > 0;
+            problem.mesh.generations > 0 || problem.mesh.adapts_as_needed && self.room.generations > 0;
         let most = match progress.stage {
             Stage::Coarse => MOST_CUT_SHARE[0],
             _ if progress.generations == 0 && may_adapt && self.is_shaped_by_stiffness() => MOST_CUT_SHARE[1],

@@ -4,7 +4,7 @@ use crate::Run;
 use crate::benchmarks::{GIRDER_SCORES, GIRDER_SOLID};
 
 #[test]
-fn each_level_brings_the_fitted_value_nearer() {
+fn adapting_brings_the_fitted_value_nearer() {
     let gaps = [0, 1, 2].map(|levels| {
         let run = Run::of_example(
             "girder",
@@ -16,7 +16,8 @@ fn each_level_brings_the_fitted_value_nearer() {
         (run.front[0].number("model_left_compliance") / run.front[0].number("fitted_left_compliance") - 1.0)
             .abs()
     });
-    assert!(gaps[0] > gaps[1] && gaps[1] > gaps[2] && gaps[2] < 0.01, "{gaps:?}");
+    // The gap has either sign, and after one level it is too small to have an order.
+    assert!(gaps[1..].iter().all(|&gap| gap < gaps[0] && gap < 1e-3), "{gaps:?}");
 }
 
 #[test]

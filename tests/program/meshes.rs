@@ -103,7 +103,8 @@ fn asymmetry(folder: &Folder, file: &str) -> f64 {
 fn a_design_stays_symmetric_where_the_mesh_and_the_loads_are_not() {
     let folder = Folder::with_problem(BEAM);
     unstructured_beam(&folder, "beam.msh");
-    let options = set("mesh={ file = \"beam.msh\" }; front.weights=[[0.1, 0.9]]; level_set.initial=0.2");
+    let options =
+        set("mesh={ file = \"beam.msh\", refine = 1 }; front.weights=[[0.1, 0.9]]; level_set.initial=0.2");
     let free = folder.run(1, "free", &options);
     assert!(asymmetry(&folder, &free[0].file("free")) > 0.1);
     for ranks in [1, 3] {

@@ -84,8 +84,10 @@ fn the_printed_forms_reach_the_volume_limit() {
 #[test]
 fn a_new_candidate_starts_from_a_neighbour_unless_told_to_start_solid() {
     let folder = Folder::with_problem(BEAM);
-    for (start, volume) in [("neighbour", 0.6), ("solid", 1.0)] {
-        let rows = folder.run(1, start, &set(&format!("front.start={start}; front.repair=false")));
+    for (start, setting, volume) in
+        [("neighbour", "level_set.initial=1", 0.6), ("solid", "front.start=solid", 1.0)]
+    {
+        let rows = folder.run(1, start, &set(&format!("{setting}; front.repair=false")));
         assert_eq!(rows[2].text("level"), "2");
         for (row, volume) in rows.iter().zip([1.0, 1.0, volume]) {
             let history = folder.dataset::<f64>(&row.file(start), "history/volume_fraction");

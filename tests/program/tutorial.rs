@@ -20,7 +20,9 @@ fn the_short_way_leads_from_a_deck_back_to_calculix() {
 #[test]
 fn the_tutorial_leads_from_a_geometry_to_a_closed_surface() {
     let mut commands = commands(0);
-    for (full, quick) in [("-clscale 1\n", "-clscale 2.5\n"), ("max_levels=3", "max_levels=2")] {
+    for (full, quick) in
+        [("-clscale 1\n", "-clscale 2.5\n"), ("max_levels=3", "max_levels=2 --set mesh.adapt.levels=0")]
+    {
         assert!(commands.contains(full), "{commands}");
         commands = commands.replace(full, quick);
     }
