@@ -66,10 +66,10 @@ impl<const D: usize> Optimiser<D> {
 
     /// Gives a solid start the mesh on which its members form, which is coarser than its last.
     ///
-    /// One adaptive level keeps the thin members that the uniform mesh would break; more only cost time.
+    /// One generation keeps the thin members that the uniform mesh would break; more only cost time.
     /// Under a stress limit, the damping that it needs would leave the design too slow to form.
     pub(super) fn use_forming_mesh(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
-        if self.model.problem.mesh.adapt_levels < 2
+        if self.model.problem.mesh.generations < 2
             || self.is_calibrated()
             || candidate.progress.stage != Stage::Final
         {

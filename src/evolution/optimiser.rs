@@ -96,7 +96,7 @@ impl<const D: usize> Optimiser<D> {
             Action::Verify => self.verify_on_the_way(candidate)?,
             Action::Settle => self.settle(candidate)?,
             Action::Refine => {
-                self.leave_mesh(candidate, self.model.problem.mesh.adapt_levels)?;
+                self.leave_mesh(candidate, self.model.problem.mesh.generations)?;
                 return Ok((candidate.progress.history.len() >= self.model.problem.level_set.max_steps)
                     .then_some(false));
             }
@@ -156,7 +156,7 @@ impl<const D: usize> Optimiser<D> {
             from_solid: progress.from_solid,
             settles: problem.level_set.settle,
             max_steps: problem.level_set.max_steps,
-            is_forming: progress.stage == Stage::Coarse || progress.generations < problem.mesh.adapt_levels,
+            is_forming: progress.stage == Stage::Coarse || progress.generations < problem.mesh.generations,
         };
         let mut flexibilities = Vec::new();
         if self.model.is_guarded() {

@@ -13,7 +13,7 @@ const PURE: f64 = 0.99;
 /// A region's jagged side can obstruct up to this share of its columns by chance.
 const MOST_BY_CHANCE: f64 = 0.05;
 
-/// Under a draw φ falls by this much at least from point to point, or noise would decide the sign of a level stretch.
+/// Under a draw φ falls by this much at least from point to point, or noise would decide the sign of a flat stretch.
 /// It tilts a wall by about a tenth of a degree.
 const DRAFT: f64 = 0.001;
 
@@ -60,7 +60,7 @@ impl Columns {
         let mut values = self.lattice.sample(&sharpened);
         self.each(&mut values, |column, anchor| {
             tilt(column, anchor, DRAFT);
-            level(column, anchor);
+            pool_violators(column, anchor);
             tilt(column, anchor, -DRAFT);
         });
         for (point, value) in values.iter_mut().enumerate() {
@@ -81,10 +81,10 @@ impl Columns {
 
     /// What keeps the material where `given` is 1, and not -1, from being made. `may_bridge` allows it gaps of its own.
     pub fn obstruction(&self, comm: &Comm, given: &[f64], may_bridge: bool) -> Option<Obstruction> {
-        let (values, filled, levels) =
+        let (values, filled, layers) =
             (self.lattice.sample(given), self.filled(given), self.lattice.heights.len());
         let (mut blocked, mut undercut, mut columns) = (Vec::new(), Vec::new(), 0);
-        for (first, column) in (0..).step_by(levels).zip(values.chunks_exact(levels)) {
+        for (first, column) in (0..).step_by(layers).zip(values.chunks_exact(layers)) {
             let is_given = |value: &f64| *value > if may_bridge { 0.0 } else { PURE };
             let (Some(low), Some(high)) =
                 (column.iter().position(is_given), column.iter().rposition(is_given))
@@ -93,7 +93,7 @@ impl Columns {
             };
             let is_blocked = |&point: &usize| filled[point] > 0.0 && self.ceiling[point] < -PURE;
             let is_gap = |&point: &usize| values[point].is_nan() || values[point] < -PURE;
-            let mut stretch = (first..first + levels).filter(is_blocked);
+            let mut stretch = (first..first + layers).filter(is_blocked);
             blocked.extend(stretch.clone().find(is_gap).or(stretch.next()));
             undercut.extend((first + low..first + high).find(is_gap).filter(|_| !may_bridge));
             columns += 1;
@@ -129,8 +129,8 @@ impl Columns {
         let heights = &self.lattice.heights;
         for column in values.chunks_exact_mut(heights.len()) {
             let anchor = self.sweep.parting.map(|parting| {
-                let distance = |level: usize| (heights[level] - parting.max(heights[0])).abs();
-                let inside = (0..column.len()).filter(|&level| !column[level].is_nan());
+                let distance = |layer: usize| (heights[layer] - parting.max(heights[0])).abs();
+                let inside = (0..column.len()).filter(|&layer| !column[layer].is_nan());
                 inside.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
             });
             act(column, anchor);
@@ -140,8 +140,8 @@ impl Columns {
 
 /// Adds a `slope` away from the anchor, if there is one.
 fn tilt(column: &mut [f64], anchor: Option<usize>, slope: f64) {
-    for (level, value) in column.iter_mut().enumerate() {
-        *value += anchor.map_or(0.0, |anchor| slope * level.abs_diff(anchor) as f64);
+    for (layer, value) in column.iter_mut().enumerate() {
+        *value += anchor.map_or(0.0, |anchor| slope * layer.abs_diff(anchor) as f64);
     }
 }
 
@@ -160,12 +160,12 @@ fn sweep_outwards(column: &mut [f64], anchor: Option<usize>, fold: fn(f64, f64) 
 }
 
 /// Makes a column fall away from its anchor, or with none constant, by the least change.
-fn level(column: &mut [f64], anchor: Option<usize>) {
+fn pool_violators(column: &mut [f64], anchor: Option<usize>) {
     // The trapezoidal rule: a point stands for half of each interval beside it that is in the mesh.
-    let is_inside = |level: usize| column.get(level).is_some_and(|value| !value.is_nan());
-    let pool = |level: usize| {
-        let weight = (f64::from(is_inside(level.wrapping_sub(1))) + f64::from(is_inside(level + 1))).max(1.0);
-        is_inside(level).then(|| Pool { sum: weight * column[level], weight, low: level, high: level })
+    let is_inside = |layer: usize| column.get(layer).is_some_and(|value| !value.is_nan());
+    let pool = |layer: usize| {
+        let weight = (f64::from(is_inside(layer.wrapping_sub(1))) + f64::from(is_inside(layer + 1))).max(1.0);
+        is_inside(layer).then(|| Pool { sum: weight * column[layer], weight, low: layer, high: layer })
     };
     let pools = match anchor {
         None => Vec::from_iter((0..column.len()).filter_map(pool).reduce(Pool::joined)),

@@ -70,15 +70,15 @@ impl Grid {
         axes.map(|axis| self.place(axis, 1) - self.place(axis, 0)).fold(f64::MAX, f64::min)
     }
 
-    fn point(&self, column: usize, level: usize) -> Point {
+    fn point(&self, column: usize, layer: usize) -> Point {
         let (mut point, row) = ([0.0; 3], self.counts[0] + 1);
-        for (axis, index) in [column % row, column / row, level].into_iter().enumerate() {
+        for (axis, index) in [column % row, column / row, layer].into_iter().enumerate() {
             add_scaled(&mut point, self.place(axis, index), self.frame[axis]);
         }
         point
     }
 
-    /// The column and the level of each point around `point`, with its weight in trilinear interpolation.
+    /// The column and the layer of each point around `point`, with its weight in trilinear interpolation.
     fn corners(&self, point: Point) -> impl Iterator<Item = ([usize; 2], f64)> {
         let Bounds { low, high } = self.bounds;
         let [across, deep, along] = [0, 1, 2].map(|axis| {
@@ -90,7 +90,7 @@ impl Grid {
         });
         let row = self.counts[0] + 1;
         let columns = across.flat_map(move |(i, u)| deep.clone().map(move |(j, v)| (i + row * j, u * v)));
-        columns.flat_map(move |(column, uv)| along.clone().map(move |(level, w)| ([column, level], uv * w)))
+        columns.flat_map(move |(column, uv)| along.clone().map(move |(layer, w)| ([column, layer], uv * w)))
     }
 }
 
@@ -113,17 +113,17 @@ impl Lattice {
         let mut columns: Vec<usize> = questions.iter().flatten().map(|&[column, _]| column).collect();
         columns.sort_unstable();
         columns.dedup();
-        let heights: Vec<f64> = (0..=grid.counts[2]).map(|level| grid.place(2, level)).collect();
-        let levels = heights.len();
+        let heights: Vec<f64> = (0..=grid.counts[2]).map(|layer| grid.place(2, layer)).collect();
+        let layers = heights.len();
         let points: Vec<Point> =
-            (0..columns.len() * levels).map(|k| grid.point(columns[k / levels], k % levels)).collect();
-        let index = |&[column, level]: &[usize; 2]| {
-            (columns.partition_point(|&it| it < column) * levels + level) as u32
+            (0..columns.len() * layers).map(|k| grid.point(columns[k / layers], k % layers)).collect();
+        let index = |&[column, layer]: &[usize; 2]| {
+            (columns.partition_point(|&it| it < column) * layers + layer) as u32
         };
         let probes = Probes::new(mesh, &points);
         let mut lattice = Self {
             comm: comm.clone(),
-            is_outside: outside(mesh, &probes, &points, levels, grid.least_spacing()),
+            is_outside: outside(mesh, &probes, &points, layers, grid.least_spacing()),
             probes,
             asked: questions.iter().map(|list| list.iter().map(index).collect()).collect(),
             stencils: Rows::default(),
@@ -169,7 +169,7 @@ impl Lattice {
 
 /// Whether each of the `points` is outside the mesh. Probes reach a little beyond it, so a column beside a curved face
 /// is found only here and there. Its stretches count only if they enter the mesh.
-fn outside(mesh: &Mesh, probes: &Probes, points: &[Point], levels: usize, spacing: f64) -> Vec<bool> {
+fn outside(mesh: &Mesh, probes: &Probes, points: &[Point], layers: usize, spacing: f64) -> Vec<bool> {
     let mut misses = vec![f64::INFINITY; points.len()];
     for axis in 0..3 {
         for (point, place) in probes.read(&Vec::from_iter(mesh.points.iter().map(|node| node[axis]))) {
@@ -178,7 +178,7 @@ fn outside(mesh: &Mesh, probes: &Probes, points: &[Point], levels: usize, spacin
         }
     }
     let stretches =
-        misses.chunks(levels).flat_map(|column| column.chunk_by(|a, b| a.is_finite() == b.is_finite()));
+        misses.chunks(layers).flat_map(|column| column.chunk_by(|a, b| a.is_finite() == b.is_finite()));
     let judge = |stretch: &[f64]| {
         std::iter::repeat_n(stretch.iter().all(|&miss| miss > SNAP * spacing), stretch.len())
     };

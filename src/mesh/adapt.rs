@@ -56,8 +56,8 @@ impl Nodal {
 
 impl Mesh {
     /// The adapted mesh whose nodes are the keys of `table`, with their generations in its first column.
-    pub fn rebuilt(self: &Rc<Self>, table: &Table, levels: u32) -> Rc<Self> {
-        (1..=levels as u8).fold(self.clone(), |mesh, generation| {
+    pub fn rebuilt(self: &Rc<Self>, table: &Table, generations: u32) -> Rc<Self> {
+        (1..=generations as u8).fold(self.clone(), |mesh, generation| {
             let edges = Edges::of(&mesh);
             let rows = table.look_up(&mesh.midpoint_keys(&edges));
             let cuts: Vec<_> = rows
@@ -69,7 +69,7 @@ impl Mesh {
         })
     }
 
-    /// This uniform mesh, refined `levels` times near the zeros of the first `followed` columns of `fields`,
+    /// This uniform mesh, refined `generations` times near the zeros of the first `followed` columns of `fields`,
     /// and those fields on it. They come from `old`, which is any adapted form of this mesh on any partition.
     ///
     /// It is refined too at the regions numbered in `anchors`, where the first column is positive.
@@ -78,13 +78,13 @@ impl Mesh {
         old: &Self,
         fields: &Nodal,
         followed: usize,
-        levels: u32,
+        generations: u32,
         anchors: &[usize],
     ) -> (Rc<Self>, Nodal) {
         let (table, needed) =
             (fields.to_table(old), old.nodes_that_shape_zeros(fields, followed).to_table(old));
         let (mut mesh, mut fields) = (self.clone(), Nodal::from_table(self, &table));
-        for generation in 1..=levels as u8 {
+        for generation in 1..=generations as u8 {
             let edges = Edges::of(&mesh);
             let mut marked: Vec<bool> = needed
                 .look_up(&mesh.midpoint_keys(&edges))
@@ -95,7 +95,7 @@ impl Mesh {
             for &node in anchors.iter().flat_map(|&region| &mesh.regions[region].nodes) {
                 anchored[node as usize] = fields.values[node as usize * fields.width] > 0.0;
             }
-            let reach = MARGIN / f64::from(1 << (levels + 1 - u32::from(generation)));
+            let reach = MARGIN / f64::from(1 << (generations + 1 - u32::from(generation)));
             for cell in mesh.cells.iter() {
                 if cell.iter().any(|&node| anchored[node as usize])
                     || (0..followed).any(|column| mesh.is_near_zero(cell, &fields, column, reach))
@@ -147,7 +147,7 @@ impl Mesh {
         {
             cell.iter().for_each(|&node| needed[node as usize] = 1);
         }
-        // Where each node of the level above stands on this mesh.
+        // Where each node of the finer mesh stands on this mesh.
         let mut here: Vec<usize> = (0..self.points.len()).collect();
         let adaptive =
             self.comm().max(self.generations.iter().max().map_or(0.0, |&last| last.into())) as usize;

@@ -21,7 +21,7 @@ pub struct Coarser {
 pub struct Mesh {
     pub nodes: Rc<Layout>,
     pub points: Vec<Point>,
-    /// The level of adaptive refinement that made each node; 0 for the others.
+    /// The generation of adaptive refinement that made each node; 0 for the others.
     pub generations: Vec<u8>,
     pub cells: Simplices,
     /// The cell of the coarsest mesh that each cell lies in. Those of one root stand together.

@@ -80,9 +80,9 @@ impl Probes {
 pub(super) struct Finder<'a> {
     points: &'a [Point],
     cells: &'a Simplices,
-    /// The size of the largest cell. Boxes of level k are 2ᵏ times smaller.
+    /// The size of the largest cell. Boxes of depth k are 2ᵏ times smaller.
     spacing: f64,
-    levels: i32,
+    depths: i32,
     boxes: FxHashMap<(i32, [i64; 3]), Vec<u32>>,
 }
 
@@ -91,29 +91,29 @@ impl<'a> Finder<'a> {
         let around =
             |cell: u32| Bounds::around(cells[cell as usize].iter().map(|&node| points[node as usize]));
         let spacing = chosen.clone().map(|cell| around(cell).longest_side()).fold(0.0, f64::max);
-        let mut finder = Self { points, cells, spacing, levels: 0, boxes: FxHashMap::default() };
+        let mut finder = Self { points, cells, spacing, depths: 0, boxes: FxHashMap::default() };
         for (bounds, cell) in chosen.map(|cell| (around(cell), cell)) {
-            let (level, margin) =
+            let (depth, margin) =
                 ((spacing / bounds.longest_side()).log2() as i32, bounds.longest_side() / 8.0);
-            let low = finder.box_of(level, bounds.low.map(|x| x - margin));
-            let high = finder.box_of(level, bounds.high.map(|x| x + margin));
+            let low = finder.box_of(depth, bounds.low.map(|x| x - margin));
+            let high = finder.box_of(depth, bounds.high.map(|x| x + margin));
             for (i, j) in (low[0]..=high[0]).flat_map(|i| (low[1]..=high[1]).map(move |j| (i, j))) {
                 (low[2]..=high[2])
-                    .for_each(|k| finder.boxes.entry((level, [i, j, k])).or_default().push(cell));
+                    .for_each(|k| finder.boxes.entry((depth, [i, j, k])).or_default().push(cell));
             }
-            finder.levels = finder.levels.max(level + 1);
+            finder.depths = finder.depths.max(depth + 1);
         }
         finder
     }
 
-    fn box_of(&self, level: i32, point: Point) -> [i64; 3] {
-        point.map(|x| (x / self.spacing * 2f64.powi(level)).round() as i64)
+    fn box_of(&self, depth: i32, point: Point) -> [i64; 3] {
+        point.map(|x| (x / self.spacing * 2f64.powi(depth)).round() as i64)
     }
 
     /// The cells that may hold `point`.
     pub fn near(&self, point: Point) -> impl Iterator<Item = u32> {
-        (0..self.levels)
-            .filter_map(move |level| self.boxes.get(&(level, self.box_of(level, point))))
+        (0..self.depths)
+            .filter_map(move |depth| self.boxes.get(&(depth, self.box_of(depth, point))))
             .flatten()
             .copied()
     }

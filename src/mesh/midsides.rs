@@ -12,7 +12,7 @@ pub struct Midsides {
     pub points: Vec<Point>,
     /// The nodes of each cell end to end, as [`Self::nodes_of`] orders them.
     pub cells: Vec<u32>,
-    /// The vertices, as multigrid's first coarse level.
+    /// The vertices, as multigrid's first coarse grid.
     pub vertices: Rc<Coarser>,
     edges: Edges,
     /// The node at each vertex, and then on each edge.

@@ -1,4 +1,4 @@
-//! One level of refinement: halves some edges or all, longest first, on each rank by itself.
+//! One refinement: halves some edges or all, longest first, on each rank by itself.
 
 use super::bisect::split;
 use super::local::{inverse, lay_out};

@@ -10,8 +10,8 @@ pub struct MeshSettings {
     pub remove: Selection,
     pub refine: u32,
     pub refine_place: Place,
-    /// Levels of refinement around the design's boundary; 0 keeps one mesh.
-    pub adapt_levels: u32,
+    /// `mesh.adapt.levels`: how often cells at the boundary are halved; 0 keeps one mesh.
+    pub generations: u32,
     /// Whether a design that its mesh misjudges may have more.
     pub adapts_as_needed: bool,
     pub adapt_place: Place,

@@ -33,7 +33,7 @@ pub fn analyze(world: &Comm, setup: &Setup, as_json: bool) -> Result<String> {
 fn analyze_in<const D: usize>(world: &Comm, setup: &Setup, as_json: bool) -> Result<String> {
     let (mut model, problem) = (model::<D>(world, setup)?, &setup.problem);
     let (nodes, cells) = (model.space().mesh.nodes.total(), world.total(model.space().cell_count()));
-    let size = Size { adapt_levels: 0, adapts_as_needed: false, ..setup.size() };
+    let size = Size { generations: 0, adapts_as_needed: false, ..setup.size() };
     let room = setup.machine.room(&size, world.size());
     let assessment = model.assess(&model.solid(), &mut model.analysis.zero_solution(), room.shape_cells)?;
     let is_verified = assessment.shape().is_some();

@@ -32,12 +32,12 @@ const ADAPTED_SHAPE_SHARE: f64 = 0.9;
 const PLANNED_SHARE: f64 = 0.8;
 /// Bytes of the direct solver for each stiffness matrix, over n log₂ n for n nodes.
 const FACTOR_MEMORY: f64 = 85.0;
-/// What a level of adaptation adds to the cells, before the growth of 2ᴰ⁻¹ a level; in 2D and in 3D.
+/// What a generation of adaptation adds to the cells, before the growth of 2ᴰ⁻¹ each; in 2D and in 3D.
 const BOUNDARY_SHARE: [f64; 2] = [0.45, 0.9];
-/// The work of a step that more ranks do not shorten, as a number of nodes: the coarsest level, and each doubling's messages.
+/// The work of a step that more ranks do not shorten, as a number of nodes: the coarsest grid, and each doubling's messages.
 const SERIAL_NODES: f64 = 700.0;
 const LATENCY_NODES: f64 = 150.0;
-/// What each rank adds to that beyond the first few, since all gather its blocks of the coarsest level.
+/// What each rank adds to that beyond the first few, since all gather its blocks of the coarsest grid.
 const GATHERED_NODES: f64 = 2.0;
 const FIRST_FEW_RANKS: usize = 3;
 /// A rank numbers its cells, nodes and edges in 32 bits. This leaves room for an uneven share.
@@ -54,8 +54,8 @@ pub struct Size {
     /// Before adaptation.
     pub cells: f64,
     pub coarsest_cells: f64,
-    pub adapt_levels: u32,
-    /// Whether a design may take more levels than those.
+    pub generations: u32,
+    /// Whether a design may take more generations than those.
     pub adapts_as_needed: bool,
     /// The largest V of a design that is verified; `None` if none is.
     pub verified_share: Option<f64>,
@@ -75,7 +75,7 @@ impl Size {
             dimension,
             cells,
             coarsest_cells,
-            adapt_levels: problem.mesh.adapt_levels,
+            generations: problem.mesh.generations,
             adapts_as_needed: problem.mesh.adapts_as_needed,
             verified_share: problem.output.verify.then_some(most_volume),
             matrices: problem.matrix_count(),
@@ -86,8 +86,9 @@ impl Size {
     }
 
     fn adapted_cells(&self) -> f64 {
-        let growth: f64 =
-            (1..=self.adapt_levels).map(|level| 2f64.powi((self.dimension as i32 - 1) * level as i32)).sum();
+        let growth: f64 = (1..=self.generations)
+            .map(|generation| 2f64.powi((self.dimension as i32 - 1) * generation as i32))
+            .sum();
         self.cells * (1.0 + BOUNDARY_SHARE[self.dimension - 2] * growth)
     }
 
@@ -109,7 +110,7 @@ impl Size {
     /// The peak memory of a rank in a group of `ranks`, in bytes, without verification.
     pub fn memory(&self, ranks: usize) -> f64 {
         // Adapting holds the old mesh's operators while it builds the new ones.
-        let copies = if self.adapt_levels > 0 { 1.35 } else { 1.0 };
+        let copies = if self.generations > 0 { 1.35 } else { 1.0 };
         let cells = self.adapted_cells() * self.nodes_a_rank(ranks) / self.nodes();
         let factors = if self.method(ranks) == Method::Direct { self.matrices as f64 } else { 0.0 };
         BASE_MEMORY
@@ -148,7 +149,7 @@ impl Size {
     }
 }
 
-/// The work of gathering the coarsest level in each step, as a number of nodes.
+/// The work of gathering the coarsest grid in each step, as a number of nodes.
 pub fn gathered_nodes(ranks: usize) -> f64 {
     GATHERED_NODES * ranks.saturating_sub(FIRST_FEW_RANKS) as f64
 }
@@ -181,12 +182,12 @@ impl Machine {
 
     /// What a group of `ranks` has memory for. A shape gets what the model leaves on the finest mesh allowed.
     pub fn room(&self, size: &Size, ranks: usize) -> Room {
-        let finer = (size.adapt_levels + 1..).map(|adapt_levels| Size { adapt_levels, ..*size });
+        let finer = (size.generations + 1..).map(|generations| Size { generations, ..*size });
         let finest =
             finer.take_while(|it| size.adapts_as_needed && self.holds(it, ranks)).last().unwrap_or(*size);
         let spare = (self.usable_memory - finest.memory(ranks)).max(0.0);
         Room {
-            generations: finest.adapt_levels,
+            generations: finest.generations,
             shape_cells: (spare / size.bytes_a_cell(SHAPE_CELL_MEMORY)).floor(),
         }
     }
@@ -199,8 +200,8 @@ impl Machine {
             return Ok(());
         }
         let mesh = &problem.mesh;
-        let (place, key) = match fits(Size { adapt_levels: 0, ..*size }) {
-            true => (&mesh.adapt_place, format!("mesh.adapt with {} levels", mesh.adapt_levels)),
+        let (place, key) = match fits(Size { generations: 0, ..*size }) {
+            true => (&mesh.adapt_place, format!("mesh.adapt with {} levels", mesh.generations)),
             false if mesh.refine > 0 => (&mesh.refine_place, format!("mesh.refine = {}", mesh.refine)),
             false => (&mesh.place, "this mesh".into()),
         };

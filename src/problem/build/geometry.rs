@@ -39,7 +39,7 @@ impl Builder<'_> {
             remove: self.selection("mesh.remove", &mesh.remove),
             refine: mesh.refine.0,
             refine_place: self.document.place("mesh.refine"),
-            adapt_levels: mesh.adapt.levels.map_or(0, |levels| levels.0),
+            generations: mesh.adapt.levels.map_or(0, |levels| levels.0),
             adapts_as_needed: mesh.adapt.levels.is_none(),
             adapt_place: self.document.place("mesh.adapt.levels"),
             place: self.document.place(key),

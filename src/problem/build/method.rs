@@ -11,7 +11,7 @@ pub const SLACK: f64 = 1e-6;
 impl Builder<'_> {
     pub(super) fn level_set(&mut self, given: &file::LevelSet, design: &file::Design) -> LevelSet {
         let field = |field: &Field| match field {
-            Either::Plain(level) => InitialField::Uniform(level.0),
+            Either::Plain(phi) => InitialField::Uniform(phi.0),
             Either::Nested(pattern) => InitialField::Holes(pattern.holes.0),
         };
         let wave_speed = given.wave_speed.as_ref().map(|speed| match speed {

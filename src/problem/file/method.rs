@@ -1,7 +1,7 @@
 //! The keys that tune the method.
 
 use super::values::{
-    Count, Either, Exponent, Fraction, Level, NonNegative, Positive, Seconds, UpToInfinity, Vector,
+    Count, Either, Exponent, Fraction, NonNegative, Phi, Positive, Seconds, UpToInfinity, Vector,
 };
 use crate::problem::settings::{self, Forcing, MaterialShare, Normalisation};
 use schemars::JsonSchema;
@@ -70,7 +70,7 @@ impl Default for LevelSet {
     }
 }
 
-pub type Field = Either<Level, Holes>;
+pub type Field = Either<Phi, Holes>;
 
 /// A regular pattern of holes.
 #[derive(PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -72,7 +72,7 @@ numbers! {
     UpToInfinity: "zero, a positive number or inf", |x| x >= 0.0, { "minimum": 0 };
     Exponent: "a number from 1 to 100", |x| (1.0..=100.0).contains(&x), { "minimum": 1, "maximum": 100 };
     Seconds: "a number from 0 to 1e9", |x| (0.0..=1e9).contains(&x), { "minimum": 0, "maximum": 1e9 };
-    Level: "a number from -1 to 1", |x| x.abs() <= 1.0, { "minimum": -1, "maximum": 1 };
+    Phi: "a number from -1 to 1", |x| x.abs() <= 1.0, { "minimum": -1, "maximum": 1 };
     Fraction: "above 0 and below 1", |x| x > 0.0 && x < 1.0, { "exclusiveMinimum": 0, "exclusiveMaximum": 1 };
     Poisson: "above -1 and below 0.5", |x| x > -1.0 && x < 0.5,
         { "exclusiveMinimum": -1, "exclusiveMaximum": 0.5 };

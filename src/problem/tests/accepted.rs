@@ -75,7 +75,7 @@ fn overrides_reach_entries_by_index_and_name_and_later_ones_win() {
     let fixes: Vec<_> = problem.cases[0].supports.iter().map(|support| support.fix).collect();
     assert_eq!(fixes, [Fix::Axes([true; 3]), Fix::Axes([false, true, false])]);
     assert!(problem.material.plane_stress);
-    assert_eq!((problem.mesh.adapt_levels, problem.selections().len()), (2, 5));
+    assert_eq!((problem.mesh.generations, problem.selections().len()), (2, 5));
 }
 
 #[test]

@@ -32,13 +32,13 @@ fn check_thickness<const D: usize>(model: &Model<D>) -> Result<()> {
         );
         return Err(Error::input(place, cause));
     }
-    let cell = model.space().domain.spacing() / 2f64.powi(mesh.adapt_levels as i32);
+    let cell = model.space().domain.spacing() / 2f64.powi(mesh.generations as i32);
     let more = (FEWEST_CELLS * cell / thickness * (1.0 - 1e-9)).log2().ceil();
     if more > 0.0 {
         let cause = format!(
             "design.min_thickness = {thickness} needs {FEWEST_CELLS} cells, and the mesh cannot resolve it with cells of {cell:.3e}; \
              set mesh.adapt.levels = {} or mesh.refine = {}, or ask for {:.3e} or more",
-            f64::from(mesh.adapt_levels) + more,
+            f64::from(mesh.generations) + more,
             f64::from(mesh.refine) + more,
             1.001 * FEWEST_CELLS * cell
         );

@@ -33,7 +33,7 @@ pub fn warn_of_coarse_mesh<const D: usize>(model: &Model<D>) {
         log::warn!(
             "the mesh is too coarse for {subject}: members would be about {thickness:.1} cells thick, and below \
              {FEWEST_CELLS} they break or are misjudged; mesh.adapt.levels = {} or mesh.refine = {} would help",
-            problem.mesh.adapt_levels + more,
+            problem.mesh.generations + more,
             problem.mesh.refine + more
         );
     }
@@ -50,7 +50,7 @@ pub fn is_most_share(problem: &Problem, limit: &Limit) -> bool {
 
 /// How many of the finest cells lie along one of the uniform mesh.
 fn finest_division<const D: usize>(model: &Model<D>) -> f64 {
-    2f64.powi(model.problem.mesh.adapt_levels as i32)
+    2f64.powi(model.problem.mesh.generations as i32)
 }
 
 /// The least V of any design: that of the layer beside the nodes that are held in material, on the finest cells.
