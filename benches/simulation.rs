@@ -78,7 +78,7 @@ impl<'a> Model<'a> {
             dimension: 3,
             cells,
             coarsest_cells,
-            adapt_levels: 0,
+            generations: 0,
             adapts_as_needed: false,
             verified_share: None,
             matrices: 1,
