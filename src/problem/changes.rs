@@ -41,7 +41,9 @@ fn meaning(mut file: File) -> Result<Value> {
         direction.iter_mut().for_each(|entry| entry.0 /= largest);
     }
     let level_set = &mut file.level_set;
-    level_set.previous.take_if(|previous| Some(&*previous) == level_set.initial.as_ref());
+    if level_set.starts_at_rest() {
+        level_set.previous = None;
+    }
     if let Some(Either::Nested(Vector(speeds))) = &level_set.wave_speed
         && speeds.iter().all(|speed| *speed == speeds[0])
     {

@@ -14,6 +14,7 @@ impl Builder<'_> {
             Either::Plain(phi) => InitialField::Uniform(phi.0),
             Either::Nested(pattern) => InitialField::Holes(pattern.holes.0),
         };
+        let previous = given.previous.as_ref().filter(|_| !given.starts_at_rest()).map(field);
         let wave_speed = given.wave_speed.as_ref().map(|speed| match speed {
             Either::Plain(speed) => [speed.0; 3],
             Either::Nested(speeds) => {
@@ -34,12 +35,8 @@ impl Builder<'_> {
                 .filter
                 .as_ref()
                 .map(|it| Filter { smoothing: it.smoothing.0, compression: it.compression.0 }),
-            initial: given
-                .initial
-                .as_ref()
-                .map(field)
-                .or(given.previous.as_ref().map(|_| InitialField::Uniform(1.0))),
-            previous: given.previous.as_ref().map(field),
+            initial: given.initial.as_ref().map(field).or(previous.map(|_| InitialField::Uniform(1.0))),
+            previous,
             material_share: given.material_share,
             volume_control: match given.volume_control {
                 file::VolumeControl::Exact => VolumeControl::Exact,

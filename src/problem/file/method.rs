@@ -70,6 +70,14 @@ impl Default for LevelSet {
     }
 }
 
+impl LevelSet {
+    /// Whether `previous` says no more than its default.
+    pub fn starts_at_rest(&self) -> bool {
+        let solid = Either::Plain(Phi(1.0));
+        self.previous.as_ref().is_none_or(|previous| previous == self.initial.as_ref().unwrap_or(&solid))
+    }
+}
+
 pub type Field = Either<Phi, Holes>;
 
 /// A regular pattern of holes.
