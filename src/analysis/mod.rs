@@ -145,6 +145,8 @@ impl<const D: usize> Analysis<D> {
     /// What the responses need of a verified value, times `easing`.
     fn eased(&self, easing: f64) -> Accuracy {
         let has_springs = self.problem.cases.iter().any(|case| !case.springs.is_empty());
+        // Without the guard nothing takes back a step that a rough solve has misled.
+        let easing = if self.problem.level_set.guard { easing } else { 1.0 };
         let needs = self.responses.iter().map(|response| easing * response.tolerance());
         let tolerance = needs.fold(if has_springs { TOLERANCE_WITH_SPRINGS } else { LOOSEST }, f64::min);
         Accuracy { tolerance: self.problem.solver_tolerance.unwrap_or(tolerance), is_reported: false }

@@ -14,7 +14,8 @@ use crate::problem::{Limit, Problem};
 use std::rc::Rc;
 
 /// The residual of the scalar solves, unless the problem sets one. They give a step, not a result.
-const STEP_TOLERANCE: f64 = 1e-3;
+/// Without the guard, and with it.
+const STEP_TOLERANCES: [f64; 2] = [1e-4, 1e-3];
 
 /// What a group of ranks needs to evolve candidates. Nothing in it depends on the candidates before.
 pub struct Optimiser<const D: usize> {
@@ -51,7 +52,10 @@ impl<const D: usize> Optimiser<D> {
     }
 
     pub(super) fn operators(model: &Model<D>) -> Result<(Perturbation, Wave)> {
-        let tolerance = model.problem.solver_tolerance.unwrap_or(STEP_TOLERANCE);
+        let tolerance = model
+            .problem
+            .solver_tolerance
+            .unwrap_or(STEP_TOLERANCES[usize::from(model.problem.level_set.guard)]);
         Ok((
             Perturbation::new(model, tolerance)?,
             Wave::new(model.space(), &model.problem.level_set, &model.zones, tolerance)?,
