@@ -38,27 +38,33 @@ impl Front {
             if open.is_empty() && !points.iter().any(is_at_end) {
                 open.extend(nearest(&points, end).map(|point| [point; 2]));
             }
-            targets.extend(open.into_iter().filter_map(|edge| self.reach(edge, end, &ranges)));
+            targets.extend(open.into_iter().filter_map(|edge| self.reach(edge, end, &ranges, settings)));
         }
         // This end is the least that the front should reach, so a lighter design does as well.
         if let Some((axis, share)) = settings.volume.zip(settings.lightest) {
             let inner = share * self.scales[axis];
             let end = End { axis, value: (1.0 - END_OF_RANGE) * inner, inner };
             if points.iter().all(|point| end.depth(point) > 1.0) {
-                targets.extend(nearest(&points, end).and_then(|point| self.reach([point; 2], end, &ranges)));
+                targets.extend(
+                    nearest(&points, end).and_then(|point| self.reach([point; 2], end, &ranges, settings)),
+                );
             }
         }
         targets
     }
 
-    /// Each objective whose range has an end that no feasible design gets to, with the least and the most that they have.
+    /// Each objective whose range has an end at which no efficient design stands, as where that lies in a gap.
+    /// With it come the least and the most that those in the range have, or all if none is in it.
     pub fn unreached(&self) -> Vec<(usize, [f64; 2])> {
-        let points = self.points();
+        let points = pareto::non_dominated(&self.points());
         let mut ends = self.ends(&Ranges::new(&points, &self.scales));
-        ends.retain(|end| points.iter().all(|point| end.depth(point) > 1.0));
+        ends.retain(|end| !points.iter().any(|point| (0.0..=1.0).contains(&end.depth(point))));
         ends.dedup_by_key(|end| end.axis);
         let span = |End { axis, .. }| {
-            let values = || points.iter().map(|point| point.1[axis]);
+            let (all, [low, high]) = (|| points.iter().map(|point| point.1[axis]), self.ranges[axis]);
+            let is_inside = |value: &f64| (low..=high).contains(value);
+            let has_inside = all().any(|value| is_inside(&value));
+            let values = || all().filter(|value| is_inside(value) || !has_inside);
             Some((axis, [values().reduce(f64::min)?, values().reduce(f64::max)?]))
         };
         ends.into_iter().filter_map(span).collect()
@@ -79,7 +85,7 @@ impl Front {
     }
 
     /// A job for where an edge crosses an end, or for beyond a design: first from the nearer design, then from solid.
-    fn reach(&self, edge: [Point; 2], end: End, ranges: &Ranges) -> Option<Target> {
+    fn reach(&self, edge: [Point; 2], end: End, ranges: &Ranges, settings: &FrontSettings) -> Option<Target> {
         let [a, b] = edge.map(|point| end.depth(&point));
         let share = if a == b { 0.0 } else { a / (a - b) };
         let (id, from) = edge[usize::from(share > 0.5)];
@@ -97,9 +103,20 @@ impl Front {
         let sum: f64 = weights.iter().sum();
         weights.iter_mut().for_each(|weight| *weight /= sum);
 
-        let ratio = self.model_objectives(id)[end.axis] / from[end.axis];
+        let (axis, bounds) =
+            match settings.volume.filter(|&axis| axis != end.axis && from.len() == 2 && a != b) {
+                // A design can reach a value of anything else just by being poor. One of a given volume is as good as it can be.
+                Some(axis) => {
+                    let volume_at = |depth: f64| {
+                        edge[0].1[axis] + (a - depth) / (a - b) * (edge[1].1[axis] - edge[0].1[axis])
+                    };
+                    (axis, [0.4, 0.6].map(volume_at))
+                }
+                None => (end.axis, [end.value, end.inner]),
+            };
+        let ratio = self.model_objectives(id)[axis] / from[axis];
         let ratio = if ratio.is_normal() && ratio > 0.0 { ratio } else { 1.0 };
-        let aim = Aim::on_objective(end.axis, from.len(), [end.value, end.inner].map(|bound| ratio * bound));
+        let aim = Aim::on_objective(axis, from.len(), bounds.map(|bound| ratio * bound));
         Some(Target { stretch, order: Order { aim: Some(aim), ..Order::new(weights, start) } })
     }
 }

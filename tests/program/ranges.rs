@@ -36,8 +36,16 @@ fn mass_against_stiffness_gets_light_and_then_follows_a_range() {
 #[test]
 fn a_range_of_compliance_holds_for_verified_values() {
     let folder = Folder::with_problem(BEAM);
-    folder.run(2, "run", &set(&format!("{MASS}; objective.sag.range=[0.25, 0.4]")));
-    assert_covers(&folder, "sag", [0.25, 0.4]);
+    folder.run(2, "run", &set(&format!("{MASS}; objective.sag.range=[0.2, 0.3]")));
+    assert_covers(&folder, "sag", [0.2, 0.3]);
+}
+
+#[test]
+fn a_range_that_is_not_reached_is_named() {
+    // Even the solid beam sags by more than 0.17.
+    let folder = Folder::with_problem(BEAM);
+    folder.run(1, "run", &set(&format!("{MASS}; objective.sag.range=[0.1, 0.2]; front.max_levels=2")));
+    assert!(folder.read("run/run.log").contains("falls short of the range of `sag`"));
 }
 
 #[test]
