@@ -62,9 +62,14 @@ impl Front {
         let dimension = self.scales.len().min(settings.weights.len()) as i32 - 1;
         let lacking = points.len() as f64 * ((mean_edge / settings.max_edge).powi(dimension) - 1.0);
         let (mut splits, mut gaps, mut taken) = (Vec::new(), Vec::new(), Vec::<Vec<f64>>::new());
-        for &([a, b], length) in edges.iter().take_while(|edge| edge.1 > settings.max_edge) {
+        // A wide gap raises the mean so far that only splitting shorter edges brings it down.
+        for &([a, b], length) in edges.iter().take_while(|edge| edge.1 > settings.max_edge / 2.0) {
+            let is_long = length > settings.max_edge;
+            if !is_long && gaps.is_empty() {
+                break;
+            }
             let Some(split) = self.split([a, b], ranges, settings) else {
-                gaps.push(Gap { ends: [a.0.min(b.0), a.0.max(b.0)], length });
+                gaps.extend(is_long.then_some(Gap { ends: [a.0.min(b.0), a.0.max(b.0)], length }));
                 continue;
             };
             let is_needed = length > LONGEST_EDGE * settings.max_edge || (splits.len() as f64) < lacking;
