@@ -53,7 +53,7 @@ try_mumps() {
 }
 
 try_a_front_with_a_stop() {
-    local run=(run "$root/tests/data/beam.toml" --groups 1) launcher status=0
+    local run=(run "$root/tests/data/beam.toml" --groups 1 --set front.max_levels=1 --set mesh.adapt.levels=0) launcher status=0
     on_ranks 2 "${run[@]}" --out unbroken >/dev/null
     (($(wc -l <unbroken/front.csv) > 2)) || fail "the front has under two designs"
 

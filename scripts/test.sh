@@ -8,5 +8,9 @@ if (($#)); then
     exec cargo test --release --locked "$@"
 fi
 # Only this package's unit tests get the overflow checks, so both commands share all dependencies.
-cargo test --release --locked --lib --config profile.release.package.topofront.overflow-checks=true
+# They are small, so full optimisation would cost more time than it saves.
+own=profile.release.package.topofront
+# A test spends much of its time waiting for MPI to start, so there are more threads than cores.
+export RUST_TEST_THREADS=${RUST_TEST_THREADS:-$(($(nproc) + 1))}
+cargo test --release --locked --lib --config "$own.overflow-checks=true" --config "$own.opt-level=1"
 cargo test --release --locked --test '*'
