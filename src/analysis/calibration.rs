@@ -4,6 +4,7 @@
 //! whole design would make every member as much too thick.
 
 use super::{Analysis, Shape, Solution};
+use crate::response::larger;
 
 /// Values are compared as the largest within so many edges, since the boundary moves on meanwhile.
 const RINGS: usize = 2;
@@ -15,11 +16,18 @@ const FORGETTING: f64 = 0.4;
 const MOST_RISE: f64 = 0.2;
 
 impl<const D: usize> Analysis<D> {
-    /// At each node, the largest of the values that local responses take their peaks of.
-    pub(super) fn profile(&self, solution: &Solution<D>) -> Option<Vec<f64>> {
-        let profiles =
-            self.responses.iter().filter_map(|response| response.profile(solution.state(&self.structure)));
-        profiles.reduce(|a, b| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect())
+    /// By response, the values at the nodes of which it takes the peak, if it takes one.
+    pub(super) fn profiles(&self, solution: &Solution<D>) -> impl Iterator<Item = Option<Vec<f64>>> {
+        self.responses.iter().map(|response| response.profile(solution.state(&self.structure)))
+    }
+
+    /// At each node, the share by which the `shape` is beyond these bounds on the peaks of some responses, as a smooth bump.
+    pub fn excess(&self, shape: &Shape<D>, bounds: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
+        let beyond = |(response, bound): (usize, f64)| {
+            Some(shape.profiles[response].as_ref()?.iter().map(|value| value / bound - 1.0).collect())
+        };
+        let none = vec![0.0; self.space().node_count()];
+        self.blurred(&self.dilated(bounds.filter_map(beyond).fold(none, larger), 0))
     }
 
     /// The largest of a shape's `values` at each of the `count` nodes of the mesh that it was cut from.
@@ -37,7 +45,8 @@ impl<const D: usize> Analysis<D> {
     /// Changes the amplification in `solution` so that the model's peaks match those of the design's `shape`.
     /// Returns the constraints as the model then sees them.
     pub fn calibrate(&self, solution: &mut Solution<D>, shape: &Shape<D>) -> Vec<f64> {
-        if let Some((own, verified)) = self.profile(solution).zip(shape.profile.clone()) {
+        let own = self.profiles(solution).flatten().reduce(larger);
+        if let Some((own, verified)) = own.zip(shape.profiles.iter().flatten().cloned().reduce(larger)) {
             // The shape's values have already spread by one edge.
             let (own, verified) = (self.dilated(own, RINGS), self.dilated(verified, RINGS - 1));
             let least = RELEVANT * self.space().comm().max(verified.iter().copied().fold(0.0, f64::max));

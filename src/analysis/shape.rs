@@ -23,8 +23,8 @@ pub struct Shape<const D: usize> {
     pub values: Responses,
     /// Where each value that is a peak lies.
     pub positions: Vec<Option<Point>>,
-    /// The values of which a response takes the peak, as the largest near each node of the uncut mesh.
-    pub(super) profile: Option<Vec<f64>>,
+    /// By response, the values of which it takes the peak, as the largest near each node of the uncut mesh.
+    pub(super) profiles: Vec<Option<Vec<f64>>>,
     /// By case, at the mesh's vertices.
     pub displacements: Vec<Field<D>>,
     pub von_mises: Vec<Vec<f64>>,
@@ -105,7 +105,7 @@ impl<const D: usize> Analysis<D> {
             mesh: space.mesh.clone(),
             values,
             modes: self.modes(),
-            profile: self.profile(solution).map(|profile| self.onto_uncut(&profile, parents, uncut)),
+            profiles: self.profiles(solution).map(|it| Some(self.onto_uncut(&it?, parents, uncut))).collect(),
             positions: self.positions(solution),
             displacements: solution
                 .displacements

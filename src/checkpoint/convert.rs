@@ -26,7 +26,7 @@ twins!(enum front::Ending, stored::Ending { MeanEdge, NoConflict, NothingToSplit
 
 twins!(struct JobState, stored::JobState { job, ranks, outcome, progress });
 twins!(struct front::Job, stored::Job {
-    number, candidate, level, weights, aim, start, other_end, to_beat, usage_to_beat, start_counts, resolution
+    number, candidate, level, weights, aim, start, other_end, to_beat, usage_to_beat
 });
 twins!(enum front::Start, stored::Start {
     Solid, Afresh { style }, Handover { job, candidate }, Design { job, candidate }
@@ -39,15 +39,15 @@ twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Bro
 
 twins!(struct evolution::Progress, stored::Progress {
     reference_weights, weights, from_solid, stage, style, damping, multipliers, price, corrections, model_error,
-    propped, label, history, control, converged, generations, balance
+    label, history, control, converged, generations, balance
 });
 twins!(enum evolution::Stage, stored::Stage { Relaxed, Coarse, Final });
 twins!(struct evolution::Weights, stored::Weights { reference, current, previous });
 twins!(struct evolution::Style, stored::Style { damping, force, pace, holes });
 twins!(struct evolution::Record, stored::Record { objectives, weights, constraints, volume_fraction });
 twins!(struct evolution::Control, stored::Control {
-    resolution, since, start_counts, best, last_gain, settlings, opened, rounds, safest, verified, flexibilities,
-    breaks, aim, lean
+    since, best, last_gain, settlings, opened, rounds, patches, safest, verified,
+    flexibilities, breaks, aim, lean
 });
 twins!(struct evolution::Safest, stored::Safest { usage, verified_merit });
 twins!(struct evolution::Best, stored::Best { step, score, multipliers });

@@ -35,6 +35,7 @@ front.max_levels = 9
 front.merge_distance = 1e-3
 front.start = "neighbour"
 front.aim = false
+front.fresh_starts = true
 solver.tolerance.unset = true
 checkpoint.every_seconds = 300.0
 output.evolution_every = 0
@@ -202,8 +203,6 @@ struct Job {
     start: Start,
     other_end: Option<usize>,
     to_beat: Option<f64>,
-    start_counts: bool,
-    resolution: Option<f64>,
 }
 
 impl From<Job> for format2::Job {
@@ -218,8 +217,6 @@ impl From<Job> for format2::Job {
             other_end: old.other_end,
             to_beat: old.to_beat,
             usage_to_beat: None,
-            start_counts: old.start_counts,
-            resolution: old.resolution,
         }
     }
 }
@@ -256,9 +253,7 @@ struct Progress {
 
 #[derive(Deserialize)]
 struct Watch {
-    resolution: Option<f64>,
     since: usize,
-    start_counts: bool,
     best: Option<Best>,
     last_gain: Option<(f64, usize)>,
     settlings: usize,
@@ -267,7 +262,7 @@ struct Watch {
 
 impl From<Progress> for format2::Progress {
     fn from(old: Progress) -> Self {
-        let Watch { resolution, since, start_counts, best, last_gain, settlings, opened } = old.watch;
+        let Watch { since, best, last_gain, settlings, opened } = old.watch;
         Self {
             reference_weights: old.reference_weights,
             weights: old.weights,
@@ -279,9 +274,7 @@ impl From<Progress> for format2::Progress {
             label: old.label,
             history: old.history,
             control: format2::Control {
-                resolution,
                 since,
-                start_counts,
                 best,
                 last_gain,
                 settlings,
@@ -290,6 +283,7 @@ impl From<Progress> for format2::Progress {
                 safest: None,
                 verified: None,
                 flexibilities: Vec::new(),
+                patches: 0,
                 breaks: 0,
                 aim: None,
                 lean: Vec::new(),
@@ -297,7 +291,6 @@ impl From<Progress> for format2::Progress {
             price: 0.0,
             corrections: Vec::new(),
             model_error: None,
-            propped: None,
             converged: old.converged,
             generations: old.levels,
             balance: old.balance,

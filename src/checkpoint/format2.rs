@@ -85,8 +85,6 @@ pub struct Job {
     pub other_end: Option<usize>,
     pub to_beat: Option<f64>,
     pub usage_to_beat: Option<f64>,
-    pub start_counts: bool,
-    pub resolution: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -136,7 +134,6 @@ pub struct Progress {
     pub price: f64,
     pub corrections: Vec<f64>,
     pub model_error: Option<f64>,
-    pub propped: Option<usize>,
     pub label: String,
     pub history: Vec<Record>,
     pub control: Control,
@@ -155,14 +152,14 @@ pub enum Stage {
 
 #[derive(Serialize, Deserialize)]
 pub struct Control {
-    pub resolution: Option<f64>,
     pub since: usize,
-    pub start_counts: bool,
     pub best: Option<Best>,
     pub last_gain: Option<(f64, usize)>,
     pub settlings: usize,
     pub opened: bool,
     pub rounds: usize,
+    #[serde(default)]
+    pub patches: usize,
     pub safest: Option<Safest>,
     pub verified: Option<f64>,
     pub flexibilities: Vec<f64>,

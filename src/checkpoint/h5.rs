@@ -11,7 +11,7 @@ use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
 /// Creates one dataset, and writes this rank's part of it.
-type Writer<'a> = Box<dyn Fn(&hdf5::File) -> hdf5::Result<()> + 'a>;
+type Writer<'a> = Box<dyn FnOnce(&hdf5::File) -> hdf5::Result<()> + 'a>;
 
 /// The datasets of a file that is about to be written.
 pub struct Contents<'a> {
@@ -39,13 +39,25 @@ impl<'a> Contents<'a> {
 
     /// A dataset of every rank's `values`, in rank order. With a `width` it has rows of so many.
     pub fn add<T: H5Type>(&mut self, name: impl Into<String>, values: Vec<T>, width: Option<usize>) {
-        let (name, columns, comm) = (name.into(), width.unwrap_or(1), self.comm);
-        let rows = values.len().checked_div(columns).unwrap_or(0);
-        let (first, total) = comm.offset_and_total(rows);
-        self.bytes += total * columns * size_of::<T>() + OVERHEAD;
+        let rows = values.len().checked_div(width.unwrap_or(1)).unwrap_or(0);
+        self.add_later::<T, T>(name, rows, width, || values);
+    }
+
+    /// As [`Self::add`], for so many `rows` that are made only as they are written, and are then `Stored` in another type.
+    /// All ranks call `make` together.
+    pub fn add_later<Stored: H5Type, T: H5Type>(
+        &mut self,
+        name: impl Into<String>,
+        rows: usize,
+        width: Option<usize>,
+        make: impl FnOnce() -> Vec<T> + 'a,
+    ) {
+        let (name, (first, total)) = (name.into(), self.comm.offset_and_total(rows));
+        self.bytes += total * width.unwrap_or(1) * size_of::<Stored>() + OVERHEAD;
         self.datasets.push(Box::new(move |file| {
+            let values = make();
             let dataset = file
-                .new_dataset::<T>()
+                .new_dataset::<Stored>()
                 .shape([total].into_iter().chain(width).collect::<Vec<_>>())
                 .create(&*name)?;
             match width {
@@ -95,7 +107,7 @@ impl<'a> Contents<'a> {
         done
     }
 
-    fn write_aside(&self, aside: &Path, care: Care) -> hdf5::Result<()> {
+    fn write_aside(self, aside: &Path, care: Care) -> hdf5::Result<()> {
         let mut builder = hdf5::File::with_options();
         builder.with_fapl(|access| access.mpio(self.comm.raw(), None));
         if care >= Care::Sealed {
@@ -112,7 +124,7 @@ impl<'a> Contents<'a> {
         });
         // A rank whose write fails still creates the other datasets with its group.
         let written: Vec<_> =
-            self.datasets.iter().filter(|_| room.is_ok()).map(|write| write(&file)).collect();
+            self.datasets.into_iter().filter(|_| room.is_ok()).map(|write| write(&file)).collect();
         let closed = file.close();
         room.map_err(|error| error.message)?;
         written.into_iter().chain([closed]).collect()

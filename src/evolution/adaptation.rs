@@ -1,10 +1,9 @@
 //! Keeps a candidate's mesh fine along its boundary.
 
 use super::candidate::Fields;
-use super::control::tightest;
-use super::tuning::{DAMPING_FACTOR, NEAR_LIMIT, PEAK_DAMPING};
+use super::tuning::PEAK_DAMPING;
 use super::volume::VolumeSearch;
-use super::{Candidate, Model, Optimiser, Progress, Snapshot, Stage};
+use super::{Candidate, Model, Optimiser, Snapshot, Stage};
 use crate::analysis::Reach;
 use crate::error::Result;
 use crate::mesh::Mesh;
@@ -46,22 +45,10 @@ impl<const D: usize> Optimiser<D> {
         Ok(())
     }
 
-    /// B at the start of a motion on the uniform mesh.
+    /// B at the start of a motion.
     pub(super) fn plain_damping(&self) -> f64 {
         self.model.problem.level_set.damping
             * if self.model.analysis.reach() == Reach::Peak { PEAK_DAMPING[0] } else { 1.0 }
-    }
-
-    /// B at the start of a motion from the design that `progress` has led to.
-    ///
-    /// Fine cells show sharper peaks of stress, and near its limit a lightly damped design breaks on them.
-    /// Far from it, more damping would only make the design stop short.
-    pub(super) fn first_damping(&self, progress: &Progress) -> f64 {
-        let is_near_limit = progress
-            .history
-            .last()
-            .is_some_and(|record| tightest(&self.limits, &record.constraints) > NEAR_LIMIT);
-        self.plain_damping() * if is_near_limit && progress.generations > 0 { DAMPING_FACTOR } else { 1.0 }
     }
 
     /// Gives a solid start the mesh on which its members form, which is coarser than its last.
@@ -83,7 +70,7 @@ impl<const D: usize> Optimiser<D> {
     pub(super) fn refine(&mut self, candidate: &mut Candidate<D>, generations: u32) -> Result<()> {
         let Candidate { progress, fields } = candidate;
         progress.generations = generations;
-        progress.damping = self.first_damping(progress);
+        progress.damping = self.plain_damping();
         progress.control.start_over(progress.history.len());
         fields.best.copy_from_slice(&fields.phi);
         self.adapt(candidate)

@@ -1,7 +1,7 @@
 //! Corrects the model by verification, so that limits hold on the exported shape.
 
 use super::control::{Safest, is_pushed, merit, tightest};
-use super::tuning::{FINAL_ALLOWANCE, LIMIT_MARGIN, PEAK_DAMPING};
+use super::tuning::{FINAL_ALLOWANCE, LIMIT_MARGIN, MOST_CORRECTION_RISE, PEAK_DAMPING};
 use super::{Assessment, Candidate, Optimiser, Progress};
 use crate::analysis::{Reach, Responses};
 use crate::error::Result;
@@ -52,16 +52,21 @@ impl<const D: usize> Optimiser<D> {
     }
 
     /// Verifies a design that is still to move, so that it goes on towards its true limits.
-    pub(super) fn calibrate(&mut self, candidate: &mut Candidate<D>) -> Result<Responses> {
+    pub(super) fn calibrate(&mut self, candidate: &mut Candidate<D>) -> Result<Assessment<D>> {
         let assessment = self.assess(candidate)?;
         self.learn(candidate, &assessment);
-        Ok(assessment.reported)
+        Ok(assessment)
     }
 
-    /// Calibrates a design that follows a peak, and damps it more once that shows no gain.
+    /// Calibrates a design that follows a peak and patches it, and damps it more once that shows no gain.
     pub(super) fn verify_on_the_way(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        let assessment = self.calibrate(candidate)?;
+        if self.patch(candidate, &assessment) {
+            return Ok(());
+        }
         let (Responses { objectives, constraints }, progress) =
-            (self.calibrate(candidate)?, &mut candidate.progress);
+            (assessment.reported, &mut candidate.progress);
+        progress.control.patches = 0;
         // The score that it would have at its limits, if material bought usage at par.
         let Score { value, size } = Score::of(&objectives, &progress.reference_weights, &self.scales);
         let excess = tightest(&self.limits, &constraints) - 1.0;
@@ -85,9 +90,9 @@ impl<const D: usize> Optimiser<D> {
         let responses = &self.model.analysis.responses[progress.reference_weights.len()..];
         let correction = |(index, (verified, own)): (usize, (&f64, f64))| {
             let ratio = if verified / own > 0.0 { (verified / own).clamp(0.1, 10.0) } else { 1.0 };
-            // One verified peak may be a passing notch, so it counts for half.
-            let earlier = progress.corrections.get(index).filter(|_| responses[index].reach() == Reach::Peak);
-            earlier.map_or(ratio, |earlier| (earlier * ratio).sqrt())
+            let earlier = progress.corrections.get(index).unwrap_or(&1.0);
+            let is_peak = responses[index].reach() == Reach::Peak && assessment.shape().is_some();
+            if is_peak { ratio.min(MOST_CORRECTION_RISE * earlier) } else { ratio }
         };
         progress.corrections =
             assessment.reported.constraints.iter().zip(own).enumerate().map(correction).collect();

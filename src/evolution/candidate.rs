@@ -30,8 +30,6 @@ pub struct Progress {
     pub corrections: Vec<f64>,
     /// The model's error when the run last refined the mesh unasked.
     pub model_error: Option<f64>,
-    /// The last step at which a member had to be propped up.
-    pub propped: Option<usize>,
     /// Names this evolution, and stays with the design if another candidate takes that over.
     pub label: String,
     pub history: Vec<Record>,

@@ -19,7 +19,7 @@ impl Room {
 }
 
 pub enum Conclusion<const D: usize> {
-    /// The design moves on, with its limits corrected by what verification showed.
+    /// The design moves on with its limits corrected by what verification showed, or has been patched.
     Corrected,
     /// The design moves on, on a finer mesh.
     Refined(Coarseness),
@@ -32,7 +32,7 @@ pub enum Coarseness {
     Broken,
     /// The model is off by this share.
     Misjudged(f64),
-    /// Its members are mostly cut cells, or some must be propped up.
+    /// Its members are mostly cut cells.
     Thin,
     /// Its export misses the limit of manufacture with this flaw, by this share.
     Flawed(&'static str, f64),
@@ -68,9 +68,8 @@ impl<const D: usize> Optimiser<D> {
             self.learn(candidate, &assessment);
         }
         let progress = &mut candidate.progress;
-        let complaint = self
-            .coarseness(progress, &assessment)
-            .map(|coarseness| (coarseness, self.obstacle(progress, coarseness)));
+        let complaint =
+            self.coarseness(&assessment).map(|coarseness| (coarseness, self.obstacle(progress, coarseness)));
         if let Some((coarseness, None)) = complaint {
             progress.converged = None;
             progress.model_error = coarseness.error();
@@ -81,21 +80,25 @@ impl<const D: usize> Optimiser<D> {
         if !self.is_calibrated() {
             return Ok(Conclusion::Final(assessment.into(), complaint));
         }
+        if self.patch(candidate, &assessment) {
+            return Ok(Conclusion::Corrected);
+        }
+        let progress = &mut candidate.progress;
         let usage = tightest(&self.limits, &assessment.reported.constraints);
-        let is_off =
-            usage > 1.0 || usage < 1.0 - VERIFIED_SLACK && is_pushed(&self.limits, &progress.multipliers);
+        let is_slack = usage < 1.0 - VERIFIED_SLACK && is_pushed(&self.limits, &progress.multipliers);
+        let is_off = usage > 1.0 || is_slack;
         if (is_off || progress.converged == Some(false))
             && !assessment.is_broken()
             && self.has_steps_left(progress)
             && progress.control.go_round_again()
         {
-            progress.converged = None;
+            (progress.converged, progress.control.patches) = (None, 0);
             return Ok(Conclusion::Corrected);
         }
         Ok(Conclusion::Final(self.fall_back(candidate, assessment)?.into(), complaint))
     }
 
-    fn coarseness(&self, progress: &Progress, assessment: &Assessment<D>) -> Option<Coarseness> {
+    fn coarseness(&self, assessment: &Assessment<D>) -> Option<Coarseness> {
         let floors =
             self.scales.iter().map(|scale| LEAST_VALUE * scale).chain(std::iter::repeat(f64::MIN_POSITIVE));
         let pairs = assessment.model.responses.iter().zip(assessment.reported.iter()).zip(floors);
@@ -106,9 +109,6 @@ impl<const D: usize> Optimiser<D> {
         let error = whole
             .map(|(((own, verified), floor), _)| (own - verified).abs() / verified.abs().max(floor))
             .fold(0.0, f64::max);
-        // Where only limits shape a design, a propped member is all that keeps it from getting lighter.
-        let is_propped = self.is_least_mass(progress)
-            && progress.propped.is_some_and(|step| step + STEADY_STEPS > progress.history.len());
         let flaw = assessment
             .worst_flaw()
             .map(|(limit, share)| Coarseness::Flawed(self.model.problem.design.flaws()[limit], share));
@@ -116,7 +116,6 @@ impl<const D: usize> Optimiser<D> {
             (assessment.is_broken(), Coarseness::Broken),
             (flaw.is_some(), flaw.unwrap_or(Coarseness::Broken)),
             (error > MOST_MODEL_ERROR, Coarseness::Misjudged(error.min(f64::MAX))),
-            (is_propped && progress.generations == 0 && assessment.shape().is_some(), Coarseness::Thin),
         ]
         .into_iter()
         .find_map(|(holds, coarseness)| holds.then_some(coarseness))
@@ -138,7 +137,7 @@ impl<const D: usize> Optimiser<D> {
     }
 
     fn has_steps_left(&self, progress: &Progress) -> bool {
-        progress.history.len() + STALLED_STEPS <= self.model.problem.level_set.max_steps
+        progress.history.len() + STALLED_STEPS[0] <= self.model.problem.level_set.max_steps
     }
 
     /// The best feasible one among the present design, the safest and the solid one; or else the nearest to feasible.

@@ -1,7 +1,6 @@
 //! Stopping and settling: a state machine that sees only the history of a candidate's values.
 
 use super::Record;
-use super::pacing::is_opening;
 use super::tuning::*;
 use crate::front::Aim;
 use crate::problem::Limit;
@@ -35,20 +34,16 @@ pub struct Rules<'a> {
     pub max_steps: usize,
     /// Whether a finer mesh is still to come.
     pub is_forming: bool,
-    /// Whether the objective is the volume alone, so that the limits decide all.
-    pub is_least_mass: bool,
     /// Whether a peak shapes the design. The model gets that right only by being verified again and again.
     pub follows_peak: bool,
+    /// Whether members have a least thickness. Each step digs into that, the less the more it is damped.
+    pub is_thickened: bool,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Control {
-    /// The change in the score that is too small to see on the front, if that is known.
-    pub resolution: Option<f64>,
     /// The first step since which the history is one unbroken motion.
     pub since: usize,
-    /// Whether the design that it starts from may be its result.
-    pub start_counts: bool,
     /// Whether the warm-up is over.
     pub opened: bool,
     pub best: Option<Best>,
@@ -57,6 +52,8 @@ pub struct Control {
     pub settlings: usize,
     /// How often it has gone on after it had stopped, with corrected limits.
     pub rounds: usize,
+    /// How often material has been added to its hot spots since it last moved.
+    pub patches: usize,
     pub safest: Option<Safest>,
     /// The lowest score that a verification has shown at this damping; `None` before the first.
     pub verified: Option<f64>,
@@ -85,10 +82,6 @@ pub struct Safest {
 }
 
 impl Control {
-    pub fn new(resolution: Option<f64>) -> Self {
-        Self { resolution, ..Self::default() }
-    }
-
     /// Takes in the last step of `history`, which was made with these `multipliers`, one for each limit.
     pub fn next(
         &mut self,
@@ -132,10 +125,15 @@ impl Control {
             merit(&record.objectives, rules.weights, rules.scales, usage, miss),
             keeps_volume(rules.limits, record),
         );
-        self.opened |= has_opened(rules, history);
+        // A design between two others has no weights to get used to.
+        let is_between = self.aim.is_some() && self.settlings > 0;
+        self.opened |= step >= WARM_UP[usize::from(!rules.from_solid)] || is_between;
+        let is_too_thin = |best: &Best| {
+            rules.is_thickened && (best.step + 1..=step).contains(&(self.since + STEPS_TO_THICKEN))
+        };
         if counts
-            && (self.opened || step == 0 && self.start_counts)
-            && self.best.as_ref().is_none_or(|best| score < best.score)
+            && self.opened
+            && self.best.as_ref().is_none_or(|best| score < best.score || is_too_thin(best))
         {
             self.best = Some(Best { step, score, multipliers: multipliers.to_vec() });
         }
@@ -149,10 +147,7 @@ impl Control {
             return self.judge_by_schedule(history);
         }
 
-        let size = Score::of(&record.objectives, rules.weights, rules.scales).size;
-        let narrow =
-            self.resolution.map_or(f64::INFINITY, |resolution| LEAST_GAIN_IN_RESOLUTIONS * resolution);
-        let gain = narrow.clamp(LEAST_GAIN * size / 100.0, LEAST_GAIN * size);
+        let gain = LEAST_GAIN * Score::of(&record.objectives, rules.weights, rules.scales).size;
         if counts && self.last_gain.is_none_or(|(before, _)| score < before - gain) {
             self.last_gain = Some((score, step));
         }
@@ -160,16 +155,16 @@ impl Control {
         let recent = history[self.since..].rchunks_exact(patience * STEADY_STEPS).next();
         if miss == 0.0
             && rules.limits.iter().all(|limit| limit.holds(&record.constraints, 1.0))
-            && (usage >= 1.0 - ACTIVE_SLACK || !is_pushed(rules.limits, multipliers))
-            && recent.is_some_and(|recent| is_steady(recent, 2.0 * gain / size))
+            && recent.is_some_and(|recent| is_steady(recent, 2.0 * LEAST_GAIN))
         {
             return Action::Stop { converged: true };
         }
         if miss == 0.0 && patience == 1 && self.is_drifting(rules, history) {
             return Action::Stop { converged: true };
         }
+        let stalled = patience * STALLED_STEPS[self.settlings.min(MOST_SETTLINGS)];
         match &mut self.last_gain {
-            Some((_, gained)) if rules.settles && step >= *gained + patience * STALLED_STEPS => {
+            Some((_, gained)) if rules.settles && step >= *gained + stalled => {
                 (*gained, self.since) = (step, step + 1);
                 self.settlings += 1;
                 if self.settlings > MOST_SETTLINGS {
@@ -195,6 +190,7 @@ impl Control {
     /// The model's peak is too noisy to stop by, so verifications decide, at fixed intervals once the design has formed.
     fn judge_by_schedule(&self, history: &[Record]) -> Action {
         let is_due = match self.verified {
+            _ if self.patches > 0 => true,
             Some(_) => history.len() >= self.since + STEPS_BETWEEN_VERIFICATIONS,
             None => history.rchunks_exact(STEADY_STEPS + 1).next().is_some_and(|recent| {
                 recent[0].volume_fraction < FORMED * recent[STEADY_STEPS].volume_fraction
@@ -246,27 +242,12 @@ impl Control {
     /// Forgets all that another mesh has made void.
     pub fn start_over(&mut self, step: usize) {
         let (safest, aim, lean) = (self.safest.take(), self.aim.take(), self.lean.clone());
-        *self = Self { since: step, opened: true, safest, aim, lean, ..Self::new(self.resolution) };
-    }
-
-    /// Once members have broken: the share of λ that one must be worth to be propped where it would break.
-    pub fn propping_threshold(&self) -> Option<f64> {
-        Some(PROPPING_FACTOR.powi(self.breaks.checked_sub(1)? as i32))
+        *self = Self { since: step, opened: true, safest, aim, lean, ..Self::default() };
     }
 
     /// The exponent of the p-norms that stand in for maxima.
     pub fn sharpness(&self) -> f64 {
         (FIRST_SHARPNESS * SHARPENING.powi(self.settlings.min(MOST_SETTLINGS) as i32)).round()
-    }
-}
-
-fn has_opened(rules: &Rules, history: &[Record]) -> bool {
-    let step = history.len() - 1;
-    let lost = history[0].volume_fraction - history[step].volume_fraction;
-    match rules.from_solid {
-        true if rules.is_least_mass => step >= WARM_UP[0] && !is_opening(history),
-        true => step >= WARM_UP[0] && (lost.abs() > OPENING_LOSS || step >= LONGEST_OPENING),
-        false => step >= WARM_UP[1],
     }
 }
 

@@ -118,12 +118,15 @@ impl<const D: usize> Model<D> {
             // Floats that are not negative have the order of their bits.
             let mut queue: BinaryHeap<_> =
                 reached.iter().map(|&node| Reverse((distances[node].to_bits(), node))).collect();
-            while let Some(Reverse((bits, node))) = queue.pop() {
+            // Most nodes cost nothing, and those need no place in the queue.
+            let mut free = Vec::new();
+            while let Some(Reverse((bits, node))) = free.pop().or_else(|| queue.pop()) {
                 for other in self.paths.edges[node].iter().map(|&other| other as usize) {
                     let distance = f64::from_bits(bits) + cost(other);
                     if distance < distances[other] {
                         distances[other] = distance;
-                        queue.push(Reverse((distance.to_bits(), other)));
+                        let entry = Reverse((distance.to_bits(), other));
+                        if distance.to_bits() == bits { free.push(entry) } else { queue.push(entry) }
                     }
                 }
             }

@@ -112,7 +112,7 @@ impl<const D: usize> Optimiser<D> {
     ) {
         let (space, pins) = (self.model.space(), &self.model.zones.pins);
         let worth = is_choosing(progress).then(|| self.perturbation.worth(&self.model));
-        let least = progress.control.propping_threshold().unwrap_or(1.0) * progress.price.max(0.0) / force;
+        let least = progress.price.max(0.0) / force;
         // A member that carries the same force at the full thickness is worth less by the square of its share.
         let is_kept = |node: usize, share: f64| {
             worth.as_ref().is_none_or(|worth| worth[node] * share * share >= least)

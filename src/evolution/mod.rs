@@ -14,6 +14,7 @@ mod multipliers;
 mod optimiser;
 mod oscillator;
 mod pacing;
+mod patching;
 mod perturbation;
 mod relaxation;
 mod slits;

@@ -14,7 +14,7 @@ use crate::problem::{LevelSet, MaterialShare, Problem, VolumeControl};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
 
-/// The stiffness of the void while the model is lenient.
+/// The stiffness of the void where a design may come apart, so that it can grow together again.
 const LENIENT_ERSATZ: f64 = 1e-3;
 
 /// A void that is no stiffer carries nothing, and is left out of the solves wherever they can do without it.
@@ -156,7 +156,7 @@ impl<const D: usize> Model<D> {
     ) -> Result<Responses> {
         let LevelSet { void_stiffness, guard, .. } = self.problem.level_set;
         let ersatz =
-            if guard && self.is_lenient { void_stiffness.max(LENIENT_ERSATZ) } else { void_stiffness };
+            if guard && !self.is_guarded() { void_stiffness.max(LENIENT_ERSATZ) } else { void_stiffness };
         let mut solve = |void: f64| {
             self.analysis.set_stiffness(ersatz, |_, theta| match theta {
                 1.0 => 1.0,

@@ -7,7 +7,7 @@ use super::perturbation::Terms;
 use super::tuning::{MULTIPLIER_RAMP, STEEPENING, STEEPEST_FORCE, STIFFNESS_GAIN};
 use super::volume::VolumeSearch;
 use super::{Candidate, Model, Optimiser, Progress, Values, wave_speed};
-use crate::analysis::Responses;
+use crate::analysis::{Reach, Responses};
 use crate::error::Result;
 use crate::problem::{Limit, VolumeControl};
 use crate::score::Score;
@@ -26,11 +26,8 @@ impl<const D: usize> Optimiser<D> {
     ) -> Result<()> {
         let is_least_mass = self.is_least_mass(progress);
         let weights = progress.weights.values();
-        let objectives = weights
-            .iter()
-            .zip(&self.scales)
-            .map(|(weight, scale)| if is_least_mass { 0.0 } else { weight / scale })
-            .collect();
+        let objectives =
+            if is_least_mass { vec![0.0; weights.len()] } else { self.objective_factors(progress) };
         let (limits, measured) = (self.corrected_limits(progress), &values.responses.constraints);
         let size = Score::of(&values.responses.objectives, &weights, &self.scales).size;
         let pulls = match is_least_mass {
@@ -44,10 +41,15 @@ impl<const D: usize> Optimiser<D> {
         let terms = Terms {
             factors: Responses { objectives, constraints },
             sharpness: progress.control.sharpness(),
-            steepening: if self.is_shaped_by_stiffness() { STEEPENING } else { 1.0 },
+            steepening: self.steepening(progress),
             price: progress.price.max(0.0) / self.force_factor(progress, values),
         };
         self.perturbation.compute(&mut self.model, fields, values, &terms, &self.scales)
+    }
+
+    /// w / J*, at the weights of this step.
+    pub(super) fn objective_factors(&self, progress: &Progress) -> Vec<f64> {
+        progress.weights.values().iter().zip(&self.scales).map(|(weight, scale)| weight / scale).collect()
     }
 
     /// Whether all the weight is on the volume, so that only the limits give the design a shape.
@@ -65,14 +67,14 @@ impl<const D: usize> Optimiser<D> {
     ) -> Result<()> {
         let _timer = timing::enter(Phase::LevelSet);
         let force = self.force_factor(progress, values);
-        let (load, Model { mirrors, zones, .. }) = (&mut self.perturbation.load, &self.model);
+        let load = &mut self.perturbation.load;
         load.iter_mut().for_each(|[load]| *load *= force);
-        self.wave.step([&fields.phi, &fields.previous], load, progress.damping, mirrors, zones)?;
+        self.wave.step(&self.model, [&fields.phi, &fields.previous], load, progress.damping)?;
         self.keep_makeable(progress, &fields.phi, force);
         std::mem::swap(&mut fields.phi, &mut fields.previous);
 
-        let is_working: Option<Vec<bool>> = progress.control.propping_threshold().map(|threshold| {
-            let least = threshold * progress.price.max(0.0) / force;
+        let is_working: Option<Vec<bool>> = (progress.control.breaks > 0).then(|| {
+            let least = progress.price.max(0.0) / force;
             self.perturbation.worth(&self.model).into_iter().map(|worth| worth > least).collect()
         });
         let (multipliers, mut floor) = (progress.multipliers.clone(), vec![-1.0; fields.phi.len()]);
@@ -90,9 +92,6 @@ impl<const D: usize> Optimiser<D> {
                 necks.iter().for_each(|&node| (floor[node], fields.phi[node]) = (PROP, PROP));
                 self.mesh().comm().any(!necks.is_empty())
             });
-            if is_propped {
-                progress.propped = Some(progress.history.len());
-            }
             if !self.model.take_back(&fields.previous, &mut fields.phi, &mut floor) && !is_propped {
                 break;
             }
@@ -102,6 +101,17 @@ impl<const D: usize> Optimiser<D> {
         }
         self.model.remove_islands(&mut fields.phi);
         Ok(())
+    }
+
+    /// β, the share of the paper's push of φ towards ±1.
+    fn steepening(&self, progress: &Progress) -> f64 {
+        let [forming, clean] = STEEPENING;
+        let is_forming = match self.model.analysis.reach() {
+            Reach::Peak if self.model.is_guarded() => progress.control.verified.is_none(),
+            _ if self.is_shaped_by_stiffness() => !self.model.making.is_planar(D),
+            _ => return 1.0,
+        };
+        if is_forming { forming } else { clean }
     }
 
     /// The factor on F. Its mean in the material grows as 1 / V, and the cells must be able to show the φ that it gives.
@@ -137,16 +147,13 @@ impl<const D: usize> Optimiser<D> {
                 (progress.multipliers[index] + penalty * (share - limits[index].bound)).max(0.0);
             return progress.multipliers[index];
         }
-        let inertia = |damping: f64| 1.0 + damping * settings.step_size;
         let pacing = Pacing {
             limits: &limits,
             history: &progress.history,
             share,
             rate: progress.style.pace,
-            mobility: (inertia(settings.damping) / inertia(progress.damping)).min(1.0),
             from_solid: progress.from_solid,
             is_least_mass: self.is_least_mass(progress),
-            is_forming: progress.from_solid && progress.control.since == 0 && self.follows_peak(progress),
         };
         let (Pace { least, most, is_steered }, is_least_mass) =
             (self.pace_to_aim(progress, values, pacing.pace()), pacing.is_least_mass);

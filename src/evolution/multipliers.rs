@@ -44,8 +44,8 @@ pub fn share_out(limits: &[Limit], constraints: &[f64], multipliers: &mut [f64])
             usage(limit, constraints) / tightest,
             if total > 0.0 { multipliers[index] / total } else { 1.0 },
         );
-        multipliers[index] = (share * nearness.powf(SHARING_POWERS[0])).max(LEAST_SHARE);
-        pulls[index] = multipliers[index] * nearness.powf(SHARING_POWERS[1]);
+        multipliers[index] = (share * nearness.powf(SHARING_POWER)).max(LEAST_SHARE);
+        pulls[index] = multipliers[index];
     }
     pulls
 }

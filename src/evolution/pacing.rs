@@ -22,16 +22,12 @@ pub struct Pacing<'a> {
     pub share: f64,
     /// The style's factor on the loss of material.
     pub rate: f64,
-    /// The share of the first step's motion that the damping still allows.
-    pub mobility: f64,
     pub from_solid: bool,
     pub is_least_mass: bool,
-    /// Whether a peak limits a solid start that has not been verified yet.
-    pub is_forming: bool,
 }
 
 /// Whether a solid start has yet to lose the material that gives it a shape to work on.
-pub fn is_opening(history: &[Record]) -> bool {
+fn is_opening(history: &[Record]) -> bool {
     history.len() <= LONGEST_OPENING
         && history.iter().all(|record| record.volume_fraction > OPENED_SHARE * history[0].volume_fraction)
 }
@@ -42,7 +38,7 @@ impl Pacing<'_> {
         let bound = |sign: f64| {
             self.limits.iter().find(|limit| limit.is_on_volume && limit.sign == sign).map(|limit| limit.bound)
         };
-        let steered = self.steering().map(|change| share * (1.0 + self.mobility.powf(0.25) * change));
+        let steered = self.steering().map(|change| share * (1.0 + change));
         let caps = [bound(1.0).map(|_| LOSS_OF_MESH), steered.map(|_| -STEERING_RANGE[0] * share)];
         let rate = caps.into_iter().flatten().fold(self.rate * LOSS_OF_MATERIAL * share, f64::min);
 
@@ -57,11 +53,8 @@ impl Pacing<'_> {
     ///
     /// Until a solid start has opened, that is the fastest loss: a sharp corner gets round only as material goes.
     fn steering(&self) -> Option<f64> {
-        let asking = || self.limits.iter().filter(|limit| limit.asks_for_material());
-        let usage = |record: &Record| asking().map(|limit| limit.usage(&record.constraints)).reduce(f64::max);
-        let lowest = self.history.iter().filter(|_| self.is_forming).filter_map(usage).reduce(f64::min);
-        let usage =
-            usage(self.history.last()?)? / lowest.map_or(1.0, |lowest| (FORMING_SLACK * lowest).max(1.0));
+        let (latest, asking) = (self.history.last()?, self.limits.iter().filter(|it| it.asks_for_material()));
+        let usage = asking.map(|limit| limit.usage(&latest.constraints)).reduce(f64::max)?;
         let [down, up] = STEERING_RANGE;
         Some(if self.from_solid && is_opening(self.history) {
             down

@@ -105,9 +105,9 @@ impl Perturbation {
         );
         space.mesh.nodes.add_up(&mut self.load);
         if let Some((_, smoother, smoothed)) = &mut self.filter {
-            smoother.set_mass_factor(1.0)?;
+            smoother.set_mass_factor(space, 1.0)?;
             smoother.solve(&mut self.load, smoothed, self.tolerance)?;
-            smoother.mass.multiply(smoothed, &mut self.load);
+            smoother.multiply(space, |node| [smoothed[node][0], 0.0], &mut self.load);
         }
         Ok(())
     }

@@ -42,7 +42,8 @@ impl<const D: usize> Optimiser<D> {
         2.0 * self.most_share(progress).unwrap_or(0.5).min(1.0) - 1.0
     }
 
-    fn most_share(&self, progress: &Progress) -> Option<f64> {
+    /// The `max` on V, if there is one.
+    pub(super) fn most_share(&self, progress: &Progress) -> Option<f64> {
         let limits = self.corrected_limits(progress).into_iter();
         limits
             .filter(|limit| limit.is_on_volume && limit.sign > 0.0)
@@ -114,16 +115,10 @@ impl<const D: usize> Optimiser<D> {
         radius: f64,
     ) -> Result<Vec<Balance>> {
         let _timer = timing::enter(Phase::Sensitivities);
-        let objectives = progress
-            .weights
-            .values()
-            .iter()
-            .zip(&self.scales)
-            .map(|(weight, scale)| weight / scale)
-            .collect();
+        let objectives = self.objective_factors(progress);
         let factors = Responses { objectives, constraints: vec![0.0; values.responses.constraints.len()] };
         self.model.analysis.derive(&mut fields.solution, &values.responses, &factors, 1.0)?;
-        let Model { analysis, zones, mirrors, .. } = &self.model;
+        let Model { analysis, zones, .. } = &self.model;
         let (space, Gradient { by_tau, by_theta }) = (analysis.space(), analysis.gradient());
         let mut sums = vec![[0.0; 4]; space.node_count()];
         for (cell, &volume) in space.volumes.iter().enumerate() {
@@ -133,7 +128,7 @@ impl<const D: usize> Optimiser<D> {
         }
         space.nodes().add_up(&mut sums);
         let mut work: Vec<f64> = sums.iter().map(|[work, .., volume]| work / volume).collect();
-        self.wave.smooth(&mut work, radius, mirrors)?;
+        self.wave.smooth(&self.model, &mut work, radius)?;
         let balance = |([_, cost, share, volume], work): ([f64; 4], f64)| Balance {
             work: work.max(0.0) * volume,
             cost,
@@ -143,10 +138,13 @@ impl<const D: usize> Optimiser<D> {
     }
 
     /// Cuts at the density that keeps V at `share`, and joins what that parts along the faint members that were lost.
+    /// A solid region that no load needs has none of those, and is joined by the shortest way.
     fn cut_densities(&mut self, Candidate { progress, fields }: &mut Candidate<D>, share: f64) {
         let faint: Vec<f64> = fields.phi.iter().map(|&phi| (density(phi) - VOID_DENSITY).signum()).collect();
         self.shift_to_share(&mut fields.phi, share);
-        self.model.take_back(&faint, &mut fields.phi, &mut vec![-1.0; faint.len()]);
+        for before in [&faint, &self.model.solid()] {
+            self.model.take_back(before, &mut fields.phi, &mut vec![-1.0; faint.len()]);
+        }
         self.model.remove_islands(&mut fields.phi);
         fields.previous.copy_from_slice(&fields.phi);
         (progress.stage, progress.from_solid, progress.control.since) =

@@ -64,6 +64,9 @@ impl<const D: usize> Optimiser<D> {
     pub(super) fn coarse_mesh(&self) -> Option<Rc<Mesh>> {
         let (domain, comm) = (&self.model.space().domain, self.model.space().comm());
         let refinements = domain.refinements.checked_sub(1)?;
+        if self.mesh().nodes.total() < self.uniform.0.nodes.total() {
+            return Some(self.mesh().clone());
+        }
         Some(Rc::new(domain.refined_share(comm, &domain.partition(comm.size(), None), refinements)))
     }
 

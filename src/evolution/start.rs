@@ -12,19 +12,13 @@ const MOST_DIFFERENCE: f64 = 0.25;
 
 impl<const D: usize> Optimiser<D> {
     /// A candidate for these reference weights, at rest on `design`, or else on the problem's initial field.
-    pub fn start(
-        &mut self,
-        weights: &[f64],
-        resolution: Option<f64>,
-        design: Option<Snapshot>,
-    ) -> Result<Candidate<D>> {
-        self.start_in_style(weights, resolution, design, Style::PLAIN)
+    pub fn start(&mut self, weights: &[f64], design: Option<Snapshot>) -> Result<Candidate<D>> {
+        self.start_in_style(weights, design, Style::PLAIN)
     }
 
     pub fn start_in_style(
         &mut self,
         weights: &[f64],
-        resolution: Option<f64>,
         design: Option<Snapshot>,
         style: Style,
     ) -> Result<Candidate<D>> {
@@ -41,10 +35,9 @@ impl<const D: usize> Optimiser<D> {
             price: 0.0,
             corrections: Vec::new(),
             model_error: None,
-            propped: None,
             label: String::new(),
             history: Vec::new(),
-            control: Control::new(resolution),
+            control: Control::default(),
             converged: None,
             generations: 0,
             balance: None,
@@ -63,7 +56,6 @@ impl<const D: usize> Optimiser<D> {
         };
         self.use_mesh_of(&design)?;
         let phi = design.phi(self.mesh());
-        progress.damping = self.first_damping(&design.progress);
         Progress {
             multipliers: progress.multipliers,
             price: progress.price,

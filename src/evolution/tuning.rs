@@ -4,35 +4,32 @@
 
 /// Steps. A start from solid, and one from another design, does not count sooner: it has not yet felt its weights.
 pub const WARM_UP: [usize; 2] = [30, 5];
-/// Share of the mesh. A solid start that has lost less has not opened a hole, and only looks steady.
-pub const OPENING_LOSS: f64 = 0.002;
-/// Steps. By then it is clear that a design that has not opened is at its optimum.
-pub const LONGEST_OPENING: usize = 120;
 /// Share of the score. A smaller fall is no gain: it is below the scatter between local optima.
 pub const LEAST_GAIN: f64 = 1e-3;
-/// Share of the front's resolution. On a narrow front a smaller gain than that still shows.
-pub const LEAST_GAIN_IN_RESOLUTIONS: f64 = 0.05;
 /// Steps. A score that has risen in so many in a row is past its best: a flicker turns sooner.
 pub const DRIFTING_STEPS: usize = 6;
 /// Steps. Convergence is two gains or less in so many, which is longer than a member's flicker.
 pub const STEADY_STEPS: usize = 10;
-/// Steps. A design settles after so many without a gain.
-pub const STALLED_STEPS: usize = 15;
+/// Steps without a gain after which a design settles, by its settlings so far. The more it is damped, the less it flickers.
+pub const STALLED_STEPS: [usize; MOST_SETTLINGS + 1] = [15, 10, 8, 5];
 /// Factor on both, for a solid start's first time: each thin member that it sheds sets it back for dozens of steps.
 pub const FIRST_PATIENCE: usize = 3;
 /// Factor on the damping at each settling. It quarters the motion of a step.
 pub const DAMPING_FACTOR: f64 = 4.0;
 /// Settlings. After so many the design hardly moves, and the next stall is convergence.
 pub const MOST_SETTLINGS: usize = 3;
+/// Steps. So long after a settling, thin members have their thickness, and the design replaces a stiffer one from before.
+pub const STEPS_TO_THICKEN: usize = 2;
 /// Share of `max_steps` that is kept for a finer mesh, or for correcting the limits.
 pub const RESERVED_STEPS: f64 = 0.25;
 
-// Designs that stiffness alone shapes.
+// The force.
 
-/// Factor on F. With `STEEPENING` it halves the surface tension, which would else cost the best layouts their thin members.
+/// Factor on F where stiffness alone shapes the design. It halves the surface tension, which would else cost the best layouts their thin members.
 pub const STIFFNESS_GAIN: f64 = 2.0;
-/// Share of the paper's push of φ towards ±1. All of it pins the boundary to the nodes in bumps, and wears thin walls away.
-pub const STEEPENING: f64 = 0.3;
+/// Shares of the paper's push of φ towards ±1, which pins the boundary to the nodes. The first lets thin walls and
+/// trusses form. The second is for a plane, and for a peak that has formed: it closes the pinholes that the first leaves.
+pub const STEEPENING: [f64; 2] = [0.3, 0.6];
 
 // Broken members.
 
@@ -40,8 +37,6 @@ pub const STEEPENING: f64 = 0.3;
 pub const BREAKING_JUMP: f64 = 1.5;
 /// Steps taken back. A member that breaks still more often is let go.
 pub const MOST_BREAKS: usize = 8;
-/// Factor, for each break after the first, on what a member must be worth to be propped.
-pub const PROPPING_FACTOR: f64 = 0.6;
 
 // Pacing.
 
@@ -61,8 +56,8 @@ pub const STEERING_GAIN: f64 = 0.08;
 pub const STEERING_RANGE: [f64; 2] = [-0.015, 0.005];
 /// Share of its first volume down to which a solid start loses material whatever its limits say.
 pub const OPENED_SHARE: f64 = 0.8;
-/// Factor on its lowest peak so far, up to which a forming design goes on losing material: a corner's peak does not need it.
-pub const FORMING_SLACK: f64 = 1.1;
+/// Steps. One that has not lost so much by then is held back by a limit on its volume.
+pub const LONGEST_OPENING: usize = 120;
 
 // Limits that take a solve.
 
@@ -70,18 +65,16 @@ pub const FORMING_SLACK: f64 = 1.1;
 pub const LIMIT_PENALTY: f64 = 0.3;
 /// The same a step: the rate at which a multiplier follows.
 pub const LIMIT_RATE: f64 = 0.02;
-/// Usage of a limit above which it is near enough to be the reason for holding material back, or for care on fine cells.
+/// Usage of a limit above which it is near enough to be the reason for holding material back.
 pub const NEAR_LIMIT: f64 = 0.9;
 /// Share a step of the λ that holds material back, which passes to the limit's multiplier.
 pub const RELIEF_RATE: f64 = 0.03;
-/// Powers of a limit's usage over the tightest one's, on its multiplier at each step and on its weight in that step.
-pub const SHARING_POWERS: [f64; 2] = [0.5, 4.0];
+/// Power of a limit's usage over the tightest one's, on its multiplier at each step: a slack limit fades in a few dozen.
+pub const SHARING_POWER: f64 = 0.5;
 /// Share of all multipliers that a slack limit keeps, so that it can take over within a few dozen steps.
 pub const LEAST_SHARE: f64 = 0.01;
 /// Share of the score for each unit of ln usage beyond a limit. Material buys usage at about 1, and a peak far less.
 pub const EXCESS_PENALTY: f64 = 10.0;
-/// Share of a limit. A design with a multiplier on it is not stationary while it stays further below.
-pub const ACTIVE_SLACK: f64 = 0.01;
 /// Share of a limit. A design that is verified further inside a limit that pushes on it has material to spare.
 pub const VERIFIED_SLACK: f64 = 0.02;
 /// Share of a limit that a design aims to stay inside, and as much again for each round, since verified values scatter.
@@ -105,6 +98,14 @@ pub const FORMED: f64 = 1.02;
 pub const STEPS_BETWEEN_VERIFICATIONS: usize = 20;
 /// Share of the score. A smaller fall between two verifications is the scatter of a peak.
 pub const LEAST_VERIFIED_GAIN: f64 = 0.005;
+/// Factor by which the correction of a peak may rise at a verification. A higher peak is a passing notch, for a patch to fill.
+pub const MOST_CORRECTION_RISE: f64 = 1.03;
+/// Usage of a peak's limit above which a place is patched, so that it ends just inside, and within `VERIFIED_SLACK`.
+pub const PATCHED_USAGE: f64 = 0.985;
+/// Rise of φ for each unit of usage beyond that, and the most. A notch is a fraction of a cell deep.
+pub const PATCH_DEPTH: [f64; 2] = [3.0, 0.4];
+/// Patches in a row. A thin wall takes three or four, and a place that still more have not cured needs another shape.
+pub const MOST_PATCHES: usize = 5;
 
 // Meshes.
 

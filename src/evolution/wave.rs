@@ -3,7 +3,7 @@
 //! It is solved for the change δ of φ: ((1 + BΔs) M + K) δ = M (φ - φ⁻) - K φ - Δs² b ∫ (F + λ) N,
 //! with K = Δs² (CL)² S. That is linear in λ, so φ⁺ is `unforced` + λ `response`.
 
-use super::symmetry::Mirror;
+use super::Model;
 use super::zones::Zones;
 use crate::error::Result;
 use crate::fem::{Helmholtz, Space};
@@ -63,17 +63,17 @@ impl Wave {
     }
 
     /// Computes `unforced` and `response` from φ, φ⁻ and `load`, which is ∫ F N and is used up.
-    pub fn step(
+    pub fn step<const D: usize>(
         &mut self,
+        model: &Model<D>,
         [phi, previous]: [&[f64]; 2],
         load: &mut [[f64; 1]],
         damping: f64,
-        mirrors: &[Mirror],
-        zones: &Zones,
     ) -> Result<()> {
+        let (space, Model { mirrors, zones, .. }) = (model.space(), model);
         let push = -self.step_size.powi(2) * self.gain;
         if self.damping.take() != Some(damping) {
-            self.operator.set_mass_factor(1.0 + damping * self.step_size)?;
+            self.operator.set_mass_factor(space, 1.0 + damping * self.step_size)?;
             self.work.iter_mut().zip(&self.node_volumes).for_each(|(load, [volume])| *load = [push * volume]);
             self.operator.solve(&mut self.work, self.response.as_chunks_mut().0, self.tolerance)?;
             mirrors.iter().for_each(|mirror| mirror.average(&mut self.response));
@@ -85,16 +85,7 @@ impl Wave {
                 .for_each(|(slope, _)| *slope = 0.0);
         }
         self.damping = Some(damping);
-        let Helmholtz { mass, laplacian, .. } = &self.operator;
-        for (row, sum) in self.work.iter_mut().enumerate() {
-            let terms = mass.row(row).zip(laplacian.row(row));
-            *sum = [terms
-                .map(|((node, [[mass]]), (_, [[laplacian]]))| {
-                    mass * (phi[node] - previous[node]) - laplacian * phi[node]
-                })
-                .sum()];
-        }
-        mass.nodes.add_up(&mut self.work);
+        self.operator.multiply(space, |node| [phi[node] - previous[node], -phi[node]], &mut self.work);
         load.iter_mut().zip(&self.work).for_each(|([load], [motion])| *load = push * *load + motion);
         self.operator.solve(load, self.unforced.as_chunks_mut().0, self.tolerance)?;
         mirrors.iter().for_each(|mirror| mirror.average(&mut self.unforced));
@@ -105,13 +96,18 @@ impl Wave {
     }
 
     /// Helmholtz's filter with a `radius` in CL. It leaves the pinned nodes as they are.
-    pub fn smooth(&mut self, values: &mut [f64], radius: f64, mirrors: &[Mirror]) -> Result<()> {
-        self.operator.set_mass_factor((self.step_size / radius).powi(2))?;
+    pub fn smooth<const D: usize>(
+        &mut self,
+        model: &Model<D>,
+        values: &mut [f64],
+        radius: f64,
+    ) -> Result<()> {
+        self.operator.set_mass_factor(model.space(), (self.step_size / radius).powi(2))?;
         self.damping = None;
-        self.operator.laplacian.multiply(values.as_chunks().0, &mut self.work);
+        self.operator.multiply(model.space(), |node| [0.0, values[node]], &mut self.work);
         self.operator.solve(&mut self.work, self.unforced.as_chunks_mut().0, self.tolerance)?;
         values.iter_mut().zip(&self.unforced).for_each(|(value, change)| *value -= change);
-        for mirror in mirrors {
+        for mirror in &model.mirrors {
             mirror.average(values);
             mirror.copy(values);
         }

@@ -7,7 +7,7 @@ use crate::mesh::Region;
 impl<const D: usize> Space<D> {
     /// Sets a row's `blocks` to this rank's part of ∫ `coefficient` ∇Nᵢ ⊗ ∇Nⱼ, for a coefficient by cell.
     ///
-    /// `slots` is work space with an entry for each node.
+    /// `slots` is left as [`Self::find_slots`] sets it.
     #[inline]
     pub fn gradient_products(
         &self,
@@ -17,6 +17,7 @@ impl<const D: usize> Space<D> {
         slots: &mut [u32],
     ) {
         blocks.fill([[0.0; D]; D]);
+        self.find_slots(row, slots);
         if self.element == Element::Quadratic {
             return self.add_quadratic_products(row, coefficient, blocks, slots);
         }
@@ -24,8 +25,8 @@ impl<const D: usize> Space<D> {
             let cell = at.cell as usize;
             let slopes = self.slopes(cell);
             let own = slopes[at.corner as usize].map(|slope| slope * coefficient[cell] * self.volumes[cell]);
-            for (&slot, &other) in at.slots.iter().zip(slopes) {
-                let block = &mut blocks[slot as usize];
+            for (&node, &other) in self.cell(cell).iter().zip(slopes) {
+                let block = &mut blocks[slots[node as usize] as usize];
                 (0..D).for_each(|axis| add_scaled(&mut block[axis], own[axis], other));
             }
         }
@@ -37,9 +38,8 @@ impl<const D: usize> Space<D> {
         row: usize,
         coefficient: &[f64],
         blocks: &mut [Block<D>],
-        slots: &mut [u32],
+        slots: &[u32],
     ) {
-        self.pattern()[row].iter().zip(0..).for_each(|(&column, slot)| slots[column as usize] = slot);
         for at in &self.incidences[row] {
             let cell = at.cell as usize;
             let (slopes, nodes) = (self.slopes(cell), self.cell_nodes(cell));

@@ -13,14 +13,13 @@ use std::rc::Rc;
 /// A vector at each of a rank's nodes, ghosts included.
 pub type Field<const D: usize> = Vec<[f64; D]>;
 
-/// A cell at a node.
+/// A cell at a node. There are more of these than of anything else, so they are packed.
 #[derive(Clone, Copy, Default)]
+#[repr(C, packed)]
 pub struct Incidence {
     pub cell: u32,
     /// The node's number within the cell.
     pub corner: u8,
-    /// For linear elements, where the cell's corners stand in that node's row of a matrix.
-    pub slots: [u16; 4],
 }
 
 /// The nodes of linear elements are the mesh's vertices, under the same numbers.
@@ -52,7 +51,7 @@ impl<const D: usize> Space<D> {
             Some(midsides) => (&midsides.nodes, &midsides.points, &midsides.cells[..]),
             None => (&mesh.nodes, &mesh.points, mesh.cells.flat()),
         };
-        let (incidences, pattern) = connect(nodes.len(), cells, element.node_count(D + 1), element);
+        let (incidences, pattern) = connect(nodes.len(), cells, element.node_count(D + 1));
         let nested =
             midsides.iter().map(|midsides| &midsides.vertices).chain(&mesh.coarser).cloned().collect();
         Self {
@@ -88,6 +87,12 @@ impl<const D: usize> Space<D> {
     #[inline]
     pub fn pattern(&self) -> &Rc<Rows<u32>> {
         &self.graph.pattern
+    }
+
+    /// Writes into `slots`, which has an entry for each node, where each column stands in a `row` of a matrix.
+    #[inline]
+    pub fn find_slots(&self, row: usize, slots: &mut [u32]) {
+        self.pattern()[row].iter().zip(0..).for_each(|(&column, slot)| slots[column as usize] = slot);
     }
 
     pub fn node_count(&self) -> usize {
@@ -189,27 +194,15 @@ impl<const D: usize> Space<D> {
 }
 
 /// The cells at each of `count` nodes and the pattern of a matrix, for `cells` of so many nodes each.
-fn connect(count: usize, cells: &[u32], each: usize, element: Element) -> (Rows<Incidence>, Rows<u32>) {
+fn connect(count: usize, cells: &[u32], each: usize) -> (Rows<Incidence>, Rows<u32>) {
     let nodes_of = |at: &Incidence| &cells[at.cell as usize * each..][..each];
     let at_nodes = cells.chunks_exact(each).zip(0..).flat_map(|(nodes, cell)| {
-        nodes
-            .iter()
-            .zip(0..)
-            .map(move |(&node, corner)| (node as usize, Incidence { cell, corner, slots: [0; 4] }))
+        nodes.iter().zip(0..).map(move |(&node, corner)| (node as usize, Incidence { cell, corner }))
     });
-    let mut incidences = Rows::grouped(count, at_nodes);
+    let incidences = Rows::grouped(count, at_nodes);
     let pattern = Rows::pattern(count, |node, add| {
         incidences[node].iter().flat_map(nodes_of).for_each(|&other| add(other))
     });
-    let mut slots = vec![0; count];
-    for node in (0..count).filter(|_| element == Element::Linear) {
-        pattern[node].iter().zip(0..).for_each(|(&column, slot)| slots[column as usize] = slot);
-        let span = incidences.span(node);
-        for at in &mut incidences.entries[span] {
-            let nodes = nodes_of(at);
-            at.slots.iter_mut().zip(nodes).for_each(|(slot, &other)| *slot = slots[other as usize]);
-        }
-    }
     (incidences, pattern)
 }
 

@@ -25,10 +25,6 @@ pub struct Job {
     pub to_beat: Option<f64>,
     /// The [`Outcome::usage`] of the design that the candidate has, if that is not feasible.
     pub usage_to_beat: Option<f64>,
-    /// Whether the design that it starts from may be its result: a copy is worth more than a dominated design.
-    pub start_counts: bool,
-    /// The change in the score that is too small to matter on this front, once its extent is known.
-    pub resolution: Option<f64>,
 }
 
 /// A job before it has a number and a candidate.

@@ -38,14 +38,15 @@ impl Front {
     pub(super) fn rest_of_level(&mut self, settings: &FrontSettings) -> Orders {
         let last_had = |is_it: fn(&Start) -> bool| self.batch.iter().any(|job| is_it(&job.start));
         if settings.repair && !last_had(|start| matches!(start, Start::Handover { .. })) {
-            let is_fresh =
-                self.repair_passes == 0 && !last_had(|start| matches!(start, Start::Afresh { .. }));
-            let fresh =
-                if is_fresh && self.level == HALVED_LEVELS { self.fresh_starts() } else { Vec::new() };
+            let is_fresh = settings.fresh_starts
+                && self.level == HALVED_LEVELS
+                && self.repair_passes == 0
+                && !last_had(|start| matches!(start, Start::Afresh { .. }));
+            let fresh = if is_fresh { self.fresh_starts() } else { Vec::new() };
             if !fresh.is_empty() {
                 return fresh;
             }
-            let repairs = self.repairs(settings.max_edge);
+            let repairs = self.repairs();
             if !repairs.is_empty() {
                 self.repair_passes += 1;
                 return repairs.into_iter().map(|(id, start)| self.retry(id, start)).collect();
@@ -89,12 +90,11 @@ impl Front {
     }
 
     /// Makes a batch with one job for each candidate in `orders`.
-    pub(super) fn plan(&mut self, orders: Orders, settings: &FrontSettings) {
-        let ranges = self.extents();
+    pub(super) fn plan(&mut self, orders: Orders) {
         self.pending = vec![true; orders.len()];
         self.batch.clear();
         for (candidate, Order { weights, aim, start, other_end }) in orders {
-            let (is_dominated, is_idle) = (self.is_dominated(candidate), self.is_idle(candidate));
+            let is_idle = self.is_idle(candidate);
             let entry = &mut self.entries[candidate];
             if let (None, Start::Design { job, .. }) = (other_end, start) {
                 entry.sources.push(job);
@@ -108,12 +108,8 @@ impl Front {
                 aim,
                 start,
                 other_end,
-                start_counts: is_dominated && !is_idle,
                 to_beat: entry.feasible().map(score),
                 usage_to_beat: held.filter(|held| !held.status.is_feasible()).map(|held| held.usage),
-                resolution: ranges
-                    .resolution(&weights, &self.scales, settings.max_edge)
-                    .filter(|_| self.level > 1),
                 weights,
             });
             self.jobs_planned += 1;

@@ -22,6 +22,10 @@ impl End {
     fn depth(&self, point: &Point) -> f64 {
         (point.1[self.axis] - self.value) / (self.inner - self.value)
     }
+
+    fn has(&self, point: &Point) -> bool {
+        (0.0..=1.0).contains(&self.depth(point))
+    }
 }
 
 impl Front {
@@ -32,7 +36,7 @@ impl Front {
         let (ends, mut targets) = (self.ends(&ranges), Vec::new());
         let edges = if ends.is_empty() { Vec::new() } else { pareto::neighbours(&points, &ranges) };
         for end in ends {
-            let is_at_end = |point: &Point| (0.0..=1.0).contains(&end.depth(point));
+            let is_at_end = |point: &Point| end.has(point);
             let crossing = edges.iter().filter(|[a, b]| end.depth(a) * end.depth(b) < 0.0);
             let mut open: Vec<_> = crossing.filter(|edge| !edge.iter().any(is_at_end)).copied().collect();
             if open.is_empty() && !points.iter().any(is_at_end) {
@@ -58,7 +62,7 @@ impl Front {
     pub fn unreached(&self) -> Vec<(usize, [f64; 2])> {
         let points = pareto::non_dominated(&self.points());
         let mut ends = self.ends(&Ranges::new(&points, &self.scales));
-        ends.retain(|end| !points.iter().any(|point| (0.0..=1.0).contains(&end.depth(point))));
+        ends.retain(|end| !points.iter().any(|point| end.has(point)));
         ends.dedup_by_key(|end| end.axis);
         let span = |End { axis, .. }| {
             let (all, [low, high]) = (|| points.iter().map(|point| point.1[axis]), self.ranges[axis]);

@@ -1,13 +1,13 @@
 //! Which design a job starts from, and which candidates deserve another try.
 
 use super::job::{Order, Start};
-use super::pareto::{Ranges, dominates};
+use super::pareto::dominates;
 use super::state::{Entry, Front};
 use super::tuning::*;
 
 /// A feasible design, scored under some weights.
 pub(super) struct Source {
-    candidate: usize,
+    pub candidate: usize,
     pub job: usize,
     pub score: f64,
 }
@@ -33,13 +33,12 @@ impl Front {
         self.objectives(candidate).is_some_and(|own| others().any(|other| dominates(other, own)))
     }
 
-    /// The level's next pass of repair.
-    pub(super) fn repairs(&self, max_edge: f64) -> Vec<(usize, Start)> {
+    /// The level's next pass of repair: the candidates that another's design beats, each with that design.
+    pub(super) fn repairs(&self) -> Vec<(usize, Start)> {
         if self.repair_passes > FURTHER_PASSES {
             return Vec::new();
         }
-        let ranges = self.extents();
-        let repair = |id: usize| Some((id, self.second_start(id, &ranges, max_edge)?));
+        let repair = |id: usize| Some((id, self.second_start(id)?));
         (0..self.entries.len()).filter(|&id| self.is_worth_retrying(id)).filter_map(repair).collect()
     }
 
@@ -50,27 +49,20 @@ impl Front {
     }
 
     /// The best design that beats a candidate and that it has not yet started from.
-    fn second_start(&self, id: usize, ranges: &Ranges, max_edge: f64) -> Option<Start> {
+    fn second_start(&self, id: usize) -> Option<Start> {
         let entry = &self.entries[id];
         if entry.misses >= MAX_MISSES {
             return None;
         }
         let sources = self.sources(&entry.weights, 0..self.entries.len());
         let untried = sources.filter(|source| !entry.sources.contains(&source.job));
-        let Some(own) = entry.feasible() else { return lowest(untried).map(|source| source.start()) };
-
-        let size = own.score_size(&entry.weights, &self.scales);
-        let resolution = ranges.resolution(&entry.weights, &self.scales, max_edge);
-        let threshold = (REPAIR_OF_SCORE * size).min(REPAIR_OF_RESOLUTION * resolution.unwrap_or(f64::MAX));
-        let beaten = if self.repair_passes == 0 { 1.0 } else { CLEARLY_BEATEN };
-        let score = own.score(&entry.weights, &self.scales);
-        let better = untried.filter(|source| {
-            let trails_by = |thresholds: f64| score - source.score > thresholds * threshold;
-            let dominated =
-                || self.objectives(source.candidate).is_some_and(|j| dominates(j, &own.objectives));
-            trails_by(beaten) || trails_by(BARELY_BEATEN) && dominated()
+        let margin = REPAIR_OF_SCORE * if self.repair_passes == 0 { 1.0 } else { CLEARLY_BEATEN };
+        let to_beat = entry.feasible().map(|own| {
+            own.score(&entry.weights, &self.scales) - margin * own.score_size(&entry.weights, &self.scales)
         });
-        lowest(better).map(|source| source.start())
+        lowest(untried)
+            .filter(|source| to_beat.is_none_or(|score| source.score < score))
+            .map(|source| source.start())
     }
 
     pub(super) fn sources(

@@ -30,7 +30,7 @@ impl Front {
             ending: None,
         };
         let orders = (0..settings.weights.len()).map(|id| front.retry(id, Start::Solid)).collect();
-        front.plan(orders, settings);
+        front.plan(orders);
         front
     }
 
@@ -81,7 +81,7 @@ impl Front {
                 orders = self.next_level(midpoints, targets, settings);
             }
         }
-        self.plan(orders, settings);
+        self.plan(orders);
         Ok(self.ending.is_none())
     }
 

@@ -8,18 +8,13 @@ pub const FLAT_OF_SIZE: f64 = 1e-4;
 /// …or below this share of J*.
 pub const FLAT_OF_SCALE: f64 = 1e-7;
 
-/// A candidate is beaten once it trails by this share of its score's size…
+/// A candidate is beaten once it trails by this share of its score's size.
 pub const REPAIR_OF_SCORE: f64 = 3e-3;
-/// …or by this share of the resolution.
-pub const REPAIR_OF_RESOLUTION: f64 = 0.3;
-/// Passes of repair in a level, after the first.
+/// Passes of repair in a level after the first, for an optimiser that may stop short again.
 pub const FURTHER_PASSES: usize = 3;
-/// Those passes take candidates that trail by this many thresholds.
+/// Those passes take candidates that trail by this many such shares.
 pub const CLEARLY_BEATEN: f64 = 5.0;
-/// Every pass takes dominated candidates that trail by this many thresholds.
-pub const BARELY_BEATEN: f64 = 0.01;
-/// After this many fruitless jobs in a row, a feasible candidate is only solved again from the very best
-/// design, and an infeasible one is given up.
+/// A candidate is left as it is after this many fruitless jobs in a row.
 pub const MAX_MISSES: usize = 3;
 
 /// Two weights are too close to matter if the step between them is worth less than this share of the

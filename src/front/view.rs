@@ -1,7 +1,7 @@
 //! What the rest of the program may read of a front, in the middle of a batch too.
 
 use super::job::{Job, Outcome, Start};
-use super::pareto::{self, Point, Ranges};
+use super::pareto::{self, Point};
 use super::state::{Ending, Front, Gap, Level};
 use std::cmp::Reverse;
 
@@ -101,11 +101,6 @@ impl Front {
     pub(super) fn wanted<'a>(&self, mut points: Vec<Point<'a>>) -> Vec<Point<'a>> {
         points.retain(|point| self.is_wanted(point.1));
         points
-    }
-
-    /// How far the objectives vary over the feasible candidates within their ranges.
-    pub(super) fn extents(&self) -> Ranges {
-        Ranges::new(&self.wanted(self.points()), &self.scales)
     }
 
     /// The optimiser's own objectives of a feasible candidate, in which an aim must be given.

@@ -3,17 +3,13 @@
 use super::choose_method;
 use super::fronts::Dissection;
 use super::hierarchy::Hierarchy;
-use crate::error::Error;
 use crate::mesh::Coarser;
 use crate::mesh::simplex::Point;
-use crate::parallel::{Layout, give_up};
+use crate::parallel::Layout;
 use crate::petsc::Method;
 use crate::sparse::Rows;
 use std::cell::OnceCell;
 use std::rc::Rc;
-
-/// Assembly names a place in a row with 16 bits.
-const LONGEST_ROW: usize = u16::MAX as usize;
 
 pub struct Graph {
     pub dimension: usize,
@@ -35,13 +31,6 @@ impl Graph {
         pattern: Rc<Rows<u32>>,
         nested: Vec<Rc<Coarser>>,
     ) -> Self {
-        if let Some((row, point)) = pattern.iter().zip(&points).find(|(row, _)| row.len() > LONGEST_ROW) {
-            let cause = format!(
-                "it is joined to {} nodes or more, and {LONGEST_ROW} is the limit; mesh again around it",
-                row.len()
-            );
-            give_up(Error::input(format!("the mesh's node at {:?}", &point[..dimension]), cause));
-        }
         let (dissection, hierarchy) = Default::default();
         Self { dimension, nodes, points, pattern, nested, dissection, hierarchy }
     }

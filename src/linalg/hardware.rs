@@ -44,8 +44,9 @@ pub fn on_large_pages<T>(values: Vec<T>) -> Vec<T> {
     const PAGE: usize = 2 << 20;
     let start = values.as_ptr().cast::<u8>();
     let skip = start.align_offset(PAGE);
-    if let Some(bytes) = size_of_val(&values[..]).checked_sub(skip).filter(|&bytes| bytes >= PAGE) {
-        // SAFETY: the range lies within the array, and the advice changes no contents.
+    if let Some(bytes) = (values.capacity() * size_of::<T>()).checked_sub(skip).filter(|&bytes| bytes >= PAGE)
+    {
+        // SAFETY: the range lies within the allocation, and the advice changes no contents.
         unsafe { libc::madvise(start.add(skip).cast_mut().cast(), bytes / PAGE * PAGE, libc::MADV_HUGEPAGE) };
     }
     values

@@ -39,6 +39,11 @@ impl<const B: usize> BlockMatrix<B> {
         self.pattern[row].iter().map(|&column| column as usize).zip(&self.blocks[self.pattern.span(row)])
     }
 
+    #[inline]
+    pub fn diagonal(&self, row: usize) -> Block<B> {
+        self.blocks[self.pattern.span(row)][self.pattern[row].partition_point(|&it| (it as usize) < row)]
+    }
+
     /// Both vectors hold ghosts too, with their owners' values.
     pub fn multiply(&self, input: &[[f64; B]], output: &mut [[f64; B]]) {
         for (row, result) in output.iter_mut().enumerate() {

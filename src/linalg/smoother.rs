@@ -4,6 +4,7 @@ use super::hardware::vectorised;
 use super::matrix::{Block, BlockMatrix, inverse, is_zero, product};
 use super::upper::{AHEAD, Lanes, Upper, combination, to_lanes};
 use crate::parallel::Layout;
+use bytemuck::zeroed_vec;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -28,8 +29,8 @@ impl<const B: usize> Smoother<B> {
             nodes: matrix.nodes.clone(),
             upper: Upper::new(&matrix.pattern),
             interior: Vec::new(),
-            own_diagonal: vec![[Lanes::ZERO; B]; count],
-            inverse: vec![[Lanes::ZERO; B]; count],
+            own_diagonal: zeroed_vec(count),
+            inverse: zeroed_vec(count),
             shared_diagonal: vec![[[0.0; B]; B]; count],
             coupling: vec![[0.0]; count],
         }
@@ -50,7 +51,7 @@ impl<const B: usize> Smoother<B> {
         self.interior().chain(self.shared())
     }
 
-    /// Takes over the `changed` rows of `scale` times `matrix`.
+    /// Takes over `scale` times `matrix`, which differs from the last in the `changed` rows.
     #[inline(always)]
     pub fn update(&mut self, matrix: &BlockMatrix<B>, changed: &[bool], scale: f64) {
         let shared = self.shared();
@@ -58,7 +59,7 @@ impl<const B: usize> Smoother<B> {
         self.interior.extend((0..shared.start as u32).filter(|&row| !matrix.is_empty[row as usize]));
         for row in (0..shared.end).filter(|&row| changed[row] && !matrix.is_empty[row] || row >= shared.start)
         {
-            let diagonal = *self.upper.set_row(row, &matrix.blocks[matrix.pattern.span(row)], scale);
+            let diagonal = matrix.diagonal(row);
             self.own_diagonal[row] = single(diagonal, scale);
             if row < shared.start {
                 self.inverse[row] = single(inverse(diagonal), 1.0 / scale);
@@ -66,6 +67,7 @@ impl<const B: usize> Smoother<B> {
                 self.shared_diagonal[row] = diagonal;
             }
         }
+        self.upper.set(matrix, scale);
         self.invert_shared(matrix, scale);
     }
 

@@ -4,8 +4,8 @@ use super::cholesky::Cholesky;
 use super::hierarchy::Hierarchy;
 use super::multigrid::Multigrid;
 use super::{Accuracy, BlockMatrix, Graph, Solver, add_scaled, dot};
-use crate::parallel::testing::{gives_up_on_ranks, on_ranks};
-use crate::parallel::{Comm, Key, Layout};
+use crate::parallel::testing::on_ranks;
+use crate::parallel::{Comm, Key};
 use crate::petsc::Method;
 use crate::sparse::Rows;
 use crate::specimen::{self, Random, assert_near};
@@ -120,18 +120,6 @@ fn both_solvers_leave_empty_rows_out_and_refuse_a_load_on_them() {
                 );
             }
         }
-    });
-}
-
-#[test]
-fn a_row_past_16_bits_on_one_rank_ends_all_with_its_position() {
-    gives_up_on_ranks(2, 2, "node at [0.5, 2.0]: it is joined to 65536 nodes", |comm| {
-        let count = 65_535 + comm.rank();
-        let star =
-            Rows::pattern(count, |row, add| (0..if row == 0 { count as u32 } else { 1 }).for_each(add));
-        let (nodes, _) = Layout::new(comm, &(0..count as Key).collect::<Vec<_>>());
-        Graph::new(2, Rc::new(nodes), vec![[0.5, 2.0, 0.0]; count], Rc::new(star), Vec::new());
-        comm.sum(1.0);
     });
 }
 

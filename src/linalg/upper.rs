@@ -4,9 +4,8 @@
 //! bytes that the exact one has, and cores compete that much less for memory.
 
 use super::hardware::{on_large_pages, prefetch};
-use super::matrix::Block;
+use super::matrix::{BlockMatrix, is_zero};
 use crate::sparse::Rows;
-use std::ops::Range;
 use wide::f32x4;
 
 /// The values of one node, in its first `B` lanes. The others are zero in a solution, and meaningless in a load.
@@ -15,31 +14,41 @@ pub type Lanes = f32x4;
 /// How far ahead a pass prefetches, in bytes: this much if it runs forwards, and minus this if backwards.
 pub const AHEAD: isize = 1536;
 
+/// Values after the last block, so that each row of a block can be loaded as four lanes.
+const PADDING: usize = 4;
+
 pub struct Upper<const B: usize> {
     columns: Rows<u32>,
-    /// Blocks by rows, with padding at the end so that each row of a block can be loaded as four lanes.
+    /// Blocks by rows.
     values: Vec<f32>,
 }
 
 impl<const B: usize> Upper<B> {
+    /// Memory is taken only as it is written, which is for the blocks that are not zero.
     pub fn new(pattern: &Rows<u32>) -> Self {
-        let mut columns = Rows::default();
-        for (all, row) in pattern.iter().zip(0..) {
-            columns.push(all.iter().copied().filter(|&column| column > row));
-        }
-        Self { values: on_large_pages(vec![0.0; columns.entries.len() * B * B + 4]), columns }
+        let room = pattern.entries.len() / 2 * B * B + PADDING;
+        Self { values: on_large_pages(Vec::with_capacity(room)), columns: Rows::default() }
     }
 
-    /// Takes `scale` times those of a whole row's `blocks` that are above the diagonal. Returns the one on it.
+    /// Takes `scale` times those blocks of the `matrix` that are above its diagonal, and not zero.
     #[inline(always)]
-    pub fn set_row<'a>(&mut self, row: usize, blocks: &'a [Block<B>], scale: f64) -> &'a Block<B> {
-        let Range { start, end } = self.columns.span(row);
-        let (rest, above) = blocks.split_at(blocks.len() - (end - start));
-        let targets = self.values[start * B * B..end * B * B].iter_mut();
-        targets
-            .zip(above.as_flattened().as_flattened())
-            .for_each(|(target, entry)| *target = (entry * scale) as f32);
-        &rest[rest.len() - 1]
+    pub fn set(&mut self, matrix: &BlockMatrix<B>, scale: f64) {
+        let Self { columns, values } = self;
+        columns.clear();
+        values.clear();
+        for row in 0..matrix.pattern.len() {
+            let all = &matrix.pattern[row];
+            let first =
+                if matrix.is_empty[row] { all.len() } else { all.partition_point(|&it| it as usize <= row) };
+            let above = all[first..].iter().zip(&matrix.blocks[matrix.pattern.span(row)][first..]);
+            columns.push(above.filter(|(_, block)| !is_zero(block.as_flattened())).map(
+                |(&column, block)| {
+                    values.extend(block.as_flattened().iter().map(|entry| (entry * scale) as f32));
+                    column
+                },
+            ));
+        }
+        values.extend([0.0; PADDING]);
     }
 
     #[inline(always)]

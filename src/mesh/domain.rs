@@ -38,6 +38,7 @@ pub struct Domain {
     /// Uniform refinements from the coarsest mesh to the one that is solved on.
     pub refinements: u32,
     pub bounds: Bounds,
+    measure: f64,
     /// The piece that each coarsest cell is in, counted from 0. A shared node joins two bodies into one piece.
     pub pieces: Vec<u32>,
     pub bodies: Bodies,
@@ -66,6 +67,7 @@ impl Domain {
             region_names: Vec::new(),
             refinements,
             bounds: Bounds::around(cells.flat().iter().map(|&node| input.points[node as usize])),
+            measure: cells.iter().map(|cell| signed_volume(&input.points, cell)).sum(),
             pieces: numbered(cells.iter().map(|cell| lowest[cell[0] as usize])),
             cells,
         };
@@ -150,7 +152,7 @@ impl Domain {
 
     /// The mesh's area or volume.
     pub fn measure(&self) -> f64 {
-        self.cells.iter().map(|cell| signed_volume(&self.points, cell)).sum()
+        self.measure
     }
 
     /// The area or volume of the cells that uniform refinement makes of a coarsest cell.

@@ -6,8 +6,26 @@ pub fn positive_share(corners: &[f64]) -> f64 {
     match corners.iter().filter(|&&value| value > 0.0).count() {
         0 => 0.0,
         count if count == corners.len() => 1.0,
-        _ => cut_share(corners),
+        count => match *corners {
+            [a, b, c] => cut_triangle([a, b, c], count == 1),
+            _ => cut_share(corners),
+        },
     }
+}
+
+/// The same as [`cut_share`], without its branches. `is_tip` says whether only one corner is positive.
+#[inline]
+fn cut_triangle([a, b, c]: [f64; 3], is_tip: bool) -> f64 {
+    let is_alone = |value: f64| (value > 0.0) == is_tip;
+    let [tip, left, right] = if is_alone(a) {
+        [a, b, c]
+    } else if is_alone(b) {
+        [b, a, c]
+    } else {
+        [c, a, b]
+    };
+    let share = tip / (tip - left) * (tip / (tip - right));
+    if is_tip { share } else { 1.0 - share }
 }
 
 /// No term here is a difference, so equal or tiny values lose no accuracy.

@@ -19,5 +19,5 @@ pub use groups::Groups;
 pub use launcher::Launched;
 pub use layout::Layout;
 pub use queue::{Listener, Queue};
-pub use table::{Key, Table, place_rows, sort_rows};
+pub use table::{Key, Table, place_rows, placed_rows, sort_rows};
 pub use world::{World, give_up, mpi_version, prepare_hdf5};

@@ -2,6 +2,7 @@
 
 use super::Comm;
 use bytemuck::Pod;
+use std::ops::Range;
 
 /// Names a node on any partition and any refinement. Its top 32 bits are a node of the coarsest mesh.
 pub type Key = u128;
@@ -45,19 +46,25 @@ pub fn sort_rows<T: Pod>(comm: &Comm, keys: &[Key], rows: &[T], width: usize) ->
     (order.into_iter().map(|(key, _)| key).collect(), sorted)
 }
 
+/// Those of `total` rows that [`place_rows`] gives to this rank.
+pub fn placed_rows(comm: &Comm, total: usize) -> Range<usize> {
+    let stretch = total.div_ceil(comm.size());
+    (comm.rank() * stretch).min(total)..((comm.rank() + 1) * stretch).min(total)
+}
+
 /// As [`sort_rows`], where all ranks' `numbers` together count from 0 with no gap. That needs no sort, and little memory.
-pub fn place_rows<T: Pod>(comm: &Comm, numbers: &[u64], rows: &[T], width: usize) -> Vec<T> {
+/// `entry` reads this rank's rows, end to end.
+pub fn place_rows<T: Pod>(comm: &Comm, numbers: &[u64], entry: impl Fn(usize) -> T, width: usize) -> Vec<T> {
     const ROWS_AT_ONCE: usize = 1 << 16;
     let total = comm.total(numbers.len());
-    let stretch = total.div_ceil(comm.size()).max(1);
-    let first = (comm.rank() * stretch).min(total);
-    let mut placed = vec![T::zeroed(); stretch.min(total - first) * width];
+    let (stretch, own) = (total.div_ceil(comm.size()).max(1), placed_rows(comm, total));
+    let (first, mut placed) = (own.start, vec![T::zeroed(); own.len() * width]);
     for start in (0..comm.max(numbers.len() as f64) as usize).step_by(ROWS_AT_ONCE) {
         let (mut places, mut values) = (vec![Vec::new(); comm.size()], vec![Vec::new(); comm.size()]);
         for (index, &number) in numbers.iter().enumerate().skip(start).take(ROWS_AT_ONCE) {
             let rank = number as usize / stretch;
             places[rank].push(number);
-            values[rank].extend_from_slice(&rows[index * width..][..width]);
+            values[rank].extend((index * width..(index + 1) * width).map(&entry));
         }
         let (places, values) = (comm.exchange(places).concat(), comm.exchange(values).concat());
         for (number, row) in places.into_iter().zip(values.chunks_exact(width)) {

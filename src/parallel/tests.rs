@@ -147,3 +147,13 @@ fn the_queue_hears_of_each_job_once_whether_or_not_groups_ask_ahead() {
         }
     });
 }
+
+#[test]
+fn a_rank_that_gives_up_ends_all_with_its_cause() {
+    super::testing::gives_up_on_ranks(2, 2, "here: the cause", |comm| {
+        if !comm.is_first() {
+            super::give_up(crate::error::Error::input("here", "the cause"));
+        }
+        comm.sum(1.0);
+    });
+}

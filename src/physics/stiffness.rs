@@ -77,9 +77,10 @@ impl<const D: usize> Stiffness<D> {
                 let cell = at.cell as usize;
                 let (modes, slopes) =
                     (Modes::of(space, materials.elastic(cell), cell, released[cell]), space.slopes(cell));
-                for (&slot, &other) in at.slots.iter().zip(slopes) {
+                for (&node, &other) in space.cell(cell).iter().zip(slopes) {
                     let weight = (tau[cell] - ersatz) * space.volumes[cell];
-                    modes.soften(&mut blocks[slot as usize], [slopes[at.corner as usize], other], weight);
+                    let block = &mut blocks[self.slots[node as usize] as usize];
+                    modes.soften(block, [slopes[at.corner as usize], other], weight);
                 }
             }
             add_springs(&self.supports, row, &space.pattern()[row], blocks);

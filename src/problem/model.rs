@@ -125,8 +125,7 @@ impl Problem {
 
     /// Whether grey material behaves: faint material would sag without bound under its own weight, and have modes of its own.
     pub fn suits_densities(&self) -> bool {
-        use super::Kind::{Compliance, Mass, StrainEnergy, Volume, VolumeShare};
-        self.quantities().all(|it| matches!(it.kind, Compliance | StrainEnergy | Volume | VolumeShare | Mass))
+        self.quantities().all(Quantity::suits_densities)
             && self.cases.iter().flat_map(|case| &case.loads).all(|load| !load.kind.is_on_volume())
     }
 }

@@ -107,3 +107,13 @@ pub struct Norm {
     /// f_y.
     pub yield_stress: f64,
 }
+
+impl Quantity {
+    /// Whether it is an energy or an amount of material, whose local optima are all nearly as good.
+    pub fn suits_densities(&self) -> bool {
+        matches!(
+            self.kind,
+            Kind::Compliance | Kind::StrainEnergy | Kind::Volume | Kind::VolumeShare | Kind::Mass
+        )
+    }
+}

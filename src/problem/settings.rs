@@ -139,6 +139,7 @@ pub struct FrontSettings {
     /// False starts every candidate from the solid design, as printed.
     pub neighbour_start: bool,
     pub repair: bool,
+    pub fresh_starts: bool,
     /// False only ever halves weights, as printed.
     pub aims: bool,
     /// The stretch of each objective that is wanted, as it is minimised; empty if none has a range.

@@ -1,6 +1,6 @@
 //! A response over a list of cases: their sum, or the largest.
 
-use super::{Derivative, Reach, Response, State};
+use super::{Derivative, Reach, Response, State, larger};
 use crate::mesh::simplex::Point;
 use crate::problem::{Quantity, Selection};
 
@@ -71,8 +71,7 @@ impl<const D: usize, R: Response<D>> Response<D> for OverCases<R> {
     }
 
     fn profile(&self, state: State<D>) -> Option<Vec<f64>> {
-        let profiles = self.each.iter().filter_map(|response| response.profile(state));
-        profiles.reduce(|a, b| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect())
+        self.each.iter().filter_map(|response| response.profile(state)).reduce(larger)
     }
 
     fn position(&self, state: State<D>) -> Option<Point> {

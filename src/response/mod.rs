@@ -16,6 +16,7 @@ mod volume;
 
 pub use compliance::Compliance;
 pub use derivative::Derivative;
+pub use peak::larger;
 pub use peak_stress::{CLEARANCE, covered_nodes};
 
 use crate::fem::{Field, Space};

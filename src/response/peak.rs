@@ -39,3 +39,8 @@ impl<const D: usize> Peak<'_, D> {
         powers.into_iter().map(|power| power / total.max(f64::MIN_POSITIVE)).collect()
     }
 }
+
+/// The larger of two profiles at each node.
+pub fn larger(a: Vec<f64>, b: Vec<f64>) -> Vec<f64> {
+    a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect()
+}

@@ -14,9 +14,6 @@ pub const CLEARANCE: f64 = 1.5;
 /// A node with less material in its cells has only the strain of a sliver, which is mostly noise.
 const LEAST_MATERIAL: f64 = 0.2;
 
-/// The weight in the gradient of the stresses that are left out. With none, a design would thin at its supports.
-const UNCOVERED: f64 = 0.7;
-
 pub struct PeakStress {
     pub case: usize,
     /// By node.
@@ -69,16 +66,15 @@ impl PeakStress {
     }
 
     /// The p-norm whose gradient stands in for the peak's. It is of the cells' stresses: their means at nodes
-    /// hide a notch, and the optimiser would learn to make those.
+    /// hide a notch, and the optimiser would learn to make those. Cells that the peak leaves out count too, or a design
+    /// would thin at its supports.
     pub fn stand_in<'a, const D: usize>(
         &self,
         state: State<'a, D>,
         exponent: f64,
     ) -> Aggregate<'a, D, impl Fn(usize) -> f64 + use<D>> {
         let (space, theta) = (&state.structure.space, &state.structure.theta);
-        let at = |&node: &u32| {
-            if self.covered[node as usize] { state.amplification[node as usize].exp() } else { UNCOVERED }
-        };
+        let at = |&node: &u32| state.amplification[node as usize].exp();
         let of_cell =
             |cell: usize| if theta[cell] > 0.0 { space.cell(cell).iter().map(at).sum() } else { 0.0 };
         let factors: Vec<f64> = (0..space.cell_count()).map(of_cell).collect();

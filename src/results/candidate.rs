@@ -25,21 +25,20 @@ pub fn write<const D: usize>(
 ) -> Result<()> {
     let (problem, structure, space) = (&model.problem, &model.analysis.structure, model.space());
     let (mesh, phi) = (&space.mesh, &candidate.fields.phi);
+    let modes = model.analysis.modes();
     let mut file = MeshFile::new(mesh, format!("{:04}.h5", job.candidate));
-    file.scalar("phi", "phi", On::Node, phi);
-    file.scalar("theta", "theta", On::Cell, &structure.theta);
+    file.scalar("phi", "phi", On::Node, |node| phi[node]);
+    file.scalar("theta", "theta", On::Cell, |cell| structure.theta[cell]);
     for (index, (case, displacement)) in
         problem.cases.iter().zip(&candidate.fields.solution.displacements).enumerate()
     {
-        let carried = |cell: usize| {
+        let carried = move |cell: usize| {
             structure.tau[cell]
                 * structure.materials.elastic(cell).von_mises(&structure.strain(cell, displacement))
         };
-        let stress: Vec<f64> = (0..space.cell_count()).map(carried).collect();
         file.vector(&format!("displacement_{}", case.name), &format!("displacement/{index}"), displacement);
-        file.scalar(&format!("von_mises_{}", case.name), &format!("von_mises/{index}"), On::Cell, &stress);
+        file.scalar(&format!("von_mises_{}", case.name), &format!("von_mises/{index}"), On::Cell, carried);
     }
-    let modes = model.analysis.modes();
     for (index, (name, mode)) in names::modes(problem).iter().zip(&modes).enumerate() {
         file.vector(name, &xdmf::mode_path(index), &mode.shape);
     }
@@ -127,7 +126,7 @@ pub fn write_frame<const D: usize>(folder: &Path, model: &Model<D>, candidate: &
         return Ok(());
     }
     let mut file = MeshFile::new(&model.space().mesh, frame_name(&candidate.progress, step));
-    file.scalar("phi", "phi", On::Node, &candidate.fields.phi);
+    file.scalar("phi", "phi", On::Node, |node| candidate.fields.phi[node]);
     file.contents.write(&folder.join(FOLDER).join(&file.grid.file), Care::Synced)
 }
 

@@ -3,15 +3,16 @@
 use super::xdmf::{self, On};
 use crate::checkpoint::h5::Contents;
 use crate::mesh::Mesh;
-use crate::parallel::{Key, place_rows, sort_rows};
+use crate::parallel::{Key, place_rows, placed_rows, sort_rows};
 use bytemuck::Pod;
 use hdf5::H5Type;
+use std::rc::Rc;
 
 pub struct MeshFile<'a> {
     pub contents: Contents<'a>,
     mesh: &'a Mesh,
-    node_numbers: Vec<u64>,
-    cell_numbers: Vec<u64>,
+    node_numbers: Rc<Vec<u64>>,
+    cell_numbers: Rc<Vec<u64>>,
     /// The fields so far, and the size of the mesh.
     pub grid: xdmf::Grid,
 }
@@ -29,8 +30,8 @@ impl<'a> MeshFile<'a> {
         let mut file = Self {
             contents,
             mesh,
-            node_numbers: mesh.nodes.numbers_by_key(),
-            cell_numbers: mesh.cell_numbers(),
+            node_numbers: mesh.nodes.numbers_by_key().into(),
+            cell_numbers: mesh.cell_numbers().into(),
             grid: xdmf::Grid {
                 file: name,
                 group: group.into(),
@@ -41,25 +42,24 @@ impl<'a> MeshFile<'a> {
                 constants: Vec::new(),
             },
         };
-        let points: Vec<f64> = mesh.points.iter().flat_map(|point| &point[..dimension]).copied().collect();
-        file.add("mesh/points", On::Node, &points, Some(dimension));
-        file.add("mesh/cells", On::Cell, &file.numbered(mesh.cells.flat()), Some(dimension + 1));
+        let coordinate = move |index: usize| mesh.points[index / dimension][index % dimension];
+        file.add::<f64, _>("mesh/points", On::Node, coordinate, Some(dimension));
+        let numbers = file.node_numbers.clone();
+        let corner = move |index: usize| numbers[mesh.cells.flat()[index] as usize] as u32;
+        file.add::<i64, _>("mesh/cells", On::Cell, corner, Some(dimension + 1));
         file
     }
 
-    /// Adds `/fields/PATH`, which ParaView shows as `name`.
-    pub fn scalar(&mut self, name: &str, path: &str, on: On, values: &[f64]) {
-        self.add(&format!("fields/{path}"), on, values, None);
+    /// Adds `/fields/PATH`, which ParaView shows as `name`. `value` gives it at a node or in a cell.
+    pub fn scalar(&mut self, name: &str, path: &str, on: On, value: impl Fn(usize) -> f64 + 'a) {
+        self.add::<f64, _>(&format!("fields/{path}"), on, value, None);
         self.grid.fields.push(xdmf::Field::new(name, format!("/fields/{path}"), on, 1));
     }
 
     /// As [`Self::scalar`], for vectors on nodes. They get three components, which ParaView needs to warp by them.
-    pub fn vector<const D: usize>(&mut self, name: &str, path: &str, values: &[[f64; D]]) {
-        let padded: Vec<f64> = values
-            .iter()
-            .flat_map(|vector| [0, 1, 2].map(|axis| vector.get(axis).copied().unwrap_or(0.0)))
-            .collect();
-        self.add(&format!("fields/{path}"), On::Node, &padded, Some(3));
+    pub fn vector<const D: usize>(&mut self, name: &str, path: &str, values: impl AsRef<[[f64; D]]> + 'a) {
+        let component = move |index: usize| values.as_ref()[index / 3].get(index % 3).copied().unwrap_or(0.0);
+        self.add::<f64, _>(&format!("fields/{path}"), On::Node, component, Some(3));
         self.grid.fields.push(xdmf::Field::new(name, format!("/fields/{path}"), On::Node, 3));
     }
 
@@ -86,11 +86,24 @@ impl<'a> MeshFile<'a> {
         nodes.iter().map(|&node| self.node_numbers[node as usize] as i64).collect()
     }
 
-    fn add<T: Pod + H5Type>(&mut self, name: &str, on: On, values: &[T], width: Option<usize>) {
-        let numbers =
-            if on == On::Node { &self.node_numbers[..self.mesh.nodes.owned] } else { &self.cell_numbers[..] };
-        let sorted = place_rows(self.mesh.comm(), numbers, values, width.unwrap_or(1));
-        self.contents.add(format!("{}/{name}", self.grid.group), sorted, width);
+    /// `entry` reads the rows end to end. It does so as the file is written, so that one dataset at a time is in memory.
+    fn add<Stored: H5Type, T: Pod + H5Type>(
+        &mut self,
+        name: &str,
+        on: On,
+        entry: impl Fn(usize) -> T + 'a,
+        width: Option<usize>,
+    ) {
+        let (comm, (numbers, own, total)) = (
+            self.mesh.comm(),
+            match on {
+                On::Node => (self.node_numbers.clone(), self.mesh.nodes.owned, self.grid.nodes),
+                On::Cell => (self.cell_numbers.clone(), self.mesh.cells.len(), self.grid.cells),
+            },
+        );
+        let (name, rows) = (format!("{}/{name}", self.grid.group), placed_rows(comm, total).len());
+        let make = move || place_rows(comm, &numbers[..own], entry, width.unwrap_or(1));
+        self.contents.add_later::<Stored, T>(name, rows, width, make);
     }
 
     /// Adds rows of up to three numbers, sorted.

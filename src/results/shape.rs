@@ -9,7 +9,7 @@ use crate::checkpoint::atomic;
 use crate::checkpoint::h5::Contents;
 use crate::error::{Error, Result};
 use crate::evolution::{Assessment, Model};
-use crate::mesh::simplex::{Point, difference, norm};
+use crate::mesh::simplex::{difference, norm};
 use crate::problem::Problem;
 use std::path::Path;
 
@@ -25,7 +25,7 @@ pub fn add<'a, const D: usize>(
     let mut file = MeshFile::within(contents, SHAPE_GROUP, &shape.mesh, String::new());
     for (case, (displacement, stress)) in shape.displacements.iter().zip(&shape.von_mises).enumerate() {
         file.vector("", &format!("displacement/{case}"), displacement);
-        file.scalar("", &format!("von_mises/{case}"), On::Node, stress);
+        file.scalar("", &format!("von_mises/{case}"), On::Node, |node| stress[node]);
     }
     for (index, mode) in shape.modes.iter().enumerate() {
         file.vector("", &xdmf::mode_path(index), &mode.shape);
@@ -33,9 +33,9 @@ pub fn add<'a, const D: usize>(
     let (radius, mut peaks) = (MARKER_RADIUS * model.space().domain.spacing(), Vec::new());
     for (name, position) in names::own(&model.problem).into_iter().zip(&shape.positions) {
         let Some(peak) = *position else { continue };
-        let nearness = |&point: &Point| (1.0 - norm(difference(point, peak)) / radius).max(0.0);
-        let marker: Vec<f64> = shape.mesh.points.iter().map(nearness).collect();
-        file.scalar("", &format!("near/{}", peaks.len()), On::Node, &marker);
+        let nearness =
+            move |node: usize| (1.0 - norm(difference(shape.mesh.points[node], peak)) / radius).max(0.0);
+        file.scalar("", &format!("near/{}", peaks.len()), On::Node, nearness);
         peaks.push(name.to_owned());
     }
     (file.contents, ShapeDescription { nodes: file.grid.nodes, cells: file.grid.cells, peaks })

@@ -23,36 +23,37 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
     let mask = |members: &[u32], count: usize| {
         let mut mask = vec![0.0; count];
         members.iter().for_each(|&member| mask[member as usize] = 1.0);
-        mask
+        move |index: usize| mask[index]
     };
     for (index, (name, region)) in space.domain.region_names.iter().zip(&space.mesh.regions).enumerate() {
         file.scalar(
             &format!("nodes_{name}"),
             &format!("nodes/{index}"),
             On::Node,
-            &mask(&region.nodes, space.node_count()),
+            mask(&region.nodes, space.node_count()),
         );
         if space.comm().any(!region.cells.is_empty()) {
             file.scalar(
                 &format!("cells_{name}"),
                 &format!("cells/{index}"),
                 On::Cell,
-                &mask(&region.cells, space.cell_count()),
+                mask(&region.cells, space.cell_count()),
             );
         }
     }
-    file.scalar("held_phi", "held_phi", On::Node, &model.zones.pins);
+    file.scalar("held_phi", "held_phi", On::Node, |node| model.zones.pins[node]);
     for (index, case) in model.problem.cases.iter().enumerate() {
+        let fixed = model.analysis.structure.fixed_directions(index);
         file.scalar(
             &format!("supports_{}", case.name),
             &format!("supports/{index}"),
             On::Node,
-            &model.analysis.structure.fixed_directions(index),
+            move |node| fixed[node],
         );
         file.vector(
             &format!("loads_{}", case.name),
             &format!("loads/{index}"),
-            &model.analysis.structure.applied_forces(index),
+            model.analysis.structure.applied_forces(index),
         );
     }
     file.contents.write(&data, Care::Plain)?;

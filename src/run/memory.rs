@@ -14,6 +14,18 @@ pub fn idle_address_space() -> f64 {
     own_size("VmSize:") - own_size("VmRSS:")
 }
 
+/// Gives large arrays pages of their own, which cost nothing until they are written and go back when they are freed.
+/// Libraries that come with some MPIs turn that off as they are loaded.
+pub fn map_large_arrays() {
+    #[cfg(target_env = "gnu")]
+    for (parameter, value) in
+        [(libc::M_MMAP_MAX, 1 << 16), (libc::M_MMAP_THRESHOLD, 2 << 20), (libc::M_TRIM_THRESHOLD, 16 << 20)]
+    {
+        // SAFETY: it only tunes the allocator.
+        unsafe { libc::mallopt(parameter, value) };
+    }
+}
+
 fn own_size(label: &str) -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let kibibytes = status

@@ -117,6 +117,10 @@ impl<'a> Shortfall<'a> {
 fn is_under_way(problem: &Problem, limit: &Limit, usages: &[f64], excess: f64) -> bool {
     let least = |usages: &[f64]| usages.iter().copied().fold(f64::INFINITY, f64::min);
     let (earlier, last) = usages.split_at(usages.len() - LAST_STEPS.min(usages.len() / 2));
-    let is_unopened = is_most_share(problem, limit) && (usages[0] - least(usages)) * limit.scale() < UNOPENED;
-    is_unopened || least(earlier) - least(last) > LEAST_APPROACH * excess
+    let approach = least(earlier) - least(last);
+    if is_most_share(problem, limit) {
+        // The volume falls slowly at first, and then ever faster.
+        return approach > limit.tolerance || (usages[0] - least(usages)) * limit.scale() < UNOPENED;
+    }
+    approach > LEAST_APPROACH * excess
 }

@@ -47,7 +47,7 @@ pub fn rewrite_design<const D: usize>(folder: &Path, optimiser: &mut Optimiser<D
     let (job, design) = warn_of_damage(read_job(optimiser.mesh().comm(), &path, D)?)
         .ok_or_else(|| Error::file("read", &path, "no sound copy is left"))?;
     let progress = design.progress.clone();
-    let mut candidate = Candidate { progress, ..optimiser.start(&job.weights, None, Some(design))? };
+    let mut candidate = Candidate { progress, ..optimiser.start(&job.weights, Some(design))? };
     let assessment = optimiser.assess(&mut candidate)?;
     candidate::write(folder, &job, &optimiser.model, &candidate, &assessment)
 }
@@ -102,12 +102,12 @@ impl<const D: usize> Worker<'_, '_, D> {
             return self.optimiser.restore(snapshot);
         }
         if let Start::Afresh { style } = job.start {
-            return self.optimiser.start_in_style(&job.weights, job.resolution, None, Style::VARIED[style]);
+            return self.optimiser.start_in_style(&job.weights, None, Style::VARIED[style]);
         }
         let (Start::Design { job: source, candidate } | Start::Handover { job: source, candidate }) =
             job.start
         else {
-            return self.optimiser.start(&job.weights, job.resolution, None);
+            return self.optimiser.start(&job.weights, None);
         };
         let mut design_of = |job: usize| Ok(read(&checkpoints.finished(job))?.map(|(_, design)| design));
         let (design, other_end) = (design_of(source)?, job.other_end.map(design_of).transpose()?.flatten());
@@ -119,12 +119,11 @@ impl<const D: usize> Worker<'_, '_, D> {
             .as_ref()
             .filter(|_| matches!(job.start, Start::Handover { .. }))
             .map(|design| design.progress.clone());
-        let mut candidate = self.optimiser.start(&job.weights, job.resolution, design)?;
+        let mut candidate = self.optimiser.start(&job.weights, design)?;
         if let Some(progress) = inherited {
             return Ok(Candidate { progress, ..candidate });
         }
         other_end.inspect(|other| self.optimiser.meet_half_way(&mut candidate, other));
-        candidate.progress.control.start_counts = job.start_counts;
         Ok(candidate)
     }
 

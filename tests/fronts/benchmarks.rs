@@ -19,6 +19,13 @@ fn girder() {
     assert!(run.candidates.iter().all(|row| (row.number("volume") - 0.45).abs() <= 0.001));
 }
 
+/// It takes nearly all material away at first.
+#[test]
+fn the_augmented_lagrangian_grows_a_girder_back() {
+    let options = "--set front.weights=[[0.9,0.1]] --set level_set.volume_control=augmented-lagrangian";
+    Run::of_example("girder", options).assert_as_good_as(&GIRDER_SOLID, &GIRDER_SCORES[..1]);
+}
+
 #[test]
 #[ignore = "long"]
 fn light_girder() {

@@ -29,7 +29,11 @@ fn in_both_units(name: &str, options: &str, in_metres: &str) -> Run {
 
 #[test]
 fn hanger() {
-    in_both_units("hanger", "", "--set material.thickness=0.008").assert_clean(0.04, 0.05);
+    let run = in_both_units("hanger", "", "--set material.thickness=0.008");
+    run.assert_clean(0.04, 0.05);
+    // The tie to the middle bolt can have any width down to that of a cell.
+    let gaps = run.folder.table("run/gaps.csv");
+    assert!(gaps.iter().all(|gap| gap.number("length") < 0.25), "{gaps:?}");
 }
 
 #[test]

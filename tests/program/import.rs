@@ -199,3 +199,18 @@ fn calculix_solves_an_exported_plate() {
     );
     assert_export_agrees(BEAM, &settings, &["end", "top"]);
 }
+
+#[test]
+fn calculix_finds_the_frequency_of_an_exported_block() {
+    let folder = Folder::with_problem(&BLOCK.replace("\"compliance\"", "\"frequency\""));
+    let settings =
+        "material.density=2; mass=[{ on = \"tip\", value = 0.5 }]; constraint.0.max=1; level_set.max_steps=1";
+    let row = folder.run(1, "run", &set(settings)).remove(0);
+    folder.topofront(1, "export run --candidate 0 --to job.inp --solvable").exits(0);
+    calculix(&folder, "job");
+    let results = folder.read("job.dat");
+    let table = results.split("E I G E N V A L U E   O U T P U T").nth(1).unwrap();
+    let mut lines = table.lines().map(|line| Vec::from_iter(line.split_whitespace()));
+    let lowest = lines.find(|fields| fields.first() == Some(&"1")).unwrap();
+    assert_close(row.number("frequency"), lowest[3].parse().unwrap(), 0.01);
+}

@@ -20,8 +20,8 @@ const RULES: Rules = Rules {
     settles: true,
     max_steps: 400,
     is_forming: false,
-    is_least_mass: false,
     follows_peak: false,
+    is_thickened: false,
 };
 const CONVERGED: Action = Action::Stop { converged: true };
 
@@ -31,7 +31,7 @@ fn follow(
     multiplier: f64,
     values: impl Fn(usize) -> [f64; 2],
 ) -> (Vec<(usize, Action)>, Option<usize>) {
-    let (mut control, mut history, mut actions) = (Control::new(None), Vec::new(), Vec::new());
+    let (mut control, mut history, mut actions) = (Control::default(), Vec::new(), Vec::new());
     for step in 0.. {
         let [objective, constraint] = values(step);
         let volume_fraction = if step == 0 { 1.0 } else { 0.5 };
@@ -75,8 +75,10 @@ fn a_design_that_drifts_past_its_best_ends_there_unless_a_limit_may_be_pushing_i
 #[test]
 fn a_flickering_design_settles_three_times_on_its_best_step() {
     let flicker = |step: usize| [if step == 6 { 0.9 } else { 1.0 + 0.1 * (step % 2) as f64 }, 1.0];
-    let settled = vec![(21, Action::Settle), (36, Action::Settle), (51, Action::Settle), (66, CONVERGED)];
+    let settled = vec![(21, Action::Settle), (31, Action::Settle), (39, Action::Settle), (44, CONVERGED)];
     assert_eq!(follow(&RULES, 0.0, flicker), (settled, Some(6)));
+    let thickened = follow(&Rules { is_thickened: true, ..RULES }, 0.0, flicker);
+    assert_eq!(thickened.1, Some(42), "under a thickness, only a step since the last settling counts");
     assert_eq!(
         follow(&Rules { settles: false, limits: &[], ..RULES }, 0.0, flicker).0,
         [(399, Action::Stop { converged: false })]
@@ -93,12 +95,6 @@ fn a_design_beyond_a_limit_is_not_stationary_and_loses_to_a_heavier_one_inside()
 }
 
 #[test]
-fn a_multiplier_on_a_slack_limit_is_not_stationary() {
-    assert_eq!(follow(&RULES, 1.0, |_| [1.0, 2.0]).0, [(9, CONVERGED)]);
-    assert_eq!(follow(&RULES, 1.0, |_| [1.0, 1.5]).0[0], (20, Action::Settle));
-}
-
-#[test]
 fn a_step_that_breaks_a_member_is_taken_back() {
     let (actions, _) = follow(&RULES, 0.0, |step| [if step == 7 { 1.6 } else { 1.0 }, 1.0]);
     assert_eq!(actions, [(7, Action::TakeBack), (17, CONVERGED)]);
@@ -108,4 +104,20 @@ fn a_step_that_breaks_a_member_is_taken_back() {
 fn a_peak_is_verified_once_the_design_has_formed() {
     let (actions, _) = follow(&Rules { follows_peak: true, ..RULES }, 1.0, |_| [1.0, 2.0]);
     assert_eq!(actions[0], (11, Action::Verify));
+}
+
+#[test]
+fn a_patched_design_is_verified_again_before_it_moves() {
+    let record =
+        Record { objectives: vec![1.0], weights: vec![1.0], constraints: vec![2.0], volume_fraction: 0.5 };
+    let next = |patches: usize| {
+        let mut control = Control { opened: true, verified: Some(1.0), patches, ..Control::default() };
+        control.next(
+            &Rules { follows_peak: true, ..RULES },
+            std::slice::from_ref(&record),
+            &[1.0],
+            Vec::new(),
+        )
+    };
+    assert_eq!([next(0), next(1)], [Action::Move, Action::Verify]);
 }

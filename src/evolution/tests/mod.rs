@@ -1,6 +1,7 @@
 mod control;
 mod integrity;
 mod pacing;
+mod patching;
 mod restart;
 mod shapes;
 mod shares;

@@ -23,10 +23,8 @@ fn pace(limit: Limit, share: f64, sag: f64) -> Pace {
         history: &history,
         share,
         rate: 1.0,
-        mobility: 1.0,
         from_solid: false,
         is_least_mass: !limit.is_on_volume,
-        is_forming: false,
     }
     .pace()
 }

@@ -26,14 +26,14 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], settings: &[&str]) {
         optimiser
     };
     let (mut unbroken, mut other) = (fresh(), fresh());
-    let mut candidate = unbroken.start(&[1.0], None, None).unwrap();
+    let mut candidate = unbroken.start(&[1.0], None).unwrap();
     let mut phi = at_nodes(unbroken.model.space(), |[x, y, _]| 1.0 - 1.5 * y - 0.3 * x);
     unbroken.model.zones.pin(&mut phi);
     candidate.fields = Fields::at_rest(phi, unbroken.model.analysis.zero_solution());
     candidate.progress.from_solid = false;
     loop {
         // The other optimiser has a different past each time.
-        other.start(&[1.0], None, None).unwrap();
+        other.start(&[1.0], None).unwrap();
         other.model.analyse_solid().unwrap();
         let mut restored = other.restore(candidate.snapshot(unbroken.mesh())).unwrap();
         let ended = unbroken.step(&mut candidate).unwrap();

@@ -38,7 +38,7 @@ fn bar<const D: usize>(comm: &Comm, overrides: &[&str]) -> Optimiser<D> {
 /// Steps to the end, and repeats the steps around each change of stage from a snapshot.
 fn evolve<const D: usize>(comm: &Comm, overrides: &[&str], first: Stage) -> Candidate<D> {
     let (mut unbroken, mut other) = (bar::<D>(comm, overrides), bar::<D>(comm, overrides));
-    let mut candidate = unbroken.start(&[1.0], None, None).unwrap();
+    let mut candidate = unbroken.start(&[1.0], None).unwrap();
     assert_eq!(candidate.progress.stage, first);
     let mut has_changed = true;
     loop {
@@ -78,16 +78,10 @@ fn a_start_is_solid_where_the_user_says_so_or_a_coarser_mesh_would_pose_another_
         for setting in
             ["level_set.initial=1", "level_set.guard=false", "case.0.loads=[{ body_force = [1, 0] }]"]
         {
-            assert_eq!(
-                bar::<2>(comm, &[setting]).start(&[1.0], None, None).unwrap().progress.stage,
-                Stage::Final
-            );
+            assert_eq!(bar::<2>(comm, &[setting]).start(&[1.0], None).unwrap().progress.stage, Stage::Final);
         }
         let narrower = "regions.pad.box=[[2, 0.25, 0.25], [2, 0.625, 0.75]]";
-        assert_eq!(
-            bar::<3>(comm, &[narrower]).start(&[1.0], None, None).unwrap().progress.stage,
-            Stage::Final
-        );
+        assert_eq!(bar::<3>(comm, &[narrower]).start(&[1.0], None).unwrap().progress.stage, Stage::Final);
     });
 }
 
@@ -96,5 +90,20 @@ fn a_design_that_is_mostly_cut_cells_adapts_its_mesh() {
     on_ranks(&[1], |comm| {
         let generations = |limit| evolve::<2>(comm, &[limit], Stage::Relaxed).progress.generations;
         assert_eq!([generations("constraint.0.max=0.25"), generations("constraint.0.max=0.06")], [0, 1]);
+    });
+}
+
+#[test]
+fn a_relaxed_start_joins_a_solid_region_that_no_load_needs() {
+    on_ranks(&[1, 2], |comm| {
+        let boss =
+            ["regions.boss.box=[[0, 0.875], [0.125, 1]]", "design.solid=boss", "constraint.0.max=0.15"];
+        let mut optimiser = bar::<2>(comm, &boss);
+        let mut candidate = optimiser.start(&[1.0], None).unwrap();
+        while candidate.progress.stage == Stage::Relaxed {
+            optimiser.step(&mut candidate).unwrap();
+        }
+        let carrying = optimiser.model.connection(&candidate.fields.phi).carrying;
+        assert!(optimiser.model.zones.pins.iter().zip(carrying).all(|(&pin, carries)| carries || pin == 0.0));
     });
 }

@@ -12,7 +12,7 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D]) {
     let Setup { problem, domain, .. } = setup(comm, block(&counts, 0.1), &weight_only, &[]);
     let mut optimiser = Optimiser::<D>::new(comm, &problem, &domain).unwrap();
     let mut slab = |height: f64| {
-        let progress = optimiser.start(&[1.0], None, None).unwrap().progress;
+        let progress = optimiser.start(&[1.0], None).unwrap().progress;
         let phi = at_nodes(optimiser.model.space(), |[_, y, _]| height - y);
         Candidate { progress, fields: Fields::at_rest(phi, optimiser.model.analysis.zero_solution()) }
     };

@@ -60,7 +60,7 @@ fn check_standing_wave<const D: usize>(
     let weights = load_of(space, mode);
     let (start, mut worst) = (work(space, &weights, &phi), 0f64);
     for steps in 1..=(3.0 / step) as u32 {
-        wave.step([&phi, &previous], &mut vec![[0.0]; phi.len()], DAMPING, &[], &model.zones).unwrap();
+        wave.step(&model, [&phi, &previous], &mut vec![[0.0]; phi.len()], DAMPING).unwrap();
         previous = std::mem::replace(&mut phi, wave.unforced.clone());
         worst = worst.max((work(space, &weights, &phi) / start - amplitude(steps.into())).abs());
     }
@@ -89,7 +89,7 @@ fn force_and_multiplier_push_alike_but_not_under_a_load() {
         let (space, mut wave) = (loaded.space(), wave_of(&loaded));
         let phi = vec![1.0; space.node_count()];
         for damping in [2.0, 8.0] {
-            wave.step([&phi, &phi], &mut load_of(space, |_| 0.7), damping, &[], &loaded.zones).unwrap();
+            wave.step(&loaded, [&phi, &phi], &mut load_of(space, |_| 0.7), damping).unwrap();
             for (node, &[x, ..]) in space.mesh.points.iter().enumerate() {
                 if x == SIZE[0] {
                     assert_eq!(wave.next(node, 0.2), 1.0);

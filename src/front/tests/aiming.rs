@@ -82,6 +82,30 @@ fn only_a_stretch_with_no_design_is_a_gap() {
 }
 
 #[test]
+fn a_stretch_that_only_one_end_leads_into_is_filled() {
+    // All but the last have a member, which a start from there, or from half way to there, does not get back.
+    let all = curve(|t| [t, (1.0 - t).powi(2)]);
+    let without: Vec<_> = all.iter().filter(|point| point[0] > 0.99).cloned().collect();
+    let made = std::cell::RefCell::new(std::collections::BTreeMap::<usize, f64>::new());
+    let (front, _) = run(&FrontSettings { fresh_starts: false, ..settings(2) }, |job| {
+        let lacks = |source: usize| made.borrow()[&source] > 0.99;
+        let is_lost = match job.start {
+            Start::Design { job: source, .. } => job.other_end.into_iter().chain([source]).any(lacks),
+            Start::Handover { job: source, .. } => {
+                let first = made.borrow()[&source];
+                made.borrow_mut().insert(job.number, first);
+                return outcome(vec![first, (1.0 - first).powi(2)]);
+            }
+            _ => job.weights[1] > 0.8,
+        };
+        let found = best_of(if is_lost { &without } else { &all })(job);
+        made.borrow_mut().insert(job.number, found.objectives[0]);
+        found
+    });
+    assert_filled(&front);
+}
+
+#[test]
 fn a_range_is_filled_from_end_to_end() {
     const ALL: [f64; 2] = [f64::MIN, f64::MAX];
     // The initial weights give volumes from 1/3 to 1: ranges within those, across an end, and beyond it.

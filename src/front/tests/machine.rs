@@ -69,7 +69,7 @@ fn a_batch_must_be_complete_to_advance() {
 }
 
 #[test]
-fn a_midpoint_starts_from_the_better_end_and_knows_the_resolution() {
+fn a_midpoint_starts_from_the_better_end() {
     let settings = FrontSettings { max_levels: 2, ..settings(2) };
     let mut front = Front::new(&settings, vec![2.0, 10.0]);
     front.record(0, outcome(vec![1.0, 20.0]));
@@ -77,7 +77,6 @@ fn a_midpoint_starts_from_the_better_end_and_knows_the_resolution() {
     assert!(front.advance(&settings).unwrap());
     let [job] = front.batch() else { panic!("one edge has one midpoint") };
     assert_eq!(job.start, Start::Design { job: 1, candidate: 1 });
-    assert!((job.resolution.unwrap() - 0.04 * (0.5 * 1.0 / 2.0 + 0.5 * 10.0 / 10.0)).abs() < 1e-15);
 }
 
 #[test]

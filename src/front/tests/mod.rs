@@ -21,6 +21,7 @@ fn settings(objectives: usize) -> FrontSettings {
         merge_distance: 1e-3,
         neighbour_start: true,
         repair: true,
+        fresh_starts: true,
         aims: true,
         ranges: Vec::new(),
         volume: None,

@@ -40,6 +40,8 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
     let weights =
         given.weights.as_ref().map_or(Ok(default_weights(count)), |lists| reference_weights(lists, count))?;
     let is_free = ranged.is_none() && weights == default_weights(count);
+    let mut quantities =
+        objectives.iter().map(|it| &it.quantity).chain(constraints.iter().map(|it| &it.quantity));
     Ok(FrontSettings {
         weights,
         max_edge: given.max_edge.map_or(if count == 2 { 0.04 } else { 0.15 }, |edge| edge.0),
@@ -47,6 +49,7 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
         merge_distance: given.merge_distance.0,
         neighbour_start,
         repair,
+        fresh_starts: given.fresh_starts.unwrap_or(!quantities.all(Quantity::suits_densities)),
         aims,
         ranges,
         volume: objectives.iter().position(|objective| is_material(&objective.quantity)),

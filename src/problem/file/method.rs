@@ -156,6 +156,9 @@ pub struct Front {
     pub start: Start,
     /// Whether a beaten candidate is solved again from the better design. On, unless normalisation is "each".
     pub repair: Option<bool>,
+    /// Whether repair also solves four candidates again from the start, each in another style. On, unless all values
+    /// are energies, volumes or masses.
+    pub fresh_starts: Option<bool>,
     /// Whether later candidates are aimed at places on the front, or only halve weights. On with starts from a
     /// neighbour, if there is repair or a range.
     pub aim: Option<bool>,
@@ -170,6 +173,7 @@ impl Default for Front {
             merge_distance: NonNegative(1e-3),
             start: Start::Neighbour,
             repair: None,
+            fresh_starts: None,
             aim: None,
         }
     }

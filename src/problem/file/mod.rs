@@ -87,6 +87,7 @@ impl File {
         self.front.max_edge = Some(Positive(problem.front.max_edge));
         self.front.max_levels = Some(values::Count(problem.front.max_levels as u32));
         self.front.repair = Some(problem.front.repair);
+        self.front.fresh_starts = Some(problem.front.fresh_starts);
         self.front.aim = Some(problem.front.aims);
     }
 }

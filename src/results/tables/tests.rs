@@ -11,6 +11,7 @@ fn tables(columns: &Columns, fail: bool) -> [Vec<Row>; 4] {
         merge_distance: 1e-3,
         neighbour_start: true,
         repair: false,
+        fresh_starts: false,
         aims: false,
         ranges: Vec::new(),
         volume: None,

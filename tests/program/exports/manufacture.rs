@@ -80,6 +80,13 @@ fn no_member_is_thinner_than_asked() {
 }
 
 #[test]
+fn no_wall_is_thinner_than_asked() {
+    let block = "mesh.box.cells=[40, 20, 20]; design={ min_thickness = 0.15 }; constraint.0.max=0.5";
+    Folder::with_problem(BLOCK).assert_keeps(1, block, "thin_share", "thin 0.15");
+    lug().assert_keeps(3, "mesh.refine=1; design.min_thickness=0.13", "thin_share", "thin 0.13");
+}
+
+#[test]
 fn thicker_members_cost_stiffness() {
     let folder = Folder::with_problem(BEAM);
     let sags = [0.07, 0.1, 0.14].map(|thickness| {
