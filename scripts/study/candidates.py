@@ -232,5 +232,5 @@ def levelset88(lab: Lab) -> Figure:
     history.plot(run.path(), color=BLUE, label=f"topofront: {run.score():.3f}")
     history.axhline(PUBLISHED_RATIO, color=INK, linestyle="--", label=f"levelset88: {PUBLISHED_RATIO:.3f}")
     history.set(xlabel="step", ylabel=label("compliance"))
-    history.legend(loc="lower right")
+    history.legend(loc="upper right")
     return figure

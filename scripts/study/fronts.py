@@ -59,8 +59,8 @@ def summarise(name: str, run: Run) -> None:
         levels=last["level"],
         candidates=last["candidates"],
         steps=last["steps"],
-        mean_edge=float(last["mean_edge"]),
-        its_deviation=float(last["std_edge"]),
+        mean_edge=float(last["mean_edge"] or "nan"),
+        its_deviation=float(last["std_edge"] or "nan"),
         infeasible=int(last["candidates"]) - len(feasible),
         dominated=beaten,
         merged=len(feasible) - beaten - len(front),
@@ -145,16 +145,18 @@ def refinement(run: Run) -> Figure:
 
 
 def fine_gripper(lab: Lab) -> Figure:
-    """The gripper with the paper's weights and edge length, beside the example's front."""
+    """The gripper at the paper's edge length, between the paper's weights and between the example's."""
     settings = ("front.weights=[[0.999, 0.001], [0.7, 0.3]]", "front.max_edge=0.01")
     runs = {
         "defaults": lab.run("gripper-fine", "gripper", *settings),
         "solid starts": lab.run("gripper-fine-plain", "gripper", *settings, *PLAIN, "front.max_levels=6"),
     }
-    example = lab.run("gripper", "gripper")
+    example = lab.run("gripper-fine-wide", "gripper", settings[1])
+    summarise("the example's weights", example)
     figure = sheet(3.4)
     points, edges = figure.subplots(1, 2)
-    points.plot(*example.objectives(example.table("front")).T, ".", color=GREY, label="the example's front")
+    points.plot(*example.objectives(example.table("front")).T, ".", color=GREY, label="the example's weights")
+    edges.plot(*columns(example.table("levels"), ["level", "mean_edge"]).T, ".-", color=GREY)
     for (name, run), colour, marker in zip(runs.items(), (BLUE, ORANGE), "ox", strict=True):
         summarise(name, run)
         points.plot(*run.objectives(run.feasible()).T, marker, color=colour, label=name)

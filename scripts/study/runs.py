@@ -80,7 +80,7 @@ class Run:
 
 
 def columns(rows: list[Row], names: list[str]) -> Array:
-    return np.array([[float(row[name]) for name in names] for row in rows])
+    return np.array([[float(row[name] or "nan") for name in names] for row in rows])
 
 
 @dataclass
