@@ -33,7 +33,7 @@ def adapt_2d(bench: Bench) -> None:
 
 
 def adapt_front(bench: Bench) -> None:
-    """The girder's whole front likewise. Its fresh starts and repairs even out a single design's luck."""
+    """The girder's whole front likewise. Its repairs even out a single design's luck."""
     adapted = bench.run("girder", "mesh.adapt.levels=2")
     uniform = bench.run("girder", "mesh.refine=2", ONE_MESH)
     print(f"  adaptive: {adapted}\n  uniform: {uniform}")

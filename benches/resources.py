@@ -1,9 +1,9 @@
-"""Memory, solver iterations, checkpoints and leaks. Only `checkpoints` needs an idle machine."""
+"""Memory, verification, iterations, checkpoints and leaks. Those that time need an idle machine."""
 
 import re
 from pathlib import Path
 
-from harness import MODEL_ONLY, ONE_DESIGN, Bench, box, find, judge, steps
+from harness import MODEL_ONLY, ONE_DESIGN, ONE_MESH, Bench, box, find, judge, steps
 
 
 def memory(bench: Bench) -> None:
@@ -30,6 +30,23 @@ def memory(bench: Bench) -> None:
             used = bench.run(example, *settings, ranks=ranks).megabytes
             label = f"{name}, {ranks} ranks: {used:.0f} MB, estimate {estimate:.0f} MB, % off"
             judge(label, 100 * abs(estimate / used - 1), most=30)
+
+
+def verification(bench: Bench) -> None:
+    """Verification's share of two runs, and its time and memory for each unknown on ever finer meshes."""
+    for example, ranks in (("cantilever-3d", 2), ("girder", 1)):
+        run = bench.run(example, ranks=ranks)
+        seconds = run.phases["verification"]
+        print(f"  {example}: {run}; verifying took {seconds:.2f} s, {100 * seconds / run.seconds:.0f} %")
+    for cells in (10, 16, 24):
+        settings = (box(2 * cells, cells, cells), "level_set.initial={holes=2}", steps(1), ONE_MESH)
+        with_it, without = (
+            bench.run("cantilever-3d", *settings, f"output.verify={flag}", ranks=2)
+            for flag in ("true", "false")
+        )
+        seconds, megabytes = with_it.phases["verification"], with_it.megabytes - without.megabytes
+        each = 1e3 / with_it.unknowns
+        print(f"  {with_it.unknowns} unknowns, each {each * seconds:.3f} ms and {each * megabytes:.1f} kB")
 
 
 def iterations(bench: Bench) -> None:

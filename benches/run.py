@@ -8,7 +8,7 @@ from pathlib import Path
 from adaptive import adapt_2d, adapt_3d, adapt_front, fitted
 from bandwidth import bandwidth
 from harness import ROOT, Bench
-from resources import checkpoints, iterations, leaks, memory
+from resources import checkpoints, iterations, leaks, memory, verification
 from simulation import simulation
 from speed import baseline, cantilever, girder, ranks, tenfold, unstructured
 
@@ -16,7 +16,7 @@ BENCHMARKS = {
     benchmark.__name__.replace("_", "-"): benchmark
     for benchmark in (
         *(baseline, cantilever, girder, unstructured, ranks, tenfold, bandwidth),
-        *(memory, iterations, checkpoints, leaks),
+        *(memory, verification, iterations, checkpoints, leaks),
         *(adapt_2d, adapt_front, adapt_3d, fitted, simulation),
     )
 }
