@@ -7,7 +7,7 @@ use super::tuning::*;
 
 /// A feasible design, scored under some weights.
 pub(super) struct Source {
-    pub candidate: usize,
+    candidate: usize,
     pub job: usize,
     pub score: f64,
 }

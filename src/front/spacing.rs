@@ -93,16 +93,13 @@ impl Front {
     /// A job for the middle of an edge: from half way or the better end, and then from each end alone.
     fn split(&self, ends: [Point; 2], ranges: &Ranges, settings: &FrontSettings) -> Option<Target> {
         let stretch = ends.map(|end| end.1.to_vec());
-        let mut weights = self.weights_between(ends.map(|end| end.0), 0.5);
+        let weights = self.weights_between(ends.map(|end| end.0), 0.5);
         let mut starts: Vec<_> = self.sources(&weights, ends.iter().map(|end| end.0)).collect();
         starts.sort_by(|a, b| a.score.total_cmp(&b.score));
         let (start, other_end) = match self.tries_at(&stretch, ranges) {
             0 => (starts[0].start(), Some(starts[1].job)),
-            // Half way loses a member that only one end has. That end's own weights keep it for longest.
-            tries @ (1 | 2) => {
-                weights.clone_from(&self.entries[starts[tries - 1].candidate].weights);
-                (starts[tries - 1].start(), None)
-            }
+            // Half way loses a member that only one end has.
+            tries @ (1 | 2) => (starts[tries - 1].start(), None),
             _ => return None,
         };
         let [a, b] = ends.map(|end| self.model_objectives(end.0));
