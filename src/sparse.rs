@@ -74,9 +74,10 @@ impl<T> Rows<T> {
         self.starts.push(self.entries.len());
     }
 
-    pub fn clear(&mut self) {
-        self.starts.truncate(1);
-        self.entries.clear();
+    /// Keeps the first so many rows.
+    pub fn truncate(&mut self, count: usize) {
+        self.starts.truncate(count + 1);
+        self.entries.truncate(self.starts[count]);
     }
 
     pub fn len(&self) -> usize {

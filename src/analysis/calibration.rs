@@ -27,7 +27,9 @@ impl<const D: usize> Analysis<D> {
             Some(shape.profiles[response].as_ref()?.iter().map(|value| value / bound - 1.0).collect())
         };
         let none = vec![0.0; self.space().node_count()];
-        self.blurred(&self.dilated(bounds.filter_map(beyond).fold(none, larger), 0))
+        let mut excess = bounds.filter_map(beyond).fold(none, larger);
+        self.space().nodes().combine(&mut excess, f64::max);
+        self.blurred(&excess)
     }
 
     /// The largest of a shape's `values` at each of the `count` nodes of the mesh that it was cut from.

@@ -17,7 +17,7 @@ pub use solution::Solution;
 
 use crate::error::{Error, Kind, Result};
 use crate::fem::Space;
-use crate::linalg::{Accuracy, MODES};
+use crate::linalg::{Accuracy, Demand, MODES};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
@@ -134,7 +134,10 @@ impl<const D: usize> Analysis<D> {
 
     /// For values that are reported.
     pub fn tight(&self) -> Accuracy {
-        Accuracy { tolerance: self.problem.solver_tolerance.unwrap_or(REPORTED_TOLERANCE), is_reported: true }
+        Accuracy {
+            tolerance: self.problem.solver_tolerance.unwrap_or(REPORTED_TOLERANCE),
+            demand: Demand::Reported,
+        }
     }
 
     /// For a step of the evolution.
@@ -149,7 +152,9 @@ impl<const D: usize> Analysis<D> {
         let easing = if self.problem.level_set.guard { easing } else { 1.0 };
         let needs = self.responses.iter().map(|response| easing * response.tolerance());
         let tolerance = needs.fold(if has_springs { TOLERANCE_WITH_SPRINGS } else { LOOSEST }, f64::min);
-        Accuracy { tolerance: self.problem.solver_tolerance.unwrap_or(tolerance), is_reported: false }
+        let is_ours = self.problem.level_set.guard && self.problem.solver_tolerance.is_none();
+        let demand = if is_ours { Demand::Energy } else { Demand::Residual };
+        Accuracy { tolerance: self.problem.solver_tolerance.unwrap_or(tolerance), demand }
     }
 
     /// θ, the material's share of each cell. After a change, call [`Self::set_stiffness`].
@@ -195,7 +200,7 @@ impl<const D: usize> Analysis<D> {
             self.structure.solve_case(case, displacement, accuracy)?;
         }
         let loose = self.problem.solver_tolerance.unwrap_or(TOLERANCE_OF_EIGENVALUES);
-        let tolerance = if accuracy.is_reported { accuracy.tolerance } else { loose };
+        let tolerance = if accuracy.is_reported() { accuracy.tolerance } else { loose };
         for (spectrum, modes) in solution.modes.chunks_mut(MODES).enumerate() {
             self.structure.vibrate(spectrum, modes, Accuracy { tolerance, ..accuracy })?;
         }

@@ -3,7 +3,7 @@
 use super::{Analysis, Mode, Responses, Solution};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Field};
-use crate::linalg::{Accuracy, add_scaled};
+use crate::linalg::{Accuracy, Demand, add_scaled};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
@@ -58,7 +58,7 @@ impl<const D: usize> Analysis<D> {
                 Element::Quadratic => self.eased(1.0).tolerance.min(UNCUT_TOLERANCE),
                 Element::Linear => self.problem.solver_tolerance.unwrap_or(1e-7),
             };
-            let values = analysis.values(&mut solution, Accuracy { tolerance, is_reported: true })?;
+            let values = analysis.values(&mut solution, Accuracy { tolerance, demand: Demand::Reported })?;
             Ok(analysis.into_shape(&solution, values, parents, self.space().node_count()))
         };
         let cells = material.comm().total(material.cells.len()) as f64;

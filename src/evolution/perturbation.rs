@@ -140,14 +140,14 @@ impl Perturbation {
         let slope = settings.penalty.max(least) * (1.0 - settings.void_stiffness);
         let Gradient { by_tau, by_theta } = model.analysis.gradient();
         // λ is the price of a unit of V, so the force is for as much material as makes one.
-        let sensitivity = |cell: usize| {
-            (slope * theta[cell] * by_tau[cell] + by_theta[cell]) / model.zones.ration.weight(cell)
-        };
+        let ration = &*model.zones.ration;
+        let sensitivity =
+            |cell: usize| ration.per_unit(cell, slope * theta[cell] * by_tau[cell] + by_theta[cell]);
         let mean = space.integrate(|cell| sensitivity(cell).abs()) / space.total_volume;
         if mean > 0.0 {
             let factor = weight / mean;
             for (cell, force) in self.force.iter_mut().enumerate() {
-                let cost = by_theta[cell].max(0.0) / model.zones.ration.weight(cell);
+                let cost = ration.per_unit(cell, by_theta[cell].max(0.0));
                 *force += factor * (sensitivity(cell) + cost * terms.relief(theta[cell]));
             }
         }

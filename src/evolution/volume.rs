@@ -15,6 +15,9 @@ const MOST_TRIES: usize = 100;
 pub struct Scratch {
     signs: Vec<u8>,
     undecided: Vec<u32>,
+    /// The corners of those cells, and φ by node, which is set only there.
+    corners: Vec<u32>,
+    phi: Vec<f64>,
 }
 
 /// V(λ) for the designs `phi(node, λ)`, which lose material as λ grows.
@@ -34,10 +37,8 @@ impl<const D: usize, F: Fn(usize, f64) -> f64> VolumeSearch<'_, D, F> {
         loop {
             let to = if reach < (limit - from).abs() { from + direction * reach } else { limit };
             let settled = self.narrow(from, to);
-            let [at_from, at_to] = self
-                .space
-                .comm()
-                .sums([from, to].map(|multiplier| settled + self.undecided_share(multiplier)));
+            let shares = [from, to].map(|multiplier| settled + self.undecided_share(multiplier));
+            let [at_from, at_to] = self.space.comm().sums(shares);
             if direction * (at_from - target) <= TOLERANCE {
                 return (from, at_from);
             }
@@ -55,7 +56,7 @@ impl<const D: usize, F: Fn(usize, f64) -> f64> VolumeSearch<'_, D, F> {
     fn narrow(&mut self, from: f64, to: f64) -> f64 {
         const INSIDE: u8 = 1;
         const OUTSIDE: u8 = 2;
-        let Scratch { signs, undecided } = self.scratch;
+        let Scratch { signs, undecided, corners, phi } = self.scratch;
         let crisp = self.settings.material_share == MaterialShare::Cut;
         let side =
             |node: usize, multiplier: f64| if (self.phi)(node, multiplier) > 0.0 { INSIDE } else { OUTSIDE };
@@ -73,23 +74,31 @@ impl<const D: usize, F: Fn(usize, f64) -> f64> VolumeSearch<'_, D, F> {
                 _ => undecided.push(cell as u32),
             }
         }
+        corners.clear();
+        for &node in undecided.iter().flat_map(|&cell| self.space.cell(cell as usize)) {
+            if std::mem::take(&mut signs[node as usize]) != 0 {
+                corners.push(node);
+            }
+        }
+        phi.resize(signs.len(), 0.0);
         full / self.space.total_volume
     }
 
-    fn undecided_share(&self, multiplier: f64) -> f64 {
+    fn undecided_share(&mut self, multiplier: f64) -> f64 {
+        let Scratch { undecided, corners, phi, .. } = self.scratch;
+        corners.iter().for_each(|&node| phi[node as usize] = (self.phi)(node as usize, multiplier));
         let material = |cell: usize| {
-            let corners = at_corners(self.space.cell(cell), |node| (self.phi)(node, multiplier));
+            let corners = at_corners(self.space.cell(cell), |node| phi[node]);
             self.space.volumes[cell]
                 * self.zones.ration.weight(cell)
                 * material_share(self.settings, &corners[..=D])
         };
-        self.scratch.undecided.iter().map(|&cell| material(cell as usize)).sum::<f64>()
-            / self.space.total_volume
+        undecided.iter().map(|&cell| material(cell as usize)).sum::<f64>() / self.space.total_volume
     }
 
     /// The method of Anderson and Björck, from two pairs of λ and excess volume that differ in sign.
     fn false_position(
-        &self,
+        &mut self,
         settled: f64,
         target: f64,
         mut older: (f64, f64),

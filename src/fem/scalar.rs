@@ -2,7 +2,7 @@
 
 use super::Space;
 use crate::error::Result;
-use crate::linalg::{Accuracy, Solver, add_scaled};
+use crate::linalg::{Accuracy, Demand, Solver, add_scaled};
 
 /// M is the consistent mass matrix, and S the Laplacian with a coefficient for each axis. Only their sum is stored.
 pub struct Helmholtz {
@@ -105,7 +105,7 @@ impl Helmholtz {
         };
         clear_fixed(load);
         solution.fill([0.0]);
-        self.solver.solve(load, solution, Accuracy { tolerance, is_reported: false })?;
+        self.solver.solve(load, solution, Accuracy { tolerance, demand: Demand::Residual })?;
         clear_fixed(solution);
         Ok(())
     }

@@ -2,8 +2,8 @@
 
 use super::element::{Barycentric, Element, Moment};
 use super::slopes::Slopes;
-use crate::linalg::{Block, Graph};
-use crate::mesh::simplex::{area_normal, norm, signed_volume};
+use crate::linalg::{Block, Graph, Ordering};
+use crate::mesh::simplex::{add_scaled, area_normal, edges, norm, signed_volume};
 use crate::mesh::{Domain, Mesh, Midsides, Region};
 use crate::parallel::{Comm, Layout};
 use crate::problem::Selection;
@@ -42,6 +42,8 @@ pub struct Space<const D: usize> {
 }
 
 impl<const D: usize> Space<D> {
+    const CENTRE: Barycentric = if D == 2 { [1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0] } else { [0.25; 4] };
+
     pub fn new(domain: &Rc<Domain>, mesh: Rc<Mesh>, thickness: f64, element: Element) -> Self {
         let volumes: Vec<f64> =
             mesh.cells.iter().map(|cell| thickness * signed_volume(&mesh.points, cell)).collect();
@@ -54,10 +56,12 @@ impl<const D: usize> Space<D> {
         let (incidences, pattern) = connect(nodes.len(), cells, element.node_count(D + 1));
         let nested =
             midsides.iter().map(|midsides| &midsides.vertices).chain(&mesh.coarser).cloned().collect();
+        let is_adapted = mesh.comm().any(mesh.generations.iter().any(|&generation| generation > 0));
+        let ordering = if is_adapted { Ordering::by_degree() } else { Ordering::by_dissection() };
         Self {
             domain: domain.clone(),
             total_volume: mesh.comm().sum(volumes.iter().sum()),
-            graph: Graph::new(D, nodes.clone(), points.clone(), Rc::new(pattern), nested),
+            graph: Graph::new(D, nodes.clone(), points.clone(), Rc::new(pattern), nested, ordering),
             cell_means: element.means(D + 1),
             facet_means: element.means(D),
             mesh,
@@ -149,20 +153,26 @@ impl<const D: usize> Space<D> {
     }
 
     /// ∂uᵢ/∂xⱼ in a cell of linear elements.
-    #[inline]
+    #[inline(always)]
     pub fn gradient(&self, cell: usize, field: &[[f64; D]]) -> Block<D> {
-        sum_of_products(
-            self.cell(cell).iter().map(|&node| field[node as usize]).zip(self.slopes(cell).iter().copied()),
-        )
+        let (nodes, slopes) = (self.cell(cell), self.slopes(cell));
+        sum_of_products((0..D + 1).map(|corner| (field[nodes[corner] as usize], slopes[corner])))
     }
 
     /// ∂uᵢ/∂xⱼ at a point of a cell of quadratic elements.
     #[inline]
     pub fn quadratic_gradient(&self, cell: usize, at: &Barycentric, field: &[[f64; D]]) -> Block<D> {
-        let term = |(index, &node): (usize, &u32)| {
-            (field[node as usize], Element::Quadratic.gradient(self.slopes(cell), index, at))
-        };
-        sum_of_products(self.cell_nodes(cell).iter().enumerate().map(term))
+        let (nodes, slopes) = (self.cell_nodes(cell), self.slopes(cell));
+        // ∂u/∂λ at each corner.
+        let mut rates = [[0.0; D]; 4];
+        for corner in 0..D + 1 {
+            add_scaled(&mut rates[corner], 4.0 * at[corner] - 1.0, field[nodes[corner] as usize]);
+        }
+        for (&node, &[i, j]) in nodes[D + 1..].iter().zip(edges(D + 1)) {
+            add_scaled(&mut rates[i], 4.0 * at[j], field[node as usize]);
+            add_scaled(&mut rates[j], 4.0 * at[i], field[node as usize]);
+        }
+        sum_of_products((0..D + 1).map(|corner| (rates[corner], slopes[corner])))
     }
 
     pub fn facet_area(&self, facet: &[u32]) -> f64 {
@@ -176,6 +186,9 @@ impl<const D: usize> Space<D> {
 
     /// ∫ of a value at the points of each cell, by the element's quadrature, over all ranks.
     pub fn integrate_at(&self, value: impl Fn(usize, &Barycentric) -> f64) -> f64 {
+        if self.element == Element::Linear {
+            return self.integrate(|cell| value(cell, &Self::CENTRE));
+        }
         let points: Vec<_> = self.element.quadrature(D + 1).collect();
         let weight = 1.0 / points.len() as f64;
         self.integrate(|cell| weight * points.iter().map(|at| value(cell, at)).sum::<f64>())
@@ -207,7 +220,7 @@ fn connect(count: usize, cells: &[u32], each: usize) -> (Rows<Incidence>, Rows<u
 }
 
 /// Σ a ⊗ b.
-#[inline]
+#[inline(always)]
 fn sum_of_products<const D: usize>(pairs: impl Iterator<Item = ([f64; D], [f64; D])>) -> Block<D> {
     let mut sum = [[0.0; D]; D];
     for (a, b) in pairs {

@@ -6,14 +6,17 @@
 
 use super::BlockMatrix;
 use super::dense;
-use super::fronts::{Dissection, Fronts};
+use super::fronts::Fronts;
 use super::gathered::Gathered;
-use super::hardware::vectorised;
+use super::hardware::{prefetch, vectorised};
 use super::matrix::is_zero;
+use super::ordering::Ordering;
 use crate::parallel::{Comm, Parts};
 use crate::sparse::Rows;
 
 const UNUSED: u32 = u32::MAX;
+/// The columns that share a pass over a vector.
+const GROUP: usize = 4;
 
 pub struct Cholesky<const B: usize> {
     fronts: Fronts,
@@ -59,11 +62,11 @@ impl Gather {
 }
 
 impl<const B: usize> Cholesky<B> {
-    /// Matrices of one pattern may share a `dissection`.
-    pub fn new(matrix: &BlockMatrix<B>, dissection: &Dissection) -> Self {
+    /// Matrices of one pattern may share an `ordering`.
+    pub fn new(matrix: &BlockMatrix<B>, ordering: &Ordering) -> Self {
         let (comm, Gathered { numbers, places, pattern }) =
             (&matrix.nodes.comm, Gathered::new(&matrix.nodes, &matrix.pattern));
-        let fronts = Fronts::new(&pattern, B, dissection);
+        let fronts = Fronts::new(&pattern, B, ordering);
 
         let position = |node: u32| fronts.position[node as usize];
         let front_of: Vec<usize> = fronts
@@ -121,7 +124,7 @@ impl<const B: usize> Cholesky<B> {
         let block = |index: usize| &blocks[index * B * B..][..B * B];
         factor.clear();
         stack.clear();
-        members.clear();
+        members.truncate(0);
         all_pivots.clear();
         is_solved.fill(false);
         // Where each node stands in the front in hand, and the finished fronts whose parents are still to come.
@@ -132,6 +135,9 @@ impl<const B: usize> Cholesky<B> {
             |fused| {
                 for (index, planned) in fronts.members.iter().enumerate() {
                     let children = waiting.len() - fronts.children[index]..;
+                    if let Some(next) = Some(index + 1).filter(|&next| next < entries.len()) {
+                        entries[next].iter().for_each(|&(entry, _)| prefetch(block(entry).as_ptr(), 0));
+                    }
                     present.clear();
                     for &(entry, place) in entries[index].iter().filter(|(entry, _)| !is_zero(block(*entry)))
                     {
@@ -207,24 +213,27 @@ impl<const B: usize> Cholesky<B> {
         vectorised(
             #[inline(always)]
             |fused| {
-                let mut offset = 0;
+                let mut columns = &factor[..];
                 for (members, &pivots) in all_members.iter().zip(&*all_pivots) {
-                    let x = gather(whole, members, front);
-                    for pivot in 0..B * pivots {
-                        let column = &factor[offset..][..x.len() - pivot];
-                        x[pivot] *= column[0];
-                        let value = x[pivot];
-                        dense::subtract(fused, &mut x[pivot + 1..], value, &column[1..]);
-                        offset += column.len();
+                    let (x, grouped) = (gather(whole, members, front), B * pivots / GROUP * GROUP);
+                    for pivot in (0..grouped).step_by(GROUP) {
+                        columns = dense::substitute_forwards::<GROUP>(fused, columns, &mut x[pivot..]);
+                    }
+                    for pivot in grouped..B * pivots {
+                        columns = dense::substitute_forwards::<1>(fused, columns, &mut x[pivot..]);
                     }
                     scatter(x, members, whole);
                 }
+                columns = &factor[..];
                 for (index, &pivots) in all_pivots.iter().enumerate().rev() {
-                    let x = gather(whole, &all_members[index], front);
-                    for pivot in (0..B * pivots).rev() {
-                        offset -= x.len() - pivot;
-                        let column = &factor[offset..][..x.len() - pivot];
-                        x[pivot] = (x[pivot] - dense::dot(fused, &column[1..], &x[pivot + 1..])) * column[0];
+                    let (x, grouped) =
+                        (gather(whole, &all_members[index], front), B * pivots / GROUP * GROUP);
+                    for pivot in (grouped..B * pivots).rev() {
+                        columns = dense::substitute_backwards::<1>(fused, columns, &mut x[pivot..]);
+                    }
+                    for group in (0..grouped / GROUP).rev() {
+                        columns =
+                            dense::substitute_backwards::<GROUP>(fused, columns, &mut x[GROUP * group..]);
                     }
                     scatter(x, &all_members[index][..pivots], whole);
                 }

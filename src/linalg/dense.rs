@@ -1,6 +1,6 @@
 //! The dense kernels of the factorisation, on the lower triangle of one front, stored by columns.
 
-use super::hardware::multiply_add;
+use super::hardware::{multiply_add, prefetch};
 
 /// The rows and columns of a tile that stays in registers.
 const ROWS: usize = 8;
@@ -62,18 +62,60 @@ pub fn eliminate(fused: bool, front: &mut [f64], size: usize, pivots: usize) -> 
 
 /// x ← x - factor · column.
 #[inline(always)]
-pub fn subtract(fused: bool, x: &mut [f64], factor: f64, column: &[f64]) {
+fn subtract(fused: bool, x: &mut [f64], factor: f64, column: &[f64]) {
     x.iter_mut().zip(column).for_each(|(x, &entry)| *x = multiply_add(fused, -factor, entry, *x));
 }
 
+/// Forward substitution with the first `N` columns of a `factor`, each stored from its diagonal down. Returns the others.
 #[inline(always)]
-pub fn dot(fused: bool, a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<ROWS>(), b[..a.len()].as_chunks::<ROWS>());
-    let mut sums = [0.0; ROWS];
-    for (a, b) in a.iter().zip(b) {
-        (0..ROWS).for_each(|k| sums[k] = multiply_add(fused, a[k], b[k], sums[k]));
+pub fn substitute_forwards<'a, const N: usize>(
+    fused: bool,
+    mut factor: &'a [f64],
+    x: &mut [f64],
+) -> &'a [f64] {
+    let (own, rest) = x.split_at_mut(N);
+    let (mut tails, mut values) = ([factor; N], [0.0; N]);
+    for k in 0..N {
+        let (head, later) = factor.split_at(N - k);
+        (tails[k], factor) = later.split_at(rest.len());
+        own[k] *= head[0];
+        values[k] = own[k];
+        subtract(fused, &mut own[k + 1..], values[k], &head[1..]);
     }
-    let halves: [f64; 4] = std::array::from_fn(|k| sums[k] + sums[k + 4]);
-    a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-        + ((halves[0] + halves[2]) + (halves[1] + halves[3]))
+    for (row, x) in rest.iter_mut().enumerate() {
+        *x = (0..N).fold(*x, |sum, k| multiply_add(fused, -values[k], tails[k][row], sum));
+    }
+    factor
+}
+
+/// Back substitution with the last `N` columns of such a `factor`. Returns the others.
+#[inline(always)]
+pub fn substitute_backwards<'a, const N: usize>(
+    fused: bool,
+    mut factor: &'a [f64],
+    x: &mut [f64],
+) -> &'a [f64] {
+    let (own, rest) = x.split_at_mut(N);
+    let (mut heads, mut tails) = ([factor; N], [factor; N]);
+    for k in (0..N).rev() {
+        let column;
+        (factor, column) = factor.split_at(factor.len() - (N - k + rest.len()));
+        (heads[k], tails[k]) = column.split_at(N - k);
+    }
+    let (chunks, last) = rest.as_chunks::<4>();
+    let mut sums = [[0.0; 4]; N];
+    for (index, x) in chunks.iter().enumerate() {
+        for k in 0..N {
+            let column = &tails[k][4 * index..][..4];
+            (0..4).for_each(|lane| sums[k][lane] = multiply_add(fused, column[lane], x[lane], sums[k][lane]));
+            prefetch(column.as_ptr(), -4096);
+        }
+    }
+    for k in (0..N).rev() {
+        let others =
+            heads[k][1..].iter().zip(&own[k + 1..]).chain(tails[k][4 * chunks.len()..].iter().zip(last));
+        let known = others.fold(sums[k].iter().sum(), |sum, (&entry, &x)| multiply_add(fused, entry, x, sum));
+        own[k] = (own[k] - known) * heads[k][0];
+    }
+    factor
 }

@@ -87,7 +87,8 @@ pub fn lowest_modes<const B: usize>(
     ))
 }
 
-fn allowed_error(values: &[f64], index: usize, Accuracy { tolerance, is_reported }: Accuracy) -> f64 {
+fn allowed_error(values: &[f64], index: usize, accuracy: Accuracy) -> f64 {
+    let (tolerance, is_reported) = (accuracy.tolerance, accuracy.is_reported());
     if index >= REPORTED_MODES || !values[index].is_finite() {
         OTHER_ERRORS[1]
     } else if values[index] <= NEAR * values[0] {

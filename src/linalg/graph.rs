@@ -1,8 +1,8 @@
 //! The nodes of a family of matrices and their couplings, with what the solvers plan from those alone.
 
 use super::choose_method;
-use super::fronts::Dissection;
 use super::hierarchy::Hierarchy;
+use super::ordering::Ordering;
 use crate::mesh::Coarser;
 use crate::mesh::simplex::Point;
 use crate::parallel::Layout;
@@ -19,7 +19,7 @@ pub struct Graph {
     pub pattern: Rc<Rows<u32>>,
     /// The coarser sets of nodes that these were refined from, finest first.
     pub nested: Vec<Rc<Coarser>>,
-    pub(super) dissection: Dissection,
+    pub(super) ordering: Ordering,
     hierarchy: OnceCell<Rc<Hierarchy>>,
 }
 
@@ -30,9 +30,9 @@ impl Graph {
         points: Vec<Point>,
         pattern: Rc<Rows<u32>>,
         nested: Vec<Rc<Coarser>>,
+        ordering: Ordering,
     ) -> Self {
-        let (dissection, hierarchy) = Default::default();
-        Self { dimension, nodes, points, pattern, nested, dissection, hierarchy }
+        Self { dimension, nodes, points, pattern, nested, ordering, hierarchy: OnceCell::new() }
     }
 
     /// The quicker solver for linear elements.

@@ -7,7 +7,9 @@ use crate::sparse::Rows;
 use std::rc::Rc;
 
 /// The coarsest grid is factorised. It has at most this many nodes, in 2D and in 3D.
-const MOST_COARSEST_NODES: [usize; 2] = [1500, 600];
+const MOST_COARSEST_NODES: [usize; 2] = [1500, 250];
+/// In 2D a rank that is alone factorises so many sooner than it finds a coarser grid.
+const MOST_COARSEST_ALONE: usize = 20_000;
 /// With no more nodes a rank than this, a rank alone can drop few of them.
 const FEW_NODES_A_RANK: usize = 40;
 
@@ -24,7 +26,11 @@ pub struct Transfer {
 impl Hierarchy {
     /// Follows the mesh's refinement as far as that goes, and picks coarser nodes from there.
     pub fn new(graph: &Graph) -> Self {
-        Self::down_to(graph, MOST_COARSEST_NODES[graph.dimension - 2])
+        let is_alone_in_plane = graph.dimension == 2 && graph.nodes.comm.size() == 1;
+        Self::down_to(
+            graph,
+            if is_alone_in_plane { MOST_COARSEST_ALONE } else { MOST_COARSEST_NODES[graph.dimension - 2] },
+        )
     }
 
     pub(super) fn down_to(graph: &Graph, most_nodes: usize) -> Self {

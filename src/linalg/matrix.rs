@@ -77,9 +77,9 @@ pub fn dot<const B: usize>(nodes: &Layout, a: &[[f64; B]], b: &[[f64; B]]) -> f6
     a[..nodes.owned].iter().zip(b).map(|(a, b)| (0..B).map(|k| a[k] * b[k]).sum::<f64>()).sum()
 }
 
-#[inline]
+#[inline(always)]
 pub fn times<const B: usize>(block: &Block<B>, x: [f64; B]) -> [f64; B] {
-    block.map(|row| (0..B).map(|k| row[k] * x[k]).sum())
+    std::array::from_fn(|row| (0..B).map(|k| block[row][k] * x[k]).sum())
 }
 
 #[inline]

@@ -3,10 +3,10 @@
 //! A row is always computed from nothing, so the cycle depends on the current matrix alone and restarts are exact.
 
 use super::cholesky::Cholesky;
-use super::fronts::Dissection;
 use super::hardware::vectorised;
 use super::hierarchy::{Hierarchy, Transfer};
 use super::matrix::{BlockMatrix, is_zero};
+use super::ordering::Ordering;
 use super::smoother::Smoother;
 use super::upper::{Lanes, from_lanes, to_lanes};
 use crate::mesh::Interpolation;
@@ -106,7 +106,7 @@ impl<const B: usize> Multigrid<B> {
         Self {
             second_pass: (B > 1 && is_cheap).then(|| vec![Lanes::ZERO; first.len()]),
             grids: std::iter::once(matrix).chain(between.iter().map(|grid| &grid.matrix)).map(grid).collect(),
-            coarsest: Cholesky::new(&coarsest.matrix, &Dissection::default()),
+            coarsest: Cholesky::new(&coarsest.matrix, &Ordering::by_degree()),
             coarsest_vector: vec![[0.0; B]; coarsest.changed.len()],
             coarse,
             hierarchy,

@@ -67,7 +67,7 @@ impl<const B: usize> Smoother<B> {
                 self.shared_diagonal[row] = diagonal;
             }
         }
-        self.upper.set(matrix, scale);
+        self.upper.update(matrix, changed, scale);
         self.invert_shared(matrix, scale);
     }
 

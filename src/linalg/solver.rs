@@ -16,6 +16,10 @@ use std::rc::Rc;
 const MOST_NODES_FOR_DIRECT: [usize; 2] = [100_000, 600];
 /// While a design evolves, a solution that leaves more of the load than this unbalanced has diverged.
 const LARGEST_RESIDUAL: f64 = 1e-2;
+/// The preconditioner's estimate of an error's energy norm can be as low as this share of it.
+const ESTIMATE_OF_ERROR: f64 = 0.5;
+/// It misses a member that has broken, whose force is then left over. So no residual above this is let pass.
+const LARGEST_IN_ENERGY: f64 = 0.5;
 /// The most passes of iterative refinement.
 const MOST_REFINEMENTS: usize = 3;
 /// A reported solution is refused if rounding alone may move its energy by this share.
@@ -35,8 +39,25 @@ pub fn choose_method(dimension: usize, nodes: usize, ranks: usize) -> Method {
 pub struct Accuracy {
     /// Of the residual, relative to the load.
     pub tolerance: f64,
-    /// Whether the true residual must meet it too, and not only the one that the solver keeps.
-    pub is_reported: bool,
+    pub demand: Demand,
+}
+
+/// How strictly a tolerance is meant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Demand {
+    /// The error of a guess may meet it in the energy norm instead. That takes a third of the iterations:
+    /// most of a step's residual is on its cut cells, and stores next to nothing.
+    Energy,
+    /// The residual that the solver keeps meets it.
+    Residual,
+    /// The true residual meets it too.
+    Reported,
+}
+
+impl Accuracy {
+    pub fn is_reported(self) -> bool {
+        self.demand == Demand::Reported
+    }
 }
 
 pub struct Solver<const B: usize> {
@@ -65,9 +86,7 @@ impl<const B: usize> Solver<B> {
             (Preconditioner::Petsc(petsc_matrix(&matrix, graph)?), None)
         } else {
             let preconditioner = match method {
-                Method::Direct => {
-                    Preconditioner::Cholesky(Box::new(Cholesky::new(&matrix, &graph.dissection)))
-                }
+                Method::Direct => Preconditioner::Cholesky(Box::new(Cholesky::new(&matrix, &graph.ordering))),
                 Method::Multigrid => Preconditioner::Multigrid(Box::new(Multigrid::new(
                     &matrix,
                     graph.hierarchy(),
@@ -148,9 +167,20 @@ impl<const B: usize> Solver<B> {
         self.system.load_size = load_size;
         let is_multigrid = matches!(self.system.preconditioner, Preconditioner::Multigrid(_));
         if is_multigrid && tolerance >= WITHIN_SINGLE_PRECISION && !petsc::has_option(self.prefix, "ksp_") {
-            self.correct_in_single_precision(load, solution, guess_size > 0.0, tolerance);
+            let is_in_energy = accuracy.demand == Demand::Energy && guess_size > 0.0;
+            let goal = match is_in_energy {
+                true => {
+                    self.scale_guess(load, solution);
+                    let energy = nodes.comm.sum(dot(&nodes, load, solution));
+                    let relative = ESTIMATE_OF_ERROR * tolerance;
+                    Some(Goal::Energy { relative, absolute: relative * energy.max(0.0).sqrt() })
+                }
+                false => self.reduction(load, solution, guess_size > 0.0, tolerance),
+            };
+            goal.inspect(|&goal| self.correct_in_single_precision(solution, goal));
             let balance = self.balance(load, solution);
-            if balance.is_within(2.0 * tolerance) {
+            let is_balanced = balance.is_within(LARGEST_IN_ENERGY) && balance.stores_work(tolerance);
+            if balance.is_within(2.0 * tolerance) || is_in_energy && is_balanced {
                 balance.scale(solution);
                 return Ok(());
             }
@@ -165,12 +195,12 @@ impl<const B: usize> Solver<B> {
             Goal::Residual(tolerance),
         )?;
         nodes.update_ghosts(solution);
-        if matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) && !accuracy.is_reported {
+        if matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) && !accuracy.is_reported() {
             return Ok(());
         }
         let mut balance = self.balance(load, solution);
         // PETSc options may set a tolerance of their own.
-        let is_sound = if accuracy.is_reported
+        let is_sound = if accuracy.is_reported()
             && !["ksp_rtol", "ksp_atol"].iter().any(|name| petsc::has_option(self.prefix, name))
         {
             balance = self.refine(load, solution, balance, tolerance)?;
@@ -192,7 +222,6 @@ impl<const B: usize> Solver<B> {
     /// Solves from nothing until the error is `tolerance` of the solution in the energy norm.
     ///
     /// On a mesh with slivers the residual says little: they are stiff, and a motion that stores no energy fills it.
-    /// A solver that has done this goes on measuring in that norm.
     pub fn solve_in_energy(
         &mut self,
         load: &[[f64; B]],
@@ -207,14 +236,12 @@ impl<const B: usize> Solver<B> {
             return self.solve(
                 load,
                 solution,
-                Accuracy { tolerance: (tolerance * tolerance).max(1e-12), is_reported: true },
+                Accuracy { tolerance: (tolerance * tolerance).max(1e-12), demand: Demand::Reported },
             );
         }
         // Single precision does most of the work, and the exact matrix mends what its rounding left.
         self.unbalanced.copy_from_slice(load);
-        self.system.is_single_precision = true;
-        let _ = self.correct(solution, Goal::Energy { relative: tolerance, absolute: 0.0 });
-        self.system.is_single_precision = false;
+        self.correct_in_single_precision(solution, Goal::Energy { relative: tolerance, absolute: 0.0 });
         self.scale_guess(load, solution);
         let energy = self.nodes.comm.sum(dot(&self.nodes, load, solution));
         self.correct(
@@ -222,7 +249,7 @@ impl<const B: usize> Solver<B> {
             Goal::Energy { relative: tolerance, absolute: tolerance * energy.max(0.0).sqrt() },
         )?;
         let balance = self.balance(load, solution);
-        if (balance.work / balance.energy - 1.0).abs() <= 100.0 * tolerance {
+        if balance.stores_work(100.0 * tolerance) {
             balance.scale(solution);
             Ok(())
         } else {
@@ -297,28 +324,31 @@ impl<const B: usize> Solver<B> {
         Ok(())
     }
 
-    /// Improves `solution` with the single-precision matrix, whose rounding thus acts on the correction alone.
+    /// Corrects `solution` with the single-precision matrix, whose rounding thus acts on the correction alone.
     ///
     /// That matrix may be too inexact for a slender part. The solution then stays short, for the exact one to finish.
-    fn correct_in_single_precision(
+    fn correct_in_single_precision(&mut self, solution: &mut [[f64; B]], goal: Goal) {
+        self.system.is_single_precision = true;
+        let _ = self.correct(solution, goal);
+        self.system.is_single_precision = false;
+    }
+
+    /// Leaves the residual of the `guess` in `unbalanced`, and says how far that must fall, if at all.
+    fn reduction(
         &mut self,
         load: &[[f64; B]],
-        solution: &mut [[f64; B]],
+        guess: &mut [[f64; B]],
         has_guess: bool,
         tolerance: f64,
-    ) {
+    ) -> Option<Goal> {
         let size = if has_guess {
-            self.scale_guess(load, solution)
+            self.scale_guess(load, guess)
         } else {
             self.unbalanced.copy_from_slice(load);
             self.system.load_size
         };
         let reduction = tolerance * self.system.load_size / size;
-        if reduction < 1.0 {
-            self.system.is_single_precision = true;
-            let _ = self.correct(solution, Goal::Residual(reduction));
-            self.system.is_single_precision = false;
-        }
+        (reduction < 1.0).then_some(Goal::Residual(reduction))
     }
 
     /// Takes the best multiple of a guess. Leaves its residual in `unbalanced`, and returns the size of that.
@@ -355,6 +385,11 @@ struct Balance {
 impl Balance {
     fn is_within(&self, tolerance: f64) -> bool {
         self.residual <= tolerance && self.energy > 0.0
+    }
+
+    /// Whether the energy is the work of the load, to this share.
+    fn stores_work(&self, share: f64) -> bool {
+        (self.work / self.energy - 1.0).abs() <= share
     }
 
     /// Takes the best multiple of the solution, whose compliance has an error of second order in the residual.

@@ -3,7 +3,7 @@
 use super::cholesky::Cholesky;
 use super::hierarchy::Hierarchy;
 use super::multigrid::Multigrid;
-use super::{Accuracy, BlockMatrix, Graph, Solver, add_scaled, dot};
+use super::{Accuracy, BlockMatrix, Demand, Graph, Ordering, Solver, add_scaled, dot};
 use crate::parallel::testing::on_ranks;
 use crate::parallel::{Comm, Key};
 use crate::petsc::Method;
@@ -21,7 +21,14 @@ fn graph(comm: &Comm, counts: &[usize]) -> Graph {
         corners.map(|(a, b)| (a as usize, b)).collect::<Vec<_>>().into_iter(),
     );
     let pattern = Rows::pattern(joined.len(), |row, add| joined[row].iter().for_each(|&column| add(column)));
-    Graph::new(counts.len(), mesh.nodes.clone(), mesh.points.clone(), Rc::new(pattern), Vec::new())
+    Graph::new(
+        counts.len(),
+        mesh.nodes.clone(),
+        mesh.points.clone(),
+        Rc::new(pattern),
+        Vec::new(),
+        Ordering::by_dissection(),
+    )
 }
 
 /// Numbers between -1 and 1 that every rank draws alike for `key`.
@@ -56,8 +63,8 @@ fn known<const B: usize>(matrix: &BlockMatrix<B>) -> [Vec<[f64; B]>; 2] {
     [solution, load]
 }
 
-fn check_cholesky<const B: usize>(graph: &Graph) {
-    let mut cholesky = Cholesky::new(&springs::<B>(graph, 1.0), &graph.dissection);
+fn check_cholesky<const B: usize>(graph: &Graph, ordering: &Ordering) {
+    let mut cholesky = Cholesky::new(&springs::<B>(graph, 1.0), ordering);
     // One plan serves for each matrix, also after one that it refused.
     for ground in [1.0, -1e-3, 1e-2, -50.0, 3.0] {
         let matrix = springs::<B>(graph, ground);
@@ -77,9 +84,11 @@ fn cholesky_finds_a_known_solution_and_refuses_an_indefinite_matrix() {
     on_ranks(&[1, 3], |comm| {
         for counts in [&[1, 1][..], &[23, 17], &[7, 6, 5]] {
             let graph = graph(comm, counts);
-            check_cholesky::<1>(&graph);
-            check_cholesky::<2>(&graph);
-            check_cholesky::<3>(&graph);
+            for ordering in [Ordering::by_degree(), Ordering::by_dissection()] {
+                check_cholesky::<1>(&graph, &ordering);
+                check_cholesky::<2>(&graph, &ordering);
+                check_cholesky::<3>(&graph, &ordering);
+            }
         }
     });
 }
@@ -104,7 +113,7 @@ fn both_solvers_leave_empty_rows_out_and_refuse_a_load_on_them() {
                 solver.matrix().blocks = matrix.blocks;
                 solver.update(&all).unwrap();
                 let (mut found, accuracy) =
-                    (expected.clone(), Accuracy { tolerance: 1e-12, is_reported: true });
+                    (expected.clone(), Accuracy { tolerance: 1e-12, demand: Demand::Reported });
                 found.reverse();
                 graph.nodes.update_ghosts(&mut found);
                 solver.solve(&load, &mut found, accuracy).unwrap();

@@ -4,7 +4,7 @@
 //! bytes that the exact one has, and cores compete that much less for memory.
 
 use super::hardware::{on_large_pages, prefetch};
-use super::matrix::{BlockMatrix, is_zero};
+use super::matrix::{Block, BlockMatrix, is_zero};
 use crate::sparse::Rows;
 use wide::f32x4;
 
@@ -30,25 +30,38 @@ impl<const B: usize> Upper<B> {
         Self { values: on_large_pages(Vec::with_capacity(room)), columns: Rows::default() }
     }
 
-    /// Takes `scale` times those blocks of the `matrix` that are above its diagonal, and not zero.
+    /// Takes `scale` times the blocks of the `matrix` that are above its diagonal and not zero.
+    /// It differs from the last in the `changed` rows.
     #[inline(always)]
-    pub fn set(&mut self, matrix: &BlockMatrix<B>, scale: f64) {
+    pub fn update(&mut self, matrix: &BlockMatrix<B>, changed: &[bool], scale: f64) {
+        let stored = self.columns.len();
+        let mut rows = 0..changed.len();
+        // The rows after one that has grown or shrunk must move.
+        let moved = rows.find(|&row| row == stored || changed[row] && !self.overwrite(matrix, row, scale));
+        let Some(moved) = moved else { return };
         let Self { columns, values } = self;
-        columns.clear();
-        values.clear();
-        for row in 0..matrix.pattern.len() {
-            let all = &matrix.pattern[row];
-            let first =
-                if matrix.is_empty[row] { all.len() } else { all.partition_point(|&it| it as usize <= row) };
-            let above = all[first..].iter().zip(&matrix.blocks[matrix.pattern.span(row)][first..]);
-            columns.push(above.filter(|(_, block)| !is_zero(block.as_flattened())).map(
-                |(&column, block)| {
-                    values.extend(block.as_flattened().iter().map(|entry| (entry * scale) as f32));
-                    column
-                },
-            ));
+        columns.truncate(moved);
+        values.truncate(columns.entries.len() * B * B);
+        for row in moved..changed.len() {
+            for (column, block) in above_diagonal(matrix, row) {
+                columns.entries.push(column);
+                values.extend_from_slice(rounded(block, scale).as_flattened());
+            }
+            columns.push([]);
         }
         values.extend([0.0; PADDING]);
+    }
+
+    /// Says whether the row has as many blocks as before. If not, it is left spoilt.
+    #[inline(always)]
+    fn overwrite(&mut self, matrix: &BlockMatrix<B>, row: usize, scale: f64) -> bool {
+        let mut places = self.columns.span(row);
+        for (column, block) in above_diagonal(matrix, row) {
+            let Some(place) = places.next() else { return false };
+            self.columns.entries[place] = column;
+            self.values[place * B * B..][..B * B].copy_from_slice(rounded(block, scale).as_flattened());
+        }
+        places.is_empty()
     }
 
     #[inline(always)]
@@ -110,6 +123,27 @@ impl<const B: usize> Upper<B> {
         );
         loads[row] -= add_across::<B>(sums);
     }
+}
+
+/// The blocks of a row that are stored, with their columns.
+#[inline(always)]
+fn above_diagonal<const B: usize>(
+    matrix: &BlockMatrix<B>,
+    row: usize,
+) -> impl Iterator<Item = (u32, &Block<B>)> {
+    let all = &matrix.pattern[row];
+    let first = if matrix.is_empty[row] { all.len() } else { all.partition_point(|&it| it as usize <= row) };
+    let above = all[first..].iter().copied().zip(&matrix.blocks[matrix.pattern.span(row)][first..]);
+    above.filter(|(_, block)| !is_zero(block.as_flattened()))
+}
+
+#[inline(always)]
+fn rounded<const B: usize>(block: &Block<B>, scale: f64) -> [[f32; B]; B] {
+    let mut single = [[0.0; B]; B];
+    for (single, entry) in single.as_flattened_mut().iter_mut().zip(block.as_flattened()) {
+        *single = (entry * scale) as f32;
+    }
+    single
 }
 
 /// Σ `vectors[k]` times lane k of `factors`: a symmetric block times a node's values.

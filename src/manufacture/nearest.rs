@@ -20,12 +20,16 @@ impl Disc {
         dot(difference(point, self.centre), self.normal)
     }
 
+    /// The square of the distance to `point`, if that is below `most`.
     #[inline]
-    fn square_distance(&self, point: Point) -> f64 {
+    fn square_distance(&self, point: Point, most: f64) -> Option<f64> {
         let offset = difference(point, self.centre);
-        let (square, height) = (dot(offset, offset), dot(offset, self.normal));
-        let beyond = ((square - height * height).max(0.0).sqrt() - self.radius).max(0.0);
-        height * height + beyond * beyond
+        let (square, above) = (dot(offset, offset), dot(offset, self.normal).powi(2));
+        if above >= most {
+            return None;
+        }
+        let beyond = ((square - above).max(0.0).sqrt() - self.radius).max(0.0);
+        Some(above + beyond * beyond).filter(|&square| square < most)
     }
 }
 
@@ -58,16 +62,14 @@ impl Nearest {
         nodes.iter().filter(|&&node| self.take(graph, node as usize, index)).count() > 0
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, graph: Graph, node: usize, disc: u32) -> bool {
         let (nearest, own) = self.found[node];
-        let is_open = own != disc && nearest > 0.0;
-        let square =
-            if is_open { self.discs[disc as usize].square_distance(graph.points[node]) } else { nearest };
-        if square < nearest {
-            self.found[node] = (square, disc);
+        if own == disc || nearest == 0.0 {
+            return false;
         }
-        square < nearest
+        let nearer = self.discs[disc as usize].square_distance(graph.points[node], nearest);
+        nearer.map(|square| self.found[node] = (square, disc)).is_some()
     }
 
     /// Passes the discs on, on each rank and then between them, until no node learns of a nearer one.
@@ -107,6 +109,12 @@ impl Nearest {
                 return self;
             }
         }
+    }
+
+    /// The discs of those of the `nodes` that have one.
+    #[inline]
+    pub fn discs_of(&self, nodes: impl Iterator<Item = usize>) -> impl Iterator<Item = &Disc> {
+        nodes.filter_map(|node| self.discs.get(self.found[node].1 as usize))
     }
 
     /// The distance from a node to its disc, and that disc.

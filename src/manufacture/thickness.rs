@@ -21,9 +21,9 @@ const FACING: f64 = -0.8;
 /// Linear cells cut the corners of a ball, so its radius r grows by this share of h² / r.
 const PADDING: f64 = 0.15;
 /// Balls are only as dense as nodes. So material may lie this share of a cell beyond them, or of their radius on a face.
-const SLACK: [f64; 2] = [0.5, 0.12];
+const SLACK: [f64; 2] = [0.5, 0.06];
 /// What is cut off ends this share of the radius beyond them.
-const LIFT: f64 = 0.1;
+const LIFT: f64 = 0.05;
 
 pub struct Thickness {
     mesh: Rc<Mesh>,
@@ -105,10 +105,12 @@ impl Thickness {
         let mut is_near: Vec<u8> = (0..phi.len()).map(|node| is_near(node).into()).collect();
         graph.nodes.combine(&mut is_near, u8::max);
         let open = || Nearest::within(graph, 2.0 * radius, |node| is_near[node] == 1);
-        let (mut axes, mut centres) = (open(), open());
+        let (mut axes, mut centres, mut sides) = (open(), open(), Vec::new());
         for node in (0..phi.len()).filter(|&node| phi[node] > 0.0) {
             let (own, wanted) = ([node as u32], padded(node));
-            let Some(ball) = self.ball(node, phi, &boundary, &self.faces, wanted) else { continue };
+            let Some(ball) = self.ball(node, phi, [&boundary, &self.faces], wanted, &mut sides) else {
+                continue;
+            };
             match ball.half_width.map(|half| half / wanted) {
                 Some(share) if share < 1.0 && !is_kept(node, share) => continue,
                 Some(share) if share < 1.0 => _ = axes.offer(graph, Disc { radius: 0.0, ..ball.disc }, &own),
@@ -122,7 +124,7 @@ impl Thickness {
             phi[node] > 0.0 && depth(&self.faces) < depth(&self.rounded).min(radius)
         };
         for node in (0..phi.len()).filter(is_square) {
-            let ball = self.ball(node, phi, &boundary, &self.rounded, padded(node));
+            let ball = self.ball(node, phi, [&boundary, &self.rounded], padded(node), &mut sides);
             let is_wide = |ball: &Ball| {
                 ball.half_width.is_none_or(|half| half >= radius || is_kept(node, half / radius))
             };
@@ -162,13 +164,10 @@ impl Thickness {
     fn boundary(&self, phi: &[f64]) -> Nearest {
         let (graph, points) = (self.graph(), &self.mesh.points);
         let mut nearest = Nearest::within(graph, 2.0 * self.radius, |node| phi[node] > 0.0);
-        let is_inside = |node: u32| phi[node as usize] > 0.0;
-        for cell in self
-            .mesh
-            .cells
-            .iter()
-            .filter(|cell| cell.iter().any(|&node| is_inside(node) != is_inside(cell[0])))
-        {
+        let sides: Vec<u8> = phi.iter().map(|&phi| if phi > 0.0 { 1 } else { 2 }).collect();
+        let is_inside = |node: u32| sides[node as usize] == 1;
+        let is_cut = |cell: &&[u32]| cell.iter().fold(0, |all, &node| all | sides[node as usize]) == 3;
+        for cell in self.mesh.cells.iter().filter(is_cut) {
             let (mut normal, mut sum) = ([0.0; 3], [0.0; 4]);
             let terms = cell.iter().zip(shape_gradients(points, cell));
             terms.for_each(|(&node, slope)| add_scaled(&mut normal, phi[node as usize], slope));
@@ -192,13 +191,14 @@ impl Thickness {
     }
 
     /// The ball of this `radius` that belongs to a node, if the node is near the medial axis or deep enough.
-    fn ball(
+    /// `sides` is work space.
+    fn ball<'a>(
         &self,
         node: usize,
         phi: &[f64],
-        boundary: &Nearest,
-        faces: &Nearest,
+        [boundary, faces]: [&'a Nearest; 2],
         radius: f64,
+        sides: &mut Vec<&'a Disc>,
     ) -> Option<Ball> {
         let (point, size) = (self.mesh.points[node], self.sizes[node]);
         let own =
@@ -211,14 +211,16 @@ impl Thickness {
         };
         let around =
             || self.edges[node].iter().map(|&other| other as usize).filter(|&other| phi[other] > 0.0);
-        let on_faces = || around().filter_map(|other| faces.get(other)).map(|(_, disc)| disc);
-        let sides =
-            || around().filter_map(|other| boundary.get(other)).map(|(_, disc)| disc).chain(on_faces());
+        sides.clear();
+        sides.extend(boundary.discs_of(around()));
+        let free = sides.len();
+        sides.extend(faces.discs_of(around()));
 
         // The ball on the node's own side grows until it meets another side.
-        let facing = sides().filter(|other| dot(other.normal, side.normal) < FACING);
-        let rise =
-            |other: Disc| (other.height(point) - side.height(point)) / (1.0 - dot(other.normal, side.normal));
+        let facing = sides.iter().copied().filter(|other| dot(other.normal, side.normal) < FACING);
+        let rise = |other: &Disc| {
+            (other.height(point) - side.height(point)) / (1.0 - dot(other.normal, side.normal))
+        };
         let to_axis = facing.map(rise).filter(|rise| rise.abs() < size).reduce(f64::min);
         let half_width = to_axis.map(|rise| side.height(point) + rise);
         if half_width.is_none() && depth < radius - size {
@@ -230,11 +232,11 @@ impl Thickness {
             half_width.map_or(radius, |half| half.min(radius)) - side.height(point),
             side.normal,
         );
-        for face in on_faces() {
+        for face in &sides[free..] {
             let lack = (self.radius - face.height(centre)).max(0.0);
             add_scaled(&mut centre, lack, face.normal);
         }
-        let beside = sides().filter(|other| (OPPOSITE..ALIKE).contains(&dot(other.normal, side.normal)));
+        let beside = sides.iter().filter(|other| (OPPOSITE..ALIKE).contains(&dot(other.normal, side.normal)));
         let (clearance, from) = beside
             .map(|other| (other.height(centre) - self.radius, other.normal))
             .fold((size, [0.0; 3]), |a, b| if b.0 < a.0 { b } else { a });

@@ -1,57 +1,43 @@
 //! The share of a cell where a linear field is positive.
 
 /// The exact share of a simplex where the linear function with these corner values is positive.
+/// No term here is a difference, so equal or tiny values lose no accuracy.
 #[inline]
 pub fn positive_share(corners: &[f64]) -> f64 {
-    match corners.iter().filter(|&&value| value > 0.0).count() {
-        0 => 0.0,
-        count if count == corners.len() => 1.0,
-        count => match *corners {
-            [a, b, c] => cut_triangle([a, b, c], count == 1),
-            _ => cut_share(corners),
-        },
+    let signs = corners.iter().rev().fold(0, |signs, &value| signs << 1 | usize::from(value > 0.0));
+    let (count, positive) = (corners.len(), signs.count_ones() as usize);
+    if positive == 0 || positive == count {
+        return f64::from(positive > 0);
     }
-}
-
-/// The same as [`cut_share`], without its branches. `is_tip` says whether only one corner is positive.
-#[inline]
-fn cut_triangle([a, b, c]: [f64; 3], is_tip: bool) -> f64 {
-    let is_alone = |value: f64| (value > 0.0) == is_tip;
-    let [tip, left, right] = if is_alone(a) {
-        [a, b, c]
-    } else if is_alone(b) {
-        [b, a, c]
-    } else {
-        [c, a, b]
-    };
-    let share = tip / (tip - left) * (tip / (tip - right));
-    if is_tip { share } else { 1.0 - share }
-}
-
-/// No term here is a difference, so equal or tiny values lose no accuracy.
-fn cut_share(corners: &[f64]) -> f64 {
-    let (mut above, mut below) = ([0.0; 3], [0.0; 3]);
-    let (mut positive, mut others) = (0, 0);
-    for &value in corners {
-        if value > 0.0 {
-            above[positive] = value;
-            positive += 1;
-        } else {
-            below[others] = -value;
-            others += 1;
-        }
-    }
-    let tip = |tip: f64, opposite: &[f64]| opposite.iter().map(|other| tip / (tip + other)).product::<f64>();
-    match (positive, others) {
-        (1, _) => tip(above[0], &below[..others]),
-        (_, 1) => 1.0 - tip(below[0], &above[..positive]),
+    let size = |place: usize| corners[POSITIVE_FIRST[signs][place]].abs();
+    // The share of the way from one corner to another at which the field is zero.
+    let way = |from: usize, to: usize| size(from) / (size(from) + size(to));
+    match positive {
+        1 => (1..count).map(|other| way(0, other)).product(),
+        _ if positive + 1 == count => 1.0 - (0..positive).map(|other| way(positive, other)).product::<f64>(),
         _ => {
             // A wedge, as three tetrahedra.
-            let [[ac, ad], [bc, bd]] = [0, 1].map(|i| [0, 1].map(|j| above[i] / (above[i] + below[j])));
+            let (ac, ad, bc, bd) = (way(0, 2), way(0, 3), way(1, 2), way(1, 3));
             ac * ad + ac * (1.0 - ad) * bd + (1.0 - ac) * bc * bd
         }
     }
 }
+
+/// For a bit on each positive corner: those corners, and then the others. Sorting would mispredict most branches.
+const POSITIVE_FIRST: [[usize; 4]; 16] = {
+    let (mut orders, mut signs) = ([[0; 4]; 16], 0usize);
+    while signs < 16 {
+        let (mut next, mut corner) = ([signs.count_ones() as usize, 0], 0);
+        while corner < 4 {
+            let sign = signs >> corner & 1;
+            orders[signs][next[sign]] = corner;
+            next[sign] += 1;
+            corner += 1;
+        }
+        signs += 1;
+    }
+    orders
+};
 
 /// The values of a nodal field at the corners of a cell, padded to four.
 #[inline]

@@ -46,10 +46,15 @@ pub fn sort_rows<T: Pod>(comm: &Comm, keys: &[Key], rows: &[T], width: usize) ->
     (order.into_iter().map(|(key, _)| key).collect(), sorted)
 }
 
+/// The rows that [`place_rows`] gives to each rank but the last.
+fn stretch(comm: &Comm, total: usize) -> usize {
+    total.div_ceil(comm.size()).max(1)
+}
+
 /// Those of `total` rows that [`place_rows`] gives to this rank.
 pub fn placed_rows(comm: &Comm, total: usize) -> Range<usize> {
-    let stretch = total.div_ceil(comm.size());
-    (comm.rank() * stretch).min(total)..((comm.rank() + 1) * stretch).min(total)
+    let [first, past] = [0, 1].map(|next| ((comm.rank() + next) * stretch(comm, total)).min(total));
+    first..past
 }
 
 /// As [`sort_rows`], where all ranks' `numbers` together count from 0 with no gap. That needs no sort, and little memory.
@@ -57,14 +62,21 @@ pub fn placed_rows(comm: &Comm, total: usize) -> Range<usize> {
 pub fn place_rows<T: Pod>(comm: &Comm, numbers: &[u64], entry: impl Fn(usize) -> T, width: usize) -> Vec<T> {
     const ROWS_AT_ONCE: usize = 1 << 16;
     let total = comm.total(numbers.len());
-    let (stretch, own) = (total.div_ceil(comm.size()).max(1), placed_rows(comm, total));
+    let (stretch, own) = (stretch(comm, total), placed_rows(comm, total));
     let (first, mut placed) = (own.start, vec![T::zeroed(); own.len() * width]);
     for start in (0..comm.max(numbers.len() as f64) as usize).step_by(ROWS_AT_ONCE) {
         let (mut places, mut values) = (vec![Vec::new(); comm.size()], vec![Vec::new(); comm.size()]);
         for (index, &number) in numbers.iter().enumerate().skip(start).take(ROWS_AT_ONCE) {
-            let rank = number as usize / stretch;
-            places[rank].push(number);
-            values[rank].extend((index * width..(index + 1) * width).map(&entry));
+            let row = (index * width..(index + 1) * width).map(&entry);
+            if own.contains(&(number as usize)) {
+                placed[(number as usize - first) * width..]
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(to, from)| *to = from);
+            } else {
+                places[number as usize / stretch].push(number);
+                values[number as usize / stretch].extend(row);
+            }
         }
         let (places, values) = (comm.exchange(places).concat(), comm.exchange(values).concat());
         for (number, row) in places.into_iter().zip(values.chunks_exact(width)) {

@@ -45,6 +45,8 @@ pub struct Ksp {
     load: Vector,
     solution: Vector,
     user_set_tolerance: bool,
+    /// The absolute tolerance of a residual and its norm, as PETSc's options have left them.
+    residual: (f64, ffi::KSPNormType),
 }
 
 /// What the shell callbacks reach during one solve.
@@ -96,6 +98,7 @@ impl Ksp {
             load: Vector::like(matrix, rows)?,
             solution: Vector::like(matrix, rows)?,
             user_set_tolerance: has_option(prefix, "ksp_rtol"),
+            residual: (0.0, ffi::KSP_NORM_DEFAULT),
         };
         let bad_option = |error: Error| {
             if error.kind == Kind::BadInput { error } else { Error::input("PETSc options", error) }
@@ -114,6 +117,8 @@ impl Ksp {
                 call!(KSPSetNormType(ksp.raw, ffi::KSP_NORM_UNPRECONDITIONED))?;
             }
             call!(KSPSetFromOptions(ksp.raw)).map_err(bad_option)?;
+            call!(KSPGetTolerances(ksp.raw, null_mut(), &mut ksp.residual.0, null_mut(), null_mut()))?;
+            call!(KSPGetNormType(ksp.raw, &mut ksp.residual.1)).map_err(bad_option)?;
         }
         Ok(ksp)
     }
@@ -165,16 +170,13 @@ impl Ksp {
                 call!(PCShellSetContext(self.preconditioner()?, context))?;
             }
             if !self.user_set_tolerance {
-                let (mut absolute, mut divergence, mut most) = (0.0, 0.0, 0);
-                call!(KSPGetTolerances(self.raw, null_mut(), &mut absolute, &mut divergence, &mut most))?;
-                let relative = match goal {
-                    Goal::Residual(relative) => relative,
-                    Goal::Energy { relative, absolute: least } => {
-                        call!(KSPSetNormType(self.raw, ffi::KSP_NORM_NATURAL))?;
-                        absolute = least;
-                        relative
-                    }
+                let (mut divergence, mut most) = (0.0, 0);
+                call!(KSPGetTolerances(self.raw, null_mut(), null_mut(), &mut divergence, &mut most))?;
+                let (relative, absolute, norm) = match goal {
+                    Goal::Residual(relative) => (relative, self.residual.0, self.residual.1),
+                    Goal::Energy { relative, absolute } => (relative, absolute, ffi::KSP_NORM_NATURAL),
                 };
+                call!(KSPSetNormType(self.raw, norm))?;
                 call!(KSPSetTolerances(self.raw, relative, absolute, divergence, most))?;
             }
             call!(KSPSetInitialGuessNonzero(self.raw, flag(uses_guess)))?;

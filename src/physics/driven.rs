@@ -8,7 +8,7 @@ use super::motions::inner;
 use super::stiffness::Stiffness;
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Field, Space};
-use crate::linalg::{Accuracy, Block, add_multiple, add_scaled, dot, gram, times};
+use crate::linalg::{Accuracy, Block, Demand, add_multiple, add_scaled, dot, gram, times};
 use nalgebra::DMatrix;
 
 /// Each pass finds the forces in the part smaller than the last one took them for.
@@ -151,7 +151,9 @@ impl<const D: usize> Stiffness<D> {
                 return Ok(());
             }
             add_multiple(solution, -1.0, prescribed);
-            self.solve_held(space, &lifted, solution, Accuracy { tolerance, ..accuracy })?;
+            // Most of the lifted energy is that of the cells on the supports, which says nothing of the part.
+            let demand = if accuracy.is_reported() { Demand::Reported } else { Demand::Residual };
+            self.solve_held(space, &lifted, solution, Accuracy { tolerance, demand })?;
             reached = tolerance;
         }
         add_multiple(solution, 1.0, prescribed);

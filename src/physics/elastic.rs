@@ -22,26 +22,26 @@ impl Elastic {
         Self { lame, shear, out_of_plane: if plane_stress { 0.0 } else { lame } }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn stress<const D: usize>(&self, strain: &Tensor<D>) -> Tensor<D> {
         plus_identity(strain, 2.0 * self.shear, self.lame * trace(strain))
     }
 
     /// The deviator of the stress within the plane. In 2D its component across the plane is minus the trace of that.
-    #[inline]
+    #[inline(always)]
     pub(super) fn deviator<const D: usize>(&self, strain: &Tensor<D>) -> Tensor<D> {
         let stress = self.stress(strain);
         let across = if D == 2 { self.out_of_plane * trace(strain) } else { 0.0 };
         plus_identity(&stress, 1.0, -(trace(&stress) + across) / 3.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn von_mises<const D: usize>(&self, strain: &Tensor<D>) -> f64 {
         von_mises(&self.deviator(strain))
     }
 
     /// The derivative of ½σ_vM² by the strain, which unlike that of σ_vM exists at zero.
-    #[inline]
+    #[inline(always)]
     pub fn von_mises_slope<const D: usize>(&self, strain: &Tensor<D>) -> Tensor<D> {
         let within = self.deviator(strain);
         plus_identity(&within, 3.0 * self.shear, 1.5 * (self.out_of_plane - self.lame) * across(&within))
@@ -49,28 +49,34 @@ impl Elastic {
 }
 
 /// From an [`Elastic::deviator`].
-#[inline]
+#[inline(always)]
 pub(super) fn von_mises<const D: usize>(deviator: &Tensor<D>) -> f64 {
     (1.5 * (contract(deviator, deviator) + across(deviator).powi(2))).sqrt()
 }
 
-#[inline]
+#[inline(always)]
 fn across<const D: usize>(deviator: &Tensor<D>) -> f64 {
     if D == 2 { -trace(deviator) } else { 0.0 }
 }
 
-#[inline]
+#[inline(always)]
 pub fn contract<const D: usize>(a: &Tensor<D>, b: &Tensor<D>) -> f64 {
-    (0..D).map(|i| (0..D).map(|j| a[i][j] * b[i][j]).sum::<f64>()).sum()
+    let mut sum = 0.0;
+    for i in 0..D {
+        for j in 0..D {
+            sum += a[i][j] * b[i][j];
+        }
+    }
+    sum
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn trace<const D: usize>(tensor: &Tensor<D>) -> f64 {
     (0..D).map(|axis| tensor[axis][axis]).sum()
 }
 
 /// `factor` times `tensor`, plus `diagonal` times the identity.
-#[inline]
+#[inline(always)]
 pub(super) fn plus_identity<const D: usize>(tensor: &Tensor<D>, factor: f64, diagonal: f64) -> Tensor<D> {
     std::array::from_fn(|i| {
         std::array::from_fn(|j| factor * tensor[i][j] + if i == j { diagonal } else { 0.0 })

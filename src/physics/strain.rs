@@ -5,6 +5,8 @@ use super::release::Modes;
 use super::{Structure, Tensor};
 use crate::fem::{Barycentric, Element};
 use crate::linalg::{add_scaled, times};
+use crate::mesh::simplex::edges;
+use std::array::from_fn;
 
 /// The mean at each node of the stresses that its cells have there.
 pub struct NodalStresses {
@@ -13,17 +15,33 @@ pub struct NodalStresses {
     pub material: Vec<f64>,
 }
 
-#[inline]
+#[inline(always)]
 fn symmetric<const D: usize>(gradient: Tensor<D>) -> Tensor<D> {
-    std::array::from_fn(|i| std::array::from_fn(|j| (gradient[i][j] + gradient[j][i]) / 2.0))
+    from_fn(|i| from_fn(|j| (gradient[i][j] + gradient[j][i]) / 2.0))
 }
 
 impl<const D: usize> Structure<D> {
     /// In a cell of linear elements.
-    #[inline]
+    #[inline(always)]
     pub fn strain(&self, cell: usize, displacement: &[[f64; D]]) -> Tensor<D> {
         let strain = symmetric(self.space.gradient(cell, displacement));
-        if self.released[cell] == 0 { strain } else { self.modes(cell).remaining_strain(strain) }
+        self.if_released(cell, strain, Modes::remaining_strain)
+    }
+
+    /// The `tensor`, or in a cell with released corners what `remains` of it.
+    #[inline(always)]
+    fn if_released(
+        &self,
+        cell: usize,
+        mut tensor: Tensor<D>,
+        remains: impl Fn(&Modes<D>, Tensor<D>) -> Tensor<D>,
+    ) -> Tensor<D> {
+        if self.released[cell] != 0 {
+            // Copied by entries, the tensor of any other cell stays in registers.
+            let remaining = remains(&self.modes(cell), from_fn(|i| from_fn(|j| tensor[i][j])));
+            (0..D * D).for_each(|k| tensor[k / D][k % D] = remaining[k / D][k % D]);
+        }
+        tensor
     }
 
     #[cold]
@@ -31,7 +49,7 @@ impl<const D: usize> Structure<D> {
         Modes::of(&self.space, self.materials.elastic(cell), cell, self.released[cell])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn strain_at(&self, cell: usize, at: &Barycentric, displacement: &[[f64; D]]) -> Tensor<D> {
         match self.space.element {
             Element::Linear => self.strain(cell, displacement),
@@ -40,12 +58,13 @@ impl<const D: usize> Structure<D> {
     }
 
     /// Adds `factor` ∫ stress : ∇N over a cell of linear elements to `load`.
-    #[inline]
+    #[inline(always)]
     pub fn add_stress_load(&self, cell: usize, stress: &Tensor<D>, factor: f64, load: &mut [[f64; D]]) {
-        let stress =
-            &if self.released[cell] == 0 { *stress } else { self.modes(cell).remaining_stress(*stress) };
-        for (&node, &slope) in self.space.cell(cell).iter().zip(self.space.slopes(cell)) {
-            add_scaled(&mut load[node as usize], factor * self.space.volumes[cell], times(stress, slope));
+        let stress = self.if_released(cell, *stress, Modes::remaining_stress);
+        let (nodes, slopes, weight) =
+            (self.space.cell(cell), self.space.slopes(cell), factor * self.space.volumes[cell]);
+        for corner in 0..D + 1 {
+            add_scaled(&mut load[nodes[corner] as usize], weight, times(&stress, slopes[corner]));
         }
     }
 
@@ -60,22 +79,30 @@ impl<const D: usize> Structure<D> {
             if self.carrying_share(cell) == 0.0 {
                 continue;
             }
-            let (weight, mut deviator) = (full * self.carrying_share(cell), [[0.0; D]; D]);
-            for (index, &node) in space.cell_nodes(cell).iter().enumerate() {
-                if index == 0 || space.element == Element::Quadratic {
-                    let strain = self.strain_at(cell, &Element::position(D + 1, index), displacement);
-                    deviator = self.materials.elastic(cell).deviator(&strain);
-                }
+            let (weight, nodes) = (full * self.carrying_share(cell), space.cell_nodes(cell));
+            let mut add = |node: u32, weight: f64, deviator: &Tensor<D>| {
                 let [total, rest @ ..] = &mut sums[node as usize];
                 *total += weight;
                 rest.iter_mut().zip(deviator.as_flattened()).for_each(|(sum, entry)| *sum += weight * entry);
+            };
+            let mut deviators = [[[0.0; D]; D]; 4];
+            for corner in 0..D + 1 {
+                deviators[corner] = if corner == 0 || space.element == Element::Quadratic {
+                    let strain = self.strain_at(cell, &Element::position(D + 1, corner), displacement);
+                    self.materials.elastic(cell).deviator(&strain)
+                } else {
+                    deviators[0]
+                };
+                add(nodes[corner], weight, &deviators[corner]);
+            }
+            // Stress is linear along an edge.
+            for (&node, ends) in nodes[D + 1..].iter().zip(edges(D + 1)) {
+                ends.iter().for_each(|&end| add(node, weight / 2.0, &deviators[end]));
             }
         }
         space.nodes().add_up(&mut sums);
         let mean = |sum: &[f64; 11]| -> Tensor<D> {
-            std::array::from_fn(|i| {
-                std::array::from_fn(|j| sum[1 + D * i + j] / sum[0].max(f64::MIN_POSITIVE))
-            })
+            from_fn(|i| from_fn(|j| sum[1 + D * i + j] / sum[0].max(f64::MIN_POSITIVE)))
         };
         NodalStresses {
             von_mises: sums.iter().map(|sum| von_mises(&mean(sum))).collect(),

@@ -8,7 +8,7 @@ use super::motions::inner;
 use super::stiffness::Stiffness;
 use crate::error::Result;
 use crate::fem::{Element, Field, Space};
-use crate::linalg::{Accuracy, Pencil, add_scaled, lowest_modes};
+use crate::linalg::{Accuracy, Demand, Pencil, add_scaled, lowest_modes};
 use crate::problem::Problem;
 use crate::timing::{self, Phase};
 use std::f64::consts::TAU;
@@ -86,7 +86,7 @@ impl<const D: usize> Pencil<D> for Vibration<'_, D> {
             &mut load.to_vec(),
             None,
             solution,
-            Accuracy { tolerance, is_reported: false },
+            Accuracy { tolerance, demand: Demand::Residual },
         )
     }
 }

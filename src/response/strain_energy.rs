@@ -19,6 +19,9 @@ impl StrainEnergy {
 impl<const D: usize> Response<D> for StrainEnergy {
     fn value(&self, State { structure, displacements, .. }: State<D>) -> f64 {
         structure.space.integrate_at(|cell, at| {
+            if structure.tau[cell] == 0.0 {
+                return 0.0;
+            }
             let strain = structure.strain_at(cell, at, &displacements[self.case]);
             0.5 * structure.tau[cell] * contract(&structure.materials.elastic(cell).stress(&strain), &strain)
         })
@@ -32,7 +35,7 @@ impl<const D: usize> Response<D> for StrainEnergy {
         derivative: &mut Derivative<D>,
     ) {
         let space = &structure.space;
-        for cell in 0..space.cell_count() {
+        for cell in (0..space.cell_count()).filter(|&cell| structure.tau[cell] > 0.0) {
             let strain = structure.strain(cell, &displacements[self.case]);
             let stress = structure.materials.elastic(cell).stress(&strain);
             derivative.by_tau[cell] += 0.5 * factor * contract(&stress, &strain);

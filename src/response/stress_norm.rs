@@ -29,6 +29,7 @@ impl<const D: usize, F: Fn(usize) -> f64> Aggregate<'_, D, F> {
     }
 
     /// The ersatz material has none: a high power would undo any small weight on its large strains.
+    #[inline(always)]
     fn stress(&self, cell: usize, at: &Barycentric) -> f64 {
         let State { structure, displacements, .. } = self.state;
         match structure.carrying_share(cell) {
@@ -44,22 +45,37 @@ impl<const D: usize, F: Fn(usize) -> f64> Aggregate<'_, D, F> {
         }
     }
 
-    /// This rank's largest stress, and its cell.
-    fn largest(&self) -> Option<(f64, usize)> {
+    /// At each point of the quadrature, cell after cell, and the number of those in a cell.
+    fn stresses(&self) -> (Vec<f64>, usize) {
         let space = &self.state.structure.space;
         let points: Vec<_> = space.element.quadrature(D + 1).collect();
-        let within = |cell: usize| points.iter().map(move |at| (self.stress(cell, at), cell));
-        (0..space.cell_count()).flat_map(within).max_by(|a, b| a.0.total_cmp(&b.0))
+        let mut stresses = Vec::with_capacity(points.len() * space.cell_count());
+        for cell in 0..space.cell_count() {
+            points.iter().for_each(|at| stresses.push(self.stress(cell, at)));
+        }
+        (stresses, points.len())
+    }
+
+    /// This rank's largest stress, and its cell.
+    fn largest(&self) -> Option<(f64, usize)> {
+        let (stresses, each) = self.stresses();
+        stresses
+            .into_iter()
+            .zip(0..)
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(stress, at)| (stress, at / each))
     }
 
     pub fn value(&self) -> f64 {
         let (structure, space) = (self.state.structure, &self.state.structure.space);
+        let (stresses, each) = self.stresses();
         // Powers of the share of the peak cannot overflow.
-        let peak = space.comm().max(self.largest().map_or(0.0, |(stress, _)| stress)).max(f64::MIN_POSITIVE);
-        let sum = space.integrate_at(|cell, at| {
-            self.power(self.stress(cell, at) / peak) * structure.carrying_share(cell)
+        let peak = space.comm().max(stresses.iter().copied().fold(f64::MIN_POSITIVE, f64::max));
+        let sum = space.integrate(|cell| {
+            let powers = stresses[cell * each..][..each].iter().map(|stress| self.power(stress / peak));
+            powers.sum::<f64>() * structure.carrying_share(cell)
         });
-        peak * (sum / space.total_volume).powf(1.0 / self.exponent)
+        peak * (sum / each as f64 / space.total_volume).powf(1.0 / self.exponent)
     }
 
     /// Adds `weight` times the partial derivatives of the logarithm, where the mean has this `value`.

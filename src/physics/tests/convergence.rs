@@ -1,7 +1,7 @@
 //! How the error and the solver's work change as the mesh gets finer.
 
 use crate::fem::{Barycentric, Element, Space};
-use crate::linalg::{Accuracy, add_scaled};
+use crate::linalg::{Accuracy, Demand, add_scaled};
 use crate::mesh::simplex::{Point, edges};
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::petsc::Method;
@@ -56,7 +56,9 @@ fn error<const D: usize>(
     }
     let mut structure = Structure::new(space, &problem, Method::Multigrid).unwrap();
     structure.update(|_, _| 1.0).unwrap();
-    structure.solve(0, &mut load, &mut solution, Accuracy { tolerance: 1e-8, is_reported: true }).unwrap();
+    structure
+        .solve(0, &mut load, &mut solution, Accuracy { tolerance: 1e-8, demand: Demand::Reported })
+        .unwrap();
     let space = &structure.space;
     // At the nodes alone the error would fall faster than it does between them.
     let squared = |cell: usize, at: &Barycentric| {

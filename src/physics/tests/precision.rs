@@ -1,11 +1,11 @@
 //! Loose solves use single precision, and must keep their tolerance all the same.
 
-use crate::linalg::{Accuracy, dot};
+use crate::linalg::{Accuracy, Demand, dot};
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::specimen::{CANTILEVER, assert_near, block, model};
 
 /// The compliance of a cantilever whose block is drawn out to `stretch` times its length, in metres times `unit`.
-fn compliance(comm: &Comm, stretch: usize, unit: f64, tolerance: f64) -> f64 {
+fn compliance(comm: &Comm, stretch: usize, unit: f64, accuracy: Accuracy) -> f64 {
     let mut mesh = block(&[6 * stretch, 4], 0.2);
     mesh.points
         .iter_mut()
@@ -13,9 +13,12 @@ fn compliance(comm: &Comm, stretch: usize, unit: f64, tolerance: f64) -> f64 {
     let mut structure = model::<2>(comm, mesh, CANTILEVER, &["mesh.refine=1"]).analysis.structure;
     let mut displacement = structure.space.zero_field();
     // The second solve starts from the first one's solution.
-    for share in [0.8, 1.0] {
-        structure.update(|_, _| share).unwrap();
-        structure.solve_case(0, &mut displacement, Accuracy { tolerance, is_reported: false }).unwrap();
+    let is_low =
+        |cell: &[u32]| cell.iter().all(|&node| structure.space.mesh.points[node as usize][1] < 0.4 * unit);
+    let is_low: Vec<bool> = structure.space.mesh.cells.iter().map(is_low).collect();
+    for shares in [[0.8, 0.7], [1.0, 1.0]] {
+        structure.update(|cell, _| shares[usize::from(is_low[cell])]).unwrap();
+        structure.solve_case(0, &mut displacement, accuracy).unwrap();
     }
     comm.sum(dot(&structure.space.mesh.nodes, &structure.forces[0], &displacement))
 }
@@ -26,8 +29,15 @@ fn a_loose_solve_matches_an_exact_one_however_slender_the_part() {
         // Alone, a rank uses the direct solver.
         let alone = comm.split(comm.rank());
         for (stretch, unit) in [(1, 1.0), (1, 1e-6), (1, 1e6), (10, 1.0), (60, 1.0)] {
-            let ratio = compliance(comm, stretch, unit, 1e-3) / compliance(&alone, stretch, unit, 1e-10);
-            assert_near(ratio, 1.0, 1e-5);
+            let exact =
+                compliance(&alone, stretch, unit, Accuracy { tolerance: 1e-10, demand: Demand::Residual });
+            for demand in [Demand::Residual, Demand::Energy] {
+                assert_near(
+                    compliance(comm, stretch, unit, Accuracy { tolerance: 1e-3, demand }) / exact,
+                    1.0,
+                    1e-5,
+                );
+            }
         }
     });
 }
@@ -48,7 +58,7 @@ fn a_reported_solution_meets_its_tolerance_or_is_refused() {
             let tau: Vec<f64> = (0..structure.tau.len())
                 .map(|cell| if is_solvable || is_last(cell) { 1.0 } else { 1e-9 })
                 .collect();
-            let accuracy = Accuracy { tolerance: 1e-8, is_reported: true };
+            let accuracy = Accuracy { tolerance: 1e-8, demand: Demand::Reported };
             let solved = structure
                 .update(|cell, _| tau[cell])
                 .and_then(|()| structure.solve_case(0, &mut solution, accuracy));
