@@ -84,4 +84,24 @@ impl<const D: usize> Analysis<D> {
             .next();
         Connection { pieces, carrying, cut_off }
     }
+
+    /// A point of a mechanism's output that no material joins to a load or to a support that moves.
+    /// Springs may hold both ends of a mechanism that has lost its link.
+    pub fn undriven_output(&self, pieces: &Pieces) -> Option<Point> {
+        let (space, cases) = (self.space(), &self.problem.cases);
+        let outputs = self.responses.iter().filter(|response| response.rewards_motion());
+        let outputs: Selection = outputs.filter_map(|response| response.region()).collect();
+        // A weight acts on every piece, and a rigid region may join two.
+        let weighs = cases.iter().flat_map(|case| &case.loads).any(|load| load.kind.is_on_volume());
+        if outputs.names.is_empty() || weighs || !self.problem.rigid.is_empty() {
+            return None;
+        }
+        let moved = cases.iter().flat_map(|case| &case.supports).filter(|support| support.moves());
+        let inputs: Selection =
+            moved.map(|support| &support.on).chain([&self.problem.loaded_regions()]).collect();
+        let is_driven = pieces.holding(space.select(&inputs).nodes);
+        let mut nodes = space.select(&outputs).nodes.into_iter().map(|node| node as usize);
+        let undriven = nodes.find(|&node| pieces.labels[node].is_some() && !is_driven[node]);
+        space.comm().gather_all(&undriven.map(|node| space.mesh.points[node])).into_iter().flatten().next()
+    }
 }

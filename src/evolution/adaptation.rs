@@ -1,7 +1,7 @@
 //! Keeps a candidate's mesh fine along its boundary.
 
 use super::candidate::Fields;
-use super::tuning::PEAK_DAMPING;
+use super::tuning::{PEAK_DAMPING, PLANAR_DAMPING};
 use super::volume::VolumeSearch;
 use super::{Candidate, Model, Optimiser, Snapshot, Stage};
 use crate::analysis::Reach;
@@ -47,8 +47,12 @@ impl<const D: usize> Optimiser<D> {
 
     /// B at the start of a motion.
     pub(super) fn plain_damping(&self) -> f64 {
-        self.model.problem.level_set.damping
-            * if self.model.analysis.reach() == Reach::Peak { PEAK_DAMPING[0] } else { 1.0 }
+        let factor = match self.model.analysis.reach() {
+            Reach::Peak => PEAK_DAMPING[0],
+            _ if D == 2 && self.is_shaped_by_stiffness() => PLANAR_DAMPING,
+            _ => 1.0,
+        };
+        factor * self.model.problem.level_set.damping
     }
 
     /// Gives a solid start the mesh on which its members form, which is coarser than its last.
@@ -132,7 +136,7 @@ impl<const D: usize> Optimiser<D> {
         let (mut mesh, mut moved) = build(&self.uniform.0);
         let (comm, cells) = (old.comm(), mesh.cells.len() as f64);
         if comm.max(cells) > MOST_IMBALANCE * comm.sum(cells) / comm.size() as f64 {
-            let balance = Some(mesh.cells_by_root());
+            let balance = Some(mesh.sum_by_root(|_| 1));
             self.partition_for(&balance);
             (mesh, moved) = build(&self.uniform.0);
             progress.balance = balance;

@@ -51,6 +51,15 @@ impl<const D: usize> Optimiser<D> {
         self.limits.iter().map(correct).collect()
     }
 
+    /// The `max` on V, if there is one.
+    pub(super) fn most_share(&self, progress: &Progress) -> Option<f64> {
+        let limits = self.corrected_limits(progress).into_iter();
+        limits
+            .filter(|limit| limit.is_on_volume && limit.sign > 0.0)
+            .map(|limit| self.model.analysis.on_share(limit).bound)
+            .next()
+    }
+
     /// Verifies a design that is still to move, so that it goes on towards its true limits.
     pub(super) fn calibrate(&mut self, candidate: &mut Candidate<D>) -> Result<Assessment<D>> {
         let assessment = self.assess(candidate)?;

@@ -2,7 +2,7 @@
 
 use super::control::{is_pushed, tightest};
 use super::tuning::*;
-use super::{Assessment, Candidate, Optimiser, Progress};
+use super::{Assessment, Candidate, Optimiser, Progress, Verification};
 use crate::analysis::Reach;
 use crate::error::Result;
 
@@ -113,7 +113,7 @@ impl<const D: usize> Optimiser<D> {
             .worst_flaw()
             .map(|(limit, share)| Coarseness::Flawed(self.model.problem.design.flaws()[limit], share));
         [
-            (assessment.is_broken(), Coarseness::Broken),
+            (matches!(assessment.verification, Verification::Broken(_)), Coarseness::Broken),
             (flaw.is_some(), flaw.unwrap_or(Coarseness::Broken)),
             (error > MOST_MODEL_ERROR, Coarseness::Misjudged(error.min(f64::MAX))),
         ]

@@ -8,6 +8,7 @@ use crate::manufacture::{Columns, Thickness, audit};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::dot;
 use crate::problem::Problem;
+use crate::timing::{self, Phase};
 
 /// The most that the thickness moves φ in a step, so that the loads can find other members in time.
 const MOST_MOVE: f64 = 0.25;
@@ -71,6 +72,7 @@ fn held(zones: &Zones, paths: &Paths) -> Vec<bool> {
 impl<const D: usize> Model<D> {
     /// The share of the design's export that breaks each limit. `shape` is that export, if it has been cut already.
     pub(super) fn flaws(&self, phi: &[f64], shape: Option<&Mesh>) -> Vec<f64> {
+        let _timer = timing::enter(Phase::Verification);
         let (space, design) = (self.space(), &self.problem.design);
         match shape {
             _ if design.flaws().is_empty() => Vec::new(),

@@ -108,7 +108,7 @@ impl<const D: usize> Optimiser<D> {
         let [forming, clean] = STEEPENING;
         let is_forming = match self.model.analysis.reach() {
             Reach::Peak if self.model.is_guarded() => progress.control.verified.is_none(),
-            _ if self.is_shaped_by_stiffness() => !self.model.making.is_planar(D),
+            _ if self.is_shaped_by_stiffness() => D == 3 && self.model.making.columns.is_empty(),
             _ => return 1.0,
         };
         if is_forming { forming } else { clean }
@@ -161,7 +161,7 @@ impl<const D: usize> Optimiser<D> {
         let phi = |node: usize, multiplier: f64| wave.next(node, multiplier).max(floor[node]);
         let mut search =
             VolumeSearch { space: analysis.space(), zones, settings, phi, scratch: &mut self.scratch };
-        let ramp = if progress.from_solid {
+        let ramp = if progress.from_solid && progress.control.settlings == 0 {
             force * MULTIPLIER_RAMP * progress.history.len() as f64 / share
         } else {
             f64::INFINITY

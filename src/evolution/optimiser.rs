@@ -95,7 +95,7 @@ impl<const D: usize> Optimiser<D> {
                 self.follow_boundary(candidate)?;
             }
             // "Keeping a design whole".
-            Action::TakeBack => candidate.fields.phi.copy_from_slice(&candidate.fields.previous),
+            Action::TakeBack => self.undo(candidate)?,
             // "Limits".
             Action::Verify => self.verify_on_the_way(candidate)?,
             Action::Settle => self.settle(candidate)?,

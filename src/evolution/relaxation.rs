@@ -42,15 +42,6 @@ impl<const D: usize> Optimiser<D> {
         2.0 * self.most_share(progress).unwrap_or(0.5).min(1.0) - 1.0
     }
 
-    /// The `max` on V, if there is one.
-    pub(super) fn most_share(&self, progress: &Progress) -> Option<f64> {
-        let limits = self.corrected_limits(progress).into_iter();
-        limits
-            .filter(|limit| limit.is_on_volume && limit.sign > 0.0)
-            .map(|limit| self.model.analysis.on_share(limit).bound)
-            .next()
-    }
-
     /// One step of the density method. The last one cuts the densities to a level set.
     pub(super) fn relax(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
         let step = candidate.progress.history.len();

@@ -2,10 +2,10 @@
 
 use super::candidate::Fields;
 use super::relaxation::RELAXED_STEPS;
-use super::tuning::MOST_CUT_SHARE;
+use super::tuning::{MOST_CUT_SHARE, WORK_IN_MATERIAL};
 use super::{Candidate, Model, Optimiser, Progress, Style};
 use crate::error::Result;
-use crate::mesh::{Mesh, Region};
+use crate::mesh::{Mesh, Nodal, Region};
 use crate::problem::{MaterialShare, Normalisation, VolumeControl};
 use crate::timing::{self, Phase};
 use std::rc::Rc;
@@ -62,12 +62,17 @@ impl<const D: usize> Optimiser<D> {
 
     /// What the uniform mesh was refined from, if anything.
     pub(super) fn coarse_mesh(&self) -> Option<Rc<Mesh>> {
-        let (domain, comm) = (&self.model.space().domain, self.model.space().comm());
-        let refinements = domain.refinements.checked_sub(1)?;
         if self.mesh().nodes.total() < self.uniform.0.nodes.total() {
             return Some(self.mesh().clone());
         }
-        Some(Rc::new(domain.refined_share(comm, &domain.partition(comm.size(), None), refinements)))
+        self.unrefined(None).map(Rc::new)
+    }
+
+    /// The same, shared out for this `work` in each coarsest cell.
+    fn unrefined(&self, work: Option<&[u32]>) -> Option<Mesh> {
+        let (domain, comm) = (&self.model.space().domain, self.model.space().comm());
+        let refinements = domain.refinements.checked_sub(1)?;
+        Some(domain.refined_share(comm, &domain.partition(comm.size(), work), refinements))
     }
 
     /// Whether the `coarse` mesh poses the same problem: a shape may end within one of its cells.
@@ -104,15 +109,30 @@ impl<const D: usize> Optimiser<D> {
         cut > most * (whole + cut)
     }
 
+    /// Undoes the last motion. A member that breaks on the coarse mesh is too thin for it.
+    pub(super) fn undo(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        candidate.fields.phi.copy_from_slice(&candidate.fields.previous);
+        if candidate.progress.stage == Stage::Coarse { self.leave_mesh(candidate, 0) } else { Ok(()) }
+    }
+
     /// Moves a design on to a finer mesh: from the coarse one to the user's, and from there to so many `generations`.
     pub(super) fn leave_mesh(&mut self, candidate: &mut Candidate<D>, generations: u32) -> Result<()> {
         if candidate.progress.stage != Stage::Coarse {
             return self.refine(candidate, generations);
         }
         let _timer = timing::enter(Phase::Adaptation);
-        let (Candidate { progress, fields }, fine) = (candidate, self.uniform.0.clone());
-        let nodal = fields.to_nodal().interpolated(&fine);
-        self.use_mesh(fine)?;
+        let Candidate { progress, fields } = candidate;
+        let mut nodal = fields.to_nodal();
+        if self.mesh().comm().size() > 1 {
+            let (theta, table) = (self.model.analysis.theta(), nodal.to_table(self.mesh()));
+            let work = |cell: usize| if theta[cell] > 0.0 { WORK_IN_MATERIAL } else { 1 };
+            progress.balance = Some(self.mesh().sum_by_root(work));
+            self.partition_for(&progress.balance);
+            let coarse = self.unrefined(progress.balance.as_deref()).expect("the design is on such a mesh");
+            nodal = Nodal::from_table(&coarse, &table);
+        }
+        let nodal = nodal.interpolated(&self.uniform.0);
+        self.use_mesh(self.uniform.0.clone())?;
         *fields = Fields::from_nodal(&nodal, &fields.columns(), self.model.analysis.zero_solution());
         [&mut fields.phi, &mut fields.previous].into_iter().for_each(|phi| self.model.zones.pin(phi));
         (progress.stage, progress.damping) = (Stage::Final, progress.style.damping * self.plain_damping());

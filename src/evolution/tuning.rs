@@ -28,8 +28,11 @@ pub const RESERVED_STEPS: f64 = 0.25;
 /// Factor on F where stiffness alone shapes the design. It halves the surface tension, which would else cost the best layouts their thin members.
 pub const STIFFNESS_GAIN: f64 = 2.0;
 /// Shares of the paper's push of φ towards ±1, which pins the boundary to the nodes. The first lets thin walls and
-/// trusses form. The second is for a plane, and for a peak that has formed: it closes the pinholes that the first leaves.
+/// trusses form. The second is for a plane, a draw and a peak that has formed: it closes the pinholes that the first leaves.
 pub const STEEPENING: [f64; 2] = [0.3, 0.6];
+/// Factor on the damping in 2D, where stiffness alone shapes a design. Whole members must then move across
+/// the mesh under a small force, which takes momentum. A wall in 3D would tear.
+pub const PLANAR_DAMPING: f64 = 0.125;
 
 // Broken members.
 
@@ -111,6 +114,8 @@ pub const MOST_PATCHES: usize = 5;
 
 /// Share of the material in cut cells at which a design leaves the coarse mesh, and the user's. Walls then begin to tear.
 pub const MOST_CUT_SHARE: [f64; 2] = [0.6, 0.75];
+/// Factor on the work of a cell that has material. The solves leave out the others, and the level set does not.
+pub const WORK_IN_MATERIAL: u32 = 10;
 /// Share of a verified value. A model that is further off has optimised something else, and needs a finer mesh.
 pub const MOST_MODEL_ERROR: f64 = 0.1;
 /// Share of J*. A value that is smaller has all but cancelled, and its error is measured against this.

@@ -13,6 +13,8 @@ pub enum Verification<const D: usize> {
     Done(Shape<D>),
     /// The load or the measured region at this point is not joined to enough supports.
     Broken(Point),
+    /// A mechanism's output at this point is joined to no load.
+    Undriven(Point),
     /// It was not asked for, or there is no material.
     Omitted,
     /// It could not be done, for this reason.
@@ -47,7 +49,7 @@ impl<const D: usize> Assessment<D> {
     }
 
     pub fn is_broken(&self) -> bool {
-        matches!(self.verification, Verification::Broken(_))
+        matches!(self.verification, Verification::Broken(_) | Verification::Undriven(_))
     }
 }
 
@@ -108,9 +110,12 @@ impl<const D: usize> Model<D> {
     ) -> Result<Verification<D>> {
         let _timer = timing::enter(Phase::Verification);
         let space = self.space();
-        let Connection { carrying, cut_off, .. } = self.connection(phi);
+        let Connection { pieces, carrying, cut_off } = self.connection(phi);
         if let Some(point) = cut_off {
             return Ok(Verification::Broken(point));
+        }
+        if let Some(point) = self.analysis.undriven_output(&pieces) {
+            return Ok(Verification::Undriven(point));
         }
         let Some(element) = element.filter(|_| space.comm().any(carrying.contains(&true))) else {
             return Ok(Verification::Omitted);

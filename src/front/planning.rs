@@ -34,8 +34,11 @@ impl Front {
         orders
     }
 
-    /// The level's next stage that has work in it: fresh starts, a pass of repair, or keeping.
+    /// The level's next stage that has work in it: fresh starts, repair, or keeping.
     pub(super) fn rest_of_level(&mut self, settings: &FrontSettings) -> Orders {
+        if settings.restarts_alone {
+            return self.second_try();
+        }
         let last_had = |is_it: fn(&Start) -> bool| self.batch.iter().any(|job| is_it(&job.start));
         if settings.repair && !last_had(|start| matches!(start, Start::Handover { .. })) {
             let is_fresh = settings.fresh_starts
@@ -62,6 +65,18 @@ impl Front {
         worthy.zip(0..STYLES).map(|(id, style)| self.retry(id, Start::Afresh { style })).collect()
     }
 
+    /// A single design has no neighbour to repair it, so it gets one fresh start, and is the better of the two.
+    fn second_try(&mut self) -> Orders {
+        self.spares.clear();
+        let is_cut_short = self.entries[0]
+            .outcome
+            .as_ref()
+            .is_none_or(|it| matches!(it.status, Status::MaxSteps | Status::Failed));
+        Vec::from_iter(
+            (self.jobs_planned == 1 && !is_cut_short).then(|| self.retry(0, Start::Afresh { style: 0 })),
+        )
+    }
+
     /// Has a candidate solved for its own weights.
     pub(super) fn retry(&self, id: usize, start: Start) -> (usize, Order) {
         (id, Order::new(self.entries[id].weights.clone(), start))
@@ -85,7 +100,7 @@ impl Front {
     }
 
     /// Whether this is an aimed or a kept candidate whose design is dominated or not feasible.
-    fn is_idle(&self, id: usize) -> bool {
+    pub(super) fn is_idle(&self, id: usize) -> bool {
         self.entries[id].position.is_empty() && (self.objectives(id).is_none() || self.is_dominated(id))
     }
 

@@ -33,9 +33,9 @@ impl Front {
         self.objectives(candidate).is_some_and(|own| others().any(|other| dominates(other, own)))
     }
 
-    /// The level's next pass of repair: the candidates that another's design beats, each with that design.
+    /// The level's one pass of repair: the candidates that another's design beats, each with that design.
     pub(super) fn repairs(&self) -> Vec<(usize, Start)> {
-        if self.repair_passes > FURTHER_PASSES {
+        if self.repair_passes > 0 {
             return Vec::new();
         }
         let repair = |id: usize| Some((id, self.second_start(id)?));
@@ -56,9 +56,9 @@ impl Front {
         }
         let sources = self.sources(&entry.weights, 0..self.entries.len());
         let untried = sources.filter(|source| !entry.sources.contains(&source.job));
-        let margin = REPAIR_OF_SCORE * if self.repair_passes == 0 { 1.0 } else { CLEARLY_BEATEN };
         let to_beat = entry.feasible().map(|own| {
-            own.score(&entry.weights, &self.scales) - margin * own.score_size(&entry.weights, &self.scales)
+            own.score(&entry.weights, &self.scales)
+                - REPAIR_OF_SCORE * own.score_size(&entry.weights, &self.scales)
         });
         lowest(untried)
             .filter(|source| to_beat.is_none_or(|score| source.score < score))

@@ -61,6 +61,9 @@ impl Front {
         // Each new design shortens the mean alike, so only as many edges are split as that takes.
         let dimension = self.scales.len().min(settings.weights.len()) as i32 - 1;
         let lacking = points.len() as f64 * ((mean_edge / settings.max_edge).powi(dimension) - 1.0);
+        // Where a better topology is spreading, new designs displace old ones as the last did.
+        let displaced = (0..self.entries.len()).filter(|&id| self.is_idle(id)).count();
+        let lacking = if lacking > 0.0 { lacking + displaced as f64 } else { lacking };
         let (mut splits, mut gaps, mut taken) = (Vec::new(), Vec::new(), Vec::<Vec<f64>>::new());
         // A wide gap raises the mean so far that only splitting shorter edges brings it down.
         for &([a, b], length) in edges.iter().take_while(|edge| edge.1 > settings.max_edge / 2.0) {

@@ -10,10 +10,6 @@ pub const FLAT_OF_SCALE: f64 = 1e-7;
 
 /// A candidate is beaten once it trails by this share of its score's size.
 pub const REPAIR_OF_SCORE: f64 = 3e-3;
-/// Passes of repair in a level after the first, for an optimiser that may stop short again.
-pub const FURTHER_PASSES: usize = 3;
-/// Those passes take candidates that trail by this many such shares.
-pub const CLEARLY_BEATEN: f64 = 5.0;
 /// A candidate is left as it is after this many fruitless jobs in a row.
 pub const MAX_MISSES: usize = 3;
 

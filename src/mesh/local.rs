@@ -47,11 +47,11 @@ impl Mesh {
         self.cells.iter().map(|cell| signed_volume(&self.points, cell)).sum()
     }
 
-    /// The number of cells in each root, over all ranks.
-    pub fn cells_by_root(&self) -> Vec<u32> {
+    /// For each root on any rank, the sum of its cells' `count`.
+    pub fn sum_by_root(&self, count: impl Fn(usize) -> u32) -> Vec<u32> {
         let roots = self.comm().max(self.roots.iter().max().map_or(0.0, |&last| f64::from(last) + 1.0));
         let mut counts = vec![0; roots as usize];
-        self.roots.iter().for_each(|&root| counts[root as usize] += 1);
+        self.roots.iter().enumerate().for_each(|(cell, &root)| counts[root as usize] += count(cell));
         self.comm().max_each(&mut counts);
         counts
     }
@@ -59,7 +59,7 @@ impl Mesh {
     /// Numbers the cells whatever the partition: by root, then in their order within it.
     pub fn cell_numbers(&self) -> Vec<u64> {
         let start = |next: &mut u64, count: u32| Some(std::mem::replace(next, *next + u64::from(count)));
-        let mut next: Vec<u64> = self.cells_by_root().into_iter().scan(0, start).collect();
+        let mut next: Vec<u64> = self.sum_by_root(|_| 1).into_iter().scan(0, start).collect();
         self.roots.iter().filter_map(|&root| start(&mut next[root as usize], 1)).collect()
     }
 }

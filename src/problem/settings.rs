@@ -140,6 +140,8 @@ pub struct FrontSettings {
     pub neighbour_start: bool,
     pub repair: bool,
     pub fresh_starts: bool,
+    /// Whether the run is of a single design, which gets a fresh start. Only in 2D is that cheap enough.
+    pub restarts_alone: bool,
     /// False only ever halves weights, as printed.
     pub aims: bool,
     /// The stretch of each objective that is wanted, as it is minimised; empty if none has a range.

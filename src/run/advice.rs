@@ -13,6 +13,10 @@ pub fn cause<const D: usize>(model: &Model<D>, verification: &Verification<D>) -
                 model.space().domain.position(*point)
             )
         }
+        Verification::Undriven(point) => format!(
+            "the output at {} is joined to no load; give its travel more weight",
+            model.space().domain.position(*point)
+        ),
         Verification::Impossible(cause) => cause.clone(),
         Verification::Done(_) | Verification::Omitted => "it has no material".into(),
     }
@@ -54,7 +58,7 @@ pub fn on_design<const D: usize>(
         }
     });
     let fault = match &assessment.verification {
-        Verification::Broken(_) => format!("is broken: {}", cause(model, &assessment.verification)),
+        _ if assessment.is_broken() => format!("is broken: {}", cause(model, &assessment.verification)),
         Verification::Impossible(cause) => {
             format!("is not verified, and has the optimiser's own values: {cause}")
         }

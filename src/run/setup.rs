@@ -29,7 +29,7 @@ impl Setup {
 
     /// `mesh` is the contents of the problem's mesh file, if it names one.
     pub fn new(world: &Comm, source: &Source, mesh: Option<InputMesh>) -> Result<Self> {
-        let (problem, machine) = (source.parse()?, Machine::of(world));
+        let (mut problem, machine) = (source.parse()?, Machine::of(world));
         let (input, halvings) = match (&problem.mesh.source, mesh) {
             (MeshSource::Box { size, cells }, _) => {
                 coarsest_box(&problem, &BoxGrid::new(size, cells), &machine)?
@@ -43,6 +43,7 @@ impl Setup {
         let domain = Domain::new(&input, &removed, halvings + problem.mesh.refine, regions(&problem, &input));
         review::note_shared_names(&problem, &input);
         review::warn_of_unjoined_bodies(&domain);
+        problem.front.restarts_alone &= domain.dimension() == 2;
         let setup = Self { problem: Rc::new(problem), domain: Rc::new(domain), machine };
         machine.check_room(&setup.size(), &setup.problem)?;
         Ok(setup)

@@ -17,6 +17,11 @@ fn girder() {
     run.assert_clean(0.04, 0.05);
     run.assert_as_good_as(&GIRDER_SOLID, &GIRDER_SCORES);
     assert!(run.candidates.iter().all(|row| (row.number("volume") - 0.45).abs() <= 0.001));
+    for weights in [[0.9, 0.1], [0.5, 0.5]] {
+        let single = Run::of_example("girder", &format!("--set 'front.weights=[{weights:?}]'"));
+        assert_eq!(single.front.len(), 1);
+        assert!(single.best(&weights, &GIRDER_SOLID) <= 1.02 * run.best(&weights, &GIRDER_SOLID));
+    }
 }
 
 /// It takes nearly all material away at first.
@@ -27,7 +32,6 @@ fn the_augmented_lagrangian_grows_a_girder_back() {
 }
 
 #[test]
-#[ignore = "long"]
 fn light_girder() {
     let run = Run::of_example("girder", "--set constraint.volume.max=0.15");
     run.assert_clean(0.04, 0.05);

@@ -46,3 +46,19 @@ fn a_design_whose_load_is_cut_off_is_broken_at_that_load() {
         assert!(matches!(solved, Ok(Verification::Broken([x, ..])) if x == SIZE[0]));
     });
 }
+
+#[test]
+fn a_mechanism_whose_output_is_held_but_not_driven_is_broken() {
+    let mechanism = r#"
+        support = [{ on = "y0", fix = "all" }]
+        case = [{ name = "push", loads = [{ on = "x0", traction = [1, 0] }] }]
+        objective = [{ kind = "output-displacement", on = "x1", direction = [1, 0] }]"#;
+    on_ranks(&[1, 3], |comm| {
+        let model = model::<2>(comm, block(&[6, 4], 0.1), mechanism, &[]);
+        let severed = at_nodes(model.space(), |[x, ..]| (x - 0.75).abs() - 0.2);
+        let solved = model.solve_export(&severed, None, f64::INFINITY);
+        assert!(matches!(solved, Ok(Verification::Undriven([x, ..])) if x == SIZE[0]));
+        let whole = at_nodes(model.space(), |_| 1.0);
+        assert!(matches!(model.solve_export(&whole, None, f64::INFINITY), Ok(Verification::Omitted)));
+    });
+}

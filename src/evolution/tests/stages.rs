@@ -107,3 +107,24 @@ fn a_relaxed_start_joins_a_solid_region_that_no_load_needs() {
         assert!(optimiser.model.zones.pins.iter().zip(carrying).all(|(&pin, carries)| carries || pin == 0.0));
     });
 }
+
+#[test]
+fn a_break_ends_the_coarse_stage_and_the_ranks_then_share_the_material() {
+    on_ranks(&[2], |comm| {
+        let mut optimiser = bar::<3>(comm, &["mesh.box.cells=[12, 4, 4]"]);
+        let mut candidate = optimiser.start(&[1.0], None).unwrap();
+        // Nearly all of the material is in the half at the wall.
+        let radius = |x: f64| if x < 0.9 { 0.8 } else { 0.1 };
+        let inside = |&[x, y, z]: &[f64; 3]| (radius(x) - (y - 0.5).hypot(z - 0.5)).signum();
+        candidate.fields.previous = optimiser.mesh().points.iter().map(inside).collect();
+        optimiser.model.zones.pin(&mut candidate.fields.previous);
+        candidate.fields.phi.clone_from(&candidate.fields.previous);
+        optimiser.analyse(&mut candidate, false).unwrap();
+        optimiser.undo(&mut candidate).unwrap();
+        assert_eq!(candidate.progress.stage, Stage::Final);
+        optimiser.analyse(&mut candidate, false).unwrap();
+        let own = optimiser.model.analysis.theta().iter().filter(|&&theta| theta > 0.0).count() as f64;
+        // Halves of the mesh would give 0.9, and the work in the void leaves 0.57 at best.
+        assert!(comm.max(own) < 0.65 * comm.sum(own));
+    });
+}

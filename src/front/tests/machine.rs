@@ -161,3 +161,20 @@ fn the_queue_holds_each_open_job_once_and_starts_with_slow_ones() {
     }
     assert!(reordered > 0);
 }
+
+#[test]
+fn a_single_design_is_the_better_of_two_starts_unless_the_first_was_cut_short() {
+    let settings = FrontSettings { weights: vec![vec![0.5, 0.5]], restarts_alone: true, ..settings(2) };
+    for (status, second, best) in [
+        (Status::Converged, [0.5, 1.1], 1),
+        (Status::Converged, [0.9, 2.0], 0),
+        (Status::MaxSteps, [0.5, 1.1], 0),
+    ] {
+        let (front, jobs) = run(&settings, |job| match job.start {
+            Start::Afresh { .. } => outcome(second.into()),
+            _ => Outcome { status, ..outcome(vec![1.0, 1.0]) },
+        });
+        assert_eq!(jobs.len(), 1 + usize::from(status != Status::MaxSteps));
+        assert_eq!(Vec::from_iter(front.candidates().iter().map(|it| it.design)), [Some(best)]);
+    }
+}

@@ -22,6 +22,7 @@ fn settings(objectives: usize) -> FrontSettings {
         neighbour_start: true,
         repair: true,
         fresh_starts: true,
+        restarts_alone: false,
         aims: true,
         ranges: Vec::new(),
         volume: None,

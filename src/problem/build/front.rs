@@ -42,6 +42,8 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
     let is_free = ranged.is_none() && weights == default_weights(count);
     let mut quantities =
         objectives.iter().map(|it| &it.quantity).chain(constraints.iter().map(|it| &it.quantity));
+    let is_alone = weights.len() == 1;
+    let fresh_starts = given.fresh_starts.unwrap_or(is_alone || !quantities.all(Quantity::suits_densities));
     Ok(FrontSettings {
         weights,
         max_edge: given.max_edge.map_or(if count == 2 { 0.04 } else { 0.15 }, |edge| edge.0),
@@ -49,7 +51,13 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
         merge_distance: given.merge_distance.0,
         neighbour_start,
         repair,
-        fresh_starts: given.fresh_starts.unwrap_or(!quantities.all(Quantity::suits_densities)),
+        fresh_starts,
+        restarts_alone: is_alone
+            && fresh_starts
+            && repair
+            && aims
+            && ranged.is_none()
+            && file.level_set.initial.is_none(),
         aims,
         ranges,
         volume: objectives.iter().position(|objective| is_material(&objective.quantity)),

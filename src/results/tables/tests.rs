@@ -12,6 +12,7 @@ fn tables(columns: &Columns, fail: bool) -> [Vec<Row>; 4] {
         neighbour_start: true,
         repair: false,
         fresh_starts: false,
+        restarts_alone: false,
         aims: false,
         ranges: Vec::new(),
         volume: None,

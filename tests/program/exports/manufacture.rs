@@ -73,6 +73,18 @@ fn a_draw_leaves_no_undercut() {
     lug().assert_keeps(3, halves, "undercut_share", "undercut 0 1 0 0.3");
 }
 
+/// An extrusion can be drawn too, so a draw leaves more freedom.
+#[test]
+#[ignore = "two whole designs in 3D"]
+fn a_draw_costs_no_more_than_an_extrusion() {
+    let folder = Folder::with_problem(include_str!("../../../examples/cantilever-3d.toml"));
+    let [drawn, extruded] = ["draw.direction", "extrude"].map(|key| {
+        let settings = format!("design.{key}=\"y\"");
+        folder.design(1, &settings).number("compliance")
+    });
+    assert!(drawn <= extruded, "{drawn} against {extruded}");
+}
+
 #[test]
 fn no_member_is_thinner_than_asked() {
     let settings = format!("{FINE_BEAM}; design.min_thickness=0.1");
@@ -95,6 +107,15 @@ fn thicker_members_cost_stiffness() {
         row.number("sag")
     });
     assert!(sags.is_sorted(), "{sags:?}");
+}
+
+#[test]
+fn thickening_never_takes_a_design_over_its_volume() {
+    let folder = Folder::with_problem(BEAM);
+    for thickness in [0.13, 0.14, 0.16] {
+        let settings = format!("{FINE_BEAM}; design.min_thickness={thickness}; front.fresh_starts=false");
+        assert!(folder.design(1, &settings).number("volume") < 0.4501);
+    }
 }
 
 #[test]
