@@ -13,6 +13,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ONE_DESIGN = "front.weights=[[0.5,0.5]]"
 ONE_MESH = "mesh.adapt.levels=0"
+# Every step is then on the given mesh, and none on a coarser one.
+SOLID = "level_set.initial=1"
 # For the cost of a step, which neither a verification nor a mesh that adapts by itself may blur.
 MODEL_ONLY = (ONE_MESH, "output.verify=false")
 # The phases that every step repeats.

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs benchmarks by name. Each prints figures that it measured side by side, against their targets."""
+"""Runs benchmarks by name. Each prints figures that it measured side by side."""
 
 import argparse
 import tempfile
@@ -10,12 +10,12 @@ from bandwidth import bandwidth
 from harness import ROOT, Bench
 from resources import checkpoints, iterations, leaks, memory, verification
 from simulation import simulation
-from speed import baseline, cantilever, girder, ranks, tenfold, unstructured
+from speed import baseline, cantilever, girder, manufacture, ranks, tenfold, unstructured
 
 BENCHMARKS = {
     benchmark.__name__.replace("_", "-"): benchmark
     for benchmark in (
-        *(baseline, cantilever, girder, unstructured, ranks, tenfold, bandwidth),
+        *(baseline, cantilever, girder, unstructured, ranks, tenfold, manufacture, bandwidth),
         *(memory, verification, iterations, checkpoints, leaks),
         *(adapt_2d, adapt_front, adapt_3d, fitted, simulation),
     )

@@ -4,23 +4,24 @@ import json
 import os
 import subprocess
 
-from harness import MODEL_ONLY, ROOT, Bench, box, find, steps
+from harness import MODEL_ONLY, ROOT, SOLID, Bench, box, find, steps
 
 
 def simulation(bench: Bench) -> None:
     """Simulated: the girder's batches of jobs at the 3D cantilever's costs, on 64 to 4,096 ranks."""
     front = bench.run("girder", ranks=2, groups=2)
-    settings = (steps(100), *MODEL_ONLY)
+    settings = (steps(100), SOLID, *MODEL_ONLY)
     alone = bench.run("cantilever-3d", *settings)
     pair = bench.run("cantilever-3d", *settings, ranks=2, environment=bench.counting_mpi())
     # A mesh as small as multigrid's coarsest level, which every rank solves whole.
-    coarsest = bench.run("cantilever-3d", *settings, box(10, 6, 6))
+    coarsest = bench.run("cantilever-3d", *settings, box(8, 4, 4))
     nodes = alone.unknowns / 3
     costs = {
         "folder": str(front.folder),
         "step_a_node": alone.step_seconds / nodes,
         "set_up_a_node": alone.phases["set-up"] / nodes,
         "files_a_node": (alone.phases["results"] + alone.phases["checkpoints"]) / nodes,
+        "steps_a_verification": bench.run("cantilever-3d").phases["verification"] / alone.step_seconds,
         "serial_step": coarsest.step_seconds,
         "collectives": int(find(r"(\d+) collectives", pair.output)) / pair.steps,
         "exchanges": int(find(r"(\d+) sends", pair.output)) / pair.steps,

@@ -8,7 +8,7 @@ use crate::checkpoint::{Checkpoints, RunState, read_job_state};
 use crate::front::Front;
 use crate::parallel::{Groups, World};
 use serde::Deserialize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// Assumed of the cluster: seconds for a message, bytes a second, seconds for a job's files, and bytes a rank.
 const LATENCY: f64 = 2e-6;
@@ -28,6 +28,8 @@ struct Costs {
     step_a_node: f64,
     set_up_a_node: f64,
     files_a_node: f64,
+    /// A verification counts as so many steps.
+    steps_a_verification: f64,
     serial_step: f64,
     collectives: f64,
     exchanges: f64,
@@ -37,8 +39,8 @@ struct Costs {
 type Batch = Vec<(usize, f64)>;
 
 /// The batches of a finished run.
-fn batches(folder: &Path) -> Vec<Batch> {
-    let checkpoints = Checkpoints::of(folder);
+fn batches(costs: &Costs) -> Vec<Batch> {
+    let checkpoints = Checkpoints::of(&costs.folder);
     let RunState { source, front: finished, .. } = checkpoints.read_run().unwrap().0.unwrap();
     let settings = source.parse().unwrap().front;
     let (mut front, mut batches) = (Front::new(&settings, finished.scales().to_vec()), Vec::new());
@@ -49,7 +51,7 @@ fn batches(folder: &Path) -> Vec<Batch> {
             let stored = read_job_state(&checkpoints.finished(job.number)).unwrap().0.unwrap();
             assert_eq!(stored.job, job, "the replay left the run's path");
             let outcome = stored.outcome.unwrap();
-            steps.push((place, outcome.steps as f64));
+            steps.push((place, outcome.steps as f64 + costs.steps_a_verification));
             front.record(job.number, outcome);
         }
         batches.push(steps);
@@ -159,9 +161,9 @@ impl<'a> Model<'a> {
 fn simulate_the_scheduler() {
     let costs: Costs = serde_json::from_str(&std::env::var("TOPOFRONT_COSTS").unwrap()).unwrap();
     let _world = World::start();
-    let batches = batches(&costs.folder);
+    let batches = batches(&costs);
     let (jobs, steps) = (batches.iter().map(Vec::len), all_steps(&batches));
-    println!("\n  batches of {:?} jobs, with {steps} steps in all", jobs.collect::<Vec<_>>());
+    println!("\n  batches of {:?} jobs, with the work of {steps:.0} steps in all", jobs.collect::<Vec<_>>());
     for refine in 0..3 {
         for ranks in [64, 256, 1024, 4096] {
             Model::new(&costs, refine).report(&batches, ranks);

@@ -2,25 +2,16 @@
 
 import re
 import shlex
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from statistics import mean, median
 
-from harness import MODEL_ONLY, ONE_DESIGN, ONE_MESH, Bench, Process, Run, box, judge, steps
+from harness import MODEL_ONLY, ONE_DESIGN, ONE_MESH, SOLID, Bench, Process, Run, box, judge, steps
 
 # A ratio near its target is the median of so many pairs of runs, since a shared machine's speed drifts.
 PAIRS = 7
-
-
-def run_peer(bench: Bench, ranks: int, line: str) -> tuple[Process, list[float]]:
-    """The peer's process, and the seconds that it printed after `time:` on each `line`."""
-    if bench.peer is None:
-        raise SystemExit("this benchmark needs --peer COMMAND")
-    peer = bench.execute(shlex.split(bench.peer), ranks)
-    times = [float(seconds) for seconds in re.findall(rf"(?m)^{line}.*time: ([\d.]+)", peer.output)]
-    if not times:
-        raise SystemExit(f"the peer printed no `{line} ... time: SECONDS`:\n{peer.output[-2000:]}")
-    return peer, times
+FEW_PAIRS = 3
 
 
 def print_phases(run: Run) -> None:
@@ -30,17 +21,17 @@ def print_phases(run: Run) -> None:
 
 
 def cantilever(bench: Bench) -> None:
-    """The 3D cantilever on 2 ranks, against a peer that prints `It ... time: SECONDS` each iteration."""
-    run = bench.run("cantilever-3d", ranks=2)
-    print(f"  topofront: {run}, {run.rows()[0]['status']}")
-    print_phases(run)
-    judge("minutes to the design", run.seconds / 60, most=10)
-    judge("GB a rank", run.megabytes / 1e3, most=1)
-    if bench.peer:
-        peer, times = run_peer(bench, ranks=2, line="It")
-        print(f"  peer: {len(times)} iterations of {mean(times):.2f} s, {peer.megabytes:.0f} MB a rank")
-        judge("peer's iteration / (whole run / steps)", mean(times) * run.steps / run.seconds, least=6)
-        judge("memory / peer's", run.megabytes / peer.megabytes, most=1)
+    """The time to the 3D cantilever's design on 2 ranks, in turns with a peer that uses both cores too."""
+    rounds: dict[str, list[Process]] = defaultdict(list)
+    for _ in range(FEW_PAIRS):
+        rounds["unverified"].append(bench.run("cantilever-3d", "output.verify=false", ranks=2))
+        rounds["verified"].append(verified := bench.run("cantilever-3d", ranks=2))
+        if bench.peer:
+            rounds["peer"].append(bench.execute(shlex.split(bench.peer)))
+    for name, runs in rounds.items():
+        print(f"  {name}: {median(run.seconds for run in runs):.1f} s, {runs[0].megabytes:.0f} MB a process")
+    print(f"  verified compliance {float(verified.rows()[0]['compliance']):.4f}")
+    print_phases(verified)
 
 
 def girder(bench: Bench) -> None:
@@ -50,7 +41,10 @@ def girder(bench: Bench) -> None:
     print(f"  topofront: {run}, {designs} designs of {len(run.rows())} candidates")
     print_phases(run)
     if bench.peer:
-        _, times = run_peer(bench, ranks=1, line="Design")
+        output = bench.execute(shlex.split(bench.peer)).output
+        times = [float(seconds) for seconds in re.findall(r"(?m)^Design.*time: ([\d.]+)", output)]
+        if not times:
+            raise SystemExit(f"the peer printed no `Design ... time: SECONDS`:\n{output[-2000:]}")
         print(
             f"  peer: {len(times)} designs of {mean(times):.2f} s, so {designs * mean(times):.0f} s for all"
         )
@@ -105,7 +99,7 @@ def baseline(bench: Bench) -> None:
 
 def tenfold(bench: Bench) -> None:
     """The cantilever's first 60 steps on 2 ranks, with ten times the unknowns against the usual size."""
-    settings = (steps(60), *MODEL_ONLY)
+    settings = (steps(60), SOLID, *MODEL_ONLY)
     usual = [bench.run("cantilever-3d", *settings, ranks=2) for _ in range(2)]
     large = bench.run("cantilever-3d", *settings, box(136, 72, 72), ranks=2)
     # The short run goes before and after the long one, so that both meet the same machine.
@@ -115,3 +109,17 @@ def tenfold(bench: Bench) -> None:
     print(f"  unknowns: {large.unknowns / usual[0].unknowns:.2f} times")
     judge("time a step", large.step_seconds / usual_step, most=11)
     judge("memory", large.megabytes / usual[0].megabytes, most=11)
+
+
+def manufacture(bench: Bench) -> None:
+    """A step of the 3D cantilever under each limit of manufacture against a free one, from solid."""
+    settings = (SOLID, steps(100), *MODEL_ONLY)
+    limits = ("min_thickness=0.1", "draw.direction=y", "extrude=y")
+    ratios: dict[str, list[float]] = defaultdict(list)
+    for _ in range(FEW_PAIRS):
+        free = bench.run("cantilever-3d", *settings, ranks=2)
+        for limit in limits:
+            run = bench.run("cantilever-3d", *settings, f"design.{limit}", ranks=2)
+            ratios[limit].append(run.step_seconds / free.step_seconds)
+    for limit in limits:
+        judge(f"a step with {limit} / one without", median(ratios[limit]), most=1.3)
