@@ -1,4 +1,4 @@
-"""Renders each design of a run's front, cut at phi = 0, to a PNG file.
+"""Renders each design of a run's front to a PNG file: its verified shape, or else its cut at phi = 0.
 
     pvpython scripts/render_front.py RUN_FOLDER OUT_FOLDER
 
@@ -6,6 +6,7 @@ Without a display, put `xvfb-run -a -s -noreset` in front.
 """
 
 import argparse
+import csv
 import math
 from pathlib import Path
 
@@ -33,21 +34,28 @@ def aim(view: servermanager.Proxy, bounds: tuple[float, ...]) -> list[int]:
     return [round(WIDTH * side / max(width, height)) for side in (width, height)]
 
 
+def shapes(front: Path, reader: servermanager.Proxy) -> servermanager.Proxy:
+    """The material at each time of the front that `reader` has opened."""
+    with front.with_suffix(".csv").open(newline="") as table:
+        if all(row.get("verified") == "true" for row in csv.DictReader(table)):
+            return simple.Xdmf3ReaderS(FileName=[str(front.resolve().with_name("shapes.xdmf"))])
+    designed = simple.Threshold(
+        Input=reader, Scalars=["CELLS", "theta"], LowerThreshold=1e-300, UpperThreshold=2
+    )
+    return simple.Clip(Input=designed, ClipType="Scalar", Scalars=["POINTS", "phi"], Value=0.0, Invert=0)
+
+
 def render(front: Path, out: Path) -> None:
     """Writes POSITION-candidate-ID.png for each design; positions follow front.csv from 0."""
     reader = simple.Xdmf3ReaderS(FileName=[str(front.resolve())])
     reader.UpdatePipeline(0.0)
     if reader.PointData.GetArray("phi") is None:
         raise SystemExit(f"{front}: the front has no design yet")
-    designed = simple.Threshold(
-        Input=reader, Scalars=["CELLS", "theta"], LowerThreshold=1e-300, UpperThreshold=2
-    )
-    material = simple.Clip(Input=designed, ClipType="Scalar", Scalars=["POINTS", "phi"], Value=0.0, Invert=0)
 
     view = simple.CreateRenderView(
         OrientationAxesVisibility=0, UseColorPaletteForBackground=0, Background=[1, 1, 1]
     )
-    display = simple.Show(material, view)
+    display = simple.Show(shapes(front, reader), view)
     display.ColorArrayName = ["POINTS", ""]
     display.AmbientColor = display.DiffuseColor = MATERIAL
     display.Ambient = 0.25
