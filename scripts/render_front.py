@@ -6,7 +6,6 @@ Without a display, put `xvfb-run -a -s -noreset` in front.
 """
 
 import argparse
-import csv
 import math
 from pathlib import Path
 
@@ -34,11 +33,18 @@ def aim(view: servermanager.Proxy, bounds: tuple[float, ...]) -> list[int]:
     return [round(WIDTH * side / max(width, height)) for side in (width, height)]
 
 
+def times(reader: servermanager.Proxy) -> list[float]:
+    return list(reader.GetProperty("TimestepValues")) or [0.0]
+
+
 def shapes(front: Path, reader: servermanager.Proxy) -> servermanager.Proxy:
     """The material at each time of the front that `reader` has opened."""
-    with front.with_suffix(".csv").open(newline="") as table:
-        if all(row.get("verified") == "true" for row in csv.DictReader(table)):
-            return simple.Xdmf3ReaderS(FileName=[str(front.resolve().with_name("shapes.xdmf"))])
+    listed = front.resolve().with_name("shapes.xdmf")
+    if listed.is_file():
+        verified = simple.Xdmf3ReaderS(FileName=[str(listed)])
+        verified.UpdatePipeline(0.0)
+        if verified.FieldData.GetArray("id") is not None and times(verified) == times(reader):
+            return verified
     designed = simple.Threshold(
         Input=reader, Scalars=["CELLS", "theta"], LowerThreshold=1e-300, UpperThreshold=2
     )
@@ -64,7 +70,7 @@ def render(front: Path, out: Path) -> None:
     view.ViewSize = size = aim(view, reader.GetDataInformation().GetBounds())
 
     out.mkdir(parents=True, exist_ok=True)
-    for position, time in enumerate(list(reader.GetProperty("TimestepValues")) or [0.0]):
+    for position, time in enumerate(times(reader)):
         view.ViewTime = time
         reader.UpdatePipeline(time)
         candidate = round(reader.FieldData["id"].GetRange()[0])
