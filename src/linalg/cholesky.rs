@@ -1,273 +1,117 @@
-//! Multifrontal Cholesky factorisation, whose plan and storage serve for every step.
+//! The Cholesky factorisation of a matrix that ranks share: the direct solver, and multigrid's coarsest grid.
 //!
-//! Zero blocks take no part, so a design's void costs nothing, and the solution is zero on empty rows.
-//!
-//! It is the direct solver of a one-rank group. As multigrid's coarsest grid, it is repeated on every rank.
+//! Each rank may first eliminate the nodes that it alone has. What is left is gathered, and factorised on every rank.
 
-use super::BlockMatrix;
-use super::dense;
-use super::fronts::Fronts;
 use super::gathered::Gathered;
-use super::hardware::{prefetch, vectorised};
-use super::matrix::is_zero;
+use super::matrix::{Block, BlockMatrix};
+use super::multifrontal::Multifrontal;
 use super::ordering::Ordering;
-use crate::parallel::{Comm, Parts};
+use crate::parallel::{Comm, Layout, Parts};
 use crate::sparse::Rows;
+use bytemuck::{Pod, zeroed_vec};
 
-const UNUSED: u32 = u32::MAX;
-/// The columns that share a pass over a vector.
-const GROUP: usize = 4;
+/// With more ranks, or with any in 3D, their dense interface outweighs the interiors.
+const MOST_CONDENSING_RANKS: usize = 4;
 
-pub struct Cholesky<const B: usize> {
-    fronts: Fronts,
-    /// For each front, the gathered blocks that it takes in, each with its row and column among its members.
-    entries: Rows<(usize, [u32; 2])>,
-    /// The members and the number of pivots of those fronts that the latest matrix has not left empty.
-    members: Rows<u32>,
-    pivots: Vec<usize>,
-    /// The columns of each front's pivots from the diagonal down, end to end.
-    factor: Vec<f64>,
-    front: Vec<f64>,
-    /// The lower triangles, by block columns, of the Schur complements that wait for their parents.
-    stack: Vec<f64>,
-    blocks: Gather,
-    loads: Gather,
-    /// The position of each gathered node, and of each of this rank's.
-    gathered_positions: Vec<u32>,
-    own_positions: Vec<u32>,
-    whole: Vec<[f64; B]>,
-    /// By position, whether a node has been eliminated.
-    is_solved: Vec<bool>,
+/// Whether so many `ranks` share the work of a factorisation.
+pub fn is_condensed(dimension: usize, ranks: usize) -> bool {
+    ranks == 1 || dimension == 2 && ranks <= MOST_CONDENSING_RANKS
 }
 
-/// Joins a list of numbers from each rank.
-struct Gather {
-    parts: Parts,
-    values: Vec<f64>,
-}
-
-impl Gather {
-    fn new<T>(comm: &Comm, lists: &[Vec<T>], width: usize) -> Self {
-        let parts = Parts::new(comm, lists.iter().map(|list| list.len() * width * size_of::<f64>()));
-        Self { values: vec![0.0; parts.bytes() / size_of::<f64>()], parts }
-    }
-
-    fn collect<'a, const B: usize>(&'a mut self, matrix: &BlockMatrix<B>, own: &'a [f64]) -> &'a [f64] {
-        if matrix.nodes.comm.size() == 1 {
-            return own;
-        }
-        matrix.nodes.comm.concatenate_into(own, &self.parts, &mut self.values);
-        &self.values
-    }
+pub enum Cholesky<const B: usize> {
+    /// This rank's interior and, unless it is alone, the interface.
+    Condensed(Multifrontal<B>, Option<Repeated<B>>),
+    Whole(Repeated<B>),
 }
 
 impl<const B: usize> Cholesky<B> {
     /// Matrices of one pattern may share an `ordering`.
-    pub fn new(matrix: &BlockMatrix<B>, ordering: &Ordering) -> Self {
-        let (comm, Gathered { numbers, places, pattern }) =
-            (&matrix.nodes.comm, Gathered::new(&matrix.nodes, &matrix.pattern));
-        let fronts = Fronts::new(&pattern, B, ordering);
-
-        let position = |node: u32| fronts.position[node as usize];
-        let front_of: Vec<usize> = fronts
-            .pivots
-            .iter()
-            .enumerate()
-            .flat_map(|(front, &pivots)| std::iter::repeat_n(front, pivots))
-            .collect();
-        let lower = places
-            .iter()
-            .flatten()
-            .map(|place| place.map(position))
-            .zip(0..)
-            .filter(|([row, column], _)| row >= column);
-        let entry = |(place, block): ([u32; 2], usize)| {
-            let front = front_of[place[1] as usize];
-            let [row, column] =
-                place.map(|node| fronts.members[front].partition_point(|&member| member < node) as u32);
-            (front, (block, [row, column]))
-        };
-        let stride = dense::stride(B * fronts.members.iter().map(<[u32]>::len).max().unwrap_or(0));
-        let nodes = comm.gather_all(&numbers);
-        Self {
-            entries: Rows::grouped(fronts.pivots.len(), lower.map(entry).collect::<Vec<_>>().into_iter()),
-            members: Rows::default(),
-            pivots: Vec::new(),
-            factor: Vec::new(),
-            front: vec![0.0; stride * stride],
-            stack: Vec::new(),
-            blocks: Gather::new(comm, &places, B * B),
-            loads: Gather::new(comm, &nodes, B),
-            gathered_positions: nodes.into_iter().flatten().map(position).collect(),
-            own_positions: numbers.into_iter().map(position).collect(),
-            whole: vec![[0.0; B]; pattern.len()],
-            is_solved: vec![false; pattern.len()],
-            fronts,
+    pub fn new(matrix: &BlockMatrix<B>, dimension: usize, ordering: &Ordering) -> Self {
+        let BlockMatrix { nodes, pattern, .. } = matrix;
+        if !is_condensed(dimension, nodes.comm.size()) {
+            return Self::Whole(Repeated::new(nodes, pattern, ordering));
         }
+        let places = pattern.iter().zip(0..).flat_map(|(all, row)| all.iter().map(move |&it| [row, it]));
+        let shared = nodes.len() - nodes.interior;
+        let dense = Rows::pattern(shared, |_, add| (0..shared as u32).for_each(add));
+        let interface = (nodes.comm.size() > 1).then(|| Repeated::new(nodes, &dense, &Ordering::by_degree()));
+        Self::Condensed(Multifrontal::new(pattern, places, shared, ordering), interface)
     }
 
     /// Factorises the matrix with its diagonal raised by the share `shift`. Says whether that is positive definite.
     pub fn factorise(&mut self, matrix: &BlockMatrix<B>, shift: f64) -> bool {
-        let Self {
-            fronts,
-            entries,
-            members,
-            pivots: all_pivots,
-            factor,
-            front,
-            stack,
-            blocks,
-            is_solved,
-            ..
-        } = self;
-        let blocks = blocks.collect(matrix, matrix.blocks.as_flattened().as_flattened());
-        let block = |index: usize| &blocks[index * B * B..][..B * B];
-        factor.clear();
-        stack.clear();
-        members.truncate(0);
-        all_pivots.clear();
-        is_solved.fill(false);
-        // Where each node stands in the front in hand, and the finished fronts whose parents are still to come.
-        let (mut slots, mut waiting) = (vec![UNUSED; is_solved.len()], Vec::<Option<usize>>::new());
-        let (mut present, mut places) = (Vec::new(), Vec::new());
-        vectorised(
-            #[inline(always)]
-            |fused| {
-                for (index, planned) in fronts.members.iter().enumerate() {
-                    let children = waiting.len() - fronts.children[index]..;
-                    if let Some(next) = Some(index + 1).filter(|&next| next < entries.len()) {
-                        entries[next].iter().for_each(|&(entry, _)| prefetch(block(entry).as_ptr(), 0));
-                    }
-                    present.clear();
-                    for &(entry, place) in entries[index].iter().filter(|(entry, _)| !is_zero(block(*entry)))
-                    {
-                        present.push((entry, place.map(|member| planned[member as usize] as usize)));
-                    }
-                    let border = |child: &usize| &members[*child][all_pivots[*child]..];
-                    let inherited = waiting[children.clone()].iter().flatten().flat_map(border);
-                    inherited.for_each(|&node| slots[node as usize] = 0);
-                    present.iter().flat_map(|(_, place)| place).for_each(|&node| slots[node] = 0);
-                    let is_used = |node: &&u32| slots[**node as usize] != UNUSED;
-                    let (count, own) = (planned.iter().filter(is_used).count(), members.len());
-                    if count == 0 {
-                        waiting.truncate(children.start);
-                        waiting.push(None);
-                        continue;
-                    }
-                    members.push(planned.iter().filter(is_used).copied());
-                    all_pivots.push(planned[..fronts.pivots[index]].iter().filter(is_used).count());
-                    members[own].iter().zip(0..).for_each(|(&node, slot)| slots[node as usize] = slot);
-
-                    let (size, pivots) = (B * count, B * all_pivots[own]);
-                    let stride = dense::stride(size);
-                    dense::clear(front, size);
-                    for &(entry, [row, column]) in &present {
-                        let (block, corner) =
-                            (block(entry), B * (slots[column] as usize * stride + slots[row] as usize));
-                        for j in 0..B {
-                            let target = &mut front[corner + j * stride..][..B];
-                            (0..B).for_each(|i| target[i] += block[i * B + j]);
-                        }
-                    }
-                    (0..pivots).for_each(|pivot| front[pivot * (stride + 1)] *= 1.0 + shift);
-                    for child in waiting.drain(children).rev().flatten() {
-                        places.clear();
-                        places.extend(
-                            members[child][all_pivots[child]..].iter().map(|&node| slots[node as usize]),
-                        );
-                        add_update::<B>(front, stride, &places, stack);
-                    }
-                    if !dense::eliminate(fused, front, size, pivots) {
-                        return false;
-                    }
-                    for (column, values) in front.chunks_exact(stride).take(size).enumerate() {
-                        if column < pivots {
-                            factor.extend_from_slice(&values[column..size])
-                        } else {
-                            stack.extend_from_slice(&values[column / B * B..size])
-                        }
-                    }
-                    members[own]
-                        .iter()
-                        .for_each(|&node| (slots[node as usize], is_solved[node as usize]) = (UNUSED, true));
-                    waiting.push(Some(own));
-                }
-                true
-            },
-        )
+        match self {
+            Self::Whole(whole) => whole.factorise(&matrix.blocks, shift),
+            Self::Condensed(interior, interface) => {
+                !matrix.nodes.comm.any(!interior.factorise(&matrix.blocks, shift))
+                    && interface.as_mut().is_none_or(|it| it.factorise(&interior.complement, 0.0))
+            }
+        }
     }
 
     /// Replaces each rank's contribution to the load by the solution.
-    pub fn solve(&mut self, matrix: &BlockMatrix<B>, vector: &mut [[f64; B]]) {
-        let Self { members: all_members, pivots: all_pivots, factor, front, whole, is_solved, .. } = self;
-        whole.fill([0.0; B]);
-        for (&node, load) in self
-            .gathered_positions
-            .iter()
-            .zip(self.loads.collect(matrix, vector.as_flattened()).as_chunks::<B>().0)
-        {
-            if is_solved[node as usize] {
-                (0..B).for_each(|k| whole[node as usize][k] += load[k]);
+    pub fn solve(&mut self, vector: &mut [[f64; B]]) {
+        match self {
+            Self::Whole(whole) => whole.solve(vector),
+            Self::Condensed(interior, interface) => {
+                let solve_shared = |shared: &mut _| interface.iter_mut().for_each(|it| it.solve(shared));
+                interior.solve((0..).zip(vector.iter().copied()), solve_shared);
+                vector.iter_mut().zip(0..).for_each(|(value, node)| *value = interior.solution(node));
             }
         }
-        vectorised(
-            #[inline(always)]
-            |fused| {
-                let mut columns = &factor[..];
-                for (members, &pivots) in all_members.iter().zip(&*all_pivots) {
-                    let (x, grouped) = (gather(whole, members, front), B * pivots / GROUP * GROUP);
-                    for pivot in (0..grouped).step_by(GROUP) {
-                        columns = dense::substitute_forwards::<GROUP>(fused, columns, &mut x[pivot..]);
-                    }
-                    for pivot in grouped..B * pivots {
-                        columns = dense::substitute_forwards::<1>(fused, columns, &mut x[pivot..]);
-                    }
-                    scatter(x, members, whole);
-                }
-                columns = &factor[..];
-                for (index, &pivots) in all_pivots.iter().enumerate().rev() {
-                    let (x, grouped) =
-                        (gather(whole, &all_members[index], front), B * pivots / GROUP * GROUP);
-                    for pivot in (grouped..B * pivots).rev() {
-                        columns = dense::substitute_backwards::<1>(fused, columns, &mut x[pivot..]);
-                    }
-                    for group in (0..grouped / GROUP).rev() {
-                        columns =
-                            dense::substitute_backwards::<GROUP>(fused, columns, &mut x[GROUP * group..]);
-                    }
-                    scatter(x, &all_members[index][..pivots], whole);
-                }
-            },
-        );
-        vector.iter_mut().zip(&self.own_positions).for_each(|(value, &node)| *value = whole[node as usize]);
     }
 }
 
-/// Takes a child's Schur complement off the stack, and adds it to these `places` of the front.
-#[inline(always)]
-fn add_update<const B: usize>(front: &mut [f64], stride: usize, places: &[u32], stack: &mut Vec<f64>) {
-    let start = stack.len() - B * B * places.len() * (places.len() + 1) / 2;
-    let mut update = stack[start..].as_chunks::<B>().0;
-    for (index, &column) in places.iter().enumerate() {
-        for target in front[B * column as usize * stride..].chunks_exact_mut(stride).take(B) {
-            let target = target.as_chunks_mut::<B>().0;
-            for (&row, values) in places[index..].iter().zip(update) {
-                let sum = &mut target[row as usize];
-                *sum = std::array::from_fn(|k| sum[k] + values[k]);
-            }
-            update = &update[places.len() - index..];
+/// A factorisation that every rank repeats, of the sum of their matrices.
+pub struct Repeated<const B: usize> {
+    factor: Multifrontal<B>,
+    blocks: Gather<Block<B>>,
+    loads: Gather<[f64; B]>,
+    /// The numbers in the whole of each rank's nodes, end to end, and of this rank's.
+    all_nodes: Vec<u32>,
+    own_nodes: Vec<u32>,
+}
+
+impl<const B: usize> Repeated<B> {
+    fn new(nodes: &Layout, own: &Rows<u32>, ordering: &Ordering) -> Self {
+        let Gathered { numbers, places, pattern } = Gathered::new(nodes, own);
+        let all_nodes = nodes.comm.gather_all(&numbers);
+        Self {
+            factor: Multifrontal::new(&pattern, places.iter().flatten().copied(), 0, ordering),
+            blocks: Gather::new(&nodes.comm, &places),
+            loads: Gather::new(&nodes.comm, &all_nodes),
+            all_nodes: all_nodes.concat(),
+            own_nodes: numbers,
         }
     }
-    stack.truncate(start);
+
+    fn factorise(&mut self, blocks: &[Block<B>], shift: f64) -> bool {
+        self.factor.factorise(self.blocks.collect(blocks), shift)
+    }
+
+    fn solve(&mut self, vector: &mut [[f64; B]]) {
+        let loads = self.loads.collect(vector).iter().copied();
+        self.factor.solve(self.all_nodes.iter().copied().zip(loads), |_| ());
+        vector.iter_mut().zip(&self.own_nodes).for_each(|(value, &node)| *value = self.factor.solution(node));
+    }
 }
 
-#[inline(always)]
-fn gather<'a, const B: usize>(whole: &[[f64; B]], members: &[u32], room: &'a mut [f64]) -> &'a mut [f64] {
-    room.as_chunks_mut().0.iter_mut().zip(members).for_each(|(value, &node)| *value = whole[node as usize]);
-    &mut room[..B * members.len()]
+/// Joins a list from each rank.
+struct Gather<T> {
+    comm: Comm,
+    parts: Parts,
+    values: Vec<T>,
 }
 
-#[inline(always)]
-fn scatter<const B: usize>(values: &[f64], members: &[u32], whole: &mut [[f64; B]]) {
-    values.as_chunks().0.iter().zip(members).for_each(|(value, &node)| whole[node as usize] = *value);
+impl<T: Pod> Gather<T> {
+    /// For lists as long as these.
+    fn new<U>(comm: &Comm, lists: &[Vec<U>]) -> Self {
+        let parts = Parts::new(comm, lists.iter().map(|list| list.len() * size_of::<T>()));
+        Self { comm: comm.clone(), values: zeroed_vec(parts.bytes() / size_of::<T>()), parts }
+    }
+
+    fn collect(&mut self, own: &[T]) -> &[T] {
+        self.comm.concatenate_into(own, &self.parts, &mut self.values);
+        &self.values
+    }
 }

@@ -7,7 +7,7 @@ use crate::sparse::Rows;
 const FRONT_OVERHEAD: usize = 1500;
 const HANDOVER: usize = 6;
 
-/// Children come before their parents, so their updates can wait on a stack.
+/// Children come before their parents, so their updates can wait on a stack. The last front holds the nodes that are kept.
 pub struct Fronts {
     /// The position of each node in the order of elimination.
     pub position: Vec<u32>,
@@ -26,12 +26,13 @@ struct Draft {
 }
 
 impl Fronts {
-    /// Plans for a symmetric `graph` with `block` unknowns a node.
-    pub fn new(graph: &Rows<u32>, block: usize, ordering: &Ordering) -> Self {
-        let [order, rank] = ordering.of(graph);
-        let (drafts, roots) = drafts(graph, order, rank, block);
+    /// Plans for a symmetric `graph` with `block` unknowns a node. Its last `kept` nodes stay last, in their order.
+    pub fn new(graph: &Rows<u32>, kept: usize, block: usize, ordering: &Ordering) -> Self {
+        let [order, rank] = ordering.of(graph, graph.len() - kept);
+        let rank: Vec<u32> = rank.iter().copied().chain(order.len() as u32..graph.len() as u32).collect();
+        let drafts = drafts(graph, order, &rank, block);
         let mut sequence = Vec::new();
-        let mut pending = roots;
+        let mut pending = vec![order.len()];
         while let Some(front) = pending.pop() {
             sequence.push(front);
             pending.extend(&drafts[front].children);
@@ -61,10 +62,10 @@ impl Fronts {
     }
 }
 
-/// A front for each node by its `rank`, which absorbs those children that cost less so; and the roots.
-fn drafts(graph: &Rows<u32>, order: &[u32], rank: &[u32], block: usize) -> (Vec<Draft>, Vec<usize>) {
+/// A front for each node of the `order`, which absorbs those children that cost less so, and a root for all other nodes.
+fn drafts(graph: &Rows<u32>, order: &[u32], rank: &[u32], block: usize) -> Vec<Draft> {
     let mut drafts: Vec<Draft> = order.iter().map(|_| Draft::default()).collect();
-    let mut roots = Vec::new();
+    drafts.push(Draft { pivots: (order.len() as u32..graph.len() as u32).collect(), ..Draft::default() });
     for (own, &node) in order.iter().enumerate() {
         let children = std::mem::take(&mut drafts[own].children);
         let joined = graph[node as usize].iter().map(|&other| rank[other as usize]);
@@ -87,11 +88,9 @@ fn drafts(graph: &Rows<u32>, order: &[u32], rank: &[u32], block: usize) -> (Vec<
                 draft.children.push(child);
             }
         }
-        match draft.border.first() {
-            Some(&parent) => drafts[parent as usize].children.push(own),
-            None => roots.push(own),
-        }
+        let parent = draft.border.first().map_or(order.len(), |&parent| order.len().min(parent as usize));
+        drafts[parent].children.push(own);
         drafts[own] = draft;
     }
-    (drafts, roots)
+    drafts
 }

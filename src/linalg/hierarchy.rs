@@ -1,6 +1,7 @@
 //! The grids of multigrid as far as they depend on the mesh alone.
 
 use super::Graph;
+use super::cholesky::is_condensed;
 use super::coarsen::{coarsen, coarsen_across_ranks};
 use crate::mesh::{Coarser, Interpolation};
 use crate::sparse::Rows;
@@ -8,13 +9,16 @@ use std::rc::Rc;
 
 /// The coarsest grid is factorised. It has at most this many nodes, in 2D and in 3D.
 const MOST_COARSEST_NODES: [usize; 2] = [1500, 250];
-/// In 2D a rank that is alone factorises so many sooner than it finds a coarser grid.
-const MOST_COARSEST_ALONE: usize = 20_000;
+/// In 2D, ranks that share the factorisation finish so many sooner than they find a coarser grid.
+const MOST_COARSEST_CONDENSED: usize = 20_000;
 /// With no more nodes a rank than this, a rank alone can drop few of them.
 const FEW_NODES_A_RANK: usize = 40;
 
-/// The coarse grids, finest first.
-pub struct Hierarchy(pub Vec<Transfer>);
+pub struct Hierarchy {
+    pub dimension: usize,
+    /// The coarse grids, finest first.
+    pub transfers: Vec<Transfer>,
+}
 
 /// A coarse grid, and the way between it and the grid above.
 pub struct Transfer {
@@ -26,10 +30,10 @@ pub struct Transfer {
 impl Hierarchy {
     /// Follows the mesh's refinement as far as that goes, and picks coarser nodes from there.
     pub fn new(graph: &Graph) -> Self {
-        let is_alone_in_plane = graph.dimension == 2 && graph.nodes.comm.size() == 1;
+        let is_cheap = graph.dimension == 2 && is_condensed(2, graph.nodes.comm.size());
         Self::down_to(
             graph,
-            if is_alone_in_plane { MOST_COARSEST_ALONE } else { MOST_COARSEST_NODES[graph.dimension - 2] },
+            if is_cheap { MOST_COARSEST_CONDENSED } else { MOST_COARSEST_NODES[graph.dimension - 2] },
         )
     }
 
@@ -58,7 +62,7 @@ impl Hierarchy {
         log::debug!(
             "multigrid: {grids} grids on {ranks} ranks; the coarsest has {count} nodes in {blocks} blocks"
         );
-        Self(transfers)
+        Self { dimension: graph.dimension, transfers }
     }
 }
 

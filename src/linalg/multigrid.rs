@@ -95,7 +95,7 @@ impl<const B: usize> Multigrid<B> {
             changed: vec![true; transfer.pattern.len()],
             slots: vec![0; transfer.pattern.len()],
         };
-        let coarse: Vec<_> = hierarchy.0.iter().map(galerkin).collect();
+        let coarse: Vec<_> = hierarchy.transfers.iter().map(galerkin).collect();
         let (coarsest, between) = coarse.split_last().expect("a hierarchy has a coarse grid");
         let grid = |matrix: &BlockMatrix<B>| {
             let zero = || vec![Lanes::ZERO; matrix.nodes.len()];
@@ -106,7 +106,7 @@ impl<const B: usize> Multigrid<B> {
         Self {
             second_pass: (B > 1 && is_cheap).then(|| vec![Lanes::ZERO; first.len()]),
             grids: std::iter::once(matrix).chain(between.iter().map(|grid| &grid.matrix)).map(grid).collect(),
-            coarsest: Cholesky::new(&coarsest.matrix, &Ordering::by_degree()),
+            coarsest: Cholesky::new(&coarsest.matrix, hierarchy.dimension, &Ordering::by_degree()),
             coarsest_vector: vec![[0.0; B]; coarsest.changed.len()],
             coarse,
             hierarchy,
@@ -118,7 +118,9 @@ impl<const B: usize> Multigrid<B> {
     pub fn update<'a>(&'a mut self, mut matrix: &'a BlockMatrix<B>, mut changed: &'a [bool]) -> bool {
         let shift = if matrix.nodes.comm.any(matrix.is_empty.contains(&true)) { COARSEST_SHIFT } else { 0.0 };
         self.second_pass.iter_mut().for_each(|kept| kept.fill(Lanes::ZERO));
-        for ((grid, coarse), transfer) in self.grids.iter_mut().zip(&mut self.coarse).zip(&self.hierarchy.0) {
+        for ((grid, coarse), transfer) in
+            self.grids.iter_mut().zip(&mut self.coarse).zip(&self.hierarchy.transfers)
+        {
             // No cycle writes to an empty row.
             for lanes in [&mut grid.load, &mut grid.solution, &mut grid.residual] {
                 lanes.fill(Lanes::ZERO);
@@ -157,7 +159,7 @@ impl<const B: usize> Multigrid<B> {
         kept.copy_from_slice(&self.grids[depth].load);
         self.cycle(depth);
         let Grid { smoother, load, solution, .. } = &mut self.grids[depth];
-        let nodes = &self.hierarchy.0[depth - 1].coarse.nodes;
+        let nodes = &self.hierarchy.transfers[depth - 1].coarse.nodes;
         std::mem::swap(load, kept);
         load[nodes.owned..].fill(Lanes::ZERO);
         smoother.subtract_whole_product(solution, load);
@@ -168,7 +170,7 @@ impl<const B: usize> Multigrid<B> {
 
     fn cycle(&mut self, depth: usize) {
         let hierarchy = self.hierarchy.clone();
-        let Transfer { coarse, restriction, .. } = &hierarchy.0[depth];
+        let Transfer { coarse, restriction, .. } = &hierarchy.transfers[depth];
         let ([grid], below) = self.grids[depth..].split_at_mut(1) else { unreachable!() };
         vectorised(
             #[inline(always)]
@@ -196,7 +198,7 @@ impl<const B: usize> Multigrid<B> {
                 |node| grid.residual[node],
                 |node, sum| self.coarsest_vector[node] = from_lanes(sum, 1.0 / self.scale),
             );
-            self.coarsest.solve(&self.coarse[depth].matrix, &mut self.coarsest_vector);
+            self.coarsest.solve(&mut self.coarsest_vector);
         }
         let ([grid], below) = self.grids[depth..].split_at_mut(1) else { unreachable!() };
         let (rows, correct) = (grid.smoother.rows(), |node: usize, sum: Lanes| grid.solution[node] += sum);

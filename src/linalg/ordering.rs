@@ -25,9 +25,15 @@ impl Ordering {
         Self { find: nested_dissection, found: OnceCell::new() }
     }
 
-    pub fn of(&self, graph: &Rows<u32>) -> &Order {
-        self.found
-            .get_or_init(|| graph.for_metis().and_then(self.find).unwrap_or_else(|error| give_up(error)))
+    /// Orders the first `count` nodes of the `graph`.
+    pub fn of(&self, graph: &Rows<u32>, count: usize) -> &Order {
+        self.found.get_or_init(|| {
+            let mut among = Rows::default();
+            for joined in graph.iter().take(count) {
+                among.push(joined.iter().copied().filter(|&other| (other as usize) < count));
+            }
+            among.for_metis().and_then(self.find).unwrap_or_else(|error| give_up(error))
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Graph;
 use super::add_scaled;
-use super::cholesky::Cholesky;
+use super::cholesky::{Cholesky, is_condensed};
 use super::matrix::{BlockMatrix, dot};
 use super::multigrid::Multigrid;
 use super::system::{Preconditioner, System, petsc_matrix};
@@ -28,7 +28,7 @@ const LARGEST_ROUNDING: f64 = 1e-4;
 const WITHIN_SINGLE_PRECISION: f64 = 1e-4;
 
 pub fn choose_method(dimension: usize, nodes: usize, ranks: usize) -> Method {
-    if ranks == 1 && nodes <= MOST_NODES_FOR_DIRECT[dimension - 2] {
+    if is_condensed(dimension, ranks) && nodes <= MOST_NODES_FOR_DIRECT[dimension - 2] {
         Method::Direct
     } else {
         Method::Multigrid
@@ -86,7 +86,11 @@ impl<const B: usize> Solver<B> {
             (Preconditioner::Petsc(petsc_matrix(&matrix, graph)?), None)
         } else {
             let preconditioner = match method {
-                Method::Direct => Preconditioner::Cholesky(Box::new(Cholesky::new(&matrix, &graph.ordering))),
+                Method::Direct => Preconditioner::Cholesky(Box::new(Cholesky::new(
+                    &matrix,
+                    graph.dimension,
+                    &graph.ordering,
+                ))),
                 Method::Multigrid => Preconditioner::Multigrid(Box::new(Multigrid::new(
                     &matrix,
                     graph.hierarchy(),

@@ -57,7 +57,7 @@ impl<const B: usize> Operator for System<B> {
                 let (owned, ghosts) = self.output.as_flattened_mut().split_at_mut(input.len());
                 owned.copy_from_slice(input);
                 ghosts.fill(0.0);
-                cholesky.solve(&self.matrix, &mut self.output);
+                cholesky.solve(&mut self.output);
                 output.copy_from_slice(&self.output.as_flattened()[..input.len()]);
             }
             Preconditioner::Multigrid(multigrid) => {

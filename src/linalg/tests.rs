@@ -2,8 +2,9 @@
 
 use super::cholesky::Cholesky;
 use super::hierarchy::Hierarchy;
+use super::matrix::BlockMatrix;
 use super::multigrid::Multigrid;
-use super::{Accuracy, BlockMatrix, Demand, Graph, Ordering, Solver, add_scaled, dot};
+use super::{Accuracy, Demand, Graph, Ordering, Solver, add_scaled, dot};
 use crate::parallel::testing::on_ranks;
 use crate::parallel::{Comm, Key};
 use crate::petsc::Method;
@@ -64,7 +65,7 @@ fn known<const B: usize>(matrix: &BlockMatrix<B>) -> [Vec<[f64; B]>; 2] {
 }
 
 fn check_cholesky<const B: usize>(graph: &Graph, ordering: &Ordering) {
-    let mut cholesky = Cholesky::new(&springs::<B>(graph, 1.0), ordering);
+    let mut cholesky = Cholesky::new(&springs::<B>(graph, 1.0), graph.dimension, ordering);
     // One plan serves for each matrix, also after one that it refused.
     for ground in [1.0, -1e-3, 1e-2, -50.0, 3.0] {
         let matrix = springs::<B>(graph, ground);
@@ -72,7 +73,7 @@ fn check_cholesky<const B: usize>(graph: &Graph, ordering: &Ordering) {
         if ground > 0.0 {
             let [solution, mut vector] = known(&matrix);
             vector[graph.nodes.owned..].fill([0.0; B]);
-            cholesky.solve(&matrix, &mut vector);
+            cholesky.solve(&mut vector);
             let pairs = vector.as_flattened().iter().zip(solution.as_flattened());
             pairs.for_each(|(&found, &expected)| assert_near(found, expected, 1e-11));
         }
@@ -81,7 +82,7 @@ fn check_cholesky<const B: usize>(graph: &Graph, ordering: &Ordering) {
 
 #[test]
 fn cholesky_finds_a_known_solution_and_refuses_an_indefinite_matrix() {
-    on_ranks(&[1, 3], |comm| {
+    on_ranks(&[1, 3, 5], |comm| {
         for counts in [&[1, 1][..], &[23, 17], &[7, 6, 5]] {
             let graph = graph(comm, counts);
             for ordering in [Ordering::by_degree(), Ordering::by_dissection()] {
@@ -96,14 +97,14 @@ fn cholesky_finds_a_known_solution_and_refuses_an_indefinite_matrix() {
 #[test]
 fn both_solvers_leave_empty_rows_out_and_refuse_a_load_on_them() {
     on_ranks(&[1, 3], |comm| {
-        let graph = graph(comm, &[14, 9, 8]);
-        let all = vec![true; graph.nodes.len()];
-        for method in [Method::Direct, Method::Multigrid] {
-            let mut solver = Solver::<3>::new(&graph, "", 10.0, method).unwrap();
+        let graphs = [graph(comm, &[14, 9, 8]), graph(comm, &[30, 20])];
+        for (graph, method) in graphs.iter().flat_map(|it| [(it, Method::Direct), (it, Method::Multigrid)]) {
+            let all = vec![true; graph.nodes.len()];
+            let mut solver = Solver::<3>::new(graph, "", 10.0, method).unwrap();
             // The same solver serves as the void moves.
             for axis in [0, 1] {
                 let is_void = |node: usize| (7.0 * graph.points[node][axis]).sin() > 0.3;
-                let mut matrix = springs::<3>(&graph, 1.0);
+                let mut matrix = springs::<3>(graph, 1.0);
                 for (row, columns) in graph.pattern.iter().enumerate() {
                     let entries = graph.pattern.span(row).zip(columns);
                     let cleared = entries.filter(|&(_, &column)| is_void(row) || is_void(column as usize));
@@ -140,10 +141,10 @@ fn the_coarsest_grid_is_bounded_however_few_nodes_a_rank_has() {
         for counts in [&[30, 20][..], &[12, 8, 6]] {
             let graph = graph(comm, counts);
             let (hierarchy, mut points) = (Hierarchy::down_to(&graph, MOST), &graph.points);
-            let sizes: Vec<_> = hierarchy.0.iter().map(|grid| grid.coarse.nodes.total()).collect();
+            let sizes: Vec<_> = hierarchy.transfers.iter().map(|grid| grid.coarse.nodes.total()).collect();
             assert!(sizes[sizes.len() - 1] <= MOST, "{sizes:?}");
             // Each grid holds linear fields, and so the rigid-body modes.
-            for coarse in hierarchy.0.iter().map(|finer| &finer.coarse) {
+            for coarse in hierarchy.transfers.iter().map(|finer| &finer.coarse) {
                 for (sources, point) in coarse.interpolation.iter().zip(points) {
                     let mut miss = *point;
                     for &(node, weight) in sources {

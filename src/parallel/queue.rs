@@ -91,10 +91,12 @@ impl<'a, L: Listener> Queue<'a, L> {
     }
 
     /// Asks for the next job while this one is wound up, since the server answers only between its own steps.
-    pub fn ask_ahead(&mut self) {
+    /// The server takes this pause to answer.
+    pub fn ask_ahead(&mut self) -> Result<()> {
         if self.group.is_first() && !self.world.is_first() && !std::mem::replace(&mut self.has_asked, true) {
             self.send(&Message::WantJobSoon);
         }
+        self.serve()
     }
 
     fn receive_job(&mut self) -> Option<usize> {

@@ -133,7 +133,7 @@ fn the_queue_hears_of_each_job_once_whether_or_not_groups_ask_ahead() {
             let mut queue = Queue::new(world, &group, groups, (0..jobs).collect(), listener);
             while let Some(job) = queue.next_job().unwrap() {
                 if job % 3 > 0 {
-                    queue.ask_ahead();
+                    queue.ask_ahead().unwrap();
                 }
                 // The other groups' last news comes after the server has run out of jobs.
                 if !world.is_first() {

@@ -114,7 +114,7 @@ impl Size {
         let cells = self.adapted_cells() * self.nodes_a_rank(ranks) / self.nodes();
         let factors = if self.method(ranks) == Method::Direct { self.matrices as f64 } else { 0.0 };
         BASE_MEMORY
-            + FACTOR_MEMORY * factors * self.nodes() * self.nodes().max(1.0).log2()
+            + FACTOR_MEMORY * factors * self.nodes_a_rank(ranks) * self.nodes().max(1.0).log2()
             + COARSEST_CELL_MEMORY * self.coarsest_cells
             + copies * cells * self.bytes_a_cell(CELL_MEMORY)
     }

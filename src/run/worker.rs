@@ -179,7 +179,7 @@ impl<const D: usize> Worker<'_, '_, D> {
                 return Ok(None);
             }
         };
-        self.queue.ask_ahead();
+        self.queue.ask_ahead()?;
         self.report(job, candidate, &assessment).map(Some)
     }
 
