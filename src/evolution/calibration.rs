@@ -1,8 +1,8 @@
 //! Corrects the model by verification, so that limits hold on the exported shape.
 
 use super::control::{Safest, is_pushed, merit, tightest};
-use super::tuning::{FINAL_ALLOWANCE, LIMIT_MARGIN, MOST_CORRECTION_RISE, PEAK_DAMPING};
-use super::{Assessment, Candidate, Optimiser, Progress};
+use super::tuning::{FINAL_ALLOWANCE, LEAST_TRAVEL, LIMIT_MARGIN, MOST_CORRECTION_RISE, PEAK_DAMPING};
+use super::{Assessment, Candidate, Optimiser, Progress, Verification};
 use crate::analysis::{Reach, Responses};
 use crate::error::Result;
 use crate::problem::Limit;
@@ -10,7 +10,21 @@ use crate::score::Score;
 
 impl<const D: usize> Optimiser<D> {
     pub fn assess(&mut self, Candidate { fields, .. }: &mut Candidate<D>) -> Result<Assessment<D>> {
-        self.model.assess(&fields.phi, &mut fields.solution, self.room.shape_cells)
+        let found = self.model.assess(&fields.phi, &mut fields.solution, self.room.shape_cells)?;
+        let mut objectives =
+            self.model.analysis.responses.iter().zip(&found.reported.objectives).zip(&self.scales);
+        // It stores no energy, so nothing would dominate it.
+        let is_motionless = objectives.any(|((response, value), scale)| {
+            response.rewards_motion() && value.abs() < LEAST_TRAVEL * scale
+        });
+        Ok(match is_motionless && !found.is_broken() {
+            true => Assessment {
+                reported: found.model.responses.clone(),
+                verification: Verification::Motionless,
+                ..found
+            },
+            false => found,
+        })
     }
 
     pub fn keeps_limits(&self, assessment: &Assessment<D>) -> bool {
@@ -120,6 +134,7 @@ impl<const D: usize> Optimiser<D> {
         Assessment { reported, model, .. }: &Assessment<D>,
     ) -> f64 {
         merit(
+            &progress.history,
             &reported.objectives,
             &progress.reference_weights,
             &self.scales,

@@ -121,10 +121,8 @@ impl Control {
         let (step, record) = (history.len() - 1, &history[history.len() - 1]);
         let usage = tightest(rules.limits, &record.constraints);
         let miss = self.miss(&record.objectives);
-        let (score, counts) = (
-            merit(&record.objectives, rules.weights, rules.scales, usage, miss),
-            keeps_volume(rules.limits, record),
-        );
+        let score = merit(history, &record.objectives, rules.weights, rules.scales, usage, miss);
+        let counts = keeps_volume(rules.limits, record);
         // A design between two others has no weights to get used to.
         let is_between = self.aim.is_some() && self.settlings > 0;
         self.opened |= step >= WARM_UP[usize::from(!rules.from_solid)] || is_between;
@@ -277,8 +275,17 @@ pub fn tightest(limits: &[Limit], constraints: &[f64]) -> f64 {
         .fold(0.0, f64::max)
 }
 
-/// The score, with a penalty for a `usage` beyond the limits, and for a `miss` of the aim.
-pub fn merit(objectives: &[f64], weights: &[f64], scales: &[f64], usage: f64, miss: f64) -> f64 {
-    let score = Score::of(objectives, weights, scales);
-    score.value + score.size * EXCESS_PENALTY * (usage.max(1.0).ln() + miss.ln_1p())
+/// The score of a design with this `history`, with a penalty for a `usage` beyond the limits, and for a `miss` of the aim.
+pub fn merit(
+    history: &[Record],
+    objectives: &[f64],
+    weights: &[f64],
+    scales: &[f64],
+    usage: f64,
+    miss: f64,
+) -> f64 {
+    let [score, first] = [objectives, &history[0].objectives].map(|it| Score::of(it, weights, scales));
+    // A mechanism that has collapsed has a score of no size, and would miss its aim for nothing.
+    let missed = score.size.max(first.size) * miss.ln_1p();
+    score.value + EXCESS_PENALTY * (score.size * usage.max(1.0).ln() + missed)
 }

@@ -165,6 +165,12 @@ impl<const D: usize> Model<D> {
         (0..after.len()).filter(|&node| matches!(patches[node], [low, high, 1] if !low < high)).collect()
     }
 
+    /// The supported nodes that the step would leave. A member that parts from its support there shows no neck.
+    pub(super) fn footholds(&self, before: &[f64], after: &[f64]) -> impl Iterator<Item = usize> {
+        let supported = self.paths.supported.iter().map(|&node| node as usize);
+        supported.filter(|&node| before[node] > 0.0 && after[node] < NECK)
+    }
+
     /// Removes the pieces with nothing pinned in them, or where nothing is pinned, those without supports.
     pub(super) fn remove_islands(&self, phi: &mut [f64]) {
         if !self.problem.level_set.guard {

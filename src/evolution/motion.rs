@@ -4,7 +4,7 @@ use super::integrity::PROP;
 use super::multipliers::{augment, relieve, share_out, usage};
 use super::pacing::{Pace, Pacing};
 use super::perturbation::Terms;
-use super::tuning::{MULTIPLIER_RAMP, STEEPENING, STEEPEST_FORCE, STIFFNESS_GAIN};
+use super::tuning::{MULTIPLIER_RAMP, SMOOTH_GAIN, STEEPENING, STEEPEST_FORCE};
 use super::volume::VolumeSearch;
 use super::{Candidate, Model, Optimiser, Progress, Values, wave_speed};
 use crate::analysis::{Reach, Responses};
@@ -73,8 +73,10 @@ impl<const D: usize> Optimiser<D> {
         self.keep_makeable(progress, &fields.phi, force);
         std::mem::swap(&mut fields.phi, &mut fields.previous);
 
+        let is_mechanism = self.is_formed_mechanism(progress);
         let is_working: Option<Vec<bool>> = (progress.control.breaks > 0).then(|| {
-            let least = progress.price.max(0.0) / force;
+            // A hinge is worth more the thinner it is, until it parts.
+            let least = if is_mechanism { f64::MIN } else { progress.price.max(0.0) / force };
             self.perturbation.worth(&self.model).into_iter().map(|worth| worth > least).collect()
         });
         let (multipliers, mut floor) = (progress.multipliers.clone(), vec![-1.0; fields.phi.len()]);
@@ -88,7 +90,10 @@ impl<const D: usize> Optimiser<D> {
             }
             let earlier_floor = if self.model.mirrors.is_empty() { Vec::new() } else { floor.clone() };
             let is_propped = is_working.as_ref().is_some_and(|is_working| {
-                let necks = self.model.necks(&fields.previous, &fields.phi, is_working);
+                let mut necks = self.model.necks(&fields.previous, &fields.phi, is_working);
+                if is_mechanism {
+                    necks.extend(self.model.footholds(&fields.previous, &fields.phi));
+                }
                 necks.iter().for_each(|&node| (floor[node], fields.phi[node]) = (PROP, PROP));
                 self.mesh().comm().any(!necks.is_empty())
             });
@@ -121,7 +126,8 @@ impl<const D: usize> Optimiser<D> {
         let cells =
             speed * domain.bounds.longest_side() / domain.spacing() * 2f64.powi(progress.generations as i32);
         let most = STEEPEST_FORCE * values.volume_fraction.max(f64::EPSILON) * cells * cells;
-        let gain = if self.is_shaped_by_stiffness() { STIFFNESS_GAIN } else { 1.0 };
+        let is_trusted = self.is_shaped_by_stiffness() || self.is_formed_mechanism(progress);
+        let gain = if is_trusted { SMOOTH_GAIN } else { 1.0 };
         progress.style.force * if settings.guard { most.min(gain) } else { 1.0 }
     }
 

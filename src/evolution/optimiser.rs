@@ -2,7 +2,7 @@
 
 use super::control::{Action, Rules};
 use super::perturbation::Perturbation;
-use super::tuning::{DAMPING_FACTOR, WARM_UP};
+use super::tuning::{DAMPING_FACTOR, TRAVEL_POWER, WARM_UP};
 use super::volume::Scratch;
 use super::wave::Wave;
 use super::{Candidate, Model, Record, Room, Stage, Values};
@@ -166,6 +166,7 @@ impl<const D: usize> Optimiser<D> {
         if self.model.is_guarded() {
             flexibilities = self.model.analysis.flexibilities(&fields.solution);
             // Springs hide a mechanism's broken link from its loads, but its travel is lost.
+            let power = if self.is_formed_mechanism(progress) { TRAVEL_POWER } else { 1 };
             let latest = self
                 .model
                 .analysis
@@ -175,7 +176,7 @@ impl<const D: usize> Optimiser<D> {
             flexibilities.extend(
                 latest
                     .filter(|(response, _)| response.rewards_motion())
-                    .map(|(_, value)| (-value).max(1e-300).recip()),
+                    .map(|(_, value)| (-value).max(1e-70).powi(-power)),
             );
         }
         let action = progress.control.next(&rules, &progress.history, &progress.multipliers, flexibilities);

@@ -1,6 +1,6 @@
 //! How a fresh design forms before it is finished on the user's mesh, and when it has outgrown a mesh.
 
-use super::candidate::Fields;
+use super::candidate::{Fields, phi_in};
 use super::relaxation::RELAXED_STEPS;
 use super::tuning::{MOST_CUT_SHARE, WORK_IN_MATERIAL};
 use super::{Candidate, Model, Optimiser, Progress, Style};
@@ -21,16 +21,24 @@ pub enum Stage {
 }
 
 impl<const D: usize> Optimiser<D> {
-    /// Whether stiffness alone shapes the design, by the guarded method. Its force is smooth, and can be trusted further.
-    pub(super) fn is_shaped_by_stiffness(&self) -> bool {
+    /// Whether the force is smooth and the method guarded, so that the force can be trusted further.
+    fn has_smooth_force(&self) -> bool {
         let settings = &self.model.problem.level_set;
         settings.guard
             && (settings.volume_control, settings.material_share, settings.normalisation)
                 == (VolumeControl::Exact, MaterialShare::Cut, Normalisation::Sum)
             && !self.is_calibrated()
-            && !self.model.is_mechanism()
             && self.model.problem.vibrating_cases().is_empty()
             && self.model.making.is_gentle()
+    }
+
+    pub(super) fn is_shaped_by_stiffness(&self) -> bool {
+        self.has_smooth_force() && !self.model.is_mechanism()
+    }
+
+    /// Whether this is such a mechanism that has its linkage from another design. One from solid is still looking for it.
+    pub(super) fn is_formed_mechanism(&self, progress: &Progress) -> bool {
+        self.has_smooth_force() && self.model.is_mechanism() && !progress.from_solid
     }
 
     /// Moves to the mesh on which a fresh design in this `style` begins, and says in which stage.
@@ -124,9 +132,12 @@ impl<const D: usize> Optimiser<D> {
         let Candidate { progress, fields } = candidate;
         let mut nodal = fields.to_nodal();
         if self.mesh().comm().size() > 1 {
-            let (theta, table) = (self.model.analysis.theta(), nodal.to_table(self.mesh()));
-            let work = |cell: usize| if theta[cell] > 0.0 { WORK_IN_MATERIAL } else { 1 };
-            progress.balance = Some(self.mesh().sum_by_root(work));
+            let (fine, table) = (&self.uniform.0, nodal.to_table(self.mesh()));
+            // Most coarse cells are cut, and only some of their children have material.
+            let phi = phi_in(&nodal.interpolated(fine), &fields.columns());
+            let has_material = |cell: usize| fine.cells[cell].iter().any(|&node| phi[node as usize] > 0.0);
+            progress.balance =
+                Some(fine.sum_by_root(|cell| if has_material(cell) { WORK_IN_MATERIAL } else { 1 }));
             self.partition_for(&progress.balance);
             let coarse = self.unrefined(progress.balance.as_deref()).expect("the design is on such a mesh");
             nodal = Nodal::from_table(&coarse, &table);

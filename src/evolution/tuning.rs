@@ -25,8 +25,9 @@ pub const RESERVED_STEPS: f64 = 0.25;
 
 // The force.
 
-/// Factor on F where stiffness alone shapes the design. It halves the surface tension, which would else cost the best layouts their thin members.
-pub const STIFFNESS_GAIN: f64 = 2.0;
+/// Factor on F where stiffness alone shapes the design, or a mechanism has formed. It halves the surface tension,
+/// which would else cost the best layouts their thin members.
+pub const SMOOTH_GAIN: f64 = 2.0;
 /// Shares of the paper's push of φ towards ±1, which pins the boundary to the nodes. The first lets thin walls and
 /// trusses form. The second is for a plane, a draw and a peak that has formed: it closes the pinholes that the first leaves.
 pub const STEEPENING: [f64; 2] = [0.3, 0.6];
@@ -38,6 +39,10 @@ pub const PLANAR_DAMPING: f64 = 0.125;
 
 /// Factor on a case's flexibility in one step. Losing material alone gives 1.05, and a redundant member about 1.3.
 pub const BREAKING_JUMP: f64 = 1.5;
+/// Power of a formed mechanism's travel in its flexibility. A tenth of the travel is then a break: one link of two gives more.
+pub const TRAVEL_POWER: i32 = 4;
+/// Share of J*. An output that travels less stands still: a mechanism that has lost its anchor leaves about half of this.
+pub const LEAST_TRAVEL: f64 = 1e-3;
 /// Steps taken back. A member that breaks still more often is let go.
 pub const MOST_BREAKS: usize = 8;
 

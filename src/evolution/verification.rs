@@ -15,6 +15,8 @@ pub enum Verification<const D: usize> {
     Broken(Point),
     /// A mechanism's output at this point is joined to no load.
     Undriven(Point),
+    /// A mechanism's output stands still.
+    Motionless,
     /// It was not asked for, or there is no material.
     Omitted,
     /// It could not be done, for this reason.
@@ -49,7 +51,10 @@ impl<const D: usize> Assessment<D> {
     }
 
     pub fn is_broken(&self) -> bool {
-        matches!(self.verification, Verification::Broken(_) | Verification::Undriven(_))
+        matches!(
+            self.verification,
+            Verification::Broken(_) | Verification::Undriven(_) | Verification::Motionless
+        )
     }
 }
 

@@ -33,11 +33,13 @@ pub(super) struct Order {
     pub aim: Option<Aim>,
     pub start: Start,
     pub other_end: Option<usize>,
+    /// Whether its design is only a start for the next job, and never the candidate's.
+    pub is_detour: bool,
 }
 
 impl Order {
     pub fn new(weights: Vec<f64>, start: Start) -> Self {
-        Self { weights, aim: None, start, other_end: None }
+        Self { weights, aim: None, start, other_end: None, is_detour: false }
     }
 }
 
@@ -141,6 +143,11 @@ impl Outcome {
 }
 
 impl Job {
+    /// Whether no design can win, since this one is only a start for the next job.
+    pub fn is_detour(&self) -> bool {
+        self.to_beat == Some(f64::MIN)
+    }
+
     /// Whether `outcome` becomes the candidate's design.
     pub fn accepts(&self, outcome: &Outcome, scales: &[f64]) -> bool {
         match (outcome.status, self.to_beat) {

@@ -12,6 +12,7 @@ mod planning;
 mod reach;
 mod refine;
 mod repair;
+mod single;
 mod spacing;
 mod state;
 #[cfg(test)]

@@ -37,7 +37,7 @@ impl Front {
     /// The level's next stage that has work in it: fresh starts, repair, or keeping.
     pub(super) fn rest_of_level(&mut self, settings: &FrontSettings) -> Orders {
         if settings.restarts_alone {
-            return self.second_try();
+            return Vec::from_iter(self.next_try().map(|order| (0, order)));
         }
         let last_had = |is_it: fn(&Start) -> bool| self.batch.iter().any(|job| is_it(&job.start));
         if settings.repair && !last_had(|start| matches!(start, Start::Handover { .. })) {
@@ -63,18 +63,6 @@ impl Front {
     fn fresh_starts(&self) -> Orders {
         let worthy = (0..self.entries.len()).filter(|&id| self.is_worth_retrying(id));
         worthy.zip(0..STYLES).map(|(id, style)| self.retry(id, Start::Afresh { style })).collect()
-    }
-
-    /// A single design has no neighbour to repair it, so it gets one fresh start, and is the better of the two.
-    fn second_try(&mut self) -> Orders {
-        self.spares.clear();
-        let is_cut_short = self.entries[0]
-            .outcome
-            .as_ref()
-            .is_none_or(|it| matches!(it.status, Status::MaxSteps | Status::Failed));
-        Vec::from_iter(
-            (self.jobs_planned == 1 && !is_cut_short).then(|| self.retry(0, Start::Afresh { style: 0 })),
-        )
     }
 
     /// Has a candidate solved for its own weights.
@@ -108,7 +96,7 @@ impl Front {
     pub(super) fn plan(&mut self, orders: Orders) {
         self.pending = vec![true; orders.len()];
         self.batch.clear();
-        for (candidate, Order { weights, aim, start, other_end }) in orders {
+        for (candidate, Order { weights, aim, start, other_end, is_detour }) in orders {
             let is_idle = self.is_idle(candidate);
             let entry = &mut self.entries[candidate];
             if let (None, Start::Design { job, .. }) = (other_end, start) {
@@ -123,7 +111,7 @@ impl Front {
                 aim,
                 start,
                 other_end,
-                to_beat: entry.feasible().map(score),
+                to_beat: if is_detour { Some(f64::MIN) } else { entry.feasible().map(score) },
                 usage_to_beat: held.filter(|held| !held.status.is_feasible()).map(|held| held.usage),
                 weights,
             });

@@ -140,7 +140,7 @@ pub struct FrontSettings {
     pub neighbour_start: bool,
     pub repair: bool,
     pub fresh_starts: bool,
-    /// Whether the run is of a single design, which gets a fresh start. Only in 2D is that cheap enough.
+    /// Whether the run is of a single design, which gets further tries. In 3D they pay only with several objectives.
     pub restarts_alone: bool,
     /// False only ever halves weights, as printed.
     pub aims: bool,

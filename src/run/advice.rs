@@ -17,6 +17,7 @@ pub fn cause<const D: usize>(model: &Model<D>, verification: &Verification<D>) -
             "the output at {} is joined to no load; give its travel more weight",
             model.space().domain.position(*point)
         ),
+        Verification::Motionless => "its output does not move; give its travel more weight".into(),
         Verification::Impossible(cause) => cause.clone(),
         Verification::Done(_) | Verification::Omitted => "it has no material".into(),
     }

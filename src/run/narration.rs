@@ -24,7 +24,9 @@ pub fn job_done(problem: &Problem, job: &Job, outcome: &Outcome, scales: &[f64])
         format!(": {}", values(problem, &outcome.objectives, outcome.volume_fraction))
     };
     let aimed = if job.aim.is_some() { " with an aim" } else { "" };
-    let kept = if job.to_beat.or(job.usage_to_beat).is_some() && !job.accepts(outcome, scales) {
+    let kept = if job.is_detour() {
+        "; a start for the next try"
+    } else if job.to_beat.or(job.usage_to_beat).is_some() && !job.accepts(outcome, scales) {
         "; no better than before"
     } else {
         ""

@@ -4,7 +4,7 @@ use super::advice::UNMAKEABLE;
 use super::review::{explain_held_share, is_most_share, is_most_volume};
 use crate::front::{Candidate, Front, Status};
 use crate::manufacture::MOST_FLAW;
-use crate::problem::{Limit, Problem};
+use crate::problem::{Kind, Limit, Problem};
 use crate::results::design::{Description, Reader, candidate_path};
 use std::path::Path;
 
@@ -35,6 +35,12 @@ impl<'a> Shortfall<'a> {
         }
         let subject = if ids.len() == 1 { "candidate" } else { "candidates" };
         let outcome = if is_front_empty { "the front is empty" } else { "the front does without them" };
+        if self.problem.objectives.iter().any(|it| it.quantity.kind == Kind::OutputDisplacement) {
+            let ids = ids.join(", ");
+            return log::warn!(
+                "{subject} {ids} ended broken, and {outcome}; the warnings above give the causes"
+            );
+        }
         let limit = self.problem.limits().into_iter().find(is_most_volume);
         let more = limit.map(|limit| format!(" or a higher max for `{}`", self.name(&limit)));
         log::warn!(

@@ -37,6 +37,11 @@ fn light_girder() {
     run.assert_clean(0.04, 0.05);
     run.assert_within("volume", 0.149..=0.151);
     assert!(run.best(&[0.5, 0.5], &GIRDER_SOLID) < 7.57);
+    // The lightly weighted load gets its members only by way of even weights.
+    let single =
+        Run::of_example("girder", "--set constraint.volume.max=0.15 --set 'front.weights=[[0.9,0.1]]'");
+    let [alone, among] = [single, run].map(|it| it.best(&[0.9, 0.1], &GIRDER_SOLID));
+    assert!(alone < 1.02 * among, "{alone} against {among}");
 }
 
 #[test]
@@ -56,8 +61,9 @@ fn gripper() {
     let run = Run::of_example("gripper", "");
     run.assert_clean(0.04, 0.1);
     run.assert_within("volume", 0.0..=0.3 * 1.01);
+    // The designs of commit 8cc339f, verified. They are well ahead of the independent model's.
     let scores: [(&[f64], f64); 4] =
-        [(&[0.999, 0.001], -2.181), (&[0.7, 0.3], -1.490), (&[0.3, 0.7], -0.565), (&[0.1, 0.9], -0.120)];
+        [(&[0.999, 0.001], -2.333), (&[0.7, 0.3], -1.596), (&[0.3, 0.7], -0.613), (&[0.1, 0.9], -0.141)];
     run.assert_as_good_as(&[9.984561839e-11, 7.855428019e-12], &scores);
     for row in &run.front {
         assert!(row.number("travel") < 0.0, "the jaw opens: {row:?}");

@@ -1,6 +1,6 @@
 //! The stopping machine, on made-up histories and with no mesh.
 
-use crate::evolution::control::{Action, Rules};
+use crate::evolution::control::{Action, Rules, merit};
 use crate::evolution::{Control, Record};
 use crate::problem::Limit;
 
@@ -120,4 +120,12 @@ fn a_patched_design_is_verified_again_before_it_moves() {
         )
     };
     assert_eq!([next(0), next(1)], [Action::Move, Action::Verify]);
+}
+
+#[test]
+fn a_collapse_to_nothing_does_not_excuse_a_miss_of_the_aim() {
+    let first =
+        Record { objectives: vec![-2.0], weights: vec![1.0], constraints: vec![], volume_fraction: 0.3 };
+    let of = |objective, miss| merit(std::slice::from_ref(&first), &[objective], &[1.0], &[1.0], 0.0, miss);
+    assert!(of(-2.0, 1.0) < of(-1e-9, 50.0));
 }

@@ -1,11 +1,11 @@
 //! Objectives on the mesh of the material alone.
 
 use super::at_nodes;
-use crate::evolution::Verification;
+use crate::evolution::{Optimiser, Verification};
 use crate::fem::Element;
 use crate::mesh::simplex::Point;
 use crate::parallel::{Comm, testing::on_ranks};
-use crate::specimen::{CANTILEVER, SIZE, YOUNG, assert_near, block, model};
+use crate::specimen::{CANTILEVER, SIZE, YOUNG, assert_near, block, model, setup};
 
 const BAR: &str = r#"
 support = [{ on = ["x0", "y0"; "z0"], fix = "normal" }]
@@ -60,5 +60,27 @@ fn a_mechanism_whose_output_is_held_but_not_driven_is_broken() {
         assert!(matches!(solved, Ok(Verification::Undriven([x, ..])) if x == SIZE[0]));
         let whole = at_nodes(model.space(), |_| 1.0);
         assert!(matches!(model.solve_export(&whole, None, f64::INFINITY), Ok(Verification::Omitted)));
+    });
+}
+
+#[test]
+fn a_mechanism_that_has_lost_its_travel_is_broken() {
+    let mechanism = r#"
+        support = [{ on = "y0", fix = "all" }]
+        case = [{ name = "push", loads = [{ on = "x0", traction = [1, 0] }] }]
+        objective = [{ kind = "output-displacement", on = "x1", direction = [1, 0] }]"#;
+    on_ranks(&[1, 3], |comm| {
+        let setup = setup(comm, block(&[12, 8], 0.0), mechanism, &[]);
+        let mut optimiser = Optimiser::<2>::new(comm, &setup.problem, &setup.domain).unwrap();
+        let mut solid = optimiser.start(&[1.0], None).unwrap();
+        let travel = optimiser.assess(&mut solid).unwrap().reported.objectives[0].abs();
+        for (scale, is_still) in [(100.0, false), (10_000.0, true)] {
+            optimiser.scales = vec![scale * travel];
+            let found = optimiser.assess(&mut solid).unwrap();
+            assert_eq!(
+                [found.is_broken(), matches!(found.verification, Verification::Motionless)],
+                [is_still; 2]
+            );
+        }
     });
 }

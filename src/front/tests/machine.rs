@@ -162,19 +162,34 @@ fn the_queue_holds_each_open_job_once_and_starts_with_slow_ones() {
     assert!(reordered > 0);
 }
 
+/// The weight on the first objective and the start of each job of a single design, whose jobs end at these `scores`; and its design.
+fn tries(weights: [f64; 2], status: Status, scores: &[f64]) -> (Vec<(f64, Start)>, Vec<Option<usize>>) {
+    let settings = FrontSettings { weights: vec![weights.into()], restarts_alone: true, ..settings(2) };
+    let (front, jobs) = run(&settings, |job| Outcome { status, ..outcome(vec![scores[job.number]; 2]) });
+    let designs = front.candidates().iter().map(|it| it.design).collect();
+    (jobs.iter().map(|job| (job.weights[0], job.start)).collect(), designs)
+}
+
 #[test]
-fn a_single_design_is_the_better_of_two_starts_unless_the_first_was_cut_short() {
-    let settings = FrontSettings { weights: vec![vec![0.5, 0.5]], restarts_alone: true, ..settings(2) };
-    for (status, second, best) in [
-        (Status::Converged, [0.5, 1.1], 1),
-        (Status::Converged, [0.9, 2.0], 0),
-        (Status::MaxSteps, [0.5, 1.1], 0),
-    ] {
-        let (front, jobs) = run(&settings, |job| match job.start {
-            Start::Afresh { .. } => outcome(second.into()),
-            _ => Outcome { status, ..outcome(vec![1.0, 1.0]) },
-        });
-        assert_eq!(jobs.len(), 1 + usize::from(status != Status::MaxSteps));
-        assert_eq!(Vec::from_iter(front.candidates().iter().map(|it| it.design)), [Some(best)]);
-    }
+fn a_single_design_gets_a_second_start_and_then_repairs_while_they_gain() {
+    let (first, second) = ((0.5, Start::Solid), (0.5, Start::Afresh { style: 0 }));
+    let from = |job| (0.5, Start::Design { job, candidate: 0 });
+    let even = |status, scores| tries([0.5, 0.5], status, scores);
+    assert_eq!(even(Status::Converged, &[1.0, 1.1, 1.2]), (vec![first, second, from(0)], vec![Some(0)]));
+    assert_eq!(
+        even(Status::Converged, &[1.0, 0.9, 0.8, 0.799]),
+        (vec![first, second, from(1), from(2)], vec![Some(3)])
+    );
+    assert_eq!(even(Status::MaxSteps, &[1.0]), (vec![first], vec![Some(0)]));
+    assert_eq!(even(Status::Infeasible, &[1.0, 1.0]).0, [first, second]);
+}
+
+#[test]
+fn a_single_design_at_uneven_weights_starts_again_by_way_of_even_ones() {
+    let from = |job| (0.9, Start::Design { job, candidate: 0 });
+    // The design for even weights is never the candidate's, though it scores best.
+    assert_eq!(
+        tries([0.9, 0.1], Status::Converged, &[1.0, 0.5, 1.1, 1.0]),
+        (vec![(0.9, Start::Solid), (0.5, Start::Solid), from(1), from(0)], vec![Some(0)])
+    );
 }
