@@ -4,7 +4,7 @@ use super::integrity::PROP;
 use super::multipliers::{augment, relieve, share_out, usage};
 use super::pacing::{Pace, Pacing};
 use super::perturbation::Terms;
-use super::tuning::{MULTIPLIER_RAMP, SMOOTH_GAIN, STEEPENING, STEEPEST_FORCE};
+use super::tuning::{MOST_BREAKS, MULTIPLIER_RAMP, SMOOTH_GAIN, STEEPENING, STEEPEST_FORCE};
 use super::volume::VolumeSearch;
 use super::{Candidate, Model, Optimiser, Progress, Values, wave_speed};
 use crate::analysis::{Reach, Responses};
@@ -73,7 +73,8 @@ impl<const D: usize> Optimiser<D> {
         self.keep_makeable(progress, &fields.phi, force);
         std::mem::swap(&mut fields.phi, &mut fields.previous);
 
-        let is_mechanism = self.is_formed_mechanism(progress);
+        // A mechanism that goes on breaking is being given up by its weights, and props would leave a sponge.
+        let is_mechanism = self.is_formed_mechanism(progress) && progress.control.breaks < MOST_BREAKS;
         let is_working: Option<Vec<bool>> = (progress.control.breaks > 0).then(|| {
             // A hinge is worth more the thinner it is, until it parts.
             let least = if is_mechanism { f64::MIN } else { progress.price.max(0.0) / force };

@@ -37,7 +37,7 @@ impl Front {
     /// The level's next stage that has work in it: fresh starts, repair, or keeping.
     pub(super) fn rest_of_level(&mut self, settings: &FrontSettings) -> Orders {
         if settings.restarts_alone {
-            return Vec::from_iter(self.next_try().map(|order| (0, order)));
+            return Vec::from_iter(self.next_try(settings).map(|order| (0, order)));
         }
         let last_had = |is_it: fn(&Start) -> bool| self.batch.iter().any(|job| is_it(&job.start));
         if settings.repair && !last_had(|start| matches!(start, Start::Handover { .. })) {

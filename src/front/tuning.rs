@@ -13,9 +13,6 @@ pub const REPAIR_OF_SCORE: f64 = 3e-3;
 /// A candidate is left as it is after this many fruitless jobs in a row.
 pub const MAX_MISSES: usize = 3;
 
-/// Share of an even weight. A single design with no weight below this would only repeat itself at even ones.
-pub const EVEN_WEIGHTS: f64 = 0.8;
-
 /// Two weights are too close to matter if the step between them is worth less than this share of the
 /// resolution, for each dimension of the front.
 pub const GAP_OF_RESOLUTION: f64 = 0.25;

@@ -164,7 +164,9 @@ fn the_queue_holds_each_open_job_once_and_starts_with_slow_ones() {
 
 /// The weight on the first objective and the start of each job of a single design, whose jobs end at these `scores`; and its design.
 fn tries(weights: [f64; 2], status: Status, scores: &[f64]) -> (Vec<(f64, Start)>, Vec<Option<usize>>) {
-    let settings = FrontSettings { weights: vec![weights.into()], restarts_alone: true, ..settings(2) };
+    let detour = (weights[0] != 0.5).then(|| vec![0.5; 2]);
+    let settings =
+        FrontSettings { weights: vec![weights.into()], restarts_alone: true, detour, ..settings(2) };
     let (front, jobs) = run(&settings, |job| Outcome { status, ..outcome(vec![scores[job.number]; 2]) });
     let designs = front.candidates().iter().map(|it| it.design).collect();
     (jobs.iter().map(|job| (job.weights[0], job.start)).collect(), designs)

@@ -23,6 +23,7 @@ fn settings(objectives: usize) -> FrontSettings {
         repair: true,
         fresh_starts: true,
         restarts_alone: false,
+        detour: None,
         aims: true,
         ranges: Vec::new(),
         volume: None,

@@ -9,6 +9,10 @@ use crate::problem::{Constraint, FrontSettings, Kind, Normalisation, Objective, 
 
 /// The share of the volume that a front of mass against stiffness reaches, unless the problem says where it should end.
 const LIGHTEST: f64 = 0.15;
+/// A detour that moves no weight by this much would only repeat the first start.
+const LEAST_DETOUR: f64 = 0.05;
+/// The weight of all else against a mechanism's travel, on a detour.
+const BESIDE_TRAVEL: f64 = 1e-3;
 
 pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint]) -> Checked<FrontSettings> {
     let (given, count) = (&file.front, objectives.len());
@@ -45,6 +49,7 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
     let is_alone = weights.len() == 1;
     let fresh_starts = given.fresh_starts.unwrap_or(is_alone || !quantities.all(Quantity::suits_densities));
     Ok(FrontSettings {
+        detour: detour(&weights[0], objectives),
         weights,
         max_edge: given.max_edge.map_or(if count == 2 { 0.04 } else { 0.15 }, |edge| edge.0),
         max_levels: given.max_levels.map_or(if aims { 16 } else { 9 }, |levels| levels.0 as usize),
@@ -63,6 +68,19 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
         volume: objectives.iter().position(|objective| is_material(&objective.quantity)),
         lightest: (is_free && is_mass_against_stiffness(objectives, constraints)).then_some(LIGHTEST),
     })
+}
+
+/// Even weights form the members of each objective, where one of little weight would lose them early.
+/// A mechanism forms under its travel alone: any weight on its energy may part it first.
+fn detour(weights: &[f64], objectives: &[Objective]) -> Option<Vec<f64>> {
+    let is_travel = |objective: &Objective| objective.quantity.kind == Kind::OutputDisplacement;
+    let other = if objectives.iter().any(is_travel) { BESIDE_TRAVEL } else { 1.0 };
+    let part =
+        |(&weight, objective)| f64::from(weight > 0.0) * if is_travel(objective) { 1.0 } else { other };
+    let parts = || weights.iter().zip(objectives).map(part);
+    let sum: f64 = parts().sum();
+    let detour: Vec<f64> = parts().map(|part| part / sum).collect();
+    detour.iter().zip(weights).any(|(a, b)| (a - b).abs() >= LEAST_DETOUR).then_some(detour)
 }
 
 /// The range of an objective as it is minimised. An open end is the largest number.

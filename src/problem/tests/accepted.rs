@@ -145,3 +145,14 @@ fn the_schema_in_the_docs_is_current() {
     }
     assert!(std::fs::read_to_string(path).unwrap() == schema(), "run this test with UPDATE_SCHEMA=1");
 }
+
+#[test]
+fn a_single_designs_detour_has_even_weights_or_all_on_a_mechanisms_travel() {
+    assert_eq!(parsed(&["front.weights=[[0.9, 0.1]]"]).front.detour, Some(vec![0.5, 0.5]));
+    for near in ["front.weights=[[0.52, 0.48]]", "front.weights=[[1, 0]]"] {
+        assert_eq!(parsed(&[near]).front.detour, None);
+    }
+    let travel =
+        "objective.bending={ kind = 'output-displacement', case = 'down', on = 'tip', direction = [1, 0] }";
+    assert!(parsed(&[travel, "front.weights=[[0.5, 0.5]]"]).front.detour.unwrap()[0] > 0.99);
+}

@@ -13,6 +13,7 @@ fn tables(columns: &Columns, fail: bool) -> [Vec<Row>; 4] {
         repair: false,
         fresh_starts: false,
         restarts_alone: false,
+        detour: None,
         aims: false,
         ranges: Vec::new(),
         volume: None,
