@@ -62,9 +62,9 @@ def unstructured(bench: Bench) -> None:
 
 
 def ranks(bench: Bench) -> None:
-    """Whole runs on 2 ranks against 1, in turns: one group in 3D, and two groups on the girder."""
-    for example, groups in (("cantilever-3d", 1), ("girder", 2)):
-        pairs = [(bench.run(example), bench.run(example, ranks=2, groups=groups)) for _ in range(PAIRS)]
+    """Whole runs on 2 ranks against 1, in turns, with the groups that the program chooses."""
+    for example in ("cantilever-3d", "girder"):
+        pairs = [(bench.run(example), bench.run(example, ranks=2, groups=0)) for _ in range(PAIRS)]
         one, two = pairs[-1]
         print(f"  {example}, 1 rank: {one}\n  {example}, 2 ranks: {two}, waiting {two.phases['waiting']} s")
         print("  seconds:", ", ".join(f"{one.seconds:.1f} / {two.seconds:.1f}" for one, two in pairs))
@@ -72,7 +72,7 @@ def ranks(bench: Bench) -> None:
         # Other work on the host only ever adds time, and slows two coupled ranks more than one.
         fastest = [min(run.seconds for run in runs) for runs in zip(*pairs, strict=True)]
         judge("speed-up between the fastest runs", fastest[0] / fastest[1], least=1.7)
-        if groups == 1:
+        if len(two.rows()) == 1:
             # Rounding differs with the ranks, and so may the number of steps.
             ratios = (a.step_seconds / b.step_seconds for a, b in pairs)
             judge("median speed-up of a step", median(ratios), least=1.7)

@@ -66,15 +66,13 @@ impl<const D: usize> Analysis<D> {
     pub fn connection(&self, paths: &Paths, is_material: impl Fn(usize) -> bool) -> Connection {
         let (space, comm) = (self.space(), self.space().comm());
         let pieces = Pieces::new(space.nodes(), &paths.edges, is_material);
-        let label = |node: &u32| pieces.labels[*node as usize];
+        let label = |node: &u32| pieces.label(*node as usize);
         let seeds = if paths.is_unattached { &paths.supported } else { &paths.attachments };
         let own: BTreeSet<u64> = seeds.iter().filter_map(label).collect();
         let mut held = Vec::from_iter(comm.gather_all(&own).into_iter().flatten().collect::<BTreeSet<_>>());
-        self.structure.retain_held(&mut held, &pieces.labels);
-        let carrying: Vec<bool> = pieces
-            .labels
-            .iter()
-            .map(|label| label.is_some_and(|label| held.binary_search(&label).is_ok()))
+        self.structure.retain_held(&mut held, |node| pieces.label(node));
+        let carrying: Vec<bool> = (0..space.nodes().len())
+            .map(|node| pieces.label(node).is_some_and(|label| held.binary_search(&label).is_ok()))
             .collect();
         let loose = paths.attachments.iter().find(|&node| label(node).is_some() && !carrying[*node as usize]);
         let cut_off = comm
@@ -101,7 +99,7 @@ impl<const D: usize> Analysis<D> {
             moved.map(|support| &support.on).chain([&self.problem.loaded_regions()]).collect();
         let is_driven = pieces.holding(space.select(&inputs).nodes);
         let mut nodes = space.select(&outputs).nodes.into_iter().map(|node| node as usize);
-        let undriven = nodes.find(|&node| pieces.labels[node].is_some() && !is_driven[node]);
+        let undriven = nodes.find(|&node| pieces.label(node).is_some() && !is_driven[node]);
         space.comm().gather_all(&undriven.map(|node| space.mesh.points[node])).into_iter().flatten().next()
     }
 }

@@ -38,7 +38,7 @@ pub struct Progress {
     pub converged: Option<bool>,
     /// How often adaptive refinement has halved the candidate's finest cells.
     pub generations: u32,
-    /// The work in each coarsest cell when the ranks' shares were last balanced.
+    /// The work in each coarsest cell, of one kind or two, when the ranks' shares were last balanced.
     pub balance: Option<Vec<u32>>,
 }
 

@@ -30,7 +30,7 @@ impl<const D: usize> Model<D> {
     fn damage(&self, phi: &[f64], lifeline: f64) -> Damage {
         let connection = self.analysis.connection(&self.paths, |node| phi[node] >= lifeline);
         let piece =
-            |node: u32| Some((connection.pieces.labels[node as usize]?, connection.carrying[node as usize]));
+            |node: u32| Some((connection.pieces.label(node as usize)?, connection.carrying[node as usize]));
         let own: BTreeSet<_> = self.pinned().filter_map(piece).collect();
         let by_rank = self.space().comm().gather_all(&own);
         let all = by_rank.iter().flatten().copied();
@@ -78,7 +78,7 @@ impl<const D: usize> Model<D> {
         lifeline: f64,
         is_split: bool,
     ) -> Option<Vec<bool>> {
-        let labels = &damage.connection.pieces.labels;
+        let pieces = &damage.connection.pieces;
         let cost = |node: usize| {
             if before[node] >= lifeline || after[node] >= lifeline {
                 (lifeline - after[node]).max(0.0)
@@ -87,7 +87,7 @@ impl<const D: usize> Model<D> {
             }
         };
         (if is_split { &damage.pieces } else { &damage.loose }).iter().find_map(|&piece| {
-            let is_in_piece = |node: &u32| labels[*node as usize] == Some(piece);
+            let is_in_piece = |node: &u32| pieces.label(*node as usize) == Some(piece);
             let ends = if is_split { self.pinned().collect() } else { self.paths.supported.clone() };
             let outwards = self.distances(self.pinned().filter(is_in_piece), &cost);
             let inwards = self.distances(ends.into_iter().filter(|node| !is_in_piece(node)), &cost);
@@ -150,19 +150,21 @@ impl<const D: usize> Model<D> {
             .map(|around| around.iter().any(|&other| is_leaving(other as usize)).into())
             .collect();
         nodes.combine(&mut is_rim, u8::max);
-        let rims = Pieces::new(nodes, edges, |node| is_rim[node] == 1 && after[node] >= NECK).labels;
+        let rims = Pieces::new(nodes, edges, |node| is_rim[node] == 1 && after[node] >= NECK);
         // For each patch of leaving nodes: the lowest and the highest rim beside it, and whether it works.
         let beside = |node: usize| {
-            let labels =
-                edges[node].iter().filter_map(|&other| rims[other as usize]).filter(|_| is_leaving(node));
+            let labels = edges[node].iter().filter_map(|&other| rims.label(other as usize));
             labels.fold([0, 0, is_working[node].into()], |[low, high, works], label| {
                 [low.max(!label), high.max(label), works]
             })
         };
-        let mut patches: Vec<[u64; 3]> = (0..after.len()).map(beside).collect();
-        Pieces::new(nodes, edges, is_leaving)
-            .spread(&mut patches, |a, b| std::array::from_fn(|k| a[k].max(b[k])));
-        (0..after.len()).filter(|&node| matches!(patches[node], [low, high, 1] if !low < high)).collect()
+        let (patches, leaving) =
+            (Pieces::new(nodes, edges, is_leaving), (0..after.len()).filter(|&node| is_leaving(node)));
+        let of_patch = patches
+            .greatest(leaving.clone().map(|node| (node, beside(node))), |a: [u64; 3], b| {
+                std::array::from_fn(|k| a[k].max(b[k]))
+            });
+        leaving.filter(|&node| matches!(of_patch(node), Some([low, high, 1]) if !low < high)).collect()
     }
 
     /// The supported nodes that the step would leave. A member that parts from its support there shows no neck.

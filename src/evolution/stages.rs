@@ -2,7 +2,7 @@
 
 use super::candidate::{Fields, phi_in};
 use super::relaxation::RELAXED_STEPS;
-use super::tuning::{MOST_CUT_SHARE, WORK_IN_MATERIAL};
+use super::tuning::MOST_CUT_SHARE;
 use super::{Candidate, Model, Optimiser, Progress, Style};
 use crate::error::Result;
 use crate::mesh::{Mesh, Nodal, Region};
@@ -136,8 +136,9 @@ impl<const D: usize> Optimiser<D> {
             // Most coarse cells are cut, and only some of their children have material.
             let phi = phi_in(&nodal.interpolated(fine), &fields.columns());
             let has_material = |cell: usize| fine.cells[cell].iter().any(|&node| phi[node as usize] > 0.0);
-            progress.balance =
-                Some(fine.sum_by_root(|cell| if has_material(cell) { WORK_IN_MATERIAL } else { 1 }));
+            // The level set works on all cells, and the solves on those with material. Each waits for its slowest rank.
+            let material = fine.sum_by_root(|cell| has_material(cell).into());
+            progress.balance = Some(material.into_iter().flat_map(|cells| [1, cells]).collect());
             self.partition_for(&progress.balance);
             let coarse = self.unrefined(progress.balance.as_deref()).expect("the design is on such a mesh");
             nodal = Nodal::from_table(&coarse, &table);

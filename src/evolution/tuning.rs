@@ -119,8 +119,6 @@ pub const MOST_PATCHES: usize = 5;
 
 /// Share of the material in cut cells at which a design leaves the coarse mesh, and the user's. Walls then begin to tear.
 pub const MOST_CUT_SHARE: [f64; 2] = [0.6, 0.75];
-/// Factor on the work of a cell that has material. The solves leave out the others, and the level set does not.
-pub const WORK_IN_MATERIAL: u32 = 10;
 /// Share of a verified value. A model that is further off has optimised something else, and needs a finer mesh.
 pub const MOST_MODEL_ERROR: f64 = 0.1;
 /// Share of J*. A value that is smaller has all but cancelled, and its error is measured against this.

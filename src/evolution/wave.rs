@@ -87,7 +87,9 @@ impl Wave {
         self.damping = Some(damping);
         self.operator.multiply(space, |node| [phi[node] - previous[node], -phi[node]], &mut self.work);
         load.iter_mut().zip(&self.work).for_each(|([load], [motion])| *load = push * *load + motion);
-        self.operator.solve(load, self.unforced.as_chunks_mut().0, self.tolerance)?;
+        // The motion need be no more exact than its force.
+        let of_force = if model.is_guarded() { model.analysis.loose().tolerance } else { 0.0 };
+        self.operator.solve(load, self.unforced.as_chunks_mut().0, self.tolerance.max(of_force))?;
         mirrors.iter().for_each(|mirror| mirror.average(&mut self.unforced));
         self.unforced.iter_mut().zip(phi).for_each(|(next, now)| *next += now);
         mirrors.iter().for_each(|mirror| mirror.copy(&mut self.unforced));

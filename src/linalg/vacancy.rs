@@ -4,6 +4,7 @@ use super::add_scaled;
 use super::matrix::{BlockMatrix, is_zero};
 use crate::error::{Error, Kind, Result};
 use crate::parallel::Layout;
+use bytemuck::zeroed_vec;
 
 #[derive(Default)]
 pub struct Vacancy {
@@ -41,18 +42,30 @@ impl Vacancy {
             return;
         }
         // The sum, and last the count.
-        let mut sums = vec![[0.0; 4]; guess.len()];
-        for row in (0..guess.len()).filter(|&row| !matrix.is_empty[row] && is_zero(&guess[row])) {
+        let sum_around = |row: usize| {
+            let mut sum = [0.0; 4];
+            if matrix.is_empty[row] || !is_zero(&guess[row]) {
+                return sum;
+            }
             for (column, block) in matrix.row(row) {
                 if !is_zero(&guess[column]) && !is_zero(block.as_flattened()) {
-                    let term = std::array::from_fn(|k| guess[column].get(k).copied().unwrap_or(1.0));
-                    add_scaled(&mut sums[row], 1.0, term);
+                    add_scaled(
+                        &mut sum,
+                        1.0,
+                        std::array::from_fn(|k| guess[column].get(k).copied().unwrap_or(1.0)),
+                    );
                 }
             }
-        }
+            sum
+        };
+        // Only the shared nodes' part of this is written, and so takes memory.
+        let (mut sums, shared) = (zeroed_vec(guess.len()), matrix.nodes.interior..guess.len());
+        shared.clone().for_each(|row| sums[row] = sum_around(row));
         matrix.nodes.add_up(&mut sums);
-        for (value, sum) in guess.iter_mut().zip(sums).filter(|(_, sum)| sum[3] > 0.0) {
-            *value = std::array::from_fn(|k| sum[k] / sum[3]);
+        let all =
+            (0..shared.start).map(|row| (row, sum_around(row))).chain(shared.map(|row| (row, sums[row])));
+        for (row, sum) in all.filter(|(_, sum)| sum[3] > 0.0).collect::<Vec<_>>() {
+            guess[row] = std::array::from_fn(|k| sum[k] / sum[3]);
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::parallel::give_up;
 use crate::sparse::Rows;
 
-/// The part of each cell, by METIS, with `weights` as the cells' work. The same on every rank.
+/// The part of each cell, by METIS; the same on every rank. `weights` holds the cells' work, of one kind or of several in turn for each cell.
 pub fn partition(neighbours: &Rows<u32>, weights: Option<&[u32]>, parts: usize) -> Vec<u32> {
     let cells = neighbours.len();
     // METIS has no answer for one part, or for parts of a cell or two.
@@ -20,7 +20,9 @@ fn bisect_recursively(neighbours: &Rows<u32>, weights: Option<&[u32]>, parts: us
     let failed =
         |cause: &dyn std::fmt::Display| Error::failure(format!("METIS cannot partition the mesh: {cause}"));
     let ([starts, others], weights) = (neighbours.for_metis()?, weights.map(summable));
-    let mut graph = metis::Graph::new(1, parts as i32, &starts, &others).map_err(|cause| failed(&cause))?;
+    let kinds = weights.as_ref().map_or(1, |weights| weights.len() / neighbours.len());
+    let mut graph =
+        metis::Graph::new(kinds as i32, parts as i32, &starts, &others).map_err(|cause| failed(&cause))?;
     if let Some(weights) = &weights {
         graph = graph.set_vwgt(weights);
     }

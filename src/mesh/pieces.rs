@@ -2,59 +2,83 @@
 
 use crate::parallel::Layout;
 use crate::sparse::Rows;
+use bytemuck::{Pod, zeroed_vec};
 use std::rc::Rc;
+
+const OUTSIDE: u32 = u32::MAX;
 
 pub struct Pieces {
     nodes: Rc<Layout>,
-    /// For each node, the lowest that it is joined to on this rank.
-    lowest: Vec<u32>,
-    /// For each node, a number that its whole piece shares on all ranks; `None` outside the set.
-    pub labels: Vec<Option<u64>>,
+    /// For each node, its part: what it is joined to on this rank.
+    parts: Vec<u32>,
+    /// For each part, the label of its piece.
+    labels: Vec<u64>,
 }
 
 impl Pieces {
     /// The pieces that the nodes for which `is_member` holds form along the `edges` between them.
     pub fn new(nodes: &Rc<Layout>, edges: &Rows<u32>, is_member: impl Fn(usize) -> bool) -> Self {
-        let members: Vec<bool> = (0..nodes.len()).map(is_member).collect();
-        let (mut lowest, mut reached) = (Vec::from_iter(0..nodes.len() as u32), Vec::new());
-        let mut open = members.clone();
+        let mut open: Vec<bool> = (0..nodes.len()).map(is_member).collect();
+        let (mut parts, mut labels, mut reached) = (vec![OUTSIDE; nodes.len()], Vec::new(), Vec::new());
         for first in 0..nodes.len() {
-            reached.extend(std::mem::take(&mut open[first]).then_some(first as u32));
+            if !std::mem::take(&mut open[first]) {
+                continue;
+            }
+            reached.push(first as u32);
             while let Some(node) = reached.pop() {
-                lowest[node as usize] = first as u32;
+                parts[node as usize] = labels.len() as u32;
                 let others = edges[node as usize].iter();
                 reached.extend(others.filter(|&&other| std::mem::take(&mut open[other as usize])));
             }
+            labels.push((nodes.comm.rank() as u64) << 32 | first as u64);
         }
-        let mut pieces = Self { nodes: nodes.clone(), lowest, labels: Vec::new() };
-        let mut labels: Vec<u64> =
-            (0..nodes.len() as u64).map(|node| (nodes.comm.rank() as u64) << 32 | node).collect();
-        pieces.spread(&mut labels, u64::min);
-        pieces.labels =
-            labels.into_iter().zip(members).map(|(label, member)| member.then_some(label)).collect();
-        pieces
+        let pieces = Self { nodes: nodes.clone(), parts, labels: Vec::new() };
+        pieces.join(&mut labels, u64::min);
+        Self { labels, ..pieces }
     }
 
-    /// Gives every node of a piece the least or the greatest of its `values`, as `choose` picks.
-    pub fn spread<T: bytemuck::Pod + PartialEq>(&self, values: &mut [T], choose: fn(T, T) -> T) {
+    fn part(&self, node: usize) -> Option<usize> {
+        Some(self.parts[node]).filter(|&part| part != OUTSIDE).map(|part| part as usize)
+    }
+
+    /// A number that the node's whole piece shares on all ranks; `None` outside the set.
+    pub fn label(&self, node: usize) -> Option<u64> {
+        self.part(node).map(|part| self.labels[part])
+    }
+
+    /// Gives the parts of each piece the least or the greatest of their `values`, as `choose` picks.
+    fn join<T: Pod + PartialEq>(&self, values: &mut [T], choose: fn(T, T) -> T) {
+        let shared =
+            || (self.nodes.interior..self.nodes.len()).filter_map(|node| Some((node, self.part(node)?)));
+        let mut on_nodes = zeroed_vec(self.nodes.len());
         loop {
-            for (node, &lowest) in self.lowest.iter().enumerate() {
-                values[lowest as usize] = choose(values[lowest as usize], values[node]);
-            }
-            (0..values.len()).for_each(|node| values[node] = values[self.lowest[node] as usize]);
-            let before = values[self.nodes.interior..].to_vec();
-            self.nodes.combine(values, choose);
-            if !self.nodes.comm.any(before != values[self.nodes.interior..]) {
+            shared().for_each(|(node, part)| on_nodes[node] = values[part]);
+            self.nodes.combine(&mut on_nodes, choose);
+            let has_changed = shared().any(|(node, part)| on_nodes[node] != values[part]);
+            shared().for_each(|(node, part)| values[part] = choose(values[part], on_nodes[node]));
+            if !self.nodes.comm.any(has_changed) {
                 return;
             }
         }
     }
 
+    /// For any node of the set, the greatest of the `values` that the nodes of its piece have, as `choose` picks; at least zero.
+    pub fn greatest<T: Pod + PartialEq>(
+        &self,
+        values: impl IntoIterator<Item = (usize, T)>,
+        choose: fn(T, T) -> T,
+    ) -> impl Fn(usize) -> Option<T> {
+        let mut by_part = zeroed_vec(self.labels.len());
+        for (node, value) in values {
+            self.part(node).inspect(|&part| by_part[part] = choose(by_part[part], value));
+        }
+        self.join(&mut by_part, choose);
+        move |node| self.part(node).map(|part| by_part[part])
+    }
+
     /// Whether each node's piece holds one of the `seeds`.
     pub fn holding(&self, seeds: impl IntoIterator<Item = u32>) -> Vec<bool> {
-        let mut holds = vec![0u8; self.lowest.len()];
-        seeds.into_iter().for_each(|seed| holds[seed as usize] = self.labels[seed as usize].is_some().into());
-        self.spread(&mut holds, u8::max);
-        holds.into_iter().map(|holds| holds == 1).collect()
+        let holds = self.greatest(seeds.into_iter().map(|seed| (seed as usize, 1)), u8::max);
+        (0..self.parts.len()).map(|node| holds(node) == Some(1)).collect()
     }
 }

@@ -157,9 +157,9 @@ impl<const D: usize> Structure<D> {
     }
 
     /// Keeps those of the sorted `pieces` to which no case leaves a rigid-body motion. `labels` names each node's piece.
-    pub fn retain_held(&self, pieces: &mut Vec<u64>, labels: &[Option<u64>]) {
+    pub fn retain_held(&self, pieces: &mut Vec<u64>, label: impl Fn(usize) -> Option<u64>) {
         for Stiffness { supports, .. } in &self.matrices {
-            let piece_of = |node: usize| pieces.binary_search(&labels[node]?).ok();
+            let piece_of = |node: usize| pieces.binary_search(&label(node)?).ok();
             let mut held = are_held(&self.space, supports, pieces.len(), piece_of).into_iter();
             pieces.retain(|_| held.next() == Some(true));
         }

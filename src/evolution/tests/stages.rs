@@ -124,7 +124,9 @@ fn a_break_ends_the_coarse_stage_and_the_ranks_then_share_the_material() {
         assert_eq!(candidate.progress.stage, Stage::Final);
         optimiser.analyse(&mut candidate, false).unwrap();
         let own = optimiser.model.analysis.theta().iter().filter(|&&theta| theta > 0.0).count() as f64;
-        // Halves of the mesh would give 0.9. The work in the void keeps it above a half.
-        assert!(comm.max(own) < 0.65 * comm.sum(own));
+        // Halves across the bar would give 0.9 of the material.
+        for own in [own, optimiser.mesh().cells.len() as f64] {
+            assert!(comm.max(own) < 0.55 * comm.sum(own));
+        }
     });
 }
