@@ -3,7 +3,7 @@
 use super::job::{Job, Order, Outcome, STYLES, Start, Status};
 use super::spacing::Target;
 use super::state::{Entry, Front};
-use super::tuning::HALVED_LEVELS;
+use super::tuning::{HALVED_LEVELS, REPAIR_OF_SCORE};
 use crate::problem::FrontSettings;
 
 /// Each order with its candidate.
@@ -102,7 +102,15 @@ impl Front {
             if let (None, Start::Design { job, .. }) = (other_end, start) {
                 entry.sources.push(job);
             }
-            let score = |held: &Outcome| if is_idle { f64::MAX } else { held.score(&weights, &self.scales) };
+            // A repair from the candidate's own design replaces its history too, which a trifle is not worth.
+            let is_own = matches!(start, Start::Design { job, .. } if entry.design == Some(job));
+            let least_gain = if is_own { REPAIR_OF_SCORE } else { 0.0 };
+            let score = |held: &Outcome| match is_idle {
+                true => f64::MAX,
+                false => {
+                    held.score(&weights, &self.scales) - least_gain * held.score_size(&weights, &self.scales)
+                }
+            };
             let held = entry.outcome.as_ref().filter(|held| held.status != Status::Failed);
             self.batch.push(Job {
                 number: self.jobs_planned,

@@ -2,7 +2,6 @@
 
 use super::job::{Order, Start, Status};
 use super::state::Front;
-use super::tuning::REPAIR_OF_SCORE;
 use crate::problem::FrontSettings;
 
 impl Front {
@@ -22,9 +21,7 @@ impl Front {
             return Some(spare.map_or(afresh, |spare| from(spare.job)));
         }
         let was_second_start = last.number == 1 + usize::from(settings.detour.is_some());
-        let gain = REPAIR_OF_SCORE * held.score_size(&entry.weights, &self.scales);
-        let has_gained =
-            last.to_beat.is_none_or(|before| held.score(&entry.weights, &self.scales) < before - gain);
+        let has_gained = entry.design == Some(last.number);
         entry.design.filter(|_| held.status.is_feasible() && (was_second_start || has_gained)).map(from)
     }
 }

@@ -8,8 +8,6 @@ use std::fs;
 use std::time::{Duration, Instant};
 
 const TWO_LEVELS: &str = "--set front.max_levels=2";
-/// Enough nodes that multigrid has a coarser level.
-const FINER: &str = "--set mesh.box.cells=[64,32] --set front.max_levels=1";
 
 #[test]
 fn the_direct_solver() {
@@ -18,7 +16,7 @@ fn the_direct_solver() {
 
 #[test]
 fn the_iterative_solver_on_two_ranks() {
-    survives_kills(CANTILEVER, 2, &format!("--groups 1 {FINER}"));
+    survives_kills(include_str!("../data/block.toml"), 2, "--set mesh.adapt.levels=0");
 }
 
 #[test]
