@@ -88,7 +88,12 @@ impl<const D: usize> Optimiser<D> {
         ];
         let [differing, material] = mesh.comm().sums(counts.map(|count| count as f64));
         if candidate.progress.generations == 0 && differing <= MOST_DIFFERENCE * material {
-            let between = fields.phi.iter().zip(&other).map(|(own, other)| (own + other) / 2.0).collect();
+            let mut between: Vec<f64> =
+                fields.phi.iter().zip(&other).map(|(own, other)| (own + other) / 2.0).collect();
+            // A thin member that lies elsewhere in each design is in neither half way.
+            if self.model.problem.level_set.guard {
+                self.model.take_back(&fields.phi, &mut between, &mut vec![-1.0; other.len()]);
+            }
             *fields = Fields::at_rest(between, self.model.analysis.zero_solution());
         }
     }

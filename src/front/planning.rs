@@ -3,7 +3,7 @@
 use super::job::{Job, Order, Outcome, STYLES, Start, Status};
 use super::spacing::Target;
 use super::state::{Entry, Front};
-use super::tuning::{HALVED_LEVELS, REPAIR_OF_SCORE};
+use super::tuning::{HALVED_LEVELS, OWN_REPAIR_OF_SCORE};
 use crate::problem::FrontSettings;
 
 /// Each order with its candidate.
@@ -104,7 +104,7 @@ impl Front {
             }
             // A repair from the candidate's own design replaces its history too, which a trifle is not worth.
             let is_own = matches!(start, Start::Design { job, .. } if entry.design == Some(job));
-            let least_gain = if is_own { REPAIR_OF_SCORE } else { 0.0 };
+            let least_gain = if is_own { OWN_REPAIR_OF_SCORE } else { 0.0 };
             let score = |held: &Outcome| match is_idle {
                 true => f64::MAX,
                 false => {

@@ -10,6 +10,8 @@ pub const FLAT_OF_SCALE: f64 = 1e-7;
 
 /// A candidate is beaten once it trails by this share of its score's size.
 pub const REPAIR_OF_SCORE: f64 = 3e-3;
+/// A repair from a candidate's own design counts if it gains this share: a design's own least gain.
+pub const OWN_REPAIR_OF_SCORE: f64 = 1e-3;
 /// A candidate is left as it is after this many fruitless jobs in a row.
 pub const MAX_MISSES: usize = 3;
 

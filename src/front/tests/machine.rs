@@ -179,7 +179,7 @@ fn a_single_design_gets_a_second_start_and_then_repairs_while_they_gain() {
     let even = |status, scores| tries([0.5, 0.5], status, scores);
     assert_eq!(even(Status::Converged, &[1.0, 1.1, 1.2]), (vec![first, second, from(0)], vec![Some(0)]));
     assert_eq!(
-        even(Status::Converged, &[1.0, 0.9, 0.8, 0.799]),
+        even(Status::Converged, &[1.0, 0.9, 0.8, 0.7999]),
         (vec![first, second, from(1), from(2)], vec![Some(2)])
     );
     assert_eq!(even(Status::MaxSteps, &[1.0]), (vec![first], vec![Some(0)]));
