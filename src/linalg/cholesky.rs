@@ -20,8 +20,8 @@ pub fn is_condensed(dimension: usize, ranks: usize) -> bool {
 
 pub enum Cholesky<const B: usize> {
     /// This rank's interior and, unless it is alone, the interface.
-    Condensed(Multifrontal<B>, Option<Repeated<B>>),
-    Whole(Repeated<B>),
+    Condensed(Box<Multifrontal<B>>, Option<Box<Repeated<B>>>),
+    Whole(Box<Repeated<B>>),
 }
 
 impl<const B: usize> Cholesky<B> {
@@ -29,13 +29,14 @@ impl<const B: usize> Cholesky<B> {
     pub fn new(matrix: &BlockMatrix<B>, dimension: usize, ordering: &Ordering) -> Self {
         let BlockMatrix { nodes, pattern, .. } = matrix;
         if !is_condensed(dimension, nodes.comm.size()) {
-            return Self::Whole(Repeated::new(nodes, pattern, ordering));
+            return Self::Whole(Repeated::new(nodes, pattern, ordering).into());
         }
         let places = pattern.iter().zip(0..).flat_map(|(all, row)| all.iter().map(move |&it| [row, it]));
         let shared = nodes.len() - nodes.interior;
         let dense = Rows::pattern(shared, |_, add| (0..shared as u32).for_each(add));
-        let interface = (nodes.comm.size() > 1).then(|| Repeated::new(nodes, &dense, &Ordering::by_degree()));
-        Self::Condensed(Multifrontal::new(pattern, places, shared, ordering), interface)
+        let interface =
+            (nodes.comm.size() > 1).then(|| Repeated::new(nodes, &dense, &Ordering::by_degree()).into());
+        Self::Condensed(Multifrontal::new(pattern, places, shared, ordering).into(), interface)
     }
 
     /// Factorises the matrix with its diagonal raised by the share `shift`. Says whether that is positive definite.
