@@ -8,6 +8,7 @@ use std::fs;
 use std::time::{Duration, Instant};
 
 const TWO_LEVELS: &str = "--set front.max_levels=2";
+const FINER: &str = "--set mesh.box.cells=[64,32] --set front.max_levels=1";
 
 #[test]
 fn the_direct_solver() {
