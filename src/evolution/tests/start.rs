@@ -37,14 +37,15 @@ fn designs_whose_links_lie_apart_stay_joined_half_way() {
     on_ranks(&[1, 3], |comm| {
         let Setup { problem, domain, .. } = setup(comm, block(&[12, 10], 0.0), CANTILEVER, &[]);
         let mut optimiser = Optimiser::<2>::new(comm, &problem, &domain).unwrap();
-        let [mut own, other] = [0.2, 0.8].map(|height: f64| {
+        let [mut own, other] = [0.25, 0.75].map(|height: f64| {
             let progress = optimiser.start(&[1.0], None).unwrap().progress;
-            let is_material = |x: f64, y: f64| x > 0.45 || (y - height).abs() < 0.05;
+            let is_material = |x: f64, y: f64| x > 0.45 || (y - height).abs() < 0.1;
             let phi =
                 at_nodes(optimiser.model.space(), |[x, y, _]| if is_material(x, y) { 0.5 } else { -1.0 });
             Candidate { progress, fields: Fields::at_rest(phi, optimiser.model.analysis.zero_solution()) }
         });
         let before = own.fields.phi.clone();
+        assert!(optimiser.model.connection(&before).cut_off.is_none());
         optimiser.meet_half_way(&mut own, &other.design(optimiser.mesh()));
         assert!(comm.any(own.fields.phi != before));
         assert!(optimiser.model.connection(&own.fields.phi).cut_off.is_none());
