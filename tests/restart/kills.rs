@@ -17,7 +17,10 @@ fn the_direct_solver() {
 
 #[test]
 fn the_iterative_solver_on_two_ranks() {
-    survives_kills(include_str!("../data/block.toml"), 2, "--set mesh.adapt.levels=0");
+    let front =
+        "[[objective]]\nname = 'material'\nkind = 'volume'\n[front]\nweights = [[0.9, 0.1], [0.1, 0.9]]";
+    let problem = format!("{}{front}", include_str!("../data/block.toml"));
+    survives_kills(&problem, 2, "--groups 1 --set mesh.adapt.levels=0 --set front.max_levels=1");
 }
 
 #[test]
