@@ -8,6 +8,7 @@ use std::fs;
 use std::time::{Duration, Instant};
 
 const TWO_LEVELS: &str = "--set front.max_levels=2";
+/// Enough nodes that a kill can hit a step or a verification.
 const FINER: &str = "--set mesh.box.cells=[64,32] --set front.max_levels=1";
 
 #[test]
@@ -16,11 +17,8 @@ fn the_direct_solver() {
 }
 
 #[test]
-fn the_iterative_solver_on_two_ranks() {
-    let front =
-        "[[objective]]\nname = 'material'\nkind = 'volume'\n[front]\nweights = [[0.9, 0.1], [0.1, 0.9]]";
-    let problem = format!("{}{front}", include_str!("../data/block.toml"));
-    survives_kills(&problem, 2, "--groups 1 --set mesh.adapt.levels=0 --set front.max_levels=1");
+fn the_direct_solver_on_two_ranks() {
+    survives_kills(CANTILEVER, 2, &format!("--groups 1 {FINER}"));
 }
 
 #[test]
