@@ -5,7 +5,6 @@ use super::matrix::{Block, BlockMatrix, inverse, is_zero, product};
 use super::upper::{AHEAD, Lanes, Upper, combination, to_lanes};
 use crate::parallel::Layout;
 use bytemuck::zeroed_vec;
-use std::ops::Range;
 use std::rc::Rc;
 
 pub struct Smoother<const B: usize> {
@@ -13,13 +12,12 @@ pub struct Smoother<const B: usize> {
     upper: Upper<B>,
     /// The rows of interior nodes that are not empty.
     interior: Vec<u32>,
+    /// Those of shared nodes that are not empty on every rank.
+    shared: Vec<u32>,
     /// This rank's part of the diagonal blocks.
     own_diagonal: Vec<[Lanes; B]>,
     /// Of the whole diagonal blocks, and damped on shared nodes.
     inverse: Vec<[Lanes; B]>,
-    /// Work space, of which only the shared nodes' part is used.
-    shared_diagonal: Vec<Block<B>>,
-    coupling: Vec<[f64; 1]>,
 }
 
 impl<const B: usize> Smoother<B> {
@@ -29,15 +27,15 @@ impl<const B: usize> Smoother<B> {
             nodes: matrix.nodes.clone(),
             upper: Upper::new(&matrix.pattern),
             interior: Vec::new(),
+            shared: Vec::new(),
             own_diagonal: zeroed_vec(count),
             inverse: zeroed_vec(count),
-            shared_diagonal: vec![[[0.0; B]; B]; count],
-            coupling: vec![[0.0]; count],
         }
     }
 
-    fn shared(&self) -> Range<usize> {
-        self.nodes.interior..self.nodes.len()
+    #[inline(always)]
+    fn shared(&self) -> impl Iterator<Item = usize> {
+        self.shared.iter().map(|&row| row as usize)
     }
 
     #[inline(always)]
@@ -54,17 +52,15 @@ impl<const B: usize> Smoother<B> {
     /// Takes over `scale` times `matrix`, which differs from the last in the `changed` rows.
     #[inline(always)]
     pub fn update(&mut self, matrix: &BlockMatrix<B>, changed: &[bool], scale: f64) {
-        let shared = self.shared();
+        let first_shared = self.nodes.interior;
         self.interior.clear();
-        self.interior.extend((0..shared.start as u32).filter(|&row| !matrix.is_empty[row as usize]));
-        for row in (0..shared.end).filter(|&row| changed[row] && !matrix.is_empty[row] || row >= shared.start)
-        {
+        self.interior.extend((0..first_shared as u32).filter(|&row| !matrix.is_empty[row as usize]));
+        let is_stale = |&row: &usize| changed[row] && (!matrix.is_empty[row] || row >= first_shared);
+        for row in (0..changed.len()).filter(is_stale) {
             let diagonal = matrix.diagonal(row);
             self.own_diagonal[row] = single(diagonal, scale);
-            if row < shared.start {
+            if row < first_shared {
                 self.inverse[row] = single(inverse(diagonal), 1.0 / scale);
-            } else {
-                self.shared_diagonal[row] = diagonal;
             }
         }
         self.upper.update(matrix, changed, scale);
@@ -72,26 +68,32 @@ impl<const B: usize> Smoother<B> {
     }
 
     fn invert_shared(&mut self, matrix: &BlockMatrix<B>, scale: f64) {
-        let (shared, blocks) = (self.shared(), &mut self.shared_diagonal);
-        self.nodes
-            .combine(blocks, |a, b| std::array::from_fn(|i| std::array::from_fn(|j| a[i][j] + b[i][j])));
-        for block in blocks[shared.clone()].iter_mut().filter(|block| !is_zero(block.as_flattened())) {
+        let (first, nodes) = (self.nodes.interior, &self.nodes);
+        let mut blocks: Vec<Block<B>> = (first..nodes.len()).map(|row| matrix.diagonal(row)).collect();
+        nodes.combine_shared(&mut blocks, |a, b| {
+            std::array::from_fn(|i| std::array::from_fn(|j| a[i][j] + b[i][j]))
+        });
+        self.shared.clear();
+        for (block, row) in blocks.iter_mut().zip(first as u32..).filter(|it| !is_zero(it.0.as_flattened())) {
             *block = inverse(*block);
+            self.shared.push(row);
         }
         // Gershgorin's bound on the shared nodes says how much damping keeps the sweep convergent.
-        for row in shared.clone() {
+        let mut couplings = vec![0.0; blocks.len()];
+        for row in self.shared().filter(|&row| !matrix.is_empty[row]) {
             let strength = |(column, block): (usize, &Block<B>)| {
-                let (left, right) = (product(&blocks[row], block), product(block, &blocks[column]));
+                let left = product(&blocks[row - first], block);
+                let right = product(block, &blocks[column - first]);
                 let terms = left.as_flattened().iter().zip(right.as_flattened());
                 terms.map(|(a, b)| a * b).sum::<f64>().abs().sqrt()
             };
-            let others = matrix.row(row).filter(|&(column, _)| column >= shared.start && column != row);
-            self.coupling[row] = [others.map(strength).sum()];
+            let others = matrix.row(row).filter(|&(column, _)| column >= first && column != row);
+            couplings[row - first] = others.map(strength).sum();
         }
-        self.nodes.add_up(&mut self.coupling);
-        for row in shared {
-            let damping = (1.9 / (1.0 + self.coupling[row][0])).min(1.0);
-            self.inverse[row] = single(blocks[row], damping / scale);
+        nodes.combine_shared(&mut couplings, |a, b| a + b);
+        for row in self.shared.iter().map(|&row| row as usize) {
+            let damping = (1.9 / (1.0 + couplings[row - first])).min(1.0);
+            self.inverse[row] = single(blocks[row - first], damping / scale);
         }
     }
 

@@ -86,11 +86,9 @@ impl<const B: usize> Solver<B> {
             (Preconditioner::Petsc(petsc_matrix(&matrix, graph)?), None)
         } else {
             let preconditioner = match method {
-                Method::Direct => Preconditioner::Cholesky(Box::new(Cholesky::new(
-                    &matrix,
-                    graph.dimension,
-                    &graph.ordering,
-                ))),
+                Method::Direct => {
+                    Preconditioner::Cholesky(Cholesky::new(&matrix, graph.dimension, &graph.ordering))
+                }
                 Method::Multigrid => Preconditioner::Multigrid(Box::new(Multigrid::new(
                     &matrix,
                     graph.hierarchy(),

@@ -18,7 +18,7 @@ pub struct System<const B: usize> {
 }
 
 pub enum Preconditioner<const B: usize> {
-    Cholesky(Box<Cholesky<B>>),
+    Cholesky(Cholesky<B>),
     Multigrid(Box<Multigrid<B>>),
     /// The user named one of PETSc's, which needs PETSc's own copy of the matrix.
     Petsc(petsc::Matrix),

@@ -4,7 +4,6 @@ use super::add_scaled;
 use super::matrix::{BlockMatrix, is_zero};
 use crate::error::{Error, Kind, Result};
 use crate::parallel::Layout;
-use bytemuck::zeroed_vec;
 
 #[derive(Default)]
 pub struct Vacancy {
@@ -58,12 +57,10 @@ impl Vacancy {
             }
             sum
         };
-        // Only the shared nodes' part of this is written, and so takes memory.
-        let (mut sums, shared) = (zeroed_vec(guess.len()), matrix.nodes.interior..guess.len());
-        shared.clone().for_each(|row| sums[row] = sum_around(row));
-        matrix.nodes.add_up(&mut sums);
-        let all =
-            (0..shared.start).map(|row| (row, sum_around(row))).chain(shared.map(|row| (row, sums[row])));
+        let interior = matrix.nodes.interior;
+        let mut shared: Vec<_> = (interior..guess.len()).map(sum_around).collect();
+        matrix.nodes.combine_shared(&mut shared, |a, b| std::array::from_fn(|k| a[k] + b[k]));
+        let all = (0..interior).map(sum_around).chain(shared).enumerate();
         for (row, sum) in all.filter(|(_, sum)| sum[3] > 0.0).collect::<Vec<_>>() {
             guess[row] = std::array::from_fn(|k| sum[k] / sum[3]);
         }

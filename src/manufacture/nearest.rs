@@ -89,17 +89,17 @@ impl Nearest {
                     }
                 }
             }
-            let mut rows = vec![[0.0; 8]; count];
-            for node in nodes.interior..count {
-                rows[node] = self.get(node).map_or(
+            let row = |node: usize| {
+                self.get(node).map_or(
                     [f64::INFINITY; 8],
                     |(_, Disc { centre: [x, y, z], normal: [u, v, w], radius })| {
                         [self.found[node].0, x, y, z, u, v, w, radius]
                     },
-                );
-            }
-            nodes.combine(&mut rows, |a, b| if b < a { b } else { a });
-            for (node, &[square, x, y, z, u, v, w, radius]) in rows.iter().enumerate().skip(nodes.interior) {
+                )
+            };
+            let mut rows: Vec<_> = (nodes.interior..count).map(row).collect();
+            nodes.combine_shared(&mut rows, |a, b| if b < a { b } else { a });
+            for (node, [square, x, y, z, u, v, w, radius]) in (nodes.interior..).zip(rows) {
                 let disc = Disc { centre: [x, y, z], normal: [u, v, w], radius };
                 if square < self.found[node].0 && self.offer(graph, disc, &[node as u32]) {
                     queue.push_back(node);

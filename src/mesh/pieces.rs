@@ -48,12 +48,12 @@ impl Pieces {
 
     /// Gives the parts of each piece the least or the greatest of their `values`, as `choose` picks.
     fn join<T: Pod + PartialEq>(&self, values: &mut [T], choose: fn(T, T) -> T) {
-        let shared =
-            || (self.nodes.interior..self.nodes.len()).filter_map(|node| Some((node, self.part(node)?)));
-        let mut on_nodes = zeroed_vec(self.nodes.len());
+        let nodes = self.nodes.interior..self.nodes.len();
+        let shared = || nodes.clone().enumerate().filter_map(|(place, node)| Some((place, self.part(node)?)));
+        let mut on_nodes = zeroed_vec(nodes.len());
         loop {
             shared().for_each(|(node, part)| on_nodes[node] = values[part]);
-            self.nodes.combine(&mut on_nodes, choose);
+            self.nodes.combine_shared(&mut on_nodes, choose);
             let has_changed = shared().any(|(node, part)| on_nodes[node] != values[part]);
             shared().for_each(|(node, part)| values[part] = choose(values[part], on_nodes[node]));
             if !self.nodes.comm.any(has_changed) {

@@ -67,7 +67,12 @@ impl Layout {
 
     /// Folds the sharers' values of each shared node in rank order, so that all get the same bits.
     pub fn combine<T: Pod>(&self, values: &mut [T], fold: impl Fn(T, T) -> T) {
-        assert_eq!(values.len(), self.len());
+        self.combine_shared(&mut values[self.interior..], fold);
+    }
+
+    /// The same for `values` of the shared nodes alone.
+    pub fn combine_shared<T: Pod>(&self, values: &mut [T], fold: impl Fn(T, T) -> T) {
+        assert_eq!(values.len(), self.len() - self.interior);
         let size = size_of::<T>();
         let mut buffers = self.buffers.borrow_mut();
         let [outgoing, incoming] = buffers.each_mut().map(|buffer| {
@@ -75,7 +80,7 @@ impl Layout {
             &mut bytemuck::cast_slice_mut::<u128, u8>(buffer)[..self.shared.len() * size]
         });
         for (slot, &(node, _)) in bytemuck::cast_slice_mut(outgoing).iter_mut().zip(&self.shared) {
-            *slot = values[node as usize];
+            *slot = values[node as usize - self.interior];
         }
         let peers = self.peers().map(|(rank, range)| (rank, range.start * size..range.end * size));
         self.comm.swap(peers, outgoing, incoming);
@@ -83,7 +88,7 @@ impl Layout {
             let source: &[T] =
                 bytemuck::cast_slice(if *rank == self.comm.rank() { outgoing } else { incoming });
             for (&(node, owns), &value) in self.shared[range.clone()].iter().zip(&source[range.clone()]) {
-                let entry = &mut values[node as usize];
+                let entry = &mut values[node as usize - self.interior];
                 *entry = if owns { value } else { fold(*entry, value) };
             }
         }
