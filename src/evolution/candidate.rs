@@ -86,7 +86,7 @@ fn column(nodal: &Nodal, names: &[String], name: &str) -> Option<Vec<f64>> {
     names.iter().position(|other| other == name).map(|index| nodal.column(index))
 }
 
-pub(super) fn phi_in(nodal: &Nodal, names: &[String]) -> Vec<f64> {
+fn phi_in(nodal: &Nodal, names: &[String]) -> Vec<f64> {
     column(nodal, names, "phi").expect("every format stores the level set")
 }
 

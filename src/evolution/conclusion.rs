@@ -76,6 +76,10 @@ impl<const D: usize> Optimiser<D> {
             let generations = progress.generations + 1;
             return self.refine(candidate, generations).map(|()| Conclusion::Refined(coarseness));
         }
+        if complaint.is_none() {
+            // Refinement has done its work, so it is not futile for a design that starts from this one.
+            progress.model_error = None;
+        }
         let complaint = complaint.and_then(|(coarseness, obstacle)| Some((coarseness, obstacle?)));
         if !self.is_calibrated() {
             return Ok(Conclusion::Final(assessment.into(), complaint));

@@ -1,17 +1,14 @@
 //! Keeps a design in one piece and on its supports, and free of loose islands.
 
 use super::Model;
+use super::props::PROP;
 use crate::analysis::Connection;
 use crate::mesh::Pieces;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-/// φ where material is propped up, which leaves a member about half a cell thick.
-pub const PROP: f64 = 0.25;
 /// The values of φ above which material must stay joined. The second serves a design that is already thinner.
 const LIFELINES: [f64; 2] = [PROP, 0.02];
-/// A member is about to break where φ falls below this.
-const NECK: f64 = 0.05;
 /// After so many joints in one step, all of its loss of material is taken back.
 const MOST_JOINTS: usize = 16;
 
@@ -137,40 +134,6 @@ impl<const D: usize> Model<D> {
                 return distances;
             }
         }
-    }
-
-    /// The nodes at which the step from `before` to `after` would cut through a member that `is_working` there.
-    ///
-    /// Where a boundary only recedes, the material along the nodes that it leaves stays in one piece.
-    pub(super) fn necks(&self, before: &[f64], after: &[f64], is_working: &[bool]) -> Vec<usize> {
-        let (nodes, edges) = (self.space().nodes(), &self.paths.edges);
-        let is_leaving = |node: usize| before[node] > 0.0 && after[node] < NECK;
-        let mut is_rim: Vec<u8> = edges
-            .iter()
-            .map(|around| around.iter().any(|&other| is_leaving(other as usize)).into())
-            .collect();
-        nodes.combine(&mut is_rim, u8::max);
-        let rims = Pieces::new(nodes, edges, |node| is_rim[node] == 1 && after[node] >= NECK);
-        // For each patch of leaving nodes: the lowest and the highest rim beside it, and whether it works.
-        let beside = |node: usize| {
-            let labels = edges[node].iter().filter_map(|&other| rims.label(other as usize));
-            labels.fold([0, 0, is_working[node].into()], |[low, high, works], label| {
-                [low.max(!label), high.max(label), works]
-            })
-        };
-        let (patches, leaving) =
-            (Pieces::new(nodes, edges, is_leaving), (0..after.len()).filter(|&node| is_leaving(node)));
-        let of_patch = patches
-            .greatest(leaving.clone().map(|node| (node, beside(node))), |a: [u64; 3], b| {
-                std::array::from_fn(|k| a[k].max(b[k]))
-            });
-        leaving.filter(|&node| matches!(of_patch(node), Some([low, high, 1]) if !low < high)).collect()
-    }
-
-    /// The supported nodes that the step would leave. A member that parts from its support there shows no neck.
-    pub(super) fn footholds(&self, before: &[f64], after: &[f64]) -> impl Iterator<Item = usize> {
-        let supported = self.paths.supported.iter().map(|&node| node as usize);
-        supported.filter(|&node| before[node] > 0.0 && after[node] < NECK)
     }
 
     /// Removes the pieces with nothing pinned in them, or where nothing is pinned, those without supports.

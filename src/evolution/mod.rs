@@ -16,6 +16,7 @@ mod oscillator;
 mod pacing;
 mod patching;
 mod perturbation;
+mod props;
 mod relaxation;
 mod slits;
 mod stages;

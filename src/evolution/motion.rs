@@ -1,10 +1,10 @@
 //! The force on the level set and its step, with the multipliers that keep it within its limits.
 
-use super::integrity::PROP;
 use super::multipliers::{augment, relieve, share_out, usage};
 use super::pacing::{Pace, Pacing};
 use super::perturbation::Terms;
-use super::tuning::{MOST_BREAKS, MULTIPLIER_RAMP, SMOOTH_GAIN, STEEPENING, STEEPEST_FORCE};
+use super::props::Propping;
+use super::tuning::{MOST_BREAKS, MULTIPLIER_RAMP, PROPPED_WORTH, SMOOTH_GAIN, STEEPENING, STEEPEST_FORCE};
 use super::volume::VolumeSearch;
 use super::{Candidate, Model, Optimiser, Progress, Values, wave_speed};
 use crate::analysis::{Reach, Responses};
@@ -16,6 +16,8 @@ use crate::timing::{self, Phase};
 const LARGEST_MULTIPLIER: f64 = 1e6;
 /// What is taken back changes the volume, which is then met again, so often at most.
 const MOST_TRIES: usize = 4;
+/// In so many of those, only the crest of a member is propped up. If it still parts, all of its width is.
+const SLIM_TRIES: usize = 2;
 
 impl<const D: usize> Optimiser<D> {
     /// Computes F for the design that has just been analysed, and has these `values`.
@@ -73,15 +75,9 @@ impl<const D: usize> Optimiser<D> {
         self.keep_makeable(progress, &fields.phi, force);
         std::mem::swap(&mut fields.phi, &mut fields.previous);
 
-        // A mechanism that goes on breaking is being given up by its weights, and props would leave a sponge.
-        let is_mechanism = self.is_formed_mechanism(progress) && progress.control.breaks < MOST_BREAKS;
-        let is_working: Option<Vec<bool>> = (progress.control.breaks > 0).then(|| {
-            // A hinge is worth more the thinner it is, until it parts.
-            let least = if is_mechanism { f64::MIN } else { progress.price.max(0.0) / force };
-            self.perturbation.worth(&self.model).into_iter().map(|worth| worth > least).collect()
-        });
+        let propping = self.propping(progress, force);
         let (multipliers, mut floor) = (progress.multipliers.clone(), vec![-1.0; fields.phi.len()]);
-        for _ in 0..MOST_TRIES {
+        for tries in 0..MOST_TRIES {
             progress.multipliers.clone_from(&multipliers);
             progress.price = self.volume_multiplier(progress, values, force, &floor);
             let next = |node: usize| self.wave.next(node, progress.price).max(floor[node]);
@@ -90,13 +86,14 @@ impl<const D: usize> Optimiser<D> {
                 return Ok(());
             }
             let earlier_floor = if self.model.mirrors.is_empty() { Vec::new() } else { floor.clone() };
-            let is_propped = is_working.as_ref().is_some_and(|is_working| {
-                let mut necks = self.model.necks(&fields.previous, &fields.phi, is_working);
-                if is_mechanism {
-                    necks.extend(self.model.footholds(&fields.previous, &fields.phi));
-                }
-                necks.iter().for_each(|&node| (floor[node], fields.phi[node]) = (PROP, PROP));
-                self.mesh().comm().any(!necks.is_empty())
+            let is_propped = propping.as_ref().is_some_and(|propping| {
+                self.model.prop_up(
+                    propping,
+                    tries < SLIM_TRIES,
+                    &fields.previous,
+                    &mut fields.phi,
+                    &mut floor,
+                )
             });
             if !self.model.take_back(&fields.previous, &mut fields.phi, &mut floor) && !is_propped {
                 break;
@@ -107,6 +104,18 @@ impl<const D: usize> Optimiser<D> {
         }
         self.model.remove_islands(&mut fields.phi);
         Ok(())
+    }
+
+    /// What must not be cut through, once a member has broken. F has the factor `force`.
+    fn propping(&self, progress: &Progress, force: f64) -> Option<Propping> {
+        let further_breaks = progress.control.breaks.checked_sub(1)?;
+        // A mechanism that goes on breaking is being given up by its weights, and props would leave a sponge.
+        if self.is_formed_mechanism(progress) && progress.control.breaks < MOST_BREAKS {
+            return Some(Propping::Linkage);
+        }
+        let least = progress.price.max(0.0) / force * PROPPED_WORTH.powi(further_breaks as i32);
+        let worth = self.perturbation.worth(&self.model);
+        Some(Propping::Working(worth.into_iter().map(|worth| worth > least).collect()))
     }
 
     /// β, the share of the paper's push of φ towards ±1.

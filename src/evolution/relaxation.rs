@@ -21,6 +21,10 @@ const MOVE_LIMIT: f64 = 0.3;
 const LEAST_DENSITY: f64 = 1e-3;
 /// A cell with a lower mean has no stiffness to speak of, and is void.
 const VOID_DENSITY: f64 = 0.01;
+/// A grey member reaches as far as ρ exceeds this share of its mean within CL. At 1, its joint with a solid one would part.
+const RIDGE_OF_MEAN: f64 = 0.8;
+/// A ridge that is lower is what is left of a member that the method has dropped.
+const LOWEST_RIDGE: f64 = 0.1;
 
 fn density(phi: f64) -> f64 {
     (phi + 1.0) / 2.0
@@ -72,7 +76,7 @@ impl<const D: usize> Optimiser<D> {
         *phi = moved.into_iter().map(|value| value.clamp(-1.0, 1.0)).collect();
         self.model.zones.pin(phi);
         if step + 1 == RELAXED_STEPS {
-            self.cut_densities(candidate, share);
+            self.cut_densities(candidate, share)?;
         }
         Ok(())
     }
@@ -128,18 +132,25 @@ impl<const D: usize> Optimiser<D> {
         Ok(sums.into_iter().zip(work).map(balance).collect())
     }
 
-    /// Cuts at the density that keeps V at `share`, and joins what that parts along the faint members that were lost.
-    /// A solid region that no load needs has none of those, and is joined by the shortest way.
-    fn cut_densities(&mut self, Candidate { progress, fields }: &mut Candidate<D>, share: f64) {
-        let faint: Vec<f64> = fields.phi.iter().map(|&phi| (density(phi) - VOID_DENSITY).signum()).collect();
+    /// Cuts at the density that keeps V at `share`. A member that is thinner than a cell is a grey ridge below that,
+    /// so ridges are kept too, for the wave to thin. A solid region that no load needs is joined by the shortest way.
+    fn cut_densities(&mut self, candidate: &mut Candidate<D>, share: f64) -> Result<()> {
+        let Candidate { progress, fields } = candidate;
+        let densities: Vec<f64> = fields.phi.iter().map(|&phi| density(phi)).collect();
+        let mut means = densities.clone();
+        self.wave.smooth(&self.model, &mut means, 1.0)?;
         self.shift_to_share(&mut fields.phi, share);
-        for before in [&faint, &self.model.solid()] {
-            self.model.take_back(before, &mut fields.phi, &mut vec![-1.0; faint.len()]);
+        for ((phi, density), mean) in fields.phi.iter_mut().zip(densities).zip(means) {
+            *phi = phi.max(density / (RIDGE_OF_MEAN * mean).max(LOWEST_RIDGE) - 1.0).min(1.0);
         }
+        self.model.zones.pin(&mut fields.phi);
+        let solid = self.model.solid();
+        self.model.take_back(&solid, &mut fields.phi, &mut vec![-1.0; solid.len()]);
         self.model.remove_islands(&mut fields.phi);
         fields.previous.copy_from_slice(&fields.phi);
         (progress.stage, progress.from_solid, progress.control.since) =
             (Stage::Final, false, progress.history.len());
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
 //! How a fresh design forms before it is finished on the user's mesh, and when it has outgrown a mesh.
 
-use super::candidate::{Fields, phi_in};
+use super::candidate::Fields;
 use super::relaxation::RELAXED_STEPS;
 use super::tuning::MOST_CUT_SHARE;
 use super::{Candidate, Model, Optimiser, Progress, Style};
@@ -134,7 +134,7 @@ impl<const D: usize> Optimiser<D> {
         if self.mesh().comm().size() > 1 {
             let (fine, table) = (&self.uniform.0, nodal.to_table(self.mesh()));
             // Most coarse cells are cut, and only some of their children have material.
-            let phi = phi_in(&nodal.interpolated(fine), &fields.columns());
+            let phi = Nodal { values: fields.phi.clone(), width: 1 }.interpolated(fine).values;
             let has_material = |cell: usize| fine.cells[cell].iter().any(|&node| phi[node as usize] > 0.0);
             // The level set works on all cells, and the solves on those with material. Each waits for its slowest rank.
             let material = fine.sum_by_root(|cell| has_material(cell).into());

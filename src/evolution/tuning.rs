@@ -43,6 +43,9 @@ pub const BREAKING_JUMP: f64 = 1.5;
 pub const TRAVEL_POWER: i32 = 4;
 /// Share of J*. An output that travels less stands still: a mechanism that has lost its anchor leaves about half of this.
 pub const LEAST_TRAVEL: f64 = 1e-3;
+/// Factor on the worth from which a member is propped, at each further break. One that has no other to take its
+/// force is worth little while it is too thick, and four times as much at half the width.
+pub const PROPPED_WORTH: f64 = 0.25;
 /// Steps taken back. A member that breaks still more often is let go.
 pub const MOST_BREAKS: usize = 8;
 

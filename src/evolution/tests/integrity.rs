@@ -2,17 +2,19 @@
 
 use super::at_nodes;
 use crate::evolution::Model;
+use crate::evolution::props::Propping;
 use crate::mesh::simplex::Point;
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::specimen::{CANTILEVER, block, model};
 
-fn check_cut<const D: usize>(comm: &Comm, counts: [usize; D]) {
+/// φ is at `height` in the material.
+fn check_cut<const D: usize>(comm: &Comm, counts: [usize; D], height: f64) {
     let model = model::<D>(comm, block(&counts, 0.0), CANTILEVER, &[]);
-    let before = at_nodes(model.space(), |_| 1.0);
+    let before = at_nodes(model.space(), |_| height);
     let mut after =
         at_nodes(
             model.space(),
-            |[x, y, z]| if (x - 0.75).abs() < 0.2 { -0.2 - 0.3 * y - 0.2 * z } else { 1.0 },
+            |[x, y, z]| if (x - 0.75).abs() < 0.2 { -0.2 - 0.3 * y - 0.2 * z } else { height },
         );
     let void = |phi: &[f64]| comm.total(phi.iter().filter(|value| **value < 0.0).count());
     let removed = void(&after);
@@ -25,8 +27,36 @@ fn check_cut<const D: usize>(comm: &Comm, counts: [usize; D]) {
 #[test]
 fn a_step_that_cuts_the_load_off_is_taken_back_in_part() {
     on_ranks(&[1, 3], |comm| {
-        check_cut(comm, [12, 6]);
-        check_cut(comm, [12, 4, 3]);
+        for height in [1.0, 0.1] {
+            check_cut(comm, [12, 6], height);
+            check_cut(comm, [12, 4, 3], height);
+        }
+    });
+}
+
+/// A bar along the middle, five nodes wide, goes all at once: a little less at its axis than on its flanks.
+fn check_prop<const D: usize>(comm: &Comm, counts: [usize; D]) {
+    let model = model::<D>(comm, block(&counts, 0.0), CANTILEVER, &[]);
+    let is_bar = |[x, y, _]: Point| (x - 0.75).abs() < 0.4 && (y - 0.5).abs() < 0.26;
+    let ends = |[x, ..]: Point| if (x - 0.75).abs() < 0.4 { -1.0 } else { 1.0 };
+    let before = at_nodes(model.space(), |point| if is_bar(point) { 1.0 } else { ends(point) });
+    let gone = |point: Point| if is_bar(point) { -0.1 - 3.0 * (point[1] - 0.5).abs() } else { ends(point) };
+    let propped = |is_working: bool, is_slim: bool| {
+        let (mut after, propping) = (at_nodes(model.space(), gone), vec![is_working; before.len()]);
+        model.prop_up(&Propping::Working(propping), is_slim, &before, &mut after, &mut before.clone());
+        after.into_iter().map(f64::signum).collect::<Vec<_>>()
+    };
+    let axis = |point: Point| if (point[1] - 0.5).abs() < 1e-9 { 1.0 } else { ends(point) };
+    assert_eq!(propped(false, true), at_nodes(model.space(), ends));
+    assert_eq!(propped(true, true), at_nodes(model.space(), axis));
+    assert_eq!(propped(true, false), before);
+}
+
+#[test]
+fn a_member_that_goes_all_at_once_is_propped_up_along_its_axis() {
+    on_ranks(&[1, 3], |comm| {
+        check_prop(comm, [12, 8]);
+        check_prop(comm, [12, 8, 2]);
     });
 }
 

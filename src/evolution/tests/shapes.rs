@@ -12,6 +12,11 @@ support = [{ on = ["x0", "y0"; "z0"], fix = "normal" }]
 case = [{ name = "pull", loads = [{ on = "x1", traction = [2, 0; 0] }] }]
 objective = [{ kind = "compliance" }, { kind = "volume" }]
 "#;
+const MECHANISM: &str = r#"
+support = [{ on = "y0", fix = "all" }]
+case = [{ name = "push", loads = [{ on = "x0", traction = [1, 0] }] }]
+objective = [{ kind = "output-displacement", on = "x1", direction = [1, 0] }]
+"#;
 const HEIGHT: f64 = 0.37;
 
 fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
@@ -49,12 +54,8 @@ fn a_design_whose_load_is_cut_off_is_broken_at_that_load() {
 
 #[test]
 fn a_mechanism_whose_output_is_held_but_not_driven_is_broken() {
-    let mechanism = r#"
-        support = [{ on = "y0", fix = "all" }]
-        case = [{ name = "push", loads = [{ on = "x0", traction = [1, 0] }] }]
-        objective = [{ kind = "output-displacement", on = "x1", direction = [1, 0] }]"#;
     on_ranks(&[1, 3], |comm| {
-        let model = model::<2>(comm, block(&[6, 4], 0.1), mechanism, &[]);
+        let model = model::<2>(comm, block(&[6, 4], 0.1), MECHANISM, &[]);
         let severed = at_nodes(model.space(), |[x, ..]| (x - 0.75).abs() - 0.2);
         let solved = model.solve_export(&severed, None, f64::INFINITY);
         assert!(matches!(solved, Ok(Verification::Undriven([x, ..])) if x == SIZE[0]));
@@ -65,12 +66,8 @@ fn a_mechanism_whose_output_is_held_but_not_driven_is_broken() {
 
 #[test]
 fn a_mechanism_that_has_lost_its_travel_is_broken() {
-    let mechanism = r#"
-        support = [{ on = "y0", fix = "all" }]
-        case = [{ name = "push", loads = [{ on = "x0", traction = [1, 0] }] }]
-        objective = [{ kind = "output-displacement", on = "x1", direction = [1, 0] }]"#;
     on_ranks(&[1, 3], |comm| {
-        let setup = setup(comm, block(&[12, 8], 0.0), mechanism, &[]);
+        let setup = setup(comm, block(&[12, 8], 0.0), MECHANISM, &[]);
         let mut optimiser = Optimiser::<2>::new(comm, &setup.problem, &setup.domain).unwrap();
         let mut solid = optimiser.start(&[1.0], None).unwrap();
         let travel = optimiser.assess(&mut solid).unwrap().reported.objectives[0].abs();

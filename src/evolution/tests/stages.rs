@@ -1,7 +1,9 @@
 //! Relaxed and coarse starts, and the mesh that a thin design moves to.
 
 use super::restart::state;
-use crate::evolution::{Candidate, Optimiser, Stage};
+use crate::evolution::relaxation::RELAXED_STEPS;
+use crate::evolution::tuning::MOST_BREAKS;
+use crate::evolution::{Candidate, Conclusion, Optimiser, Stage};
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::problem::Source;
 use crate::run::Setup;
@@ -105,6 +107,37 @@ fn a_relaxed_start_joins_a_solid_region_that_no_load_needs() {
         }
         let carrying = optimiser.model.connection(&candidate.fields.phi).carrying;
         assert!(optimiser.model.zones.pins.iter().zip(carrying).all(|(&pin, carries)| carries || pin == 0.0));
+    });
+}
+
+/// Each member of this truss is needed, and those for the load of little weight are under a cell wide.
+#[test]
+fn members_that_are_thinner_than_a_cell_outlast_the_relaxed_start() {
+    on_ranks(&[1, 2], |comm| {
+        let text = include_str!("../../../benches/fronts/shelf.toml").into();
+        let overrides = vec!["mesh.box.cells=[90, 30]".into(), "mesh.adapt.levels=0".into()];
+        let source = Source { path: "shelf.toml".into(), text, overrides, defaults: None };
+        let setup = Setup::new(comm, &source, None).unwrap();
+        let mut optimiser = Optimiser::<2>::new(comm, &setup.problem, &setup.domain).unwrap();
+        optimiser.scales = optimiser.find_scales().unwrap();
+        let mut candidate = optimiser.start(&[0.1, 0.9], None).unwrap();
+        while optimiser.step(&mut candidate).unwrap().is_none() {}
+        assert!(candidate.progress.control.breaks < MOST_BREAKS, "a member was let go");
+        // Grey material is softer than as much solid material, so a cut that keeps the members stiffens every case.
+        let [grey, cut] = [1, 0].map(|back| &candidate.progress.history[RELAXED_STEPS - back].objectives);
+        assert!(cut.iter().zip(grey).all(|(cut, grey)| cut < grey), "{cut:?} from {grey:?}");
+    });
+}
+
+#[test]
+fn a_refinement_that_has_helped_does_not_bar_the_next() {
+    on_ranks(&[1], |comm| {
+        let mut optimiser = bar::<2>(comm, &[]);
+        let mut candidate = evolve::<2>(comm, &[], Stage::Relaxed);
+        candidate.progress.model_error = Some(0.11);
+        assert!(matches!(optimiser.conclude(&mut candidate).unwrap(), Conclusion::Final(_, None)));
+        let next = optimiser.start(&[1.0], Some(candidate.design(optimiser.mesh()))).unwrap();
+        assert_eq!(next.progress.model_error, None);
     });
 }
 
