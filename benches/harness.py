@@ -131,13 +131,14 @@ class Bench:
             raise SystemExit(f"{command} ended with status {child.returncode}:\n{text[-2000:]}")
         return Process(text, seconds, usage.ru_maxrss * 1024 / 1e6)
 
-    def command(self, verb: str, example: str, *settings: str) -> list[str | Path]:
+    def command(self, verb: str, example: str | Path, *settings: str) -> list[str | Path]:
         flags = [word for setting in settings for word in ("--set", setting)]
-        return [self.binary, verb, ROOT / "examples" / f"{example}.toml", *flags]
+        problem = example if isinstance(example, Path) else ROOT / "examples" / f"{example}.toml"
+        return [self.binary, verb, problem, *flags]
 
     def run(
         self,
-        example: str,
+        example: str | Path,
         *settings: str,
         ranks: int = 1,
         groups: int = 1,
@@ -145,7 +146,7 @@ class Bench:
         environment: Mapping[str, str] | None = None,
         watch: Callable[[int], None] | None = None,
     ) -> Run:
-        """Runs one of the examples. With `groups` 0 the program chooses them."""
+        """Runs one of the examples, or a problem file. With `groups` 0 the program chooses them."""
         folder = Path(tempfile.mkdtemp(dir=self.scratch))
         options = ["--out", str(folder), *(["--groups", str(groups)] if groups else []), "--", *petsc]
         done = self.execute([*self.command("run", example, *settings), *options], ranks, environment, watch)

@@ -10,6 +10,7 @@ from bandwidth import bandwidth
 from harness import ROOT, Bench
 from resources import checkpoints, iterations, leaks, memory, verification
 from simulation import simulation
+from singles import singles
 from speed import baseline, cantilever, girder, manufacture, ranks, tenfold, unstructured
 
 BENCHMARKS = {
@@ -17,7 +18,7 @@ BENCHMARKS = {
     for benchmark in (
         *(baseline, cantilever, girder, unstructured, ranks, tenfold, manufacture, bandwidth),
         *(memory, verification, iterations, checkpoints, leaks),
-        *(adapt_2d, adapt_front, adapt_3d, fitted, simulation),
+        *(adapt_2d, adapt_front, adapt_3d, fitted, singles, simulation),
     )
 }
 

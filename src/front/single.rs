@@ -5,7 +5,8 @@ use super::state::Front;
 use crate::problem::FrontSettings;
 
 impl Front {
-    /// After the first start come a second, and then repairs from the better design for as long as they gain.
+    /// After the first start come two jobs for each detour, one there and one back, or else a fresh start.
+    /// Repairs from the best design follow for as long as they gain.
     pub(super) fn next_try(&mut self, settings: &FrontSettings) -> Option<Order> {
         let (entry, last, spare) = (&self.entries[0], self.batch.first()?, self.spares.pop());
         let order = |start| Order::new(entry.weights.clone(), start);
@@ -13,15 +14,16 @@ impl Front {
             (order(Start::Afresh { style: 0 }), |job| order(Start::Design { job, candidate: 0 }));
         let held =
             entry.outcome.as_ref().filter(|it| !matches!(it.status, Status::MaxSteps | Status::Failed))?;
-        if last.number == 0 {
-            let detour = |weights| Order { is_detour: true, ..Order::new(weights, Start::Solid) };
-            return Some(settings.detour.clone().map_or(afresh, detour));
-        }
         if last.is_detour() {
             return Some(spare.map_or(afresh, |spare| from(spare.job)));
         }
-        let was_second_start = last.number == 1 + usize::from(settings.detour.is_some());
-        let has_gained = entry.design == Some(last.number);
-        entry.design.filter(|_| held.status.is_feasible() && (was_second_start || has_gained)).map(from)
+        if let Some(weights) = settings.detours.get(last.number / 2) {
+            return Some(Order { is_detour: true, ..Order::new(weights.clone(), Start::Solid) });
+        }
+        if last.number == 0 {
+            return Some(afresh);
+        }
+        let is_new = |job: &usize| !entry.sources.contains(job);
+        entry.design.filter(is_new).filter(|_| held.status.is_feasible()).map(from)
     }
 }

@@ -142,8 +142,8 @@ pub struct FrontSettings {
     pub fresh_starts: bool,
     /// Whether the run is of a single design, which gets further tries. In 3D they pay only with several objectives.
     pub restarts_alone: bool,
-    /// The weights by way of which its second start goes, if not by its own.
-    pub detour: Option<Vec<f64>>,
+    /// The other weights by way of which it starts again.
+    pub detours: Vec<Vec<f64>>,
     /// False only ever halves weights, as printed.
     pub aims: bool,
     /// The stretch of each objective that is wanted, as it is minimised; empty if none has a range.

@@ -164,9 +164,9 @@ fn the_queue_holds_each_open_job_once_and_starts_with_slow_ones() {
 
 /// The weight on the first objective and the start of each job of a single design, whose jobs end at these `scores`; and its design.
 fn tries(weights: [f64; 2], status: Status, scores: &[f64]) -> (Vec<(f64, Start)>, Vec<Option<usize>>) {
-    let detour = (weights[0] != 0.5).then(|| vec![0.5; 2]);
+    let detours = if weights[0] == 0.5 { Vec::new() } else { vec![vec![0.9, 0.1], vec![0.1, 0.9]] };
     let settings =
-        FrontSettings { weights: vec![weights.into()], restarts_alone: true, detour, ..settings(2) };
+        FrontSettings { weights: vec![weights.into()], restarts_alone: true, detours, ..settings(2) };
     let (front, jobs) = run(&settings, |job| Outcome { status, ..outcome(vec![scores[job.number]; 2]) });
     let designs = front.candidates().iter().map(|it| it.design).collect();
     (jobs.iter().map(|job| (job.weights[0], job.start)).collect(), designs)
@@ -187,11 +187,12 @@ fn a_single_design_gets_a_second_start_and_then_repairs_while_they_gain() {
 }
 
 #[test]
-fn a_single_design_at_uneven_weights_starts_again_by_way_of_even_ones() {
-    let from = |job| (0.9, Start::Design { job, candidate: 0 });
-    // The design for even weights is never the candidate's, though it scores best.
+fn a_single_design_goes_by_way_of_each_detour_and_is_then_repaired_from_the_best() {
+    let from = |job| (0.7, Start::Design { job, candidate: 0 });
+    let [own, left, right] = [0.7, 0.9, 0.1].map(|weight| (weight, Start::Solid));
+    // The design of a detour is never the candidate's, though it scores best.
     assert_eq!(
-        tries([0.9, 0.1], Status::Converged, &[1.0, 0.5, 1.1, 1.0]),
-        (vec![(0.9, Start::Solid), (0.5, Start::Solid), from(1), from(0)], vec![Some(0)])
+        tries([0.7, 0.3], Status::Converged, &[1.0, 0.5, 0.9, 0.5, 1.1, 1.0]),
+        (vec![own, left, from(1), right, from(3), from(2)], vec![Some(2)])
     );
 }

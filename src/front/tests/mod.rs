@@ -23,7 +23,7 @@ fn settings(objectives: usize) -> FrontSettings {
         repair: true,
         fresh_starts: true,
         restarts_alone: false,
-        detour: None,
+        detours: Vec::new(),
         aims: true,
         ranges: Vec::new(),
         volume: None,

@@ -49,7 +49,7 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
     let is_alone = weights.len() == 1;
     let fresh_starts = given.fresh_starts.unwrap_or(is_alone || !quantities.all(Quantity::suits_densities));
     Ok(FrontSettings {
-        detour: detour(&weights[0], objectives),
+        detours: detours(&weights[0], objectives),
         weights,
         max_edge: given.max_edge.map_or(if count == 2 { 0.04 } else { 0.15 }, |edge| edge.0),
         max_levels: given.max_levels.map_or(if aims { 16 } else { 9 }, |levels| levels.0 as usize),
@@ -70,17 +70,29 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
     })
 }
 
-/// Even weights form the members of each objective, where one of little weight would lose them early.
+/// The other weights at which a design with these `weights` is formed, as its neighbours on a front would be.
+///
+/// An objective of little weight loses its members early, so each is favoured in turn, as at the ends of a front.
 /// A mechanism forms under its travel alone: any weight on its energy may part it first.
-fn detour(weights: &[f64], objectives: &[Objective]) -> Option<Vec<f64>> {
+fn detours(weights: &[f64], objectives: &[Objective]) -> Vec<Vec<f64>> {
     let is_travel = |objective: &Objective| objective.quantity.kind == Kind::OutputDisplacement;
-    let other = if objectives.iter().any(is_travel) { BESIDE_TRAVEL } else { 1.0 };
-    let part =
-        |(&weight, objective)| f64::from(weight > 0.0) * if is_travel(objective) { 1.0 } else { other };
-    let parts = || weights.iter().zip(objectives).map(part);
-    let sum: f64 = parts().sum();
-    let detour: Vec<f64> = parts().map(|part| part / sum).collect();
-    detour.iter().zip(weights).any(|(a, b)| (a - b).abs() >= LEAST_DETOUR).then_some(detour)
+    let all = if objectives.iter().any(is_travel) {
+        vec![objectives.iter().map(|it| if is_travel(it) { 1.0 } else { BESIDE_TRAVEL }).collect()]
+    } else {
+        default_weights(weights.len())
+    };
+    let is_near = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() < LEAST_DETOUR);
+    let mut detours: Vec<Vec<f64>> = Vec::new();
+    for parts in all {
+        // An objective of no weight gets none.
+        let parts = || parts.iter().zip(weights).map(|(part, &own)| part * f64::from(own > 0.0));
+        let sum: f64 = parts().sum();
+        let detour: Vec<f64> = parts().map(|part| part / sum).collect();
+        if !is_near(&detour, weights) && !detours.iter().any(|other| is_near(&detour, other)) {
+            detours.push(detour);
+        }
+    }
+    detours
 }
 
 /// The range of an objective as it is minimised. An open end is the largest number.

@@ -23,6 +23,14 @@ fn examples_are_valid_and_mean_the_same_when_resolved() {
 }
 
 #[test]
+fn a_single_design_goes_by_way_of_the_other_ends_of_its_front() {
+    let detours = |weights: &str| parsed(&[&format!("front.weights=[{weights}]")]).front.detours;
+    assert_eq!(detours("[0.5, 0.5]"), [[0.9, 0.1], [0.1, 0.9]]);
+    assert_eq!(detours("[0.88, 0.12]"), [[0.1, 0.9]]);
+    assert!(detours("[1, 0]").is_empty());
+}
+
+#[test]
 fn defaults_are_filled_in() {
     let problem = parsed(&[]);
     assert_eq!(problem.objectives[1].name, "strain-energy");

@@ -13,7 +13,7 @@ fn tables(columns: &Columns, fail: bool) -> [Vec<Row>; 4] {
         repair: false,
         fresh_starts: false,
         restarts_alone: false,
-        detour: None,
+        detours: Vec::new(),
         aims: false,
         ranges: Vec::new(),
         volume: None,
