@@ -23,14 +23,6 @@ fn examples_are_valid_and_mean_the_same_when_resolved() {
 }
 
 #[test]
-fn a_single_design_goes_by_way_of_the_other_ends_of_its_front() {
-    let detours = |weights: &str| parsed(&[&format!("front.weights=[{weights}]")]).front.detours;
-    assert_eq!(detours("[0.5, 0.5]"), [[0.9, 0.1], [0.1, 0.9]]);
-    assert_eq!(detours("[0.88, 0.12]"), [[0.1, 0.9]]);
-    assert!(detours("[1, 0]").is_empty());
-}
-
-#[test]
 fn defaults_are_filled_in() {
     let problem = parsed(&[]);
     assert_eq!(problem.objectives[1].name, "strain-energy");
@@ -155,12 +147,12 @@ fn the_schema_in_the_docs_is_current() {
 }
 
 #[test]
-fn a_single_designs_detour_has_even_weights_or_all_on_a_mechanisms_travel() {
-    assert_eq!(parsed(&["front.weights=[[0.9, 0.1]]"]).front.detour, Some(vec![0.5, 0.5]));
-    for near in ["front.weights=[[0.52, 0.48]]", "front.weights=[[1, 0]]"] {
-        assert_eq!(parsed(&[near]).front.detour, None);
-    }
+fn a_single_design_goes_by_way_of_the_other_ends_of_its_front_or_of_its_travel() {
+    let detours = |weights: &str| parsed(&[&format!("front.weights=[{weights}]")]).front.detours;
+    assert_eq!(detours("[0.5, 0.5]"), [[0.9, 0.1], [0.1, 0.9]]);
+    assert_eq!(detours("[0.88, 0.12]"), [[0.1, 0.9]]);
+    assert!(detours("[1, 0]").is_empty());
     let travel =
         "objective.bending={ kind = 'output-displacement', case = 'down', on = 'tip', direction = [1, 0] }";
-    assert!(parsed(&[travel, "front.weights=[[0.5, 0.5]]"]).front.detour.unwrap()[0] > 0.99);
+    assert!(parsed(&[travel, "front.weights=[[0.5, 0.5]]"]).front.detours[0][0] > 0.99);
 }
