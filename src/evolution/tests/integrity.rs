@@ -10,12 +10,13 @@ use crate::specimen::{CANTILEVER, block, model};
 /// φ is at `height` in the material.
 fn check_cut<const D: usize>(comm: &Comm, counts: [usize; D], height: f64) {
     let model = model::<D>(comm, block(&counts, 0.0), CANTILEVER, &[]);
-    let before = at_nodes(model.space(), |_| height);
+    let mut before = at_nodes(model.space(), |_| height);
     let mut after =
         at_nodes(
             model.space(),
             |[x, y, z]| if (x - 0.75).abs() < 0.2 { -0.2 - 0.3 * y - 0.2 * z } else { height },
         );
+    [&mut before, &mut after].into_iter().for_each(|phi| model.zones.pin(phi));
     let void = |phi: &[f64]| comm.total(phi.iter().filter(|value| **value < 0.0).count());
     let removed = void(&after);
     assert!(model.connection(&after).cut_off.is_some());
