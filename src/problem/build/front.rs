@@ -47,6 +47,7 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
     let mut quantities =
         objectives.iter().map(|it| &it.quantity).chain(constraints.iter().map(|it| &it.quantity));
     let is_alone = weights.len() == 1;
+    let has_given_start = file.level_set.initial.is_some() || file.weights.initial.is_some();
     let fresh_starts = given.fresh_starts.unwrap_or(is_alone || !quantities.all(Quantity::suits_densities));
     Ok(FrontSettings {
         detours: detours(&weights[0], objectives),
@@ -57,12 +58,7 @@ pub fn settings(file: &File, objectives: &[Objective], constraints: &[Constraint
         neighbour_start,
         repair,
         fresh_starts,
-        restarts_alone: is_alone
-            && fresh_starts
-            && repair
-            && aims
-            && ranged.is_none()
-            && file.level_set.initial.is_none(),
+        restarts_alone: is_alone && fresh_starts && repair && aims && ranged.is_none() && !has_given_start,
         aims,
         ranges,
         volume: objectives.iter().position(|objective| is_material(&objective.quantity)),
