@@ -208,6 +208,10 @@ impl<const B: usize> Solver<B> {
             balance = self.refine(load, solution, balance, tolerance)?;
             balance.is_within(2.0 * tolerance) || self.is_at_rounding(solution, &balance)
         } else {
+            // Another Krylov method may stop by the preconditioned residual, which can be far smaller.
+            if petsc::has_option(self.prefix, "ksp_type") {
+                balance = self.refine(load, solution, balance, tolerance)?;
+            }
             balance.is_within(LARGEST_RESIDUAL.max(10.0 * tolerance))
         };
         if !is_sound {

@@ -8,6 +8,8 @@ use std::ffi::{CStr, c_void};
 use std::ptr::{null, null_mut};
 
 const MOST_ITERATIONS: ffi::PetscInt = 2000;
+/// With its usual ten, GAMG can miss the largest eigenvalue of a design with void, and its smoother is then indefinite.
+const EIGENVALUE_ITERATIONS: (&str, &CStr) = ("pc_gamg_esteig_ksp_max_it", c"40");
 
 /// A matrix and its preconditioner, acting on this rank's rows.
 pub trait Operator {
@@ -77,6 +79,13 @@ impl Ksp {
     /// A solver with one of PETSc's own preconditioners.
     pub fn around_matrix(comm: ffi::MPI_Comm, matrix: &Matrix, prefix: &str, method: Method) -> Result<Self> {
         let preconditioner = if method == Method::Direct { c"cholesky" } else { c"gamg" };
+        if !has_option(prefix, EIGENVALUE_ITERATIONS.0) {
+            let name = c_text(&format!("-{prefix}{}", EIGENVALUE_ITERATIONS.0));
+            // SAFETY: PETSc is running, and copies the strings.
+            unsafe {
+                call!(PetscOptionsSetValue(null_mut(), name.as_ptr(), EIGENVALUE_ITERATIONS.1.as_ptr()))?
+            };
+        }
         // CG suits any preconditioner that the user may name, and ends after one step with an exact one.
         // SAFETY: the matrix is live, and the solver takes its own reference.
         unsafe { Self::new(comm, matrix.raw, matrix.rows, prefix, Method::Multigrid, preconditioner) }

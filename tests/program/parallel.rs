@@ -137,6 +137,20 @@ fn a_design_evolves_alike_under_the_solvers_of_petsc() {
 }
 
 #[test]
+fn the_solvers_of_petsc_follow_a_design_through_its_void_and_onto_a_finer_mesh() {
+    let folder = Folder::with_problem(include_str!("../fixtures/cantilever.toml"));
+    let options =
+        format!("--fresh --groups 1 {}", set("front.weights=[[0.1, 0.9]]; front.fresh_starts=false"));
+    let own = folder.run(2, "own", &options).remove(0);
+    for solver in ["-pc_type gamg", "-pc_type gamg -ksp_type gmres"] {
+        let row = folder.run(2, "chosen", &format!("{options} -- {solver}")).remove(0);
+        assert_eq!(row.text("status"), "converged", "{solver}");
+        assert!(folder.read("chosen/run.log").contains("adapts to level 1"), "{solver}");
+        assert_close(row.number("shelf"), own.number("shelf"), 0.03);
+    }
+}
+
+#[test]
 fn a_terminal_gets_a_progress_bar_and_a_log_gets_plain_lines() {
     let folder = Folder::with_problem(BEAM);
     for launcher in ["", "mpirun -n 2"] {
