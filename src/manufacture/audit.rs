@@ -87,8 +87,8 @@ fn is_covered(surface: &Surface, point: Point, radius: f64) -> bool {
     false
 }
 
-/// Under a draw, the share of the area seen along it that is undercut. Under an extrusion, the share of the volume
-/// by which the shape differs from the nearest extruded one.
+/// Under a draw, the share of the area seen along it that is undercut. Under an extrusion, the share by which
+/// two sections may differ: each is as far from the nearest extrusion as the shape is, so it counts twice.
 fn swept_flaw(sweep: &Sweep, space: &Mesh, shape: &Mesh, surface: &Simplices) -> f64 {
     let (comm, frame) = (space.comm(), sweep.frame());
     let turn = |point: Point| frame.map(|axis| dot(axis, point));
@@ -115,7 +115,7 @@ fn swept_flaw(sweep: &Sweep, space: &Mesh, shape: &Mesh, surface: &Simplices) ->
         let (Some(&[bottom, _]), Some(&[_, top])) = (material.first(), material.last()) else { continue };
         let (room, filled) = (room.stretches(x, y), length(&material, bottom, top));
         let term = match sweep.parting {
-            None => [filled.min(length(&room, f64::MIN, f64::MAX) - filled).max(0.0), filled],
+            None => [2.0 * filled.min(length(&room, f64::MIN, f64::MAX) - filled).max(0.0), filled],
             Some(parting) => {
                 let hidden = length(&room, bottom.min(parting), top.max(parting)) - filled;
                 [f64::from(hidden > LEAST_GAP * whole.longest_side()), 1.0]

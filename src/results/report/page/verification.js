@@ -28,7 +28,7 @@ function verdict({ verified, status }) {
 
 const FLAWS = {
   thin_share: "of its volume is too thin",
-  unextruded_share: "of its volume departs from the section",
+  unextruded_share: "may differ between two of its sections",
   undercut_share: "of its area along the draw is undercut",
 };
 const flawsOf = ({ flaws }) => flaws.map((share, k) => `${(100 * share).toFixed(2)} % ${FLAWS[run.flaws[k]]}.`);
