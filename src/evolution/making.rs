@@ -54,12 +54,6 @@ impl Making {
     pub(super) fn is_gentle(&self) -> bool {
         self.thickness.is_none()
     }
-
-    /// Whether the design is any layout in a plane: one in 2D, or the section of an extrusion.
-    pub(super) fn is_planar(&self, dimension: usize) -> bool {
-        let is_extruded = self.columns.iter().all(|columns| columns.sweep.parting.is_none());
-        is_extruded && dimension == 2 + self.columns.len()
-    }
 }
 
 /// Whether each node is in a solid region, under a load or on a support.

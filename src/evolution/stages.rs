@@ -50,7 +50,7 @@ impl<const D: usize> Optimiser<D> {
             && style.holes.is_none()
             && self.is_shaped_by_stiffness();
         self.partition_for(&None);
-        let is_planar = self.model.making.is_planar(D);
+        let is_planar = problem.design.is_planar(D);
         let coarse = (is_free && D == 3 && !is_planar).then(|| self.coarse_mesh()).flatten();
         if let Some(coarse) = coarse.filter(|coarse| self.has_the_regions(coarse)) {
             return self.use_mesh(coarse).map(|()| Stage::Coarse);

@@ -29,6 +29,11 @@ impl Design {
         self.sweeps.iter().map(|&(sweep, _)| sweep).collect()
     }
 
+    /// Whether the design is any layout in a plane: one in 2D, or the section of an extrusion.
+    pub fn is_planar(&self, dimension: usize) -> bool {
+        self.sweeps.iter().all(|(sweep, _)| sweep.parting.is_none()) && dimension == 2 + self.sweeps.len()
+    }
+
     /// Whether a face with this unit normal counts for the thickness, which in an extrusion is that of the section.
     pub fn bounds_members(&self, normal: Point) -> bool {
         self.sweeps

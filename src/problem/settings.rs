@@ -140,7 +140,8 @@ pub struct FrontSettings {
     pub neighbour_start: bool,
     pub repair: bool,
     pub fresh_starts: bool,
-    /// Whether the run is of a single design, which gets further tries. In 3D they pay only with several objectives.
+    /// Whether the run is of a single design, which gets further tries.
+    /// In 3D they pay only in an extrusion or with several objectives.
     pub restarts_alone: bool,
     /// The other weights by way of which it starts again.
     pub detours: Vec<Vec<f64>>,

@@ -43,7 +43,8 @@ impl Setup {
         let domain = Domain::new(&input, &removed, halvings + problem.mesh.refine, regions(&problem, &input));
         review::note_shared_names(&problem, &input);
         review::warn_of_unjoined_bodies(&domain);
-        problem.front.restarts_alone &= domain.dimension() == 2 || problem.objectives.len() > 1;
+        let is_flat = domain.dimension() == 2 || problem.design.is_planar(3);
+        problem.front.restarts_alone &= is_flat || problem.objectives.len() > 1;
         let setup = Self { problem: Rc::new(problem), domain: Rc::new(domain), machine };
         machine.check_room(&setup.size(), &setup.problem)?;
         Ok(setup)

@@ -1,9 +1,10 @@
 //! Smooth exports and the limits of manufacture, measured on the STL by `manufacture.py`.
 
-use crate::common::{Folder, Row};
+use crate::common::{Folder, Row, assert_close};
 use crate::exports::enclosed_volume;
 use crate::{BEAM, BLOCK, set};
 
+const CANTILEVER: &str = include_str!("../../../examples/cantilever-3d.toml");
 const LUG: &str = include_str!("../../data/lug.toml");
 /// One case of the beam, on finer cells.
 const FINE_BEAM: &str = "mesh.box.cells=[64, 32]; front.weights=[[1, 0]]; constraint.0.max=0.45";
@@ -73,13 +74,24 @@ fn a_draw_leaves_no_undercut() {
     lug().assert_keeps(3, halves, "undercut_share", "undercut 0 1 0 0.3");
 }
 
-/// An extrusion can be drawn too, so a draw leaves more freedom.
+#[test]
+#[ignore = "a whole design in 3D"]
+fn an_extrusion_is_as_stiff_as_the_design_of_its_section() {
+    let folder = Folder::with_problem(CANTILEVER);
+    let section = "mesh.box={ size = [2, 1], cells = [64, 32] }; material.plane=stress;\
+                   regions={ wall.box = [[0, 0], [0, 1]], lower_edge.box = [[2, 0], [2, 0]] };\
+                   case.0.loads.0.force=[0, -0.033]";
+    let flat = folder.run(1, "flat", &set(section))[0].number("compliance");
+    assert_close(folder.design(1, "design.extrude=y").number("compliance"), flat, 0.03);
+}
+
+/// An extrusion can be drawn too, so a draw leaves more freedom. Each gets one start.
 #[test]
 #[ignore = "two whole designs in 3D"]
 fn a_draw_costs_no_more_than_an_extrusion() {
-    let folder = Folder::with_problem(include_str!("../../../examples/cantilever-3d.toml"));
+    let folder = Folder::with_problem(CANTILEVER);
     let [drawn, extruded] = ["draw.direction", "extrude"].map(|key| {
-        let settings = format!("design.{key}=\"y\"");
+        let settings = format!("design.{key}=\"y\"; front.fresh_starts=false");
         folder.design(1, &settings).number("compliance")
     });
     assert!(drawn <= extruded, "{drawn} against {extruded}");
