@@ -210,7 +210,11 @@ impl<const D: usize> Worker<'_, '_, D> {
             }
             Conclusion::Final(assessment, complaint) => {
                 let warning = advice::on_design(job.candidate, &self.optimiser.model, &assessment, complaint);
+                // A try that goes wrong is dropped for the design that the candidate has, and needs no remedy.
+                let is_dropped =
+                    job.to_beat.is_some() && (assessment.is_broken() || assessment.worst_flaw().is_some());
                 warning
+                    .filter(|_| !is_dropped)
                     .map_or(Ok(()), |warning| self.queue.tell(News::Warning(warning)))
                     .map(|()| Some(assessment))
             }

@@ -63,7 +63,10 @@ fn the_stools_legs_are_smooth() {
 fn an_extrusion_keeps_its_section() {
     let settings = format!("{FINE_BLOCK}; design.extrude=\"y\"; design.symmetry=\"z\"");
     Folder::with_problem(BLOCK).assert_keeps(3, &settings, "unextruded_share", "sections 0 1 0");
-    lug().assert_keeps(1, "design.extrude=[0, -2, 0]", "unextruded_share", "sections 0 1 0");
+    let lug = lug();
+    lug.assert_keeps(1, "design.extrude=[0, -2, 0]", "unextruded_share", "sections 0 1 0");
+    // Its later tries miss the limit, which is no fault of the design that stays.
+    assert!(!lug.read("run/run.log").contains("so it is infeasible"));
 }
 
 #[test]
