@@ -23,7 +23,8 @@ fn the_direct_solver_on_two_ranks() {
 
 #[test]
 fn multigrid_on_two_ranks_in_3d() {
-    let problem = [include_str!("../data/block.toml"), "[[objective]]\nkind = 'volume'"].concat();
+    let problem =
+        [include_str!("../data/block.toml"), "[[objective]]\nname = 'material'\nkind = 'volume'"].concat();
     let front = "--set 'front.weights=[[0.9,0.1],[0.2,0.8]]' --set front.max_levels=1";
     survives_kills(&problem, 2, &format!("--groups 1 --set mesh.adapt.levels=0 {front}"));
 }
