@@ -26,8 +26,9 @@ twins!(enum front::Ending, stored::Ending { MeanEdge, NoConflict, NothingToSplit
 
 twins!(struct JobState, stored::JobState { job, ranks, outcome, progress });
 twins!(struct front::Job, stored::Job {
-    number, candidate, level, weights, aim, start, other_end, to_beat, usage_to_beat
+    number, candidate, level, weights, aim, start, purpose, other_end, to_beat, usage_to_beat
 });
+twins!(enum front::Purpose, stored::Purpose { Plain, Detour, Finish });
 twins!(enum front::Start, stored::Start {
     Solid, Afresh { style }, Handover { job, candidate }, Design { job, candidate }
 });

@@ -214,6 +214,7 @@ impl From<Job> for format2::Job {
             weights: old.weights,
             aim: None,
             start: old.start,
+            purpose: format2::Purpose::Plain,
             other_end: old.other_end,
             to_beat: old.to_beat,
             usage_to_beat: None,

@@ -82,9 +82,20 @@ pub struct Job {
     pub weights: Vec<f64>,
     pub aim: Option<Aim>,
     pub start: Start,
+    #[serde(default)]
+    pub purpose: Purpose,
     pub other_end: Option<usize>,
     pub to_beat: Option<f64>,
     pub usage_to_beat: Option<f64>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Purpose {
+    #[default]
+    Plain,
+    Detour,
+    Finish,
 }
 
 #[derive(Serialize, Deserialize)]

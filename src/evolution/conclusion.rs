@@ -60,7 +60,9 @@ pub enum Obstacle {
 
 impl<const D: usize> Optimiser<D> {
     /// Verifies a design whose motion has ended, and decides whether it is final.
-    pub fn conclude(&mut self, candidate: &mut Candidate<D>) -> Result<Conclusion<D>> {
+    ///
+    /// One that `is_exacting` takes a finer mesh for a smaller error of the model, and does not complain if it gets none.
+    pub fn conclude(&mut self, candidate: &mut Candidate<D>, is_exacting: bool) -> Result<Conclusion<D>> {
         self.resolve_boundary(candidate)?;
         self.model.remove_islands(&mut candidate.fields.phi);
         let assessment = self.assess(candidate)?;
@@ -68,15 +70,19 @@ impl<const D: usize> Optimiser<D> {
             self.learn(candidate, &assessment);
         }
         let progress = &mut candidate.progress;
-        let complaint =
-            self.coarseness(&assessment).map(|coarseness| (coarseness, self.obstacle(progress, coarseness)));
-        if let Some((coarseness, None)) = complaint {
+        let complaint_above = |most_error: f64| {
+            let coarseness = self.coarseness(&assessment, most_error)?;
+            Some((coarseness, self.obstacle(progress, coarseness)))
+        };
+        let [complaint, doubt] = [false, is_exacting]
+            .map(|is_exacting| complaint_above(MOST_MODEL_ERROR[usize::from(is_exacting)]));
+        if let Some((coarseness, None)) = doubt {
             progress.converged = None;
             progress.model_error = coarseness.error();
             let generations = progress.generations + 1;
             return self.refine(candidate, generations).map(|()| Conclusion::Refined(coarseness));
         }
-        if complaint.is_none() {
+        if doubt.is_none() {
             // Refinement has done its work, so it is not futile for a design that starts from this one.
             progress.model_error = None;
         }
@@ -102,7 +108,7 @@ impl<const D: usize> Optimiser<D> {
         Ok(Conclusion::Final(self.fall_back(candidate, assessment)?.into(), complaint))
     }
 
-    fn coarseness(&self, assessment: &Assessment<D>) -> Option<Coarseness> {
+    fn coarseness(&self, assessment: &Assessment<D>, most_error: f64) -> Option<Coarseness> {
         let floors =
             self.scales.iter().map(|scale| LEAST_VALUE * scale).chain(std::iter::repeat(f64::MIN_POSITIVE));
         let pairs = assessment.model.responses.iter().zip(assessment.reported.iter()).zip(floors);
@@ -119,7 +125,7 @@ impl<const D: usize> Optimiser<D> {
         [
             (matches!(assessment.verification, Verification::Broken(_)), Coarseness::Broken),
             (flaw.is_some(), flaw.unwrap_or(Coarseness::Broken)),
-            (error > MOST_MODEL_ERROR, Coarseness::Misjudged(error.min(f64::MAX))),
+            (error > most_error, Coarseness::Misjudged(error.min(f64::MAX))),
         ]
         .into_iter()
         .find_map(|(holds, coarseness)| holds.then_some(coarseness))

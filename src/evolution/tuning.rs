@@ -123,7 +123,9 @@ pub const MOST_PATCHES: usize = 5;
 /// Share of the material in cut cells at which a design leaves the coarse mesh, and the user's. Walls then begin to tear.
 pub const MOST_CUT_SHARE: [f64; 2] = [0.6, 0.75];
 /// Share of a verified value. A model that is further off has optimised something else, and needs a finer mesh.
-pub const MOST_MODEL_ERROR: f64 = 0.1;
+/// The second is for a single design's last tries. A front hands on the finest mesh that any of its designs took,
+/// and that gains about as much as the model was off.
+pub const MOST_MODEL_ERROR: [f64; 2] = [0.1, 0.03];
 /// Share of J*. A value that is smaller has all but cancelled, and its error is measured against this.
 pub const LEAST_VALUE: f64 = 0.02;
 /// Share of the model's error. Halving the cells should halve it; if more than this is left, it has another cause.

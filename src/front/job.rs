@@ -19,6 +19,7 @@ pub struct Job {
     /// Bounds on where the design may end. The weights then give way as far as those need.
     pub aim: Option<Aim>,
     pub start: Start,
+    pub purpose: Purpose,
     /// The job whose design is at the other end of a new candidate's edge. The start may lie between the two.
     pub other_end: Option<usize>,
     /// The score of the feasible design that the candidate already has.
@@ -32,15 +33,23 @@ pub(super) struct Order {
     pub weights: Vec<f64>,
     pub aim: Option<Aim>,
     pub start: Start,
+    pub purpose: Purpose,
     pub other_end: Option<usize>,
-    /// Whether its design is only a start for the next job, and never the candidate's.
-    pub is_detour: bool,
 }
 
 impl Order {
     pub fn new(weights: Vec<f64>, start: Start) -> Self {
-        Self { weights, aim: None, start, other_end: None, is_detour: false }
+        Self { weights, aim: None, start, purpose: Purpose::Plain, other_end: None }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Purpose {
+    Plain,
+    /// Its design is only a start for the next job, and never the candidate's.
+    Detour,
+    /// It repairs a single design from itself, and is quicker to take a finer mesh.
+    Finish,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -143,14 +152,10 @@ impl Outcome {
 }
 
 impl Job {
-    /// Whether no design can win, since this one is only a start for the next job.
-    pub fn is_detour(&self) -> bool {
-        self.to_beat == Some(f64::MIN)
-    }
-
     /// Whether `outcome` becomes the candidate's design.
     pub fn accepts(&self, outcome: &Outcome, scales: &[f64]) -> bool {
         match (outcome.status, self.to_beat) {
+            _ if self.purpose == Purpose::Detour => false,
             (status, Some(score)) => status.is_feasible() && outcome.score(&self.weights, scales) < score,
             (Status::Failed, None) => false,
             (status, None) => {

@@ -23,6 +23,6 @@ mod tuning;
 mod view;
 
 pub use aim::Aim;
-pub use job::{Job, Outcome, STYLES, Start, Status};
+pub use job::{Job, Outcome, Purpose, STYLES, Start, Status};
 pub use state::{Ending, Entry, Front, Gap, Level, Spare};
 pub use view::Candidate;

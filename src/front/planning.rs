@@ -96,7 +96,7 @@ impl Front {
     pub(super) fn plan(&mut self, orders: Orders) {
         self.pending = vec![true; orders.len()];
         self.batch.clear();
-        for (candidate, Order { weights, aim, start, other_end, is_detour }) in orders {
+        for (candidate, Order { weights, aim, start, purpose, other_end }) in orders {
             let is_idle = self.is_idle(candidate);
             let entry = &mut self.entries[candidate];
             if let (None, Start::Design { job, .. }) = (other_end, start) {
@@ -118,8 +118,9 @@ impl Front {
                 level: self.level,
                 aim,
                 start,
+                purpose,
                 other_end,
-                to_beat: if is_detour { Some(f64::MIN) } else { entry.feasible().map(score) },
+                to_beat: entry.feasible().map(score),
                 usage_to_beat: held.filter(|held| !held.status.is_feasible()).map(|held| held.usage),
                 weights,
             });

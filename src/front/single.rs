@@ -1,6 +1,6 @@
 //! The tries of a single design, which stand in for the neighbours that would repair it on a front.
 
-use super::job::{Order, Start, Status};
+use super::job::{Order, Purpose, Start, Status};
 use super::state::Front;
 use crate::problem::FrontSettings;
 
@@ -14,16 +14,17 @@ impl Front {
             (order(Start::Afresh { style: 0 }), |job| order(Start::Design { job, candidate: 0 }));
         let held =
             entry.outcome.as_ref().filter(|it| !matches!(it.status, Status::MaxSteps | Status::Failed))?;
-        if last.is_detour() {
+        if last.purpose == Purpose::Detour {
             return Some(spare.map_or(afresh, |spare| from(spare.job)));
         }
         if let Some(weights) = settings.detours.get(last.number / 2) {
-            return Some(Order { is_detour: true, ..Order::new(weights.clone(), Start::Solid) });
+            return Some(Order { purpose: Purpose::Detour, ..Order::new(weights.clone(), Start::Solid) });
         }
         if last.number == 0 {
             return Some(afresh);
         }
         let is_new = |job: &usize| !entry.sources.contains(job);
-        entry.design.filter(is_new).filter(|_| held.status.is_feasible()).map(from)
+        let best = entry.design.filter(is_new).filter(|_| held.status.is_feasible())?;
+        Some(Order { purpose: Purpose::Finish, ..from(best) })
     }
 }

@@ -1,7 +1,7 @@
 //! What the log says of a finished job, level or front.
 
 use super::shortfall::Shortfall;
-use crate::front::{Ending, Job, Level, Outcome, Start};
+use crate::front::{Ending, Job, Level, Outcome, Purpose, Start};
 use crate::problem::Problem;
 
 pub fn values(problem: &Problem, objectives: &[f64], volume_fraction: f64) -> String {
@@ -24,7 +24,7 @@ pub fn job_done(problem: &Problem, job: &Job, outcome: &Outcome, scales: &[f64])
         format!(": {}", values(problem, &outcome.objectives, outcome.volume_fraction))
     };
     let aimed = if job.aim.is_some() { " with an aim" } else { "" };
-    let kept = if job.is_detour() {
+    let kept = if job.purpose == Purpose::Detour {
         "; a start for the next try"
     } else if job.to_beat.or(job.usage_to_beat).is_some() && !job.accepts(outcome, scales) {
         "; no better than before"

@@ -8,7 +8,7 @@ use crate::checkpoint::{Checkpoints, read_job, write_job};
 use crate::error::{Error, Kind, Result};
 use crate::evolution::{Assessment, Candidate, Coarseness, Conclusion, Optimiser, Style, Verification};
 use crate::fem::Element;
-use crate::front::{Job, Outcome, Start, Status};
+use crate::front::{Job, Outcome, Purpose, Start, Status};
 use crate::parallel::{Comm, Queue};
 use crate::results::candidate;
 use crate::timing::{self, Phase};
@@ -202,7 +202,7 @@ impl<const D: usize> Worker<'_, '_, D> {
             }
             return Ok(None);
         }
-        match self.optimiser.conclude(candidate)? {
+        match self.optimiser.conclude(candidate, job.purpose == Purpose::Finish)? {
             Conclusion::Corrected => Ok(None),
             Conclusion::Refined(coarseness) => {
                 let note = advice::refined(job.candidate, coarseness, candidate.progress.generations);
@@ -211,8 +211,8 @@ impl<const D: usize> Worker<'_, '_, D> {
             Conclusion::Final(assessment, complaint) => {
                 let warning = advice::on_design(job.candidate, &self.optimiser.model, &assessment, complaint);
                 // A try that goes wrong is dropped for the design that the candidate has, and needs no remedy.
-                let is_dropped =
-                    job.to_beat.is_some() && (assessment.is_broken() || assessment.worst_flaw().is_some());
+                let is_dropped = (job.to_beat.is_some() || job.purpose == Purpose::Detour)
+                    && (assessment.is_broken() || assessment.worst_flaw().is_some());
                 warning
                     .filter(|_| !is_dropped)
                     .map_or(Ok(()), |warning| self.queue.tell(News::Warning(warning)))

@@ -44,6 +44,26 @@ fn thin_members_get_a_warning_whose_advice_ends_it() {
 }
 
 #[test]
+fn a_single_design_that_is_a_few_per_cent_off_is_finished_on_a_finer_mesh() {
+    for (name, objective, settings) in [
+        ("inverter", "strain_energy", "front.weights=[[0.3, 0.7]]"),
+        ("post", "b", "front.weights=[[0.1, 0.9]]"),
+    ] {
+        let text = std::fs::read_to_string(format!("{ROOT}/benches/fronts/{name}.toml")).unwrap();
+        let folder = Folder::with_problem(&text);
+        let error = |more: &str| {
+            let settings = set(&format!("{settings}{more}"));
+            let outcome = folder.topofront(2, &format!("run problem.toml --out run --fresh {settings}"));
+            assert!(outcome.status == Some(0) && !outcome.stderr.contains("far from the best"), "{outcome}");
+            let row = &folder.table("run/front.csv")[0];
+            (row.number(&format!("model_{objective}")) / row.number(objective) - 1.0).abs()
+        };
+        let [fixed, free] = ["; mesh.adapt.levels=0", ""].map(error);
+        assert!((0.03..0.1).contains(&fixed) && free < 0.03, "{name}: {fixed} and {free}");
+    }
+}
+
+#[test]
 fn no_example_is_called_coarse() {
     for entry in std::fs::read_dir(format!("{ROOT}/examples")).unwrap() {
         let name = entry.unwrap().path().file_stem().unwrap().display().to_string();

@@ -135,7 +135,7 @@ fn a_refinement_that_has_helped_does_not_bar_the_next() {
         let mut optimiser = bar::<2>(comm, &[]);
         let mut candidate = evolve::<2>(comm, &[], Stage::Relaxed);
         candidate.progress.model_error = Some(0.11);
-        assert!(matches!(optimiser.conclude(&mut candidate).unwrap(), Conclusion::Final(_, None)));
+        assert!(matches!(optimiser.conclude(&mut candidate, false).unwrap(), Conclusion::Final(_, None)));
         let next = optimiser.start(&[1.0], Some(candidate.design(optimiser.mesh()))).unwrap();
         assert_eq!(next.progress.model_error, None);
     });

@@ -168,6 +168,10 @@ fn tries(weights: [f64; 2], status: Status, scores: &[f64]) -> (Vec<(f64, Start)
     let settings =
         FrontSettings { weights: vec![weights.into()], restarts_alone: true, detours, ..settings(2) };
     let (front, jobs) = run(&settings, |job| Outcome { status, ..outcome(vec![scores[job.number]; 2]) });
+    for job in &jobs {
+        let is_own = matches!(job.start, Start::Design { job, .. } if jobs[job].purpose != Purpose::Detour);
+        assert_eq!(job.purpose == Purpose::Finish, is_own, "{job:?}");
+    }
     let designs = front.candidates().iter().map(|it| it.design).collect();
     (jobs.iter().map(|job| (job.weights[0], job.start)).collect(), designs)
 }
