@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from statistics import mean, median
@@ -61,14 +62,24 @@ def unstructured(bench: Bench) -> None:
     judge("GAMG's step / ours", stock.step_seconds / own.step_seconds, least=2)
 
 
+def side_by_side(bench: Bench, example: str) -> float:
+    """The seconds until two runs on a rank each, which share nothing but the machine, have both ended."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(run.seconds for run in pool.map(bench.run, [example] * 2))
+
+
 def ranks(bench: Bench) -> None:
     """Whole runs on 2 ranks against 1, in turns, with the groups that the program chooses."""
     for example in ("cantilever-3d", "girder"):
-        pairs = [(bench.run(example), bench.run(example, ranks=2, groups=0)) for _ in range(PAIRS)]
+        pairs, ceilings = [], []
+        for _ in range(PAIRS):
+            pairs.append((bench.run(example), bench.run(example, ranks=2, groups=0)))
+            ceilings.append(2 * pairs[-1][0].seconds / side_by_side(bench, example))
         one, two = pairs[-1]
         print(f"  {example}, 1 rank: {one}\n  {example}, 2 ranks: {two}, waiting {two.phases['waiting']} s")
         print("  seconds:", ", ".join(f"{one.seconds:.1f} / {two.seconds:.1f}" for one, two in pairs))
         judge("median speed-up of the run", median(a.seconds / b.seconds for a, b in pairs), least=1.7)
+        print(f"  the machine's own speed-up, on two separate runs at once: {median(ceilings):.2f}")
         # Other work on the host only ever adds time, and slows two coupled ranks more than one.
         fastest = [min(run.seconds for run in runs) for runs in zip(*pairs, strict=True)]
         judge("speed-up between the fastest runs", fastest[0] / fastest[1], least=1.7)

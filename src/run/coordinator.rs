@@ -163,7 +163,11 @@ impl Coordinator {
                     bar.set_length(jobs.len() as u64);
                     bar.set_position((jobs.len() - open.len()) as u64);
                 }
-                self.write_tables(self.series.is_stale(&self.state.front))?;
+                // All groups wait for this batch, so the tables can follow once it has begun.
+                self.tables_are_stale = true;
+                if self.series.is_stale(&self.state.front) {
+                    self.write_tables(true)?;
+                }
                 return Ok(Some(Batch { jobs, open }));
             }
             let levels_before = front.levels().len();

@@ -5,10 +5,11 @@ use super::deadline::Deadline;
 use super::memory::{bytes, peak_memory};
 use super::opening::{Request, open, settle_defaults};
 use super::setup::Setup;
+use super::teams::{Team, Teams};
 use super::worker::{Tally, Worker, rewrite_design, stop_reason};
 use crate::error::{Error, Result};
-use crate::evolution::{Optimiser, wave_speed};
-use crate::parallel::{Comm, Groups, Queue};
+use crate::evolution::wave_speed;
+use crate::parallel::{Comm, Queue};
 use crate::timing::{self, Phase};
 use std::num::NonZeroUsize;
 
@@ -47,28 +48,7 @@ struct Run<'a> {
     deadline: Deadline,
 }
 
-/// This rank's group under one way of splitting the ranks.
-struct Team<const D: usize> {
-    groups: Groups,
-    comm: Comm,
-    optimiser: Optimiser<D>,
-}
-
 impl Run<'_> {
-    /// The team for a batch of so many jobs, which is `current` if the groups stay as they are.
-    fn team<const D: usize>(&self, current: Option<Team<D>>, jobs: usize) -> Result<Team<D>> {
-        let Setup { problem, domain, machine } = self.setup;
-        let groups = machine.groups(&self.setup.size(), jobs, self.groups)?;
-        if let Some(team) = current.filter(|team| team.groups == groups) {
-            return Ok(team);
-        }
-        log::debug!("groups: {} of {} ranks", groups.count, groups.ranks);
-        let comm = self.world.split(groups.group_of(self.world.rank()));
-        let mut optimiser = self.world.agree(Optimiser::new(&comm, problem, domain))?;
-        optimiser.room = machine.room(&self.setup.size(), comm.size());
-        Ok(Team { groups, comm, optimiser })
-    }
-
     fn drive<const D: usize>(
         &self,
         opening: Option<super::opening::Opening>,
@@ -76,7 +56,8 @@ impl Run<'_> {
     ) -> Result<u8> {
         let (world, problem) = (self.world, &self.setup.problem);
         let resumed = scales.is_some();
-        let mut team: Team<D> = self.team(None, problem.front.weights.len())?;
+        let mut teams = Teams::<D>::new(world, self.setup, self.groups);
+        let mut team = teams.for_batch(problem.front.weights.len())?;
         let nodes = team.optimiser.mesh().nodes.total();
         let findings = world.agree(super::review::of_model(&team.optimiser.model, resumed))?;
         // The first group alone decides J*, so that the other groups' ranks do not show in the results.
@@ -99,20 +80,20 @@ impl Run<'_> {
         );
 
         if resumed {
-            self.mend(&mut team, &mut coordinator)?;
+            self.mend(team, &mut coordinator)?;
         }
         let (mut tally, mut stopped) = (Tally::default(), false);
         while !stopped && let Some(batch) = self.on_coordinator(&mut coordinator, Coordinator::next_batch)? {
-            team = self.team(Some(team), batch.jobs.len())?;
+            team = teams.for_batch(batch.jobs.len())?;
             team.optimiser.scales.clone_from(&scales);
-            stopped = self.solve(batch, &mut team, coordinator.as_mut(), &mut tally)?;
+            stopped = self.solve(batch, team, coordinator.as_mut(), &mut tally)?;
         }
         // A stop that came as the last job ended leaves nothing to resume.
         let stopped = stopped && self.on_coordinator(&mut coordinator, Coordinator::next_batch)?.is_some();
         let own_reason = world.gather_all(&stop_reason(&self.deadline, &tally)).into_iter().flatten().next();
         let advanced = world.any(tally.steps + tally.jobs > 0);
         if resumed {
-            self.mend(&mut team, &mut coordinator)?;
+            self.mend(team, &mut coordinator)?;
         }
         self.on_coordinator(&mut coordinator, Coordinator::close)?;
         log_costs(world, &tally);

@@ -23,6 +23,7 @@ mod signals;
 #[path = "../../benches/simulation.rs"]
 mod simulation;
 mod status;
+mod teams;
 mod worker;
 
 #[cfg(test)]

@@ -130,6 +130,11 @@ impl Size {
             + cells * self.nodes_a_rank(ranks) / self.nodes() * self.bytes_a_cell(SHAPE_CELL_MEMORY)
     }
 
+    /// Whether its model on a group of `ranks` adds little to a rank that has none.
+    pub fn is_small(&self, ranks: usize) -> bool {
+        self.memory(ranks) <= 1.5 * BASE_MEMORY
+    }
+
     /// Whether a group of `ranks` can number the cells.
     fn can_be_numbered(&self, ranks: usize) -> bool {
         self.adapted_cells() < f64::from(u32::MAX).min(MOST_CELLS_A_RANK * ranks as f64)

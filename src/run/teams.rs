@@ -1,0 +1,58 @@
+//! This rank's group and its optimiser, as the ranks are split anew for each batch.
+
+use super::plan::Size;
+use super::setup::Setup;
+use crate::error::Result;
+use crate::evolution::Optimiser;
+use crate::parallel::{Comm, Groups};
+use std::num::NonZeroUsize;
+
+/// This rank's group under one way of splitting the ranks.
+pub struct Team<const D: usize> {
+    pub groups: Groups,
+    pub comm: Comm,
+    pub optimiser: Optimiser<D>,
+}
+
+pub struct Teams<'a, const D: usize> {
+    world: &'a Comm,
+    setup: &'a Setup,
+    /// The number of groups, if the user chose it.
+    chosen: Option<NonZeroUsize>,
+    current: Option<Team<D>>,
+    /// The team before, if it is small. Batches of one job and of many take turns, and a new team costs about ten steps.
+    spare: Option<Team<D>>,
+}
+
+impl<'a, const D: usize> Teams<'a, D> {
+    pub fn new(world: &'a Comm, setup: &'a Setup, chosen: Option<NonZeroUsize>) -> Self {
+        Self { world, setup, chosen, current: None, spare: None }
+    }
+
+    /// The team for a batch of so many `jobs`.
+    pub fn for_batch(&mut self, jobs: usize) -> Result<&mut Team<D>> {
+        let groups = self.setup.machine.groups(&self.setup.size(), jobs, self.chosen)?;
+        let suits = |team: &Team<D>| team.groups == groups;
+        if !self.current.as_ref().is_some_and(suits) {
+            log::debug!("groups: {} of {} ranks", groups.count, groups.ranks);
+            let leaving = self.current.take().filter(|team| self.is_small(team));
+            self.current = std::mem::replace(&mut self.spare, leaving).filter(suits);
+        }
+        let team = self.current.take().map_or_else(|| self.form(groups), Ok)?;
+        Ok(self.current.insert(team))
+    }
+
+    fn is_small(&self, team: &Team<D>) -> bool {
+        // Its last design may have adapted the mesh.
+        let cells = team.comm.total(team.optimiser.mesh().cells.len()) as f64;
+        !self.world.any(!Size { cells, generations: 0, ..self.setup.size() }.is_small(team.comm.size()))
+    }
+
+    fn form(&self, groups: Groups) -> Result<Team<D>> {
+        let Setup { problem, domain, machine } = self.setup;
+        let comm = self.world.split(groups.group_of(self.world.rank()));
+        let mut optimiser = self.world.agree(Optimiser::new(&comm, problem, domain))?;
+        optimiser.room = machine.room(&self.setup.size(), comm.size());
+        Ok(Team { groups, comm, optimiser })
+    }
+}
