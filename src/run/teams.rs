@@ -56,3 +56,26 @@ impl<'a, const D: usize> Teams<'a, D> {
         Ok(Team { groups, comm, optimiser })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parallel::testing::on_ranks;
+    use crate::specimen::{CANTILEVER, block, setup};
+    use std::rc::Rc;
+
+    #[test]
+    fn a_small_team_comes_back_and_a_large_one_is_let_go() {
+        on_ranks(&[2], |world| {
+            for (refine, is_kept) in [("mesh.refine=0", true), ("mesh.refine=3", false)] {
+                let setup = setup(world, block(&[24, 16], 0.0), CANTILEVER, &[refine]);
+                let mut teams = Teams::<2>::new(world, &setup, None);
+                let mut mesh_for = |jobs| Rc::downgrade(teams.for_batch(jobs).unwrap().optimiser.mesh());
+                let (apart, together) = (mesh_for(8), mesh_for(1));
+                assert_eq!(together.upgrade().unwrap().comm().size(), 2);
+                assert_eq!(apart.strong_count() > 0, is_kept);
+                assert_eq!(mesh_for(8).ptr_eq(&apart), is_kept);
+            }
+        });
+    }
+}
