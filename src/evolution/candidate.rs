@@ -73,8 +73,9 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    /// The level set on `mesh`, which may be adapted to another design.
     pub fn phi(&self, mesh: &Mesh) -> Vec<f64> {
-        phi_in(&Nodal::from_table(mesh, &self.nodes), &self.columns)
+        phi_in(&Nodal::sampled(mesh, &self.nodes), &self.columns)
     }
 
     pub(super) fn fields<const D: usize>(&self, mesh: &Mesh, zero: Solution<D>) -> Fields<D> {

@@ -87,7 +87,7 @@ impl<const D: usize> Optimiser<D> {
             owned().filter(|(own, other)| *own || *other).count(),
         ];
         let [differing, material] = mesh.comm().sums(counts.map(|count| count as f64));
-        if candidate.progress.generations == 0 && differing <= MOST_DIFFERENCE * material {
+        if differing <= MOST_DIFFERENCE * material {
             let mut between: Vec<f64> =
                 fields.phi.iter().zip(&other).map(|(own, other)| (own + other) / 2.0).collect();
             // A thin member that lies elsewhere in each design is in neither half way.

@@ -1,10 +1,10 @@
 //! Refinement around the zero of a field. Each adapted mesh is built anew from the uniform one, which
 //! coarsens where the zero has left and keeps the cells' quality the same however often that happens.
 
-use super::Mesh;
 use super::refine::{Edges, midpoint_key};
 use super::simplex::{Point, dot, shape_gradients};
-use crate::parallel::{Key, Table};
+use super::{Interpolation, Mesh};
+use crate::parallel::{Key, Layout, Table};
 use std::rc::Rc;
 
 /// The finest cells reach this many of their own sizes beyond a zero, which leaves it room to move.
@@ -31,26 +31,40 @@ impl Nodal {
         Self { values: table.look_up(&mesh.nodes.keys), width: table.width }
     }
 
+    /// The same for a `table` of another adapted form of the mesh. The nodes that it lacks are interpolated.
+    pub fn sampled(mesh: &Mesh, table: &Table) -> Self {
+        let levels = || mesh.coarser.iter().rev();
+        let mut layouts = levels().map(|level| &level.nodes).chain([&mesh.nodes]);
+        let coarsest = layouts.next().unwrap_or(&mesh.nodes);
+        let known = Self { values: table.look_up(&coarsest.keys), width: table.width };
+        (levels().zip(layouts)).fold(known, |coarse, (level, finer)| {
+            coarse.through(&level.interpolation).completing(table, finer)
+        })
+    }
+
     /// The values on `finer`, which was refined once from this mesh.
     pub fn interpolated(&self, finer: &Mesh) -> Self {
+        self.through(&finer.coarser[0].interpolation)
+    }
+
+    fn through(&self, interpolation: &Interpolation) -> Self {
         let between = |parents: &[(u32, f32)], column: usize| {
             let term = |&(node, weight): &(u32, f32)| {
                 f64::from(weight) * self.values[node as usize * self.width + column]
             };
             parents.iter().map(term).sum()
         };
-        let rows = finer.coarser[0].interpolation.iter();
+        let rows = interpolation.iter();
         let values =
             rows.flat_map(|parents| (0..self.width).map(move |column| between(parents, column))).collect();
         Self { values, width: self.width }
     }
 
-    /// The same, but for those that `table` has.
-    fn refined(&self, finer: &Mesh, table: &Table) -> Self {
-        let mut refined = self.interpolated(finer);
-        let pairs = refined.values.iter_mut().zip(Self::from_table(finer, table).values);
+    /// The values that `table` has for `nodes`, and these for the rest.
+    fn completing(mut self, table: &Table, nodes: &Layout) -> Self {
+        let pairs = self.values.iter_mut().zip(table.look_up(&nodes.keys));
         pairs.filter(|(_, known)| !known.is_nan()).for_each(|(value, known)| *value = known);
-        refined
+        self
     }
 }
 
@@ -106,7 +120,7 @@ impl Mesh {
             mesh.close_marks(&edges, &mut marked);
             let cuts: Vec<_> = marked.iter().map(|marked| marked.then_some(0.5)).collect();
             mesh = Rc::new(mesh.split_edges(&edges, &cuts, generation));
-            fields = fields.refined(&mesh, &table);
+            fields = fields.interpolated(&mesh).completing(&table, &mesh.nodes);
         }
         (mesh, fields)
     }

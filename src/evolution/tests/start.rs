@@ -7,29 +7,47 @@ use crate::parallel::{Comm, testing::on_ranks};
 use crate::run::Setup;
 use crate::specimen::{CANTILEVER, assert_near, block, setup};
 
-fn check<const D: usize>(comm: &Comm, counts: [usize; D]) {
+/// The height and the generations of the mesh of two slabs, and the height of the start that the first takes.
+type Meeting = ([(f64, u32); 2], f64);
+
+fn check<const D: usize>(comm: &Comm, counts: [usize; D], ([own, other], expected): Meeting) {
     let weight_only = CANTILEVER.replace(r#"on = "x1", traction"#, "body_force");
     let Setup { problem, domain, .. } = setup(comm, block(&counts, 0.1), &weight_only, &[]);
     let mut optimiser = Optimiser::<D>::new(comm, &problem, &domain).unwrap();
-    let mut slab = |height: f64| {
+    let [(_, other), (mut own, _)] = [other, own].map(|(height, generations)| {
         let progress = optimiser.start(&[1.0], None).unwrap().progress;
         let phi = at_nodes(optimiser.model.space(), |[_, y, _]| height - y);
-        Candidate { progress, fields: Fields::at_rest(phi, optimiser.model.analysis.zero_solution()) }
-    };
-    // Slabs that differ in a sixth of their material meet in the middle. Those that differ in half do not.
-    for (mut own, other, expected) in [(slab(0.75), slab(0.65), 0.7), (slab(0.75), slab(0.35), 0.75)] {
-        optimiser.meet_half_way(&mut own, &other.design(optimiser.mesh()));
-        assert_near(optimiser.analyse(&mut own, true).unwrap().volume_fraction, expected, 1e-12);
-        assert_eq!(own.fields.previous, own.fields.phi);
-    }
+        let fields = Fields::at_rest(phi, optimiser.model.analysis.zero_solution());
+        let mut slab = Candidate { progress, fields };
+        if generations > 0 {
+            optimiser.refine(&mut slab, generations).unwrap();
+        }
+        let design = slab.design(optimiser.mesh());
+        (slab, design)
+    });
+    optimiser.meet_half_way(&mut own, &other);
+    assert_near(optimiser.analyse(&mut own, true).unwrap().volume_fraction, expected, 1e-12);
+    assert_eq!(own.fields.previous, own.fields.phi);
+}
+
+fn check_all(meetings: &[Meeting]) {
+    on_ranks(&[1, 3], |comm| {
+        for &meeting in meetings {
+            check(comm, [6, 10], meeting);
+            check(comm, [3, 10, 2], meeting);
+        }
+    });
 }
 
 #[test]
 fn like_designs_meet_half_way_and_unlike_ones_stay() {
-    on_ranks(&[1, 3], |comm| {
-        check(comm, [6, 10]);
-        check(comm, [3, 10, 2]);
-    });
+    // These differ in a sixth of their material, and in half.
+    check_all(&[([(0.75, 0), (0.65, 0)], 0.7), ([(0.75, 0), (0.35, 0)], 0.75)]);
+}
+
+#[test]
+fn designs_on_different_adapted_meshes_meet_half_way() {
+    check_all(&[(2, 0), (2, 1), (1, 2)].map(|(own, other)| ([(0.75, own), (0.73, other)], 0.74)));
 }
 
 #[test]
