@@ -2,6 +2,7 @@
 
 use super::candidate::Fields;
 use super::tuning::{PEAK_DAMPING, PLANAR_DAMPING};
+use super::uniform::Uniform;
 use super::volume::VolumeSearch;
 use super::{Candidate, Model, Optimiser, Snapshot, Stage};
 use crate::analysis::Reach;
@@ -22,17 +23,15 @@ impl<const D: usize> Optimiser<D> {
         self.partition_for(&snapshot.progress.balance);
         let coarse = (snapshot.progress.stage == Stage::Coarse).then(|| self.coarse_mesh()).flatten();
         self.use_mesh(
-            coarse.unwrap_or_else(|| self.uniform.0.rebuilt(&snapshot.nodes, snapshot.progress.generations)),
+            coarse
+                .unwrap_or_else(|| self.uniform.mesh.rebuilt(&snapshot.nodes, snapshot.progress.generations)),
         )
     }
 
     pub(super) fn partition_for(&mut self, balance: &Option<Vec<u32>>) {
-        if self.uniform.1 != *balance {
-            let (domain, comm) = (&self.model.space().domain, self.model.space().comm());
-            self.uniform = (
-                Rc::new(domain.distribute(comm, &domain.partition(comm.size(), balance.as_deref()))),
-                balance.clone(),
-            );
+        if self.uniform.balance != *balance {
+            self.uniform =
+                Uniform::new(self.model.space().comm(), &self.model.space().domain, balance.clone());
         }
     }
 
@@ -133,12 +132,11 @@ impl<const D: usize> Optimiser<D> {
         let followed = if self.is_calibrated() { 3 } else { 2 };
         let build =
             |uniform: &Rc<Mesh>| uniform.adapted(&old, &nodal, followed, progress.generations, &anchors);
-        let (mut mesh, mut moved) = build(&self.uniform.0);
-        let (comm, cells) = (old.comm(), mesh.cells.len() as f64);
-        if comm.max(cells) > MOST_IMBALANCE * comm.sum(cells) / comm.size() as f64 {
+        let (mut mesh, mut moved) = build(&self.uniform.mesh);
+        if mesh.imbalance() > MOST_IMBALANCE {
             let balance = Some(mesh.sum_by_root(|_| 1));
             self.partition_for(&balance);
-            (mesh, moved) = build(&self.uniform.0);
+            (mesh, moved) = build(&self.uniform.mesh);
             progress.balance = balance;
         }
         self.use_mesh(mesh)?;

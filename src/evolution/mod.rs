@@ -26,6 +26,7 @@ mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod uniform;
 mod verification;
 mod volume;
 mod wave;

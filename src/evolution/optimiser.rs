@@ -3,6 +3,7 @@
 use super::control::{Action, Rules};
 use super::perturbation::Perturbation;
 use super::tuning::{DAMPING_FACTOR, TRAVEL_POWER, WARM_UP};
+use super::uniform::Uniform;
 use super::volume::Scratch;
 use super::wave::Wave;
 use super::{Candidate, Model, Record, Room, Stage, Values};
@@ -29,14 +30,13 @@ pub struct Optimiser<const D: usize> {
     pub(super) scratch: Scratch,
     /// Those on meshes that are gone.
     pub(super) earlier_iterations: usize,
-    /// The mesh before adaptation, and the work by coarsest cell that it was partitioned for.
-    pub(super) uniform: (Rc<Mesh>, Option<Vec<u32>>),
+    pub(super) uniform: Uniform,
 }
 
 impl<const D: usize> Optimiser<D> {
     pub fn new(comm: &Comm, problem: &Rc<Problem>, domain: &Rc<Domain>) -> Result<Self> {
-        let mesh = Rc::new(domain.distribute(comm, &domain.partition(comm.size(), None)));
-        let model = Model::checked(problem, domain, mesh.clone())?;
+        let uniform = Uniform::new(comm, domain, None);
+        let model = Model::checked(problem, domain, uniform.mesh.clone())?;
         let (perturbation, wave) = Self::operators(&model)?;
         Ok(Self {
             model,
@@ -47,7 +47,7 @@ impl<const D: usize> Optimiser<D> {
             wave,
             scratch: Scratch::default(),
             earlier_iterations: 0,
-            uniform: (mesh, None),
+            uniform,
         })
     }
 

@@ -55,7 +55,7 @@ impl<const D: usize> Optimiser<D> {
         if let Some(coarse) = coarse.filter(|coarse| self.has_the_regions(coarse)) {
             return self.use_mesh(coarse).map(|()| Stage::Coarse);
         }
-        self.use_mesh(self.uniform.0.clone())?;
+        self.use_mesh(self.uniform.mesh.clone())?;
         let is_relaxed = is_free && is_planar && style == Style::PLAIN && problem.suits_densities();
         Ok(if is_relaxed { Stage::Relaxed } else { Stage::Final })
     }
@@ -70,17 +70,10 @@ impl<const D: usize> Optimiser<D> {
 
     /// What the uniform mesh was refined from, if anything.
     pub(super) fn coarse_mesh(&self) -> Option<Rc<Mesh>> {
-        if self.mesh().nodes.total() < self.uniform.0.nodes.total() {
+        if self.mesh().nodes.total() < self.uniform.mesh.nodes.total() {
             return Some(self.mesh().clone());
         }
-        self.unrefined(None).map(Rc::new)
-    }
-
-    /// The same, shared out for this `work` in each coarsest cell.
-    fn unrefined(&self, work: Option<&[u32]>) -> Option<Mesh> {
-        let (domain, comm) = (&self.model.space().domain, self.model.space().comm());
-        let refinements = domain.refinements.checked_sub(1)?;
-        Some(domain.refined_share(comm, &domain.partition(comm.size(), work), refinements))
+        self.uniform.unrefined(&self.model.space().domain).map(Rc::new)
     }
 
     /// Whether the `coarse` mesh poses the same problem: a shape may end within one of its cells.
@@ -91,7 +84,7 @@ impl<const D: usize> Optimiser<D> {
         let count = |region: &Region| {
             comm.sums([region.cells.len(), region.facets.len(), region.nodes.len()].map(|count| count as f64))
         };
-        let regions = coarse.regions.iter().zip(&self.uniform.0.regions).zip(names);
+        let regions = coarse.regions.iter().zip(&self.uniform.mesh.regions).zip(names);
         regions.filter(|(_, name)| used.contains(name)).all(|((coarse, fine), _)| {
             let ([cells, facets, nodes], fine) = (count(coarse), count(fine));
             [8.0 * cells, 4.0 * facets] == fine[..2] && (nodes > 0.0) == (fine[2] > 0.0)
@@ -132,7 +125,7 @@ impl<const D: usize> Optimiser<D> {
         let Candidate { progress, fields } = candidate;
         let mut nodal = fields.to_nodal();
         if self.mesh().comm().size() > 1 {
-            let (fine, table) = (&self.uniform.0, nodal.to_table(self.mesh()));
+            let (fine, table) = (&self.uniform.mesh, nodal.to_table(self.mesh()));
             // Most coarse cells are cut, and only some of their children have material.
             let phi = Nodal { values: fields.phi.clone(), width: 1 }.interpolated(fine).values;
             let has_material = |cell: usize| fine.cells[cell].iter().any(|&node| phi[node as usize] > 0.0);
@@ -140,11 +133,12 @@ impl<const D: usize> Optimiser<D> {
             let material = fine.sum_by_root(|cell| has_material(cell).into());
             progress.balance = Some(material.into_iter().flat_map(|cells| [1, cells]).collect());
             self.partition_for(&progress.balance);
-            let coarse = self.unrefined(progress.balance.as_deref()).expect("the design is on such a mesh");
+            let coarse =
+                self.uniform.unrefined(&self.model.space().domain).expect("the design is on such a mesh");
             nodal = Nodal::from_table(&coarse, &table);
         }
-        let nodal = nodal.interpolated(&self.uniform.0);
-        self.use_mesh(self.uniform.0.clone())?;
+        let nodal = nodal.interpolated(&self.uniform.mesh);
+        self.use_mesh(self.uniform.mesh.clone())?;
         *fields = Fields::from_nodal(&nodal, &fields.columns(), self.model.analysis.zero_solution());
         [&mut fields.phi, &mut fields.previous].into_iter().for_each(|phi| self.model.zones.pin(phi));
         (progress.stage, progress.damping) = (Stage::Final, progress.style.damping * self.plain_damping());

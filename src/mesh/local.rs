@@ -47,6 +47,12 @@ impl Mesh {
         self.cells.iter().map(|cell| signed_volume(&self.points, cell)).sum()
     }
 
+    /// The most cells on a rank, over the mean.
+    pub fn imbalance(&self) -> f64 {
+        let (comm, cells) = (self.comm(), self.cells.len() as f64);
+        comm.max(cells) * comm.size() as f64 / comm.sum(cells).max(1.0)
+    }
+
     /// For each root on any rank, the sum of its cells' `count`.
     pub fn sum_by_root(&self, count: impl Fn(usize) -> u32) -> Vec<u32> {
         let roots = self.comm().max(self.roots.iter().max().map_or(0.0, |&last| f64::from(last) + 1.0));
