@@ -32,18 +32,6 @@ impl<const D: usize> Analysis<D> {
         self.blurred(&excess)
     }
 
-    /// The largest of a shape's `values` at each of the `count` nodes of the mesh that it was cut from.
-    pub(super) fn onto_uncut(&self, values: &[f64], parents: &[[u32; 2]], count: usize) -> Vec<f64> {
-        let (space, mut largest) = (self.space(), vec![0.0; count]);
-        for cell in 0..space.cell_count() {
-            let peak = space.cell_nodes(cell).iter().map(|&node| values[node as usize]).fold(0.0, f64::max);
-            for &parent in space.cell(cell).iter().flat_map(|&vertex| &parents[vertex as usize]) {
-                largest[parent as usize] = peak.max(largest[parent as usize]);
-            }
-        }
-        largest
-    }
-
     /// Changes the amplification in `solution` so that the model's peaks match those of the design's `shape`.
     /// Returns the constraints as the model then sees them.
     pub fn calibrate(&self, solution: &mut Solution<D>, shape: &Shape<D>) -> Vec<f64> {

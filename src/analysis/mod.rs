@@ -3,6 +3,7 @@
 mod calibration;
 mod connection;
 mod modes;
+mod origin;
 mod ration;
 mod shape;
 mod solution;
@@ -11,6 +12,7 @@ mod voids;
 pub use crate::response::Reach;
 pub use connection::{Connection, Paths};
 pub use modes::Mode;
+pub use origin::Origin;
 pub use ration::Ration;
 pub use shape::Shape;
 pub use solution::Solution;

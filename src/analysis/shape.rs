@@ -1,9 +1,9 @@
 //! A design as it is exported, solved: no void, no cut cells and no loose pieces.
 
-use super::{Analysis, Mode, Responses, Solution};
+use super::{Analysis, Mode, Origin, Responses, Solution};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Field};
-use crate::linalg::{Accuracy, Demand, add_scaled};
+use crate::linalg::{Accuracy, Demand};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
@@ -32,18 +32,17 @@ pub struct Shape<const D: usize> {
 }
 
 impl<const D: usize> Analysis<D> {
-    /// Solves `material`, which was cut from this analysis's mesh with each node between two `parents`.
-    /// A rank has memory for `most_cells`.
+    /// Solves `material`, which was cut from this analysis's mesh. A rank has memory for `most_cells`.
     pub fn solve_shape(
         &self,
         material: Mesh,
-        parents: &[[u32; 2]],
+        origin: &Origin,
         element: Element,
         most_cells: f64,
     ) -> Result<Shape<D>> {
         let _timer = timing::enter(Phase::Verification);
         let material = Rc::new(material);
-        let is_cut = material.comm().any(parents.iter().any(|[a, b]| a != b));
+        let is_cut = origin.is_cut();
         let solve = |method: Method| {
             let space = self.space().part(material.clone(), element);
             let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
@@ -51,7 +50,7 @@ impl<const D: usize> Analysis<D> {
             let mut solution = analysis.zero_solution();
             let own_modes = self.structure.spectra.iter().flat_map(|spectrum| &spectrum.modes);
             for (guess, mode) in solution.modes.iter_mut().zip(own_modes) {
-                *guess = analysis.carried_over(mode, parents);
+                *guess = origin.onto_shape(analysis.space(), mode);
             }
             let tolerance = match element {
                 Element::Quadratic if is_cut => self.eased(1.0).tolerance,
@@ -59,7 +58,7 @@ impl<const D: usize> Analysis<D> {
                 Element::Linear => self.problem.solver_tolerance.unwrap_or(1e-7),
             };
             let values = analysis.values(&mut solution, Accuracy { tolerance, demand: Demand::Reported })?;
-            Ok(analysis.into_shape(&solution, values, parents, self.space().node_count()))
+            Ok(analysis.into_shape(&solution, values, origin, self.space().node_count()))
         };
         let cells = material.comm().total(material.cells.len()) as f64;
         let can_factorise = cells <= MOST_CELLS_TO_FACTORISE[D - 2].min(most_cells / FACTOR_MEMORY);
@@ -69,29 +68,11 @@ impl<const D: usize> Analysis<D> {
         }
     }
 
-    /// A `field` of the uncut mesh on this one's nodes, roughly.
-    fn carried_over(&self, field: &[[f64; D]], parents: &[[u32; 2]]) -> Field<D> {
-        let (space, mut carried) = (self.space(), self.space().zero_field());
-        for cell in 0..space.cell_count() {
-            for (index, &node) in space.cell_nodes(cell).iter().enumerate() {
-                let mut sum = [0.0; D];
-                for (&vertex, share) in space.cell(cell).iter().zip(Element::position(D + 1, index)) {
-                    parents[vertex as usize]
-                        .iter()
-                        .for_each(|&it| add_scaled(&mut sum, share / 2.0, field[it as usize]));
-                }
-                carried[node as usize] = sum;
-            }
-        }
-        space.nodes().update_ghosts(&mut carried);
-        carried
-    }
-
     fn into_shape(
         self,
         solution: &Solution<D>,
         values: Responses,
-        parents: &[[u32; 2]],
+        origin: &Origin,
         uncut: usize,
     ) -> Shape<D> {
         let (structure, space) = (&self.structure, self.space());
@@ -105,7 +86,7 @@ impl<const D: usize> Analysis<D> {
             mesh: space.mesh.clone(),
             values,
             modes: self.modes(),
-            profiles: self.profiles(solution).map(|it| Some(self.onto_uncut(&it?, parents, uncut))).collect(),
+            profiles: self.profiles(solution).map(|it| Some(origin.onto_uncut(space, &it?, uncut))).collect(),
             positions: self.positions(solution),
             displacements: solution
                 .displacements

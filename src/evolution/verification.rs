@@ -1,7 +1,7 @@
 //! What a design is worth as its exported shape.
 
 use super::{Model, Values};
-use crate::analysis::{Connection, Responses, Shape, Solution};
+use crate::analysis::{Connection, Origin, Responses, Shape, Solution};
 use crate::error::{Kind, Result};
 use crate::fem::Element;
 use crate::manufacture::MOST_FLAW;
@@ -130,6 +130,8 @@ impl<const D: usize> Model<D> {
             if space.cell(cell).iter().any(is_loose) { Some(false) } else { self.zones.declared(cell) }
         };
         let (material, parents) = self.export(phi, &declared);
+        let origin = Origin { vertices: material.nodes.clone(), parents };
+        let material = material.balanced(&space.domain);
         let cells = space.comm().max(material.cells.len() as f64);
         if element == Element::Quadratic && cells > most_cells {
             let cause = format!(
@@ -137,7 +139,7 @@ impl<const D: usize> Model<D> {
             );
             return Ok(Verification::Impossible(cause));
         }
-        match self.analysis.solve_shape(material, &parents, element, most_cells) {
+        match self.analysis.solve_shape(material, &origin, element, most_cells) {
             Err(error) if error.kind == Kind::Diverged => Ok(Verification::Impossible(error.message)),
             solved => solved.map(Verification::Done),
         }

@@ -194,6 +194,19 @@ impl Domain {
         partition(&self.neighbours, weights, ranks)
     }
 
+    /// The same where many cells have no work, so that a cut between those costs nothing. They go to the first rank.
+    pub(super) fn partition_among(&self, ranks: usize, weights: &[u32]) -> Vec<u32> {
+        let working: Vec<usize> = (0..weights.len()).filter(|&cell| weights[cell] > 0).collect();
+        let mut place = vec![None; self.cells.len()];
+        working.iter().zip(0..).for_each(|(&cell, index)| place[cell] = Some(index));
+        let neighbours = Rows::pattern(working.len(), |index, add| {
+            self.neighbours[working[index]].iter().filter_map(|&other| place[other as usize]).for_each(add)
+        });
+        let weights: Vec<u32> = working.iter().map(|&cell| weights[cell]).collect();
+        let parts = partition(&neighbours, Some(&weights), ranks);
+        place.into_iter().map(|index| index.map_or(0, |index| parts[index as usize])).collect()
+    }
+
     /// This rank's cells of the coarsest mesh, refined uniformly, with their regions.
     pub fn distribute(&self, comm: &Comm, partition: &[u32]) -> Mesh {
         self.refined_share(comm, partition, self.refinements)

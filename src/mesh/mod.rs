@@ -21,6 +21,7 @@ mod local;
 mod locate;
 mod material;
 mod midsides;
+mod migration;
 mod partition;
 mod pieces;
 mod refine;

@@ -1,4 +1,5 @@
 mod adaptation;
+mod migration;
 mod probes;
 mod refinement;
 

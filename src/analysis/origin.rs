@@ -1,0 +1,105 @@
+//! Where a shape's vertices lie in the mesh that it was cut from, whichever ranks have them now.
+
+use crate::fem::{Element, Field, Space};
+use crate::linalg::add_scaled;
+use crate::parallel::{Layout, Table};
+use std::rc::Rc;
+
+pub struct Origin {
+    /// The vertices that this rank cut.
+    pub vertices: Rc<Layout>,
+    /// The two uncut nodes that each of them lies between.
+    pub parents: Vec<[u32; 2]>,
+}
+
+impl Origin {
+    pub(super) fn is_cut(&self) -> bool {
+        self.vertices.comm.any(self.parents.iter().any(|[a, b]| a != b))
+    }
+
+    /// A `field` of the uncut mesh on the nodes of the `shape`, roughly.
+    pub(super) fn onto_shape<const D: usize>(&self, shape: &Space<D>, field: &[[f64; D]]) -> Field<D> {
+        let between =
+            |&[a, b]: &[u32; 2]| (0..D).map(move |k| (field[a as usize][k] + field[b as usize][k]) / 2.0);
+        let cut = Vec::from_iter(self.parents.iter().flat_map(between));
+        let (at_vertices, mut carried) =
+            (moved(&cut, D, &self.vertices, &shape.mesh.nodes), shape.zero_field());
+        let at_vertices = at_vertices.as_chunks::<D>().0;
+        for cell in 0..shape.cell_count() {
+            for (index, &node) in shape.cell_nodes(cell).iter().enumerate() {
+                let mut sum = [0.0; D];
+                for (&vertex, share) in shape.cell(cell).iter().zip(Element::position(D + 1, index)) {
+                    add_scaled(&mut sum, share, at_vertices[vertex as usize]);
+                }
+                carried[node as usize] = sum;
+            }
+        }
+        shape.nodes().update_ghosts(&mut carried);
+        carried
+    }
+
+    /// The largest of the `shape`'s `values` in the cells at each of this rank's `count` uncut nodes.
+    pub(super) fn onto_uncut<const D: usize>(
+        &self,
+        shape: &Space<D>,
+        values: &[f64],
+        count: usize,
+    ) -> Vec<f64> {
+        let mut peaks = vec![0.0; shape.mesh.points.len()];
+        for cell in 0..shape.cell_count() {
+            let peak = shape.cell_nodes(cell).iter().map(|&node| values[node as usize]).fold(0.0, f64::max);
+            shape.cell(cell).iter().for_each(|&it| peaks[it as usize] = peak.max(peaks[it as usize]));
+        }
+        shape.mesh.nodes.combine(&mut peaks, f64::max);
+        let mut largest = vec![0.0; count];
+        for (parents, peak) in self.parents.iter().zip(moved(&peaks, 1, &shape.mesh.nodes, &self.vertices)) {
+            parents.iter().for_each(|&it| largest[it as usize] = peak.max(largest[it as usize]));
+        }
+        largest
+    }
+}
+
+/// Rows of `width` values, from one layout of some nodes to another.
+fn moved(values: &[f64], width: usize, from: &Layout, to: &Layout) -> Vec<f64> {
+    Table::new(&from.comm, &from.keys[..from.owned], &values[..from.owned * width], width).look_up(&to.keys)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::simplex::{difference, norm};
+    use crate::parallel::testing::on_ranks;
+    use crate::specimen::{CANTILEVER, assert_near, block, model};
+
+    #[test]
+    fn values_keep_their_place_when_the_shape_changes_ranks() {
+        on_ranks(&[1, 4], |comm| {
+            let model = model::<2>(comm, block(&[24, 16], 0.0), CANTILEVER, &[]);
+            let (uncut, mesh) = (model.space(), &model.space().mesh);
+            // The zero lies half way between two rows of nodes, so neither is warped.
+            let phi: Vec<f64> = mesh.points.iter().map(|[_, y, _]| 4.5 / 16.0 - y).collect();
+            let (cut, parents) = mesh.material(&phi, &mesh.warp(&phi, &|_| None), &|_| None, &[]);
+            assert_eq!(cut.imbalance() > 1.1, comm.size() > 1);
+            let origin = Origin { vertices: cut.nodes.clone(), parents };
+            let shape = uncut.part(cut.balanced(&uncut.domain).into(), Element::Quadratic);
+
+            let places: Field<2> = mesh.points.iter().map(|&[x, y, _]| [x, y]).collect();
+            for ([x, y], &point) in origin.onto_shape(&shape, &places).into_iter().zip(&shape.graph.points) {
+                // Fairing moves the vertices on the cut and beside it.
+                let slide = if point[1] > 3.01 / 16.0 { 0.5 / 16.0 } else { 1e-12 };
+                assert_near(norm(difference([x, y, 0.0], point)), 0.0, slide);
+            }
+
+            let along: Vec<f64> = shape.graph.points.iter().map(|point| point[0]).collect();
+            let mut largest = origin.onto_uncut(&shape, &along, mesh.points.len());
+            mesh.nodes.combine(&mut largest, f64::max);
+            for (&[x, y, _], largest) in mesh.points.iter().zip(largest) {
+                match (16.0 * y).round() {
+                    ..=2.0 => assert_near(largest, (x + 1.0 / 16.0).min(1.5), 1e-12),
+                    6.0.. => assert_eq!(largest, 0.0),
+                    _ => assert_near(largest, x + 0.5 / 16.0, 1.0 / 16.0),
+                }
+            }
+        });
+    }
+}

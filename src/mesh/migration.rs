@@ -1,0 +1,102 @@
+//! Moves the cells of a mesh of material to other ranks.
+
+use super::local::{inverse, lay_out};
+use super::simplex::{Point, Simplices, facet, facet_key};
+use super::{Domain, Mesh, Region};
+use crate::parallel::Key;
+use bytemuck::Pod;
+use rustc_hash::FxHashMap;
+
+/// A shape moves if a rank has this many times the mean of its cells. In 2D, moving takes a twentieth of the time of solving it.
+const MOST_IMBALANCE: f64 = 1.05;
+
+impl Mesh {
+    /// This mesh of material, shared out evenly. It is cut on the ranks of the design space, wherever the material lies in that.
+    pub fn balanced(self, domain: &Domain) -> Self {
+        if self.imbalance() <= MOST_IMBALANCE {
+            return self;
+        }
+        self.migrated(&domain.partition_among(self.comm().size(), &self.sum_by_root(|_| 1)))
+    }
+
+    /// The same mesh, with the cells of each root on the rank that `partition` gives it.
+    /// Like any mesh of material, it has no boundary, no lines and no coarser meshes.
+    pub(super) fn migrated(&self, partition: &[u32]) -> Self {
+        let rank_of = |cell: usize| partition[self.roots[cell] as usize];
+        let key = |&node: &u32| self.nodes.keys[node as usize];
+        let mut copies: Vec<(u32, u32)> = (self.cells.iter().enumerate())
+            .flat_map(|(cell, nodes)| nodes.iter().map(move |&node| (node, rank_of(cell))))
+            .collect();
+        copies.sort_unstable();
+        copies.dedup();
+
+        // A node may arrive from several ranks, and only one of its copies is used.
+        let keys: Vec<Key> = self.send(copies.iter().map(|(node, rank)| (*rank, [key(node)])));
+        let points: Vec<Point> =
+            self.send(copies.iter().map(|&(node, rank)| (rank, [self.points[node as usize]])));
+        let arrived: FxHashMap<Key, u32> = keys.iter().copied().zip(0..).collect();
+        let corners =
+            self.send(self.cells.iter().enumerate().map(|(cell, it)| (rank_of(cell), it.iter().map(key))));
+        let mut cells =
+            Simplices::from_flat(self.cells.corners(), corners.iter().map(|key| arrived[key]).collect());
+        let (nodes, index) = lay_out(self.comm(), &mut cells, keys.len(), |node| keys[node]);
+        let local = |keys: Vec<Key>| keys.iter().map(|key| index[arrived[key] as usize]).collect();
+        let mut mesh = Self {
+            points: inverse(&index).into_iter().map(|node| points[node]).collect(),
+            generations: vec![0; nodes.len()],
+            nodes: nodes.into(),
+            cells,
+            roots: self.send(self.roots.iter().map(|&root| (partition[root as usize], [root]))),
+            boundary: Simplices::new(self.dimension()),
+            regions: Vec::new(),
+            coarser: Vec::new(),
+        };
+        for region in &self.regions {
+            let [has_node, has_cell] =
+                [(&region.nodes, self.points.len()), (&region.cells, self.cells.len())]
+                    .map(|(members, count)| marks(members, count));
+            let nodes = copies.iter().filter(|(node, _)| has_node[*node as usize] == 1);
+            let facets = region.facets.iter().zip(self.cells_behind(&region.facets));
+            let facets = facets.map(|(nodes, cell)| (rank_of(cell), nodes.iter().map(key)));
+            let has_cell =
+                self.send(has_cell.into_iter().enumerate().map(|(cell, has)| (rank_of(cell), [has])));
+            let mut moved = Region {
+                nodes: local(self.send(nodes.map(|(node, rank)| (*rank, [key(node)])))),
+                lines: Simplices::new(2),
+                facets: Simplices::from_flat(self.dimension(), local(self.send(facets))),
+                cells: (0..).zip(has_cell).filter(|&(_, has)| has == 1).map(|(cell, _)| cell).collect(),
+                ..*region
+            };
+            moved.complete_nodes(&mesh);
+            mesh.regions.push(moved);
+        }
+        mesh
+    }
+
+    /// Sends each row to its rank, and joins those that arrive here in the order of their senders.
+    fn send<T: Pod>(&self, rows: impl Iterator<Item = (u32, impl IntoIterator<Item = T>)>) -> Vec<T> {
+        let mut outgoing = vec![Vec::new(); self.comm().size()];
+        rows.for_each(|(rank, row)| outgoing[rank as usize].extend(row));
+        self.comm().exchange(outgoing).concat()
+    }
+
+    /// For each of these `facets`, a cell here that it is a side of.
+    fn cells_behind(&self, facets: &Simplices) -> Vec<usize> {
+        let is_corner = marks(facets.flat(), self.points.len());
+        let is_near = |cell: &[u32]| cell.iter().filter(|&&node| is_corner[node as usize] == 0).count() < 2;
+        let near = self.cells.iter().enumerate().filter(|(_, nodes)| is_near(nodes));
+        let behind: FxHashMap<_, usize> = near
+            .flat_map(|(cell, nodes)| {
+                (0..nodes.len()).map(move |corner| (facet_key(&facet(nodes, corner)), cell))
+            })
+            .collect();
+        facets.iter().map(|nodes| behind[&facet_key(nodes)]).collect()
+    }
+}
+
+/// 1 for each of `count` things that is among the `members`, and 0 for the rest.
+fn marks(members: &[u32], count: usize) -> Vec<u8> {
+    let mut marks = vec![0; count];
+    members.iter().for_each(|&member| marks[member as usize] = 1);
+    marks
+}
