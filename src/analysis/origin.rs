@@ -2,7 +2,7 @@
 
 use crate::fem::{Element, Field, Space};
 use crate::linalg::add_scaled;
-use crate::parallel::{Layout, Table};
+use crate::parallel::Layout;
 use std::rc::Rc;
 
 pub struct Origin {
@@ -22,9 +22,8 @@ impl Origin {
         let between =
             |&[a, b]: &[u32; 2]| (0..D).map(move |k| (field[a as usize][k] + field[b as usize][k]) / 2.0);
         let cut = Vec::from_iter(self.parents.iter().flat_map(between));
-        let (at_vertices, mut carried) =
-            (moved(&cut, D, &self.vertices, &shape.mesh.nodes), shape.zero_field());
-        let at_vertices = at_vertices.as_chunks::<D>().0;
+        let at_vertices = self.vertices.table(&cut, D).look_up(&shape.mesh.nodes.keys);
+        let (at_vertices, mut carried) = (at_vertices.as_chunks::<D>().0, shape.zero_field());
         for cell in 0..shape.cell_count() {
             for (index, &node) in shape.cell_nodes(cell).iter().enumerate() {
                 let mut sum = [0.0; D];
@@ -51,17 +50,13 @@ impl Origin {
             shape.cell(cell).iter().for_each(|&it| peaks[it as usize] = peak.max(peaks[it as usize]));
         }
         shape.mesh.nodes.combine(&mut peaks, f64::max);
+        let peaks = shape.mesh.nodes.table(&peaks, 1).look_up(&self.vertices.keys);
         let mut largest = vec![0.0; count];
-        for (parents, peak) in self.parents.iter().zip(moved(&peaks, 1, &shape.mesh.nodes, &self.vertices)) {
+        for (parents, peak) in self.parents.iter().zip(peaks) {
             parents.iter().for_each(|&it| largest[it as usize] = peak.max(largest[it as usize]));
         }
         largest
     }
-}
-
-/// Rows of `width` values, from one layout of some nodes to another.
-fn moved(values: &[f64], width: usize, from: &Layout, to: &Layout) -> Vec<f64> {
-    Table::new(&from.comm, &from.keys[..from.owned], &values[..from.owned * width], width).look_up(&to.keys)
 }
 
 #[cfg(test)]

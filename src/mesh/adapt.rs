@@ -23,8 +23,7 @@ impl Nodal {
     }
 
     pub fn to_table(&self, mesh: &Mesh) -> Table {
-        let owned = mesh.nodes.owned;
-        Table::new(mesh.comm(), &mesh.nodes.keys[..owned], &self.values[..owned * self.width], self.width)
+        mesh.nodes.table(&self.values, self.width)
     }
 
     pub fn from_table(mesh: &Mesh, table: &Table) -> Self {

@@ -3,9 +3,10 @@
 //! No choice here depends on how nodes are numbered or shared out, so both get the same cells.
 
 use super::bisect::split;
+use super::facets::cells_behind;
 use super::local::{inverse, renumber};
 use super::share::{at_corners, positive_share};
-use super::simplex::{Point, Simplices, difference, dot, edges, facet, facet_key, signed_volume};
+use super::simplex::{Point, Simplices, difference, dot, edges, signed_volume};
 use super::{Facets, Region, Sweep, Warp};
 use crate::parallel::Layout;
 use crate::sparse::Rows;
@@ -190,18 +191,8 @@ impl Cut {
                 renumbered.collect::<Option<Vec<_>>>().inspect(|piece| pieces.push(piece));
             });
         }
-        if pieces.is_empty() {
-            return pieces;
-        }
-        let mut is_corner = vec![false; self.points.len()];
-        pieces.flat().iter().for_each(|&node| is_corner[node as usize] = true);
-        let near = self
-            .cells
-            .iter()
-            .filter(|cell| cell.iter().filter(|&&node| !is_corner[node as usize]).count() < 2);
-        let sides: FxHashSet<_> =
-            near.flat_map(|cell| (0..cell.len()).map(|corner| facet_key(&facet(cell, corner)))).collect();
-        pieces.filtered(|_, piece| sides.contains(&facet_key(piece)))
+        let behind = cells_behind(&self.cells, self.points.len(), &pieces);
+        pieces.filtered(|piece, _| behind[piece].is_some())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::simplex::{Simplices, facet, facet_key};
 use crate::sparse::Rows;
+use rustc_hash::FxHashMap;
 
 /// A facet, as a cell and the corner opposite it.
 pub type Side = (u32, u8);
@@ -49,4 +50,27 @@ impl Facets {
             self.0[self.0.partition_point(|entry| entry.0 < key)..].iter().take_while(|entry| entry.0 == key);
         Some((sides.next()?.1, sides.next().is_some()))
     }
+}
+
+/// For each of a few `facets`, one of the `cells` that it is a side of, if any. They have `count` nodes.
+pub(super) fn cells_behind(cells: &Simplices, count: usize, facets: &Simplices) -> Vec<Option<usize>> {
+    if facets.is_empty() {
+        return Vec::new();
+    }
+    let is_corner = marks(facets.flat(), count);
+    let is_near = |cell: &[u32]| cell.iter().filter(|&&node| !is_corner[node as usize]).count() < 2;
+    let near = cells.iter().enumerate().filter(|(_, nodes)| is_near(nodes));
+    let behind: FxHashMap<_, usize> = near
+        .flat_map(|(cell, nodes)| {
+            (0..nodes.len()).map(move |corner| (facet_key(&facet(nodes, corner)), cell))
+        })
+        .collect();
+    facets.iter().map(|nodes| behind.get(&facet_key(nodes)).copied()).collect()
+}
+
+/// Whether each of `count` things is among the `members`.
+pub(super) fn marks(members: &[u32], count: usize) -> Vec<bool> {
+    let mut marks = vec![false; count];
+    members.iter().for_each(|&member| marks[member as usize] = true);
+    marks
 }

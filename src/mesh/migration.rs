@@ -1,7 +1,8 @@
 //! Moves the cells of a mesh of material to other ranks.
 
+use super::facets::{cells_behind, marks};
 use super::local::{inverse, lay_out};
-use super::simplex::{Point, Simplices, facet, facet_key};
+use super::simplex::{Point, Simplices};
 use super::{Domain, Mesh, Region};
 use crate::parallel::Key;
 use bytemuck::Pod;
@@ -55,11 +56,14 @@ impl Mesh {
             let [has_node, has_cell] =
                 [(&region.nodes, self.points.len()), (&region.cells, self.cells.len())]
                     .map(|(members, count)| marks(members, count));
-            let nodes = copies.iter().filter(|(node, _)| has_node[*node as usize] == 1);
-            let facets = region.facets.iter().zip(self.cells_behind(&region.facets));
+            let nodes = copies.iter().filter(|(node, _)| has_node[*node as usize]);
+            let behind = cells_behind(&self.cells, self.points.len(), &region.facets);
+            let behind =
+                behind.into_iter().map(|cell| cell.expect("a cut keeps only the sides of its cells"));
+            let facets = region.facets.iter().zip(behind);
             let facets = facets.map(|(nodes, cell)| (rank_of(cell), nodes.iter().map(key)));
-            let has_cell =
-                self.send(has_cell.into_iter().enumerate().map(|(cell, has)| (rank_of(cell), [has])));
+            let has_cell = self
+                .send(has_cell.into_iter().enumerate().map(|(cell, has)| (rank_of(cell), [u8::from(has)])));
             let mut moved = Region {
                 nodes: local(self.send(nodes.map(|(node, rank)| (*rank, [key(node)])))),
                 lines: Simplices::new(2),
@@ -79,24 +83,4 @@ impl Mesh {
         rows.for_each(|(rank, row)| outgoing[rank as usize].extend(row));
         self.comm().exchange(outgoing).concat()
     }
-
-    /// For each of these `facets`, a cell here that it is a side of.
-    fn cells_behind(&self, facets: &Simplices) -> Vec<usize> {
-        let is_corner = marks(facets.flat(), self.points.len());
-        let is_near = |cell: &[u32]| cell.iter().filter(|&&node| is_corner[node as usize] == 0).count() < 2;
-        let near = self.cells.iter().enumerate().filter(|(_, nodes)| is_near(nodes));
-        let behind: FxHashMap<_, usize> = near
-            .flat_map(|(cell, nodes)| {
-                (0..nodes.len()).map(move |corner| (facet_key(&facet(nodes, corner)), cell))
-            })
-            .collect();
-        facets.iter().map(|nodes| behind[&facet_key(nodes)]).collect()
-    }
-}
-
-/// 1 for each of `count` things that is among the `members`, and 0 for the rest.
-fn marks(members: &[u32], count: usize) -> Vec<u8> {
-    let mut marks = vec![0; count];
-    members.iter().for_each(|&member| marks[member as usize] = 1);
-    marks
 }

@@ -153,9 +153,14 @@ impl Layout {
         numbers
     }
 
+    /// Rows of `width` values at these nodes, for any rank to look up by key.
+    pub fn table(&self, values: &[f64], width: usize) -> Table {
+        Table::new(&self.comm, &self.keys[..self.owned], &values[..self.owned * width], width)
+    }
+
     /// Numbers the nodes in order of key, whatever the partition.
     pub fn numbers_by_key(&self) -> Vec<u64> {
-        let mut table = Table::new(&self.comm, &self.keys[..self.owned], &vec![0.0; self.owned], 1);
+        let mut table = self.table(&vec![0.0; self.owned], 1);
         let offset = self.comm.offset_and_total(table.keys.len()).0;
         table.values = (offset..).take(table.keys.len()).map(|number| number as f64).collect();
         table.look_up(&self.keys).into_iter().map(|number| number as u64).collect()
