@@ -1,4 +1,4 @@
-//! Rows of different lengths, stored end to end.
+//! Sparse data: rows of different lengths, stored end to end, and sets as lists of their members.
 
 use crate::error::{Error, Result};
 use std::ops::{Index, Range};
@@ -102,4 +102,11 @@ impl<T> Index<usize> for Rows<T> {
     fn index(&self, row: usize) -> &[T] {
         &self.entries[self.span(row)]
     }
+}
+
+/// Whether each of `count` things is among the `members`.
+pub fn marks(members: &[u32], count: usize) -> Vec<bool> {
+    let mut marks = vec![false; count];
+    members.iter().for_each(|&member| marks[member as usize] = true);
+    marks
 }

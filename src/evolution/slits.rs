@@ -4,7 +4,7 @@
 //! sides share those, and would act as if it were closed. The same holds for a support across a gap.
 
 use crate::fem::Space;
-use crate::sparse::Rows;
+use crate::sparse::{Rows, marks};
 
 /// Stands for the θ of a cell whose material reaches the support on its void corner, which outranks any other.
 const SUPPORT: u64 = u64::MAX;
@@ -17,8 +17,7 @@ pub fn across_slits<const D: usize>(
     supported: &[u32],
 ) -> Vec<u8> {
     let nodes = space.nodes();
-    let mut is_supported = vec![false; phi.len()];
-    supported.iter().for_each(|&node| is_supported[node as usize] = true);
+    let is_supported = marks(supported, phi.len());
     // The same on all ranks.
     let name = |node: usize| (nodes.keys[node] >> 64) as u64 ^ nodes.keys[node] as u64;
 

@@ -7,7 +7,7 @@ use crate::mesh::simplex::{add_scaled, area_normal, edges, norm, signed_volume};
 use crate::mesh::{Domain, Mesh, Midsides, Region};
 use crate::parallel::{Comm, Layout};
 use crate::problem::Selection;
-use crate::sparse::Rows;
+use crate::sparse::{Rows, marks};
 use std::rc::Rc;
 
 /// A vector at each of a rank's nodes, ghosts included.
@@ -200,9 +200,7 @@ impl<const D: usize> Space<D> {
 
     /// Whether each cell is in the selection.
     pub fn cells_in(&self, selection: &Selection) -> Vec<bool> {
-        let mut member = vec![false; self.cell_count()];
-        self.select(selection).cells.into_iter().for_each(|cell| member[cell as usize] = true);
-        member
+        marks(&self.select(selection).cells, self.cell_count())
     }
 }
 

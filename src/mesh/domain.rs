@@ -10,7 +10,7 @@ use super::shape::Shape;
 use super::simplex::{Bounds, Point, Simplices, centroid, difference, facet, norm, signed_volume};
 use super::{Mesh, Region};
 use crate::parallel::{Comm, Key};
-use crate::sparse::Rows;
+use crate::sparse::{Rows, marks};
 use std::rc::Rc;
 
 /// Shapes are this much larger, relative to the longest side: mesh files often keep only seven digits.
@@ -109,8 +109,7 @@ impl Domain {
                     }
                 }
                 Members::NodeSet(nodes) => {
-                    let mut member = vec![false; self.points.len()];
-                    nodes.iter().for_each(|&node| member[node as usize] = true);
+                    let mut member = marks(nodes, self.points.len());
                     if !has_surface {
                         let is_within =
                             |side: &&Side| self.nodes_of(**side).all(|node| member[node as usize]);

@@ -1,7 +1,7 @@
 //! Which cells of a whole mesh meet at which facet.
 
 use super::simplex::{Simplices, facet, facet_key};
-use crate::sparse::Rows;
+use crate::sparse::{Rows, marks};
 use rustc_hash::FxHashMap;
 
 /// A facet, as a cell and the corner opposite it.
@@ -66,11 +66,4 @@ pub(super) fn cells_behind(cells: &Simplices, count: usize, facets: &Simplices) 
         })
         .collect();
     facets.iter().map(|nodes| behind.get(&facet_key(nodes)).copied()).collect()
-}
-
-/// Whether each of `count` things is among the `members`.
-pub(super) fn marks(members: &[u32], count: usize) -> Vec<bool> {
-    let mut marks = vec![false; count];
-    members.iter().for_each(|&member| marks[member as usize] = true);
-    marks
 }

@@ -1,10 +1,11 @@
 //! Moves the cells of a mesh of material to other ranks.
 
-use super::facets::{cells_behind, marks};
+use super::facets::cells_behind;
 use super::local::{inverse, lay_out};
 use super::simplex::{Point, Simplices};
 use super::{Domain, Mesh, Region};
 use crate::parallel::Key;
+use crate::sparse::marks;
 use bytemuck::Pod;
 use rustc_hash::FxHashMap;
 
@@ -53,9 +54,8 @@ impl Mesh {
             coarser: Vec::new(),
         };
         for region in &self.regions {
-            let [has_node, has_cell] =
-                [(&region.nodes, self.points.len()), (&region.cells, self.cells.len())]
-                    .map(|(members, count)| marks(members, count));
+            let has_node = marks(&region.nodes, self.points.len());
+            let has_cell = marks(&region.cells, self.cells.len());
             let nodes = copies.iter().filter(|(node, _)| has_node[*node as usize]);
             let behind = cells_behind(&self.cells, self.points.len(), &region.facets);
             let behind =

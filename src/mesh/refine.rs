@@ -5,7 +5,7 @@ use super::local::{inverse, lay_out};
 use super::simplex::{Point, Simplices, difference, dot, edges};
 use super::{Coarser, Interpolation, Mesh, Region};
 use crate::parallel::{Key, Layout};
-use crate::sparse::Rows;
+use crate::sparse::{Rows, marks};
 use std::rc::Rc;
 
 /// The key of a node that lies between two of `nodes`, or is twice the same one.
@@ -182,8 +182,7 @@ impl Mesh {
             coarser: Vec::new(),
         };
         for region in &self.regions {
-            let mut member = vec![false; old];
-            region.nodes.iter().for_each(|&node| member[node as usize] = true);
+            let member = marks(&region.nodes, old);
             let between = added
                 .iter()
                 .zip(old as u32..)
