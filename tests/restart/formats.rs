@@ -89,3 +89,57 @@ fn format_1_goes_on_with_a_3d_mesh_file() {
     goes_on("format-1-brick", 2, "resume run");
     goes_on("format-1-brick", 1, "run brick.toml --out run");
 }
+
+/// Asserts what any later optimiser owes a stopped run: its finished designs stay, and its running one is finished.
+fn finishes(name: &str, ranks: usize, command: &str) -> (Folder, Outcome) {
+    let folder = released(name);
+    let rows = folder.table("run/candidates.csv");
+    rows.iter().for_each(|row| assert_exports_as_released(&folder, row.text("id")));
+    let outcome = folder.topofront(ranks, &format!("{command} --groups 1 {SELDOM}"));
+    let (log, running) = (outcome.exits(0), rows.len());
+    assert!(log.contains(&format!("candidate {running} goes on")), "{outcome}");
+
+    let after = folder.table("run/candidates.csv");
+    assert_kept(&rows, &after);
+    assert!(["converged", "max-steps"].contains(&after[running].text("status")), "{after:?}");
+    assert!(after.iter().all(|row| row.text("verified") == "true"), "{after:?}");
+    let untouched = rows.iter().filter(|row| !log.contains(&format!("] candidate {} (", row.text("id"))));
+    untouched.for_each(|row| assert_exports_as_released(&folder, row.text("id")));
+    folder.topofront(1, &format!("export run --candidate {running} --to new.inp --solvable")).exits(0);
+    assert!(folder.topofront(1, "resume run").exits(0).contains("] 0 steps a rank"));
+    (folder, outcome)
+}
+
+/// Asserts that the newest design was solved in plane strain, which its export shows.
+fn assert_plane_strain(folder: &Folder) {
+    let last = folder.table("run/candidates.csv").pop().unwrap();
+    folder.topofront(1, &format!("export run --candidate {} --to plate.inp", last.text("id"))).exits(0);
+    assert!(folder.read("plate.inp").contains("CPE3"));
+}
+
+#[test]
+fn format_2_goes_on_with_aims_and_a_range_in_its_own_plane() {
+    for command in ["resume run", "run plate.toml --out run"] {
+        let (folder, outcome) = finishes("format-2-plate", 1, command);
+        assert!(!warns_of_the_folder(&outcome), "{outcome}");
+        let volumes = Vec::from_iter(folder.table("run/front.csv").iter().map(|row| row.number("volume")));
+        assert!(volumes.len() > 2 && volumes.iter().all(|it| (0.55..=0.8).contains(it)), "{volumes:?}");
+        assert_plane_strain(&folder);
+    }
+}
+
+#[test]
+fn format_2_goes_on_with_a_frequency_and_a_peak_stress() {
+    let (folder, _) = finishes("format-2-shaken", 2, "resume run");
+    assert!(folder.table("run/front.csv").iter().all(|row| row.number("stress") < 25.0 * 1.01));
+}
+
+#[test]
+fn format_2_goes_on_with_a_draw_on_an_adapted_3d_mesh() {
+    let (folder, outcome) = finishes("format-2-casting", 1, "resume run");
+    assert!(!warns_of_the_folder(&outcome), "{outcome}");
+    let row = folder.table("run/candidates.csv").remove(1);
+    assert!(row.number("undercut_share") <= 0.01, "{row:?}");
+    // The box has 7 by 4 by 3 nodes.
+    assert!(folder.dataset::<f64>(&row.file("run"), "fields/phi").len() > 84);
+}
