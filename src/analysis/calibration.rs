@@ -17,7 +17,7 @@ const MOST_RISE: f64 = 0.2;
 
 impl<const D: usize> Analysis<D> {
     /// By response, the values at the nodes of which it takes the peak, if it takes one.
-    pub(super) fn profiles(&self, solution: &Solution<D>) -> impl Iterator<Item = Option<Vec<f64>>> {
+    pub fn profiles(&self, solution: &Solution<D>) -> impl Iterator<Item = Option<Vec<f64>>> {
         self.responses.iter().map(|response| response.profile(solution.state(&self.structure)))
     }
 

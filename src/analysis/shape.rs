@@ -24,7 +24,7 @@ pub struct Shape<const D: usize> {
     /// Where each value that is a peak lies.
     pub positions: Vec<Option<Point>>,
     /// By response, the values of which it takes the peak, as the largest near each node of the uncut mesh.
-    pub(super) profiles: Vec<Option<Vec<f64>>>,
+    pub profiles: Vec<Option<Vec<f64>>>,
     /// By case, at the mesh's vertices.
     pub displacements: Vec<Field<D>>,
     pub von_mises: Vec<Vec<f64>>,
@@ -79,7 +79,7 @@ impl<const D: usize> Analysis<D> {
         let vertices: Vec<usize> =
             (0..space.mesh.points.len() as u32).map(|vertex| space.node_at(vertex)).collect();
         let von_mises = |displacement: &Field<D>| {
-            let stresses = structure.nodal_stresses(displacement).von_mises;
+            let stresses = structure.nodal_stresses(displacement, |_| true);
             vertices.iter().map(|&node| stresses[node]).collect()
         };
         Shape {

@@ -2,7 +2,8 @@
 
 use super::{Element, Space};
 use crate::linalg::{Block, add_scaled};
-use crate::mesh::Region;
+use crate::mesh::clip::Part;
+use crate::problem::Selection;
 
 impl<const D: usize> Space<D> {
     /// Sets a row's `blocks` to this rank's part of ∫ `coefficient` ∇Nᵢ ⊗ ∇Nⱼ, for a coefficient by cell.
@@ -83,31 +84,35 @@ impl<const D: usize> Space<D> {
         }
     }
 
-    /// Adds ∫ `density` N over a facet to `load`, as if the facet had this `area`.
-    pub fn add_over_facet(&self, facet: &[u32], area: f64, density: [f64; D], load: &mut [[f64; D]]) {
-        for (node, mean) in self.nodes_of(facet).into_iter().zip(&self.facet_means) {
-            add_scaled(&mut load[node as usize], mean.over(area), density);
+    /// Adds ∫ `density` N over a `part` of a facet to `load`, as if the facet had this `area`.
+    pub fn add_over_facet(
+        &self,
+        (facet, part): (&[u32], &Part),
+        area: f64,
+        density: [f64; D],
+        load: &mut [[f64; D]],
+    ) {
+        for (index, node) in self.nodes_of(facet).into_iter().enumerate() {
+            add_scaled(&mut load[node as usize], self.element.integral(D, &[index], part, area), density);
         }
     }
 
-    /// Adds this rank's part of ∫ `density` N over the region's facets. Where it has none, its vertices share `density` evenly.
-    pub fn spread(&self, region: &Region, density: [f64; D], load: &mut [[f64; D]]) {
-        if self.comm().any(!region.facets.is_empty()) {
-            region
-                .facets
-                .iter()
-                .for_each(|facet| self.add_over_facet(facet, self.facet_area(facet), density, load));
+    /// Adds this rank's part of ∫ `density` N over a surface. Where `on` has none, its vertices share `density` evenly.
+    pub fn spread(&self, on: &Selection, density: [f64; D], load: &mut [[f64; D]]) {
+        let patch = self.patch(on);
+        if self.comm().any(!patch.is_empty()) {
+            patch.iter().for_each(|it| self.add_over_facet(it, self.facet_area(it.0), density, load));
         } else {
-            let owned = region.nodes.iter().filter(|&&vertex| (vertex as usize) < self.mesh.nodes.owned);
-            let share = 1.0 / self.comm().total(owned.clone().count()) as f64;
-            owned.for_each(|&vertex| add_scaled(&mut load[self.node_at(vertex)], share, density));
+            let owned = self.owned_vertices(on);
+            let share = 1.0 / self.comm().total(owned.len()) as f64;
+            owned.into_iter().for_each(|vertex| add_scaled(&mut load[self.node_at(vertex)], share, density));
         }
     }
 
     /// As [`Self::spread`], for a density that adds up to `total`.
-    pub fn spread_total(&self, region: &Region, total: [f64; D], load: &mut [[f64; D]]) {
-        let area = self.comm().sum(region.facets.iter().map(|facet| self.facet_area(facet)).sum());
-        self.spread(region, if area > 0.0 { total.map(|component| component / area) } else { total }, load);
+    pub fn spread_total(&self, on: &Selection, total: [f64; D], load: &mut [[f64; D]]) {
+        let area = self.comm().sum(self.area(&self.patch(on)));
+        self.spread(on, if area > 0.0 { total.map(|component| component / area) } else { total }, load);
     }
 
     /// Adds this rank's part of ∫ value N to `load`, for a value that is constant on each cell of linear elements.

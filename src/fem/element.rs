@@ -2,6 +2,7 @@
 //!
 //! Nodes are numbered as the corners, then as the edges of [`edges`].
 
+use crate::mesh::clip::{Part, Piece};
 use crate::mesh::simplex::edges;
 
 /// λ at each corner. Those that a simplex lacks are zero.
@@ -74,6 +75,28 @@ impl Element {
         let count = self.node_count(corners);
         let pairs = (0..count).flat_map(|row| (0..count).map(move |column| [row, column]));
         pairs.map(|pair| (pair, self.moment(corners, &pair))).collect()
+    }
+
+    /// ∫ of the product of these nodes' N over a `part` of a simplex of this `measure`.
+    ///
+    /// In pieces, a product of two is exact only summed over either node, which is what keeps totals and moments.
+    pub fn integral(self, corners: usize, nodes: &[usize], part: &Part, measure: f64) -> f64 {
+        let Part::Pieces(pieces) = part else { return self.moment(corners, nodes).over(measure) };
+        let product =
+            |at: Barycentric| nodes.iter().map(|&node| self.value(corners, node, &at)).product::<f64>();
+        let mean = |piece: &Piece| {
+            Self::Quadratic.quadrature(corners).map(|at| product(piece.at(&at))).sum::<f64>() / corners as f64
+        };
+        measure * pieces.iter().map(|piece| piece.share * mean(piece)).sum::<f64>()
+    }
+
+    /// N of one node at a point.
+    fn value(self, corners: usize, node: usize, at: &Barycentric) -> f64 {
+        match (self, ends(corners, node)) {
+            (Self::Linear, _) => at[node],
+            (_, [i, j]) if i == j => at[i] * (2.0 * at[i] - 1.0),
+            (_, [i, j]) => 4.0 * at[i] * at[j],
+        }
     }
 
     /// ∫ of the product of these nodes' N, by ∫ Πλᵃ = d! Πa! / (d + Σa)! in d dimensions.

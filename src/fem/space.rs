@@ -4,7 +4,7 @@ use super::element::{Barycentric, Element, Moment};
 use super::slopes::Slopes;
 use crate::linalg::{Block, Graph, Ordering};
 use crate::mesh::simplex::{add_scaled, area_normal, edges, norm, signed_volume};
-use crate::mesh::{Domain, Mesh, Midsides, Region};
+use crate::mesh::{Domain, Mesh, Midsides, Patch, Region};
 use crate::parallel::{Comm, Layout};
 use crate::problem::Selection;
 use crate::sparse::{Rows, marks};
@@ -38,7 +38,6 @@ pub struct Space<const D: usize> {
     pub graph: Graph,
     /// ∫ N.
     pub(super) cell_means: Vec<Moment>,
-    pub(super) facet_means: Vec<Moment>,
 }
 
 impl<const D: usize> Space<D> {
@@ -63,7 +62,6 @@ impl<const D: usize> Space<D> {
             total_volume: mesh.comm().sum(volumes.iter().sum()),
             graph: Graph::new(D, nodes.clone(), points.clone(), Rc::new(pattern), nested, ordering),
             cell_means: element.means(D + 1),
-            facet_means: element.means(D),
             mesh,
             element,
             thickness,
@@ -196,6 +194,20 @@ impl<const D: usize> Space<D> {
 
     pub fn select(&self, selection: &Selection) -> Region {
         self.domain.select(&self.mesh, &selection.names)
+    }
+
+    pub fn patch(&self, selection: &Selection) -> Patch {
+        self.domain.patch(&self.mesh, &selection.names)
+    }
+
+    /// That on this rank.
+    pub fn area(&self, patch: &Patch) -> f64 {
+        patch.iter().fold(0.0, |area, (facet, part)| area + part.share() * self.facet_area(facet))
+    }
+
+    pub fn owned_vertices(&self, selection: &Selection) -> Vec<u32> {
+        let vertices = self.select(selection).nodes.into_iter();
+        vertices.filter(|&vertex| (vertex as usize) < self.mesh.nodes.owned).collect()
     }
 
     /// Whether each cell is in the selection.

@@ -8,7 +8,7 @@ use super::local::{inverse, lay_out};
 use super::partition::{curve_position, partition};
 use super::shape::Shape;
 use super::simplex::{Bounds, Point, Simplices, centroid, difference, facet, norm, signed_volume};
-use super::{Mesh, Region};
+use super::{Mesh, Patch, Region};
 use crate::parallel::{Comm, Key};
 use crate::sparse::{Rows, marks};
 use std::rc::Rc;
@@ -18,12 +18,15 @@ const SHAPE_TOLERANCE: f64 = 1e-6;
 
 pub enum RegionSource {
     Shape(Shape),
+    /// A shape whose area counts, so that it takes the facets that it cuts too.
+    Footprint(Shape),
     /// The mesh file's groups that answer to the region's name.
     Groups,
 }
 
 enum Definition {
     Shape(Shape),
+    Footprint(Shape),
     /// A region over the whole coarsest mesh, with its facets as sides.
     Members(Region, Vec<Side>),
 }
@@ -74,6 +77,7 @@ impl Domain {
         for (name, source) in regions {
             domain.definitions.push(match source {
                 RegionSource::Shape(shape) => Definition::Shape(shape),
+                RegionSource::Footprint(shape) => Definition::Footprint(shape),
                 RegionSource::Groups => domain.define(input, &name, &facets, &renumbered),
             });
             domain.region_names.push(name);
@@ -218,9 +222,12 @@ impl Domain {
             mesh = mesh.refined();
         }
         for (index, definition) in self.definitions.iter().enumerate() {
-            if let Definition::Shape(shape) = definition {
-                mesh.regions[index] = Region::in_shape(&mesh, shape, Self::tolerance(&self.bounds));
+            let (Definition::Shape(shape) | Definition::Footprint(shape)) = definition else { continue };
+            let mut region = Region::in_shape(&mesh, shape, Self::tolerance(&self.bounds));
+            if matches!(definition, Definition::Footprint(_)) {
+                region.add_cut_facets(&mesh, *shape, Self::tolerance(&self.bounds));
             }
+            mesh.regions[index] = region;
         }
         mesh
     }
@@ -279,5 +286,16 @@ impl Domain {
     pub fn select(&self, mesh: &Mesh, names: &[String]) -> Region {
         let chosen = self.region_names.iter().zip(&mesh.regions).filter(|(name, _)| names.contains(name));
         Region::union(self.dimension(), chosen.map(|(_, region)| region))
+    }
+
+    /// The surface that those regions cover.
+    pub fn patch(&self, mesh: &Mesh, names: &[String]) -> Patch {
+        let chosen = (0..self.region_names.len()).filter(|&index| names.contains(&self.region_names[index]));
+        let outline = |index: usize| match self.definitions[index] {
+            Definition::Footprint(shape) => Some(shape),
+            _ => None,
+        };
+        let regions: Vec<_> = chosen.map(|index| (&mesh.regions[index].facets, outline(index))).collect();
+        Patch::new(&mesh.points, self.dimension(), &regions, Self::tolerance(&self.bounds))
     }
 }

@@ -57,6 +57,9 @@ impl Mesh {
 
     /// This rank's facets that have a cell on one side only. A mesh of material has no `boundary` to say so.
     pub fn surface(&self) -> Simplices {
+        if self.comm().any(!self.boundary.is_empty()) {
+            return self.boundary.clone();
+        }
         let outer = Facets::of(&self.cells).surface(&self.cells);
         let key = |facet: &[u32]| {
             let mut keys: Vec<_> = facet.iter().map(|&node| self.nodes.keys[node as usize]).collect();

@@ -1,6 +1,7 @@
 //! Meshes: reading, regions, partition, ghosts and refinement.
 
 pub mod bisect;
+pub mod clip;
 pub mod cut;
 pub mod input;
 pub mod shape;
@@ -23,6 +24,7 @@ mod material;
 mod midsides;
 mod migration;
 mod partition;
+mod patch;
 mod pieces;
 mod refine;
 mod region;
@@ -39,6 +41,7 @@ pub use grid::BoxGrid;
 pub use local::{Coarser, Interpolation, Mesh};
 pub use locate::Probes;
 pub use midsides::Midsides;
+pub use patch::{Patch, SMOOTH_COSINE};
 pub use pieces::Pieces;
 pub use region::Region;
 pub use sweep::Sweep;

@@ -22,7 +22,7 @@ pub fn check_regions<const D: usize>(space: &Space<D>, problem: &Problem) -> Res
         demand(
             selection,
             |region| !region.facets.is_empty(),
-            &format!("holds no whole boundary facet, which {user} needs"),
+            &format!("covers no area of the boundary, which {user} needs"),
         )
     };
     for selection in
@@ -38,6 +38,7 @@ pub fn check_regions<const D: usize>(space: &Space<D>, problem: &Problem) -> Res
         demand(selection, |region| !region.cells.is_empty(), &format!("holds no cell, which {user} needs"))
     };
     problem.other_materials.iter().try_for_each(|other| cells(&other.on, "a material"))?;
+    problem.quantities().try_for_each(|quantity| cells(&quantity.except, "`except`"))?;
     problem.masses.iter().map(|mass| &mass.on).chain(&problem.rigid).try_for_each(nodes)?;
     for case in problem.all_cases() {
         for support in &case.supports {

@@ -5,13 +5,12 @@ use super::motions::inner;
 use crate::error::{Error, Result};
 use crate::fem::{Space, truncate};
 use crate::linalg::{Block, add_scaled, times};
+use crate::mesh::SMOOTH_COSINE;
 use crate::mesh::simplex::{Point, area_normal, dot, norm};
 use crate::parallel::Key;
 use crate::problem::{Case, Fix, Selection};
 use std::collections::BTreeMap;
 
-/// A roller's facets at a node count as one smooth surface while their normals are within 40° of its own.
-const SMOOTH_COSINE: f64 = 0.766;
 /// A direction is fixed already if less than this share of it is still free.
 const LEAST_FREE_SHARE: f64 = 0.05;
 

@@ -5,34 +5,37 @@ use super::motions::{basis_at, inner, moved, total, work};
 use crate::error::{Error, Result};
 use crate::fem::{Field, Space, truncate};
 use crate::linalg::{add_multiple, add_scaled, solve_semidefinite, times};
-use crate::mesh::Region;
-use crate::mesh::simplex::{Point, area_normal};
-use crate::problem::{CarriedMass, Case, LoadKind};
+use crate::mesh::Domain;
+use crate::mesh::clip::Part;
+use crate::mesh::simplex::{Point, area_normal, cross, norm};
+use crate::problem::{Case, LoadKind, Problem, Selection};
 
 pub struct Loads<const D: usize> {
     /// The forces that do not depend on the design.
     fixed: Field<D>,
-    /// Force per volume of material, and the cells that it acts on.
-    pub body: Vec<([f64; D], Vec<u32>)>,
+    /// Each vector, and the multiple of it that acts on a unit volume of material in some cells.
+    pub body: Vec<([f64; D], Vec<(u32, f64)>)>,
 }
 
 impl<const D: usize> Loads<D> {
-    pub fn new(space: &Space<D>, case: &Case, materials: &Materials, masses: &[CarriedMass]) -> Result<Self> {
+    pub fn new(space: &Space<D>, problem: &Problem, case: &Case, materials: &Materials) -> Result<Self> {
         let (mut fixed, mut body) = (space.zero_field(), Vec::new());
         for load in &case.loads {
-            let (region, is_everywhere) = (space.select(&load.on), load.on.names.is_empty());
-            let cells = || {
-                if is_everywhere { (0..space.cell_count() as u32).collect() } else { region.cells.clone() }
+            let shares = || {
+                let tolerance = Domain::tolerance(&space.domain.bounds);
+                let named =
+                    |name: &String| space.domain.select(&space.mesh, std::slice::from_ref(name)).cells;
+                problem.shares_of_cells(&load.on, &space.mesh.points, &space.mesh.cells, named, tolerance)
             };
             match load.kind {
-                LoadKind::Traction(traction) => space.spread(&region, truncate(traction), &mut fixed),
+                LoadKind::Traction(traction) => space.spread(&load.on, truncate(traction), &mut fixed),
                 LoadKind::Resultant { force, at, moment } => {
                     if at.is_none() {
-                        space.spread_total(&region, truncate(force), &mut fixed);
+                        space.spread_total(&load.on, truncate(force), &mut fixed);
                     }
                     if at.is_some() || moment != [0.0; 3] {
                         let cause = "these nodes lie on one line or point, so they cannot take this moment; name a face";
-                        let forces = distributed(space, &region, at.map(|at| (truncate(force), at)), moment);
+                        let forces = distributed(space, &load.on, at.map(|at| (truncate(force), at)), moment);
                         add_multiple(
                             &mut fixed,
                             1.0,
@@ -41,24 +44,24 @@ impl<const D: usize> Loads<D> {
                     }
                 }
                 LoadKind::Pressure(pressure) => {
-                    for facet in region.facets.iter() {
+                    for (facet, part) in space.patch(&load.on).iter() {
                         // This normal is as long as the facet is large.
                         let outward = truncate(area_normal(&space.mesh.points, facet));
-                        space.add_over_facet(facet, -pressure * space.thickness, outward, &mut fixed);
+                        space.add_over_facet((facet, part), -pressure * space.thickness, outward, &mut fixed);
                     }
                 }
-                LoadKind::BodyForce(force) => body.push((truncate(force), cells())),
+                LoadKind::BodyForce(force) => body.push((truncate(force), shares())),
                 LoadKind::Acceleration(acceleration) => {
-                    let weight = |mass: f64| truncate(acceleration.map(|component| mass * component));
-                    let mut cells = cells();
-                    cells.sort_by_key(|&cell| materials.index(cell as usize));
-                    for alike in
-                        cells.chunk_by(|&a, &b| materials.index(a as usize) == materials.index(b as usize))
-                    {
-                        body.push((weight(materials.density(alike[0] as usize)), alike.to_vec()));
-                    }
-                    for mass in masses.iter().filter(|_| is_everywhere) {
-                        space.spread_total(&space.select(&mass.on), weight(mass.value), &mut fixed);
+                    let densities = shares()
+                        .into_iter()
+                        .map(|(cell, share)| (cell, share * materials.density(cell as usize)));
+                    body.push((truncate(acceleration), densities.collect()));
+                    for mass in problem.masses.iter().filter(|_| load.on.names.is_empty()) {
+                        space.spread_total(
+                            &mass.on,
+                            truncate(acceleration.map(|it| mass.value * it)),
+                            &mut fixed,
+                        );
                     }
                 }
             }
@@ -70,10 +73,39 @@ impl<const D: usize> Loads<D> {
     pub fn assemble(&self, space: &Space<D>, theta: impl Fn(usize) -> f64, forces: &mut [[f64; D]]) {
         forces.copy_from_slice(&self.fixed);
         for (force, cells) in &self.body {
-            for cell in cells.iter().map(|&cell| cell as usize) {
-                space.add_over_cell(cell, theta(cell) * space.volumes[cell], *force, forces);
+            for (cell, multiple) in cells.iter().map(|&(cell, multiple)| (cell as usize, multiple)) {
+                space.add_over_cell(
+                    cell,
+                    theta(cell) * space.volumes[cell],
+                    force.map(|it| multiple * it),
+                    forces,
+                );
             }
         }
+    }
+}
+
+pub struct Resultant {
+    pub force: Point,
+    /// About the origin.
+    pub moment: Point,
+}
+
+impl Resultant {
+    /// Of every rank's part of some nodal `forces`. What cancels to rounding is zero.
+    pub fn of<const D: usize>(space: &Space<D>, forces: &[[f64; D]]) -> Self {
+        let (mut force, mut moment) = ([0.0; 4], [0.0; 4]);
+        for (own, &point) in forces.iter().zip(&space.graph.points) {
+            let own: Point = std::array::from_fn(|axis| own.get(axis).copied().unwrap_or(0.0));
+            for (sum, [x, y, z]) in [(&mut force, own), (&mut moment, cross(point, own))] {
+                add_scaled(sum, 1.0, [x, y, z, norm([x, y, z])]);
+            }
+        }
+        let [force, moment] = [force, moment].map(|sum| {
+            let [total @ .., size] = space.comm().sums(sum);
+            total.map(|component| if component.abs() > 1e-10 * size { component } else { 0.0 })
+        });
+        Self { force, moment }
     }
 }
 
@@ -82,15 +114,16 @@ impl<const D: usize> Loads<D> {
 /// That traction has the form of a rigid motion, as in a distributing coupling, and adds no stiffness.
 fn distributed<const D: usize>(
     space: &Space<D>,
-    region: &Region,
+    on: &Selection,
     force: Option<([f64; D], Point)>,
     moment: Point,
 ) -> Option<Field<D>> {
     let (domain, point) = (&space.domain, |node: u32| space.graph.points[node as usize]);
-    let mut weights = facet_masses(space, region, 1.0);
+    let mut weights = facet_masses(space, on, 1.0);
     if !space.comm().any(!weights.is_empty()) {
-        let owned = region.nodes.iter().filter(|&&vertex| (vertex as usize) < space.mesh.nodes.owned);
-        weights.extend(owned.map(|&vertex| ([space.node_at(vertex) as u32; 2], 1.0)));
+        weights.extend(
+            space.owned_vertices(on).into_iter().map(|vertex| ([space.node_at(vertex) as u32; 2], 1.0)),
+        );
     }
     let mut wanted = force.map_or([0.0; 6], |(force, at)| work(domain, at, force));
     (0..3).for_each(|axis| wanted[3 + axis] += moment[axis] / domain.bounds.longest_side());
@@ -110,12 +143,18 @@ fn distributed<const D: usize>(
     (inner(miss, miss) <= 1e-12 * inner(wanted, wanted)).then_some(forces)
 }
 
-/// ∫ `density` Nᵢ Nⱼ over each of the region's facets on this rank, with the nodes i and j.
-pub fn facet_masses<const D: usize>(space: &Space<D>, region: &Region, density: f64) -> Vec<([u32; 2], f64)> {
-    let moments = space.element.pair_moments(D);
-    let of_facet = |facet: &[u32]| {
+/// ∫ `density` Nᵢ Nⱼ over each facet of a surface on this rank, with the nodes i and j.
+pub fn facet_masses<const D: usize>(space: &Space<D>, on: &Selection, density: f64) -> Vec<([u32; 2], f64)> {
+    let (moments, mut masses) = (space.element.pair_moments(D), Vec::new());
+    for (facet, part) in space.patch(on).iter() {
         let (nodes, mass) = (space.nodes_of(facet), density * space.facet_area(facet));
-        moments.iter().map(move |(pair, moment)| (pair.map(|k| nodes[k]), moment.over(mass)))
-    };
-    region.facets.iter().flat_map(of_facet).collect()
+        masses.extend(moments.iter().map(|(pair, moment)| {
+            let integral = match part {
+                Part::Whole => moment.over(mass),
+                Part::Pieces(_) => space.element.integral(D, pair, part, mass),
+            };
+            (pair.map(|k| nodes[k]), integral)
+        }));
+    }
+    masses
 }

@@ -11,6 +11,7 @@ mod motions;
 mod release;
 mod restraint;
 mod rigid;
+mod singularities;
 mod stiffness;
 mod strain;
 mod structure;
@@ -21,7 +22,9 @@ mod vibration;
 
 pub use demands::check_regions;
 pub use elastic::{Elastic, Tensor, contract};
+pub use loads::Resultant;
 pub use materials::Materials;
-pub use strain::NodalStresses;
+pub use singularities::Singularities;
+pub use strain::LEAST_MATERIAL;
 pub use structure::Structure;
 pub use vibration::Spectrum;

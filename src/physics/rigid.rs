@@ -5,6 +5,7 @@ use super::holds::Hold;
 use super::motions::{Motion, add_resistance, inner, moved, total, unresisted, work};
 use crate::fem::{Field, Space};
 use crate::linalg::{Block, add_scaled, solve_semidefinite, times};
+use crate::mesh::Region;
 use crate::mesh::simplex::Point;
 use crate::problem::{Place, Selection};
 
@@ -79,17 +80,18 @@ impl RigidBody {
     }
 }
 
+/// Those of the region's cells that lie wholly in it.
+pub(super) fn cells_within<const D: usize>(space: &Space<D>, region: &Region) -> Vec<u32> {
+    let is_within = |cell: &u32| {
+        space.cell(*cell as usize).iter().all(|vertex| region.nodes.binary_search(vertex).is_ok())
+    };
+    region.cells.iter().copied().filter(is_within).collect()
+}
+
 /// The region's vertices, and the other nodes of its facets and of the cells that lie wholly in it.
-fn nodes<const D: usize>(space: &Space<D>, on: &Selection) -> Vec<u32> {
+pub(super) fn nodes<const D: usize>(space: &Space<D>, on: &Selection) -> Vec<u32> {
     let (region, mut member) = (space.select(on), vec![0u8; space.node_count()]);
-    let is_within =
-        |cell: &usize| space.cell(*cell).iter().all(|vertex| region.nodes.binary_search(vertex).is_ok());
-    let of_cells = region
-        .cells
-        .iter()
-        .map(|&cell| cell as usize)
-        .filter(is_within)
-        .flat_map(|cell| space.cell_nodes(cell));
+    let of_cells = cells_within(space, &region).into_iter().flat_map(|cell| space.cell_nodes(cell as usize));
     space.nodes_in(&region).iter().chain(of_cells).for_each(|&node| member[node as usize] = 1);
     space.nodes().combine(&mut member, u8::max);
     (0..member.len() as u32).filter(|&node| member[node as usize] == 1).collect()

@@ -8,12 +8,8 @@ use crate::linalg::{add_scaled, times};
 use crate::mesh::simplex::edges;
 use std::array::from_fn;
 
-/// The mean at each node of the stresses that its cells have there.
-pub struct NodalStresses {
-    pub von_mises: Vec<f64>,
-    /// The share of those cells that is material.
-    pub material: Vec<f64>,
-}
+/// A place with a smaller share of material around it has only the strain of a sliver, which is mostly noise.
+pub const LEAST_MATERIAL: f64 = 0.2;
 
 #[inline(always)]
 fn symmetric<const D: usize>(gradient: Tensor<D>) -> Tensor<D> {
@@ -68,12 +64,23 @@ impl<const D: usize> Structure<D> {
         }
     }
 
+    /// The von Mises stress at each node, from the cells that it `counts`: the largest of its materials' means.
+    pub fn nodal_stresses(&self, displacement: &[[f64; D]], counts: impl Fn(usize) -> bool) -> Vec<f64> {
+        let mut largest = vec![0.0; self.space.node_count()];
+        for material in 0..self.materials.count() {
+            let own = self
+                .mean_stresses(displacement, |cell| self.materials.index(cell) == material && counts(cell));
+            largest.iter_mut().zip(own).for_each(|(largest, own)| *largest = own.max(*largest));
+        }
+        largest
+    }
+
     /// Quadratic cells count alike, as in a post-processor. Linear ones may be cut, and count by their material.
-    pub fn nodal_stresses(&self, displacement: &[[f64; D]]) -> NodalStresses {
+    fn mean_stresses(&self, displacement: &[[f64; D]], counts: impl Fn(usize) -> bool) -> Vec<f64> {
         let (space, count) = (&self.space, self.space.node_count());
         // The weight, the weighted deviator and the full weight: arrays of a fixed length can be sent.
         let mut sums = vec![[0.0; 11]; count];
-        for cell in 0..space.cell_count() {
+        for cell in (0..space.cell_count()).filter(|&cell| counts(cell)) {
             let full = if space.element == Element::Linear { space.volumes[cell] } else { 1.0 };
             space.cell_nodes(cell).iter().for_each(|&node| sums[node as usize][10] += full);
             if self.carrying_share(cell) == 0.0 {
@@ -104,9 +111,8 @@ impl<const D: usize> Structure<D> {
         let mean = |sum: &[f64; 11]| -> Tensor<D> {
             from_fn(|i| from_fn(|j| sum[1 + D * i + j] / sum[0].max(f64::MIN_POSITIVE)))
         };
-        NodalStresses {
-            von_mises: sums.iter().map(|sum| von_mises(&mean(sum))).collect(),
-            material: sums.iter().map(|sum| sum[0] / sum[10]).collect(),
-        }
+        let stress =
+            |sum: &[f64; 11]| if sum[0] > LEAST_MATERIAL * sum[10] { von_mises(&mean(sum)) } else { 0.0 };
+        sums.iter().map(stress).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! All load cases of a problem on one mesh. Cases that have the same supports share a matrix.
 
 use super::holds::holds;
-use super::loads::Loads;
+use super::loads::{Loads, Resultant};
 use super::restraint::{are_held, free_motion};
 use super::rigid::fitted_motion;
 use super::stiffness::Stiffness;
@@ -54,7 +54,7 @@ impl<const D: usize> Structure<D> {
             }
         }
         for (case, matrix) in cases().take(problem.cases.len()) {
-            loads.push(Loads::new(&space, case, &materials, &problem.masses)?);
+            loads.push(Loads::new(&space, problem, case, &materials)?);
             prescribed.push(
                 case.is_displaced()
                     .then(|| matrices[matrix].supports.prescribed(&space, case))
@@ -220,9 +220,10 @@ impl<const D: usize> Structure<D> {
     /// Adds `factor` times the work of a case's body forces on `field`, per volume of material, to each cell's entry.
     pub fn add_body_work(&self, case: usize, field: &[[f64; D]], factor: f64, work: &mut [f64]) {
         for (force, cells) in &self.loads[case].body {
-            for cell in cells.iter().map(|&cell| cell as usize) {
-                let along =
-                    |&node: &u32| (0..D).map(|axis| force[axis] * field[node as usize][axis]).sum::<f64>();
+            for (cell, multiple) in cells.iter().map(|&(cell, multiple)| (cell as usize, multiple)) {
+                let along = |&node: &u32| {
+                    (0..D).map(|axis| multiple * force[axis] * field[node as usize][axis]).sum::<f64>()
+                };
                 work[cell] += factor * self.space.cell(cell).iter().map(along).sum::<f64>() / (D + 1) as f64;
             }
         }
@@ -243,6 +244,13 @@ impl<const D: usize> Structure<D> {
         self.loads[case].assemble(&self.space, |cell| self.theta[cell], &mut forces);
         self.space.nodes().add_up(&mut forces);
         forces
+    }
+
+    /// That of a case's loads, on a design with the material shares `theta`.
+    pub fn resultant(&self, case: usize, theta: impl Fn(usize) -> f64) -> Resultant {
+        let mut forces = self.space.zero_field();
+        self.loads[case].assemble(&self.space, theta, &mut forces);
+        Resultant::of(&self.space, &forces)
     }
 
     pub fn matrix_count(&self) -> usize {

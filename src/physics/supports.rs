@@ -80,7 +80,7 @@ fn springs<const D: usize>(space: &Space<D>, case: &Case) -> Vec<([u32; 2], Bloc
     let mut blocks = BTreeMap::new();
     for spring in &case.springs {
         let direction: [f64; D] = truncate(spring.direction);
-        for (pair, weight) in facet_masses(space, &space.select(&spring.on), spring.stiffness) {
+        for (pair, weight) in facet_masses(space, &spring.on, spring.stiffness) {
             let block: &mut Block<D> = blocks.entry(pair).or_insert([[0.0; D]; D]);
             (0..D).for_each(|axis| add_scaled(&mut block[axis], weight * direction[axis], direction));
         }

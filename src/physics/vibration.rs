@@ -36,10 +36,7 @@ impl<const D: usize> Spectrum<D> {
 /// This rank's part of the carried masses at each node.
 pub fn carried_mass<const D: usize>(space: &Space<D>, problem: &Problem) -> Vec<f64> {
     let mut masses = space.zero_field();
-    problem
-        .masses
-        .iter()
-        .for_each(|it| space.spread_total(&space.select(&it.on), [it.value; D], &mut masses));
+    problem.masses.iter().for_each(|it| space.spread_total(&it.on, [it.value; D], &mut masses));
     masses.into_iter().map(|mass| mass[0]).collect()
 }
 

@@ -52,7 +52,7 @@ impl Problem {
             selections.extend(case.loads.iter().map(|load| &load.on));
             selections.extend(case.springs.iter().map(|spring| &spring.on));
         }
-        selections.extend(self.quantities().map(|quantity| &quantity.on));
+        selections.extend(self.quantities().flat_map(|quantity| [&quantity.on, &quantity.except]));
         selections.retain(|selection| !selection.names.is_empty());
         selections
     }

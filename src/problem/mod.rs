@@ -15,6 +15,7 @@ mod limit;
 mod mechanics;
 mod meshing;
 mod model;
+mod outlines;
 mod overrides;
 mod quantity;
 mod settings;

@@ -19,7 +19,7 @@ pub enum Kind {
     Displacement,
     /// A p-norm mean of the von Mises stress over the yield stress.
     StressNorm,
-    /// The largest von Mises stress at nodes, in the designed material away from loads and supports.
+    /// The largest von Mises stress in all material, but for the regions in `except`.
     PeakStress,
     /// As an objective, the volume of all material. As a constraint, the designed material's share of the mesh.
     Volume,
@@ -37,6 +37,7 @@ pub(super) struct Traits {
     pub cases: Need,
     pub on: Need,
     pub direction: Need,
+    pub except: Need,
     /// `exponent` and `yield_stress`.
     pub norm: Need,
     pub trend: Trend,
@@ -68,6 +69,7 @@ impl Kind {
             cases: Required,
             on: Refused,
             direction: Refused,
+            except: Refused,
             norm: Refused,
             trend: Trend::Either,
             is_signed: false,
@@ -79,7 +81,7 @@ impl Kind {
             }
             Self::Displacement => Traits { on: Required, direction: Optional, is_signed: true, ..plain },
             Self::StressNorm => Traits { norm: Required, ..plain },
-            Self::PeakStress => Traits { cases: Optional, ..plain },
+            Self::PeakStress => Traits { cases: Optional, except: Optional, ..plain },
             Self::Frequency => Traits { cases: Optional, ..plain },
             Self::Volume | Self::VolumeShare | Self::Mass => {
                 Traits { cases: Refused, trend: Trend::Raises, ..plain }
@@ -95,6 +97,8 @@ pub struct Quantity {
     /// Indices into the problem's cases, rising. A frequency has one, or none for the shared supports alone.
     pub cases: Vec<usize>,
     pub on: Selection,
+    /// The cells that do not count.
+    pub except: Selection,
     /// Of unit length.
     pub direction: Option<Point>,
     pub norm: Option<Norm>,

@@ -20,7 +20,7 @@ impl<const D: usize> Displacement<D> {
         let region = space.select(&quantity.on);
         let unit_load = quantity.direction.map(|direction| {
             let mut load = space.zero_field();
-            space.spread_total(&region, truncate(direction), &mut load);
+            space.spread_total(&quantity.on, truncate(direction), &mut load);
             space.nodes().add_up(&mut load);
             load
         });

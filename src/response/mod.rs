@@ -2,6 +2,7 @@
 
 mod cases;
 mod compliance;
+mod critical_distance;
 mod derivative;
 mod displacement;
 mod frequency;
@@ -15,9 +16,9 @@ mod tests;
 mod volume;
 
 pub use compliance::Compliance;
+pub use critical_distance::critical_distance;
 pub use derivative::Derivative;
 pub use peak::larger;
-pub use peak_stress::{CLEARANCE, covered_nodes};
 
 use crate::fem::{Field, Space};
 use crate::mesh::Mesh;
@@ -120,8 +121,8 @@ pub fn build<const D: usize>(quantity: &Quantity, site: Site<D>) -> Box<dyn Resp
             stress_norm::StressNorm::new(case, quantity, site.problem.level_set.guard)
         }),
         Kind::PeakStress => {
-            let covered = peak_stress::covered_nodes(site);
-            largest(quantity, |case| peak_stress::PeakStress { case, covered: covered.clone() })
+            let surface = site.space.mesh.surface();
+            largest(quantity, |case| peak_stress::PeakStress::new(case, quantity, site, &surface))
         }
         Kind::Frequency => Box::new(frequency::Frequency::new(quantity, site)),
         Kind::Mass => Box::new(volume::Volume::mass(site)),

@@ -16,7 +16,7 @@ impl<const D: usize> OutputDisplacement<D> {
     pub fn new(case: usize, quantity: &Quantity, Site { space, .. }: Site<D>) -> Self {
         let (on, direction) = (quantity.on.clone(), quantity.direction.unwrap_or_default());
         let mut weights = space.zero_field();
-        space.spread(&space.select(&on), std::array::from_fn(|axis| -direction[axis]), &mut weights);
+        space.spread(&on, std::array::from_fn(|axis| -direction[axis]), &mut weights);
         space.nodes().add_up(&mut weights);
         weights.truncate(space.nodes().owned);
         Self { case, on, weights }

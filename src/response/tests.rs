@@ -1,7 +1,7 @@
 //! Every response's derivatives against central differences.
 
 use super::peak_stress::PeakStress;
-use super::{Derivative, Response, Site, State, build, covered_nodes};
+use super::{Derivative, Response, Site, State, build};
 use crate::evolution::Model;
 use crate::fem::Field;
 use crate::parallel::{Comm, testing::on_ranks};
@@ -103,7 +103,8 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
     for (case, model) in models.iter().enumerate() {
         let site = Site { problem: &model.problem, space: model.space(), design_space: &model.space().mesh };
         responses.extend(model.problem.quantities().map(|quantity| build(quantity, site)));
-        responses.push(Box::new(StandIn(PeakStress { case, covered: covered_nodes(site) })));
+        let (everywhere, surface) = (&model.problem.objectives[0].quantity, &site.space.mesh.boundary);
+        responses.push(Box::new(StandIn(PeakStress::new(case, everywhere, site, surface))));
     }
     let [mut model, ..] = models;
     let mut random = Random(comm.rank() as u64);

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::evolution::{Model, wave_speed};
 use crate::parallel::Comm;
 use crate::petsc::Method;
+use crate::physics::Resultant;
 use crate::results::names;
 use serde_json::{Map, Value, json};
 use std::num::NonZeroUsize;
@@ -127,8 +128,12 @@ pub fn check(
 }
 
 fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) -> Result<Vec<String>> {
-    let model = model::<D>(world, setup)?;
+    let mut model = model::<D>(world, setup)?;
     let findings = super::review::of_model(&model, false)?;
+    super::review::warn_of_fixed_peaks(
+        &mut model,
+        setup.machine.room(&setup.size(), world.size()).shape_cells,
+    )?;
     let (space, problem) = (model.space(), &setup.problem);
     let (nodes, cells, sides) =
         (space.mesh.nodes.total(), world.total(space.cell_count()), space.domain.bounds);
@@ -151,6 +156,7 @@ fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) ->
             &wave_speed(&problem.level_set, &space.domain).map(|speed| speed as f32)[..D]
         ),
     ];
+    lines.extend((0..problem.cases.len()).map(|case| resultant(&model, case)));
     lines.extend(findings.coverage);
     let width = space.domain.region_names.iter().map(|name| name.chars().count()).fold(6, usize::max);
     lines.push(format!(
@@ -162,11 +168,24 @@ fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) ->
             region.nodes.iter().filter(|&&node| (node as usize) < space.mesh.nodes.owned).count() as f64,
             region.facets.len() as f64,
             region.cells.len() as f64,
-            region.facets.iter().fold(0.0, |area, facet| area + space.facet_area(facet)),
+            space.area(&space.domain.patch(&space.mesh, std::slice::from_ref(name))),
             region.cells.iter().fold(0.0, |volume, &cell| volume + space.volumes[cell as usize]),
         ]);
         lines.push(format!("{name:width$} {nodes:9} {facets:9} {cells:9} {area:12.5e} {volume:12.5e}"));
     }
     view.map(|path| crate::results::view::write(path, &model)).transpose()?;
     Ok(lines)
+}
+
+/// A line on what a case's loads add up to on the solid design.
+fn resultant<const D: usize>(model: &Model<D>, case: usize) -> String {
+    let is_material = |cell: usize| f64::from(!model.zones.void[cell]);
+    let Resultant { force, moment } = model.analysis.structure.resultant(case, is_material);
+    let moment =
+        if D == 2 { format!("{}", moment[2] as f32) } else { format!("{:?}", moment.map(|it| it as f32)) };
+    format!(
+        "resultant of {}: force {:?}, moment {moment} about the origin",
+        crate::text::excerpt(&model.problem.cases[case].name),
+        &force.map(|it| it as f32)[..D]
+    )
 }

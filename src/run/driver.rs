@@ -8,7 +8,7 @@ use super::setup::Setup;
 use super::teams::{Team, Teams};
 use super::worker::{Tally, Worker, rewrite_design, stop_reason};
 use crate::error::{Error, Result};
-use crate::evolution::wave_speed;
+use crate::evolution::{Optimiser, wave_speed};
 use crate::parallel::{Comm, Queue};
 use crate::timing::{self, Phase};
 use std::num::NonZeroUsize;
@@ -62,8 +62,13 @@ impl Run<'_> {
         let findings = world.agree(super::review::of_model(&team.optimiser.model, resumed))?;
         // The first group alone decides J*, so that the other groups' ranks do not show in the results.
         let is_first_group = team.groups.group_of(world.rank()) == 0;
+        let begin = |optimiser: &mut Optimiser<D>| {
+            let scales = optimiser.find_scales()?;
+            super::review::warn_of_fixed_peaks(&mut optimiser.model, optimiser.room.shape_cells)
+                .map(|()| scales)
+        };
         let scales = scales
-            .map_or_else(|| if is_first_group { team.optimiser.find_scales() } else { Ok(Vec::new()) }, Ok);
+            .map_or_else(|| if is_first_group { begin(&mut team.optimiser) } else { Ok(Vec::new()) }, Ok);
         let scales = world.on_first(|| scales)?;
         let alone = world.split(world.rank());
         let mut coordinator = world.agree(

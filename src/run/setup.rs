@@ -134,7 +134,12 @@ fn regions(problem: &Problem, input: &InputMesh) -> Vec<(String, RegionSource)> 
     let mut regions: Vec<_> = problem
         .regions
         .iter()
-        .map(|(name, (shape, _))| (name.clone(), RegionSource::Shape(*shape)))
+        .map(|(name, (shape, _))| {
+            (
+                name.clone(),
+                problem.footprint(name).map_or(RegionSource::Shape(*shape), RegionSource::Footprint),
+            )
+        })
         .collect();
     let mut known: rustc_hash::FxHashSet<&String> = problem.regions.keys().collect();
     let used = problem.selections().into_iter().flat_map(|selection| &selection.names);

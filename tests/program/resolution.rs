@@ -1,7 +1,7 @@
-//! Meshes that are too coarse for the part, for the volume limit or for a peak stress.
+//! Meshes that are too coarse for the part or for the volume limit.
 
 use crate::common::{Folder, ROOT};
-use crate::{BEAM, BLOCK, PEAK, fault, set};
+use crate::{BEAM, BLOCK, fault, set};
 
 /// The warnings of `check` on three ranks.
 fn warnings(folder: &Folder, settings: &str) -> String {
@@ -90,24 +90,4 @@ fn a_layer_under_the_load_that_exceeds_the_volume_limit_is_named_before_and_afte
         ending.contains(words) && ending.contains("mesh.refine") && !ending.contains("max_steps"),
         "{outcome}"
     );
-}
-
-#[test]
-fn check_says_where_a_peak_stress_counts_and_refuses_one_that_counts_nowhere() {
-    let text = format!("{BEAM}{PEAK}");
-    let folder = Folder::with_problem(&text);
-    // Of 25 by 13 nodes, two columns are left out at the wall, and 2 by 5 nodes at each load.
-    let line = "peak-stress: counts from 0.125 (1.5 cells) away from loads and supports, at 279 of 325 nodes";
-    let place = format!("problem.toml:{}:", BEAM.lines().count() + 1);
-    let coarse =
-        set("mesh.box.cells=[2, 1]; regions.tip.box=[[2, 0], [2, 1]]; regions.deck.box=[[0, 1], [2, 1]]");
-    for ranks in [1, 3] {
-        let listing = folder.topofront(ranks, "check problem.toml").exits(0);
-        assert!(listing.contains(line), "{listing}");
-        for command in ["check problem.toml", "run problem.toml --out run"] {
-            folder
-                .topofront(ranks, &format!("{command} {coarse}"))
-                .fails(2, &[&place, "`stress` covers no node"]);
-        }
-    }
 }

@@ -100,27 +100,24 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
 }
 
-/// Each case's stress and the place, for the nodes that are 1.5 cells of this `size` from all loads and supports.
-fn covered_stresses(folder: &Folder, row: &Row, dimension: usize, size: f64) -> Vec<Vec<f64>> {
+/// CalculiX's stress and the place of each node in each case, and whether the node is beyond this `reach` of all regions.
+fn nodal_stresses(folder: &Folder, row: &Row, dimension: usize, reach: f64) -> Vec<(Vec<f64>, bool)> {
     let file = row.file("run");
     let description: Value = serde_json::from_slice(&folder.dataset::<u8>(&file, "description")).unwrap();
     let points = folder.dataset::<f64>(&file, "mesh/points");
-    let regions = description["regions"].as_array().unwrap().iter().enumerate();
-    let held: Vec<&[f64]> = regions
-        .filter(|(_, name)| *name != "pad")
-        .flat_map(|(index, _)| folder.dataset::<usize>(&file, &format!("regions/{index}/nodes")))
+    let held: Vec<&[f64]> = (0..description["regions"].as_array().unwrap().len())
+        .flat_map(|index| folder.dataset::<usize>(&file, &format!("regions/{index}/nodes")))
         .map(|node| &points[dimension * node..][..dimension])
         .collect();
     let found = calculix(folder, "run", row);
     let nodes = |case: &Value| serde_json::from_value::<Vec<Vec<f64>>>(case["stresses"].clone()).unwrap();
-    let nodes = found.as_object().unwrap().values().flat_map(nodes);
-    nodes.filter(|node| held.iter().all(|other| distance(&node[1..], other) >= 1.499 * size)).collect()
+    let is_clear = |node: &[f64]| held.iter().all(|other| distance(&node[1..], other) > reach);
+    found.as_object().unwrap().values().flat_map(nodes).map(|node| (node.clone(), is_clear(&node))).collect()
 }
 
 #[test]
 fn the_peak_stress_is_the_largest_of_calculixs_nodal_stresses() {
-    let block = BLOCK.replace("solid = \"pad\"", "");
-    for (problem, dimension, size, ranks) in [(BEAM, 2, 1.0 / 12.0, 1), (&block[..], 3, 1.0 / 6.0, 3)] {
+    for (problem, dimension, ranks) in [(BEAM, 2, 1), (BLOCK, 3, 3)] {
         let folder = Folder::with_problem(&format!("{problem}{PEAK}"));
         for row in front(&folder, ranks, "mesh.adapt.levels=0; front.max_levels=1") {
             let view = folder.read(&row.file("run").replace(".h5", ".shape.xdmf"));
@@ -130,12 +127,21 @@ fn the_peak_stress_is_the_largest_of_calculixs_nodal_stresses() {
                 data.rsplit('>').next().unwrap().parse().unwrap()
             };
             let place: Vec<f64> = ["x", "y", "z"].into_iter().take(dimension).map(coordinate).collect();
-            let nodes = covered_stresses(&folder, &row, dimension, size);
-            // The largest of all, and the largest at the place that is shown.
-            for reach in [f64::INFINITY, 1e-9] {
-                let near = nodes.iter().filter(|node| distance(&node[1..], &place) < reach);
-                assert_close(row.number("stress"), near.map(|node| node[0]).fold(0.0, f64::max), 0.03);
-            }
+            // That is the critical distance and half a cell.
+            let nodes = nodal_stresses(&folder, &row, dimension, if dimension == 2 { 0.1 } else { 0.17 });
+            let largest = |counts: &dyn Fn(&[f64], bool) -> bool| {
+                nodes
+                    .iter()
+                    .filter(|(node, is_clear)| counts(node, *is_clear))
+                    .map(|it| it.0[0])
+                    .fold(0.0, f64::max)
+            };
+            let (ours, clear) = (row.number("stress"), largest(&|_, is_clear| is_clear));
+            let there = largest(&|node, _| distance(&node[1..], &place) < 1e-9);
+            assert!(
+                0.97 * clear < ours && ours < 1.03 * there,
+                "{ours}, {there} there and {clear} elsewhere"
+            );
         }
     }
 }

@@ -77,12 +77,13 @@ impl Builder<'_> {
     }
 
     fn quantity(&mut self, key: &str, measure: Measure, file: &File) -> Checked<Quantity> {
-        let Measure { kind, case, on, direction, exponent, yield_stress } = measure;
+        let Measure { kind, case, on, except, direction, exponent, yield_stress } = measure;
         let traits = kind.traits();
 
         for (name, need, is_given) in [
             ("case", traits.cases, case.is_some()),
             ("on", traits.on, on.is_some()),
+            ("except", traits.except, except.is_some()),
             ("direction", traits.direction, direction.is_some()),
             ("exponent", traits.norm, exponent.is_some()),
             ("yield_stress", traits.norm, yield_stress.is_some()),
@@ -99,6 +100,10 @@ impl Builder<'_> {
             kind,
             cases: find_cases(&format!("{key}.case"), case.as_ref().map(|names| &names.0[..]), kind, file)?,
             on: on.as_ref().map_or(Ok(Default::default()), |on| self.on(key, Some(on)))?,
+            except: except
+                .as_ref()
+                .map(|it| self.selection(&format!("{key}.except"), it))
+                .unwrap_or_default(),
             direction: direction
                 .as_ref()
                 .map(|vector| self.direction(&format!("{key}.direction"), vector))
@@ -160,6 +165,7 @@ fn identical(a: &Quantity, b: &Quantity) -> bool {
     let [first, second] = [a, b].map(|quantity| quantity.direction.unwrap_or_default());
     (a.kind, &a.cases, a.norm) == (b.kind, &b.cases, b.norm)
         && BTreeSet::from_iter(&a.on.names) == BTreeSet::from_iter(&b.on.names)
+        && BTreeSet::from_iter(&a.except.names) == BTreeSet::from_iter(&b.except.names)
         && first.iter().zip(second).all(|(a, b)| (a - b).abs() < 1e-12)
 }
 

@@ -11,6 +11,7 @@ pub struct Measure<'a> {
     pub kind: Kind,
     pub case: &'a Option<OneOrMore<Name>>,
     pub on: &'a Option<Regions>,
+    pub except: &'a Option<Regions>,
     pub direction: &'a Option<Vector>,
     pub exponent: Option<Exponent>,
     pub yield_stress: Option<Positive>,
@@ -35,6 +36,8 @@ macro_rules! measuring {
             pub on: Option<Regions>,
             /// For `displacement` and `output-displacement`: the way that they move, of any length.
             pub direction: Option<Vector>,
+            /// For `peak-stress`: regions whose cells are left out. Without it, all material counts.
+            pub except: Option<Regions>,
             /// For `stress-norm`: the norm's exponent. Higher ones follow the peak more closely.
             pub exponent: Option<Exponent>,
             /// For `stress-norm`: the stress by which the von Mises stress is divided.
@@ -47,8 +50,8 @@ macro_rules! measuring {
             }
 
             pub fn measure(&self) -> Measure<'_> {
-                let Self { case, on, direction, .. } = self;
-                Measure { kind: self.kind, case, on, direction, exponent: self.exponent, yield_stress: self.yield_stress }
+                let Self { case, on, except, direction, .. } = self;
+                Measure { kind: self.kind, case, on, except, direction, exponent: self.exponent, yield_stress: self.yield_stress }
             }
         }
     };

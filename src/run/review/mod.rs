@@ -5,11 +5,13 @@ mod manufacture;
 mod material;
 mod names;
 mod peaks;
+mod point_loads;
 mod resolution;
 
 pub use bodies::warn_of_unjoined_bodies;
 pub use material::warn_of_empty_designs;
 pub use names::note_shared_names;
+pub use peaks::warn_of_fixed_peaks;
 pub use resolution::{explain_held_share, is_most_share, is_most_volume};
 
 use crate::error::Result;
@@ -19,7 +21,7 @@ use crate::evolution::Model;
 pub struct Findings {
     /// The least V that the mesh allows.
     pub held_share: f64,
-    /// Where a `peak-stress` counts.
+    /// How a `peak-stress` is measured.
     pub coverage: Option<String>,
 }
 
@@ -30,6 +32,7 @@ pub fn of_model<const D: usize>(model: &Model<D>, resumed: bool) -> Result<Findi
     material::warn_of_trivial_optimum(model);
     if !resumed {
         resolution::warn_of_coarse_mesh(model);
+        point_loads::warn_of_point_loads(model.space(), &model.problem);
     }
     Ok(Findings { held_share: resolution::held_share(model), coverage })
 }
