@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+EMPTY_FRONT = 3
 ONE_DESIGN = "front.weights=[[0.5,0.5]]"
 ONE_MESH = "mesh.adapt.levels=0"
 # Every step is then on the given mesh, and none on a coarser one.
@@ -127,7 +128,8 @@ class Bench:
             seconds = time.perf_counter() - start
         child.returncode = os.waitstatus_to_exitcode(status)
         text = (folder / "output").read_text()
-        if child.returncode:
+        # A few steps are often all that is timed, and leave the front empty.
+        if child.returncode not in (0, EMPTY_FRONT):
             raise SystemExit(f"{command} ended with status {child.returncode}:\n{text[-2000:]}")
         return Process(text, seconds, usage.ru_maxrss * 1024 / 1e6)
 

@@ -11,12 +11,12 @@ from harness import ROOT, Bench
 from resources import checkpoints, iterations, leaks, memory, verification
 from simulation import simulation
 from singles import singles
-from speed import baseline, cantilever, girder, manufacture, ranks, tenfold, unstructured
+from speed import cantilever, girder, manufacture, ranks, tenfold, unstructured
 
 BENCHMARKS = {
     benchmark.__name__.replace("_", "-"): benchmark
     for benchmark in (
-        *(baseline, cantilever, girder, unstructured, ranks, tenfold, manufacture, bandwidth),
+        *(cantilever, girder, unstructured, ranks, tenfold, manufacture, bandwidth),
         *(memory, verification, iterations, checkpoints, leaks),
         *(adapt_2d, adapt_front, adapt_3d, fitted, singles, simulation),
     )

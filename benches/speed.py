@@ -4,8 +4,6 @@ import re
 import shlex
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from pathlib import Path
 from statistics import mean, median
 
 from harness import MODEL_ONLY, ONE_DESIGN, ONE_MESH, SOLID, Bench, Process, Run, box, judge, steps
@@ -87,25 +85,6 @@ def ranks(bench: Bench) -> None:
             # Rounding differs with the ranks, and so may the number of steps.
             ratios = (a.step_seconds / b.step_seconds for a, b in pairs)
             judge("median speed-up of a step", median(ratios), least=1.7)
-
-
-def baseline(bench: Bench) -> None:
-    """Time and memory against the earlier build that --peer names, in turns, with no verification."""
-    if bench.peer is None:
-        raise SystemExit("this benchmark needs --peer /path/to/an/earlier/topofront")
-    earlier = replace(bench, binary=Path(bench.peer))
-    works: tuple[tuple[str, int, tuple[str, ...]], ...] = (
-        ("cantilever-3d", 2, ()),
-        ("girder", 1, ()),
-        ("bracket", 2, (ONE_MESH,)),
-        ("cantilever-3d", 2, ("mesh.refine=1",)),
-    )
-    for example, count, settings in works:
-        old = earlier.run(example, *settings, ranks=count, groups=0)
-        new = bench.run(example, *settings, "output.verify=false", ranks=count, groups=0)
-        print(f"  {example} {' '.join(settings)} on {count} ranks\n    earlier: {old}\n    now: {new}")
-        speed, memory = old.seconds / new.seconds, new.megabytes / old.megabytes
-        print(f"    {speed:.2f} times as fast, in {memory:.2f} of the memory")
 
 
 def tenfold(bench: Bench) -> None:

@@ -27,7 +27,8 @@ echo "ranks,seconds,steps,waiting_seconds" >"$folder/scaling.csv"
 for ((ranks = SLURM_NTASKS; ranks >= fewest; ranks /= 2)); do
     out=$folder/$ranks
     nodes=$(((ranks * SLURM_JOB_NUM_NODES + SLURM_NTASKS - 1) / SLURM_NTASKS))
-    srun --mpi="$mpi" --nodes="$nodes" --ntasks="$ranks" --kill-on-bad-exit=1 \
+    # The first rank to exit with 3, for an empty front, must not end the others: their signal would hide it.
+    srun --mpi="$mpi" --nodes="$nodes" --ntasks="$ranks" --kill-on-bad-exit=0 --wait=60 \
         "$topofront" run "$problem" --out "$out" "${@:3}"
     times=$(sed -n 's/^\[ *\([0-9.]*\)\] seconds by phase:.* waiting \(.*\)/\1,\2/p' "$out/run.log")
     # Rounding differs with the ranks, and the number of steps with it.

@@ -122,3 +122,14 @@ fn a_job_that_fails_is_not_requeued() {
     assert_eq!(slurm.outcome(&bad_input), ["FAILED", "2:0", "0"]);
     assert_eq!(slurm.outcome(&unwritable), ["FAILED", "1:0", "0"]);
 }
+
+#[test]
+fn an_empty_front_ends_each_job_with_status_3() {
+    let slurm = Slurm::start();
+    // One step leaves the designs far above their limit on the volume.
+    let hopeless = ["--set", "level_set.max_steps=1"];
+    let jobs = ["requeue", "one-node", "many-nodes"].map(|script| submit(&slurm, script, script, &hopeless));
+    for job in jobs {
+        assert_eq!(slurm.outcome(&job), ["FAILED", "3:0", "0"]);
+    }
+}

@@ -109,7 +109,8 @@ class Lab:
 
 def call(command: list[str]) -> str:
     result = subprocess.run(command, capture_output=True, text=True)
-    if result.returncode:
+    # An empty front, which has status 3, is a finding too.
+    if result.returncode not in (0, 3):
         last_lines = "\n".join(result.stderr.splitlines()[-10:])
         raise RunError(f"{' '.join(command)} ended with status {result.returncode}:\n{last_lines}")
     return result.stdout

@@ -22,7 +22,7 @@ twins!(struct front::Aim, stored::Aim { target, gauge });
 twins!(struct front::Spare, stored::Spare { job, candidate, weights, objectives });
 twins!(struct front::Level, stored::Level { level, candidates, edges, mean_edge, std_edge, steps });
 twins!(struct front::Gap, stored::Gap { ends, length });
-twins!(enum front::Ending, stored::Ending { MeanEdge, NoConflict, NothingToSplit, MaxLevels, MaxCandidates });
+twins!(enum front::Ending, stored::Ending { MeanEdge, NoConflict, NothingToSplit, MaxLevels, MaxCandidates, Request });
 
 twins!(struct JobState, stored::JobState { job, ranks, outcome, progress });
 twins!(struct front::Job, stored::Job {
@@ -36,7 +36,7 @@ twins!(struct front::Outcome, stored::Outcome {
     objectives, constraints, model, is_verified, positions, fitted, flaws, volume_fraction, usage, weights,
     steps, status
 });
-twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Broken, Failed });
+twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Unverified, Broken, Failed });
 
 twins!(struct evolution::Progress, stored::Progress {
     reference_weights, weights, from_solid, stage, style, damping, multipliers, price, corrections, model_error,

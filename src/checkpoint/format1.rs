@@ -4,7 +4,7 @@ use super::format2;
 use crate::mesh::Domain;
 use serde::{Deserialize, Serialize};
 
-/// What each key meant when it was left out. A key that is newer gets the value that keeps the old behaviour.
+/// The settings of its runs, which did not store them. Any other key takes today's default.
 ///
 /// `unset` stands for no value at all. The keys beside it fill in a table that the problem does give.
 const DEFAULTS: &str = r#"
@@ -121,7 +121,7 @@ impl From<Front> for format2::Front {
             tried: Vec::new(),
             levels: old.levels,
             gaps: old.gaps,
-            ending: old.ending,
+            ending: old.ending.map(Into::into),
         }
     }
 }
@@ -361,14 +361,26 @@ pub struct Gap {
     pub length: f64,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Ending {
+enum Ending {
     MeanEdge,
     NoConflict,
     NothingToSplit,
     MaxLevels,
     MaxCandidates,
+}
+
+impl From<Ending> for format2::Ending {
+    fn from(old: Ending) -> Self {
+        match old {
+            Ending::MeanEdge => Self::MeanEdge,
+            Ending::NoConflict => Self::NoConflict,
+            Ending::NothingToSplit => Self::NothingToSplit,
+            Ending::MaxLevels => Self::MaxLevels,
+            Ending::MaxCandidates => Self::MaxCandidates,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,9 +1,10 @@
-//! Format 2, which this version writes: the JSON in each file. The live types say what the fields mean.
+//! Formats 2 and 3: the JSON in each file. The live types say what the fields mean.
 //!
+//! Format 3, which this version writes, only adds variants, so these types read both.
 //! To change a type that is shared with format 1, define it here and convert to it there.
 
 pub use super::format1::{
-    Best, Ending, Gap, Grid, Group, Level, Members, Record, Simplices, Start, Style, Weights,
+    Best, Gap, Grid, Group, Level, Members, Record, Simplices, Start, Style, Weights,
 };
 use serde::{Deserialize, Serialize};
 
@@ -47,6 +48,18 @@ pub struct Front {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ending {
+    MeanEdge,
+    NoConflict,
+    NothingToSplit,
+    MaxLevels,
+    MaxCandidates,
+    /// Since format 3.
+    Request,
+}
+
+#[derive(Serialize, Deserialize)]
 pub struct Entry {
     pub level: usize,
     pub weights: Vec<f64>,
@@ -82,17 +95,15 @@ pub struct Job {
     pub weights: Vec<f64>,
     pub aim: Option<Aim>,
     pub start: Start,
-    #[serde(default)]
     pub purpose: Purpose,
     pub other_end: Option<usize>,
     pub to_beat: Option<f64>,
     pub usage_to_beat: Option<f64>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Purpose {
-    #[default]
     Plain,
     Detour,
     Finish,
@@ -120,6 +131,8 @@ pub enum Status {
     Converged,
     MaxSteps,
     Infeasible,
+    /// Since format 3.
+    Unverified,
     Broken,
     Failed,
 }
@@ -169,7 +182,6 @@ pub struct Control {
     pub settlings: usize,
     pub opened: bool,
     pub rounds: usize,
-    #[serde(default)]
     pub patches: usize,
     pub safest: Option<Safest>,
     pub verified: Option<f64>,

@@ -8,9 +8,11 @@ pub mod h5;
 pub mod lock;
 mod room;
 pub mod seal;
+mod standing;
 pub mod stored;
 
 pub use seal::FORMAT;
+pub use standing::Standing;
 
 use crate::error::{Error, Kind, Result};
 use crate::evolution::{Progress, Snapshot};

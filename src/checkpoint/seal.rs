@@ -10,7 +10,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-pub const FORMAT: u32 = 2;
+pub const FORMAT: u32 = 3;
 pub const HEADER_BYTES: usize = 512;
 pub const OPENING: &str = "topofront checkpoint\nformat ";
 pub const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";

@@ -2,7 +2,7 @@
 
 use super::control::{is_pushed, tightest};
 use super::tuning::*;
-use super::{Assessment, Candidate, Optimiser, Progress, Verification};
+use super::{Assessment, Candidate, Optimiser, Progress, Stage, Verification};
 use crate::analysis::Reach;
 use crate::error::Result;
 
@@ -108,6 +108,23 @@ impl<const D: usize> Optimiser<D> {
         Ok(Conclusion::Final(self.fall_back(candidate, assessment)?.into(), complaint))
     }
 
+    /// Verifies the best design that a candidate has had, which becomes final with no further step.
+    pub fn cut_short(&mut self, candidate: &mut Candidate<D>) -> Result<Assessment<D>> {
+        let Candidate { progress, fields } = candidate;
+        if progress.converged.is_none() && progress.control.best.is_some() {
+            fields.phi.copy_from_slice(&fields.best);
+        }
+        progress.converged.get_or_insert(false);
+        match progress.stage {
+            Stage::Relaxed => self.end_relaxation(candidate)?,
+            Stage::Coarse => self.leave_mesh(candidate, 0)?,
+            Stage::Final => self.resolve_boundary(candidate)?,
+        }
+        self.model.remove_islands(&mut candidate.fields.phi);
+        let assessment = self.assess(candidate)?;
+        self.fall_back(candidate, assessment)
+    }
+
     fn coarseness(&self, assessment: &Assessment<D>, most_error: f64) -> Option<Coarseness> {
         let floors =
             self.scales.iter().map(|scale| LEAST_VALUE * scale).chain(std::iter::repeat(f64::MIN_POSITIVE));
@@ -182,12 +199,12 @@ impl<const D: usize> Optimiser<D> {
         Ok(best)
     }
 
-    /// Lower is better: feasible designs by merit, then whole ones by how far they are beyond their limits.
+    /// Lower is better: feasible designs by merit, verified ones first, then whole ones by how far they are beyond their limits.
     fn standing(&self, progress: &Progress, assessment: &Assessment<D>) -> (u8, f64) {
         if self.keeps_limits(assessment) {
-            return (0, self.merit(progress, assessment));
+            return (u8::from(assessment.shape().is_none()), self.merit(progress, assessment));
         }
         let usages = self.limits.iter().map(|limit| limit.usage(&assessment.reported.constraints));
-        (1 + u8::from(assessment.is_broken()), usages.fold(0.0, f64::max))
+        (2 + u8::from(assessment.is_broken()), usages.fold(0.0, f64::max))
     }
 }

@@ -132,6 +132,14 @@ impl<const D: usize> Optimiser<D> {
         Ok(sums.into_iter().zip(work).map(balance).collect())
     }
 
+    /// Cuts the densities before their last step.
+    pub(super) fn end_relaxation(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        let (space, phi) = (self.model.space(), &candidate.fields.phi);
+        let sum = |cell: usize| space.cell(cell).iter().map(|&node| density(phi[node as usize])).sum::<f64>();
+        let volume = space.integrate(|cell| f64::from(self.model.zones.is_designed(cell)) * sum(cell));
+        self.cut_densities(candidate, volume / ((D + 1) as f64 * space.total_volume))
+    }
+
     /// Cuts at the density that keeps V at `share`. A member that is thinner than a cell is a grey ridge below that,
     /// so ridges are kept too, for the wave to thin. A solid region that no load needs is joined by the shortest way.
     fn cut_densities(&mut self, candidate: &mut Candidate<D>, share: f64) -> Result<()> {

@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 /// The number of ways to start afresh.
 pub const STYLES: usize = 4;
+/// A design with no more than this volume fraction is empty.
+pub const NO_MATERIAL: f64 = 1e-9;
 
 /// One optimisation: a new candidate, or another try at an old one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -101,6 +103,8 @@ pub enum Status {
     Converged,
     MaxSteps,
     Infeasible,
+    /// Verification was wanted and not done, so it is not known to keep its limits.
+    Unverified,
     /// Some load is joined to no support.
     Broken,
     Failed,
@@ -116,6 +120,7 @@ impl Status {
             Self::Converged => "converged",
             Self::MaxSteps => "max-steps",
             Self::Infeasible => "infeasible",
+            Self::Unverified => "unverified",
             Self::Broken => "broken",
             Self::Failed => "failed",
         }
@@ -152,6 +157,11 @@ impl Outcome {
 }
 
 impl Job {
+    /// Whether the two take the same steps. What their designs have to beat may differ.
+    pub fn is_same_work(&self, other: &Self) -> bool {
+        *self == Self { to_beat: self.to_beat, usage_to_beat: self.usage_to_beat, ..other.clone() }
+    }
+
     /// Whether `outcome` becomes the candidate's design.
     pub fn accepts(&self, outcome: &Outcome, scales: &[f64]) -> bool {
         match (outcome.status, self.to_beat) {

@@ -94,37 +94,47 @@ impl Front {
 
     /// Makes a batch with one job for each candidate in `orders`.
     pub(super) fn plan(&mut self, orders: Orders) {
-        self.pending = vec![true; orders.len()];
         self.batch.clear();
-        for (candidate, Order { weights, aim, start, purpose, other_end }) in orders {
-            let is_idle = self.is_idle(candidate);
-            let entry = &mut self.entries[candidate];
-            if let (None, Start::Design { job, .. }) = (other_end, start) {
-                entry.sources.push(job);
-            }
-            // A repair from the candidate's own design replaces its history too, which a trifle is not worth.
-            let is_own = matches!(start, Start::Design { job, .. } if entry.design == Some(job));
-            let least_gain = if is_own { OWN_REPAIR_OF_SCORE } else { 0.0 };
-            let score = |held: &Outcome| match is_idle {
-                true => f64::MAX,
-                false => {
-                    held.score(&weights, &self.scales) - least_gain * held.score_size(&weights, &self.scales)
-                }
-            };
-            let held = entry.outcome.as_ref().filter(|held| held.status != Status::Failed);
-            self.batch.push(Job {
-                number: self.jobs_planned,
-                candidate,
-                level: self.level,
-                aim,
-                start,
-                purpose,
-                other_end,
-                to_beat: entry.feasible().map(score),
-                usage_to_beat: held.filter(|held| !held.status.is_feasible()).map(|held| held.usage),
-                weights,
-            });
-            self.jobs_planned += 1;
+        self.pending.clear();
+        orders.into_iter().for_each(|order| self.add_job(order));
+    }
+
+    pub(super) fn add_job(&mut self, (candidate, order): (usize, Order)) {
+        let Order { weights, aim, start, purpose, other_end } = order;
+        if let (None, Start::Design { job, .. }) = (other_end, start) {
+            self.entries[candidate].sources.push(job);
+        }
+        self.batch.push(self.with_bars(Job {
+            number: self.jobs_planned,
+            candidate,
+            level: self.level,
+            weights,
+            aim,
+            start,
+            purpose,
+            other_end,
+            to_beat: None,
+            usage_to_beat: None,
+        }));
+        self.pending.push(true);
+        self.jobs_planned += 1;
+    }
+
+    /// Sets what the job's design has to beat.
+    pub(super) fn with_bars(&self, job: Job) -> Job {
+        let (entry, weights) = (&self.entries[job.candidate], &job.weights);
+        // A repair from the candidate's own design replaces its history too, which a trifle is not worth.
+        let is_own = matches!(job.start, Start::Design { job, .. } if entry.design == Some(job));
+        let least_gain = if is_own { OWN_REPAIR_OF_SCORE } else { 0.0 };
+        let score = |held: &Outcome| match self.is_idle(job.candidate) {
+            true => f64::MAX,
+            false => held.score(weights, &self.scales) - least_gain * held.score_size(weights, &self.scales),
+        };
+        let held = entry.outcome.as_ref().filter(|held| held.status != Status::Failed);
+        Job {
+            to_beat: entry.feasible().map(score),
+            usage_to_beat: held.filter(|held| !held.status.is_feasible()).map(|held| held.usage),
+            ..job
         }
     }
 }

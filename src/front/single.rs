@@ -12,8 +12,8 @@ impl Front {
         let order = |start| Order::new(entry.weights.clone(), start);
         let (afresh, from) =
             (order(Start::Afresh { style: 0 }), |job| order(Start::Design { job, candidate: 0 }));
-        let held =
-            entry.outcome.as_ref().filter(|it| !matches!(it.status, Status::MaxSteps | Status::Failed))?;
+        let is_last = |status| matches!(status, Status::MaxSteps | Status::Unverified | Status::Failed);
+        let held = entry.outcome.as_ref().filter(|it| !is_last(it.status))?;
         if last.purpose == Purpose::Detour {
             return Some(spare.map_or(afresh, |spare| from(spare.job)));
         }

@@ -87,6 +87,8 @@ pub enum Ending {
     NothingToSplit,
     MaxLevels,
     MaxCandidates,
+    /// It was cut short, and keeps its open jobs for a later launch.
+    Request,
 }
 
 impl Ending {
@@ -97,6 +99,7 @@ impl Ending {
             Self::NothingToSplit => "no edge is left to split",
             Self::MaxLevels => "front.max_levels is reached",
             Self::MaxCandidates => "the limit on candidates for this many objectives is reached",
+            Self::Request => "--finish asked for it",
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::job::{Outcome, Start, Status};
 use super::lattice;
 use super::refine::Survey;
-use super::state::{Entry, Front, Spare};
+use super::state::{Ending, Entry, Front, Spare};
 use crate::error::{Error, Result};
 use crate::problem::FrontSettings;
 use std::mem::swap;
@@ -85,6 +85,16 @@ impl Front {
         Ok(self.ending.is_none())
     }
 
+    /// Finishes the front with the designs that it has.
+    pub fn cut_short(&mut self) {
+        self.ending.get_or_insert(Ending::Request);
+    }
+
+    /// Has a finished front look at its last level again, and go on if that leaves anything to do.
+    pub fn reopen(&mut self) {
+        self.ending = None;
+    }
+
     pub(super) fn pending_index(&self, job_number: usize) -> Option<usize> {
         let index = job_number.checked_sub(self.batch.first()?.number)?;
         self.pending.get(index)?.then_some(index)
@@ -92,7 +102,7 @@ impl Front {
 }
 
 /// JSON cannot hold a number that is not finite, so an outcome with one has failed.
-fn storable(mut outcome: Outcome, objectives: usize) -> Outcome {
+pub(super) fn storable(mut outcome: Outcome, objectives: usize) -> Outcome {
     let finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
     if !finite(&outcome.fitted) {
         outcome.fitted.clear();

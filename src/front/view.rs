@@ -46,10 +46,6 @@ impl Front {
         open
     }
 
-    pub fn is_done(&self, job_number: usize) -> bool {
-        job_number < self.jobs_planned && self.pending_index(job_number).is_none()
-    }
-
     pub fn is_finished(&self) -> bool {
         self.ending.is_some()
     }

@@ -15,8 +15,13 @@ pub struct Demand {
 }
 
 impl Problem {
+    /// As far as the file tells, until it has been checked against its mesh.
+    pub fn is_2d(&self) -> bool {
+        self.demands.iter().any(|demand| demand.dimension == 2)
+    }
+
     /// Checks that the problem has the mesh's dimension, and that every region it names exists just once.
-    pub fn check_against(&self, mesh: &InputMesh) -> Result<()> {
+    pub fn check_against(&mut self, mesh: &InputMesh) -> Result<()> {
         let dimension = mesh.dimension();
         if let Some(demand) = self.demands.iter().find(|demand| demand.dimension != dimension) {
             return Err(Error::input(
@@ -24,6 +29,11 @@ impl Problem {
                 format!("{}, but the mesh is {dimension}D", demand.reason),
             ));
         }
+        self.demands.push(Demand {
+            dimension,
+            place: self.mesh.place.clone(),
+            reason: format!("it is {dimension}D"),
+        });
         let in_mesh = |name: &str| mesh.groups_named(name).next().is_some();
         if let Some((name, (_, place))) = self.regions.iter().find(|(name, _)| in_mesh(name)) {
             return Err(Error::input(place, format!("the mesh has a region {name:?} too; rename this one")));

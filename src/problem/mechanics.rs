@@ -1,6 +1,6 @@
 //! The materials, the supports and the loads.
 
-use super::{Place, Selection};
+use super::{Kind, Place, Problem, Quantity, Selection};
 use crate::mesh::simplex::Point;
 
 #[derive(Clone, Copy, Debug)]
@@ -113,4 +113,25 @@ pub struct Spring {
     pub stiffness: f64,
     /// Of unit length.
     pub direction: Point,
+}
+
+// What a 2D problem takes its part for, in words.
+impl Problem {
+    /// The plane state and the thickness of a 2D problem.
+    pub fn plane(&self) -> Option<String> {
+        let state = if self.material.plane_stress { "stress" } else { "strain" };
+        self.is_2d().then(|| format!("plane {state}, thickness {}", self.material.thickness))
+    }
+
+    /// What goes before the name of a value wherever a reader might take it for more than it is.
+    pub fn qualifier(&self, quantity: &Quantity) -> &'static str {
+        if self.is_2d() && quantity.kind == Kind::Frequency { "in-plane " } else { "" }
+    }
+
+    /// What the frequencies of a 2D problem leave out, if it has any.
+    pub fn frequency_caveat(&self) -> Option<&'static str> {
+        (self.is_2d() && !self.vibrating_cases().is_empty()).then_some(
+            "frequencies are in-plane only: a plate can bend out of its plane far sooner, which takes a 3D mesh to find",
+        )
+    }
 }

@@ -9,6 +9,7 @@ mod changes;
 mod defaults;
 mod design;
 mod document;
+mod earlier;
 mod fault;
 mod file;
 mod limit;

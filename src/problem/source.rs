@@ -2,7 +2,7 @@
 
 use super::document::Document;
 use super::file::File;
-use super::{Defaults, Problem, build, changes, defaults};
+use super::{Defaults, Problem, build, changes, defaults, earlier};
 use crate::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -37,7 +37,10 @@ impl Source {
     /// Writes down every default in force, with the wave speed on each axis that the mesh gave.
     /// A run that begins now does so in `format`.
     pub fn keep_defaults(&mut self, format: u32, wave_speed: &[f64]) -> Result<()> {
-        let file = self.validate()?.0;
+        let mut file = self.validate()?.0;
+        if wave_speed.len() == 2 {
+            file.material.plane = Some(file.material.plane());
+        }
         let mut table = self.defaults.as_ref().map(Defaults::parse).transpose()?.unwrap_or_default();
         let resolved = serde_json::to_value(&file).map_err(Error::failure)?;
         defaults::fill(&mut table, Document::new(self)?.left_out(&resolved));
@@ -61,7 +64,7 @@ impl Source {
     /// The settings in force, as a problem file with its defaults filled in.
     pub fn resolved(&self) -> Result<String> {
         let (mut file, problem) = self.validate()?;
-        if problem.demands.iter().any(|demand| demand.dimension == 2) {
+        if problem.is_2d() {
             file.material.fill_plane_defaults();
         }
         let mut text = String::new();
@@ -83,6 +86,9 @@ impl Source {
         let document = Document::new(self)?;
         let folder = self.path.parent().unwrap_or(Path::new(""));
         let validated = document.deserialize().and_then(|mut file: File| {
+            if self.began_before_format_3() {
+                earlier::keep_meaning(&mut file);
+            }
             let problem = build::problem(&file, &document, folder)?;
             file.fill_defaults(&problem);
             Ok((file, problem))

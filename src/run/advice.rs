@@ -61,7 +61,7 @@ pub fn on_design<const D: usize>(
     let fault = match &assessment.verification {
         _ if assessment.is_broken() => format!("is broken: {}", cause(model, &assessment.verification)),
         Verification::Impossible(cause) => {
-            format!("is not verified, and has the optimiser's own values: {cause}")
+            format!("is not verified, so it is not feasible: {cause}")
         }
         _ if assessment.worst_flaw().is_some() => format!("{}, so it is infeasible", symptom(complaint?.0)),
         _ => format!("{}, so it may be far from the best", symptom(complaint?.0)),

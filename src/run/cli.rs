@@ -17,7 +17,7 @@ Examples:
   mpirun -n 4 topofront run girder.toml --out results
   topofront export results --candidate 2 --to design.svg
 
-Exit status: 0 done, 2 bad input, 75 stopped early and resumable, 1 anything else."
+Exit status: 0 done, 2 bad input, 3 finished with an empty front, 75 stopped early and resumable, 1 anything else."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -58,10 +58,14 @@ Examples:
     #[command(after_help = "\
 Examples:
   mpirun -n 8 topofront resume results
-  topofront resume results --set front.max_edge=0.02")]
+  topofront resume results --set front.max_edge=0.02
+  topofront resume results --finish")]
     Resume {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
+        /// Take no further step: verify the best design of each running candidate, and write the results
+        #[arg(long)]
+        finish: bool,
         #[command(flatten)]
         launch: Launch,
         #[command(flatten)]

@@ -1,15 +1,15 @@
 //! The first rank's extra work: it keeps the front, hears from all groups, and writes the run's own files.
 
-use super::opening::{Opening, Request, refuse_other_results, warn_of_damage};
+use super::opening::{Opening, Request, refuse_other_results};
 use super::pace::Pace;
 use super::review::Findings;
 use super::shortfall::Shortfall;
 use super::status::Status;
 use super::{logger, narration};
 use crate::checkpoint::lock::Lock;
-use crate::checkpoint::{Checkpoints, JobState, RunState, read_job_state};
+use crate::checkpoint::{Checkpoints, RunState};
 use crate::error::{Error, Result};
-use crate::front::{Front, Job, Outcome};
+use crate::front::{Ending, Front, Job, Outcome};
 use crate::parallel::{Comm, Listener};
 use crate::problem::Problem;
 use crate::results::series::Series;
@@ -90,11 +90,11 @@ impl Coordinator {
         if let (None, Some(mesh)) = (&front, &mesh) {
             checkpoints.write_mesh(&alone, mesh)?;
         }
-        let state = RunState {
-            source,
-            directory,
-            front: front.unwrap_or_else(|| Front::new(&problem.front, scales)),
-        };
+        let mut front = front.unwrap_or_else(|| Front::new(&problem.front, scales));
+        if front.ending() == Some(Ending::Request) {
+            front.reopen();
+        }
+        let state = RunState { source, directory, front };
         checkpoints.write_run(&alone, &state)?;
         logger::keep_in(&folder.join(folder::LOG))?;
         log::debug!("settings:\n{}", state.source.resolved()?);
@@ -119,18 +119,42 @@ impl Coordinator {
         })
     }
 
-    /// A job's own file is the record that it finished, whether or not this rank heard of it.
+    /// Takes in the jobs that have finished, whether or not this rank heard of them.
     fn record_finished_jobs(&mut self) -> Result<()> {
-        for job in self.state.front.batch().to_vec() {
-            if !self.state.front.is_done(job.number)
-                && let Some(JobState { job: stored, outcome: Some(outcome), .. }) =
-                    warn_of_damage(read_job_state(&self.checkpoints.finished(job.number))?)
-                && stored == job
-            {
-                self.state.front.record(job.number, outcome);
+        let damage = self.checkpoints.catch_up(&mut self.state.front, &self.problem)?;
+        damage.iter().for_each(|fault| log::warn!("{fault}"));
+        Ok(())
+    }
+
+    fn save(&self) -> Result<()> {
+        let _timer = timing::enter(Phase::Checkpoints);
+        self.checkpoints.write_run(&self.alone, &self.state)
+    }
+
+    /// As [`Front::unverified`]. A front that has any is not finished until they have had another try.
+    pub fn unverified(&mut self) -> Result<Vec<(usize, usize)>> {
+        let unverified = self.state.front.unverified();
+        if !unverified.is_empty() {
+            self.state.front.reopen();
+            self.save()?;
+            self.write_tables(true)?;
+        }
+        Ok(unverified)
+    }
+
+    /// Takes in the verification of a candidate's stored design, or the cause of its failure.
+    pub fn revise(&mut self, candidate: usize, found: Result<Outcome, String>) -> Result<()> {
+        match found {
+            Ok(outcome) => {
+                narration::verified(&self.problem, candidate, &outcome);
+                self.state.front.revise(candidate, outcome);
+                self.save()
+            }
+            Err(cause) => {
+                log::warn!("candidate {candidate} is still not verified: {cause}");
+                Ok(())
             }
         }
-        Ok(())
     }
 
     /// The jobs whose designs the tables report, and the files under `candidates/` do not hold.
@@ -151,12 +175,23 @@ impl Coordinator {
         Ok(lost.collect())
     }
 
+    /// The batch under way, which may have no work left.
+    pub fn present_batch(&mut self) -> Result<Batch> {
+        self.record_finished_jobs()?;
+        Ok(Batch { jobs: self.state.front.batch().to_vec(), open: self.state.front.open_jobs() })
+    }
+
+    pub fn cut_short(&mut self) -> Result<()> {
+        self.record_finished_jobs()?;
+        self.state.front.cut_short();
+        self.save()
+    }
+
     /// The next batch with work in it, or `None` when the front is finished.
     pub fn next_batch(&mut self) -> Result<Option<Batch>> {
         loop {
-            self.record_finished_jobs()?;
+            let Batch { jobs, open } = self.present_batch()?;
             let front = &mut self.state.front;
-            let (jobs, open) = (front.batch().to_vec(), front.open_jobs());
             if !open.is_empty() {
                 if let Some(bar) = logger::bar() {
                     bar.set_prefix(format!("level {}", front.level()));
@@ -173,8 +208,7 @@ impl Coordinator {
             let levels_before = front.levels().len();
             let goes_on = front.advance(&self.problem.front)?;
             front.levels()[levels_before..].iter().for_each(narration::level_done);
-            let _timer = timing::enter(Phase::Checkpoints);
-            self.checkpoints.write_run(&self.alone, &self.state)?;
+            self.save()?;
             if !goes_on {
                 return Ok(None);
             }
@@ -193,22 +227,23 @@ impl Coordinator {
         self.tables.spend(|| Status::of(front, running).write(folder))
     }
 
-    /// Writes all results so far, and sums them up. Fails if every candidate did.
-    pub fn close(&mut self) -> Result<()> {
+    /// Writes all results so far, and sums them up. Says whether the front is empty, and fails if every candidate did.
+    pub fn close(&mut self) -> Result<bool> {
         let _timer = timing::enter(Phase::Results);
         logger::bar().inspect(|bar| bar.finish_and_clear());
         self.write_tables(true)?;
         let front = &self.state.front;
         report::write(&self.folder, &self.problem, front)?;
-        let Some(ending) = front.ending() else { return Ok(()) };
-        if front.candidates().iter().all(|candidate| candidate.design.is_none()) {
+        let is_empty = front.efficient(self.problem.front.merge_distance).is_empty();
+        let Some(ending) = front.ending() else { return Ok(is_empty) };
+        if ending != Ending::Request && front.candidates().iter().all(|candidate| candidate.design.is_none()) {
             let log = self.folder.join(folder::LOG);
             return Err(Error::failure(format!("every candidate failed; {} has the causes", log.display())));
         }
         super::review::warn_of_empty_designs(front);
         let (problem, folder, held_share) = (&*self.problem, &*self.folder, self.findings.held_share);
         narration::front_done(Shortfall { problem, front, folder, held_share }, ending);
-        Ok(())
+        Ok(is_empty)
     }
 
     /// Brings the files up to date as far as their shares of time allow. Every group waits on this rank.

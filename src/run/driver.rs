@@ -5,13 +5,15 @@ use super::deadline::Deadline;
 use super::memory::{bytes, peak_memory};
 use super::opening::{Request, open, settle_defaults};
 use super::setup::Setup;
+use super::stored_design;
 use super::teams::{Team, Teams};
-use super::worker::{Tally, Worker, rewrite_design, stop_reason};
+use super::worker::{Tally, Worker, stop_reason};
 use crate::error::{Error, Result};
 use crate::evolution::{Optimiser, wave_speed};
 use crate::parallel::{Comm, Queue};
 use crate::timing::{self, Phase};
 use std::num::NonZeroUsize;
+use std::time::Instant;
 
 pub fn run(
     world: &Comm,
@@ -83,29 +85,54 @@ impl Run<'_> {
             D * nodes,
             &wave_speed(&problem.level_set, &self.setup.domain)[..D]
         );
+        for note in problem.plane().as_deref().into_iter().chain(problem.frequency_caveat()) {
+            log::info!("{note}");
+        }
 
-        if resumed {
-            self.mend(team, &mut coordinator)?;
-        }
         let (mut tally, mut stopped) = (Tally::default(), false);
-        while !stopped && let Some(batch) = self.on_coordinator(&mut coordinator, Coordinator::next_batch)? {
-            team = teams.for_batch(batch.jobs.len())?;
+        if resumed {
             team.optimiser.scales.clone_from(&scales);
-            stopped = self.solve(batch, team, coordinator.as_mut(), &mut tally)?;
+            self.mend(team, &mut coordinator)?;
+            let unverified = self.on_coordinator(&mut coordinator, Coordinator::unverified)?;
+            if !unverified.is_empty() {
+                // As for a batch of one job, whose group has the most memory.
+                team = teams.for_batch(1)?;
+                team.optimiser.scales.clone_from(&scales);
+                stopped = self.verify(&unverified, team, &mut coordinator, &mut tally)?;
+            }
         }
-        // A stop that came as the last job ended leaves nothing to resume.
-        let stopped = stopped && self.on_coordinator(&mut coordinator, Coordinator::next_batch)?.is_some();
+        if !stopped && self.request.finish {
+            let batch = self.on_coordinator(&mut coordinator, Coordinator::present_batch)?;
+            if !batch.open.is_empty() {
+                team = teams.for_batch(batch.jobs.len())?;
+                team.optimiser.scales.clone_from(&scales);
+                stopped = self.solve(batch, team, coordinator.as_mut(), &mut tally)?;
+            }
+            if !stopped {
+                self.on_coordinator(&mut coordinator, Coordinator::cut_short)?;
+            }
+        } else if !stopped {
+            // A stop that came as the last job ended leaves nothing to resume.
+            loop {
+                let batch = self.on_coordinator(&mut coordinator, Coordinator::next_batch)?;
+                stopped &= batch.is_some();
+                let Some(batch) = batch.filter(|_| !stopped) else { break };
+                team = teams.for_batch(batch.jobs.len())?;
+                team.optimiser.scales.clone_from(&scales);
+                stopped = self.solve(batch, team, coordinator.as_mut(), &mut tally)?;
+            }
+        }
         let own_reason = world.gather_all(&stop_reason(&self.deadline, &tally)).into_iter().flatten().next();
         let advanced = world.any(tally.steps + tally.jobs > 0);
         if resumed {
             self.mend(team, &mut coordinator)?;
         }
-        self.on_coordinator(&mut coordinator, Coordinator::close)?;
+        let is_empty = self.on_coordinator(&mut coordinator, Coordinator::close)?;
         log_costs(world, &tally);
         let reason =
             coordinator.and_then(|coordinator| coordinator.stop_reason).or(own_reason).unwrap_or_default();
         match (stopped, advanced) {
-            (false, _) => Ok(0),
+            (false, _) => Ok(if is_empty { super::EMPTY_FRONT } else { 0 }),
             (true, false) => {
                 Err(Error::failure(format!("stopped before the first step: {reason}; allow more time")))
             }
@@ -122,7 +149,7 @@ impl Run<'_> {
     fn on_coordinator<T: serde::Serialize + serde::de::DeserializeOwned>(
         &self,
         coordinator: &mut Option<Coordinator>,
-        task: fn(&mut Coordinator) -> Result<T>,
+        task: impl FnOnce(&mut Coordinator) -> Result<T>,
     ) -> Result<T> {
         let _timer = timing::enter(Phase::Waiting);
         self.world.on_first(|| task(coordinator.as_mut().expect("the first rank has the coordinator")))
@@ -132,8 +159,35 @@ impl Run<'_> {
     fn mend<const D: usize>(&self, team: &mut Team<D>, coordinator: &mut Option<Coordinator>) -> Result<()> {
         let lost = self.on_coordinator(coordinator, Coordinator::lost_designs)?;
         let is_first_group = team.groups.group_of(self.world.rank()) == 0;
-        let rewrite = |job| rewrite_design(self.request.folder, &mut team.optimiser, job);
+        let rewrite = |job| stored_design::rewrite(self.request.folder, &mut team.optimiser, job);
         self.world.agree(lost.into_iter().filter(|_| is_first_group).try_for_each(rewrite))
+    }
+
+    /// Has the first group verify these candidates' designs, each given with its job. Says whether the run is to stop.
+    fn verify<const D: usize>(
+        &self,
+        unverified: &[(usize, usize)],
+        team: &mut Team<D>,
+        coordinator: &mut Option<Coordinator>,
+        tally: &mut Tally,
+    ) -> Result<bool> {
+        let is_first_group = team.groups.group_of(self.world.rank()) == 0;
+        for &(candidate, job) in unverified {
+            if self.world.any(stop_reason(&self.deadline, tally).is_some()) {
+                return Ok(true);
+            }
+            let start = Instant::now();
+            let found =
+                is_first_group.then(|| stored_design::verify(self.request.folder, &mut team.optimiser, job));
+            let found = self.world.agree(found.transpose())?;
+            tally.longest_step = tally.longest_step.max(start.elapsed());
+            // A try in vain is no advance, or a job that has time for nothing else would requeue for ever.
+            tally.jobs += usize::from(self.world.any(matches!(found, Some(Ok(_)))));
+            self.on_coordinator(coordinator, |it| {
+                it.revise(candidate, found.expect("the first group has rank 0"))
+            })?;
+        }
+        Ok(false)
     }
 
     /// Says whether the run is to stop.
@@ -156,6 +210,7 @@ impl Run<'_> {
                 queue: &mut queue,
                 deadline,
                 tally,
+                is_finishing: self.request.finish,
             };
             worker.solve(&batch.jobs[place])?;
         }

@@ -13,6 +13,7 @@ mod memory;
 mod narration;
 mod new_files;
 mod opening;
+mod outcome;
 mod pace;
 mod plan;
 mod review;
@@ -23,6 +24,7 @@ mod signals;
 #[path = "../../benches/simulation.rs"]
 mod simulation;
 mod status;
+mod stored_design;
 mod teams;
 mod worker;
 
@@ -37,6 +39,8 @@ use cli::{Arguments, Command, Parallel, Serial};
 use deadline::Deadline;
 use opening::Request;
 
+/// The exit status of a finished run whose front holds no design.
+const EMPTY_FRONT: u8 = 3;
 /// The exit status of a run that stopped early and can go on.
 const RESUMABLE: u8 = 75;
 
@@ -137,12 +141,13 @@ fn execute(world: &Comm, command: &Parallel, deadline: Option<Deadline>) -> Resu
                 problem: Some(problem),
                 overrides: &options.set,
                 fresh: *fresh && !deadline::requeued(),
+                finish: false,
             };
             driver::run(world, &request, launch.groups, deadline)
         }
-        (Parallel::Resume { folder, launch, options }, Some(deadline)) => driver::run(
+        (Parallel::Resume { folder, finish, launch, options }, Some(deadline)) => driver::run(
             world,
-            &Request { folder, problem: None, overrides: &options.set, fresh: false },
+            &Request { folder, problem: None, overrides: &options.set, fresh: false, finish: *finish },
             launch.groups,
             deadline,
         ),

@@ -6,8 +6,11 @@ use crate::problem::Problem;
 
 pub fn values(problem: &Problem, objectives: &[f64], volume_fraction: f64) -> String {
     let named = problem.objectives.iter().zip(problem.shown(objectives));
-    let values: String =
-        named.map(|(objective, value)| format!("{} {value:.5e}, ", objective.name)).collect();
+    let values: String = named
+        .map(|(objective, value)| {
+            format!("{}{} {value:.5e}, ", problem.qualifier(&objective.quantity), objective.name)
+        })
+        .collect();
     format!("{values}volume fraction {volume_fraction:.4}")
 }
 
@@ -41,6 +44,15 @@ pub fn job_done(problem: &Problem, job: &Job, outcome: &Outcome, scales: &[f64])
     );
 }
 
+pub fn verified(problem: &Problem, candidate: usize, outcome: &Outcome) {
+    let objections: String = outcome.objections(problem).iter().map(|it| format!("; {it}")).collect();
+    log::info!(
+        "candidate {candidate} is verified now, and {}: {}{objections}",
+        outcome.status.name(),
+        values(problem, &outcome.objectives, outcome.volume_fraction)
+    );
+}
+
 pub fn level_done(&Level { level, candidates, edges, mean_edge, std_edge, steps }: &Level) {
     let edges =
         if edges > 0 { format!(", mean edge {mean_edge:.4} ± {std_edge:.4}") } else { String::new() };
@@ -66,6 +78,7 @@ pub fn front_done(shortfall: Shortfall, ending: Ending) {
     let designs = front.efficient(problem.front.merge_distance).len();
     let is_empty = front.candidates().iter().all(|candidate| !candidate.outcome.status.is_feasible());
     shortfall.warn_of_broken_designs(is_empty);
+    shortfall.warn_of_unverified_designs(is_empty);
     if is_empty {
         shortfall.warn_of_failed_limits();
     }

@@ -21,6 +21,8 @@ pub struct Request<'a> {
     pub problem: Option<&'a Path>,
     pub overrides: &'a [String],
     pub fresh: bool,
+    /// Takes no step, and ends the run with the designs that it has.
+    pub finish: bool,
 }
 
 pub struct Opening {

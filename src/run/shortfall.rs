@@ -3,7 +3,6 @@
 use super::advice::UNMAKEABLE;
 use super::review::{explain_held_share, is_most_share, is_most_volume};
 use crate::front::{Candidate, Front, Status};
-use crate::manufacture::MOST_FLAW;
 use crate::problem::{Kind, Limit, Problem};
 use crate::results::design::{Description, Reader, candidate_path};
 use std::path::Path;
@@ -28,25 +27,35 @@ impl<'a> Shortfall<'a> {
         self.front.candidates().into_iter().filter(move |candidate| candidate.outcome.status == status)
     }
 
-    pub fn warn_of_broken_designs(&self, is_front_empty: bool) {
-        let ids: Vec<String> = self.with_status(Status::Broken).map(|it| it.id.to_string()).collect();
-        if ids.is_empty() {
-            return;
-        }
-        let subject = if ids.len() == 1 { "candidate" } else { "candidates" };
-        let outcome = if is_front_empty { "the front is empty" } else { "the front does without them" };
-        if self.problem.objectives.iter().any(|it| it.quantity.kind == Kind::OutputDisplacement) {
-            let ids = ids.join(", ");
-            return log::warn!(
-                "{subject} {ids} ended broken, and {outcome}; the warnings above give the causes"
+    /// The candidates of this status as the subject of a sentence, if there are any.
+    fn subject(&self, status: Status) -> Option<String> {
+        let ids: Vec<String> = self.with_status(status).map(|it| it.id.to_string()).collect();
+        (!ids.is_empty())
+            .then(|| format!("candidate{} {}", if ids.len() == 1 { "" } else { "s" }, ids.join(", ")))
+    }
+
+    pub fn warn_of_unverified_designs(&self, is_front_empty: bool) {
+        if let Some(subject) = self.subject(Status::Unverified) {
+            log::warn!(
+                "{subject} ended unverified, and {}; mend the cause that the warnings above give, and `topofront resume {}` \
+                 verifies what it can",
+                consequence(is_front_empty),
+                self.folder.display()
             );
+        }
+    }
+
+    pub fn warn_of_broken_designs(&self, is_front_empty: bool) {
+        let Some(subject) = self.subject(Status::Broken) else { return };
+        let outcome = consequence(is_front_empty);
+        if self.problem.objectives.iter().any(|it| it.quantity.kind == Kind::OutputDisplacement) {
+            return log::warn!("{subject} ended broken, and {outcome}; the warnings above give the causes");
         }
         let limit = self.problem.limits().into_iter().find(is_most_volume);
         let more = limit.map(|limit| format!(" or a higher max for `{}`", self.name(&limit)));
         log::warn!(
-            "{subject} {} ended broken, with a load that no material joins to enough supports, and {outcome}; members \
+            "{subject} ended broken, with a load that no material joins to enough supports, and {outcome}; members \
              need about two cells to hold, so a finer mesh (mesh.refine){} would help",
-            ids.join(", "),
             more.unwrap_or_default()
         );
     }
@@ -63,29 +72,22 @@ impl<'a> Shortfall<'a> {
         };
         // Without its file, less is said.
         let file = Reader::open(&candidate_path(self.folder, best.id)).ok();
-        let failed = limits.iter().filter(|limit| !limit.holds(&best.outcome.constraints, 1.0));
-        let explain = |limit: &Limit| {
-            let (value, key) =
-                (best.outcome.constraints[limit.constraint], if limit.sign > 0.0 { "max" } else { "min" });
+        let explain = |limit: Limit| {
             let position = best.outcome.positions.get(self.problem.objectives.len() + limit.constraint);
             let place = position.copied().flatten().zip(file.as_ref()).map(|(point, file)| {
                 let Description { dimension, preview, .. } = &file.description;
                 let length = preview.size()[..*dimension].iter().copied().fold(0.0, f64::max);
                 format!(" at {}", crate::text::coordinates(&point[..*dimension], length))
             });
-            format!(
-                "\n  `{}` is {value:.4e}{}, which misses {key} = {} by {:.1} %; {}",
-                self.name(limit),
-                place.unwrap_or_default(),
-                limit.bound,
-                100.0 * (limit.usage(&best.outcome.constraints) - 1.0),
-                self.advice(limit, &best, file.as_ref())
-            )
+            let miss = best.outcome.describe_miss(self.problem, &limit, &place.unwrap_or_default());
+            format!("\n  {miss}; {}", self.advice(&limit, &best, file.as_ref()))
         };
-        let flaws = self.problem.design.flaws().into_iter().zip(&best.outcome.flaws);
-        let flawed = flaws
-            .filter(|(_, share)| **share > MOST_FLAW)
-            .map(|(name, share)| format!("\n  `{name}` is {share:.4}, and may be {MOST_FLAW}; {UNMAKEABLE}"));
+        let failed = best.outcome.missed_limits(self.problem).into_iter();
+        let flawed = best
+            .outcome
+            .describe_flaws(self.problem)
+            .into_iter()
+            .map(|flaw| format!("\n  {flaw}; {UNMAKEABLE}"));
         log::warn!(
             "no design met the limits, so the front is empty; candidate {} came nearest:{}",
             best.id,
@@ -117,6 +119,10 @@ impl<'a> Shortfall<'a> {
             None => "relax that limit".into(),
         }
     }
+}
+
+fn consequence(is_front_empty: bool) -> &'static str {
+    if is_front_empty { "the front is empty" } else { "the front does without them" }
 }
 
 /// Whether more steps promise to remove the `excess` of a design that had these `usages` of the limit.

@@ -1,7 +1,7 @@
 //! The progress of a run: noted as it goes, and shown by `status`.
 
 use super::opening::warn_of_damage;
-use crate::checkpoint::{Checkpoints, RunState};
+use crate::checkpoint::{Checkpoints, Standing};
 use crate::checkpoint::{atomic, lock};
 use crate::error::{Error, Result};
 use crate::front::Front;
@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+
+/// So many designs that are not feasible are listed.
+const MOST_LISTED: usize = 10;
 
 /// A summary that can be lost without harm.
 #[derive(Serialize, Deserialize)]
@@ -45,12 +48,11 @@ impl Status {
 pub fn describe(folder: &Path) -> Result<String> {
     let (checkpoints, holder) = (Checkpoints::of(folder), lock::holder(folder));
     let noted = fs::read(path(folder)).ok().and_then(|bytes| serde_json::from_slice::<Status>(&bytes).ok());
-    // A live run may rename the file between the check and the read.
-    let stored = checkpoints.read_run().or_else(|_| checkpoints.read_run())?;
-    let status = match (warn_of_damage(stored), &holder) {
-        (Some(RunState { front, .. }), _) => noted
+    let standing = warn_of_damage(checkpoints.read_standing()?);
+    let status = match (&standing, &holder) {
+        (Some(Standing { front, .. }), _) => noted
             .filter(|noted| front.is_finished() || !noted.finished)
-            .unwrap_or_else(|| Status::of(&front, &BTreeMap::new())),
+            .unwrap_or_else(|| Status::of(front, &BTreeMap::new())),
         (None, Some(_)) => {
             Status { finished: false, level: 1, done: 0, running: BTreeMap::new(), mean_edge: None }
         }
@@ -93,5 +95,25 @@ pub fn describe(folder: &Path) -> Result<String> {
         ),
         format!("last checkpoint: {}", age.map_or("none".into(), |age| format!("{} s ago", age.as_secs()))),
     ];
-    Ok(lines.join("\n"))
+    Ok(Vec::from_iter(lines.into_iter().chain(standing.iter().flat_map(designs))).join("\n"))
+}
+
+/// How many designs the front holds, and why others are not feasible, the nearest to their limits first.
+fn designs(standing @ Standing { problem, front }: &Standing) -> Vec<String> {
+    let (feasible, mut others): (Vec<_>, Vec<_>) =
+        front.candidates().into_iter().partition(|it| it.outcome.status.is_feasible());
+    let so_far = if front.is_finished() { "" } else { " so far" };
+    let mut lines = vec![match front.efficient(problem.front.merge_distance).len() {
+        0 if feasible.is_empty() => format!("front: empty{so_far}, since no design is feasible"),
+        0 => format!("front: empty{so_far}, since no feasible design is within the objectives' ranges"),
+        1 => format!("front: 1 design{so_far}"),
+        count => format!("front: {count} designs{so_far}"),
+    }];
+    others.sort_by(|a, b| a.outcome.usage.total_cmp(&b.outcome.usage));
+    lines.extend(others.iter().take(MOST_LISTED).filter_map(|it| standing.objection(it.id)));
+    if others.len() > MOST_LISTED {
+        lines
+            .push(format!("{} more are not feasible; candidates.csv lists them", others.len() - MOST_LISTED));
+    }
+    lines
 }

@@ -1,14 +1,13 @@
 //! A group's work on one job: from its start or its checkpoint to its files.
 
-use super::advice;
 use super::coordinator::{Coordinator, News};
 use super::deadline::Deadline;
-use super::opening::warn_of_damage;
+use super::{advice, outcome};
 use crate::checkpoint::{Checkpoints, read_job, write_job};
-use crate::error::{Error, Kind, Result};
-use crate::evolution::{Assessment, Candidate, Coarseness, Conclusion, Optimiser, Style, Verification};
+use crate::error::{Kind, Result};
+use crate::evolution::{Assessment, Candidate, Coarseness, Conclusion, Optimiser, Snapshot, Style, Verification};
 use crate::fem::Element;
-use crate::front::{Job, Outcome, Purpose, Start, Status};
+use crate::front::{Job, Outcome, Purpose, Start};
 use crate::parallel::{Comm, Queue};
 use crate::results::candidate;
 use crate::timing::{self, Phase};
@@ -34,22 +33,13 @@ pub struct Worker<'a, 'q, const D: usize> {
     pub queue: &'a mut Queue<'q, Coordinator>,
     pub deadline: &'a Deadline,
     pub tally: &'a mut Tally,
+    /// Ends the jobs that have begun where they are, and begins no other.
+    pub is_finishing: bool,
 }
 
 /// Why this rank wants to stop. A signal waits for the first step, so that a run that exits 75 has advanced.
 pub fn stop_reason(deadline: &Deadline, tally: &Tally) -> Option<String> {
     deadline.reason(tally.longest_step).filter(|_| tally.steps + tally.jobs > 0 || !deadline.was_signalled())
-}
-
-/// Writes a finished job's files under `candidates/` again, from its checkpoint.
-pub fn rewrite_design<const D: usize>(folder: &Path, optimiser: &mut Optimiser<D>, job: usize) -> Result<()> {
-    let path = Checkpoints::of(folder).finished(job);
-    let (job, design) = warn_of_damage(read_job(optimiser.mesh().comm(), &path, D)?)
-        .ok_or_else(|| Error::file("read", &path, "no sound copy is left"))?;
-    let progress = design.progress.clone();
-    let mut candidate = Candidate { progress, ..optimiser.start(&job.weights, Some(design))? };
-    let assessment = optimiser.assess(&mut candidate)?;
-    candidate::write(folder, &job, &optimiser.model, &candidate, &assessment)
 }
 
 impl<const D: usize> Worker<'_, '_, D> {
@@ -59,7 +49,7 @@ impl<const D: usize> Worker<'_, '_, D> {
         if self.should_stop()? {
             return Ok(());
         }
-        let mut candidate = self.take_up(job, &checkpoints)?;
+        let Some(mut candidate) = self.take_up(job, &checkpoints)? else { return Ok(()) };
         let step =
             if matches!(job.start, Start::Handover { .. }) { 0 } else { candidate.progress.history.len() };
         self.queue.tell(News::Started { candidate: job.candidate, step })?;
@@ -90,17 +80,22 @@ impl<const D: usize> Worker<'_, '_, D> {
         self.queue.tell(News::Finished { job: job.clone(), outcome })
     }
 
-    fn take_up(&mut self, job: &Job, checkpoints: &Checkpoints) -> Result<Candidate<D>> {
+    fn read(&mut self, checkpoint: &Path) -> Result<Option<(Job, Snapshot)>> {
+        let (found, faults) = read_job(self.group, checkpoint, D)?;
+        faults.into_iter().try_for_each(|fault| self.queue.tell(News::Warning(fault))).map(|()| found)
+    }
+
+    /// `None` if the job is not to begin.
+    fn take_up(&mut self, job: &Job, checkpoints: &Checkpoints) -> Result<Option<Candidate<D>>> {
         let _timer = timing::enter(Phase::SetUp);
-        let mut read = |path: &Path| {
-            let (found, faults) = read_job(self.group, path, D)?;
-            faults.into_iter().try_for_each(|fault| self.queue.tell(News::Warning(fault))).map(|()| found)
-        };
-        if let Some((_, snapshot)) =
-            read(&checkpoints.running(job.number))?.filter(|(stored, _)| stored == job)
-        {
-            return self.optimiser.restore(snapshot);
+        match self.read(&checkpoints.running(job.number))?.filter(|(stored, _)| stored.is_same_work(job)) {
+            Some((_, snapshot)) => self.optimiser.restore(snapshot).map(Some),
+            None if self.is_finishing => Ok(None),
+            None => self.begin(job, checkpoints).map(Some),
         }
+    }
+
+    fn begin(&mut self, job: &Job, checkpoints: &Checkpoints) -> Result<Candidate<D>> {
         if let Start::Afresh { style } = job.start {
             return self.optimiser.start_in_style(&job.weights, None, Style::VARIED[style]);
         }
@@ -109,7 +104,7 @@ impl<const D: usize> Worker<'_, '_, D> {
         else {
             return self.optimiser.start(&job.weights, None);
         };
-        let mut design_of = |job: usize| Ok(read(&checkpoints.finished(job))?.map(|(_, design)| design));
+        let mut design_of = |job: usize| Ok(self.read(&checkpoints.finished(job))?.map(|(_, design)| design));
         let (design, other_end) = (design_of(source)?, job.other_end.map(design_of).transpose()?.flatten());
         let other_end = other_end.filter(|_| design.is_some());
         if design.is_none() {
@@ -185,7 +180,7 @@ impl<const D: usize> Worker<'_, '_, D> {
 
     /// Takes a step, or verifies a design that has stopped. A checkpoint may follow either.
     fn go_on(&mut self, job: &Job, candidate: &mut Candidate<D>) -> Result<Option<Box<Assessment<D>>>> {
-        if candidate.progress.converged.is_none() {
+        if candidate.progress.converged.is_none() && !self.is_finishing {
             let (iterations, generations) = (self.optimiser.iterations(), candidate.progress.generations);
             candidate::write_frame(self.folder, &self.optimiser.model, candidate)?;
             candidate.progress.converged = self.optimiser.step(candidate)?;
@@ -202,7 +197,11 @@ impl<const D: usize> Worker<'_, '_, D> {
             }
             return Ok(None);
         }
-        match self.optimiser.conclude(candidate, job.purpose == Purpose::Finish)? {
+        let conclusion = match self.is_finishing {
+            true => Conclusion::Final(self.optimiser.cut_short(candidate)?.into(), None),
+            false => self.optimiser.conclude(candidate, job.purpose == Purpose::Finish)?,
+        };
+        match conclusion {
             Conclusion::Corrected => Ok(None),
             Conclusion::Refined(coarseness) => {
                 let note = advice::refined(job.candidate, coarseness, candidate.progress.generations);
@@ -211,8 +210,9 @@ impl<const D: usize> Worker<'_, '_, D> {
             Conclusion::Final(assessment, complaint) => {
                 let warning = advice::on_design(job.candidate, &self.optimiser.model, &assessment, complaint);
                 // A try that goes wrong is dropped for the design that the candidate has, and needs no remedy.
+                let is_unverified = matches!(assessment.verification, Verification::Impossible(_));
                 let is_dropped = (job.to_beat.is_some() || job.purpose == Purpose::Detour)
-                    && (assessment.is_broken() || assessment.worst_flaw().is_some());
+                    && (assessment.is_broken() || is_unverified || assessment.worst_flaw().is_some());
                 warning
                     .filter(|_| !is_dropped)
                     .map_or(Ok(()), |warning| self.queue.tell(News::Warning(warning)))
@@ -224,27 +224,7 @@ impl<const D: usize> Worker<'_, '_, D> {
     /// The outcome of a final design, which is written if it is the candidate's best.
     fn report(&mut self, job: &Job, candidate: &Candidate<D>, assessment: &Assessment<D>) -> Result<Outcome> {
         let _timer = timing::enter(Phase::Results);
-        let limits = self.optimiser.model.problem.limits();
-        let usages = limits.iter().map(|limit| limit.usage(&assessment.reported.constraints));
-        let mut outcome = Outcome {
-            objectives: assessment.reported.objectives.clone(),
-            constraints: assessment.reported.constraints.clone(),
-            model: assessment.model.responses.iter().collect(),
-            is_verified: assessment.shape().is_some(),
-            positions: assessment.positions.clone(),
-            flaws: assessment.flaws.clone(),
-            fitted: Vec::new(),
-            volume_fraction: assessment.model.volume_fraction,
-            usage: if assessment.is_broken() { f64::MAX } else { usages.fold(0.0, f64::max) },
-            weights: candidate.progress.aimed_weights().unwrap_or_default(),
-            steps: candidate.progress.history.len(),
-            status: match candidate.progress.converged {
-                _ if assessment.is_broken() => Status::Broken,
-                _ if !self.optimiser.keeps_limits(assessment) => Status::Infeasible,
-                Some(true) => Status::Converged,
-                _ => Status::MaxSteps,
-            },
-        };
+        let mut outcome = outcome::of(self.optimiser, candidate, assessment);
         let model = &self.optimiser.model;
         if !job.accepts(&outcome, &self.optimiser.scales) {
             return Ok(outcome);

@@ -154,6 +154,12 @@ impl Outcome {
         self.stdout.clone()
     }
 
+    /// Asserts that a run has finished with the status that its `front` calls for: 3 if that is empty, and else 0.
+    #[track_caller]
+    pub fn finishes(&self, front: &Path) -> String {
+        self.exits(if front.exists() && table(front).is_empty() { 3 } else { 0 })
+    }
+
     /// Asserts the exit status and exactly one error message, which holds all `words`.
     #[track_caller]
     pub fn fails(&self, status: i32, words: &[&str]) {

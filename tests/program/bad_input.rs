@@ -67,7 +67,7 @@ fn a_load_in_the_void_and_a_misspelt_petsc_option_each_get_one_warning() {
     for (ranks, command) in [(1, "analyze problem.toml"), (3, "run problem.toml --out results")] {
         let outcome =
             folder.topofront(ranks, &format!("{command} {options} -- -pc_type jacobi -ksp_rtl 1e-9"));
-        outcome.exits(0);
+        outcome.finishes(&folder.join("results/front.csv"));
         for warning in ["problem.toml:20: this load acts inside design.void", "never read: -ksp_rtl\n"] {
             assert_eq!(outcome.stderr.matches(warning).count(), 1, "{outcome}");
         }
@@ -174,7 +174,7 @@ fn a_stress_limit_that_no_design_meets_leaves_the_front_empty() {
         "constraint.1={ kind = \"stress-norm\", case = \"end\", exponent = 5, yield_stress = 1, max = 0.01 }",
     );
     let outcome = folder.topofront(1, &format!("run problem.toml --out results {limit}"));
-    outcome.exits(0);
+    outcome.exits(3);
     assert!(
         ["no design met the limits", "stress-norm"].iter().all(|words| outcome.stderr.contains(words)),
         "{outcome}"

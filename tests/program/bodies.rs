@@ -6,7 +6,7 @@ use crate::{fault, one_case};
 const COMMANDS: [(usize, &str); 3] = [
     (1, "check problem.toml"),
     (2, "analyze problem.toml"),
-    (3, "run problem.toml --out results --set level_set.max_steps=1"),
+    (3, "run problem.toml --out results --set level_set.max_steps=1 --set constraint.volume.max=1"),
 ];
 
 #[track_caller]

@@ -26,7 +26,8 @@ fn install_and_run(prepare: &str, from: &str) {
         "$cargo" install {from} --locked --root installed {unoptimised}
         rm -rf source topofront-*
         installed/bin/topofront init girder
-        installed/bin/topofront run girder.toml --out results --set front.max_levels=1 --set level_set.max_steps=2"#,
+        installed/bin/topofront run girder.toml --out results --set front.max_levels=1 --set level_set.max_steps=2 \
+            --set constraint.volume.max=1"#,
         cargo = env!("CARGO"),
         target = target.path(),
     );

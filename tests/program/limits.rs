@@ -2,7 +2,7 @@
 
 use crate::bad_input::assert_refused;
 use crate::common::Folder;
-use crate::{BEAM, set};
+use crate::{BEAM, fault, set};
 
 #[test]
 fn a_faulty_limit_gets_one_message_with_its_line_and_cause() {
@@ -33,7 +33,7 @@ fn ending(settings: &str) -> (Folder, String) {
     let folder = Folder::with_problem(BEAM);
     let options = set(&format!("front.weights=[[0.5, 0.5]]; {settings}"));
     let outcome = folder.topofront(1, &format!("run problem.toml --out run {options}"));
-    outcome.exits(0);
+    outcome.exits(3);
     assert_eq!(folder.table("run/front.csv"), []);
     let ending = outcome.stderr.split_once("no design met the limits").expect(&outcome.stderr).1.to_owned();
     (folder, ending)
@@ -70,7 +70,7 @@ fn a_broken_design_is_called_so_and_stays_off_the_front() {
     // It starts with no material but under its loads, and gets no step to grow any.
     let options = set("level_set.initial=-1; level_set.max_steps=1; front.max_levels=1");
     let outcome = folder.topofront(3, &format!("run problem.toml --out run {options}"));
-    outcome.exits(0);
+    outcome.exits(3);
     assert!(
         outcome.stderr.contains("candidates 0, 1 ended broken") && !outcome.stderr.contains("met the limits"),
         "{outcome}"
@@ -82,4 +82,41 @@ fn a_broken_design_is_called_so_and_stays_off_the_front() {
     );
     assert_eq!(folder.table("run/front.csv"), []);
     assert_eq!(crate::report::browse(&folder)["standings"], serde_json::json!(["broken", "broken"]));
+}
+
+#[test]
+fn an_empty_front_has_status_3_and_each_view_names_the_missed_limit() {
+    let folder = fault("infeasible-export-silent");
+    folder.topofront(1, "run problem.toml --out run").exits(3);
+    for ranks in [1, 3] {
+        folder.topofront(ranks, "resume run").exits(3);
+    }
+    let stress = folder.table("run/candidates.csv")[0].number("stress");
+    // By beam theory the solid design has 56 at the wall.
+    assert!(stress > 40.0, "{stress}");
+    let miss = format!(" is {stress:.4e}, which misses max = 20 by {:.1} %", 5.0 * (stress - 20.0));
+    let status = folder.topofront(1, "status run").exits(0);
+    let lines = format!(
+        "front: empty, since no design is feasible\ncandidate 0 has the status infeasible: `stress`{miss}"
+    );
+    assert!(status.starts_with("state: finished") && status.contains(&lines), "{status}");
+
+    let seen = crate::report::browse(&folder);
+    let banner = seen["empty"].as_str().unwrap();
+    assert!(
+        banner.starts_with("The front is empty.") && banner.contains(&format!("stress{miss}")),
+        "{banner}"
+    );
+    assert_eq!(seen["objections"], serde_json::json!([format!("stress{miss}")]));
+}
+
+#[test]
+fn a_front_with_no_design_in_its_range_is_empty_too() {
+    let folder = Folder::with_problem(BEAM);
+    let options = set("objective.sag.range=[1e-9, 2e-9]; front.max_levels=1");
+    folder.topofront(1, &format!("run problem.toml --out run {options}")).exits(3);
+    let status = folder.topofront(1, "status run").exits(0);
+    assert!(status.contains("front: empty, since no feasible design is within"), "{status}");
+    folder.topofront(1, "resume run --set 'objective.sag.range=[0, 1e9]'").exits(0);
+    assert!(folder.topofront(1, "status run").exits(0).contains("front: 2 designs"));
 }

@@ -56,7 +56,7 @@ impl Folder {
     /// Runs `problem.toml` into the folder `out`, and returns its candidates.
     #[track_caller]
     fn run(&self, ranks: usize, out: &str, options: &str) -> Vec<Row> {
-        self.topofront(ranks, &format!("run problem.toml --out '{out}' {options}")).exits(0);
+        self.topofront(ranks, &format!("run problem.toml --out '{out}' {options}")).finishes(&self.join(&format!("{out}/front.csv")));
         self.table(&format!("{out}/candidates.csv"))
     }
 

@@ -100,3 +100,30 @@ fn a_displacement_gives_as_stiff_a_design_as_a_force() {
     });
     assert_close(-moved, 1.0 / pushed, 0.02);
 }
+
+#[test]
+fn a_thickness_with_no_plane_is_a_plate() {
+    let folder = fault("plane-strain-default");
+    // A pull of 1000 on rollers: a plate of 40 by 8 stretches by F L / E A, and plane strain by 1 - ν² of that.
+    let pulled = "regions.tip.box=[[120, 0], [120, 40]]; regions.foot.box=[[0, 0], [0, 0]]; case.0.loads.0.force=[1000, 0];\
+                  support=[{ on = \"wall\", fix = \"x\" }, { on = \"foot\", fix = \"y\" }];\
+                  objective.1={ kind = \"compliance\" }";
+    let work = 1000.0 * 1000.0 * 120.0 / (70000.0 * 40.0 * 8.0);
+    for (plane, share) in [("", 1.0), ("material.plane=strain", 1.0 - 0.33 * 0.33)] {
+        let analysis = folder.analyze(1, &format!("problem.toml {}", set(&format!("{pulled}; {plane}"))));
+        assert_close(objective(&analysis, "compliance"), share * work, 1e-6);
+    }
+}
+
+#[test]
+fn the_log_and_the_report_name_the_plane_and_call_a_2d_frequency_in_plane() {
+    let folder = fault("frequency-2d-out-of-plane");
+    folder.run(1, "run", &set("constraint.0.max=1; level_set.max_steps=1"));
+    let (log, seen) = (folder.read("run/run.log"), crate::report::browse(&folder));
+    for words in ["plane stress, thickness 8", "bend out of its plane"] {
+        assert!(log.contains(words) && seen["plane"].as_str().unwrap().contains(words), "{log}{seen}");
+    }
+    assert!(log.contains("steps: in-plane frequency 2.1"), "{log}");
+    assert_eq!([&seen["headings"][2], &seen["values"][1][0]], ["in-plane frequency"; 2]);
+    assert!(folder.read("run/front.csv").starts_with("id,level,w_frequency,frequency,"));
+}

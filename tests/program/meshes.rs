@@ -125,7 +125,7 @@ fn paths_may_hold_accents_and_spaces() {
     let options = "--groups 1 --set level_set.max_steps=3 --set front.max_levels=1";
     folder
         .topofront(2, &format!("run 'mes études/poutre à vide.toml' --out 'sortie é/100%d' {options}"))
-        .exits(0);
+        .exits(3);
     folder.topofront(1, "export 'sortie é/100%d' --candidate 1 --to 'mes études/forme é.svg'").exits(0);
     assert!(folder.read("mes études/forme é.svg").contains("<path"));
 }

@@ -9,7 +9,7 @@ fn a_volume_limit_that_removes_nothing_gets_a_note() {
         for (max, notes) in [(0.4, 1), (0.39, 0)] {
             let options = set(&format!("constraint.volume.max={max}; level_set.max_steps=1"));
             let outcome = folder.topofront(ranks, &format!("{command} {options}"));
-            outcome.exits(0);
+            outcome.finishes(&folder.join("results/front.csv"));
             for words in ["removes nothing", "room for 0.4000 of the mesh"] {
                 assert_eq!(outcome.stderr.matches(words).count(), notes, "{outcome}");
             }

@@ -33,7 +33,7 @@ fn every_reader_finds_the_fields_of_a_moved_run() {
         "first",
         &format!("--groups 2 {}", set("output.evolution_every=20; mesh.adapt.levels=1")),
     );
-    folder.topofront(2, "run block.toml --out first/block --set level_set.max_steps=2").exits(0);
+    folder.topofront(2, "run block.toml --out first/block --set level_set.max_steps=2").exits(3);
     folder.topofront(3, "check problem.toml --view 'first/vue générale.xdmf'").exits(0);
     folder.topofront(1, "check problem.toml --view 12:30.xdmf").fails(2, &["colon"]);
     folder.shell("mv first 'déjà vu'").exits(0);
@@ -66,7 +66,7 @@ fn every_reader_finds_the_verified_shapes_and_their_peaks() {
     let folder = Folder::with_problem(&format!("{BEAM}{PEAK}"));
     folder.write("block.toml", format!("{BLOCK}{PEAK}"));
     folder.run(3, "run", "--groups 1 --set level_set.max_steps=100");
-    folder.topofront(1, "run block.toml --out block --set level_set.max_steps=2").exits(0);
+    folder.topofront(1, "run block.toml --out block --set level_set.max_steps=2").exits(3);
     let [shapes, front, block] =
         read(&folder, ["run/shapes.xdmf", "run/front.xdmf", "block/candidates/0000.shape.xdmf"]);
 

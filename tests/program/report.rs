@@ -63,7 +63,7 @@ fn the_page_shows_both_values_the_bounds_and_the_peak() {
     {
         assert!((seen["peak"][axis].as_f64().unwrap() - pixel).abs() < 3.0, "{seen}");
     }
-    assert_eq!(seen["unverified"], 0);
+    assert_eq!((&seen["unverified"], &seen["empty"]), (&json!(0), &Value::Null));
 }
 
 #[test]
@@ -71,8 +71,10 @@ fn the_page_marks_a_design_that_could_not_be_verified() {
     let folder = Folder::with_problem(BEAM);
     // So many iterations of Jacobi's method are enough for linear elements alone.
     let options = set("front.weights=[[0.5, 0.5]]; constraint.volume.max=1; level_set.max_steps=1");
-    folder.run(1, "run", &format!("{options} -- -pc_type jacobi -ksp_max_it 230"));
+    folder
+        .topofront(1, &format!("run problem.toml --out run {options} -- -pc_type jacobi -ksp_max_it 230"))
+        .exits(3);
     let seen = browse(&folder);
-    assert_eq!((&seen["unverified"], &seen["standings"]), (&json!(1), &json!(["efficient unverified"])));
+    assert_eq!((&seen["unverified"], &seen["standings"]), (&json!(1), &json!(["unverified"])));
     assert!(seen["verdict"].as_str().unwrap().starts_with("Not verified"), "{seen}");
 }

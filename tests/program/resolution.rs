@@ -84,7 +84,7 @@ fn a_layer_under_the_load_that_exceeds_the_volume_limit_is_named_before_and_afte
         1,
         &format!("run problem.toml --out run {}", set("mesh.adapt.levels=0; level_set.max_steps=20")),
     );
-    outcome.exits(0);
+    outcome.exits(3);
     let ending = outcome.stderr.split_once("no design met the limits").unwrap().1;
     assert!(
         ending.contains(words) && ending.contains("mesh.refine") && !ending.contains("max_steps"),

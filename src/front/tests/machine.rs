@@ -25,10 +25,10 @@ proptest! {
             let mut jobs = front.batch().to_vec();
             jobs.sort_by_key(|job| (job.number ^ seed).wrapping_mul(seed | 1));
             for job in jobs {
-                prop_assert!(!front.is_done(job.number));
+                prop_assert!(front.pending_index(job.number).is_some());
                 front.record(job.number, erratic(&job));
                 front = serde_json::from_str(&serde_json::to_string(&front).unwrap()).unwrap();
-                prop_assert!(front.is_done(job.number));
+                prop_assert!(front.pending_index(job.number).is_none());
                 front.record(job.number, erratic(&job));
             }
             front.advance(&settings).unwrap();
@@ -199,4 +199,25 @@ fn a_single_design_goes_by_way_of_each_detour_and_is_then_repaired_from_the_best
         tries([0.7, 0.3], Status::Converged, &[1.0, 0.5, 0.9, 0.5, 1.1, 1.0]),
         (vec![own, left, from(1), right, from(3), from(2)], vec![Some(2)])
     );
+}
+
+#[test]
+fn a_try_under_way_must_beat_a_design_that_has_been_verified_since() {
+    let settings = settings(2);
+    let verified = |objectives| Outcome { is_verified: true, usage: 0.9, ..outcome(objectives) };
+    let mut front = Front::new(&settings, vec![1.0; 2]);
+    front.record(0, Outcome { status: Status::Unverified, usage: 0.9, ..outcome(vec![1.0, 2.0]) });
+    front.record(1, verified(vec![2.0, 1.0]));
+    front.advance(&settings).unwrap();
+    let repair = front.batch()[0].clone();
+    assert_eq!((repair.candidate, front.unverified()), (0, vec![(0, 0)]));
+
+    front.revise(0, verified(vec![1.1, 2.0]));
+    assert!(front.batch()[0].is_same_work(&repair));
+    front.record(
+        repair.number,
+        Outcome { status: Status::Infeasible, usage: 0.5, ..verified(vec![0.1, 0.1]) },
+    );
+    assert_eq!(front.candidate(0).unwrap().outcome.objectives, [1.1, 2.0]);
+    assert_eq!(front.efficient(0.0), [0, 1]);
 }

@@ -17,7 +17,7 @@ impl Builder<'_> {
         let main = Material {
             young: young.0,
             poisson: poisson.0,
-            plane_stress: plane == Some(Plane::Stress),
+            plane_stress: file.material.plane() == Plane::Stress,
             thickness: thickness.map_or(1.0, |thickness| thickness.0),
             density: or_zero(density),
         };

@@ -15,15 +15,19 @@ pub struct Material {
     pub poisson: Poisson,
     /// Mass per volume, for `mass`, `frequency` and `acceleration`.
     pub density: Option<Positive>,
-    /// In 2D only; "strain" by default.
+    /// In 2D only; by default "stress" with a `thickness`, as in a plate, and else "strain".
     pub plane: Option<Plane>,
     /// In 2D only; 1 by default.
     pub thickness: Option<Positive>,
 }
 
 impl Material {
+    pub fn plane(&self) -> Plane {
+        self.plane.unwrap_or(if self.thickness.is_some() { Plane::Stress } else { Plane::Strain })
+    }
+
     pub fn fill_plane_defaults(&mut self) {
-        self.plane.get_or_insert(Plane::Strain);
+        self.plane = Some(self.plane());
         self.thickness.get_or_insert(Positive(1.0));
     }
 }

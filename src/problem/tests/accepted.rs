@@ -156,3 +156,10 @@ fn a_single_design_goes_by_way_of_the_other_ends_of_its_front_or_of_its_travel()
         "objective.bending={ kind = 'output-displacement', case = 'down', on = 'tip', direction = [1, 0] }";
     assert!(parsed(&[travel, "front.weights=[[0.5, 0.5]]"]).front.detours[0][0] > 0.99);
 }
+
+#[test]
+fn a_thickness_with_no_plane_is_a_plate() {
+    let is_plate = |settings: &[&str]| beam(settings).parse().unwrap().material.plane_stress;
+    assert!(is_plate(&["material.thickness=1"]));
+    assert!(!is_plate(&[]) && !is_plate(&["material.thickness=8", "material.plane=strain"]));
+}

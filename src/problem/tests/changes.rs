@@ -59,3 +59,10 @@ fn a_run_keeps_the_defaults_that_it_began_with() {
     let filter = "level_set.filter was { compression = 5, smoothing = 0.01 } and is not set";
     assert_eq!(changes, ["level_set.damping was 7 and is 1", filter]);
 }
+
+#[test]
+fn a_run_keeps_its_plane_when_its_thickness_is_written_out() {
+    let mut stored = beam(&[]);
+    stored.keep_defaults(3, &[0.03, 0.03]).unwrap();
+    assert_eq!(beam(&["material.thickness=1"]).continuing(&stored).changes_since(&stored).unwrap(), [""; 0]);
+}

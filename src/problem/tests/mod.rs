@@ -62,6 +62,6 @@ fn mesh(dimension: usize) -> InputMesh {
 }
 
 fn checked(source: &Source, dimension: usize) -> Result<Problem> {
-    let problem = source.parse()?;
+    let mut problem = source.parse()?;
     problem.check_against(&mesh(dimension)).map(|()| problem)
 }

@@ -59,7 +59,7 @@ fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
             "objectives": problem.shown(&outcome.objectives), "constraints": outcome.constraints, "fitted": problem.shown(&outcome.fitted),
             "volume": design.map(|_| outcome.volume_fraction), "steps": outcome.steps, "status": outcome.status,
             "model": problem.shown(&outcome.model), "verified": outcome.is_verified, "positions": outcome.positions,
-            "flaws": outcome.flaws,
+            "flaws": outcome.flaws, "objections": outcome.objections(problem), "usage": outcome.usage,
         })
     };
     let own = names::own(problem);
@@ -73,7 +73,9 @@ fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         "constraints": Vec::from_iter(limits),
         "fitted": problem.output.fitted,
         "flaws": problem.design.flaws(),
-        "verify": problem.output.verify,
+        "plane": problem.plane(),
+        "caveat": problem.frequency_caveat(),
+        "qualifiers": Vec::from_iter(problem.quantities().map(|quantity| problem.qualifier(quantity))),
         "modelNames": names::model(&own),
         "verifiedName": names::verified(&own),
         "maxEdge": problem.front.max_edge,

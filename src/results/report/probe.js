@@ -17,6 +17,9 @@ const mean = (of) => ring.reduce((sum, pixel) => sum + of(pixel), 0) / ring.leng
 seen.peak = [mean((pixel) => pixel % one("#shape").width), mean((pixel) => Math.floor(pixel / one("#shape").width))];
 seen.values = [...one("#values").rows].map((row) => [...row.cells].map((cell) => cell.textContent));
 seen.verdict = one("#verdict").textContent;
+seen.empty = one("#empty").hidden ? null : one("#empty").textContent;
+seen.objections = texts("#objections li");
+seen.plane = one("#plane").textContent;
 seen.unverified = texts("#front .unverified").length;
 seen.command = one("#command").textContent;
 seen.histories = texts("#history .line").length;

@@ -46,9 +46,7 @@ fn the_page_shows_what_is_pointed_at_and_sorts_and_filters() {
             assert!((seen["darkShare"].as_f64().unwrap() - share).abs() < 0.01, "{seen} for {share}");
         }
         if objectives == 2 {
-            for standing in
-                ["efficient unverified", "dominated unverified", "infeasible unverified", "failed"]
-            {
+            for standing in ["efficient", "dominated", "infeasible", "failed"] {
                 assert!(seen["standings"].as_array().unwrap().contains(&json!(standing)), "{seen}");
             }
         }

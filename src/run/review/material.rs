@@ -1,7 +1,7 @@
 //! Problems whose best design is all of the material, or none.
 
 use crate::evolution::Model;
-use crate::front::Front;
+use crate::front::{Front, NO_MATERIAL};
 use crate::problem::Kind;
 
 /// A share of the mesh's volume that is only rounding.
@@ -73,7 +73,7 @@ pub fn warn_of_empty_designs(front: &Front) {
     let empty = front
         .candidates()
         .into_iter()
-        .filter(|candidate| candidate.design.is_some() && candidate.outcome.volume_fraction <= ROUNDING);
+        .filter(|candidate| candidate.design.is_some() && candidate.outcome.volume_fraction <= NO_MATERIAL);
     let ids: Vec<String> = empty.map(|candidate| candidate.id.to_string()).collect();
     if !ids.is_empty() {
         let subject = if ids.len() == 1 { "candidate" } else { "candidates" };

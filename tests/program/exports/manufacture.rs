@@ -139,7 +139,8 @@ fn a_design_that_misses_a_limit_is_infeasible() {
     let settings = "front.weights=[[1, 0]]; level_set={ max_steps = 1, initial.holes = 4 }; constraint.0.max=1;\
                     design.min_thickness=0.5";
     let folder = Folder::with_problem(BEAM);
-    folder.topofront(1, &format!("run problem.toml --out run {}", set(settings))).exits(0);
+    folder.topofront(1, &format!("run problem.toml --out run {}", set(settings))).exits(3);
+    assert!(folder.topofront(1, "status run").exits(0).contains("infeasible: `thin_share` is 0."));
     let row = folder.table("run/candidates.csv").remove(0);
     assert_eq!(row.text("status"), "infeasible");
     assert!(row.number("thin_share") > 0.1, "{row:?}");

@@ -11,7 +11,6 @@ function scatter(chart, place) {
   chart.append(
     ...gaps.filter((ends) => ends.every((end) => placed.includes(end))).map((ends) => line(ends.map(place), "line gap")),
     ...placed.map((candidate) => mark(candidate.standing, place(candidate))),
-    ...placed.filter(lacksVerification).map((candidate) => unverifiedMark(place(candidate))),
     ...placed.map((candidate) => ring(candidate.id, place(candidate))),
   );
   pointAt(chart, (event) => {
@@ -29,8 +28,8 @@ function scatter(chart, place) {
 
 function drawFront(across, up) {
   const chart = byId("front");
-  const feasible = run.candidates.filter(({ standing }) => !["infeasible", "broken", "failed"].includes(standing));
-  const axis = ({ name, of }, candidates) => ({ title: name, values: candidates.map(of), logarithmic: true });
+  const feasible = run.candidates.filter(isFeasible);
+  const axis = ({ title, of }, candidates) => ({ title, values: candidates.map(of), logarithmic: true });
   // An infeasible design can lie so far off that the front would shrink to a dot.
   const isNear = (candidate) =>
     [across, up].every(({ of }) => {
@@ -48,7 +47,7 @@ function drawFront(across, up) {
     });
   }
   const beyond = run.candidates.filter((candidate) => candidate.standing !== "failed" && !shown.includes(candidate));
-  if (beyond.length) chart.append(label(700, 26, `${beyond.length} infeasible or broken beyond these axes`, "end"));
+  if (beyond.length) chart.append(label(700, 26, `${beyond.length} not feasible beyond these axes`, "end"));
   scatter(chart, place);
 }
 
@@ -61,7 +60,7 @@ function drawParallel() {
     chart.append(line(objectives.map((value, k) => [x(k), scales[k](value)]), "trace", { "data-id": id }));
   }
   scales.forEach((y, k) => {
-    const name = label(x(k), 232, shorten(run.objectives[k], Math.round(80 / count)), "middle", { class: "title" });
+    const name = label(x(k), 232, shorten(valueNames[k], Math.round(80 / count)), "middle", { class: "title" });
     chart.append(line([[x(k), 12], [x(k), 212]], "limit"), name, ...y.ticks.map((t) => label(x(k) - 5, y(t) + 4, number(t), "end")));
   });
   pointAt(chart, candidateUnder);

@@ -59,13 +59,14 @@ function showValues(candidate) {
   const dimension = candidate.stored?.picture?.counts[2] === 1 ? 2 : 3;
   const place = ({ name, point }) => `The peak of ${name} is at (${point.slice(0, dimension).map((x) => number(x, 4)).join(", ")}).`;
   byId("verdict").textContent = [verdict(candidate), ...flawsOf(candidate), ...peaksOf(candidate).map(place)].join(" ");
-  byId("verdict").classList.toggle("warning", status === "broken" || lacksVerification(candidate));
+  byId("verdict").classList.toggle("warning", status === "broken" || status === "unverified");
+  byId("objections").replaceChildren(...objectionsOf(candidate).map((text) => html("li", {}, text)));
 }
 
 function showHistory() {
   const quantity = byId("quantity").value;
   const { steps = [], [quantity]: series = [] } = panel.shown?.stored?.history ?? {};
-  const names = { constraints: run.constraints.map(({ name }) => name), volume: ["volume fraction"] }[quantity] ?? run.objectives;
+  const names = { constraints: valueNames.slice(run.objectives.length), volume: ["volume fraction"] }[quantity] ?? valueNames;
   const at = frame(byId("history"), { title: "step", values: steps, whole: true }, { values: series.flat(), logarithmic: true });
   const style = (k) => ({ style: `color: ${SERIES[k % SERIES.length]}` });
   const points = (values) => values.flatMap((value, k) => (value === null ? [] : [at(steps[k], value)]));

@@ -6,6 +6,9 @@ const candidateOf = new Map(run.candidates.map((candidate) => [candidate.id, can
 const efficient = run.candidates
   .filter((candidate) => candidate.standing === "efficient")
   .sort((a, b) => a.objectives[0] - b.objectives[0]);
+const isFeasible = ({ objections }) => !objections.length;
+// The message's own backticks, which set a name apart in a terminal.
+const objectionsOf = ({ objections }) => objections.map((text) => text.replace(/`(.*)`/s, "$1"));
 
 function fill(element, attributes = {}, ...children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -29,6 +32,7 @@ function number(value, digits = 5) {
 const MARKS = {
   failed: "m-3.5-3.5l7 7m0-7l-7 7",
   broken: "m-4.5-4h3.2v8h-3.2zm5.8 0h3.2v8h-3.2z",
+  unverified: "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
   infeasible: "m0-4.5l4.5 8h-9z",
   dominated: "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
   outside: "m-3-3h6v6h-6z",

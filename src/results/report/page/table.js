@@ -1,10 +1,12 @@
 // The table of candidates, to sort and filter.
 
-const column = (name, of) => ({ name, of });
-const objectiveColumns = run.objectives.map((name, k) => column(name, ({ objectives }) => objectives[k]));
-const constraintColumns = run.constraints.map(({ name }, k) => column(name, ({ constraints }) => constraints[k]));
+const column = (name, of, title = name) => ({ name, of, title });
+const objectiveColumns = run.objectives.map((name, k) => column(name, ({ objectives }) => objectives[k], valueNames[k]));
+const constraintColumns = run.constraints.map(({ name }, k) =>
+  column(name, ({ constraints }) => constraints[k], valueNames[run.objectives.length + k]),
+);
 const volumeColumn = column("volume_fraction", ({ volume }) => volume);
-const modelColumn = (name, k) => column(name, ({ model }) => model[k]);
+const modelColumn = (name, k) => column(name, ({ model }) => model[k], run.qualifiers[k] + name);
 const field = (name) => column(name, (candidate) => candidate[name]);
 const columns = [
   field("id"),
@@ -23,7 +25,7 @@ const sorting = { by: columns[0], sign: 1 };
 
 function cell({ of }, candidate) {
   const value = of(candidate);
-  if (of === columns[1].of) return fill(badge(value), {}, lacksVerification(candidate) ? html("small", { class: "warning" }, " unverified") : "");
+  if (of === columns[1].of) return badge(value);
   if (of === largestModelError) return value?.toFixed(1) ?? "–";
   return typeof value === "string" || Number.isSafeInteger(value) && value < 1e6 ? String(value) : number(value);
 }
@@ -64,7 +66,7 @@ function drawTable() {
       Object.assign(sorting, { by, sign: by === sorting.by ? -sorting.sign : 1 });
       drawRows();
     };
-    return Object.assign(html("th", {}, html("button", {}, by.name)), { onclick });
+    return Object.assign(html("th", {}, html("button", {}, by.title)), { onclick });
   };
   const body = byId("table").tBodies[0];
   byId("table").tHead.append(html("tr", {}, ...columns.map(heading)));

@@ -1,11 +1,9 @@
 // How a design's verified values stand to the optimiser's own, and where its peaks lie.
 
 // In the order of a candidate's `model` and `positions`.
-const valueNames = [...run.objectives, ...run.constraints.map(({ name }) => name)];
+const valueNames = [...run.objectives, ...run.constraints.map(({ name }) => name)].map((name, k) => run.qualifiers[k] + name);
 const valuesOf = ({ objectives, constraints }) => [...objectives, ...constraints];
 const showsModel = run.candidates.some(({ verified }) => verified);
-// A broken design has its own mark, and in a run that verifies nothing no design stands out.
-const lacksVerification = ({ verified, status }) => run.verify && !verified && status !== "failed" && status !== "broken";
 
 // By how many percent the optimiser's own value differs from the verified one.
 function modelError(candidate, k) {
@@ -17,13 +15,11 @@ const largestModelError = (candidate) =>
   candidate.verified ? Math.max(...valueNames.map((_, k) => Math.abs(modelError(candidate, k)))) : undefined;
 const percent = (value) => (Number.isFinite(value) ? `${value > 0 ? "+" : ""}${value.toFixed(1)} %` : "–");
 
-const unverifiedMark = ([cx, cy]) => svg("circle", { cx, cy, r: 6.5, class: "unverified" });
-
 function verdict({ verified, status }) {
   if (status === "failed") return "";
-  if (status === "broken") return "Broken: a load is joined to no support, so these values, the optimiser's own, mean nothing.";
+  if (status === "broken") return "Broken: these values, the optimiser's own, mean nothing.";
   if (verified) return "Verified on the exported shape, with quadratic elements. The model is the optimiser's own.";
-  return `Not verified: these are the optimiser's own values${run.verify ? "; run.log says why" : ""}.`;
+  return `Not verified: these are the optimiser's own values${status === "unverified" ? "; run.log says why" : ""}.`;
 }
 
 const FLAWS = {

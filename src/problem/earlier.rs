@@ -1,0 +1,17 @@
+//! The model of a run that began in format 1 or 2, which it keeps when it goes on.
+
+use super::Source;
+use super::file::{File, Plane};
+
+impl Source {
+    pub(super) fn began_before_format_3(&self) -> bool {
+        self.defaults.as_ref().is_some_and(|kept| kept.format < 3)
+    }
+}
+
+/// Writes out what the keys that it leaves out meant then.
+pub(super) fn keep_meaning(file: &mut File) {
+    if file.material.thickness.is_some() {
+        file.material.plane.get_or_insert(Plane::Strain);
+    }
+}
