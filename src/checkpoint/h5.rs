@@ -22,9 +22,7 @@ pub struct Contents<'a> {
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Care {
-    /// For viewing: complete or absent.
-    Plain,
-    /// Also on the disk before it has its name.
+    /// Complete or absent, and on the disk before it has its name.
     Synced,
     /// Also with a version and a checksum.
     Sealed,
@@ -92,11 +90,7 @@ impl<'a> Contents<'a> {
         let (name, _folder) = comm.agree(without_colon(&aside).map_err(|cause| failed(&cause)))?;
         let written = self.write_aside(&name, care).map_err(|cause| failed(&cause));
         let synced = written.and_then(|()| {
-            if care == Care::Plain || comm.is_first() {
-                Ok(())
-            } else {
-                sync(&aside).map_err(|cause| failed(&cause))
-            }
+            if comm.is_first() { Ok(()) } else { sync(&aside).map_err(|cause| failed(&cause)) }
         });
         let done = comm
             .agree(synced)
@@ -155,17 +149,13 @@ fn publish(aside: &Path, path: &Path, care: Care) -> io::Result<()> {
     if care >= Care::Sealed {
         seal::write(&file)?;
     }
-    if care != Care::Plain {
-        file.sync_all()?;
-    }
+    file.sync_all()?;
     if care == Care::Doubled {
         keep_fallback(aside, path)?;
     }
     fs::rename(aside, path)?;
-    if care != Care::Plain {
-        // Some file systems cannot sync a folder; they order renames by themselves.
-        let _ = path.parent().map(sync);
-    }
+    // Some file systems cannot sync a folder; they order renames by themselves.
+    let _ = path.parent().map(sync);
     Ok(())
 }
 

@@ -2,4 +2,5 @@
 
 pub mod markup;
 pub mod read;
+pub mod stamp;
 pub mod write;

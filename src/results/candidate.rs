@@ -3,8 +3,7 @@
 use super::design::{Description, candidate_path};
 use super::fields::MeshFile;
 use super::xdmf::{self, Field, Grid, On};
-use super::{names, preview, shape};
-use crate::checkpoint::atomic;
+use super::{edits, names, preview, shape};
 use crate::checkpoint::h5::Care;
 use crate::checkpoint::stored::Storable;
 use crate::error::{Error, Result};
@@ -98,13 +97,14 @@ pub fn write<const D: usize>(
     let path = candidate_path(folder, job.candidate);
     contents.write(&path, Care::Sealed)?;
     mesh.comm().on_first(|| {
-        atomic::write(&path.with_extension("xdmf"), xdmf::single(&grid))?;
-        shape::write_xdmf(&path, problem, &description, assessment)?;
+        edits::write(folder, &path.with_extension("xdmf"), xdmf::single(&grid))?;
+        shape::write_xdmf(folder, &path, problem, &description, assessment)?;
         match problem.output.evolution_every {
             0 => Ok(()),
-            every => atomic::write(
+            every => edits::write(
+                folder,
                 &path.with_extension("evolution.xdmf"),
-                xdmf::series(&frames::<D>(folder, &candidate.progress, every)?),
+                xdmf::series(&frames(folder, &candidate.progress, every, D)?),
             ),
         }
     })
@@ -131,7 +131,12 @@ pub fn write_frame<const D: usize>(folder: &Path, model: &Model<D>, candidate: &
 }
 
 /// The frames of an evolution. Each has its own mesh, whose size only its file knows.
-fn frames<const D: usize>(folder: &Path, progress: &Progress, every: usize) -> Result<Vec<Grid>> {
+pub(super) fn frames(
+    folder: &Path,
+    progress: &Progress,
+    every: usize,
+    dimension: usize,
+) -> Result<Vec<Grid>> {
     let frame = |step: usize| {
         let (file, path) = (frame_name(progress, step), folder.join(FOLDER).join(frame_name(progress, step)));
         let rows = |name: &str| {
@@ -144,7 +149,7 @@ fn frames<const D: usize>(folder: &Path, progress: &Progress, every: usize) -> R
         Ok(Grid {
             file,
             group: String::new(),
-            dimension: D,
+            dimension,
             nodes: rows("mesh/points")?,
             cells: rows("mesh/cells")?,
             fields,

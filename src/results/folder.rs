@@ -1,8 +1,11 @@
-//! Tells the files that a run writes from anything else in its folder: by name, and then by how they start.
+//! Tells the files that a run writes from anything else in its folder: by name, and then by what they hold.
 
-use super::candidate;
+use super::edits::{LEDGER, Ledger, State, set_aside};
+use super::stored::Run;
+use super::{candidate, unlisted};
 use crate::checkpoint::{self, seal};
 use crate::error::{Error, Result};
+use std::cell::LazyCell;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -12,9 +15,11 @@ const SUBFOLDERS: [&str; 3] = [checkpoint::FOLDER, candidate::FOLDER, ""];
 /// So much of a file says who wrote it.
 const START_BYTES: u64 = 4096;
 
-/// How a kind of file starts in every release.
+/// How a kind of file is known.
 #[derive(Clone, Copy)]
 enum Mark {
+    /// People edit this kind, so nothing less will do.
+    Checksum,
     Opens(&'static str),
     Holds(&'static str),
     /// Sealed or, as in format 1, plain HDF5 with these names at its root.
@@ -27,18 +32,20 @@ fn is_number(text: &str) -> bool {
 
 /// `None` unless a run writes a file of this name in this subfolder.
 fn mark_for(subfolder: &str, name: &str) -> Option<Mark> {
-    const XDMF: Mark = Mark::Holds("design\" GridType=\"Uniform\">\n  <T");
     let is_id = |id: &str| is_number(id) && id.len() >= 4;
     let is_job =
         |stem: &str| matches!(stem.split_once('-'), Some(("running" | "finished", job)) if is_number(job));
     Some(match (subfolder, &name.split('.').collect::<Vec<_>>()[..]) {
-        ("", ["candidates" | "front", "csv"]) => Mark::Opens("id,level,"),
-        ("", ["levels", "csv"]) => Mark::Opens("level,candidates,mean_edge,"),
-        ("", ["gaps", "csv"]) => Mark::Opens("id_a,id_b,"),
-        ("", ["front" | "shapes", "xdmf"]) => XDMF,
-        ("", ["report", "html"]) => Mark::Holds(" topofront</title>"),
+        (
+            "",
+            ["candidates" | "front" | "levels" | "gaps", "csv"]
+            | ["front" | "shapes", "xdmf"]
+            | ["report", "html"],
+        ) => Mark::Checksum,
         ("", _) if name == LOG => Mark::Holds("] topofront "),
-        (candidate::FOLDER, [id, "xdmf"] | [id, "evolution" | "shape", "xdmf"]) if is_id(id) => XDMF,
+        (candidate::FOLDER, [id, "xdmf"] | [id, "evolution" | "shape", "xdmf"]) if is_id(id) => {
+            Mark::Checksum
+        }
         (candidate::FOLDER, [id, "h5"]) if is_id(id) => Mark::Hdf5(&["mesh", "fields", "history", "preview"]),
         (candidate::FOLDER, [id, "evolution", job, step, "h5"])
             if [id, job, step].iter().all(|it| is_number(it)) =>
@@ -56,7 +63,7 @@ fn mark_for(subfolder: &str, name: &str) -> Option<Mark> {
 }
 
 impl Mark {
-    fn is_on(self, path: &Path) -> bool {
+    fn is_on(self, path: &Path, ledger: &Ledger) -> bool {
         let mut start = Vec::new();
         if !path.is_file()
             || File::open(path).and_then(|it| it.take(START_BYTES).read_to_end(&mut start)).is_err()
@@ -71,6 +78,7 @@ impl Mark {
                 && fs::read(path).is_ok_and(|all| all.iter().all(|&byte| byte == 0))
         };
         let is_marked = match self {
+            Self::Checksum => ledger.state(path) == State::Ours,
             Self::Opens(opening) => opens(opening.as_bytes()),
             Self::Holds(text) => holds(&text),
             Self::Hdf5(names) => {
@@ -89,20 +97,20 @@ struct Named {
 }
 
 impl Named {
-    fn is_ours(&self) -> bool {
+    fn is_ours(&self, ledger: &Ledger) -> bool {
         // A checkpoint whose start is damaged is known by its other copy.
         let twins = [seal::previous(&self.path), self.path.with_extension("").with_extension("h5")];
-        self.mark.is_on(&self.path)
+        self.mark.is_on(&self.path, ledger)
             || self.subfolder == checkpoint::FOLDER && twins.iter().any(|twin| seal::verify(twin).is_ok())
     }
 
     /// Whether it is the `ID.h5` that a run's `ID.xdmf` refers to, whatever has become of its contents.
-    fn is_design(&self) -> bool {
+    fn is_design(&self, ledger: &Ledger) -> bool {
         let xdmf = self.path.with_extension("xdmf");
         let mark = mark_for(self.subfolder, &name_of(&xdmf));
         self.subfolder == candidate::FOLDER
             && self.path.is_file()
-            && mark.is_some_and(|mark| mark.is_on(&xdmf))
+            && mark.is_some_and(|mark| mark.is_on(&xdmf, ledger))
     }
 }
 
@@ -113,7 +121,9 @@ fn name_of(path: &Path) -> String {
 /// Whether it is one of ours that a killed run was writing: `.NAME.NUMBER.tmp`, or MPI-IO's lock beside that.
 fn is_unfinished(subfolder: &str, name: &str) -> bool {
     let inner = name.strip_prefix('.').and_then(|rest| rest.split_once(".tmp")?.0.rsplit_once('.'));
-    inner.is_some_and(|(target, number)| is_number(number) && mark_for(subfolder, target).is_some())
+    inner.is_some_and(|(target, number)| {
+        is_number(number) && (target == LEDGER || mark_for(subfolder, target).is_some())
+    })
 }
 
 fn list(folder: &Path) -> impl Iterator<Item = (&'static str, PathBuf)> {
@@ -136,6 +146,20 @@ fn remove(path: &Path) -> Result<()> {
     fs::remove_file(path).map_err(|cause| Error::file("remove", path, cause))
 }
 
+/// The folder's ledger, which here also has the results without a checksum that are as the run's checkpoints say.
+fn ledger(folder: &Path) -> Ledger {
+    let (mut ledger, run) = (Ledger::of(folder), LazyCell::new(|| Run::read(folder).ok().flatten()));
+    for Named { path, .. } in named(folder).filter(|file| matches!(file.mark, Mark::Checksum)) {
+        if ledger.state(&path) == State::Unknown
+            && let Ok(text) = fs::read_to_string(&path)
+            && run.as_ref().and_then(|run| unlisted::is_unedited(folder, run, &path, &text)) == Some(true)
+        {
+            ledger.add(&path, text.as_bytes());
+        }
+    }
+    ledger
+}
+
 /// A file that a new run would overwrite.
 pub fn first_result(folder: &Path) -> Option<PathBuf> {
     // A run that was killed as it began leaves only the copy of its mesh.
@@ -143,37 +167,37 @@ pub fn first_result(folder: &Path) -> Option<PathBuf> {
     named(folder).map(|file| file.path).filter(|path| !is_stored_mesh(path)).last()
 }
 
-/// The files that a new run would overwrite, and that no run wrote.
+/// The files that a new run would overwrite, and that no run wrote as they are.
 pub fn strangers(folder: &Path) -> Vec<PathBuf> {
-    named(folder).filter(|file| !file.is_ours()).map(|file| file.path).collect()
+    let ledger = ledger(folder);
+    named(folder).filter(|file| !file.is_ours(&ledger)).map(|file| file.path).collect()
 }
 
 /// Removes what runs have written, and nothing else.
 pub fn clear(folder: &Path) -> Result<()> {
-    let ours: Vec<_> = named(folder).filter(Named::is_ours).collect();
+    let ledger = ledger(folder);
+    // A kill may leave results whose checkpoints are gone.
+    ledger.save()?;
+    let ours: Vec<_> = named(folder).filter(|file| file.is_ours(&ledger)).collect();
     ours.iter().try_for_each(|file| remove(&file.path))
 }
 
 /// Makes the subfolders, removes what a killed run left half-written, and renames what no run wrote.
+///
+/// A file that is known by its checksum is looked at whenever it is written, and stays until then.
 pub fn prepare(folder: &Path) -> Result<()> {
     list(folder)
         .filter(|(subfolder, path)| is_unfinished(subfolder, &name_of(path)))
         .try_for_each(|(_, path)| remove(&path))?;
+    let ledger = ledger(folder);
+    ledger.save()?;
     named(folder)
-        .filter(|file| !file.is_ours() && !file.is_design())
+        .filter(|file| {
+            !matches!(file.mark, Mark::Checksum) && !file.is_ours(&ledger) && !file.is_design(&ledger)
+        })
         .try_for_each(|file| set_aside(&file.path))?;
     SUBFOLDERS
         .iter()
         .map(|name| folder.join(name))
         .try_for_each(|path| fs::create_dir_all(&path).map_err(|cause| Error::file("create", &path, cause)))
-}
-
-/// A run that goes on may be a job that requeued itself, with nobody there to act on a refusal.
-fn set_aside(path: &Path) -> Result<()> {
-    let mut kept = (1..).map(|number| path.with_file_name(format!("{}.kept-{number}", name_of(path))));
-    let kept =
-        kept.find(|kept| kept.symlink_metadata().is_err()).expect("a folder holds finitely many files");
-    fs::rename(path, &kept).map_err(|cause| Error::file("rename", path, cause))?;
-    log::warn!("{} is not as a run wrote it, and is kept as {}", path.display(), kept.display());
-    Ok(())
 }

@@ -1,33 +1,31 @@
 //! Lets `export` and `check --view` replace their own earlier files, and nothing else.
 //!
-//! Those files may be anywhere and of any release, so they are known by their contents.
+//! Those files may be anywhere, so each carries its own checksum.
 
-use crate::checkpoint::{Checkpoints, RunState};
+use crate::checkpoint::{Checkpoints, RunState, seal};
 use crate::error::{Error, Result};
+use crate::formats::stamp;
 use crate::problem::MeshSource;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-
-/// Every card of an exported deck. With any other, someone has worked on it since.
-const CARDS: [&str; 8] =
-    ["NODE", "ELEMENT", "NSET", "ELSET", "SURFACE", "MATERIAL", "ELASTIC", "SOLID SECTION"];
 
 /// Refuses to export a design of the run in `folder` over an input, or over anything but an earlier export.
 pub fn check_export(folder: &Path, to: &Path) -> Result<()> {
     if to.exists() && inputs(folder, to).iter().any(|input| is_same_file(input, to)) {
         return Err(Error::input(to.display(), "this file is an input of the run; choose another name"));
     }
-    check_replaceable(to, "export", |bytes| is_export(&String::from_utf8_lossy(bytes)))
+    check_replaceable(to, "export", is_unedited)
 }
 
 /// Refuses to write a view, which is an XDMF file and its `data`, over anything but an earlier one.
 pub fn check_view(xdmf: &Path, data: &Path) -> Result<()> {
     check_replaceable(xdmf, "view", |bytes| {
-        String::from_utf8_lossy(bytes).contains(":/fields/held_phi</DataItem>")
+        is_unedited(bytes) && String::from_utf8_lossy(bytes).contains(":/fields/held_phi</DataItem>")
     })?;
     check_replaceable(data, "view", |_| {
-        hdf5::File::open(data).is_ok_and(|file| file.dataset("fields/held_phi").is_ok())
+        seal::verify(data).is_ok()
+            && hdf5::File::open(data).is_ok_and(|file| file.dataset("fields/held_phi").is_ok())
     })
 }
 
@@ -38,31 +36,13 @@ fn check_replaceable(path: &Path, kind: &str, is_ours: impl FnOnce(&[u8]) -> boo
         return Ok(());
     }
     let cause = format!(
-        "this file is not an earlier {kind} as topofront wrote it; remove it, or choose another name"
+        "this file is not an earlier {kind} whose checksum holds, so it may have been edited; remove it, or choose another name"
     );
     Err(Error::input(path.display(), cause))
 }
 
-fn is_export(text: &str) -> bool {
-    let is_stl = text.starts_with(&format!("{:80}", "topofront design"))
-        || text.starts_with("solid design\nfacet normal ");
-    let is_svg = text.starts_with("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"")
-        && text.contains(">\n<path fill-rule=\"evenodd\" d=\"\nM ")
-        && text.matches('<').count() == 3;
-    let is_dxf = text.starts_with(
-        "0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1009\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n0\nPOLYLINE\n8\n0\n",
-    );
-    let is_vtu = text.contains("\">\n<Points>\n<DataArray Name=\"points\" type=\"Float64\"")
-        && text.contains("\n<DataArray Name=\"design");
-    // Gmsh itself gives each entity a block of nodes, and ends each element's line with a space.
-    let is_msh = text.starts_with("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$PhysicalNames\n")
-        && text.contains(" \"design")
-        && text.contains("\n$EndEntities\n$Nodes\n1 ")
-        && text.ends_with("\n$EndElements\n")
-        && !text.contains(" \n");
-    let mut cards = text.lines().skip(1).filter_map(|line| line.strip_prefix('*')?.split(',').next());
-    let is_inp = text.starts_with("** A design from topofront") && cards.all(|card| CARDS.contains(&card));
-    is_stl || is_svg || is_dxf || is_vtu || is_msh || is_inp || crate::formats::write::job::is_untouched(text)
+fn is_unedited(bytes: &[u8]) -> bool {
+    stamp::check(bytes) == Some(true)
 }
 
 /// The problem file of the run in `folder`, its mesh file, and the files that this includes.

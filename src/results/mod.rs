@@ -2,6 +2,7 @@
 
 pub mod candidate;
 pub mod design;
+mod edits;
 pub mod export;
 mod fields;
 pub mod folder;
@@ -14,6 +15,8 @@ mod samples;
 pub mod series;
 mod shape;
 pub mod soundness;
+mod stored;
 pub mod tables;
+mod unlisted;
 pub mod view;
 pub mod xdmf;

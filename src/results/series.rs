@@ -1,9 +1,8 @@
 //! `front.xdmf` and `shapes.xdmf`, whose steps are the rows of `front.csv` and carry their values.
 
 use super::design::{Description, Reader, candidate_name, candidate_path};
-use super::names;
 use super::xdmf::{self, Grid};
-use crate::checkpoint::atomic;
+use super::{edits, names};
 use crate::error::Result;
 use crate::front::{Candidate, Front, Outcome};
 use crate::mesh::simplex::Point;
@@ -25,8 +24,18 @@ impl Series {
         self.listed.as_ref().is_none_or(|listed| listed.iter().any(|(&id, it)| job_of(id) != Some(it.job)))
     }
 
-    /// Opens only those designs' files that are new since the last time.
     pub fn write(&mut self, folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
+        let files = self.render(folder, problem, front)?;
+        files.into_iter().try_for_each(|(name, text)| edits::write(folder, &folder.join(name), text))
+    }
+
+    /// Each file's name and text. Opens only those designs' files that are new since the last time.
+    pub(super) fn render(
+        &mut self,
+        folder: &Path,
+        problem: &Problem,
+        front: &Front,
+    ) -> Result<Vec<(&'static str, String)>> {
         let (mut known, mut listed) = (self.listed.take().unwrap_or_default(), BTreeMap::new());
         let (mut designs, mut shapes, modes) = (Vec::new(), Vec::new(), names::modes(problem));
         let rows = front.efficient(problem.front.merge_distance).into_iter();
@@ -42,13 +51,12 @@ impl Series {
             designs.push(Grid { constants, ..Grid::of_design(file, &description).with_modes(&modes) });
             listed.insert(candidate.id, description);
         }
-        atomic::write(&folder.join("front.xdmf"), xdmf::series(&designs))?;
-        let path = folder.join("shapes.xdmf");
-        if problem.output.verify || path.exists() {
-            atomic::write(&path, xdmf::timed_series(shapes.iter().map(|(row, grid)| (*row, grid))))?;
+        let mut files = vec![("front.xdmf", xdmf::series(&designs))];
+        if problem.output.verify || folder.join("shapes.xdmf").exists() {
+            files.push(("shapes.xdmf", xdmf::timed_series(shapes.iter().map(|(row, grid)| (*row, grid)))));
         }
         self.listed = Some(listed);
-        Ok(())
+        Ok(files)
     }
 }
 

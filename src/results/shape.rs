@@ -3,13 +3,12 @@
 use super::design::{Description, ShapeDescription};
 use super::fields::MeshFile;
 use super::xdmf::{self, Grid, On, SHAPE_GROUP};
-use super::{names, series};
+use super::{edits, names, series};
 use crate::analysis::Shape;
-use crate::checkpoint::atomic;
 use crate::checkpoint::h5::Contents;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::evolution::{Assessment, Model};
-use crate::mesh::simplex::{difference, norm};
+use crate::mesh::simplex::{Point, difference, norm};
 use crate::problem::Problem;
 use std::path::Path;
 
@@ -43,26 +42,33 @@ pub fn add<'a, const D: usize>(
 
 /// Writes `ID.shape.xdmf` beside the candidate's file `data` or, if that has no shape, removes an earlier one.
 pub fn write_xdmf<const D: usize>(
+    folder: &Path,
     data: &Path,
     problem: &Problem,
     description: &Description,
     assessment: &Assessment<D>,
 ) -> Result<()> {
-    let (path, own) = (data.with_extension("shape.xdmf"), names::own(problem));
-    let Some(grid) = Grid::of_shape(data.file_name().unwrap_or_default().to_string_lossy(), description)
+    let (path, file) = (data.with_extension("shape.xdmf"), data.file_name().unwrap_or_default());
+    let values = Vec::from_iter(assessment.reported.iter());
+    let Some(mut grid) = grid(&file.to_string_lossy(), problem, description, &values, &assessment.positions)
     else {
-        return match std::fs::remove_file(&path) {
-            Err(cause) if path.exists() => Err(Error::file("remove", &path, cause)),
-            _ => Ok(()),
-        };
+        return edits::remove(folder, &path);
     };
-    let values = own
-        .iter()
-        .map(|&name| name.to_owned())
-        .zip(problem.shown(&Vec::from_iter(assessment.reported.iter())));
-    let frequencies =
-        assessment.shape().into_iter().flat_map(|shape| names::frequencies(problem, &shape.modes));
-    let constants =
-        values.chain(series::coordinates(&own, &assessment.positions, D)).chain(frequencies).collect();
-    atomic::write(&path, xdmf::single(&Grid { constants, ..grid.with_modes(&names::modes(problem)) }))
+    grid.constants
+        .extend(assessment.shape().into_iter().flat_map(|shape| names::frequencies(problem, &shape.modes)));
+    edits::write(folder, &path, xdmf::single(&grid))
+}
+
+/// The shape in a candidate's `file`, if it has one, with the objectives' and constraints' `values` and their peaks.
+pub fn grid(
+    file: &str,
+    problem: &Problem,
+    description: &Description,
+    values: &[f64],
+    positions: &[Option<Point>],
+) -> Option<Grid> {
+    let own = names::own(problem);
+    let values = own.iter().map(|&name| name.to_owned()).zip(problem.shown(values));
+    let constants = values.chain(series::coordinates(&own, positions, description.dimension)).collect();
+    Some(Grid { constants, ..Grid::of_shape(file, description)?.with_modes(&names::modes(problem)) })
 }

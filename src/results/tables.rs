@@ -1,16 +1,22 @@
 //! The run folder's CSV tables.
 
-use super::names;
-use crate::checkpoint::atomic;
+use super::{edits, names};
 use crate::error::{Error, Result};
 use crate::front::{Candidate, Front, Gap, Level, Status};
 use crate::problem::Problem;
 use std::path::Path;
 
 type Row = Vec<String>;
+/// A file's name and its contents.
+type Table = (&'static str, Vec<u8>);
 
 /// Writes `candidates.csv`, `front.csv`, `levels.csv` and `gaps.csv`.
 pub fn write(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
+    let tables = render(problem, front)?.into_iter().map(|(name, bytes)| (folder.join(name), bytes));
+    edits::write_listed(folder, &Vec::from_iter(tables))
+}
+
+pub(super) fn render(problem: &Problem, front: &Front) -> Result<Vec<Table>> {
     let columns = Columns {
         objectives: problem.objectives.iter().map(|objective| objective.name.as_str()).collect(),
         constraints: problem.constraints.iter().map(|constraint| constraint.name.as_str()).collect(),
@@ -18,7 +24,7 @@ pub fn write(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
         flaws: problem.design.flaws(),
         shown: &|values| problem.shown(values),
     };
-    columns.write(folder, front, problem.front.merge_distance)
+    columns.render(front, problem.front.merge_distance)
 }
 
 /// The columns that depend on the problem.
@@ -32,16 +38,17 @@ struct Columns<'a> {
 }
 
 impl Columns<'_> {
-    fn write(&self, folder: &Path, front: &Front, merge_distance: f64) -> Result<()> {
+    fn render(&self, front: &Front, merge_distance: f64) -> Result<Vec<Table>> {
+        let mut tables = Vec::new();
         let efficient = front.efficient(merge_distance).into_iter().filter_map(|id| front.candidate(id));
         for (name, candidates) in [("candidates.csv", front.candidates()), ("front.csv", efficient.collect())]
         {
             let rows = candidates.iter().map(|candidate| self.candidate_row(candidate));
-            write_table(&folder.join(name), self.candidate_header(), rows)?;
+            tables.push(table(name, self.candidate_header(), rows)?);
         }
 
         let header = prefixed("", &["level", "candidates", "mean_edge", "std_edge", "steps"]);
-        write_table(&folder.join("levels.csv"), header, front.levels().iter().map(level_row))?;
+        tables.push(table("levels.csv", header, front.levels().iter().map(level_row))?);
 
         let header = [
             prefixed("", &["id_a", "id_b"]),
@@ -49,11 +56,8 @@ impl Columns<'_> {
             prefixed("b_w_", &self.objectives),
             prefixed("", &["length"]),
         ];
-        write_table(
-            &folder.join("gaps.csv"),
-            header.concat(),
-            front.gaps().iter().map(|gap| gap_row(gap, front)),
-        )
+        tables.push(table("gaps.csv", header.concat(), front.gaps().iter().map(|gap| gap_row(gap, front)))?);
+        Ok(tables)
     }
 
     fn fitted_names(&self) -> &[&str] {
@@ -126,12 +130,12 @@ fn numbers(values: &[f64], count: usize) -> Row {
     (0..count).map(|index| values.get(index).map(number).unwrap_or_default()).collect()
 }
 
-fn write_table(path: &Path, header: Row, rows: impl Iterator<Item = Row>) -> Result<()> {
+fn table(name: &'static str, header: Row, rows: impl Iterator<Item = Row>) -> Result<Table> {
     let mut table = csv::Writer::from_writer(Vec::new());
     for row in std::iter::once(header).chain(rows) {
-        table.write_record(row).map_err(|cause| Error::file("write", path, cause))?;
+        table.write_record(row).map_err(Error::failure)?;
     }
-    atomic::write(path, table.into_inner().map_err(|cause| Error::file("write", path, cause))?)
+    Ok((name, table.into_inner().map_err(Error::failure)?))
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use super::xdmf::{self, On};
 use crate::checkpoint::h5::Care;
 use crate::error::{Error, Result};
 use crate::evolution::Model;
+use crate::formats::stamp;
 use std::path::Path;
 
 /// Writes the XDMF file `path` and its HDF5 file beside it.
@@ -56,6 +57,6 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
             model.analysis.structure.applied_forces(index),
         );
     }
-    file.contents.write(&data, Care::Plain)?;
-    space.comm().on_first(|| crate::checkpoint::atomic::write(path, xdmf::single(&file.grid)))
+    file.contents.write(&data, Care::Sealed)?;
+    space.comm().on_first(|| crate::checkpoint::atomic::write(path, stamp::fill(xdmf::single(&file.grid))))
 }

@@ -2,6 +2,7 @@
 
 use super::design::{Description, ShapeDescription};
 use crate::formats::markup::escape;
+use crate::formats::stamp::BLANK;
 
 /// Where a candidate's file has the verified shape.
 pub const SHAPE_GROUP: &str = "/shape";
@@ -168,7 +169,7 @@ pub fn timed_series<'a>(grids: impl Iterator<Item = (usize, &'a Grid)>) -> Strin
 
 fn document(grid: &str) -> String {
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n{grid}</Domain>\n</Xdmf>\n"
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- {BLANK} -->\n<Xdmf Version=\"3.0\">\n<Domain>\n{grid}</Domain>\n</Xdmf>\n"
     )
 }
 

@@ -124,6 +124,9 @@ pub enum Serial {
         /// Write a step for this load case only
         #[arg(long, value_name = "NAME", requires = "solvable")]
         case: Option<String>,
+        /// Give an inp other units of length or time, if CalculiX cannot solve it in the run's
+        #[arg(long)]
+        rescale: bool,
     },
     /// Write a problem file from the materials, supports, loads and steps of an Abaqus or CalculiX deck
     #[command(after_help = "Example:\n  topofront import bracket.inp --to bracket.toml")]

@@ -34,6 +34,7 @@ pub use setup::Setup;
 use crate::error::Result;
 use crate::parallel::{Comm, Launched, World, mpi_version, prepare_hdf5};
 use crate::problem::Source;
+use crate::results::export;
 use clap::{CommandFactory, Parser};
 use cli::{Arguments, Command, Parallel, Serial};
 use deadline::Deadline;
@@ -109,11 +110,9 @@ fn alone(command: &Serial) -> u8 {
 fn answer(command: &Serial) -> Result<String> {
     match command {
         Serial::Status { folder } => status::describe(folder),
-        Serial::Export { folder, candidate, to, solvable: true, case } => {
-            Ok(crate::results::export::export_solvable(folder, *candidate, to, case.as_deref())?.join("\n"))
-        }
-        Serial::Export { folder, candidate, to, .. } => {
-            Ok(crate::results::export::export(folder, *candidate, to)?.join("\n"))
+        Serial::Export { folder, candidate, to, solvable, case, rescale } => {
+            let deck = export::Deck { is_solvable: *solvable, case: case.as_deref(), may_rescale: *rescale };
+            Ok(export::export(folder, *candidate, to, &deck)?.join("\n"))
         }
         Serial::Import { deck, to } => import::import(deck, to),
         Serial::Init { example } => {

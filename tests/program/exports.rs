@@ -1,5 +1,7 @@
 //! Optimised designs, taken on to other tools.
 
+mod composed;
+mod decks;
 mod manufacture;
 
 use crate::common::{Folder, assert_close};

@@ -14,20 +14,32 @@ fn assert_spared(folder: &Folder, command: &str, file: &str, cause: &str) {
 }
 
 #[test]
-fn an_export_replaces_an_earlier_one_of_any_release_and_nothing_else() {
+fn an_export_replaces_an_unedited_one_and_nothing_else() {
     let folder = released("format-1-gap");
-    let export = |to: &str| format!("topofront export run --candidate 1 --to {to}");
+    let export = |id: usize, to: &str| format!("topofront export run --candidate {id} --to {to}");
     for file in EXTENSIONS.map(|extension| format!("design.{extension}")) {
-        let released = fs::read(folder.join(&file)).unwrap();
-        folder.shell(&format!("{0}; {0}", export(&file))).exits(0);
-        assert!(fs::read(folder.join(&file)).unwrap() != released);
+        // That of a release without checksums may have been edited.
+        assert_spared(&folder, &export(1, &file), &file, "not an earlier export");
+        let script = format!(
+            "rm {file}; {}; cp {file} first; {}; ! cmp first {file}",
+            export(0, &file),
+            export(1, &file)
+        );
+        folder.shell(&script).exits(0);
+        let whole = fs::read(folder.join(&file)).unwrap();
+        let digit = whole.len() / 2 + whole[whole.len() / 2..].iter().position(u8::is_ascii_digit).unwrap();
+        for (at, edit) in [(0..0, "\n"), (digit..digit + 1, "."), (whole.len()..whole.len(), "*NSET\n")] {
+            folder.write(&file, [&whole[..at.start], edit.as_bytes(), &whole[at.end..]].concat());
+            assert_spared(&folder, &export(1, &file), &file, "not an earlier export");
+        }
+        folder.write(&file, whole);
     }
+    let export = |to: &str| export(1, to);
     folder.shell(&format!("touch empty.stl; {}; test -s empty.stl", export("empty.stl"))).exits(0);
 
-    folder.write("design.inp", folder.read("design.inp") + "*STEP\n*STATIC\n*END STEP\n");
     folder.write("logo.svg", "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"1\"><circle r=\"1\"/></svg>");
     folder.shell("gmsh -v 0 design.msh -save -o saved.msh; gmsh -v 0 design.stl -save -o saved.stl").exits(0);
-    for file in ["design.inp", "logo.svg", "saved.msh", "saved.stl"] {
+    for file in ["logo.svg", "saved.msh", "saved.stl"] {
         assert_spared(&folder, &export(file), file, "not an earlier export");
     }
 }
@@ -50,7 +62,7 @@ fn an_export_spares_the_runs_inputs_even_if_they_were_exports() {
         let command = format!("cd far; topofront export run --candidate 0 --to {to}");
         assert_spared(&folder, &command, &format!("far/{to}"), "an input of the run");
     }
-    folder.shell("topofront export far/run --candidate 0 --to design.inp; mv project moved").exits(0);
+    folder.shell("topofront export far/run --candidate 0 --to other.inp; mv project moved").exits(0);
     let command = "cd moved/case; topofront export ../../far/run --candidate 0 --to ../parts/design.inp";
     assert_spared(&folder, command, "moved/parts/design.inp", "an input of the run");
 
@@ -60,13 +72,19 @@ fn an_export_spares_the_runs_inputs_even_if_they_were_exports() {
 }
 
 #[test]
-fn a_view_replaces_only_a_view() {
+fn a_view_replaces_only_an_unedited_view() {
     let folder = released("format-1-adapted");
     let check = |view: &str| format!("topofront check adapted.toml --view {view}");
-    folder.shell(&format!("{0}; {0}", check("view.xdmf"))).exits(0);
+    folder
+        .shell(&format!("{0}; {0}; {1}; {2}", check("new.xdmf"), check("text.xdmf"), check("fields.xdmf")))
+        .exits(0);
+    folder.shell("sed -i s/nodes_/points_/ text.xdmf; echo >>fields.h5").exits(0);
     folder.write("data.h5", "measurements");
     for (view, file) in [
         ("data.xdmf", "data.h5"),
+        ("view.xdmf", "view.xdmf"),
+        ("text.xdmf", "text.xdmf"),
+        ("fields.xdmf", "fields.h5"),
         ("run/front.xdmf", "run/front.xdmf"),
         ("run/candidates/0000.xdmf", "run/candidates/0000.h5"),
         ("run/checkpoint/run.xdmf", "run/checkpoint/run.h5"),
@@ -109,6 +127,76 @@ fn a_run_that_goes_on_keeps_a_strangers_file_under_another_name() {
         assert!(folder.topofront(1, "resume run").stderr.contains(kept));
         assert_eq!([folder.read(kept), folder.read("run/front.csv")], [kept, &table]);
     }
+}
+
+/// An edit to each kind of result that keeps its form, as a script for `sed`.
+const EDITS: [(&str, &str); 9] = [
+    ("front.csv", "1s/$/,my_note/;2s/$/,chosen/"),
+    ("candidates.csv", "2s/^0,1,/0,2,/"),
+    ("levels.csv", "$a 9,9,,,9"),
+    ("gaps.csv", "s/length/width/"),
+    ("report.html", "s/<h1>/<h1>Approved: /"),
+    ("front.xdmf", "s/\"phi\"/\"level\"/"),
+    ("shapes.xdmf", "s/von_mises_/stress_/"),
+    ("candidates/0000.xdmf", "s/\"theta\"/\"share\"/"),
+    ("candidates/0000.shape.xdmf", "s/Name=\"design/Name=\"bracket/"),
+];
+
+fn kept(folder: &Folder) -> String {
+    folder.shell("find run -name '*.kept-*'").exits(0)
+}
+
+#[test]
+fn no_run_loses_an_edit_whichever_release_wrote_the_file() {
+    let new = Folder::new();
+    new.write("plate.toml", CANTILEVER);
+    new.topofront(1, &format!("run plate.toml --out run {QUICK}")).exits(0);
+    for folder in [new, released("format-2-plate")] {
+        let edited = EDITS.map(|(name, script)| {
+            let file = format!("run/{name}");
+            folder.shell(&format!("cp {file} whole; sed -i '{script}' {file}; ! cmp whole {file}")).exits(0);
+            assert_spared(&folder, "topofront run plate.toml --out run --fresh", &file, name);
+            folder
+                .shell(&format!("mkdir -p edited/candidates; mv {file} edited/{name}; mv whole {file}"))
+                .exits(0);
+            folder.read(&format!("edited/{name}"))
+        });
+        // With its design lost, candidate 0's files are written again too.
+        let outcome = folder
+            .shell(&format!("cp -r edited/* run; rm run/candidates/0000.h5; topofront resume run {SELDOM}"));
+        outcome.exits(0);
+        for ((name, _), edited) in EDITS.iter().zip(edited) {
+            assert!(outcome.stderr.contains(&format!("{name}.kept-1")), "{outcome}");
+            assert!(
+                folder.read(&format!("run/{name}.kept-1")) == edited
+                    && folder.read(&format!("run/{name}")) != edited
+            );
+        }
+        folder.topofront(1, "resume run").exits(0);
+        assert_eq!(kept(&folder).lines().count(), EDITS.len());
+    }
+}
+
+#[test]
+fn unedited_results_without_checksums_are_known_by_the_checkpoints() {
+    for name in ["1-gap", "2-plate", "2-shaken", "2-casting", "2-unverified"] {
+        let folder = released(&format!("format-{name}"));
+        folder.write("other.toml", CANTILEVER);
+        folder.topofront(1, &format!("run other.toml --out run --fresh {QUICK}")).exits(0);
+        assert_eq!(kept(&folder), "");
+    }
+}
+
+#[test]
+fn an_edit_while_the_run_goes_on_is_kept() {
+    let folder = Folder::with_problem(CANTILEVER);
+    let mut running = start_and_advance(&folder, 1, "run problem.toml --out", "run");
+    running.signal(libc::SIGSTOP);
+    // A write that is under way has looked at one file already, but not at two.
+    folder.shell("for table in run/front.csv run/levels.csv; do echo note >>$table; done").exits(0);
+    running.signal(libc::SIGCONT);
+    running.wait().exits(0);
+    assert!(folder.shell("cat run/*.csv.kept-1").exits(0).ends_with("note\n"));
 }
 
 #[test]

@@ -1,9 +1,9 @@
-//! A fitted mesh for CalculiX and Abaqus, with its sets, surfaces and material.
+//! A fitted mesh for CalculiX and Abaqus, with its sets, surfaces and materials.
 
-use super::Shape;
-use super::names::{Rules, legal_names};
+use super::names::{Rules, legal_names, unlike};
+use super::{Shape, sections};
+use crate::formats::stamp::BLANK;
 use crate::mesh::simplex::Simplices;
-use crate::problem::Material;
 use rustc_hash::FxHashMap;
 
 const NAMES: Rules = Rules {
@@ -20,24 +20,27 @@ pub type Middles = FxHashMap<[u32; 2], u32>;
 const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
 
 pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
-    let names = names(shape, notes);
-    let mut lines = vec!["** A design from topofront, cut at the zero of its level set".to_owned()];
-    lines.extend(mesh(shape, &names, None));
-    lines.push(section(
-        shape,
-        names.last().expect("the last region holds every cell"),
-        "solid",
-        shape.material,
-    ));
+    let (lines, _) = model(shape, "cut at the zero of its level set", None, notes);
     (lines.join("\n") + "\n").into_bytes()
 }
 
-pub(super) fn names(shape: &Shape, notes: &mut Vec<String>) -> Vec<String> {
-    legal_names(&shape.regions, &NAMES, notes)
+/// The lines of the mesh and its materials, and each region's name in them. With `middles` the elements are quadratic.
+pub(super) fn model(
+    shape: &Shape,
+    title: &str,
+    middles: Option<&Middles>,
+    notes: &mut Vec<String>,
+) -> (Vec<String>, Vec<String>) {
+    let names = legal_names(&shape.regions, &NAMES, notes);
+    let mut lines = vec![format!("** A design from topofront, {title}. {BLANK}")];
+    lines.extend(shape.remarks.iter().map(|remark| format!("** {remark}")));
+    lines.extend(mesh(shape, middles));
+    lines.extend(sets(shape, &names, notes));
+    lines.extend(sections::write(shape, &names, middles.is_some()));
+    (lines, names)
 }
 
-/// The nodes, the elements, and the regions under these `names`. With `middles` the elements are quadratic.
-pub(super) fn mesh(shape: &Shape, names: &[String], middles: Option<&Middles>) -> Vec<String> {
+fn mesh(shape: &Shape, middles: Option<&Middles>) -> Vec<String> {
     let dimension = shape.dimension();
     let family = match (dimension, shape.material.plane_stress) {
         (2, true) => "CPS",
@@ -56,8 +59,23 @@ pub(super) fn mesh(shape: &Shape, names: &[String], middles: Option<&Middles>) -
         let nodes = cell.iter().copied().chain(ends.filter_map(|ends| Some(middles?[&ends])));
         lines.push(format!("{number}, {}", list(&Vec::from_iter(nodes))));
     }
+    lines
+}
+
+fn sets(shape: &Shape, names: &[String], notes: &mut Vec<String>) -> Vec<String> {
+    let (mut lines, mut taken) = (Vec::new(), names.to_vec());
     for (region, name) in shape.regions.iter().zip(names) {
-        for (card, members) in [("NSET", &region.nodes), ("ELSET", &region.cells)] {
+        let mut of_cells = name.clone();
+        // CalculiX would give a pressure to the element set, and silently drop it there.
+        if !region.facets.is_empty() && !region.cells.is_empty() {
+            of_cells = unlike(&format!("{name}_cells"), taken.iter());
+            taken.push(of_cells.clone());
+            notes.push(format!(
+                "The cells of the region {:?} are the element set {of_cells}, since {name} is its surface.",
+                region.name
+            ));
+        }
+        for (card, name, members) in [("NSET", name, &region.nodes), ("ELSET", &of_cells, &region.cells)] {
             if !members.is_empty() {
                 lines.push(format!("*{card}, {card}={name}"));
                 lines.extend(members.chunks(8).map(list));
@@ -72,21 +90,11 @@ pub(super) fn mesh(shape: &Shape, names: &[String], middles: Option<&Middles>) -
 }
 
 /// The numbers of each facet's element and face.
-pub(super) fn faces(shape: &Shape, facets: &Simplices) -> impl Iterator<Item = (u32, u8)> {
+pub fn faces(shape: &Shape, facets: &Simplices) -> impl Iterator<Item = (u32, u8)> {
     // These are the faces opposite each corner.
     let numbers: &[u8] = if shape.dimension() == 2 { &[2, 3, 1] } else { &[3, 4, 2, 1] };
     let sides = facets.iter().filter_map(|facet| shape.facets.find(facet));
     sides.map(|((cell, corner), _)| (cell + 1, numbers[corner as usize]))
-}
-
-/// A material of this `name`, for the element set `cells`.
-pub(super) fn section(shape: &Shape, cells: &str, name: &str, material: Material) -> String {
-    let Material { young, poisson, density, thickness, .. } = material;
-    let mut lines = vec![format!("*MATERIAL, NAME={name}\n*ELASTIC\n{}, {}", real(young), real(poisson))];
-    lines.extend((density > 0.0).then(|| format!("*DENSITY\n{}", real(density))));
-    lines.push(format!("*SOLID SECTION, ELSET={cells}, MATERIAL={name}"));
-    lines.extend((shape.dimension() == 2).then(|| real(thickness)));
-    lines.join("\n")
 }
 
 /// CalculiX reads 20 characters of a number and silently drops the rest.

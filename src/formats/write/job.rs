@@ -1,14 +1,12 @@
 //! A deck that CalculiX can solve as it is: quadratic elements, materials, supports, loads and steps.
 
 use super::Shape;
-pub use super::inp::Middles;
-use super::inp::{faces, mesh, names, real, section};
-use crate::mesh::simplex::{Point, Simplices, difference, norm};
-use crate::problem::Material;
+pub use super::inp::{Middles, faces};
+use super::inp::{model, real};
+use crate::mesh::simplex::{Point, difference, norm};
 use crate::text::excerpt;
 use std::collections::BTreeMap;
 
-const HEADING: &str = "** A design from topofront, ready to solve. Checksum of the lines below:";
 /// How many modes a frequency step finds.
 const MODES: usize = 6;
 
@@ -16,9 +14,6 @@ const MODES: usize = 6;
 #[derive(Default)]
 pub struct Job {
     pub middles: Middles,
-    /// The set of all cells.
-    pub design: usize,
-    pub materials: Vec<(usize, Material)>,
     pub bodies: Vec<Body>,
     /// The mass at each node.
     pub masses: BTreeMap<u32, f64>,
@@ -38,49 +33,56 @@ pub struct Body {
 pub struct Step {
     pub name: String,
     pub is_modal: bool,
-    /// What is held, along which axis, and at which displacement.
+    /// What is held, along which axis, and at which displacement. A later entry overrules an earlier one.
     pub held: Vec<(Held, usize, f64)>,
     pub forces: BTreeMap<u32, Point>,
-    pub pressures: Vec<(Simplices, f64)>,
-    pub accelerations: Vec<(usize, Point)>,
+    /// By the numbers of the element and its face.
+    pub pressures: BTreeMap<(u32, u8), f64>,
+    /// By set.
+    pub accelerations: BTreeMap<usize, Point>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Held {
     Set(usize),
     Node(u32),
 }
 
-/// Whether `text` is a deck that [`write`] gave, unchanged.
-pub fn is_untouched(text: &str) -> bool {
-    text.split_once('\n').is_some_and(|(first, rest)| first == heading(rest))
-}
-
-fn heading(rest: &str) -> String {
-    format!("{HEADING} {:08x}", crc32fast::hash(rest.as_bytes()))
-}
-
 /// `shape` has the mid-side and reference nodes among its points.
 pub fn write(shape: &Shape, job: &Job, notes: &mut Vec<String>) -> Vec<u8> {
-    let names = names(shape, notes);
-    let mut lines = mesh(shape, &names, Some(&job.middles));
-    lines.extend(
-        job.materials.iter().map(|&(set, material)| section(shape, &names[set], &names[set], material)),
-    );
+    let (mut lines, names) = model(shape, "ready to solve", Some(&job.middles), notes);
     lines.extend(job.bodies.iter().map(|body| rigid(shape, body, &names[body.set])));
-    // Each value needs an element set of its own. No region's name starts with an underscore.
-    let masses = job.masses.iter().map(|(&node, &mass)| (node, "MASS", "MASS", real(mass)));
+    // CalculiX finds no frequency with a mass on a node of plane elements, so each then gets a node that follows that one.
+    let has_carriers = shape.dimension() == 2 && job.steps.iter().any(|step| step.is_modal);
+    let (mut masses, mut carriers) = (Vec::new(), Vec::new());
+    for (&node, &mass) in &job.masses {
+        let mut at = node;
+        if has_carriers {
+            at = (shape.points.len() + carriers.len()) as u32;
+            lines.push(carrier(shape, at, node));
+            carriers.push((Held::Node(at), 2, 0.0));
+        }
+        masses.push((at, "MASS", "MASS", real(mass)));
+    }
     let springs = job
         .springs
         .iter()
         .map(|(&(node, axis), &it)| (node, "SPRING1", "SPRING", format!("{}\n{}", axis + 1, real(it))));
-    for (number, (node, kind, card, data)) in (shape.cells.len() + 1..).zip(masses.chain(springs)) {
+    // Each value needs an element set of its own. No region's name starts with an underscore.
+    for (number, (node, kind, card, data)) in (shape.cells.len() + 1..).zip(masses.into_iter().chain(springs))
+    {
         lines.push(format!("*ELEMENT, TYPE={kind}, ELSET=_{number}\n{number}, {}", node + 1));
         lines.push(format!("*{card}, ELSET=_{number}\n{data}"));
     }
-    job.steps.iter().for_each(|it| step(shape, it, &names, &names[job.design], &mut lines));
-    let rest = lines.join("\n") + "\n";
-    format!("{}\n{rest}", heading(&rest)).into_bytes()
+    job.steps.iter().for_each(|it| step(it, &carriers, &names, &names[shape.design], &mut lines));
+    (lines.join("\n") + "\n").into_bytes()
+}
+
+/// A `new` node that moves with `node` in the plane.
+fn carrier(shape: &Shape, new: u32, node: u32) -> String {
+    let [x, y, _] = shape.points[node as usize].map(real);
+    let equations = [1, 2].map(|axis| format!("\n2\n{}, {axis}, 1., {}, {axis}, -1.", new + 1, node + 1));
+    format!("*NODE\n{}, {x}, {y}\n*EQUATION{}", new + 1, equations.concat())
 }
 
 fn rigid(shape: &Shape, body: &Body, name: &str) -> String {
@@ -103,10 +105,16 @@ fn rigid(shape: &Shape, body: &Body, name: &str) -> String {
     format!("*EQUATION{}", String::from_iter(shape.regions[body.set].nodes.iter().map(equations)))
 }
 
-fn step(shape: &Shape, step: &Step, names: &[String], design: &str, lines: &mut Vec<String>) {
+fn step(
+    step: &Step,
+    also_held: &[(Held, usize, f64)],
+    names: &[String],
+    design: &str,
+    lines: &mut Vec<String>,
+) {
     let procedure = if step.is_modal { format!("*FREQUENCY\n{MODES}") } else { "*STATIC".into() };
     lines.push(format!("** {}\n*STEP\n{procedure}\n*BOUNDARY, OP=NEW", excerpt(&step.name)));
-    for &(held, axis, value) in &step.held {
+    for &(held, axis, value) in step.held.iter().chain(also_held) {
         let target = match held {
             Held::Set(set) => names[set].clone(),
             Held::Node(node) => (node + 1).to_string(),
@@ -120,13 +128,9 @@ fn step(shape: &Shape, step: &Step, names: &[String], design: &str, lines: &mut 
             lines.extend(parts.map(|(axis, &part)| format!("{}, {axis}, {}", node + 1, real(part))));
         }
         lines.push("*DLOAD, OP=NEW".into());
-        for (facets, pressure) in &step.pressures {
-            lines.extend(
-                faces(shape, facets)
-                    .map(|(element, face)| format!("{element}, P{face}, {}", real(*pressure))),
-            );
-        }
-        for &(set, vector) in step.accelerations.iter().filter(|(_, vector)| norm(*vector) > 0.0) {
+        let pressures = step.pressures.iter();
+        lines.extend(pressures.map(|((element, face), &it)| format!("{element}, P{face}, {}", real(it))));
+        for (&set, &vector) in step.accelerations.iter().filter(|(_, vector)| norm(**vector) > 0.0) {
             let direction = vector.map(|x| real(x / norm(vector))).join(", ");
             lines.push(format!("{}, GRAV, {}, {direction}", names[set], real(norm(vector))));
         }

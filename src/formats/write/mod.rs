@@ -5,21 +5,29 @@ pub mod job;
 mod msh;
 mod names;
 mod outline;
+mod sections;
 mod stl;
 mod vtu;
 
 use crate::mesh::Facets;
-use crate::mesh::simplex::{Point, Simplices};
+use crate::mesh::simplex::{Point, Simplices, signed_volume};
 use crate::problem::Material;
+pub use sections::THINNEST;
 
 /// A whole mesh of material, with no unused node.
 pub struct Shape {
     pub points: Vec<Point>,
     pub cells: Simplices,
     pub facets: Facets,
-    /// The last holds every cell.
     pub regions: Vec<Region>,
+    /// The region that holds every cell.
+    pub design: usize,
+    /// That of all cells, unless there are `sections`.
     pub material: Material,
+    /// Each material, and the region that has its cells.
+    pub sections: Vec<(usize, Material)>,
+    /// For the head of a deck.
+    pub remarks: Vec<String>,
 }
 
 pub struct Region {
@@ -41,12 +49,25 @@ impl Shape {
     pub fn dimension(&self) -> usize {
         self.cells.corners() - 1
     }
+
+    /// Returns the new region's index. Its `name` gives way to any that is taken.
+    pub fn add_region(&mut self, name: &str, nodes: Vec<u32>, cells: Vec<u32>) -> usize {
+        let name = names::unlike(name, self.regions.iter().map(|region| &region.name));
+        self.regions.push(Region { name, nodes, facets: Simplices::new(self.dimension()), cells });
+        self.regions.len() - 1
+    }
+
+    /// The thickness of a 2D shape over the mean size of its cells.
+    pub fn thickness_in_cells(&self) -> f64 {
+        let area: f64 = self.cells.iter().map(|cell| signed_volume(&self.points, cell)).sum();
+        self.material.thickness / (2.0 * area / self.cells.len() as f64).sqrt()
+    }
 }
 
 pub struct Format {
     pub extension: &'static str,
     pub kind: Kind,
-    /// Gives the file's bytes, and may add notes for the user.
+    /// Gives the file's bytes, with a blank stamp, and may add notes for the user.
     pub write: fn(&Shape, &mut Vec<String>) -> Vec<u8>,
 }
 

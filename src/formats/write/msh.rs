@@ -2,6 +2,7 @@
 
 use super::Shape;
 use super::names::{Rules, legal_names};
+use crate::formats::stamp::BLANK;
 use crate::mesh::simplex::{Bounds, facet_key};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
@@ -55,7 +56,7 @@ pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
     let points = &shape.points;
     let names = legal_names(&shape.regions, &NAMES, notes);
     let entities = entities(shape);
-    let mut lines = vec!["$MeshFormat\n4.1 0 8\n$EndMeshFormat".to_owned()];
+    let mut lines = vec![format!("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Comments\n{BLANK}\n$EndComments")];
 
     let groups: BTreeSet<_> =
         entities.iter().flat_map(|e| e.groups.iter().map(|&g| (e.dimension, g))).collect();

@@ -25,6 +25,15 @@ impl Rules {
     }
 }
 
+/// `name`, with underscores until it differs from all that are `taken` by more than its case.
+pub fn unlike<'a>(name: &str, taken: impl Iterator<Item = &'a String> + Clone) -> String {
+    let mut name = name.to_owned();
+    while taken.clone().any(|other| other.eq_ignore_ascii_case(&name)) {
+        name.push('_');
+    }
+    name
+}
+
 /// A distinct legal name for each region, with a note on each that changed.
 pub fn legal_names(regions: &[Region], rules: &Rules, notes: &mut Vec<String>) -> Vec<String> {
     let mut taken = HashSet::new();

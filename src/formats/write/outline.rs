@@ -1,6 +1,7 @@
 //! The outline of a 2D design, as SVG or DXF.
 
 use super::Shape;
+use crate::formats::stamp::BLANK;
 use crate::mesh::simplex::{Bounds, Point, cross, difference, dot};
 use std::collections::BTreeMap;
 
@@ -45,7 +46,8 @@ pub fn svg(shape: &Shape, _: &mut Vec<String>) -> Vec<u8> {
         format!("M {} Z\n", pairs.join(" "))
     };
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}\" height=\"{}\" viewBox=\"{} {} {width} {height}\">\n\
+        "<!-- {BLANK} -->\n\
+         <svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}\" height=\"{}\" viewBox=\"{} {} {width} {height}\">\n\
          <path fill-rule=\"evenodd\" d=\"\n{}\"/>\n</svg>\n",
         pixels(width),
         pixels(height),
@@ -58,8 +60,9 @@ pub fn svg(shape: &Shape, _: &mut Vec<String>) -> Vec<u8> {
 
 /// Closed polylines in release 12, which CAD programs and cutters have in common.
 pub fn dxf(shape: &Shape, _: &mut Vec<String>) -> Vec<u8> {
-    let mut text =
-        String::from("0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1009\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n");
+    let mut text = format!(
+        "999\n{BLANK}\n0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1009\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n"
+    );
     for corners in loops(shape) {
         text += "0\nPOLYLINE\n8\n0\n66\n1\n10\n0\n20\n0\n30\n0\n70\n1\n";
         text.extend(corners.iter().map(|[x, y, _]| format!("0\nVERTEX\n8\n0\n10\n{x}\n20\n{y}\n30\n0\n")));

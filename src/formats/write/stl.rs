@@ -1,6 +1,7 @@
 //! The closed surface of a design, as STL.
 
 use super::Shape;
+use crate::formats::stamp::BLANK;
 use crate::mesh::simplex::{Point, Simplices, area_normal, norm};
 use rustc_hash::FxHashMap;
 
@@ -18,7 +19,7 @@ pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
         [normal.map(|x| x / norm(normal).max(f64::MIN_POSITIVE)), corner(0), corner(1), corner(2)]
     });
     if fits_single_precision(&points, &triangles) {
-        let mut bytes = format!("{:80}", "topofront design").into_bytes();
+        let mut bytes = format!("topofront design {BLANK:63}").into_bytes();
         bytes.extend((triangles.len() as u32).to_le_bytes());
         for record in records {
             bytes.extend(record.as_flattened().iter().flat_map(|&x| (x as f32).to_le_bytes()).chain([0, 0]));
@@ -30,7 +31,7 @@ pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
         let [normal, a, b, c] = record.map(|[x, y, z]| format!("{x:e} {y:e} {z:e}"));
         format!("facet normal {normal}\nouter loop\nvertex {a}\nvertex {b}\nvertex {c}\nendloop\nendfacet\n")
     };
-    format!("solid design\n{}endsolid design\n", records.map(facet).collect::<String>()).into_bytes()
+    format!("solid design {BLANK}\n{}endsolid design\n", records.map(facet).collect::<String>()).into_bytes()
 }
 
 fn fits_single_precision(points: &[Point], triangles: &Simplices) -> bool {

@@ -3,6 +3,7 @@
 use super::Region;
 use super::Shape;
 use crate::formats::markup::escape;
+use crate::formats::stamp::BLANK;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 pub fn write(shape: &Shape, _: &mut Vec<String>) -> Vec<u8> {
@@ -19,7 +20,7 @@ pub fn write(shape: &Shape, _: &mut Vec<String>) -> Vec<u8> {
     let connectivity: Vec<i64> = shape.cells.flat().iter().map(|&node| node.into()).collect();
     let (triangle, tetrahedron) = (5_u8, 10);
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- {BLANK} -->\n\
          <VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"{}\" header_type=\"UInt64\">\n\
          <UnstructuredGrid>\n<Piece NumberOfPoints=\"{nodes}\" NumberOfCells=\"{cells}\">\n\
          <Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n<PointData>\n{}</PointData>\n<CellData>\n{}</CellData>\n\

@@ -1,50 +1,48 @@
 //! A design's shape, cut at φ = 0, for CAD, a printer or another solver.
 
 mod job;
+mod materials;
 mod parts;
+mod units;
 
 use super::design::{Description, Design, Reader, candidate_path};
-use crate::checkpoint::{Checkpoints, atomic};
+use super::stored::Run;
+use crate::checkpoint::atomic;
 use crate::error::{Error, Result};
+use crate::formats::stamp;
+use crate::formats::write::job::Job;
 use crate::formats::write::{FORMATS, Format, Kind, Region, Shape};
 use crate::mesh::cut::LevelSet;
-use crate::mesh::simplex::{Bounds, Simplices, signed_volume};
+use crate::mesh::simplex::{Bounds, signed_volume};
 use crate::mesh::{self, Facets};
-use crate::problem::Material;
+use crate::problem::{self, Material};
 use parts::{Part, parts_of};
 use std::path::Path;
+use units::Units;
+
+/// What an `.inp` may be asked for.
+#[derive(Default)]
+pub struct Deck<'a> {
+    /// Whether it holds the run's problem too.
+    pub is_solvable: bool,
+    /// The only case that has a step.
+    pub case: Option<&'a str>,
+    /// Whether it may have other units than the run, if CalculiX needs that.
+    pub may_rescale: bool,
+}
 
 /// Writes a candidate's shape in the format that the extension of `to` names. Returns lines for the user.
-pub fn export(folder: &Path, candidate: usize, to: &Path) -> Result<Vec<String>> {
-    write(folder, candidate, to, |shape, _, format, lines| Ok((format.write)(shape, lines)))
-}
-
-/// As [`export`], for a deck that holds the run's problem too: all its cases, or one.
-pub fn export_solvable(
-    folder: &Path,
-    candidate: usize,
-    to: &Path,
-    case: Option<&str>,
-) -> Result<Vec<String>> {
-    if format_for(to)?.extension != "inp" {
-        return Err(Error::input(to.display(), "--solvable writes a CalculiX deck, whose name ends in .inp"));
-    }
-    write(folder, candidate, to, |shape, parts, _, lines| {
-        let missing =
-            || Error::input(folder.display(), "the run's checkpoint, which holds its problem, is missing");
-        let problem = Checkpoints::of(folder).read_run()?.0.ok_or_else(missing)?.source.parse()?;
-        let job = job::pose(shape, parts, &problem, case, lines)?;
-        Ok(crate::formats::write::job::write(shape, &job, lines))
-    })
-}
-
-fn write(
-    folder: &Path,
-    candidate: usize,
-    to: &Path,
-    encode: impl FnOnce(&mut Shape, &[Part], &Format, &mut Vec<String>) -> Result<Vec<u8>>,
-) -> Result<Vec<String>> {
+pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result<Vec<String>> {
     let format = format_for(to)?;
+    let is_deck = format.extension == "inp";
+    for (flag, is_given) in [("--solvable", deck.is_solvable), ("--rescale", deck.may_rescale)] {
+        if is_given && !is_deck {
+            return Err(Error::input(
+                to.display(),
+                format!("{flag} writes a CalculiX deck, whose name ends in .inp"),
+            ));
+        }
+    }
     let reader = open(folder, candidate)?;
     super::guard::check_export(folder, to)?;
     let description = reader.description.clone();
@@ -77,8 +75,60 @@ fn write(
             lost.map(|region| format!("The region {:?} has no material and is left out.", region.name)),
         );
     }
-    atomic::write(to, encode(&mut mesh, &parts, format, &mut lines)?)?;
+    // A design needs no checkpoint to be drawn or printed.
+    let run = if is_deck { Run::read(folder)? } else { Run::read(folder).ok().flatten() };
+    let bytes = match &run {
+        None if deck.is_solvable => {
+            return Err(Error::input(
+                folder.display(),
+                "the run's checkpoint, which holds its problem, is missing",
+            ));
+        }
+        Some(run) if deck.is_solvable => {
+            let mut job = job::pose(&mut mesh, &parts, &run.problem, deck.case, &mut lines)?;
+            let lowest = lowest_frequency(run, candidate).filter(|_| job.steps.iter().any(|it| it.is_modal));
+            Units::choose(&mesh, lowest, deck.may_rescale)?.convert(&mut mesh, &mut job, &mut lines);
+            crate::formats::write::job::write(&mesh, &job, &mut lines)
+        }
+        _ => {
+            if is_deck {
+                lines.extend(add_materials(&mut mesh, run.as_ref()));
+                Units::choose(&mesh, None, deck.may_rescale)?.convert(
+                    &mut mesh,
+                    &mut Job::default(),
+                    &mut lines,
+                );
+            }
+            (format.write)(&mesh, &mut lines)
+        }
+    };
+    atomic::write(to, stamp::fill(bytes))?;
     Ok(lines)
+}
+
+/// Gives a deck without steps the run's materials, and says what of the part it lacks.
+fn add_materials(shape: &mut Shape, run: Option<&Run>) -> Option<String> {
+    let Some(Run { problem, .. }) = run else {
+        return Some(
+            "The run's checkpoint is missing, so all cells have the main material, with no density.".into(),
+        );
+    };
+    shape.material = problem.material;
+    if !problem.other_materials.is_empty() {
+        materials::assign(shape, problem);
+    }
+    (problem.rigid.len() + problem.masses.len() > 0).then(|| {
+        "Rigid regions and carried masses are only sets in this file; --solvable writes them.".into()
+    })
+}
+
+fn lowest_frequency(Run { problem, front }: &Run, candidate: usize) -> Option<f64> {
+    let outcome = front.candidate(candidate)?.outcome;
+    let values = problem.quantities().zip(outcome.objectives.iter().chain(&outcome.constraints));
+    values
+        .filter(|(it, _)| it.kind == problem::Kind::Frequency)
+        .map(|(_, value)| value.abs())
+        .reduce(f64::min)
 }
 
 fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
@@ -107,6 +157,9 @@ fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
         points: cut.points,
         cells: cut.cells,
         material: Material { young, poisson, plane_stress, thickness, density: 0.0 },
+        design: 0,
+        sections: Vec::new(),
+        remarks: Vec::new(),
     }
 }
 
@@ -173,20 +226,10 @@ fn describe_islands(mesh: &Shape, islands: &[Part], volume: f64) -> Vec<String> 
 /// Adds the regions `islands` and `design`.
 fn complete_regions(mesh: &mut Shape, islands: &[Part]) {
     let loose: Vec<u32> = islands.iter().flat_map(|island| &island.cells).copied().collect();
-    for (name, cells) in [("islands", loose), ("design", (0..mesh.cells.len() as u32).collect())] {
-        let mut name = name.to_owned();
-        while mesh.regions.iter().any(|region| region.name.eq_ignore_ascii_case(&name)) {
-            name.push('_');
-        }
-        if !cells.is_empty() {
-            mesh.regions.push(Region {
-                name,
-                nodes: vec![],
-                facets: Simplices::new(mesh.dimension()),
-                cells,
-            });
-        }
+    if !loose.is_empty() {
+        mesh.add_region("islands", Vec::new(), loose);
     }
+    mesh.design = mesh.add_region("design", Vec::new(), (0..mesh.cells.len() as u32).collect());
 }
 
 #[cfg(test)]

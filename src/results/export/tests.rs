@@ -16,7 +16,7 @@ struct Exported {
 fn exported(design: &Design, name: &str) -> Exported {
     let folder = samples::folder();
     samples::store(folder.path(), 7, design, &[1.0]);
-    let notes = export(folder.path(), 7, &folder.path().join(name)).unwrap().join("\n");
+    let notes = export(folder.path(), 7, &folder.path().join(name), &Deck::default()).unwrap().join("\n");
     let shares = design.cells.iter().zip(&design.theta);
     let volume = shares.map(|(cell, theta)| theta * signed_volume(&design.points, cell)).sum();
     Exported { bytes: fs::read(folder.path().join(name)).unwrap(), folder, notes, volume }
@@ -225,9 +225,11 @@ fn bad_requests_are_bad_input() {
         ("absent", 0, "a.stl", "no such folder"),
         ("candidates", 0, "a.stl", "not the folder of a run"),
     ] {
-        let error = export(&folder.join(run), candidate, &folder.join(to)).unwrap_err();
+        let error = export(&folder.join(run), candidate, &folder.join(to), &Deck::default()).unwrap_err();
         assert!(error.exit_status() == 2 && error.message.contains(cause), "{error}");
     }
     fs::write(candidate_path(folder, 2), "not HDF5").unwrap();
-    assert!(export(folder, 2, &folder.join("a.stl")).unwrap_err().message.contains("0002.h5"));
+    assert!(
+        export(folder, 2, &folder.join("a.stl"), &Deck::default()).unwrap_err().message.contains("0002.h5")
+    );
 }

@@ -3,9 +3,9 @@
 mod picture;
 
 use super::design::{History, Reader, candidate_path};
-use super::names;
-use crate::checkpoint::atomic;
+use super::{edits, names};
 use crate::error::Result;
+use crate::formats::stamp::BLANK;
 use crate::front::{Candidate, Front};
 use crate::problem::Problem;
 use picture::Picture;
@@ -30,13 +30,14 @@ pub fn write(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
     // No name can end the script element once every `<` is a JSON escape.
     let data = data(folder, problem, front).to_string().replace('<', "\\u003c");
     let page = include_str!("page/index.html")
+        .replace("/* stamp */", BLANK)
         .replace("/* style */", include_str!("page/style.css"))
         .replace("/* script */", SCRIPT)
         .replace("/* data */", &data);
-    atomic::write(&folder.join("report.html"), page)
+    edits::write(folder, &folder.join("report.html"), page)
 }
 
-fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
+pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
     let candidates = front.candidates();
     let efficient = front.efficient(problem.front.merge_distance);
     let budget = BUDGET / candidates.len().max(1);

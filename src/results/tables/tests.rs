@@ -38,11 +38,11 @@ fn tables(columns: &Columns, fail: bool) -> [Vec<Row>; 4] {
         }
         front.advance(&settings).unwrap();
     }
-    let folder = tempfile::tempdir().unwrap();
-    columns.write(folder.path(), &front, settings.merge_distance).unwrap();
+    let tables = columns.render(&front, settings.merge_distance).unwrap();
     ["candidates.csv", "front.csv", "levels.csv", "gaps.csv"].map(|name| {
-        let reader = csv::ReaderBuilder::new().has_headers(false).from_path(folder.path().join(name));
-        reader.unwrap().deserialize().map(|row| row.unwrap()).collect()
+        let (_, bytes) = tables.iter().find(|table| table.0 == name).unwrap();
+        let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(&bytes[..]);
+        reader.deserialize().map(|row| row.unwrap()).collect()
     })
 }
 

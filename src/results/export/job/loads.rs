@@ -4,7 +4,7 @@ use super::Builder;
 use crate::error::{Error, Result};
 use crate::fem::Element;
 use crate::formats::write::Region;
-use crate::formats::write::job::Step;
+use crate::formats::write::job::{Step, faces};
 use crate::linalg::{add_scaled, solve_semidefinite};
 use crate::mesh::simplex::{Point, area_normal, cross, difference, norm, signed_volume};
 use crate::problem::{Case, LoadKind};
@@ -26,7 +26,8 @@ impl Builder<'_> {
             }
             match load.kind {
                 LoadKind::Traction(traction) => add(self.areas(&region), traction),
-                LoadKind::Pressure(pressure) => step.pressures.push((region.facets, pressure)),
+                LoadKind::Pressure(pressure) => faces(self.shape, &region.facets)
+                    .for_each(|face| *step.pressures.entry(face).or_default() += pressure),
                 LoadKind::BodyForce(force) => add(self.volumes(&region.cells), force),
                 LoadKind::Resultant { force, at, moment } => {
                     add(self.shares(&region), force);
@@ -35,13 +36,17 @@ impl Builder<'_> {
                         .for_each(|(node, force)| add(vec![(node, 1.0)], force));
                 }
                 LoadKind::Acceleration(vector) if is_everywhere => {
-                    step.accelerations.push((self.job.design, vector));
+                    add_scaled(step.accelerations.entry(self.shape.design).or_default(), 1.0, vector);
                     add(self.job.masses.clone().into_iter().collect(), vector);
                 }
                 LoadKind::Acceleration(_) if region.cells.is_empty() => {}
                 LoadKind::Acceleration(vector) => {
-                    let set = self.add_set(&format!("accelerated_{}", region.name), Vec::new(), region.cells);
-                    step.accelerations.push((set, vector));
+                    let set = self.shape.add_region(
+                        &format!("accelerated_{}", region.name),
+                        Vec::new(),
+                        region.cells,
+                    );
+                    step.accelerations.insert(set, vector);
                 }
             }
         }

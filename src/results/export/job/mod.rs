@@ -3,13 +3,14 @@
 mod loads;
 mod supports;
 
+use super::materials;
 use super::parts::Part;
 use crate::error::{Error, Result};
 use crate::formats::write::job::{Body, Job, Step};
-use crate::formats::write::{Region, Shape};
+use crate::formats::write::{Region, Shape, THINNEST};
 use crate::mesh::Facets;
 use crate::mesh::simplex::{Simplices, centroid, edges, facet_key};
-use crate::problem::{Case, Problem, Selection, suggest};
+use crate::problem::{Case, Problem, Selection, Support, suggest};
 use std::collections::BTreeSet;
 
 struct Builder<'a> {
@@ -31,13 +32,12 @@ pub fn pose(
         let advice = suggest(name, problem.cases.iter().map(|case| case.name.as_str()));
         return Err(Error::input("--case", format!("the run has no case {name:?}; {advice}")));
     }
-    let job = Job { design: shape.regions.len() - 1, ..Job::default() };
-    let mut builder = Builder { problem, shape, job };
+    let mut builder = Builder { problem, shape, job: Job::default() };
     if builder.drop_loose(parts)? {
-        notes.push("Islands that nothing holds are left out, since no solver could place them.".into());
+        notes.push("Islands that have no support or carry nothing are left out, as in verification.".into());
     }
     builder.add_middles();
-    builder.add_materials();
+    materials::assign(builder.shape, problem);
     builder.add_bodies();
     for mass in &problem.masses {
         for (node, share) in builder.shares(&builder.select(&mass.on)) {
@@ -50,6 +50,7 @@ pub fn pose(
         let name = if is_modal { "natural frequencies".into() } else { case.name.clone() };
         let mut step = Step { name, is_modal, held: builder.supports(case)?, ..Step::default() };
         if is_modal {
+            builder.check_plate()?;
             step.held.iter_mut().for_each(|held| held.2 = 0.0);
         } else {
             builder.loads(case, &mut step)?;
@@ -65,7 +66,7 @@ impl Builder<'_> {
     fn sets(&self, on: &Selection) -> Vec<usize> {
         let is_named =
             |region: &Region| on.names.contains(&region.name) && region.nodes.len() + region.cells.len() > 0;
-        (0..self.job.design).filter(|&set| is_named(&self.shape.regions[set])).collect()
+        (0..self.shape.design).filter(|&set| is_named(&self.shape.regions[set])).collect()
     }
 
     fn select(&self, on: &Selection) -> Region {
@@ -89,34 +90,44 @@ impl Builder<'_> {
         }
     }
 
-    fn add_set(&mut self, name: &str, nodes: Vec<u32>, cells: Vec<u32>) -> usize {
-        let mut name = name.to_owned();
-        while self.shape.regions.iter().any(|region| region.name.eq_ignore_ascii_case(&name)) {
-            name.push('_');
+    /// The moduli that keep a very thin plate's digits in CalculiX would give it modes across its plane.
+    fn check_plate(&self) -> Result<()> {
+        if self.shape.material.plane_stress && self.shape.thickness_in_cells() < THINNEST {
+            let cause = format!(
+                "CalculiX cannot find the frequencies of a plate that is thinner than {THINNEST} of a cell"
+            );
+            return Err(Error::input("material.thickness", cause));
         }
-        self.shape.regions.push(Region {
-            name,
-            nodes,
-            facets: Simplices::new(self.shape.dimension()),
-            cells,
-        });
-        self.shape.regions.len() - 1
+        Ok(())
     }
 
-    /// Removes the parts with no support, spring or rigid body, and tells whether there were any.
+    /// Where a part must have material to count: under loads, where something is measured, and where it is solid and weighs.
+    fn attachments(&self) -> Selection {
+        let Problem { cases, design, .. } = self.problem;
+        let vibrates = !self.problem.vibrating_cases().is_empty();
+        let weighs =
+            vibrates || cases.iter().flat_map(|case| &case.loads).any(|load| load.kind.is_on_volume());
+        let measured = self.problem.quantities().map(|quantity| &quantity.on);
+        let mut attached: Selection = measured.chain([&self.problem.loaded_regions()]).collect();
+        if attached.names.is_empty() && (vibrates || design.solid.names.is_empty()) {
+            attached = self.problem.supported_regions();
+        }
+        [&attached].into_iter().chain(weighs.then_some(&design.solid)).collect()
+    }
+
+    /// Removes the parts with no attachment, or with no support, spring or rigid body, and tells whether there were any.
     fn drop_loose(&mut self, parts: &[Part]) -> Result<bool> {
         let supported = self.problem.supported_regions();
-        let held = self.select(&self.problem.rigid.iter().chain([&supported]).collect()).nodes;
+        let needed = [self.problem.rigid.iter().chain([&supported]).collect(), self.attachments()]
+            .map(|on| self.select(&on).nodes);
         let Shape { cells, regions, facets, .. } = &mut *self.shape;
         let is_held = |part: &&Part| {
-            part.cells
-                .iter()
-                .flat_map(|&cell| &cells[cell as usize])
-                .any(|node| held.binary_search(node).is_ok())
+            let nodes = || part.cells.iter().flat_map(|&cell| &cells[cell as usize]);
+            needed.iter().all(|some| nodes().any(|node| some.binary_search(node).is_ok()))
         };
         let mut kept: Vec<u32> = parts.iter().filter(is_held).flat_map(|part| &part.cells).copied().collect();
         if kept.is_empty() {
-            return Err(Error::input("--solvable", "no support holds this design"));
+            return Err(Error::input("--solvable", "no support holds the loaded material of this design"));
         }
         kept.sort_unstable();
         let has_loose = kept.len() < cells.len();
@@ -152,22 +163,6 @@ impl Builder<'_> {
         simplex.iter().copied().chain(edges_of(simplex).map(|ends| self.job.middles[&ends])).collect()
     }
 
-    fn add_materials(&mut self) {
-        let mut of_cell = vec![0; self.shape.cells.len()];
-        for (index, other) in (1..).zip(&self.problem.other_materials) {
-            self.select(&other.on).cells.iter().for_each(|&cell| of_cell[cell as usize] = index);
-        }
-        let names = ["main"].into_iter().chain(self.problem.other_materials.iter().map(|other| &*other.name));
-        for (index, (name, &material)) in names.zip(self.problem.materials()).enumerate() {
-            let cells: Vec<u32> =
-                (0..of_cell.len() as u32).filter(|&cell| of_cell[cell as usize] == index).collect();
-            if !cells.is_empty() {
-                let set = self.add_set(&format!("material_{name}"), Vec::new(), cells);
-                self.job.materials.push((set, material));
-            }
-        }
-    }
-
     /// A body's reference node stands where a support holds it, or else at its centre.
     fn add_bodies(&mut self) {
         for on in &self.problem.rigid {
@@ -178,14 +173,18 @@ impl Builder<'_> {
             let nodes = within.flat_map(|cell| self.nodes_of(cell)).chain(region.nodes.iter().copied());
             let nodes = Vec::from_iter(BTreeSet::from_iter(nodes));
             let supports = self.problem.all_cases().flat_map(|case| &case.supports);
-            let mut own = supports.filter(|support| {
-                self.select(&support.on).nodes.iter().any(|it| nodes.binary_search(it).is_ok())
-            });
-            let at =
-                own.find_map(|support| support.at).unwrap_or_else(|| centroid(&self.shape.points, &nodes));
+            let place = |support: &Support| {
+                let mut held = self.select(&support.on).nodes;
+                held.retain(|node| nodes.binary_search(node).is_ok());
+                (!held.is_empty()).then(|| {
+                    (support.at.is_none(), support.at.unwrap_or(centroid(&self.shape.points, &held)))
+                })
+            };
+            let first = supports.filter_map(place).min_by_key(|(is_spread, _)| *is_spread);
+            let at = first.map_or_else(|| centroid(&self.shape.points, &nodes), |(_, at)| at);
             let reference = self.shape.points.len() as u32;
             self.shape.points.extend([at; 2]);
-            let set = self.add_set(&format!("rigid_{}", region.name), nodes, Vec::new());
+            let set = self.shape.add_region(&format!("rigid_{}", region.name), nodes, Vec::new());
             self.job.bodies.push(Body { set, reference });
         }
     }

@@ -6,7 +6,7 @@ use crate::formats::write::job::{Body, Held};
 use crate::linalg::{add_scaled, solve_semidefinite};
 use crate::mesh::simplex::{Point, area_normal, cross, difference, norm};
 use crate::problem::{Case, Fix};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A direction lies along an axis if it leaves it by less than this angle.
 const ALIGNED: f64 = 1e-4;
@@ -24,7 +24,7 @@ impl Builder<'_> {
         let nodes_of = |body: &Body| &self.shape.regions[body.set].nodes;
         let body_of =
             |node: &u32| self.job.bodies.iter().position(|body| nodes_of(body).binary_search(node).is_ok());
-        let (mut held, mut holds) = (Vec::new(), vec![Vec::<Hold>::new(); self.job.bodies.len()]);
+        let (mut held, mut holds) = (Vec::new(), vec![BTreeMap::new(); self.job.bodies.len()]);
         for support in &case.supports {
             for set in self.sets(&support.on) {
                 let (region, mut freedoms) = (&self.shape.regions[set], BTreeSet::new());
@@ -56,14 +56,23 @@ impl Builder<'_> {
                     let (at, value) =
                         (support.at.unwrap_or(self.shape.points[node as usize]), support.displacement[axis]);
                     match body_of(&node) {
-                        Some(body) => holds[body].push((at, axis, value)),
+                        Some(body) => {
+                            let hold: &mut Hold =
+                                holds[body].entry((at.map(f64::to_bits), axis)).or_insert((at, axis, 0.0));
+                            if value != 0.0 {
+                                hold.2 = value;
+                            }
+                        }
                         None => held.push((Held::Node(node), axis, value)),
                     }
                 }
             }
         }
+        // Where one support moves a node and another holds it still, it moves.
+        held.sort_by_key(|&(.., value)| value != 0.0);
         for ((body, holds), on) in self.job.bodies.iter().zip(holds).zip(&self.problem.rigid) {
             let cause = "the deck can hold a rigid body only along and about the axes through one point";
+            let holds = Vec::from_iter(holds.into_values());
             held.extend(self.at_reference(body, &holds).ok_or_else(|| Error::input(&on.place, cause))?);
         }
         Ok(held)
@@ -72,7 +81,8 @@ impl Builder<'_> {
     /// CalculiX holds a rigid body by its two reference nodes. `None` if those cannot stand in for the `holds`.
     fn at_reference(&self, body: &Body, holds: &[Hold]) -> Option<Vec<(Held, usize, f64)>> {
         let arm = |at: Point| difference(at, self.shape.points[body.reference as usize]);
-        let length = holds.iter().map(|hold| norm(arm(hold.0))).fold(f64::MIN_POSITIVE, f64::max);
+        let nodes = self.shape.regions[body.set].nodes.iter().map(|&node| self.shape.points[node as usize]);
+        let length = nodes.chain(holds.iter().map(|hold| hold.0)).map(|at| norm(arm(at))).fold(0.0, f64::max);
         let (mut normal, mut wanted) = ([[0.0; 6]; 6], [0.0; 6]);
         for &(at, axis, value) in holds {
             let along: Point = std::array::from_fn(|k| f64::from(k == axis));
