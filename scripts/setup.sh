@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin:/usr/sbin:/sbin
 target=${CARGO_TARGET_DIR:-$PWD/target}
-python_packages=(ruff~=0.17.8 mypy~=2.5.0 numpy h5py matplotlib)
+python_packages=(ruff~=0.17.8 mypy~=2.5.0 numpy h5py matplotlib meshio netCDF4)
 
 # Each requirement reads "name | test | Debian packages".
 build_requirements=(

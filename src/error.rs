@@ -33,6 +33,16 @@ impl Error {
         Self::new(Kind::BadInput, format!("{place}: {cause}"))
     }
 
+    /// The memory has run out, wherever that showed.
+    pub fn no_memory(cause: impl Display) -> Self {
+        Self::new(Kind::BadInput, format!("this mesh cannot fit in memory: {cause}"))
+    }
+
+    /// The same error, with the `place` that it concerns.
+    pub fn at(self, place: impl Display) -> Self {
+        Self::new(self.kind, format!("{place}: {self}"))
+    }
+
     pub fn failure(message: impl Display) -> Self {
         Self::new(Kind::Failure, message)
     }

@@ -1,12 +1,12 @@
 //! Turns the bytes of a user's text file into text.
 
 use crate::error::{Error, Result};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::path::Path;
 
 /// Decodes the contents of the TOML file at `path`. Only its comments may be in a legacy code page.
 pub fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
     let text = decode_lossy(bytes);
+    check_is_text(&text).map_err(|cause| Error::input(path.display(), cause))?;
     let mut quote = None;
     for (index, line) in text.lines().enumerate() {
         check_legible(without_comment(line, &mut quote))
@@ -15,23 +15,23 @@ pub fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
     Ok(text)
 }
 
-/// Decodes UTF-8, UTF-16 or UTF-32, drops the byte-order mark and ends each line with `\n`.
+/// Decodes UTF-8, or UTF-16 after its byte-order mark, and ends each line with `\n`.
 ///
 /// Other bytes become U+FFFD, so each name taken from the text must pass [`check_legible`].
 pub fn decode_lossy(bytes: Vec<u8>) -> String {
-    let mut text = match bytes[..] {
-        [0xff, 0xfe, 0, 0, ..] => from_utf32(&bytes, u32::from_le_bytes),
-        [0, 0, 0xfe, 0xff, ..] => from_utf32(&bytes, u32::from_be_bytes),
-        _ => match encoding(&bytes) {
-            wide if wide != UTF_8 => wide.decode_without_bom_handling(&bytes).0.into_owned(),
-            _ => String::from_utf8(bytes)
-                .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
-        },
-    };
-    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    let mut text = encoding_rs::UTF_8.decode(&bytes).0.into_owned();
+    drop(bytes);
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1a}').len());
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}
+
+/// Refuses a whole file with null bytes, between which a parser would pass over the keywords.
+pub fn check_is_text(text: &str) -> Result<(), &'static str> {
+    if text.contains('\0') {
+        return Err("it holds null bytes, so it is damaged or is not UTF-8 text; save the file as UTF-8");
+    }
+    Ok(())
 }
 
 /// Refuses text with bytes that could not be decoded: a file does not say which code page it is in.
@@ -55,23 +55,6 @@ pub fn coordinates(point: &[f64], length: f64) -> String {
     let parts: Vec<String> =
         point.iter().map(|x| format!("{}", ((x * scale).round() / scale + 0.0) as f32)).collect();
     format!("({})", parts.join(", "))
-}
-
-/// Without a byte-order mark, UTF-16 shows by the zero half of its ASCII characters.
-fn encoding(bytes: &[u8]) -> &'static Encoding {
-    let start = &bytes[..bytes.len().min(4096)];
-    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    match (Encoding::for_bom(bytes), zeros(0), zeros(1)) {
-        (Some((marked, _)), ..) => marked,
-        (_, even, odd) if even.max(odd) <= start.len() / 8 => UTF_8,
-        (_, even, odd) if even > odd => UTF_16BE,
-        _ => UTF_16LE,
-    }
-}
-
-fn from_utf32(bytes: &[u8], number: fn([u8; 4]) -> u32) -> String {
-    let character = |unit: &[u8]| char::from_u32(number(unit.try_into().ok()?));
-    bytes.chunks(4).map(|unit| character(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
 /// `quote` is the delimiter of the string that is open, which may run on from an earlier line.
@@ -102,18 +85,17 @@ mod tests {
     }
 
     #[test]
-    fn every_unicode_form_and_line_end_gives_the_same_text() {
+    fn a_byte_order_mark_and_any_line_end_give_the_same_text() {
         let text = "# 梁\nname = \"Träger 𝛼\"\n";
-        for (mark, end) in [("", "\n"), ("", "\r"), ("\u{feff}", "\r\n")] {
-            let saved = format!("{mark}{}", text.replace('\n', end));
-            let mut forms: Vec<Vec<u8>> = vec![
-                saved.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-                saved.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-                saved.bytes().collect(),
+        for end in ["\n", "\r", "\r\n"] {
+            let plain = text.replace('\n', end);
+            let marked = format!("\u{feff}{plain}");
+            let forms: [Vec<u8>; 4] = [
+                marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                marked.into(),
+                plain.into(),
             ];
-            if !mark.is_empty() {
-                forms.push(saved.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect());
-            }
             forms.iter().for_each(|bytes| assert_eq!(decoded(bytes).unwrap(), text));
         }
     }

@@ -42,3 +42,13 @@ pub use stages::Stage;
 pub use style::Style;
 pub use verification::{Assessment, Verification};
 pub use wave::wave_speed;
+
+/// The most generations of cells that a run adds by itself.
+pub fn most_own_generations(dimension: usize) -> u32 {
+    tuning::MOST_OWN_GENERATIONS[dimension - 2]
+}
+
+/// Whether a design may take enough steps to stop, and then to go on with finer cells.
+pub fn has_steps_to_refine(settings: &crate::problem::LevelSet) -> bool {
+    settings.max_steps > tuning::STALLED_STEPS[0]
+}

@@ -63,11 +63,11 @@ fn nested_dissection([mut starts, mut others]: [Vec<i32>; 2]) -> Result<Order> {
             )
         };
         if code != metis_sys::rstatus_et_METIS_OK {
-            let is_memory = code == metis_sys::rstatus_et_METIS_ERROR_MEMORY;
-            let cause = if is_memory { "out of memory".into() } else { format!("error {code}") };
-            return Err(Error::failure(format!(
-                "METIS cannot order {count} nodes for the direct solver: {cause}"
-            )));
+            let failure = format!("METIS cannot order {count} nodes for the direct solver");
+            return Err(match code {
+                metis_sys::rstatus_et_METIS_ERROR_MEMORY => Error::no_memory(failure),
+                _ => Error::failure(format!("{failure}: error {code}")),
+            });
         }
     }
     Ok([order, rank].map(bytemuck::cast_vec))

@@ -28,7 +28,10 @@ fn bisect_recursively(neighbours: &Rows<u32>, weights: Option<&[u32]>, parts: us
     }
     let mut assigned = vec![0; neighbours.len()];
     let graph = graph.set_option(metis::option::Seed(1)).set_option(metis::option::NCuts(2));
-    graph.part_recursive(&mut assigned).map_err(|cause| failed(&cause))?;
+    graph.part_recursive(&mut assigned).map_err(|cause| match cause {
+        metis::Error::Memory => Error::no_memory("METIS cannot partition it; use fewer cells or more memory"),
+        _ => failed(&cause),
+    })?;
     Ok(bytemuck::cast_vec(assigned))
 }
 

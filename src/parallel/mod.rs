@@ -20,4 +20,4 @@ pub use launcher::Launched;
 pub use layout::Layout;
 pub use queue::{Listener, Queue};
 pub use table::{Key, Table, place_rows, placed_rows, sort_rows};
-pub use world::{World, give_up, mpi_version, prepare_hdf5};
+pub use world::{World, give_up, give_up_with, mpi_version, prepare_hdf5};

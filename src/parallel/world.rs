@@ -85,10 +85,21 @@ impl Drop for World {
 /// Ends the program with one message, from any rank. It is for what is as final as a lack of memory.
 pub fn give_up(error: Error) -> ! {
     let has_log = log::max_level() != log::LevelFilter::Off;
-    let report = |error: &Error| if has_log { log::error!("{error}") } else { eprintln!("error: {error}") };
-    if FAILURES.with_borrow(Option::is_none) {
+    give_up_with(error, |error| if has_log { log::error!("{error}") } else { eprintln!("error: {error}") })
+}
+
+/// The same with a `report` of the caller's. No destructor runs, so it may be called in the midst of anything.
+pub fn give_up_with(error: Error, report: impl FnOnce(&Error)) -> ! {
+    let ranks = FAILURES.try_with(|comm| comm.borrow().as_ref().map(Comm::size)).ok().flatten();
+    if ranks.is_none_or(|ranks| ranks == 1) {
         report(&error);
-        std::process::exit(error.exit_status().into());
+        // SAFETY: MPI is ended only on its own thread and while it runs, and nothing follows.
+        unsafe {
+            if ranks.is_some() {
+                mpi::ffi::MPI_Finalize();
+            }
+            libc::_exit(error.exit_status().into());
+        }
     }
     fail(&error, report);
     // The first rank has the message, and so the last word.

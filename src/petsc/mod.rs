@@ -150,8 +150,10 @@ unsafe extern "C" fn remember_message(
 fn check(code: ffi::PetscErrorCode) -> Result<()> {
     // PETSC_ERR_ARG_UNKNOWN_TYPE, PETSC_ERR_MISSING_FACTOR and PETSC_ERR_USER_INPUT are macros or enums by version.
     const BAD_OPTION: [i64; 3] = [86, 92, 95];
+    const NO_MEMORY: i64 = 55;
     match i64::from(code) {
         0 => Ok(()),
+        NO_MEMORY => Err(Error::no_memory("PETSc ran out of it; use fewer cells or more machines")),
         code if BAD_OPTION.contains(&code) => Err(Error::input("PETSc options", LAST_MESSAGE.take())),
         code => Err(Error::new(Kind::Failure, format!("PETSc error {code}: {}", LAST_MESSAGE.take()))),
     }

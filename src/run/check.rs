@@ -1,16 +1,17 @@
 //! The commands that look at a problem without optimising it: `check` and `analyze`.
 
+mod forecast;
+
 use super::advice;
-use super::memory::bytes;
-use super::plan::{Machine, Size};
+use super::plan::Size;
 use super::setup::Setup;
 use crate::analysis::Responses;
 use crate::error::Result;
 use crate::evolution::{Model, wave_speed};
 use crate::parallel::Comm;
-use crate::petsc::Method;
 use crate::physics::Resultant;
 use crate::results::names;
+use forecast::forecast;
 use serde_json::{Map, Value, json};
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -94,35 +95,7 @@ pub fn check(
     } else {
         contents::<3>(world, setup, view)
     }?;
-    let (size, machine) = (setup.size(), Machine { ranks, ..setup.machine });
-    lines.push(format!("ranks: {ranks}"));
-    let first = setup.problem.front.weights.len();
-    let batches = if first == 1 { vec![1] } else { vec![first, 1, 8, 32] };
-    let (mut memory, mut verification) = (0.0, 0.0);
-    for (index, jobs) in batches.into_iter().enumerate() {
-        let count = machine.groups(&size, jobs, groups)?.count;
-        let solver =
-            if size.method(ranks / count) == Method::Direct { "direct solver" } else { "CG with multigrid" };
-        let batch = if index == 0 { "the first level" } else { "a later level" };
-        let candidates = if jobs == 1 { "candidate" } else { "candidates" };
-        lines.push(format!("groups: {count} for {batch} with {jobs} {candidates}, {solver}"));
-        if size.verified_memory(ranks / count) > memory {
-            memory = size.verified_memory(ranks / count);
-            verification = memory - size.memory(ranks / count);
-        }
-    }
-    lines.push(format!("memory: about {} a rank", bytes(memory)));
-    if setup.problem.output.verify {
-        lines.push(format!("verification: about {} of that", bytes(verification)));
-        if memory > machine.usable_memory {
-            log::warn!(
-                "with verification a rank needs about {}, and can count on {} here; a design that does not fit keeps \
-                 the optimiser's own values, so use more machines or fewer groups",
-                bytes(memory),
-                bytes(machine.usable_memory)
-            );
-        }
-    }
+    lines.extend(forecast(setup, ranks, groups)?);
     lines.extend(view.map(|path| format!("wrote {}", path.display())));
     Ok(lines.join("\n"))
 }

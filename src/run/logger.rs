@@ -75,6 +75,28 @@ pub fn report(error: &Error) {
     }
 }
 
+/// Whether the messages go to a run's folder by now.
+pub fn is_kept() -> bool {
+    LOGGER.get().is_some_and(|logger| logger.file.try_lock().map_or(true, |file| file.0.is_some()))
+}
+
+/// As [`report`], but it waits for no lock, since it may have interrupted the logger itself.
+pub fn report_at_once(error: &Error) {
+    let line = format!("error: {error}\n");
+    let _ = std::io::stderr().write_all(line.as_bytes());
+    if let Some(logger) = LOGGER.get()
+        && let Ok((Some(file), _)) = logger.file.try_lock().as_deref_mut()
+    {
+        let _ = file.write_all(logger.stamped(&line).as_bytes());
+    }
+}
+
+impl Logger {
+    fn stamped(&self, line: &str) -> String {
+        format!("[{:9.2}] {line}", self.start.elapsed().as_secs_f64())
+    }
+}
+
 impl Log for Logger {
     fn enabled(&self, metadata: &Metadata) -> bool {
         metadata.target().starts_with(env!("CARGO_CRATE_NAME"))
@@ -89,7 +111,7 @@ impl Log for Logger {
             .into_iter()
             .find(|(level, _)| *level == record.level());
         let line = format!("{}{}\n", label.map_or("", |(_, label)| label), record.args());
-        let stamped = format!("[{:9.2}] {line}", self.start.elapsed().as_secs_f64());
+        let stamped = self.stamped(&line);
         // A full disk or a closed pipe must not end the run from here: the next checkpoint will say so.
         if let Ok((file, waiting)) = self.file.lock().as_deref_mut() {
             *waiting += &stamped;

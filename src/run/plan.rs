@@ -2,10 +2,10 @@
 //!
 //! The constants come from `benches/`. Nothing here is timed during a run, so the choice can be repeated.
 
-use super::memory::{address_space_limit, bytes, idle_address_space, memory_limit};
+use super::memory::{Cap, bytes, memory_limit};
 use super::review::is_most_share;
 use crate::error::{Error, Result};
-use crate::evolution::Room;
+use crate::evolution::{Room, most_own_generations};
 use crate::linalg::choose_method;
 use crate::parallel::{Comm, Groups};
 use crate::petsc::Method;
@@ -46,6 +46,8 @@ const MOST_CELLS_A_RANK: f64 = 1e9;
 const DIRECT_ADVANTAGE: f64 = 0.6;
 /// Jobs differ in length, so the last one of a batch ends about this share of a job late.
 const STRAGGLING: f64 = 0.3;
+/// Each number of groups up to this one is weighed. Beyond it they are thinned out, since neighbours differ little.
+const EVERY_COUNT: usize = 4096;
 
 /// The size of a problem. Counts are floats, since they may be absurd.
 #[derive(Clone, Copy)]
@@ -83,6 +85,12 @@ impl Size {
                 + CASES_OF_A_SPECTRUM * problem.vibrating_cases().len()
                 + CASES_OF_A_BODY * problem.rigid.len(),
         }
+    }
+
+    /// The problem with each generation that a design may add by itself.
+    pub fn finer(self) -> impl Iterator<Item = Self> {
+        let most = if self.adapts_as_needed { most_own_generations(self.dimension) } else { 0 };
+        (self.generations + 1..=most).map(move |generations| Self { generations, ..self })
     }
 
     fn adapted_cells(&self) -> f64 {
@@ -171,12 +179,12 @@ pub struct Machine {
 
 impl Machine {
     pub fn of(world: &Comm) -> Self {
-        let (share, addresses) = (memory_limit() / world.ranks_on_machine() as f64, address_space_limit());
-        let least = |own: f64| -world.max(-own);
+        let (share, caps) = (memory_limit() / world.ranks_on_machine() as f64, Cap::all());
+        let least = |limit: fn(&Cap) -> f64| -world.max(-caps.iter().map(limit).fold(share, f64::min));
         Self {
             ranks: world.size(),
-            memory_a_rank: least(share.min(addresses)),
-            usable_memory: PLANNED_SHARE * least(share.min(addresses - idle_address_space())),
+            memory_a_rank: least(|cap| cap.limit),
+            usable_memory: PLANNED_SHARE * least(Cap::net_limit),
         }
     }
 
@@ -185,11 +193,14 @@ impl Machine {
         size.verified_memory(ranks) <= self.usable_memory && size.can_be_numbered(ranks)
     }
 
+    /// The problem on the finest mesh that a group of `ranks` may give a design by itself.
+    pub fn finest(&self, size: &Size, ranks: usize) -> Size {
+        size.finer().take_while(|it| self.holds(it, ranks)).last().unwrap_or(*size)
+    }
+
     /// What a group of `ranks` has memory for. A shape gets what the model leaves on the finest mesh allowed.
     pub fn room(&self, size: &Size, ranks: usize) -> Room {
-        let finer = (size.generations + 1..).map(|generations| Size { generations, ..*size });
-        let finest =
-            finer.take_while(|it| size.adapts_as_needed && self.holds(it, ranks)).last().unwrap_or(*size);
+        let finest = self.finest(size, ranks);
         let spare = (self.usable_memory - finest.memory(ranks)).max(0.0);
         Room {
             generations: finest.generations,
@@ -248,7 +259,8 @@ impl Machine {
             )),
             Some(count) => Ok(Groups { ranks, count }),
             None => {
-                let best = (1..=ranks).filter(fits).min_by(|&a, &b| time(a).total_cmp(&time(b)));
+                let next = |&count: &usize| count.checked_add(1 + count / EVERY_COUNT).filter(|&it| it <= ranks);
+                let best = std::iter::successors(Some(1), next).filter(fits).min_by(|&a, &b| time(a).total_cmp(&time(b)));
                 Ok(Groups { ranks, count: best.unwrap_or(1) })
             }
         }

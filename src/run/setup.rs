@@ -1,7 +1,7 @@
 //! From a problem file and its mesh to the domain that every rank shares.
 
 use super::plan::{Machine, Size};
-use super::review;
+use super::{memory, review};
 use crate::error::{Error, Result};
 use crate::mesh::input::{InputMesh, Members};
 use crate::mesh::simplex::{Bounds, Point, centroid};
@@ -30,6 +30,7 @@ impl Setup {
     /// `mesh` is the contents of the problem's mesh file, if it names one.
     pub fn new(world: &Comm, source: &Source, mesh: Option<InputMesh>) -> Result<Self> {
         let (mut problem, machine) = (source.parse()?, Machine::of(world));
+        memory::blame(&problem.mesh.place);
         let (input, halvings) = match (&problem.mesh.source, mesh) {
             (MeshSource::Box { size, cells }, _) => {
                 coarsest_box(&problem, &BoxGrid::new(size, cells), &machine)?
@@ -40,14 +41,17 @@ impl Setup {
         };
         problem.check_against(&input)?;
         let removed = removed_cells(&problem, &input)?;
-        let domain = Domain::new(&input, &removed, halvings + problem.mesh.refine, regions(&problem, &input));
+        let (dimension, levels) = (input.dimension(), halvings + problem.mesh.refine);
+        let coarsest = removed.iter().filter(|&&is_removed| !is_removed).count() as f64;
+        let cells = coarsest * (dimension as f64 * f64::from(levels)).exp2();
+        // The domain itself may be what does not fit.
+        machine.check_room(&Size::new(&problem, dimension, cells, coarsest), &problem)?;
+        let domain = Domain::new(&input, &removed, levels, regions(&problem, &input));
         review::note_shared_names(&problem, &input);
         review::warn_of_unjoined_bodies(&domain);
         let is_flat = domain.dimension() == 2 || problem.design.is_planar(3);
         problem.front.restarts_alone &= is_flat || problem.objectives.len() > 1;
-        let setup = Self { problem: Rc::new(problem), domain: Rc::new(domain), machine };
-        machine.check_room(&setup.size(), &setup.problem)?;
-        Ok(setup)
+        Ok(Self { problem: Rc::new(problem), domain: Rc::new(domain), machine })
     }
 
     pub fn size(&self) -> Size {
@@ -69,6 +73,7 @@ pub fn read_mesh(problem: &Problem) -> Result<Option<InputMesh>> {
             format!("cannot read the mesh {}: {cause}", path.display()),
         ));
     }
+    memory::blame(&problem.mesh.place);
     let mesh = crate::formats::read::read(path, problem.mesh.meshing)?;
     mesh.notes.iter().for_each(|note| log::info!("{}: {note}", path.display()));
     Ok(Some(mesh))

@@ -42,3 +42,28 @@ fn the_commands_give_the_same_cube() {
         assert!(listing.contains("3D, 1 x 1 x 1") && listing.contains("volume 1\n"), "{listing}");
     }
 }
+
+/// Follows the advice for `file`, and returns the area and the volume of each of the `regions`.
+fn converted<const N: usize>(folder: &Folder, file: &str, regions: [&str; N]) -> [[f64; 2]; N] {
+    let refusal = folder.topofront(1, &format!("check problem.toml --set mesh.file={file}"));
+    refusal.fails(2, &["does not read"]);
+    folder.shell(refusal.stderr.split_once("'meshio[all]'): ").unwrap().1).exits(0);
+    let vtu = std::path::Path::new(file).with_extension("vtu");
+    let listing = folder.topofront(1, &format!("check problem.toml --set mesh.file={}", vtu.display())).exits(0);
+    regions.map(|name| {
+        let row = listing.lines().find(|line| line.starts_with(&format!("{name} ")));
+        let mut columns = row.unwrap_or_else(|| panic!("no {name} in {listing}")).split_whitespace().rev();
+        let [volume, area] = [(); 2].map(|()| columns.next().unwrap().parse().unwrap());
+        [area, volume]
+    })
+}
+
+#[test]
+fn a_conversion_keeps_the_named_groups() {
+    let folder = fault("med-groups-lost");
+    folder.shell("python3 \"$ROOT/tests/data/save_groups.py\"").exits(0);
+    for file in ["beam.med", "nodes.med", "blocks.exo", "names.vol"] {
+        let [wall, tip, body] = converted(&folder, file, ["wall", "tip", "body"]);
+        assert_eq!([wall[0], tip[0], body[1]], [15.0 * 15.0, 15.0 * 15.0, 80.0 * 15.0 * 15.0], "{file}");
+    }
+}

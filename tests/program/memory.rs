@@ -1,7 +1,7 @@
-//! Verification under a cap on memory.
+//! What `check` foresees of the memory, and what happens under a cap on it.
 
 use crate::common::{Folder, Outcome, assert_close};
-use crate::{BLOCK, set};
+use crate::{BEAM, BLOCK, one_case, set};
 use serde_json::Value;
 
 fn capped(folder: &Folder, command: &str, settings: &str) -> Outcome {
@@ -45,17 +45,65 @@ fn verification_counts_in_the_choice_of_groups_and_refuses_none() {
     );
 }
 
+/// The megabytes that follow `label` in what `command` prints.
+fn megabytes(folder: &Folder, command: &str, settings: &str, label: &str) -> f64 {
+    let printed = folder.topofront(1, &format!("{command} {}", set(settings))).exits(0);
+    let mut words = printed.split_once(label).unwrap().1.split(' ');
+    words.next().unwrap().parse::<f64>().unwrap() * if words.next() == Some("GB") { 1e3 } else { 1.0 }
+}
+
+fn foreseen(folder: &Folder, settings: &str) -> f64 {
+    megabytes(folder, "check problem.toml", settings, "memory: about ")
+}
+
 #[test]
 fn check_foresees_the_memory_of_verification() {
     let folder = Folder::with_problem(BLOCK);
-    let options = set("mesh.box.cells=[30, 15, 15]; constraint.volume.max=1; level_set.max_steps=1");
-    let megabytes = |command: &str, label: &str| {
-        let printed = folder.topofront(1, &format!("{command} {options}")).exits(0);
-        printed.split_once(label).unwrap().1.split_once(" MB").unwrap().0.parse::<f64>().unwrap()
-    };
-    let (foreseen, used) = (
-        megabytes("check problem.toml", "memory: about "),
-        megabytes("run problem.toml --out run", "peak memory "),
-    );
-    assert_close(foreseen, used, 0.3);
+    let settings = "mesh.box.cells=[30, 15, 15]; constraint.volume.max=1; level_set.max_steps=1";
+    let used = megabytes(&folder, "run problem.toml --out run", settings, "peak memory ");
+    assert_close(foreseen(&folder, settings), used, 0.3);
+}
+
+#[test]
+fn check_counts_the_levels_that_a_run_may_add() {
+    for (problem, most) in [(BEAM, 3), (BLOCK, 2)] {
+        let folder = Folder::with_problem(problem);
+        let with = |levels: u32| foreseen(&folder, &format!("mesh.adapt.levels={levels}"));
+        assert_eq!(foreseen(&folder, ""), with(most));
+        assert!(with(most) > with(0));
+    }
+}
+
+#[test]
+fn check_answers_at_once_for_any_number_of_ranks() {
+    let folder = Folder::with_problem(BEAM);
+    for ranks in [100_000_000, usize::MAX] {
+        // The cap is on processor seconds, which other work on the machine does not use up.
+        let listing = folder.shell(&format!("ulimit -t 3; topofront check problem.toml --ranks {ranks}")).exits(0);
+        assert!(listing.contains("with 32 candidates"), "{listing}");
+    }
+}
+
+/// A deck of unit cubes that fill a cube of this `side`.
+fn bricks(side: usize) -> String {
+    let grid = |n: usize| (0..n * n * n).map(move |index| [index % n, index / n % n, index / n / n]);
+    let number = |[x, y, z]: [usize; 3]| 1 + x + (side + 1) * (y + (side + 1) * z);
+    let nodes = grid(side + 1).map(|[x, y, z]| format!("{}, {x}, {y}, {z}\n", number([x, y, z])));
+    let elements = grid(side).map(|[x, y, z]| {
+        let face = |z| [[x, y, z], [x + 1, y, z], [x + 1, y + 1, z], [x, y + 1, z]].map(|it| format!(", {}", number(it)));
+        format!("{}{}{}\n", number([x, y, z]), face(z).concat(), face(z + 1).concat())
+    });
+    format!("*NODE\n{}*ELEMENT, TYPE=C3D8\n{}", String::from_iter(nodes), String::from_iter(elements))
+}
+
+#[test]
+fn a_mesh_that_does_not_fit_is_refused_wherever_the_memory_ends() {
+    let tables = "mesh.file = 'part.inp'\nmaterial = { young = 1, poisson = 0 }\n\
+                  regions.root.box = [[0, 0, 0], [0, 60, 60]]\nsupport = [{ on = 'root', fix = 'all' }]";
+    let folder = Folder::with_problem(&one_case(tables, "{ body_force = [0, 0, 1] }"));
+    folder.write("part.inp", bricks(60));
+    for (flag, megabytes) in [('v', 400), ('v', 500), ('v', 700), ('d', 300)] {
+        let script = format!("ulimit -{flag} {megabytes}000; OPENBLAS_NUM_THREADS=1 topofront check problem.toml");
+        folder.shell(&script).fails(2, &["problem.toml:", "this mesh cannot fit in memory"]);
+    }
 }

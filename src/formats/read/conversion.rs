@@ -2,6 +2,28 @@
 
 use std::path::{Path, PathBuf};
 
+/// Each node and element has a family, which lists its groups.
+pub const MED_GROUPS: &[&str] = &[
+    "masks = lambda f: {n: [k for k in f if n in f[k]] for n in sum(f.values(), [])}.items()",
+    r#"nodes = {n: np.isin(m.point_data["point_tags"], k) * 1 for n, k in masks(m.point_tags)}"#,
+    r#"cells = {n: [np.isin(t, k) * 1 for t in m.cell_data["cell_tags"]] for n, k in masks(m.cell_tags)}"#,
+];
+/// meshio knows no block's name, and takes all node sets without a name for one.
+pub const EXODUS_GROUPS: &[&str] = &[
+    "import netCDF4",
+    "v = netCDF4.Dataset(sys.argv[1]).variables",
+    r#"names = lambda s, w: enumerate(s + "_names" in v and netCDF4.chartostring(v[s + "_names"][k]).item() or f"{w} {i}" for k, i in enumerate(v.get(s + "_prop1", [])))"#,
+    r#"nodes = {n: np.isin(range(len(m.points)), v[f"node_ns{k + 1}"][:] - 1) * 1 for k, n in names("ns", "nodeset")}"#,
+    r#"cells = {n: [np.full(len(c), j == k) * 1 for j, c in enumerate(m.cells)] for k, n in names("eb", "block")}"#,
+];
+pub const NETGEN_GROUPS: &[&str] = &[
+    "nodes = {}",
+    r#"cells = m.cell_data | {n: [(t == i) * (c.dim == d) * 1 for c, t in zip(m.cells, m.cell_data["netgen:index"])] for n, (i, d) in m.field_data.items() if ":" not in n}"#,
+];
+/// meshio puts names into the XML as they are.
+const WRITE_MASKS: &str = "meshio.write_points_cells(sys.argv[2], m.points, m.cells, \
+                           *({html.escape(n): g[n] for n in g} for g in (nodes, cells)))";
+
 pub enum Converter {
     /// A mesh that Gmsh reads.
     Gmsh,
@@ -9,8 +31,10 @@ pub enum Converter {
     Mesher,
     /// A model of loose faces, which Gmsh sews into a solid and meshes.
     Sewer,
-    /// A mesh in meshio's format of this name.
+    /// A mesh in meshio's format of this name, whose groups are arrays of numbers. A VTU file keeps them all.
     Meshio(&'static str),
+    /// The same, with Python statements that make its named groups into masks, as the dictionaries `nodes` and `cells`.
+    Named(&'static str, &'static [&'static str]),
     /// A closed surface in meshio's format of this name.
     Surface(&'static str),
     /// A mesh that a Python package reads, and the expression that gives it as a PyVista grid.
@@ -26,7 +50,7 @@ pub enum Converter {
 impl Converter {
     /// What to do with the file at `path`, whose format usually has this `extension`.
     pub fn advice(&self, path: &Path, extension: &str) -> String {
-        let (file, mesh) = (quoted(path), unused(path, "msh"));
+        let (file, mesh, vtu) = (quoted(path), unused(path, "msh"), unused(path, "vtu"));
         // Gmsh goes by the extension alone, and runs a file that it does not know as a script.
         let gmsh = |options: &str| {
             if path.extension().is_some_and(|own| own == extension) {
@@ -36,7 +60,7 @@ impl Converter {
             format!("cp {file} {copy} && gmsh {copy} {options} -o {mesh}")
         };
         match *self {
-            Self::Gmsh => format!("convert it with: {}", gmsh("-save -format msh41")),
+            Self::Gmsh => format!("convert it with: {}", gmsh("-save -save_all -format msh41")),
             Self::Mesher => format!("mesh it (with -2 for a 2D part): {}", gmsh("-3")),
             Self::Sewer => {
                 let options = "-3 -string 'Geometry.OCCSewFaces=1; Geometry.OCCMakeSolids=1;'";
@@ -44,8 +68,13 @@ impl Converter {
             }
             Self::Meshio(format) => {
                 format!(
-                    "convert it with meshio (pip install 'meshio[all]'): meshio convert -i {format} -o gmsh22 {file} {mesh}"
+                    "convert it with meshio (pip install 'meshio[all]'): meshio convert -i {format} -o vtu {file} {vtu}"
                 )
+            }
+            Self::Named(format, masks) => {
+                let read = format!("import sys, html, meshio, numpy as np; m = meshio.read(sys.argv[1], \"{format}\")");
+                let program = [&[&read[..]], masks, &[WRITE_MASKS]].concat().join("; ");
+                format!("convert it with Python (pip install 'meshio[all]'): python3 -c '{program}' {file} {vtu}")
             }
             Self::Surface(format) => {
                 let stl = unused(path, "stl");
@@ -54,7 +83,7 @@ impl Converter {
                 )
             }
             Self::Python { package, grid } => {
-                let (module, vtu) = (package.replace('-', "_"), unused(path, "vtu"));
+                let module = package.replace('-', "_");
                 let program = format!("import sys, {module} as m; m.{grid}.save(sys.argv[2])");
                 format!(
                     "convert it with Python (pip install {package} pyvista meshio): python3 -c '{program}' {file} {vtu}"

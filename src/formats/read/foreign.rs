@@ -1,6 +1,7 @@
 //! Tells the formats that are not read, so that a refusal can name the format and the way out.
 
-use super::conversion::Converter::{self, Gmsh, Mesher, Meshio, Python, Sewer, Surface, Unpack, Unzip};
+use super::conversion::Converter::{self, Gmsh, Mesher, Meshio, Named, Python, Sewer, Surface, Unpack, Unzip};
+use super::conversion::{EXODUS_GROUPS, MED_GROUPS, NETGEN_GROUPS};
 use std::path::Path;
 
 /// How many bytes of a file are searched for its format.
@@ -37,8 +38,8 @@ const FORMATS: &[Format] = &[
     Format { name: "a legacy VTK file", extensions: &["vtk"], signs: &[Magic(b"# vtk DataFile")], converter: Meshio("vtk") },
     Format { name: "an XDMF file", extensions: &["xdmf", "xmf"], signs: &[Text("<Xdmf")], converter: Meshio("xdmf") },
     Format { name: "a DOLFIN XML mesh", extensions: &[], signs: &[Text("<dolfin")], converter: Meshio("dolfin-xml") },
-    Format { name: "an Exodus mesh", extensions: &["exo", "e", "ex2", "g", "gen"], signs: &[Magic(b"CDF\x01"), Magic(b"CDF\x02"), Text("num_el_blk")], converter: Meshio("exodus") },
-    Format { name: "a MED mesh", extensions: &["med", "rmed"], signs: &[Text("ENS_MAA")], converter: Meshio("med") },
+    Format { name: "an Exodus mesh", extensions: &["exo", "e", "ex2", "g", "gen"], signs: &[Magic(b"CDF\x01"), Magic(b"CDF\x02"), Text("num_el_blk")], converter: Named("exodus", EXODUS_GROUPS) },
+    Format { name: "a MED mesh", extensions: &["med", "rmed"], signs: &[Text("ENS_MAA")], converter: Named("med", MED_GROUPS) },
     Format { name: "a CGNS mesh", extensions: &["cgns"], signs: &[Text("CGNSLibraryVersion"), Text("ADF Database Version")], converter: Gmsh },
     Format { name: "an IGES model", extensions: &["iges", "igs"], signs: &[Text("S      1\n"), Text("S0000001\n")], converter: Sewer },
     Format { name: "an OpenCASCADE model", extensions: &["brep"], signs: &[Line("CASCADE Topology")], converter: Mesher },
@@ -47,7 +48,7 @@ const FORMATS: &[Format] = &[
     Format { name: "an Ansys archive", extensions: &["cdb"], signs: &[Line("NBLOCK,"), Line("/PREP7")], converter: Python { package: "mapdl-archive", grid: "Archive(sys.argv[1]).grid" } },
     Format { name: "an Ansys Fluent mesh", extensions: &[], signs: &[Line("(10 (")], converter: Meshio("ansys") },
     Format { name: "an I-DEAS universal file", extensions: &["unv"], signs: &[Magic(b"    -1\n"), Magic(b"    -1\r")], converter: Gmsh },
-    Format { name: "a Netgen mesh", extensions: &["vol"], signs: &[Line("mesh3d")], converter: Meshio("netgen") },
+    Format { name: "a Netgen mesh", extensions: &["vol"], signs: &[Line("mesh3d")], converter: Named("netgen", NETGEN_GROUPS) },
     Format { name: "an SU2 mesh", extensions: &["su2"], signs: &[Line("NDIME=")], converter: Meshio("su2") },
     Format { name: "a TetGen mesh", extensions: &["ele", "node"], signs: &[], converter: Meshio("tetgen") },
     Format { name: "a PLY surface", extensions: &["ply"], signs: &[Magic(b"ply\n"), Magic(b"ply\r")], converter: Surface("ply") },
@@ -55,10 +56,17 @@ const FORMATS: &[Format] = &[
     Format { name: "an OBJ surface", extensions: &["obj"], signs: &[Line("v ")], converter: Surface("obj") },
 ];
 
+/// The groups that a format's converter does not keep.
+const LOSSES: [(&str, &str); 4] = [
+    ("an Exodus mesh", "its side sets"),
+    ("an Ansys Fluent mesh", "its zones"),
+    ("an I-DEAS universal file", "its groups of nodes"),
+    ("an SU2 mesh", "the names of its markers, and numbers them in order"),
+];
+
 /// Why a file that starts with `head` could not be read, if that is because of its format.
 pub fn explain(head: &[u8], path: &Path) -> Option<String> {
-    // A file with binary parts may pass for UTF-16, so it is searched as bytes too.
-    let text = crate::text::decode_lossy(head.to_vec()) + "\n" + &String::from_utf8_lossy(head);
+    let text = crate::text::decode_lossy(head.to_vec());
     let shows = |sign: &Sign| match *sign {
         Magic(bytes) => head.starts_with(bytes),
         Line(start) => text.lines().any(|line| {
@@ -87,5 +95,7 @@ pub fn explain(head: &[u8], path: &Path) -> Option<String> {
     let format =
         by_content.or_else(|| FORMATS.iter().find(|format| format.extensions.contains(&&*extension)))?;
     let advice = format.converter.advice(path, format.extensions.first().copied().unwrap_or_default());
-    Some(format!("this is {}, which topofront does not read; {advice}", format.name))
+    let lost = LOSSES.iter().find(|(name, _)| *name == format.name);
+    let loss = lost.map_or(String::new(), |(_, groups)| format!(" (a conversion loses {groups})"));
+    Some(format!("this is {}, which topofront does not read{loss}; {advice}", format.name))
 }

@@ -4,7 +4,7 @@ use super::draft::Draft;
 use super::place::Place;
 use super::{MAX_BYTES, load};
 use crate::error::Result;
-use crate::text::{decode_lossy, excerpt};
+use crate::text::{check_is_text, decode_lossy, excerpt};
 use rustc_hash::FxHashSet;
 use std::path::PathBuf;
 
@@ -55,6 +55,8 @@ impl Includes {
                 "the limit is 4 GB in all, and 64 MB from files that were included before".into(),
             ));
         }
-        Ok((decode_lossy(bytes), draft.add_file(&path, new_bytes)))
+        let text = decode_lossy(bytes);
+        check_is_text(&text).map_err(|cause| refuse(cause.into()))?;
+        Ok((text, draft.add_file(&path, new_bytes)))
     }
 }

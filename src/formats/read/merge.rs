@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use super::element::Element;
 use crate::error::Result;
-use crate::mesh::simplex::{Bounds, difference, norm};
+use crate::mesh::simplex::{Bounds, Point, difference, norm};
 use crate::problem::Merge;
 use rustc_hash::FxHashMap;
 
@@ -53,11 +53,19 @@ pub fn firsts(draft: &Draft, merge: Merge) -> Vec<u32> {
                 .fold(ROUNDING * bounds.longest_side(), f64::min)
         }
     };
+    firsts_within(&draft.points, &corners, reach)
+}
+
+/// For each point, the first within `reach` of it. Only the `nodes`, which rise, are joined.
+pub fn firsts_within(points: &[Point], nodes: &[u32], reach: f64) -> Vec<u32> {
+    let point = |node: u32| points[node as usize];
+    let distance = |a: u32, b: u32| norm(difference(point(a), point(b)));
+    let bounds = Bounds::around(nodes.iter().map(|&node| point(node)));
     // Boxes are at least twice the reach wide, so the ball around a node meets at most eight.
     let width = (2.0 * reach).max(1e-12 * bounds.longest_side());
     let mut boxes: FxHashMap<[i64; 3], Vec<u32>> = FxHashMap::default();
-    let mut firsts: Vec<u32> = (0..draft.points.len() as u32).collect();
-    for node in corners {
+    let mut firsts: Vec<u32> = (0..points.len() as u32).collect();
+    for &node in nodes {
         let box_at = |shift: [f64; 3]| {
             std::array::from_fn(|k| ((point(node)[k] - bounds.low[k] + shift[k]) / width).floor() as i64)
         };

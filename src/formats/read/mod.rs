@@ -24,7 +24,7 @@ mod vtu;
 
 use crate::error::{Error, Result};
 use crate::mesh::input::InputMesh;
-use crate::problem::Meshing;
+use crate::problem::{Merge, Meshing};
 use crate::text;
 use draft::Draft;
 pub use inp::import;
@@ -71,17 +71,20 @@ fn from_bytes(bytes: Vec<u8>, path: &Path, meshing: Meshing) -> Result<InputMesh
 }
 
 fn build(bytes: Vec<u8>, path: &Path, Meshing { size, merge }: Meshing) -> Result<InputMesh> {
-    let mut draft = Draft::new(path, bytes.len());
-    let geometry = geometry::Kind::of(&bytes, path);
-    match geometry {
-        Some(kind) => geometry::parse(&bytes, kind, size, &mut draft)?,
-        None => parse(bytes, path, &mut draft)?,
+    if let Some(kind) = geometry::Kind::of(&bytes, path) {
+        return geometry::mesh(&bytes, kind, path, Meshing { size, merge });
     }
-    if geometry.is_none() && size.is_some() {
+    let mut draft = Draft::new(path, bytes.len());
+    parse(bytes, path, &mut draft)?;
+    if size.is_some() {
         let cause =
             "this is a mesh, and mesh.size is for a STEP or STL geometry; for finer cells, use mesh.refine";
         return Err(Error::input(path.display(), cause));
     }
+    finish(draft, merge)
+}
+
+fn finish(mut draft: Draft, merge: Option<Merge>) -> Result<InputMesh> {
     if let Some(merge) = merge {
         merge::join(&mut draft, merge)?;
     }
@@ -100,9 +103,12 @@ fn parse(bytes: Vec<u8>, path: &Path, draft: &mut Draft) -> Result<()> {
         return vtu::parse(&bytes, draft);
     }
     let text = text::decode_lossy(bytes);
-    let refuse = |cause| Err(Error::input(path.display(), cause));
+    let refuse = |cause: &str| Err(Error::input(path.display(), cause));
     if text.trim().is_empty() {
         return refuse("the file is empty");
+    }
+    if let Err(cause) = text::check_is_text(&text) {
+        return refuse(&format!("this is no binary Gmsh, VTU or STL file, and {cause}"));
     }
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     match format_of(&text).unwrap_or(&extension) {

@@ -1,23 +1,29 @@
 //! STEP models and closed STL surfaces, which an installed Gmsh meshes.
 //!
-//! Gmsh picks its reader by a file's extension, and runs what it does not know as a script. So it works on a
-//! copy with a fixed name in a folder of its own, and never hears the user's name for it.
+//! No one way meshes all real parts, and some ways lose volume without a word. So several are tried in turn,
+//! until a mesh has the volume of the geometry.
 
+mod attempts;
+mod process;
+mod remesh;
+mod seams;
 pub mod stl;
+mod surface;
 
-use super::draft::{Draft, MAX_COUNT};
-use super::{foreign, gmsh};
+use super::draft::Draft;
+use super::{finish, foreign, gmsh};
 use crate::error::{Error, Result};
-use crate::text::{decode_lossy, excerpt};
-use std::io::{BufRead, BufReader, ErrorKind};
+use crate::mesh::input::InputMesh;
+use crate::mesh::simplex::signed_volume;
+use crate::problem::Meshing;
+use crate::text::decode_lossy;
+use attempts::{Attempt, Model};
 use std::path::Path;
-use std::process::{Command, Stdio};
 
-/// Gmsh may be linked with MPI, and would take these variables as a call to join our ranks.
-const LAUNCHER_VARIABLES: [&str; 5] = ["OMPI_", "PMI", "SLURM_", "HYDRA_", "PETSC_OPTIONS"];
-
-/// Gmsh halves an STL surface into patches, and never stops if one will not part. Sound ones take a few dozen levels.
-const ENDLESS: &str = "Level 1000 partition";
+/// A mesh whose volume is off by more than this share is improved on, unless the user chose its size.
+const FAITHFUL: f64 = 0.01;
+/// One that is off by more than this is never taken.
+const TOLERABLE: f64 = 0.05;
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -43,73 +49,47 @@ pub fn fingerprint(bytes: &[u8]) -> String {
     format!("geometry {:08x}", crc32fast::hash(bytes))
 }
 
-/// Meshes the geometry with cells of this `size`.
-pub fn parse(bytes: &[u8], kind: Kind, size: Option<f64>, draft: &mut Draft) -> Result<()> {
-    let path = draft.files[0].clone();
-    let (name, model, opening) = match kind {
-        Kind::Step => ("part.step", decode_lossy(bytes.into()), include_str!("step.geo")),
-        Kind::Stl => ("part.stl", stl::Surface::read(bytes, &path)?.to_text(), include_str!("stl.geo")),
+pub fn mesh(bytes: &[u8], kind: Kind, path: &Path, Meshing { size, merge }: Meshing) -> Result<InputMesh> {
+    let model = match kind {
+        Kind::Step => Model::Step(decode_lossy(bytes.into())),
+        Kind::Stl => Model::Stl(stl::read(bytes, path)?),
     };
-    let settings = format!("size = {:e}; most = {MAX_COUNT};\n", size.unwrap_or(0.0));
-    let script = [&settings, opening, include_str!("meshing.geo")].concat();
-
-    let folder =
-        tempfile::tempdir().map_err(|cause| Error::file("make", "a folder for Gmsh".as_ref(), cause))?;
-    for (name, text) in [(name, model), ("part.geo", script)] {
-        let file = folder.path().join(name);
-        std::fs::write(&file, text).map_err(|cause| Error::file("write", &file, cause))?;
-    }
-    let log = run_gmsh(folder.path()).map_err(|cause| Error::input(path.display(), cause))?;
-    let saved = folder.path().join("part.msh");
-    let mesh = super::load(&saved).map_err(|cause| Error::file("read", &saved, cause))?;
-    draft.add_file(&path, mesh.len());
-    gmsh::parse(&mesh, draft)?;
-    if let Some(set) = draft.sets.first_mut() {
-        set.labels.push(fingerprint(bytes));
-    }
-    let chosen = log.lines().find_map(|line| line.strip_prefix("size "));
-    draft.notes.extend(chosen.map(|size| format!("Gmsh meshed it with mesh.size = {size}")));
-    Ok(())
-}
-
-/// Returns what Gmsh printed.
-fn run_gmsh(folder: &Path) -> Result<String, String> {
-    let mut gmsh = Command::new("gmsh");
-    // On one thread and without the user's own options, a geometry always gives the same mesh.
-    gmsh.args("part.geo -3 -nt 1 -v 4 -format msh41 -bin -o part.msh".split(' '));
-    gmsh.current_dir(folder).env("GMSH_HOME", folder).stdin(Stdio::null()).stdout(Stdio::piped());
-    let errors = folder.join("errors");
-    gmsh.stderr(std::fs::File::create(&errors).map_err(|cause| cause.to_string())?);
-    for (name, _) in std::env::vars_os() {
-        if LAUNCHER_VARIABLES.iter().any(|start| name.to_string_lossy().starts_with(start)) {
-            gmsh.env_remove(name);
+    let enough = if size.is_some() { TOLERABLE } else { FAITHFUL };
+    let (mut failures, mut best) = (Vec::new(), None::<(f64, InputMesh)>);
+    for attempt in model.attempts(size, path)? {
+        let Attempt { way, file, measure, notes } = attempt?;
+        let read = |file: Vec<u8>| {
+            let mut draft = Draft::new(path, bytes.len() + file.len());
+            gmsh::parse(&file, &mut draft)?;
+            draft.sets.iter_mut().take(1).for_each(|set| set.labels.push(fingerprint(bytes)));
+            finish(draft, merge)
+        };
+        let mut mesh = match file.map(read) {
+            Ok(Ok(mesh)) => mesh,
+            // Faces alone must lie in a plane, which no other mesh of them would change.
+            Ok(Err(error)) if measure.dimension == 2 => return Err(error),
+            Ok(Err(Error { message: cause, .. })) | Err(cause) => {
+                failures.push(format!("{way}: {cause}"));
+                continue;
+            }
+        };
+        let volume: f64 = mesh.cells.iter().map(|cell| signed_volume(&mesh.points, cell).abs()).sum();
+        let error = (volume / measure.volume - 1.0).abs();
+        let deviation = format!("its volume is {:.1} % off the geometry's", 100.0 * error);
+        mesh.notes.extend(notes);
+        mesh.notes.extend(failures.iter().map(|failure| format!("Gmsh failed {failure}")));
+        mesh.notes.push(format!("Gmsh meshed it {way}"));
+        mesh.notes.extend((error > FAITHFUL).then(|| format!("{deviation}; a smaller mesh.size lessens that")));
+        if error <= enough {
+            return Ok(mesh);
+        }
+        failures.push(format!("{way}: {deviation}"));
+        if error <= best.as_ref().map_or(TOLERABLE, |(least, _)| *least) {
+            best = Some((error, mesh));
         }
     }
-    let mut child = gmsh.spawn().map_err(|cause| match cause.kind() {
-        ErrorKind::NotFound => {
-            "meshing this geometry needs Gmsh, and no `gmsh` is on the PATH; install it, or give a mesh"
-                .to_owned()
-        }
-        _ => format!("meshing this geometry needs Gmsh, which cannot be started: {cause}"),
-    })?;
-    let mut log = String::new();
-    let printed = BufReader::new(child.stdout.take().expect("the output is piped"));
-    for line in printed.split(b'\n').map_while(Result::ok) {
-        let line = String::from_utf8_lossy(&line);
-        if line.contains(ENDLESS) {
-            log += "Error   : it cannot part the surface into patches\n";
-            let _ = child.kill();
-            break;
-        }
-        log.extend([&line, "\n"]);
-    }
-    let status = child.wait().map_err(|cause| cause.to_string())?;
-    log += &String::from_utf8_lossy(&std::fs::read(errors).unwrap_or_default());
-    match log.lines().find_map(|line| line.split_once("Error   :")) {
-        Some((_, cause)) => {
-            Err(format!("Gmsh cannot mesh it: {}", excerpt(cause.trim_end_matches("\u{1b}[0m"))))
-        }
-        None if !status.success() => Err(format!("Gmsh cannot mesh it, and ended with {}", status)),
-        None => Ok(log),
-    }
+    best.map(|(_, mesh)| mesh).ok_or_else(|| {
+        let tried: String = failures.iter().map(|failure| format!("\n  {failure}")).collect();
+        Error::input(path.display(), format!("Gmsh cannot mesh it. It tried{tried}\n{}", model.remedy()))
+    })
 }

@@ -8,3 +8,13 @@ If (#volumes[] > 1)
 ElseIf (#volumes[] == 0 && #surfaces[] > 1)
   BooleanFragments{ Surface{:}; Delete; }{}
 EndIf
+
+// Sketches and construction geometry go. Gmsh deletes nothing that bounds something else.
+before[] = {Surface{:}, Curve{:}, Point{:}};
+If (#volumes[] > 0)
+  Delete{ Surface{:}; }
+EndIf
+Delete{ Curve{:}; }
+Delete{ Point{:}; }
+after[] = {Surface{:}, Curve{:}, Point{:}};
+BoundingBox;

@@ -95,6 +95,18 @@ fn medit_counts_must_match_their_entries() {
 }
 
 #[test]
+fn wide_text_is_read_only_after_the_byte_order_mark_of_utf16() {
+    let file = std::fs::read_to_string(data("square.mesh")).unwrap();
+    let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let marked = format!("\u{feff}{file}");
+    assert_eq!(parsed(utf16(&marked)).unwrap().points, parsed(&*file).unwrap().points);
+    for bytes in [utf16(&file), marked.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect()] {
+        assert_refused(parsed(bytes.clone()), "m:", "save the file as UTF-8");
+        assert!(text::decode(bytes, Path::new("m")).unwrap_err().message.contains("save the file as UTF-8"));
+    }
+}
+
+#[test]
 fn other_formats_are_named_by_their_content_else_by_their_extension() {
     let iges = format!("{:72}S      1\r\n", "");
     let files: [(&str, &[u8], &str); _] = [

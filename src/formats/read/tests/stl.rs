@@ -1,7 +1,7 @@
 //! STL surfaces, before Gmsh sees them.
 
 use super::*;
-use crate::formats::read::geometry::stl::Surface;
+use crate::formats::read::geometry::stl;
 
 type Triangle = [[f32; 3]; 3];
 
@@ -29,7 +29,7 @@ pub fn binary(triangles: &[Triangle]) -> Vec<u8> {
 }
 
 pub fn surface(file: &[u8]) -> Result<String> {
-    Surface::read(file, Path::new("m")).map(|surface| surface.to_text())
+    stl::read(file, Path::new("m")).map(|surface| stl::write(&surface))
 }
 
 #[test]
@@ -58,4 +58,30 @@ fn only_the_whole_surface_of_one_body_is_taken() {
     )
     .unwrap();
     assert!((6.0 * volume(&hollow, 0..hollow.cells.len()) - 0.992).abs() < 1e-6);
+}
+
+#[test]
+fn seams_are_closed_at_any_scale_and_holes_are_not() {
+    for scale in [1e-6, 1.0, 1e6] {
+        let read = |triangles: &[Triangle]| {
+            let scaled = Vec::from_iter(triangles.iter().map(|it| it.map(|it| it.map(|x| scale * x))));
+            stl::read(&binary(&scaled), Path::new("m")).map(|it| 6.0 * it.volume() / f64::from(scale).powi(3))
+        };
+        let [bottom, front, side, [x, y, z]] = TETRAHEDRON;
+        let lifted = |gap: f32| [x, y, [0.0, gap, 1.0 + gap]];
+        let middle = [0.5, 0.5, 1e-7];
+        for faces in [
+            vec![lifted(3e-7)],
+            // As after six digits.
+            vec![lifted(4e-6)],
+            // Only one side of an edge has a vertex in its middle.
+            vec![[x, middle, z], [middle, y, z]],
+            vec![[x, z, y]],
+            vec![[x, y, z], [y, z, x], [x, x, y]],
+        ] {
+            let volume = read(&[&[bottom, front, side], &faces[..]].concat()).unwrap();
+            assert!((volume - 1.0).abs() < 1e-5, "{volume} with {faces:?}");
+        }
+        assert!(read(&[bottom, front, side, lifted(1e-3)]).unwrap_err().message.contains("not closed"));
+    }
 }

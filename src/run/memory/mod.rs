@@ -1,5 +1,9 @@
 //! The memory that this process has taken, and may take.
 
+mod guard;
+
+pub use guard::blame;
+
 pub fn bytes(count: f64) -> String {
     if count < 1e9 { format!("{:.0} MB", count / 1e6) } else { format!("{:.1} GB", count / 1e9) }
 }
@@ -7,11 +11,6 @@ pub fn bytes(count: f64) -> String {
 /// This rank's peak resident memory so far, in bytes.
 pub fn peak_memory() -> f64 {
     own_size("VmHWM:")
-}
-
-/// The bytes of address space that take no memory, such as the libraries' spare buffers. `ulimit -v` counts them.
-pub fn idle_address_space() -> f64 {
-    own_size("VmSize:") - own_size("VmRSS:")
 }
 
 /// Gives large arrays pages of their own, which cost nothing until they are written and go back when they are freed.
@@ -55,10 +54,29 @@ pub fn memory_limit() -> f64 {
         .fold(installed, f64::min)
 }
 
-/// What `ulimit -v` allows.
-pub fn address_space_limit() -> f64 {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-    // SAFETY: it writes `limit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    limit.rlim_cur as f64
+/// One of the limits that `ulimit` sets, in bytes.
+pub struct Cap {
+    flag: char,
+    pub limit: f64,
+    /// What counts against it now.
+    used: f64,
+}
+
+impl Cap {
+    /// Those on the address space and on the data. Linux enforces none on the resident size.
+    pub fn all() -> [Self; 2] {
+        let kinds = [('v', libc::RLIMIT_AS, "VmSize:"), ('d', libc::RLIMIT_DATA, "VmData:")];
+        kinds.map(|(flag, resource, label)| {
+            let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+            // SAFETY: it writes `limit`.
+            unsafe { libc::getrlimit(resource, &mut limit) };
+            let used = if limit.rlim_cur == libc::RLIM_INFINITY { 0.0 } else { own_size(label) };
+            Self { flag, limit: limit.rlim_cur as f64, used }
+        })
+    }
+
+    /// The resident size that it allows: it may also count what takes no memory, such as the libraries' spare buffers.
+    pub fn net_limit(&self) -> f64 {
+        self.limit - (self.used - own_size("VmRSS:")).max(0.0)
+    }
 }
