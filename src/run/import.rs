@@ -2,18 +2,20 @@
 
 use super::new_files;
 use crate::error::{Error, Result};
-use crate::formats::read::import::{self, Names};
+use crate::formats::read::import::{self, Names, Nonlinear};
 use crate::formats::read::load;
 use crate::problem::Source;
 use std::path::{Path, PathBuf};
 
 /// Returns lines for the user.
 pub fn import(deck: &Path, to: &Path) -> Result<String> {
+    let linear = false; //TEMP
     let bytes =
         load(deck).map_err(|cause| Error::input(deck.display(), format!("cannot read the deck: {cause}")))?;
     let sets_path = to.with_extension("sets.inp");
     let names = Names { deck: &seen_from(to, deck)?, sets: &seen_from(to, &sets_path)? };
-    let imported = import::import(bytes, deck, &names)?;
+    let nonlinear = if linear { Nonlinear::TakeAsLinear } else { Nonlinear::Refuse };
+    let imported = import::import(bytes, deck, &names, nonlinear)?;
 
     let source = Source { path: to.into(), text: imported.problem, overrides: Vec::new(), defaults: None };
     source

@@ -7,6 +7,10 @@ use crate::formats::read::place::Place;
 use crate::text::check_legible;
 use std::ops::Range;
 
+/// The cards whose data may start with a name. After any other, a line that starts with a letter holds parameters.
+const TAKE_NAMES: &str = "HEADING INCLUDE NSET ELSET SURFACE TIE KINEMATICCOUPLING DISTRIBUTINGCOUPLING \
+    INITIALCONDITIONS BOUNDARY CLOAD DLOAD DSLOAD";
+
 /// A keyword line.
 pub struct Card {
     /// In capitals, with single spaces.
@@ -57,6 +61,7 @@ fn unquoted(text: &str) -> &str {
 }
 
 pub struct Row<'a> {
+    pub text: &'a str,
     pub fields: Vec<&'a str>,
     pub place: Place,
 }
@@ -90,11 +95,16 @@ impl Source {
     fn card(&mut self, extent: Range<usize>) -> Card {
         let mut line = self.take(extent).to_string();
         let place = self.place;
+        let keyword = Card::new(&line, place).keyword.replace(' ', "");
+        let takes_names = TAKE_NAMES.split_whitespace().any(|known| known == keyword);
         // Some writers leave a comma at the end of a card that does not go on.
         while let Some(next) = self.peek().filter(|_| line.ends_with(',')) {
             let text = self.text[next.clone()].trim().to_uppercase();
             let is_flag = |field: &&str| ["GENERATE", "INTERNAL", "UNSORTED"].contains(field);
-            if text.starts_with('*') || !(text.contains('=') || fields(&text).iter().all(is_flag)) {
+            let goes_on = text.contains('=')
+                || fields(&text).iter().all(is_flag)
+                || (!takes_names && text.starts_with(char::is_alphabetic));
+            if text.starts_with('*') || !goes_on {
                 break;
             }
             line += self.take(next);
@@ -142,7 +152,8 @@ impl Deck {
                         let doubt = "the file ends within a line of data: check that it is complete";
                         draft.notes.push(format!("{}: {doubt}", draft.locate(place)));
                     }
-                    return Ok(Some(Row { fields: fields(source.take(extent)), place }));
+                    let text = source.take(extent);
+                    return Ok(Some(Row { text, fields: fields(text), place }));
                 }
             }
         }

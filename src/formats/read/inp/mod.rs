@@ -36,6 +36,10 @@ struct Parser<'a> {
     ignored: BTreeSet<String>,
     /// Whether elements of one node are kept, which only an import has use for.
     keeps_points: bool,
+    /// The sets that a set of some kind has taken its members from.
+    copied: BTreeMap<(String, SetKind), SetKind>,
+    /// The first line that gives a set other members in CalculiX than here, and why.
+    disputed: Option<(Place, String)>,
 }
 
 pub fn parse(text: String, draft: &mut Draft) -> Result<()> {
@@ -48,7 +52,8 @@ pub fn parse(text: String, draft: &mut Draft) -> Result<()> {
 
 impl<'a> Parser<'a> {
     fn new(text: String, draft: &'a mut Draft) -> Self {
-        let (top, open, parts, instances, instance_index, ignored, keeps_points) = Default::default();
+        let (top, open, parts, instances, instance_index, ignored, keeps_points, copied, disputed) =
+            Default::default();
         Self {
             deck: Deck::new(text),
             draft,
@@ -59,6 +64,8 @@ impl<'a> Parser<'a> {
             instance_index,
             ignored,
             keeps_points,
+            copied,
+            disputed,
         }
     }
 

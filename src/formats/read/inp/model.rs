@@ -55,6 +55,8 @@ pub struct Scope {
     pub sets: BTreeMap<(String, SetKind), (String, Vec<Member>)>,
     /// The node sets with `POINTS`, a parameter of our own: they hold no faces.
     pub discrete: BTreeSet<String>,
+    /// The weight of the first node of each surface of nodes, and the line of the first that has another.
+    pub weights: BTreeMap<String, (f64, Option<Place>)>,
 }
 
 impl Scope {

@@ -3,7 +3,7 @@
 use super::deck::Card;
 use super::model::{Member, SetKind, Target};
 use super::types::Face;
-use super::{Parser, number};
+use super::{Parser, number, reals};
 use crate::error::Result;
 use crate::formats::read::place::Place;
 use crate::text::excerpt;
@@ -20,16 +20,38 @@ impl Parser<'_> {
     ) -> Result<()> {
         if card.get(parameter).is_some() {
             let name = card.name(parameter, self.draft)?;
+            self.note_growth(card, name, kind);
             let member = |(tag, place)| Member { instance: None, tag, target, generated: false, place };
             self.scope().set(name, kind).extend(listed.into_iter().map(member));
         }
         Ok(())
     }
 
+    /// CalculiX reads all nodes and elements first, then the sets, and then the surfaces.
+    fn note_growth(&mut self, card: &Card, name: &str, kind: SetKind) {
+        let taker = self.copied.get(&(name.to_lowercase(), kind));
+        if taker.is_some_and(|&taker| taker == SetKind::Surface || !card.keyword.ends_with("SET")) {
+            let cause = format!(
+                "{} grows after its use in another set or a surface, to which CalculiX adds these members too; \
+                 move this card above that use",
+                excerpt(name)
+            );
+            self.disputed.get_or_insert((card.place, cause));
+        }
+    }
+
+    fn note_copy(&mut self, field: &str, kind: SetKind, taker: SetKind) {
+        if field.parse::<u64>().is_err() {
+            let latest = self.copied.entry((field.to_lowercase(), kind)).or_insert(taker);
+            *latest = taker.max(*latest);
+        }
+    }
+
     pub(super) fn set(&mut self, card: &Card, parameter: &str, kind: SetKind) -> Result<()> {
         let name = card.name(parameter, self.draft)?;
         let instance = card.get("INSTANCE").map(|name| self.instance_named(name, card.place)).transpose()?;
         let target = if kind == SetKind::Nodes { Target::Node } else { Target::Element(Face::Whole) };
+        self.note_growth(card, name, kind);
         let mut members = Vec::new();
         if let Some(elements) = card.get("ELSET").filter(|_| kind == SetKind::Nodes) {
             members = self.members(elements, instance, Target::NodesOfElement, card.place)?;
@@ -40,7 +62,12 @@ impl Parser<'_> {
                 members.extend(self.range(&fields, place)?.map(member));
                 continue;
             }
-            for field in fields.iter().filter(|field| !field.is_empty()) {
+            // A set that names itself gains nothing.
+            let is_itself = |field: &str| {
+                instance.is_none() && field.eq_ignore_ascii_case(name) && field.parse::<u64>().is_err()
+            };
+            for field in fields.iter().filter(|field| !field.is_empty() && !is_itself(field)) {
+                self.note_copy(field, kind, kind);
                 members.extend(self.members(field, instance, target, place)?);
             }
         }
@@ -61,12 +88,21 @@ impl Parser<'_> {
         let mut members = Vec::new();
         while let Some((fields, place)) = self.owned_row()? {
             let Some(first) = fields.first() else { continue };
-            let label = fields.get(1).map_or("", String::as_str);
-            let unknown =
-                || self.draft.error(place, format!("expected a face such as S1, found {}", excerpt(label)));
-            let target = match &*kind {
-                "NODE" => Target::Node,
-                _ => Target::Element(Face::named(label).ok_or_else(unknown)?),
+            if fields.len() > 2 {
+                return Err(self.draft.error(place, "a line of *SURFACE names one node, element or set"));
+            }
+            let second = fields.get(1).map_or("", String::as_str);
+            let target = if kind == "NODE" {
+                let weight = if second.is_empty() { 1.0 } else { reals(&[second], place, self.draft)?[0] };
+                let (usual, other) =
+                    self.scope().weights.entry(name.to_lowercase()).or_insert((weight, None));
+                *other = other.or((weight != *usual).then_some(place));
+                self.note_copy(first, SetKind::Nodes, SetKind::Surface);
+                Target::Node
+            } else {
+                self.note_copy(first, SetKind::Elements, SetKind::Surface);
+                let unknown = || format!("expected a face such as S1, found {}", excerpt(second));
+                Target::Element(Face::named(second).ok_or_else(|| self.draft.error(place, unknown()))?)
             };
             members.extend(self.members(first, None, target, place)?);
         }
@@ -74,7 +110,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    pub(super) fn owned_row(&mut self) -> Result<Option<(Vec<String>, Place)>> {
+    fn owned_row(&mut self) -> Result<Option<(Vec<String>, Place)>> {
         let row = self.deck.row(self.draft)?;
         Ok(row.map(|row| (row.fields.iter().map(|field| field.replace('"', "")).collect(), row.place)))
     }
@@ -87,6 +123,12 @@ impl Parser<'_> {
             [first, last, step] if first <= last && step > 0 => (first, last, step),
             _ => return Err(self.draft.error(place, "GENERATE needs a first number, a last one and a step")),
         };
+        if (last - first) % step != 0 {
+            let cause = format!(
+                "steps of {step} from {first} miss {last}, which CalculiX adds all the same; end on a step"
+            );
+            self.disputed.get_or_insert((place, cause));
+        }
         self.draft.spend((((last - first) / step) as usize).saturating_add(1), place)?;
         Ok((first..=last).step_by(step as usize))
     }

@@ -111,9 +111,25 @@ pub fn each(
     mut take: impl FnMut(Card, &mut Draft) -> Result<()>,
 ) -> Result<()> {
     let (mut open, mut mark) = (None::<Card>, String::new());
+    // How many fields the card has if the line before left off with a comma, without the blanks that fill that line.
+    let mut left_off = None;
     for &(ref line, place) in lines {
-        let Line { head, fields, tail } = split(line).map_err(|cause| draft.error(place, cause))?;
-        if head.is_empty() || head.starts_with(['+', '*']) {
+        // An equation is free text from column 9 on.
+        if line.starts_with("        ") && open.as_ref().is_some_and(|card| card.name == "DEQATN") {
+            continue;
+        }
+        let resumed = left_off.filter(|_| starts_with_data(line));
+        if let Some((card, count)) = open.as_mut().zip(resumed) {
+            card.fields.truncate(count);
+        }
+        let Line { head, fields, tail } =
+            if resumed.is_some() { split(&format!(",{line}")) } else { split(line) }
+                .map_err(|cause| draft.error(place, cause))?;
+        let (count, width) = (fields.len(), if head.contains('*') { 4 } else { 8 });
+        let is_continuation = head.is_empty() || head.starts_with(['+', '*']);
+        let before = open.as_ref().filter(|_| is_continuation).map_or(0, |card| card.fields.len());
+        left_off = (line.ends_with(',') && tail.is_empty()).then_some(before + count);
+        if is_continuation {
             let label = |mark: &str| mark.trim_start_matches(['+', '*']).trim().to_uppercase();
             let labels = [label(&mark), label(&head)];
             let follows = labels[0] == labels[1] || labels.iter().any(String::is_empty);
@@ -130,6 +146,9 @@ pub fn each(
             }
             open.replace(Card { name, fields, place }).map(|card| take(card, draft)).transpose()?;
         }
+        if let Some(card) = &mut open {
+            card.fields.resize((before + count.max(1)).next_multiple_of(width), String::new());
+        }
         mark = tail;
     }
     open.map_or(Ok(()), |card| take(card, draft))
@@ -138,15 +157,33 @@ pub fn each(
 struct Line {
     /// The card's name, or the mark of a continuation.
     head: String,
+    /// Without the blanks that fill a line of free fields.
     fields: Vec<String>,
     /// The mark of the line that continues this one.
     tail: String,
 }
 
+/// Whether the first field holds a number or a word of a range, where a name or a mark would stand.
+fn starts_with_data(line: &str) -> bool {
+    let first = line.split(',').next().unwrap_or("").trim();
+    let is_number = parse_real(first).is_some() && !first.starts_with(char::is_alphabetic);
+    let is_mark = first.starts_with('+') && !first.contains('.');
+    let is_fixed = !line.contains(',') && (line.starts_with('\t') || line.starts_with("        "));
+    ((is_number && !is_mark) || ["THRU", "BY"].iter().any(|word| first.eq_ignore_ascii_case(word)))
+        && !is_fixed
+}
+
+/// A line is in free fields if a comma ends its first. One further on belongs to a text, as in an equation.
+fn is_free(line: &str) -> bool {
+    line.split_once(',').is_some_and(|(first, _)| first.replace(" *", "*").split_whitespace().count() <= 1)
+}
+
 fn split(line: &str) -> Result<Line, &'static str> {
-    if line.chars().take(72).any(|c| c == ',') {
+    if is_free(line) {
+        // A closing comma adds no field.
+        let line = line.strip_suffix(',').unwrap_or(line);
         let mut fields: Vec<String> = line.split(',').map(|field| field.trim().into()).collect();
-        // After a line that ends in a comma, the next may start with its data.
+        // A continuation may start with its data.
         let head = if fields[0].starts_with(|c: char| c.is_ascii_digit()) {
             String::new()
         } else {
@@ -159,7 +196,6 @@ fn split(line: &str) -> Result<Line, &'static str> {
             first => is_last && first.is_none_or(|c| c == '+' || c.is_alphabetic()),
         };
         let tail = fields.pop_if(is_mark).unwrap_or_default();
-        fields.resize(fields.len().max(count), String::new());
         return Ok(Line { head, fields, tail });
     }
     let columns = untabbed(line);

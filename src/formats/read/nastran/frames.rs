@@ -65,6 +65,12 @@ impl Frames {
         if depth > MAX_DEPTH {
             return refuse(card.place, "is given in itself, or in too long a chain of others");
         }
+        if card.fields.iter().skip(11).any(|field| !field.is_empty()) {
+            return refuse(
+                card.place,
+                "has fields beyond its third point; a line holds eight fields before its continuation",
+            );
+        }
         let (kind, place, parent) =
             (card.name.chars().last().unwrap_or('R'), card.place, card.number_or(1, 0, draft)?);
         let given = [card.point(2, draft)?, card.point(5, draft)?, card.point(8, draft)?];

@@ -83,10 +83,14 @@ fn assert_sound(mesh: &InputMesh) {
     }
 }
 
+fn imported(deck: Vec<u8>) -> Result<import::Import> {
+    import::import(deck, Path::new("m"), &import::Names { deck: "m", sets: "s" }, import::Nonlinear::Refuse)
+}
+
 #[test]
 fn the_deck_is_sound_before_its_damage() {
-    let (deck, names) = (std::fs::read(data("loaded.inp")).unwrap(), import::Names { deck: "m", sets: "s" });
-    assert_eq!(import::import(deck, Path::new("m"), &names).unwrap().problem.matches("[[case]]").count(), 2);
+    let deck = std::fs::read(data("loaded.inp")).unwrap();
+    assert_eq!(imported(deck).unwrap().problem.matches("[[case]]").count(), 2);
 }
 
 proptest! {
@@ -111,7 +115,7 @@ proptest! {
     fn a_damaged_deck_gives_an_error_or_a_problem_in_toml(damage in Damage::any(), at: Index) {
         let mut file = std::fs::read(data("loaded.inp")).unwrap();
         damage.apply(&mut file, at);
-        match import::import(file, Path::new("m"), &import::Names { deck: "m", sets: "s" }) {
+        match imported(file) {
             Ok(imported) => prop_assert!(imported.problem.parse::<toml::Table>().is_ok(), "{}", imported.problem),
             Err(error) => prop_assert!(error.exit_status() == 2 && error.message.starts_with("m:"), "{error}"),
         }

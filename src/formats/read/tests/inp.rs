@@ -108,7 +108,7 @@ fn includes_that_multiply_or_nest_deeply_are_refused() {
 fn sets_and_instances_that_multiply_are_refused() {
     let range = format!("{TRIANGLE}*NSET,NSET=N,GENERATE\n0,18446744073709551615\n");
     assert_refused(parsed(range), "m:8:", "beyond the limit");
-    let doubling = format!("{TRIANGLE}{}", "*ELSET,ELSET=E\nE,E\n".repeat(60));
+    let doubling = format!("{TRIANGLE}{}", "*ELSET,ELSET=F\nE,E\n*ELSET,ELSET=E\nF,F\n".repeat(30));
     assert_refused(parsed(doubling), "m:", "beyond the limit");
     let instances: String = (0..999).map(|k| format!("*INSTANCE,NAME={k},PART=P\n*END INSTANCE\n")).collect();
     let part = format!("*PART,NAME=P\n{TRIANGLE}*NSET,NSET=N,GENERATE\n1,100000\n*END PART\n");

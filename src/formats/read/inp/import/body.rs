@@ -61,21 +61,36 @@ impl Body {
                 }
             }
         }
+        body.find_free_sides(model);
+        body
+    }
+
+    /// Makes one node of those that have the same first.
+    pub fn join(&mut self, firsts: Vec<u32>, model: &Model) {
+        self.firsts = firsts;
+        self.find_free_sides(model);
+    }
+
+    fn find_free_sides(&mut self, model: &Model) {
         let sides_of = |cell: u32| {
-            model.draft.elements[cell as usize].sides().zip(0..).map(move |(side, k)| (side.key(), (cell, k)))
+            let mut element = model.draft.elements[cell as usize];
+            element.nodes[..element.shape.corners()]
+                .iter_mut()
+                .for_each(|node| *node = self.firsts[*node as usize]);
+            Vec::from_iter(element.sides().zip(0..).map(|(side, k)| (side.key(), (cell, k))))
         };
         let mut sides: Vec<_> = model.cells().flat_map(sides_of).collect();
         sides.sort_unstable();
+        (self.free, self.free_at) = Default::default();
         for shared in sides.chunk_by(|a, b| a.0 == b.0) {
             if let &[(_, side)] = shared {
-                body.free.insert(side);
+                self.free.insert(side);
                 model
                     .corners(side)
                     .into_iter()
-                    .for_each(|corner| body.free_at.entry(corner).or_default().push(side));
+                    .for_each(|corner| self.free_at.entry(corner).or_default().push(side));
             }
         }
-        body
     }
 
     pub fn is_corner(&self, node: u32) -> bool {
@@ -98,10 +113,15 @@ impl Body {
 
     /// The sides in a set. Where it asks for an element's free sides, those.
     pub fn sides(&self, set: &Set) -> BTreeSet<Side> {
-        let mut sides = BTreeSet::new();
+        self.listed_sides(set).into_iter().collect()
+    }
+
+    /// The same, each as often as the set lists it.
+    pub fn listed_sides(&self, set: &Set) -> Vec<Side> {
+        let mut sides = Vec::new();
         for &(element, portion) in &set.elements {
             match portion {
-                Portion::Side(side) => _ = sides.insert((element, side)),
+                Portion::Side(side) => sides.push((element, side)),
                 Portion::FreeSides => sides.extend(self.free.range((element, 0)..=(element, u8::MAX))),
                 Portion::Whole => {}
             }

@@ -1,5 +1,6 @@
 //! Which cards and parameters are understood. Any other might change the answer, and is refused.
 
+use super::model::Entry;
 use crate::error::Result;
 use crate::formats::read::draft::Draft;
 use crate::formats::read::inp::deck::Card;
@@ -38,7 +39,7 @@ const CARRIED: [(&str, &str); 24] = [
     ("COUPLING", "CONSTRAINTNAME REFNODE SURFACE"), ("KINEMATIC", ""), ("DISTRIBUTING", "WEIGHTINGMETHOD=UNIFORM"),
     ("KINEMATICCOUPLING", "REFNODE"), ("DISTRIBUTINGCOUPLING", "ELSET"),
     ("TIE", "NAME POSITIONTOLERANCE ADJUST TYPE=SURFACETOSURFACE|NODETOSURFACE"),
-    ("STEP", "NAME INC INCF NLGEOM=NO PERTURBATION AMPLITUDE UNSYMM SOLVER EXTRAPOLATION"), ("ENDSTEP", ""),
+    ("STEP", "NAME INC INCF NLGEOM PERTURBATION AMPLITUDE UNSYMM SOLVER EXTRAPOLATION"), ("ENDSTEP", ""),
     ("STATIC", "SOLVER DIRECT TIMERESET TOTALTIMEATSTART"),
     ("FREQUENCY", "SOLVER EIGENSOLVER STORAGE GLOBAL NORMALIZATION SIM ACOUSTICCOUPLING"),
     ("BOUNDARY", "OP=NEW|MOD TYPE=DISPLACEMENT FIXED"),
@@ -63,6 +64,9 @@ pub fn role(card: &Card, draft: &Draft) -> Result<Role> {
     let (role, allowed) = match (find(&MESH), find(&CARRIED)) {
         (Some(allowed), _) => (Role::Mesh, allowed),
         (_, Some(allowed)) => (Role::Carried, allowed),
+        _ if keyword == "RESTART" && card.get("READ").is_some() => {
+            return refuse(draft, card.place, "*RESTART with `READ`");
+        }
         _ if HARMLESS.split_whitespace().any(|known| known == keyword) => return Ok(Role::Harmless),
         _ => return refuse(draft, card.place, excerpt(&format!("*{}", card.keyword))),
     };
@@ -79,6 +83,20 @@ pub fn role(card: &Card, draft: &Draft) -> Result<Role> {
         }
     }
     Ok(role)
+}
+
+/// Refuses data that the card has no use for, such as a keyword that lost its star.
+pub fn check_data(entry: &Entry, draft: &Draft) -> Result<()> {
+    let most = match &*entry.key {
+        "MATERIAL" | "RIGIDBODY" | "COUPLING" | "ENDSTEP" | "PREPRINT" => 0,
+        "STATIC" | "FREQUENCY" | "MASS" | "SOLIDSECTION" | "SHELLSECTION" | "MEMBRANESECTION" => 1,
+        _ => return Ok(()),
+    };
+    if let Some(row) = entry.rows.get(most) {
+        let cause = format!("*{} has no use for this line; a keyword starts with *", entry.card.keyword);
+        return Err(draft.error(row.place, cause));
+    }
+    entry.rows.iter().try_for_each(|row| row.reals::<8>(0, draft).map(drop))
 }
 
 /// Refuses `what`, at its `place`.

@@ -3,9 +3,10 @@
 use super::Importer;
 use super::body::centre;
 use super::cards::refuse;
+use super::dialect::refuse_unless_abaqus;
 use super::model::{Entry, Origin};
 use super::problem::number;
-use super::regions::Region;
+use super::regions::{Region, Side};
 use crate::error::Result;
 use crate::formats::read::element::{Element, Shape};
 use crate::formats::read::inp::model::SetKind;
@@ -19,11 +20,19 @@ const CENTRED: f64 = 0.01;
 /// What a reference node stands for.
 pub enum Reference {
     /// A region, by its name in the problem.
-    Region { on: String, is_rigid: bool, is_centred: bool },
+    Region { on: String, joint: Joint, is_centred: bool },
     /// Nodes that each take this share of a force.
     Shares(Vec<(u32, f64)>),
     /// CalculiX has a second node for the rotations of this reference node.
     Rotations(u32),
+}
+
+/// How a reference node is joined to its region.
+pub enum Joint {
+    /// The node itself `turns`, but for that of CalculiX's `*RIGID BODY`.
+    Rigid { turns: bool },
+    /// It passes on the `moments` about these axes, to these `nodes`.
+    Distributing { moments: [bool; 3], nodes: BTreeSet<u32> },
 }
 
 /// The mass of a point element.
@@ -101,23 +110,56 @@ impl Importer {
         let (nodes, sides) = (self.body.corners(set, &self.model), self.body.sides(set));
         let ranges =
             kind.rows.iter().map(|row| row.reals(0, &self.model.draft)).collect::<Result<Vec<_>>>()?;
-        self.check_coupled(&ranges, self.model.dimension, kind)?;
+        if !self.model.is_abaqus {
+            self.check_calculix_coupling(kind, index)?;
+        }
         if kind.key == "KINEMATIC" {
+            self.check_coupled(&ranges, self.model.dimension, kind)?;
             return self.rigid(entry, nodes.into_iter().collect(), origin, Some(reference));
+        }
+        if let Some(place) = self.model.uneven_weight(index) {
+            return refuse(
+                &self.model.draft,
+                place,
+                "*SURFACE whose nodes have different weights, under *DISTRIBUTING,",
+            );
         }
         let middle = (!sides.is_empty()).then(|| centre(&sides, &self.model));
         let is_centred = self.is_centred(reference, &nodes, middle, entry)?;
-        // Without the rotations, solvers differ on whether a force from afar brings its moment.
-        if !is_centred && self.model.dimension == 3 {
-            self.check_coupled(&ranges, 6, kind)?;
+        // CalculiX passes on every force, with its moment if it comes from afar. Of a surface of nodes it knows nothing.
+        let is_calculix = !self.model.is_abaqus && !sides.is_empty();
+        if !is_calculix {
+            let last = if is_centred || self.model.dimension == 2 { self.model.dimension } else { 6 };
+            self.check_coupled(&ranges, last, kind)?;
         }
+        let moments = [4, 5, 6].map(|degree| covers(&ranges, degree) && !(is_calculix && ranges.is_empty()));
+        let shares = sides.iter().flat_map(|&side| self.body.shares(side, &self.model));
+        let joint = Joint::Distributing { moments, nodes: shares.map(|(node, _)| node).collect() };
         let region = if sides.is_empty() {
             Region::points(nodes, &self.model, &self.body)
         } else {
             Region::Sides(sides)
         };
         let on = self.name(region, origin, "coupled");
-        self.refer(reference, Reference::Region { on, is_rigid: false, is_centred }, entry)
+        self.refer(reference, Reference::Region { on, joint, is_centred }, entry)
+    }
+
+    /// Refuses a coupling of this `kind` that CalculiX would pass over or distort without a word.
+    fn check_calculix_coupling(&self, kind: &Entry, surface: usize) -> Result<()> {
+        let set = &self.model.draft.sets[surface];
+        let sides: Vec<Side> = self.body.listed_sides(set);
+        let cause = if !sides.is_empty() && !set.nodes.is_empty() {
+            "of a surface of nodes and one of faces with one name, CalculiX couples only the first; rename one"
+        } else if !sides.is_empty() && self.model.dimension == 2 {
+            "CalculiX couples nothing to the edges of a 2D mesh"
+        } else if kind.key == "KINEMATIC" && kind.rows.is_empty() {
+            "CalculiX couples only the degrees of freedom that are listed; add a line such as `1, 3`"
+        } else if kind.key == "DISTRIBUTING" && sides.len() > self.body.sides(set).len() {
+            "the surface lists a face twice, which CalculiX gives twice its share; list it once"
+        } else {
+            return Ok(());
+        };
+        refuse_unless_abaqus(&self.model.draft, kind.card.place, cause)
     }
 
     /// CalculiX's, which shares out forces by weight and passes no moment. Abaqus's does, and is another coupling.
@@ -129,7 +171,7 @@ impl Importer {
         let mut shares = Vec::new();
         for row in entry.rows.iter() {
             let [weight] = row.reals(1, &self.model.draft)?;
-            let nodes = self.model.members(row.field(0), SetKind::Nodes, entry.scope, row.place)?.0;
+            let nodes = self.model.listed(row.field(0), SetKind::Nodes, entry.scope, row.place)?.0;
             shares.extend(nodes.into_iter().map(|node| (node, weight)));
         }
         let total: f64 = shares.iter().map(|share| share.1).sum();
@@ -163,13 +205,12 @@ impl Importer {
         let is_centred = self.is_centred(reference.unwrap_or(0), &nodes, None, entry)?;
         let on = self.name(Region::Nodes(nodes), origin, "rigid");
         self.problem.rigid.push(vec![("on", on.clone())]);
-        reference.map_or(Ok(()), |node| {
-            self.refer(node, Reference::Region { on, is_rigid: true, is_centred }, entry)
-        })
+        let joint = Joint::Rigid { turns: self.model.is_abaqus || entry.key != "RIGIDBODY" };
+        reference.map_or(Ok(()), |node| self.refer(node, Reference::Region { on, joint, is_centred }, entry))
     }
 
     fn refer(&mut self, node: u32, reference: Reference, entry: &Entry) -> Result<()> {
-        let is_rigid = matches!(reference, Reference::Region { is_rigid: true, .. });
+        let is_rigid = matches!(reference, Reference::Region { joint: Joint::Rigid { .. }, .. });
         let is_in_mesh = !is_rigid && !self.body.stand_ins(&node).is_empty();
         if self.references.insert(node, reference).is_some() || is_in_mesh {
             let what = format!("*{} whose reference node is also used elsewhere", entry.card.keyword);
@@ -185,10 +226,9 @@ impl Importer {
         }
     }
 
-    /// Refuses `ranges` of degrees of freedom that leave out one up to `last`. No range at all means every one.
+    /// Refuses `ranges` of degrees of freedom that leave out one up to `last`.
     fn check_coupled(&self, ranges: &[[f64; 2]], last: usize, entry: &Entry) -> Result<()> {
-        let covers = |k: f64, &[first, end]: &[f64; 2]| first == 0.0 || (first..=end.max(first)).contains(&k);
-        if ranges.is_empty() || (1..=last).all(|k| ranges.iter().any(|range| covers(k as f64, range))) {
+        if (1..=last).all(|degree| covers(ranges, degree)) {
             return Ok(());
         }
         refuse(
@@ -219,37 +259,52 @@ impl Importer {
     }
 
     pub(super) fn masses(&mut self, entries: &[Entry]) -> Result<()> {
-        let mut on_mesh = BTreeMap::new();
+        // The last card for an element holds.
+        let (mut given, mut on_mesh) = (BTreeMap::new(), BTreeMap::new());
         for entry in entries.iter().filter(|entry| entry.key == "MASS") {
-            let (elements, place) =
-                (self.model.named_by(entry, "ELSET", SetKind::Elements)?.0, entry.card.place);
+            let elements = self.model.named_by(entry, "ELSET", SetKind::Elements)?.0;
             let [value] = entry.rows.first().map_or(Ok([0.0]), |row| row.reals(0, &self.model.draft))?;
-            for element in elements.into_iter().filter(|_| value != 0.0) {
-                let Element { shape, nodes: [node, ..], .. } = self.model.draft.elements[element as usize];
-                match self.references.get(&node) {
-                    _ if shape != Shape::Point => {
-                        return Err(self.model.draft.error(place, "*MASS needs elements of type MASS"));
-                    }
-                    Some(Reference::Region { on, .. }) => {
-                        self.problem.masses.push(vec![("on", on.clone()), ("value", number(value))])
-                    }
-                    None if !self.body.stand_ins(&node).is_empty() => {
-                        on_mesh.entry(node).or_insert([0.0; 3])[0] += value
-                    }
-                    _ => {
-                        return refuse(
-                            &self.model.draft,
-                            place,
-                            "*MASS on a node that is not joined to the body",
-                        );
-                    }
+            given.extend(elements.into_iter().map(|element| (element, (value, entry.card.place))));
+        }
+        for (element, (value, place)) in given.into_iter().filter(|(_, (value, _))| *value != 0.0) {
+            let Element { shape, nodes: [node, ..], .. } = self.model.draft.elements[element as usize];
+            match self.references.get(&node) {
+                _ if shape != Shape::Point => {
+                    return Err(self.model.draft.error(place, "*MASS needs elements of type MASS"));
                 }
-                self.masses.push(Mass { element, node, value, place });
+                Some(Reference::Region { joint: Joint::Distributing { .. }, .. })
+                    if !self.model.is_abaqus =>
+                {
+                    let cause =
+                        "CalculiX passes no mass on through *DISTRIBUTING; put it on the surface's nodes";
+                    return refuse_unless_abaqus(&self.model.draft, place, cause);
+                }
+                Some(Reference::Region { on, .. }) => {
+                    self.problem.masses.push(vec![("on", on.clone()), ("value", number(value))])
+                }
+                None if !self.body.stand_ins(&node).is_empty() => {
+                    on_mesh.entry(node).or_insert([0.0; 3])[0] += value
+                }
+                _ => {
+                    return refuse(
+                        &self.model.draft,
+                        place,
+                        "*MASS on a node that is not joined to the body",
+                    );
+                }
             }
+            self.masses.push(Mass { element, node, value, place });
         }
         for (on, [value, ..]) in self.lumped(on_mesh, None, "mass") {
             self.problem.masses.push(vec![("on", on), ("value", number(value))]);
         }
         Ok(())
     }
+}
+
+/// Whether one of the `ranges` holds this degree of freedom. No range at all means every one.
+fn covers(ranges: &[[f64; 2]], degree: usize) -> bool {
+    let holds =
+        |&[first, last]: &[f64; 2]| first == 0.0 || (first..=last.max(first)).contains(&(degree as f64));
+    ranges.is_empty() || ranges.iter().any(holds)
 }

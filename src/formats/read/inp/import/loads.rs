@@ -1,75 +1,26 @@
-//! Concentrated and distributed loads, as the steps define and redefine them.
+//! Concentrated and distributed loads: from the lines of a deck, and into the tables of a problem.
 
 use super::Importer;
 use super::cards::refuse;
+use super::couplings::{Joint, Reference};
+use super::dialect::refuse_unless_abaqus;
 use super::forces::Forces;
+use super::history::{Family, Given, History, Target};
 use super::model::{Entry, Origin, Row};
 use super::problem::{Table, number};
 use super::regions::{Region, Side};
-use super::supports::Freedom;
 use crate::error::Result;
 use crate::formats::read::inp::model::SetKind;
 use crate::formats::read::place::Place;
-use crate::mesh::simplex::{Point, norm};
+use crate::mesh::simplex::{Point, add_scaled, norm};
 use crate::text::excerpt;
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
-
-/// The loads that one `OP=NEW` removes.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Family {
-    Concentrated,
-    Distributed,
-    /// Abaqus keeps those of `*DSLOAD` apart.
-    OnSurfaces,
-}
-
-/// What a load acts on. Loads on one target add up within a step, and replace those of the steps before.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Target {
-    Node(Freedom),
-    Pressure(Side),
-    Traction(Side),
-    /// Elements, their set, and the direction that tells two gravities apart in CalculiX.
-    Gravity(Rc<[u32]>, Option<usize>, [i64; 3]),
-    /// Elements, their set, and an axis.
-    Volume(Rc<[u32]>, Option<usize>, usize),
-}
-
-#[derive(Clone)]
-struct Given {
-    /// A scalar is in the first component.
-    value: Point,
-    origin: Origin,
-    step: usize,
-    place: Place,
-}
-
-#[derive(Clone, Default)]
-pub struct Loads {
-    given: BTreeMap<(Family, Target), Vec<Given>>,
-    step: usize,
-}
-
-impl Loads {
-    pub fn len(&self) -> usize {
-        self.given.values().map(Vec::len).sum()
-    }
-
-    pub fn begin_step(&mut self) {
-        self.step += 1;
-    }
-
-    pub fn remove(&mut self, family: Family) {
-        self.given.retain(|(own, _), _| *own != family);
-    }
-}
 
 /// The targets of one line, their value, and the set that the line names.
 type Line = (Vec<Target>, Point, Option<usize>);
 
 impl Importer {
-    pub(super) fn load(&mut self, entry: &Entry, family: Family, loads: &mut Loads) -> Result<()> {
+    pub(super) fn load(&mut self, entry: &Entry, family: Family, history: &mut History) -> Result<()> {
         for row in entry.rows.iter() {
             let label = row.field(1).to_uppercase();
             let (targets, value, set) = match &*label {
@@ -77,48 +28,97 @@ impl Importer {
                 "GRAV" | "BX" | "BY" | "BZ" => self.on_volume(entry, row, &label)?,
                 _ => self.on_sides(entry, row, &label)?,
             };
-            for target in targets {
-                let list = loads.given.entry((family, target)).or_default();
-                if list.first().is_some_and(|given| given.step < loads.step) {
-                    list.clear();
-                }
-                list.push(Given { value, origin: entry.origin(set), step: loads.step, place: row.place });
+            let given = Given { value, origin: entry.origin(set), place: row.place };
+            let distinct = BTreeSet::from_iter(targets.iter().copied());
+            if distinct.len() < targets.len() {
+                let remark = "what this set lists more than once is loaded as often, as in CalculiX";
+                self.notes.push(format!("{}: {remark}", self.model.draft.locate(row.place)));
             }
+            for target in distinct {
+                if self.model.is_abaqus {
+                    history.replace_by_name(family, target, given);
+                } else {
+                    history.replace(family, target);
+                    self.replace_through_couplings(target, row.place, history)?;
+                }
+            }
+            targets.into_iter().for_each(|target| history.add(family, target, given));
+        }
+        Ok(())
+    }
+
+    /// In CalculiX, loads on a distributing coupling and on the nodes of its surface replace each other.
+    fn replace_through_couplings(
+        &mut self,
+        target: Target,
+        place: Place,
+        history: &mut History,
+    ) -> Result<()> {
+        let Target::Node((node, degree)) = target else { return Ok(()) };
+        let couplings = self.references.iter().filter_map(|(&reference, it)| match it {
+            Reference::Region { joint: Joint::Distributing { nodes, .. }, .. } => Some((reference, nodes)),
+            _ => None,
+        });
+        let spread = couplings.clone().find(|&(reference, _)| reference == node).map(|(_, nodes)| nodes);
+        self.model.draft.spend(spread.map_or(0, BTreeSet::len), place)?;
+        for freedom in spread.into_iter().flatten().flat_map(|&node| [0, 1, 2].map(|axis| (node, axis))) {
+            history.replace(Family::Concentrated, Target::Node(freedom));
+        }
+        let alone = BTreeSet::from_iter((degree < 3).then_some(node));
+        for (reference, nodes) in couplings {
+            history.replace_spread(reference, nodes, spread.unwrap_or(&alone), spread.is_some(), place);
         }
         Ok(())
     }
 
     fn concentrated(&mut self, entry: &Entry, row: &Row) -> Result<Line> {
-        let (nodes, set) = self.model.members(row.field(0), SetKind::Nodes, entry.scope, row.place)?;
+        let (nodes, set) = self.model.listed(row.field(0), SetKind::Nodes, entry.scope, row.place)?;
         let (degree, [value]) = (self.degree(entry, row, 1)?, row.reals(2, &self.model.draft)?);
-        Ok((
-            nodes.into_iter().map(|node| Target::Node(self.freedom(node, degree))).collect(),
-            [value, 0.0, 0.0],
-            set,
-        ))
+        let mut targets = Vec::new();
+        for node in nodes {
+            match self.freedom(node, degree) {
+                None if value != 0.0 => return self.refuse_rotation(node, row.place),
+                freedom => targets.extend(freedom.map(Target::Node)),
+            }
+        }
+        Ok((targets, [value, 0.0, 0.0], set))
     }
 
     fn on_volume(&mut self, entry: &Entry, row: &Row, label: &str) -> Result<Line> {
+        let axis = ["BX", "BY", "BZ"].iter().position(|known| *known == label);
         let (elements, set) = match row.field(0) {
             "" => ((0..self.model.draft.elements.len() as u32).collect(), None),
+            field if axis.is_some() => self.model.listed(field, SetKind::Elements, entry.scope, row.place)?,
             field => self.model.members(field, SetKind::Elements, entry.scope, row.place)?,
         };
         self.model.draft.spend(elements.len(), row.place)?;
-        if let Some(axis) = ["BX", "BY", "BZ"].iter().position(|known| *known == label) {
+        if let Some(axis) = axis {
             let [size] = row.reals(2, &self.model.draft)?;
             let force = self
                 .model
                 .in_plane(std::array::from_fn(|k| if k == axis { size } else { 0.0 }), row.place)?;
-            return Ok((vec![Target::Volume(elements.into(), set, axis)], force, set));
+            return Ok((
+                elements.into_iter().map(|element| Target::Volume(element, axis)).collect(),
+                force,
+                set,
+            ));
         }
         let (size, direction) = self.directed(row)?;
-        let key = direction.map(|x| if self.model.is_abaqus { 0 } else { (1e5 * x).round() as i64 });
-        Ok((vec![Target::Gravity(elements.into(), set, key)], direction.map(|x| size * x), set))
+        let key = (!self.model.is_abaqus).then(|| (set, direction.map(|x| (1e5 * x).round() as i32)));
+        Ok((
+            elements.into_iter().map(|element| Target::Gravity(element, key)).collect(),
+            direction.map(|x| size * x),
+            set,
+        ))
     }
 
     /// A size, and then a direction, which is returned with a length of 1.
     fn directed(&self, row: &Row) -> Result<(f64, Point)> {
         let [size, direction @ ..] = row.reals::<4>(2, &self.model.draft)?;
+        // As in `9,81, 1, 0`.
+        if direction[0] > 1.0 && row.fields.len() > 4 {
+            row.check_apart(2, &self.model.draft)?;
+        }
         if !norm(direction).is_normal() {
             return Err(self.model.draft.error(row.place, "this load has no direction"));
         }
@@ -133,18 +133,30 @@ impl Importer {
         if !matches!(kind, "P" | "TRVEC") || has_shells {
             return refuse(&self.model.draft, row.place, what);
         }
-        let is_surface = face.is_empty()
-            || self.model.set(row.field(0), entry.scope, SetKind::Elements).is_none()
-                && self.model.set(row.field(0), entry.scope, SetKind::Surface).is_some();
+        let has = |kind| self.model.set(row.field(0), entry.scope, kind).is_some();
+        let (is_number, is_elements) = (row.field(0).parse::<u64>().is_ok(), has(SetKind::Elements));
+        let is_surface = face.is_empty() || (!is_number && !is_elements && has(SetKind::Surface));
+        if is_surface && (is_number || is_elements) && has(SetKind::Surface) && !self.model.is_abaqus {
+            let cause = format!(
+                "CalculiX takes {} for elements, and not for the surface; rename that",
+                excerpt(row.field(0))
+            );
+            return refuse_unless_abaqus(&self.model.draft, row.place, &cause);
+        }
         let (sides, set): (Vec<Side>, _) = if is_surface {
             let set = self.model.surface(row.field(0), entry.scope, row.place)?;
-            (self.body.sides(&self.model.draft.sets[set]).into_iter().collect(), Some(set))
+            let mut sides = self.body.listed_sides(&self.model.draft.sets[set]);
+            if self.model.is_abaqus {
+                sides = BTreeSet::from_iter(sides).into_iter().collect();
+            }
+            (sides, Some(set))
         } else {
             let Ok(face @ 1..) = face.parse::<u8>() else {
                 return refuse(&self.model.draft, row.place, what);
             };
-            let elements = self.model.members(row.field(0), SetKind::Elements, entry.scope, row.place)?.0;
-            (elements.into_iter().map(|element| (element, face - 1)).collect(), None)
+            let (elements, set) =
+                self.model.listed(row.field(0), SetKind::Elements, entry.scope, row.place)?;
+            (elements.into_iter().map(|element| (element, face - 1)).collect(), set)
         };
         let exists = |&(element, side): &Side| {
             self.model.is_cell(element)
@@ -154,7 +166,7 @@ impl Importer {
             return Err(self.model.draft.error(row.place, format!("{what} names no face of the body")));
         }
         if kind == "P" {
-            if !sides.iter().all(|side| self.body.free.contains(side)) {
+            if !sides.iter().all(|&side| self.body.free.contains(&side)) {
                 return refuse(&self.model.draft, row.place, what + " on a face inside the body");
             }
             let [pressure] = row.reals(2, &self.model.draft)?;
@@ -164,53 +176,48 @@ impl Importer {
         Ok((sides.into_iter().map(Target::Traction).collect(), direction.map(|x| size * x), set))
     }
 
-    pub(super) fn loads(&mut self, loads: &Loads) -> Result<Vec<Table>> {
+    pub(super) fn loads(&mut self, history: &History) -> Result<Vec<Table>> {
         let (mut forces, mut tables) = (Forces::default(), Vec::new());
         let mut on_sides = BTreeMap::<(Origin, bool, Side), Point>::new();
-        let all =
-            loads.given.iter().flat_map(|((_, target), list)| list.iter().map(move |given| (target, given)));
-        for (target, &Given { value, origin, place, .. }) in all.filter(|(_, given)| given.value != [0.0; 3])
-        {
-            match *target {
-                Target::Node(freedom) => self.add_force(&mut forces, freedom, value[0], origin, place)?,
-                Target::Pressure(side) | Target::Traction(side) => {
-                    let sum =
-                        on_sides.entry((origin, matches!(target, Target::Pressure(_)), side)).or_default();
-                    (0..3).for_each(|k| sum[k] += value[k]);
-                }
-                Target::Volume(ref elements, ..) => {
-                    tables.extend(self.on_cells(elements, origin, ("body_force", self.vector(value)), true));
-                }
-                Target::Gravity(ref elements, ..) => {
-                    if self
-                        .problem
-                        .materials
-                        .iter()
-                        .any(|(_, table)| table.iter().all(|(key, _)| *key != "density"))
-                    {
-                        return Err(self
-                            .model
-                            .draft
-                            .error(place, "gravity needs a *DENSITY in every material"));
-                    }
-                    let weighed =
-                        self.masses.iter().filter(|mass| elements.binary_search(&mass.element).is_ok());
-                    let weighed: Vec<(u32, f64)> = weighed.map(|mass| (mass.node, mass.value)).collect();
-                    // A mass on a reference node weighs there, and not where it is spread.
-                    let takes_masses = weighed.len() == self.masses.len()
-                        && weighed.iter().all(|(node, _)| !self.references.contains_key(node));
-                    let table =
-                        self.on_cells(elements, origin, ("acceleration", self.vector(value)), takes_masses);
-                    if table.as_ref().is_none_or(|table| table.len() > 1) {
-                        for ((node, mass), axis) in
-                            weighed.into_iter().flat_map(|it| [0, 1, 2].map(|axis| (it, axis)))
-                        {
-                            self.add_force(&mut forces, (node, axis), mass * value[axis], origin, place)?;
-                        }
-                    }
-                    tables.extend(table);
-                }
+        let mut on_elements = BTreeMap::<(Origin, bool, u32), (Point, Place)>::new();
+        for (target, Given { value, origin, place }, doubt) in history.in_force() {
+            if let Some((later, cause)) = doubt {
+                let earlier = self.model.draft.locate(place);
+                return Err(self
+                    .model
+                    .draft
+                    .error(later, format!("{cause}. The earlier load is at {earlier}")));
             }
+            let sum = match target {
+                Target::Node(freedom) => {
+                    self.add_force(&mut forces, freedom, value[0], origin, place)?;
+                    continue;
+                }
+                Target::Pressure(side) | Target::Traction(side) => {
+                    on_sides.entry((origin, matches!(target, Target::Pressure(_)), side)).or_default()
+                }
+                Target::Gravity(element, _) | Target::Volume(element, _) => {
+                    let key = (origin, matches!(target, Target::Gravity(..)), element);
+                    &mut on_elements.entry(key).or_insert(([0.0; 3], place)).0
+                }
+            };
+            add_scaled(sum, 1.0, value);
+        }
+        let mut groups = BTreeMap::<_, (Vec<u32>, Place)>::new();
+        for ((origin, is_gravity, element), (value, place)) in on_elements {
+            groups
+                .entry((origin, is_gravity, value.map(f64::to_bits)))
+                .or_insert((Vec::new(), place))
+                .0
+                .push(element);
+        }
+        for ((origin, is_gravity, bits), (elements, place)) in groups {
+            let value = bits.map(f64::from_bits);
+            tables.extend(if is_gravity {
+                self.gravity(&elements, Given { value, origin, place }, &mut forces)?
+            } else {
+                self.on_cells(&elements, origin, ("body_force", self.vector(value)), true)
+            });
         }
         let mut groups = BTreeMap::<_, BTreeSet<Side>>::new();
         for ((origin, is_pressure, side), value) in on_sides {
@@ -223,6 +230,26 @@ impl Importer {
             tables.push(vec![("on", self.name(Region::Sides(sides), Some(origin), "face")), load]);
         }
         Ok([self.forces(forces), tables].concat())
+    }
+
+    /// The acceleration of `elements`, which are in order. Masses that it cannot take along become `forces`.
+    fn gravity(&mut self, elements: &[u32], given: Given, forces: &mut Forces) -> Result<Option<Table>> {
+        let Given { value, origin, place } = given;
+        if self.problem.materials.iter().any(|(_, table)| table.iter().all(|(key, _)| *key != "density")) {
+            return Err(self.model.draft.error(place, "gravity needs a *DENSITY in every material"));
+        }
+        let weighed = self.masses.iter().filter(|mass| elements.binary_search(&mass.element).is_ok());
+        let weighed: Vec<(u32, f64)> = weighed.map(|mass| (mass.node, mass.value)).collect();
+        // A mass on a reference node weighs there, and not where it is spread.
+        let takes_masses = weighed.len() == self.masses.len()
+            && weighed.iter().all(|(node, _)| !self.references.contains_key(node));
+        let table = self.on_cells(elements, origin, ("acceleration", self.vector(value)), takes_masses);
+        if table.as_ref().is_none_or(|table| table.len() > 1) {
+            for ((node, mass), axis) in weighed.into_iter().flat_map(|it| [0, 1, 2].map(|axis| (it, axis))) {
+                self.add_force(forces, (node, axis), mass * value[axis], origin, place)?;
+            }
+        }
+        Ok(table)
     }
 
     /// A `load` on the cells among `elements`. If those are all and it `may_be_global`, it names no region.

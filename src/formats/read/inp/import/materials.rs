@@ -49,7 +49,10 @@ impl Importer {
             if self.model.dimension == 2 && !cells.is_empty() {
                 // A shell's number of integration points may follow.
                 let given = match entry.rows.first() {
-                    Some(row) if entry.key == "SHELLSECTION" => row.reals::<2>(0, draft)?[0],
+                    Some(row) if entry.key == "SHELLSECTION" => {
+                        row.check_apart(0, draft)?;
+                        row.reals::<2>(0, draft)?[0]
+                    }
                     Some(row) => row.reals::<1>(0, draft)?[0],
                     None => 0.0,
                 };
@@ -136,6 +139,12 @@ impl Importer {
     fn constants<const N: usize>(&self, entry: &Entry) -> Result<[f64; N]> {
         let (draft, place) = (&self.model.draft, entry.card.place);
         let rows = entry.rows.iter().map(|row| row.reals::<N>(0, draft)).collect::<Result<Vec<_>>>()?;
+        // With one row, a number that a decimal comma cuts in two would pass for a value and a temperature.
+        if let [row] = &entry.rows[..]
+            && row.fields.len() == N
+        {
+            (0..N - 1).try_for_each(|index| row.check_apart(index, draft))?;
+        }
         match rows.first() {
             None => Err(draft.error(place, format!("*{} has no data", entry.key))),
             Some(first) if rows.iter().all(|row| row[..N - 1] == first[..N - 1]) => Ok(*first),

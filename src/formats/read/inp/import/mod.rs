@@ -3,7 +3,9 @@
 mod body;
 mod cards;
 mod couplings;
+mod dialect;
 mod forces;
+mod history;
 mod loads;
 mod materials;
 mod model;
@@ -42,19 +44,29 @@ pub struct Names<'a> {
     pub sets: &'a str,
 }
 
+/// What becomes of a step with `NLGEOM`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Nonlinear {
+    Refuse,
+    TakeAsLinear,
+}
+
 struct Importer {
+    nonlinear: Nonlinear,
     model: Model,
     body: Body,
     cell_count: usize,
     regions: Regions,
     references: FxHashMap<u32, Reference>,
     masses: Vec<Mass>,
+    /// For each node that a tie makes follow another, that one.
+    leaders: FxHashMap<u32, u32>,
     problem: Problem,
     notes: Vec<String>,
 }
 
 /// Imports the deck at `path`, which holds these `bytes`.
-pub fn import(bytes: Vec<u8>, path: &Path, names: &Names) -> Result<Import> {
+pub fn import(bytes: Vec<u8>, path: &Path, names: &Names, nonlinear: Nonlinear) -> Result<Import> {
     let (draft, deck) = (Draft::new(path, bytes.len()), decode_lossy(bytes));
     if !deck
         .lines()
@@ -65,8 +77,9 @@ pub fn import(bytes: Vec<u8>, path: &Path, names: &Names) -> Result<Import> {
     let (model, entries) = Model::read(deck, draft)?;
     let body = Body::of(&model);
     let (cell_count, regions) = (model.cells().count(), Regions::of(&model, &body));
-    let (references, masses, problem, notes) = Default::default();
-    let mut importer = Importer { model, body, cell_count, regions, references, masses, problem, notes };
+    let (references, masses, leaders, problem, notes) = Default::default();
+    let mut importer =
+        Importer { nonlinear, model, body, cell_count, regions, references, masses, leaders, problem, notes };
     importer.materials(&entries)?;
     importer.ties(&entries)?;
     importer.couplings(&entries)?;

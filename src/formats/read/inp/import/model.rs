@@ -1,6 +1,7 @@
 //! A deck's mesh, with the cards about its mechanics, and what the names on those stand for.
 
 use super::cards::{self, Role, refuse};
+use super::dialect::{self, refuse_unless_abaqus};
 use super::regions::Side;
 use crate::error::Result;
 use crate::formats::read::cells;
@@ -26,6 +27,8 @@ pub struct Entry {
 }
 
 pub struct Row {
+    /// As written.
+    text: String,
     pub fields: Vec<String>,
     pub place: Place,
 }
@@ -33,6 +36,23 @@ pub struct Row {
 impl Row {
     pub fn field(&self, index: usize) -> &str {
         self.fields.get(index).map_or("", String::as_str)
+    }
+
+    /// Refuses the fields `index` and the next if they may be one number with a decimal comma, as in `7,85e-9`.
+    pub fn check_apart(&self, index: usize, draft: &Draft) -> Result<()> {
+        let (whole, fraction) = (self.field(index), self.field(index + 1));
+        let is_tight = self.text.split(',').nth(index + 1).is_some_and(|it| it.starts_with(fraction));
+        let is_number = whole.parse::<i64>().is_ok()
+            && fraction.starts_with(|c: char| c.is_ascii_digit())
+            && !fraction.contains('.');
+        if is_number && (is_tight || fraction.contains('-')) {
+            let cause = format!(
+                "{whole},{fraction} may be one number with a decimal comma; \
+                 write {whole}.{fraction} with a decimal point or, for two numbers, `{whole}., {fraction}`"
+            );
+            return Err(draft.error(self.place, cause));
+        }
+        Ok(())
     }
 
     /// The numbers from `first` on. A blank or missing one is zero, and there may be no more.
@@ -62,10 +82,25 @@ pub enum Origin {
     Card(u32, u32),
 }
 
+impl Origin {
+    pub fn set(self) -> Option<usize> {
+        if let Self::Set(set) = self { Some(set) } else { None }
+    }
+}
+
 impl Entry {
     pub fn origin(&self, set: Option<usize>) -> Origin {
         set.map_or(Origin::Card(self.card.place.file, self.card.place.at), Origin::Set)
     }
+}
+
+/// Nodes or elements, and the draft's set that holds them.
+pub type Members = (Vec<u32>, Option<usize>);
+
+fn distinct((mut members, set): Members) -> Members {
+    members.sort_unstable();
+    members.dedup();
+    (members, set)
 }
 
 pub struct Model {
@@ -75,7 +110,7 @@ pub struct Model {
     pub types: Vec<(String, Place)>,
     pub instances: Vec<Instance>,
     pub assembly: Assembly,
-    /// CalculiX reads no parts and has no `*PREPRINT`. The two differ in which loads a later step replaces.
+    /// Whether the deck has something that only Abaqus reads.
     pub is_abaqus: bool,
 }
 
@@ -84,7 +119,9 @@ impl Model {
     pub fn read(text: String, mut draft: Draft) -> Result<(Self, Vec<Entry>)> {
         let mut parser = Parser { keeps_points: true, ..Parser::new(text, &mut draft) };
         let (mut kept, mut types, mut through_elements) = (Vec::new(), Vec::new(), None);
+        let mut is_abaqus = false;
         while let Some(card) = parser.deck.card(parser.draft)? {
+            is_abaqus |= dialect::is_abaqus_card(&card);
             match cards::role(&card, parser.draft)? {
                 Role::Harmless => {}
                 Role::Mesh => {
@@ -97,19 +134,31 @@ impl Model {
                 }
                 Role::Carried => {
                     let mut rows = Vec::new();
-                    while let Some((fields, place)) = parser.owned_row()? {
-                        rows.extend((!fields.is_empty()).then_some(Row { fields, place }));
+                    while let Some(row) = parser.deck.row(parser.draft)? {
+                        let fields = Vec::from_iter(row.fields.iter().map(|field| field.replace('"', "")));
+                        rows.extend((!fields.is_empty()).then(|| Row {
+                            text: row.text.into(),
+                            fields,
+                            place: row.place,
+                        }));
                     }
                     let owner = parser
                         .open
                         .as_ref()
                         .map(|(open, start)| (start.keyword == "PART", open.name.clone()));
                     let key = card.keyword.replace(' ', "");
-                    kept.push((owner, Entry { key, card: card.into(), rows: rows.into(), scope: 0 }));
+                    let entry = Entry { key, card: card.into(), rows: rows.into(), scope: 0 };
+                    cards::check_data(&entry, parser.draft)?;
+                    kept.push((owner, entry));
                 }
             }
         }
-        let is_abaqus = !parser.parts.is_empty() || kept.iter().any(|(_, entry)| entry.key == "PREPRINT");
+        let is_plane = types.iter().any(|(name, _)| name.starts_with("CP"))
+            && types.iter().all(|(name, _)| !name.starts_with("C3D"));
+        is_abaqus |= kept.iter().any(|(_, entry)| dialect::is_abaqus_entry(entry, is_plane));
+        if let Some((place, cause)) = parser.disputed.take().filter(|_| !is_abaqus) {
+            return refuse_unless_abaqus(&draft, place, &cause);
+        }
         if !parser.parts.is_empty() && parser.instances.is_empty() {
             return Err(draft.error(Place { file: 0, at: 1 }, "the deck has parts, but no *INSTANCE of any"));
         }
@@ -129,7 +178,18 @@ impl Model {
             entries.extend(scopes.filter(owns).map(|scope| Entry { scope, ..entry.clone() }));
         }
         entries.sort_by_key(|entry| entry.scope);
-        let dimension = cells::build(&mut draft)?.dimension;
+        let cells::Cells { dimension, of_element, .. } = cells::build(&mut draft)?;
+        // A mesh counts an element that is listed again once, and a solver twice.
+        let mut end = 0;
+        for (element, cells) in draft.elements.iter().zip(of_element).filter(|(_, cells)| !cells.is_empty()) {
+            if cells.start < std::mem::replace(&mut end, cells.end) {
+                return refuse(
+                    &draft,
+                    element.place,
+                    format!("element {}, on the nodes of an earlier one,", element.tag),
+                );
+            }
+        }
         if let Some(place) = through_elements.filter(|_| draft.midside.contains(&true)) {
             return refuse(&draft, place, "*NSET with `ELSET`, on elements with mid-side nodes,");
         }
@@ -159,17 +219,17 @@ impl Model {
         names.iter().find_map(|name| self.assembly.sets.get(&(name.to_lowercase(), kind))).copied()
     }
 
-    /// The nodes or the elements that a number or a name stands for, and its set if it is a name.
-    pub fn members(
-        &mut self,
-        field: &str,
-        kind: SetKind,
-        scope: usize,
-        place: Place,
-    ) -> Result<(Vec<u32>, Option<usize>)> {
-        let (mut members, set): (Vec<u32>, _) = match self.set(field, scope, kind) {
-            Some(set) if kind == SetKind::Nodes => (self.draft.sets[set].nodes.clone(), Some(set)),
-            Some(set) => (self.draft.sets[set].elements.iter().map(|member| member.0).collect(), Some(set)),
+    /// The nodes or the elements that a number or a name stands for, each once, and its set if it is a name.
+    pub fn members(&mut self, field: &str, kind: SetKind, scope: usize, place: Place) -> Result<Members> {
+        self.listed(field, kind, scope, place).map(distinct)
+    }
+
+    /// The same, but each as often as the solver loads it: CalculiX keeps the repeats in a set.
+    pub fn listed(&mut self, field: &str, kind: SetKind, scope: usize, place: Place) -> Result<Members> {
+        // A whole number is never the name of a set.
+        let set = self.set(field, scope, kind).filter(|_| field.parse::<u64>().is_err());
+        let members = match set {
+            Some(set) => self.of_set(set, kind, place)?,
             None => {
                 let what = if kind == SetKind::Nodes { "node" } else { "element" };
                 let unknown =
@@ -177,10 +237,17 @@ impl Model {
                 (vec![self.numbered(field, kind, scope).ok_or_else(unknown)?], None)
             }
         };
-        self.draft.spend(members.len(), place)?;
-        members.sort_unstable();
-        members.dedup();
-        Ok((members, set))
+        Ok(if self.is_abaqus { distinct(members) } else { members })
+    }
+
+    fn of_set(&mut self, index: usize, kind: SetKind, place: Place) -> Result<Members> {
+        let set = &self.draft.sets[index];
+        let members: Vec<u32> = if kind == SetKind::Nodes {
+            set.nodes.clone()
+        } else {
+            set.elements.iter().map(|it| it.0).collect()
+        };
+        self.draft.spend(members.len(), place).map(|()| (members, Some(index)))
     }
 
     fn numbered(&self, field: &str, kind: SetKind, scope: usize) -> Option<u32> {
@@ -199,14 +266,20 @@ impl Model {
     }
 
     /// The members of what a card's `parameter` names.
-    pub fn named_by(
-        &mut self,
-        entry: &Entry,
-        parameter: &str,
-        kind: SetKind,
-    ) -> Result<(Vec<u32>, Option<usize>)> {
-        let name = entry.card.name(parameter, &self.draft)?;
-        self.members(name, kind, entry.scope, entry.card.place)
+    pub fn named_by(&mut self, entry: &Entry, parameter: &str, kind: SetKind) -> Result<Members> {
+        let (name, place) = (entry.card.name(parameter, &self.draft)?, entry.card.place);
+        match self.set(name, entry.scope, kind).filter(|_| parameter.ends_with("SET")) {
+            Some(set) => self.of_set(set, kind, place).map(distinct),
+            None => self.members(name, kind, entry.scope, place),
+        }
+    }
+
+    /// The first line that gives a node of this surface another weight than the nodes before.
+    pub fn uneven_weight(&self, surface: usize) -> Option<Place> {
+        self.instances.iter().enumerate().find_map(|(scope, instance)| {
+            let mut weights = instance.scope.weights.iter();
+            weights.find(|(name, _)| self.set(name, scope, SetKind::Surface) == Some(surface))?.1.1
+        })
     }
 
     /// The draft's set of this name, which must be a surface.

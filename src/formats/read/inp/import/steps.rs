@@ -1,12 +1,12 @@
 //! Steps. Each keeps the supports and loads of the one before, unless it changes or removes them.
 
-use super::Importer;
 use super::cards::refuse;
 use super::couplings::Reference;
-use super::loads::{Family, Loads};
+use super::history::{Family, History};
 use super::model::Entry;
 use super::problem::Step;
 use super::supports::Supports;
+use super::{Importer, Nonlinear};
 use crate::error::Result;
 use crate::text::excerpt;
 
@@ -14,7 +14,7 @@ use crate::text::excerpt;
 #[derive(Clone, Default)]
 struct State {
     supports: Supports,
-    loads: Loads,
+    loads: History,
 }
 
 impl Importer {
@@ -51,6 +51,7 @@ impl Importer {
         };
         let (is_modal, is_perturbation) =
             (procedure.key == "FREQUENCY", start.card.get("PERTURBATION").is_some());
+        self.check_linear(start)?;
         let is_preloaded = self.problem.steps.iter().any(|step| !step.is_modal);
         if is_perturbation && is_preloaded && !is_abaqus {
             return refuse(
@@ -63,10 +64,10 @@ impl Importer {
         // In Abaqus, a perturbation starts without loads and leaves no trace.
         let before = (is_abaqus && (is_perturbation || is_modal)).then(|| state.clone());
         if before.is_some() {
-            state.loads = Loads::default();
-        }
-        if before.is_some() || is_modal {
+            state.loads = History::default();
             state.supports.stand_still();
+        } else if is_perturbation {
+            state.loads.remove(Family::Concentrated);
         }
         state.loads.begin_step();
         let mut seen = Vec::new();
@@ -76,7 +77,17 @@ impl Importer {
                 "CLOAD" => Some(Family::Concentrated),
                 "DSLOAD" if is_abaqus => Some(Family::OnSurfaces),
                 "DLOAD" | "DSLOAD" => Some(Family::Distributed),
-                "STATIC" | "FREQUENCY" => continue,
+                "STATIC" | "FREQUENCY" if !std::ptr::eq(entry, procedure) => {
+                    return Err(self
+                        .model
+                        .draft
+                        .error(entry.card.place, "a *STEP takes one *STATIC or *FREQUENCY"));
+                }
+                "STATIC" => continue,
+                "FREQUENCY" => {
+                    state.supports.stand_still();
+                    continue;
+                }
                 _ => {
                     return refuse(
                         &self.model.draft,
@@ -98,7 +109,8 @@ impl Importer {
                     );
                 }
                 None if is_new => state.supports = Supports::default(),
-                Some(family) if is_new => state.loads.remove(family),
+                Some(family) if is_new && is_abaqus => state.loads.remove(family),
+                Some(family) if is_new => state.loads.remove_but_body_forces(family, entry.card.place),
                 _ => {}
             }
             match family {
@@ -124,6 +136,27 @@ impl Importer {
         }
         *state = before.unwrap_or(std::mem::take(state));
         self.check_size(place)
+    }
+
+    fn check_linear(&mut self, start: &Entry) -> Result<()> {
+        let (draft, place) = (&self.model.draft, start.card.place);
+        if start
+            .card
+            .parameters
+            .iter()
+            .all(|(name, value)| name != "NLGEOM" || value.eq_ignore_ascii_case("NO"))
+        {
+            return Ok(());
+        }
+        if self.nonlinear == Nonlinear::Refuse {
+            let cause = "*STEP with `NLGEOM` cannot be carried over; if displacements are small, --linear takes it as linear";
+            return Err(draft.error(place, cause));
+        }
+        self.notes.push(format!(
+            "{}: this step with NLGEOM is taken as linear, which holds for small displacements",
+            draft.locate(place)
+        ));
+        Ok(())
     }
 
     fn check_modal(&mut self, entry: &Entry) -> Result<()> {

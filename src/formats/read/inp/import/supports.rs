@@ -2,7 +2,8 @@
 
 use super::Importer;
 use super::cards::refuse;
-use super::couplings::Reference;
+use super::couplings::{Joint, Reference};
+use super::dialect::refuse_unless_abaqus;
 use super::model::{Entry, Origin, Row};
 use super::problem::{Table, text};
 use super::regions::Region;
@@ -23,6 +24,10 @@ const NAMED: [(&str, &[usize]); 8] = [
     ("XSYMM", &[0, 4, 5]), ("YSYMM", &[1, 3, 5]), ("ZSYMM", &[2, 3, 4]),
     ("XASYMM", &[1, 2, 3]), ("YASYMM", &[0, 2, 4]), ("ZASYMM", &[0, 1, 5]),
 ];
+
+pub fn named(label: &str) -> Option<&'static [usize]> {
+    NAMED.iter().find(|(name, _)| label.eq_ignore_ascii_case(name)).map(|(_, degrees)| *degrees)
+}
 
 #[derive(Clone)]
 struct Held {
@@ -54,11 +59,35 @@ type Motion = [Option<f64>; 3];
 
 impl Importer {
     /// The degree of freedom that a card means, with those of a rotation node moved to its reference node.
-    pub(super) fn freedom(&self, node: u32, degree: usize) -> Freedom {
-        match self.references.get(&node) {
-            Some(&Reference::Rotations(reference)) => (reference, 3 + degree % 3),
-            _ => (node, degree),
+    /// There is none if the solver would pass it over.
+    pub(super) fn freedom(&self, node: u32, degree: usize) -> Option<Freedom> {
+        let exists = match self.references.get(&node) {
+            Some(&Reference::Rotations(reference)) => return (degree < 3).then_some((reference, 3 + degree)),
+            _ if degree < 3 => true,
+            Some(Reference::Region { joint: Joint::Rigid { turns }, .. }) => *turns,
+            Some(Reference::Region { joint: Joint::Distributing { moments, .. }, .. }) => moments[degree - 3],
+            _ => true,
+        };
+        exists.then_some((node, degree))
+    }
+
+    /// Refuses a line about a rotation that a reference node does not pass on.
+    pub(super) fn refuse_rotation<T>(&self, node: u32, place: Place) -> Result<T> {
+        let draft = &self.model.draft;
+        if let Some(Reference::Region { joint: Joint::Distributing { .. }, .. }) = self.references.get(&node)
+        {
+            let cause =
+                "*DISTRIBUTING passes on only the moments whose degrees of freedom it lists; list `1, 6`";
+            return Err(draft.error(place, cause));
         }
+        let cause = "CalculiX passes over degrees of freedom 4 to 6 of a *RIGID BODY; its rotations are 1 to 3 of its ROT NODE";
+        refuse_unless_abaqus(draft, place, cause)
+    }
+
+    /// Whether `node` belongs to a rigid body with a `ROT NODE`, which only CalculiX has.
+    fn has_rotation_node(&self, node: u32) -> bool {
+        let pairs = |(&own, it): (&u32, &Reference)| matches!(*it, Reference::Rotations(of) if node == of || node == own);
+        self.references.iter().any(pairs)
     }
 
     /// Whether the problem has this degree of freedom.
@@ -81,8 +110,13 @@ impl Importer {
     pub(super) fn boundary(&mut self, entry: &Entry, supports: &mut Supports) -> Result<()> {
         for row in entry.rows.iter() {
             let (nodes, set) = self.model.members(row.field(0), SetKind::Nodes, entry.scope, row.place)?;
-            let degrees = match NAMED.iter().find(|(name, _)| row.field(1).eq_ignore_ascii_case(name)) {
-                Some((_, degrees)) => degrees.to_vec(),
+            let degrees = match named(row.field(1)) {
+                Some(degrees) => degrees.to_vec(),
+                None if row.field(2) == "0" && !self.model.is_abaqus => {
+                    let cause =
+                        "with 0 for the last degree of freedom, CalculiX holds nothing; leave it blank";
+                    return refuse_unless_abaqus(&self.model.draft, row.place, cause);
+                }
                 None => {
                     let last = if matches!(row.field(2), "" | "0") { 1 } else { 2 };
                     Vec::from_iter(self.degree(entry, row, 1)?..=self.degree(entry, row, last)?)
@@ -96,7 +130,15 @@ impl Importer {
             for (node, degree) in
                 nodes.iter().flat_map(|&node| degrees.iter().map(move |&degree| (node, degree)))
             {
-                let (node, degree) = self.freedom(node, degree);
+                let Some((node, degree)) = self.freedom(node, degree) else {
+                    if value != 0.0 || !self.has_rotation_node(node) {
+                        return self.refuse_rotation(node, place);
+                    }
+                    let remark =
+                        "degrees of freedom 4 to 6 of a rigid body's node hold nothing, as in CalculiX";
+                    self.notes.push(format!("{}: {remark}", self.model.draft.locate(place)));
+                    continue;
+                };
                 let is_in_mesh = !self.body.stand_ins(&node).is_empty();
                 let exists = self.is_in_plane(degree)
                     && (self.references.contains_key(&node) || (is_in_mesh && degree < 3));
@@ -122,6 +164,12 @@ impl Importer {
         let (mut motions, mut referred) = (BTreeMap::<(Origin, u32), Motion>::new(), BTreeMap::new());
         for (&(node, degree), held) in &supports.0 {
             self.model.draft.spend(held.origins.len(), held.place)?;
+            let is_alone =
+                |&leader: &u32| supports.0.get(&(leader, degree)).is_none_or(|it| it.value != held.value);
+            if !self.model.is_abaqus && self.leaders.get(&node).is_some_and(is_alone) {
+                let cause = "CalculiX unties a node that is held on the first surface of a *TIE; hold that of the second too";
+                return refuse_unless_abaqus(&self.model.draft, held.place, cause);
+            }
             if self.references.contains_key(&node) {
                 referred.entry(node).or_insert(([None; 6], held.place)).0[degree] = Some(held.value);
             } else if self.body.is_corner(node) {
@@ -153,7 +201,7 @@ impl Importer {
 
     /// A rigid body is held at its reference node, and kept from turning at further points.
     fn rigid_supports(&self, node: u32, values: [Option<f64>; 6], place: Place) -> Result<Vec<Table>> {
-        let Reference::Region { on, is_rigid: true, .. } = &self.references[&node] else {
+        let Reference::Region { on, joint: Joint::Rigid { .. }, .. } = &self.references[&node] else {
             return refuse(
                 &self.model.draft,
                 place,

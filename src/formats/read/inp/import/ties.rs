@@ -8,7 +8,7 @@ use crate::formats::read::merge;
 use crate::mesh::simplex::Bounds;
 use crate::problem::Merge;
 use crate::text::coordinates;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 impl Importer {
     pub(super) fn ties(&mut self, entries: &[Entry]) -> Result<()> {
@@ -29,9 +29,9 @@ impl Importer {
                     .into_iter()
                     .map(|side| joined(&mut self.model.corners(side).into_iter()));
                 tied.extend(corners.iter().copied());
-                Ok((joined(&mut corners.into_iter()), BTreeSet::from_iter(sides)))
+                Ok(((joined(&mut corners.iter().copied()), BTreeSet::from_iter(sides)), corners))
             };
-            let [one, other] = [surface(0)?, surface(1)?];
+            let [(one, followers), (other, leaders)] = [surface(0)?, surface(1)?];
             // One may be the larger. A surface of nodes has no sides to compare.
             let covers = |a: &(BTreeSet<u32>, BTreeSet<_>), b: &(BTreeSet<u32>, BTreeSet<_>)| {
                 b.0.is_subset(&a.0) && (a.1.is_empty() || b.1.is_subset(&a.1))
@@ -39,6 +39,10 @@ impl Importer {
             if !covers(&one, &other) && !covers(&other, &one) {
                 return refuse(&self.model.draft, entry.card.place, "*TIE between meshes that do not match");
             }
+            let leaders = BTreeMap::from_iter(leaders.into_iter().map(|node| (firsts[node as usize], node)));
+            let pairs =
+                followers.into_iter().filter_map(|node| Some((node, *leaders.get(&firsts[node as usize])?)));
+            self.leaders.extend(pairs);
         }
         let mut pairs = (0..).zip(&firsts).filter(|&(node, &first)| node != first);
         if let Some((node, _)) = pairs.find(|&(node, first)| !tied.contains(&node) || !tied.contains(first)) {
@@ -50,7 +54,8 @@ impl Importer {
                 format!("*TIE, in a mesh that also touches untied at {at},"),
             );
         }
-        (self.body.firsts, self.problem.merges) = (firsts, true);
+        self.body.join(firsts, &self.model);
+        self.problem.merges = true;
         Ok(())
     }
 }
