@@ -6,7 +6,7 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from statistics import mean, median
 
-from harness import MODEL_ONLY, ONE_DESIGN, ONE_MESH, SOLID, Bench, Process, Run, box, judge, steps
+from harness import MODEL_ONLY, ONE_DESIGN, SOLID, Bench, Process, Run, box, judge, steps
 
 # A ratio near its target is the median of so many pairs of runs, since a shared machine's speed drifts.
 PAIRS = 7

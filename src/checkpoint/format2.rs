@@ -3,9 +3,7 @@
 //! Format 3, which this version writes, only adds variants, so these types read both.
 //! To change a type that is shared with format 1, define it here and convert to it there.
 
-pub use super::format1::{
-    Best, Gap, Grid, Group, Level, Members, Record, Simplices, Start, Style, Weights,
-};
+pub use super::format1::{Best, Gap, Grid, Group, Level, Members, Record, Simplices, Start, Style, Weights};
 use serde::{Deserialize, Serialize};
 
 /// `/state` in `run.h5`.

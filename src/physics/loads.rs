@@ -10,11 +10,13 @@ use crate::mesh::clip::Part;
 use crate::mesh::simplex::{Point, area_normal, cross, norm};
 use crate::problem::{Case, LoadKind, Problem, Selection};
 
+/// A vector, and the multiple of it that acts on a unit volume of material in some cells.
+type BodyForce<const D: usize> = ([f64; D], Vec<(u32, f64)>);
+
 pub struct Loads<const D: usize> {
     /// The forces that do not depend on the design.
     fixed: Field<D>,
-    /// Each vector, and the multiple of it that acts on a unit volume of material in some cells.
-    pub body: Vec<([f64; D], Vec<(u32, f64)>)>,
+    pub body: Vec<BodyForce<D>>,
 }
 
 impl<const D: usize> Loads<D> {

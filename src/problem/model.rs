@@ -33,6 +33,8 @@ pub struct Problem {
     pub solver_tolerance: Option<f64>,
     pub checkpoint_seconds: f64,
     pub output: Output,
+    /// Whether a load on a shape covers only the facets and cells within it, as in a run that began before format 3.
+    pub(super) loads_whole_cells: bool,
     pub(super) demands: Vec<Demand>,
 }
 

@@ -9,7 +9,7 @@ use crate::sparse::marks;
 impl Problem {
     /// The shape at which a load on the region of this name ends.
     fn outline(&self, name: &str) -> Option<Shape> {
-        self.regions.get(name).map(|&(shape, _)| shape)
+        self.regions.get(name).map(|&(shape, _)| shape).filter(|_| !self.loads_whole_cells)
     }
 
     /// The region's shape, if a traction, a pressure or a spring is on it.

@@ -89,7 +89,8 @@ impl Source {
             if self.began_before_format_3() {
                 earlier::keep_meaning(&mut file);
             }
-            let problem = build::problem(&file, &document, folder)?;
+            let mut problem = build::problem(&file, &document, folder)?;
+            problem.loads_whole_cells = self.began_before_format_3();
             file.fill_defaults(&problem);
             Ok((file, problem))
         });

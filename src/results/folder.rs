@@ -1,9 +1,8 @@
 //! Tells the files that a run writes from anything else in its folder: by name, and then by what they hold.
 
 use super::edits::{LEDGER, Ledger, State, set_aside};
-use super::stored::Run;
 use super::{candidate, unlisted};
-use crate::checkpoint::{self, seal};
+use crate::checkpoint::{self, Checkpoints, seal};
 use crate::error::{Error, Result};
 use std::cell::LazyCell;
 use std::fs::{self, File};
@@ -148,7 +147,8 @@ fn remove(path: &Path) -> Result<()> {
 
 /// The folder's ledger, which here also has the results without a checksum that are as the run's checkpoints say.
 fn ledger(folder: &Path) -> Ledger {
-    let (mut ledger, run) = (Ledger::of(folder), LazyCell::new(|| Run::read(folder).ok().flatten()));
+    let (mut ledger, run) =
+        (Ledger::of(folder), LazyCell::new(|| Checkpoints::of(folder).read_as_stored().ok()?.0));
     for Named { path, .. } in named(folder).filter(|file| matches!(file.mark, Mark::Checksum)) {
         if ledger.state(&path) == State::Unknown
             && let Ok(text) = fs::read_to_string(&path)

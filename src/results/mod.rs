@@ -15,7 +15,6 @@ mod samples;
 pub mod series;
 mod shape;
 pub mod soundness;
-mod stored;
 pub mod tables;
 mod unlisted;
 pub mod view;

@@ -2,10 +2,9 @@
 
 use super::design::{Reader, candidate_path};
 use super::series::Series;
-use super::stored::Run;
 use super::xdmf::{self, Grid};
 use super::{candidate, names, report, shape, tables};
-use crate::checkpoint::{Checkpoints, read_job_state};
+use crate::checkpoint::{Checkpoints, Standing, read_job_state};
 use crate::problem::Problem;
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -15,7 +14,12 @@ use std::path::Path;
 const PAGES: [u32; 2] = [0x8570_8746, 0xe175_4eac];
 
 /// Whether the file at `path`, which holds `text`, says what the checkpoints do and no more. `None` if they cannot tell.
-pub fn is_unedited(folder: &Path, Run { problem, front }: &Run, path: &Path, text: &str) -> Option<bool> {
+pub fn is_unedited(
+    folder: &Path,
+    Standing { problem, front }: &Standing,
+    path: &Path,
+    text: &str,
+) -> Option<bool> {
     let name = path.file_name()?.to_str()?;
     Some(match name.split_once('.')? {
         (_, "csv") => {

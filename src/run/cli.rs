@@ -135,6 +135,9 @@ pub enum Serial {
         /// A new file. Sets that the deck lacks go into NAME.sets.inp beside it
         #[arg(long, value_name = "PROBLEM")]
         to: PathBuf,
+        /// Take a step with NLGEOM as linear, with a note
+        #[arg(long)]
+        linear: bool,
     },
     /// Write an example's problem file, mesh and job script into the current folder
     Init {

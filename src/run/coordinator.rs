@@ -121,7 +121,10 @@ impl Coordinator {
 
     /// Takes in the jobs that have finished, whether or not this rank heard of them.
     fn record_finished_jobs(&mut self) -> Result<()> {
-        let damage = self.checkpoints.catch_up(&mut self.state.front, &self.problem)?;
+        let damage = self.checkpoints.catch_up(&mut self.state.front)?;
+        if self.problem.output.verify {
+            self.state.front.demand_verification();
+        }
         damage.iter().for_each(|fault| log::warn!("{fault}"));
         Ok(())
     }
@@ -236,7 +239,8 @@ impl Coordinator {
         report::write(&self.folder, &self.problem, front)?;
         let is_empty = front.efficient(self.problem.front.merge_distance).is_empty();
         let Some(ending) = front.ending() else { return Ok(is_empty) };
-        if ending != Ending::Request && front.candidates().iter().all(|candidate| candidate.design.is_none()) {
+        if ending != Ending::Request && front.candidates().iter().all(|candidate| candidate.design.is_none())
+        {
             let log = self.folder.join(folder::LOG);
             return Err(Error::failure(format!("every candidate failed; {} has the causes", log.display())));
         }

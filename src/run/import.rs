@@ -8,8 +8,7 @@ use crate::problem::Source;
 use std::path::{Path, PathBuf};
 
 /// Returns lines for the user.
-pub fn import(deck: &Path, to: &Path) -> Result<String> {
-    let linear = false; //TEMP
+pub fn import(deck: &Path, to: &Path, linear: bool) -> Result<String> {
     let bytes =
         load(deck).map_err(|cause| Error::input(deck.display(), format!("cannot read the deck: {cause}")))?;
     let sets_path = to.with_extension("sets.inp");

@@ -114,7 +114,7 @@ fn answer(command: &Serial) -> Result<String> {
             let deck = export::Deck { is_solvable: *solvable, case: case.as_deref(), may_rescale: *rescale };
             Ok(export::export(folder, *candidate, to, &deck)?.join("\n"))
         }
-        Serial::Import { deck, to } => import::import(deck, to),
+        Serial::Import { deck, to, linear } => import::import(deck, to, *linear),
         Serial::Init { example } => {
             let written = init::init(example, "".as_ref())?;
             let list: String = written.iter().map(|path| format!("wrote {}\n", path.display())).collect();

@@ -259,8 +259,11 @@ impl Machine {
             )),
             Some(count) => Ok(Groups { ranks, count }),
             None => {
-                let next = |&count: &usize| count.checked_add(1 + count / EVERY_COUNT).filter(|&it| it <= ranks);
-                let best = std::iter::successors(Some(1), next).filter(fits).min_by(|&a, &b| time(a).total_cmp(&time(b)));
+                let next =
+                    |&count: &usize| count.checked_add(1 + count / EVERY_COUNT).filter(|&it| it <= ranks);
+                let best = std::iter::successors(Some(1), next)
+                    .filter(fits)
+                    .min_by(|&a, &b| time(a).total_cmp(&time(b)));
                 Ok(Groups { ranks, count: best.unwrap_or(1) })
             }
         }

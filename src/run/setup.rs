@@ -48,6 +48,7 @@ impl Setup {
         machine.check_room(&Size::new(&problem, dimension, cells, coarsest), &problem)?;
         let domain = Domain::new(&input, &removed, levels, regions(&problem, &input));
         review::note_shared_names(&problem, &input);
+        review::warn_of_earlier_peaks(source, &problem);
         review::warn_of_unjoined_bodies(&domain);
         let is_flat = domain.dimension() == 2 || problem.design.is_planar(3);
         problem.front.restarts_alone &= is_flat || problem.objectives.len() > 1;

@@ -5,7 +5,9 @@ use super::deadline::Deadline;
 use super::{advice, outcome};
 use crate::checkpoint::{Checkpoints, read_job, write_job};
 use crate::error::{Kind, Result};
-use crate::evolution::{Assessment, Candidate, Coarseness, Conclusion, Optimiser, Snapshot, Style, Verification};
+use crate::evolution::{
+    Assessment, Candidate, Coarseness, Conclusion, Optimiser, Snapshot, Style, Verification,
+};
 use crate::fem::Element;
 use crate::front::{Job, Outcome, Purpose, Start};
 use crate::parallel::{Comm, Queue};

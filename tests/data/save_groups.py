@@ -1,4 +1,4 @@
-"""Saves the beam of `beam.med` with its groups `wall`, `tip` and `body` in the other forms that name groups."""
+"""Saves the beam of `beam.med`, with its groups, in the other forms that name groups."""
 
 import meshio
 import netCDF4

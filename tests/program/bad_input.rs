@@ -144,7 +144,7 @@ fn a_candidate_that_fails_is_marked_and_the_front_goes_on() {
     // Plain CG has enough iterations for the solid design, but not for one with holes. Only the weight on the volume makes holes.
     let problem = set(
         "constraint.volume.max=1; objective.dent={ name = \"mass\", kind = \"volume\" }; solver.tolerance=1e-8;\
-         front.weights=[[0.1, 0.9], [1, 0]]; front.max_levels=1; level_set.max_steps=40",
+         front.weights=[[0.1, 0.9], [1, 0]]; front.max_levels=1; level_set.max_steps=40; output.verify=false",
     );
     for ranks in [1, 3] {
         let rows =

@@ -72,7 +72,7 @@ fn calculix_solves_an_exported_design() {
     let folder = Folder::with_problem(BLOCK);
     // A pressure on the pad's top is a load that both programs spread alike.
     let options = set(
-        "regions.tip.box=[[1.83, 0.33, 1], [2, 0.67, 1]]; regions.pad.box=[[1.83, 0.33, 0.83], [2, 0.67, 1]];\
+        "regions.tip.box=[[1.8333333, 0.3333333, 1], [2, 0.6666667, 1]]; regions.pad.box=[[1.83, 0.33, 0.83], [2, 0.67, 1]];\
                        case.press.loads=[{ on = \"tip\", pressure = 18 }]; output.fitted=true",
     );
     let row = folder.run(1, "run", &options).remove(0);

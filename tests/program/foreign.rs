@@ -49,7 +49,8 @@ fn converted<const N: usize>(folder: &Folder, file: &str, regions: [&str; N]) ->
     refusal.fails(2, &["does not read"]);
     folder.shell(refusal.stderr.split_once("'meshio[all]'): ").unwrap().1).exits(0);
     let vtu = std::path::Path::new(file).with_extension("vtu");
-    let listing = folder.topofront(1, &format!("check problem.toml --set mesh.file={}", vtu.display())).exits(0);
+    let listing =
+        folder.topofront(1, &format!("check problem.toml --set mesh.file={}", vtu.display())).exits(0);
     regions.map(|name| {
         let row = listing.lines().find(|line| line.starts_with(&format!("{name} ")));
         let mut columns = row.unwrap_or_else(|| panic!("no {name} in {listing}")).split_whitespace().rev();

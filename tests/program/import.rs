@@ -121,7 +121,7 @@ fn what_cannot_be_carried_over_is_named_with_its_line() {
         ("*BOUNDARY", "*TIE, NAME=t\nend, s\n*SURFACE, NAME=s\n1, S1\n", "do not match"),
         ("*DENSITY", "*ELASTIC, TYPE=ORTHO\n", "`TYPE=ORTHO`"),
         ("*DENSITY", "*ELASTIC\n1, 0.3, 20\n2, 0.3, 90\n", "depends on temperature"),
-        ("*STEP", "*STEP, NLGEOM\n", "`NLGEOM`"),
+        ("*STEP", "*STEP, NLGEOM\n*STATIC\n*END STEP\n", "`NLGEOM`"),
         ("*CLOAD", "*CLOAD, AMPLITUDE=a\n", "`AMPLITUDE=a`"),
         ("*EL PRINT", "17, 4, 1\n", "cannot turn"),
         ("*EL PRINT", "91, 1, 1\n", "not joined to the body"),

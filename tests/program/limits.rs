@@ -101,6 +101,10 @@ fn an_empty_front_has_status_3_and_each_view_names_the_missed_limit() {
     );
     assert!(status.starts_with("state: finished") && status.contains(&lines), "{status}");
 
+    let export = folder.topofront(1, "export run --candidate 0 --to design.dxf");
+    export.exits(0);
+    assert!(export.stderr.contains(&format!("has the status infeasible: `stress`{miss}")), "{export}");
+
     let seen = crate::report::browse(&folder);
     let banner = seen["empty"].as_str().unwrap();
     assert!(

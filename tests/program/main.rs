@@ -6,6 +6,7 @@ mod common;
 mod bad_input;
 mod bodies;
 mod commands;
+mod decks;
 mod exports;
 mod foreign;
 mod geometry;
@@ -56,7 +57,8 @@ impl Folder {
     /// Runs `problem.toml` into the folder `out`, and returns its candidates.
     #[track_caller]
     fn run(&self, ranks: usize, out: &str, options: &str) -> Vec<Row> {
-        self.topofront(ranks, &format!("run problem.toml --out '{out}' {options}")).finishes(&self.join(&format!("{out}/front.csv")));
+        self.topofront(ranks, &format!("run problem.toml --out '{out}' {options}"))
+            .finishes(&self.join(&format!("{out}/front.csv")));
         self.table(&format!("{out}/candidates.csv"))
     }
 

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 fn capped(folder: &Folder, command: &str, settings: &str) -> Outcome {
     let outcome = folder.shell(&format!("ulimit -v 1500000; topofront {command} {}", set(settings)));
-    outcome.exits(0);
+    outcome.exits(if command.starts_with("run") { 3 } else { 0 });
     outcome
 }
 
@@ -25,8 +25,8 @@ fn a_verification_that_cannot_fit_is_left_out_with_a_warning() {
     }
     let outcome = capped(&folder, "run problem.toml --out run", LARGE);
     assert!(outcome.stderr.contains("candidate 0 is not verified"), "{outcome}");
-    let row = folder.table("run/front.csv").remove(0);
-    assert_eq!([row.text("verified"), row.text("compliance")], ["false", row.text("model_compliance")]);
+    let row = folder.table("run/candidates.csv").remove(0);
+    assert_eq!([row.text("status"), row.text("compliance")], ["unverified", row.text("model_compliance")]);
 }
 
 #[test]
@@ -79,7 +79,8 @@ fn check_answers_at_once_for_any_number_of_ranks() {
     let folder = Folder::with_problem(BEAM);
     for ranks in [100_000_000, usize::MAX] {
         // The cap is on processor seconds, which other work on the machine does not use up.
-        let listing = folder.shell(&format!("ulimit -t 3; topofront check problem.toml --ranks {ranks}")).exits(0);
+        let listing =
+            folder.shell(&format!("ulimit -t 3; topofront check problem.toml --ranks {ranks}")).exits(0);
         assert!(listing.contains("with 32 candidates"), "{listing}");
     }
 }
@@ -90,7 +91,9 @@ fn bricks(side: usize) -> String {
     let number = |[x, y, z]: [usize; 3]| 1 + x + (side + 1) * (y + (side + 1) * z);
     let nodes = grid(side + 1).map(|[x, y, z]| format!("{}, {x}, {y}, {z}\n", number([x, y, z])));
     let elements = grid(side).map(|[x, y, z]| {
-        let face = |z| [[x, y, z], [x + 1, y, z], [x + 1, y + 1, z], [x, y + 1, z]].map(|it| format!(", {}", number(it)));
+        let face = |z| {
+            [[x, y, z], [x + 1, y, z], [x + 1, y + 1, z], [x, y + 1, z]].map(|it| format!(", {}", number(it)))
+        };
         format!("{}{}{}\n", number([x, y, z]), face(z).concat(), face(z + 1).concat())
     });
     format!("*NODE\n{}*ELEMENT, TYPE=C3D8\n{}", String::from_iter(nodes), String::from_iter(elements))
@@ -103,7 +106,8 @@ fn a_mesh_that_does_not_fit_is_refused_wherever_the_memory_ends() {
     let folder = Folder::with_problem(&one_case(tables, "{ body_force = [0, 0, 1] }"));
     folder.write("part.inp", bricks(60));
     for (flag, megabytes) in [('v', 400), ('v', 500), ('v', 700), ('d', 300)] {
-        let script = format!("ulimit -{flag} {megabytes}000; OPENBLAS_NUM_THREADS=1 topofront check problem.toml");
+        let script =
+            format!("ulimit -{flag} {megabytes}000; OPENBLAS_NUM_THREADS=1 topofront check problem.toml");
         folder.shell(&script).fails(2, &["problem.toml:", "this mesh cannot fit in memory"]);
     }
 }

@@ -156,7 +156,7 @@ fn a_terminal_gets_a_progress_bar_and_a_log_gets_plain_lines() {
     for launcher in ["", "mpirun -n 2"] {
         let run = format!(
             "{launcher} topofront run problem.toml --out results --fresh --groups 1 --set level_set.max_steps=5 \
-             --set constraint.volume.max=0.98"
+             --set constraint.volume.max=1"
         );
         let plain = folder.shell(&format!("TERM=xterm {run}")).exits(0);
         assert!(plain.contains("level 1 done") && !plain.contains(['\x1b', '\r']), "{plain}");

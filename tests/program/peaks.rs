@@ -79,7 +79,11 @@ fn a_solid_region_counts_unless_it_is_excepted_and_is_named_before_the_run() {
     for outcome in [&checked, &run] {
         let warning =
             outcome.stderr.split_once("even the solid design has `stress`").expect(&outcome.stderr).1;
-        assert!(warning.contains("at (80, ") && warning.contains("max = 150"), "{warning}");
+        assert!(
+            ["at (80, ", "at (81.25, "].iter().any(|root| warning.contains(root))
+                && warning.contains("max = 150"),
+            "{warning}"
+        );
     }
     assert_eq!(folder.table("run/front.csv"), []);
 

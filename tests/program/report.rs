@@ -45,7 +45,7 @@ fn the_page_turns_a_solid_design() {
 #[test]
 fn the_page_shows_both_values_the_bounds_and_the_peak() {
     let folder = Folder::with_problem(&format!("{BEAM}{PEAK}min = 0.5\n"));
-    let options = set("front.weights=[[0.5, 0.5]]; level_set.max_steps=40");
+    let options = set("front.weights=[[0.5, 0.5]]; level_set.max_steps=80");
     let row = folder.run(1, "run", &options).remove(0);
     let seen = browse(&folder);
     let cell = |line: usize, column: usize| seen["values"][line][column].as_str().unwrap();

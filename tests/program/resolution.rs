@@ -1,7 +1,7 @@
 //! Meshes that are too coarse for the part or for the volume limit.
 
 use crate::common::{Folder, ROOT};
-use crate::{BEAM, BLOCK, fault, set};
+use crate::{BLOCK, fault, set};
 
 /// The warnings of `check` on three ranks.
 fn warnings(folder: &Folder, settings: &str) -> String {

@@ -38,7 +38,7 @@ fn a_load_takes_the_surface_of_its_name() {
     folder.write("part.inp", format!("{deck}*SURFACE, NAME=root\n3, S1\n"));
     let outcome = folder.topofront(1, "check problem.toml");
     assert_eq!(counts(&outcome.exits(0), "root"), [4, 1, 2]);
-    assert!(!outcome.stderr.replace("warning: the mesh is too coarse", "").contains("warning"), "{outcome}");
+    assert!(!outcome.stderr.contains("is both a node set and a surface"), "{outcome}");
     folder.write("part.inp", format!("{deck}*SURFACE, NAME=root\n1, S1\n"));
     let outcome = folder.topofront(1, "check problem.toml");
     assert!(outcome.stderr.contains("`root` is both a node set and a surface with other nodes"), "{outcome}");

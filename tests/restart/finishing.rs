@@ -48,7 +48,9 @@ fn a_candidate_ends_in_its_first_stage_and_no_other_begins() {
         let folder = Folder::with_problem(problem);
         let run = format!("run problem.toml --out run {EVERY_STEP} --set mesh.refine=1");
         let mut running = folder.start_topofront(1, &run);
-        wait_until("a step is done", || running.has_ended() || count_checkpoints(&folder, "run", "running") > 0);
+        wait_until("a step is done", || {
+            running.has_ended() || count_checkpoints(&folder, "run", "running") > 0
+        });
         running.signal(libc::SIGUSR1);
         running.wait().exits(75);
         folder.shell(&format!("grep -qF '\"stage\":\"{stage}\"' run/checkpoint/running-0000.h5")).exits(0);

@@ -130,7 +130,8 @@ fn format_2_goes_on_with_aims_and_a_range_in_its_own_plane() {
 
 #[test]
 fn format_2_goes_on_with_a_frequency_and_a_peak_stress() {
-    let (folder, _) = finishes("format-2-shaken", 2, "resume run");
+    let (folder, outcome) = finishes("format-2-shaken", 2, "resume run");
+    assert!(outcome.stderr.contains("start a new run to cover all material"), "{outcome}");
     assert!(folder.table("run/front.csv").iter().all(|row| row.number("stress") < 25.0 * 1.01));
 }
 

@@ -17,7 +17,7 @@ use common::{Folder, Outcome, Row, Running, wait_until};
 const CANTILEVER: &str = include_str!("../fixtures/cantilever.toml");
 const EVERY_STEP: &str = "--set checkpoint.every_seconds=0";
 const SELDOM: &str = "--set checkpoint.every_seconds=300";
-const QUICK: &str = "--set front.max_levels=1 --set level_set.max_steps=3 --set constraint.0.max=0.99";
+const QUICK: &str = "--set front.max_levels=1 --set level_set.max_steps=3 --set constraint.0.max=1";
 
 /// An archive of `scripts/make_fixture.sh`, unpacked.
 fn released(name: &str) -> Folder {

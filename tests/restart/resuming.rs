@@ -89,7 +89,9 @@ fn no_petsc_object_outlives_a_run() {
     let folder = Folder::with_problem(CANTILEVER);
     let options =
         "--set mesh.adapt.levels=1 --set level_set.max_steps=12 -- -pc_type gamg -log_view -objects_dump";
-    let log = folder.topofront(2, &format!("run problem.toml --out run {options}")).finishes(&folder.join("run/front.csv"));
+    let log = folder
+        .topofront(2, &format!("run problem.toml --out run {options}"))
+        .finishes(&folder.join("run/front.csv"));
     assert!(!log.contains("never freed"), "{log}");
     let table = log.split("Object Type").nth(1).unwrap().split("=====").next().unwrap();
     let mut kinds = Vec::new();

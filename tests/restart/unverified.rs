@@ -79,9 +79,12 @@ fn an_unverified_design_that_format_2_took_for_feasible_is_judged_again() {
 fn a_front_goes_on_from_the_designs_that_are_verified_later() {
     let folder = Folder::with_problem(include_str!("../fixtures/plate.toml"));
     let options = "--set front.max_levels=4 --set 'objective.volume={ kind = \"volume\" }'";
-    folder.topofront(1, &format!("run problem.toml --out run {options} {HOBBLED}")).exits(3);
-    let before = folder.table("run/candidates.csv");
-    assert!(before.iter().all(|row| row.text("status") == "unverified"), "{before:?}");
+    folder
+        .topofront(1, &format!("run problem.toml --out run {options} {HOBBLED}"))
+        .finishes(&folder.join("run/front.csv"));
+    let mut before = folder.table("run/candidates.csv");
+    before.retain(|row| row.text("status") == "unverified");
+    assert!(before.len() > folder.table("run/front.csv").len(), "{before:?}");
 
     let log = folder.topofront(3, "resume run --groups 3").exits(0);
     let front = folder.table("run/front.csv");

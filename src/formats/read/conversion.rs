@@ -72,9 +72,13 @@ impl Converter {
                 )
             }
             Self::Named(format, masks) => {
-                let read = format!("import sys, html, meshio, numpy as np; m = meshio.read(sys.argv[1], \"{format}\")");
+                let read = format!(
+                    "import sys, html, meshio, numpy as np; m = meshio.read(sys.argv[1], \"{format}\")"
+                );
                 let program = [&[&read[..]], masks, &[WRITE_MASKS]].concat().join("; ");
-                format!("convert it with Python (pip install 'meshio[all]'): python3 -c '{program}' {file} {vtu}")
+                format!(
+                    "convert it with Python (pip install 'meshio[all]'): python3 -c '{program}' {file} {vtu}"
+                )
             }
             Self::Surface(format) => {
                 let stl = unused(path, "stl");

@@ -1,6 +1,8 @@
 //! Tells the formats that are not read, so that a refusal can name the format and the way out.
 
-use super::conversion::Converter::{self, Gmsh, Mesher, Meshio, Named, Python, Sewer, Surface, Unpack, Unzip};
+use super::conversion::Converter::{
+    self, Gmsh, Mesher, Meshio, Named, Python, Sewer, Surface, Unpack, Unzip,
+};
 use super::conversion::{EXODUS_GROUPS, MED_GROUPS, NETGEN_GROUPS};
 use std::path::Path;
 

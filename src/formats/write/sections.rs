@@ -25,6 +25,10 @@ pub fn write(shape: &Shape, names: &[String], is_quadratic: bool) -> Vec<String>
         shape.dimension() == 2 && (thickness < THINNEST || sections.iter().any(|it| is_too_stiff(&it.2)));
     let across = is_plate.then(|| if (THINNEST..1.0).contains(&thickness) { 1.0 } else { thickness.powi(2) });
     let mut lines = Vec::new();
+    for &(_, name, material) in &sections {
+        lines.push(format!("*MATERIAL, NAME={name}\n{}", elastic(material, across)));
+        lines.extend((material.density > 0.0).then(|| format!("*DENSITY\n{}", real(material.density))));
+    }
     if is_plate {
         lines.push(
             "** Isotropic in the plane. The moduli across it keep CalculiX to the plane theory.".into(),
@@ -32,8 +36,6 @@ pub fn write(shape: &Shape, names: &[String], is_quadratic: bool) -> Vec<String>
         lines.push("*ORIENTATION, NAME=plate\n1., 0., 0., 0., 1., 0.".into());
     }
     for (cells, name, material) in sections {
-        lines.push(format!("*MATERIAL, NAME={name}\n{}", elastic(material, across)));
-        lines.extend((material.density > 0.0).then(|| format!("*DENSITY\n{}", real(material.density))));
         let orientation = if is_plate { ", ORIENTATION=plate" } else { "" };
         lines.push(format!("*SOLID SECTION, ELSET={cells}, MATERIAL={name}{orientation}"));
         lines.extend((shape.dimension() == 2).then(|| real(material.thickness)));

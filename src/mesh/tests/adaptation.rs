@@ -14,12 +14,13 @@ const PROBLEM: &str = r#"
 regions.lid.box = [[0, 1; 0], [1.5, 1; 1]]
 regions.edge.box = [[1.5, 0; 0], [1.5, 0; 1]]
 regions.ball.sphere = { centre = [1, 0.5; 0.3], radius = 0.4 }
+regions.slab.box = [[0.61, 0.13; 0], [1.17, 0.71; 0.47]]
 support = [{ on = "x0", fix = "all" }]
 case = [
     { name = "traction", loads = [{ on = "x1", traction = [1, 2; 3] }] },
     { name = "pressure", loads = [{ on = "lid", pressure = 2 }] },
     { name = "force", loads = [{ on = "edge", force = [3, -1; 2] }] },
-    { name = "weight", loads = [{ on = ["ball", "near"], body_force = [0, -1; 1] }] },
+    { name = "weight", loads = [{ on = ["slab", "near"], body_force = [0, -1; 1] }] },
 ]
 objective = [{ kind = "compliance", case = "force" }, { kind = "volume" }]
 "#;

@@ -47,6 +47,7 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
             evolution_every: file.output.evolution_every.0 as usize,
             fitted: file.output.fitted,
         },
+        loads_whole_cells: false,
         demands: Vec::new(),
     };
     problem.unloaded = builder.unloaded_case(file, &problem)?;

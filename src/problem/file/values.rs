@@ -157,7 +157,7 @@ impl JsonSchema for Name {
 }
 
 /// A list, whose brackets may be left off one entry. [`super::Entry`] knows it by name.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct OneOrMore<T>(pub Vec<T>);
 
 impl<T: JsonSchema> JsonSchema for OneOrMore<T> {

@@ -6,8 +6,7 @@ mod parts;
 mod units;
 
 use super::design::{Description, Design, Reader, candidate_path};
-use super::stored::Run;
-use crate::checkpoint::atomic;
+use crate::checkpoint::{Checkpoints, Standing, atomic};
 use crate::error::{Error, Result};
 use crate::formats::stamp;
 use crate::formats::write::job::Job;
@@ -76,7 +75,10 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
         );
     }
     // A design needs no checkpoint to be drawn or printed.
-    let run = if is_deck { Run::read(folder)? } else { Run::read(folder).ok().flatten() };
+    let run = match Checkpoints::of(folder).read_standing() {
+        Err(error) if is_deck => return Err(error),
+        found => found.ok().and_then(|(run, _)| run),
+    };
     let bytes = match &run {
         None if deck.is_solvable => {
             return Err(Error::input(
@@ -91,6 +93,9 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
             crate::formats::write::job::write(&mesh, &job, &mut lines)
         }
         _ => {
+            if let Some(run) = run.as_ref().filter(|_| format.kind == Kind::Mesh) {
+                lines.extend(job::round_surfaces(&mut mesh, &run.problem));
+            }
             if is_deck {
                 lines.extend(add_materials(&mut mesh, run.as_ref()));
                 Units::choose(&mesh, None, deck.may_rescale)?.convert(
@@ -103,12 +108,13 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
         }
     };
     atomic::write(to, stamp::fill(bytes))?;
+    run.and_then(|run| run.objection(candidate)).inspect(|objection| log::warn!("{objection}"));
     Ok(lines)
 }
 
 /// Gives a deck without steps the run's materials, and says what of the part it lacks.
-fn add_materials(shape: &mut Shape, run: Option<&Run>) -> Option<String> {
-    let Some(Run { problem, .. }) = run else {
+fn add_materials(shape: &mut Shape, run: Option<&Standing>) -> Option<String> {
+    let Some(Standing { problem, .. }) = run else {
         return Some(
             "The run's checkpoint is missing, so all cells have the main material, with no density.".into(),
         );
@@ -122,7 +128,7 @@ fn add_materials(shape: &mut Shape, run: Option<&Run>) -> Option<String> {
     })
 }
 
-fn lowest_frequency(Run { problem, front }: &Run, candidate: usize) -> Option<f64> {
+fn lowest_frequency(Standing { problem, front }: &Standing, candidate: usize) -> Option<f64> {
     let outcome = front.candidate(candidate)?.outcome;
     let values = problem.quantities().zip(outcome.objectives.iter().chain(&outcome.constraints));
     values

@@ -1,11 +1,11 @@
 //! What `check` says of a run's groups and memory.
 
-use crate::run::memory::bytes;
-use crate::run::plan::{Machine, Size};
-use crate::run::setup::Setup;
 use crate::error::Result;
 use crate::evolution::has_steps_to_refine;
 use crate::petsc::Method;
+use crate::run::memory::bytes;
+use crate::run::plan::{Machine, Size};
+use crate::run::setup::Setup;
 use std::num::NonZeroUsize;
 
 /// The lines for a run on so many `ranks`, in as many `groups` as the user chose.
@@ -28,7 +28,8 @@ pub fn forecast(setup: &Setup, ranks: usize, groups: Option<NonZeroUsize>) -> Re
     }
 
     let peak = |team: usize| machine.finest(&size, team).verified_memory(team);
-    let team = teams.into_iter().max_by(|&a, &b| peak(a).total_cmp(&peak(b))).expect("there is a first level");
+    let team =
+        teams.into_iter().max_by(|&a, &b| peak(a).total_cmp(&peak(b))).expect("there is a first level");
     let (memory, finest) = (peak(team), machine.finest(&size, team));
     lines.push(format!("memory: about {} a rank", bytes(memory)));
     if problem.output.verify {

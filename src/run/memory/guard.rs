@@ -59,7 +59,11 @@ impl Guard {
             return;
         }
         if let Some(cap) = Cap::all().iter().find(|cap| cap.used + more + HEADROOM > cap.limit) {
-            end(format!("a rank needs more than the {} that `ulimit -{}` allows", bytes(cap.limit), cap.flag));
+            end(format!(
+                "a rank needs more than the {} that `ulimit -{}` allows",
+                bytes(cap.limit),
+                cap.flag
+            ));
         }
         let installed = *INSTALLED.get_or_init(memory_limit);
         if own_size("RssAnon:") + more + HEADROOM > installed {

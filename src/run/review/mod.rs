@@ -11,7 +11,7 @@ mod resolution;
 pub use bodies::warn_of_unjoined_bodies;
 pub use material::warn_of_empty_designs;
 pub use names::note_shared_names;
-pub use peaks::warn_of_fixed_peaks;
+pub use peaks::{warn_of_earlier_peaks, warn_of_fixed_peaks};
 pub use resolution::{explain_held_share, is_most_share, is_most_volume};
 
 use crate::error::Result;

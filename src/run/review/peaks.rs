@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::evolution::Model;
 use crate::mesh::simplex::Point;
-use crate::problem::{Constraint, Kind};
+use crate::problem::{Constraint, Kind, Problem, Source};
 use crate::response::critical_distance;
 
 /// Linear cells show at least this share of a peak, so a smaller one is not worth a verification.
@@ -26,6 +26,16 @@ pub fn peak_stress_coverage<const D: usize>(model: &Model<D>) -> Result<Option<S
         ));
     }
     Ok(line)
+}
+
+/// A run keeps its finished designs and its model, neither of which may have today's measure.
+pub fn warn_of_earlier_peaks(source: &Source, problem: &Problem) {
+    if source.began_before_format_3() && problem.quantities().any(|it| it.kind == Kind::PeakStress) {
+        log::warn!(
+            "this run began when `peak-stress` left out solid regions, as it still does here, and the material near loads and \
+             supports, as its finished designs do; start a new run to cover all material"
+        );
+    }
 }
 
 /// Names each `max` on a `peak-stress` that the solid design misses in material that every design keeps.

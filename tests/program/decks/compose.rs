@@ -255,7 +255,9 @@ impl Deck {
             let name = self.pick(&["A", "b", "C", &number]).to_owned();
             let mut members = self.some(&pool);
             let mut rows = format!("\n{}", listed(&members));
-            let earlier = Vec::from_iter(sets.iter().filter(|set| set.0 != number).cloned());
+            let names_itself = self.is_abaqus || self.chance(10);
+            let may_be_named = |set: &&(String, _)| set.0 != number && (set.0 != name || names_itself);
+            let earlier = Vec::from_iter(sets.iter().filter(may_be_named).cloned());
             if self.chance(25) {
                 let (step, last) = (1 + self.below(3), members[0]);
                 let miss = usize::from(!self.is_abaqus && self.chance(5));
@@ -333,7 +335,9 @@ impl Deck {
             return;
         }
         let nodes = self.bar.nodes(|point| point[0] > LENGTH / 2.0);
-        let on_joint = self.joint != Joint::None && self.chance(25);
+        // CalculiX drops a mass on a distributing coupling, so a deck for Abaqus would have no twin.
+        let has_twin = !self.is_abaqus || self.joint != Joint::Distributing;
+        let on_joint = self.joint != Joint::None && has_twin && self.chance(25);
         let [first, second] = [self.pick(&nodes), if on_joint { REFERENCE } else { self.pick(&nodes) }];
         self.both(&format!(
             "*ELEMENT, TYPE=MASS, ELSET=M1\n71, {first}\n*ELEMENT, TYPE=MASS, ELSET=M2\n72, {second}\n\

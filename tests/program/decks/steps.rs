@@ -12,8 +12,8 @@ impl Deck {
             let is_modal = self.kind.starts_with('C') && self.chance(10);
             self.begin(number, is_modal);
             if self.is_abaqus && !is_modal {
-                let zeros =
-                    ["X", "Y", "Z"][..self.bar.dimension].iter().map(|axis| format!("\nBODY, B{axis}, 0."));
+                let axes = if self.kind.starts_with('C') { self.bar.dimension } else { 0 };
+                let zeros = ["X", "Y", "Z"][..axes].iter().map(|axis| format!("\nBODY, B{axis}, 0."));
                 self.either(
                     "*DLOAD, OP=NEW\n*DSLOAD, OP=NEW",
                     &format!("*DLOAD, OP=NEW{}", String::from_iter(zeros)),
@@ -22,7 +22,9 @@ impl Deck {
             }
             for _ in 0..if is_modal { 0 } else { 1 + self.below(4) } {
                 match self.below(10) {
-                    0..4 | 6 | 8.. if self.bar.is_quadratic() && self.joint == Joint::None => self.pressures(),
+                    0..4 | 6 | 8.. if self.bar.is_quadratic() && self.joint == Joint::None => {
+                        self.pressures()
+                    }
                     0..4 | 6 | 8.. if self.bar.is_quadratic() => self.forces(),
                     0..4 => self.forces(),
                     4..6 => self.body_loads(),
@@ -125,6 +127,10 @@ impl Deck {
                     let (node, degree) = self.on_joint();
                     (node.to_string(), degree)
                 }
+                // CalculiX drops the tie of a node that is held, so a deck for Abaqus would have no twin.
+                _ if self.is_abaqus && self.twin.contains("*TIE") && joint == Joint::None => {
+                    ("TIP".into(), self.axis())
+                }
                 Joint::None | Joint::Distributing if self.chance(60) => {
                     (self.pick(&self.node_sets.clone()), self.axis())
                 }
@@ -139,9 +145,13 @@ impl Deck {
     fn forces(&mut self) {
         let mut card = format!("*CLOAD{}", self.operation());
         for _ in 0..=self.below(3) {
-            let (nodes, degree) = if self.joint != Joint::None && (self.bar.is_quadratic() || self.chance(55)) {
+            let (nodes, degree) = if self.joint != Joint::None && (self.bar.is_quadratic() || self.chance(55))
+            {
                 let (node, degree) = self.on_joint();
                 (node.to_string(), degree)
+            } else if self.is_abaqus && self.joint == Joint::Distributing {
+                // In CalculiX the coupling would capture a load on a set, so the deck would have no twin.
+                (self.pick(&self.bar.nodes(|point| point[0] > 0.0)).to_string(), self.axis())
             } else {
                 (self.pick(&self.node_sets.clone()), self.axis())
             };
@@ -154,7 +164,9 @@ impl Deck {
         let mut card = format!("*DLOAD{}", self.operation());
         for _ in 0..=self.below(2) {
             let (mut set, value) = (self.pick(&self.element_sets.clone()), self.value());
-            if self.chance(40) {
+            // On shells CalculiX misplaces these, so a deck for Abaqus would have no twin.
+            let percent = if self.kind.starts_with('C') { 40 } else { 5 * usize::from(!self.is_abaqus) };
+            if self.chance(percent) {
                 card += &format!("\n@{set}, B{}, {value:?}", ["X", "Y", "Z"][self.axis() - 1]);
                 continue;
             }

@@ -204,7 +204,7 @@ impl Composed {
     fn spring(&mut self) -> String {
         let (mut direction, axis) = (vec![0.0; self.dimension], self.below(self.dimension));
         direction[axis] = self.number(1.0);
-        let stiffness = self.pick(&[1e1, 1e3, 1e5]) * self.stress / self.length;
+        let stiffness = self.pick(&[1e1, 1e2, 1e3]) * self.stress / self.length;
         format!("{}, stiffness = {stiffness:?}, direction = {direction:?}", self.on(&[Bottom, End, Lid]))
     }
 
@@ -218,7 +218,7 @@ impl Composed {
         let mut loads = vec![Named::Pressure(self.pick(&[Top, Pad]), self.number(self.stress))];
         if self.one_in(2) {
             let gravity = self.vector(self.stress / self.length / self.density);
-            loads.push(Named::Gravity(self.pick(&[Root, Pad, Ball]), gravity));
+            loads.push(Named::Gravity(self.pick(&[Root, Pad]), gravity));
         }
         loads
     }

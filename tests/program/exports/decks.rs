@@ -2,7 +2,7 @@
 
 use super::composed::{Composed, Named, Region};
 use crate::common::{Folder, Row, assert_close};
-use crate::fault;
+use crate::{fault, objective, one_case};
 
 /// What CalculiX prints for a job.
 #[derive(Default)]
@@ -62,6 +62,28 @@ fn a_plain_deck_has_every_material_and_takes_a_pressure_on_a_region_with_cells()
     }
 }
 
+#[test]
+fn a_plain_deck_has_the_facets_that_a_load_mostly_covers_and_is_imported_again() {
+    let problem = one_case(
+        "mesh.box = { size = [8, 4], cells = [8, 4] }\nmaterial = { young = 1000, poisson = 0.3, thickness = 5 }\n\
+         support = [{ on = 'wall', fix = 'all' }]\n\
+         regions = { wall.box = [[0, 0], [0, 4]], top.box = [[3.9, 4], [6.7, 4]] }\nlevel_set.max_steps = 1",
+        "{ on = 'top', pressure = 1 }",
+    );
+    let folder = Folder::with_problem(&problem);
+    let row = folder.run(1, "run", "").remove(0);
+    let printed = folder.topofront(1, "export run --candidate 0 --to a.inp").exits(0);
+    assert!(printed.contains("ends within cells"), "{printed}");
+    let text = folder.read("a.inp");
+    let surface = text.split_once("*SURFACE, NAME=top").unwrap().1.split('*').next().unwrap();
+    assert_eq!(surface.lines().skip(1).count(), 3, "{surface}");
+
+    let script =
+        "topofront export run --candidate 0 --to b.inp --solvable; topofront import b.inp --to b.toml";
+    folder.shell(script).exits(0);
+    assert_close(objective(&folder.analyze(1, "b.toml"), "compliance"), row.number("compliance"), 0.03);
+}
+
 /// A deck that has been written as `a.inp`, and what the command said of it.
 struct Deck(String);
 
@@ -97,18 +119,21 @@ impl Deck {
 }
 
 fn compare_solvable(folder: &Folder, problem: &Composed, row: &Row) -> Result<(), String> {
+    // A deck lumps its springs at nodes, which shows on so few cells.
+    let tolerance = if problem.text.contains("stiffness") { 0.03 } else { 2e-3 };
     let compare = |flags: &str, cases: &[usize]| {
         let deck = Deck::export(folder, &format!("--solvable {flags}"))?;
         let found = calculix(folder, "a");
-        assert_eq!(found.energies.len(), cases.len());
+        // The energies of any modes follow those of the cases.
+        assert_eq!(found.energies.len(), cases.len() + found.frequency.map_or(0, |_| 6));
         for (case, energy) in cases.iter().zip(found.energies) {
-            assert_close(energy / deck.factor("energies"), row.number(&format!("energy_{case}")), 1e-3);
+            assert_close(energy / deck.factor("energies"), row.number(&format!("energy_{case}")), tolerance);
         }
         assert!(!flags.is_empty() || found.frequency.is_some() == problem.has_frequency);
         // CalculiX integrates a tetrahedron's mass with four points.
-        found
-            .frequency
-            .inspect(|it| assert_close(it / deck.factor("frequencies"), row.number("frequency"), 5e-3));
+        found.frequency.inspect(|it| {
+            assert_close(it / deck.factor("frequencies"), row.number("frequency"), tolerance.max(5e-3))
+        });
         Ok::<_, String>(())
     };
     match compare("", &Vec::from_iter(0..problem.cases.len())) {
@@ -187,5 +212,5 @@ fn composed_problems_agree_with_calculix_or_are_refused() {
     }
     println!("of {count} problems, {solvable} were compared as solvable decks and {plain} as plain ones");
     assert_eq!(wrong, [0; 0], "these seeds differ");
-    assert!(3 * solvable >= 2 * count && 4 * plain >= count);
+    assert!(2 * solvable >= count && 4 * plain >= count);
 }

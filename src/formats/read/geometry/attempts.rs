@@ -89,17 +89,23 @@ impl Model {
 }
 
 fn of_step(text: &str, size: Option<f64>, path: &Path) -> Result<impl Iterator<Item = Result<Attempt>>> {
-    let run = move |task: &str| process::run(&[include_str!("step.geo"), task].concat(), "part.step", text, path);
+    let run =
+        move |task: &str| process::run(&[include_str!("step.geo"), task].concat(), "part.step", text, path);
     let opened = run(include_str!("measure.geo"))?;
     let (measure, loose) = measured(&opened).filter(|(it, _)| it.volume > 0.0).ok_or_else(|| {
         let cause = opened.mesh.err().unwrap_or("it holds no face".into());
         let remedy = "the file may be damaged or truncated; export the solid again";
-        Error::input(path.display(), format!("Gmsh cannot mesh it, since it cannot open it: {cause}; {remedy}"))
+        Error::input(
+            path.display(),
+            format!("Gmsh cannot mesh it, since it cannot open it: {cause}; {remedy}"),
+        )
     })?;
     let size = measure.size(size, path)?;
-    let is_modest = move |&(share, _): &(f64, u32)| share == 1.0 || measure.cells(share * size) <= MOST_UNASKED_CELLS;
+    let is_modest =
+        move |&(share, _): &(f64, u32)| share == 1.0 || measure.cells(share * size) <= MOST_UNASKED_CELLS;
     Ok(STEP_WAYS.into_iter().filter(is_modest).map(move |(share, turn)| {
-        let curved = if turn > 0 { format!(" and {turn} edges to a turn of each curved face") } else { String::new() };
+        let curved =
+            if turn > 0 { format!(" and {turn} edges to a turn of each curved face") } else { String::new() };
         let note = format!("faces, curves and points that bound no body were left out: {loose}");
         Ok(Attempt {
             way: format!("with mesh.size = {}{curved}", short(share * size)),
@@ -121,7 +127,11 @@ fn measured(opened: &Outcome) -> Option<(Measure, f64)> {
     Some((measure, opened.printed("loose")?))
 }
 
-fn of_stl(surface: &Surface, size: Option<f64>, path: &Path) -> Result<impl Iterator<Item = Result<Attempt>>> {
+fn of_stl(
+    surface: &Surface,
+    size: Option<f64>,
+    path: &Path,
+) -> Result<impl Iterator<Item = Result<Attempt>>> {
     let bounds = surface.bounds();
     let box_volume = (0..3).map(|axis| bounds.high[axis] - bounds.low[axis]).product();
     let measure = Measure { dimension: 3, volume: surface.volume(), area: surface.area(), box_volume };
@@ -130,14 +140,20 @@ fn of_stl(surface: &Surface, size: Option<f64>, path: &Path) -> Result<impl Iter
     Ok([None].into_iter().chain(tolerances).map(move |tolerance| {
         let (model, within) = match tolerance {
             None => (stl::write(surface), String::new()),
-            Some(most) => {
-                (stl::write(&remesh(surface, size, most)), format!(", on triangles within {} of the STL's", short(most)))
-            }
+            Some(most) => (
+                stl::write(&remesh(surface, size, most)),
+                format!(", on triangles within {} of the STL's", short(most)),
+            ),
         };
         let anew = format!("anew = {};\n", u8::from(tolerance.is_none()));
         let script = [&anew, include_str!("stl.geo"), &meshing(size, 0)].concat();
         let file = process::run(&script, "part.stl", &model, path)?.mesh;
-        Ok(Attempt { way: format!("with mesh.size = {}{within}", short(size)), file, measure, notes: Vec::new() })
+        Ok(Attempt {
+            way: format!("with mesh.size = {}{within}", short(size)),
+            file,
+            measure,
+            notes: Vec::new(),
+        })
     }))
 }
 

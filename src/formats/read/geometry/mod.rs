@@ -79,7 +79,8 @@ pub fn mesh(bytes: &[u8], kind: Kind, path: &Path, Meshing { size, merge }: Mesh
         mesh.notes.extend(notes);
         mesh.notes.extend(failures.iter().map(|failure| format!("Gmsh failed {failure}")));
         mesh.notes.push(format!("Gmsh meshed it {way}"));
-        mesh.notes.extend((error > FAITHFUL).then(|| format!("{deviation}; a smaller mesh.size lessens that")));
+        mesh.notes
+            .extend((error > FAITHFUL).then(|| format!("{deviation}; a smaller mesh.size lessens that")));
         if error <= enough {
             return Ok(mesh);
         }

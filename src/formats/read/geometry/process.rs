@@ -16,7 +16,8 @@ const LAUNCHER_VARIABLES: [&str; 5] = ["OMPI_", "PMI", "SLURM_", "HYDRA_", "PETS
 /// Gmsh halves an STL surface into patches, and never stops if one will not part. Sound ones take a few dozen levels.
 const ENDLESS: &str = "Level 1000 partition";
 /// What Gmsh, its libraries and the loader print when they get no memory.
-const NO_MEMORY: [&str; 5] = ["bad_alloc", "out of memory", "outofmemory", "cannot allocate", "failed to map"];
+const NO_MEMORY: [&str; 5] =
+    ["bad_alloc", "out of memory", "outofmemory", "cannot allocate", "failed to map"];
 
 pub struct Outcome {
     log: String,
@@ -64,7 +65,7 @@ pub fn run(script: &str, name: &str, model: &str, path: &Path) -> Result<Outcome
     let mesh = match log.lines().find_map(|line| line.split_once("Error   :")) {
         Some((_, cause)) => Err(excerpt(cause.trim_end_matches("\u{1b}[0m"))),
         None if !status.success() => Err(format!("it ended with {status}")),
-        None => Ok(super::super::load(&saved).map_err(|cause| Error::file("read", &saved, cause))?),
+        None => super::super::load(&saved).map_err(|cause| format!("it left no mesh: {cause}")),
     };
     // The kernel kills a process that outgrows the machine or its control group.
     let lacked_memory = status.signal() == Some(libc::SIGKILL)

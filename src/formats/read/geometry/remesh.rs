@@ -51,18 +51,27 @@ struct Remesher {
 
 impl Remesher {
     fn split(&mut self, a: u32, b: u32) {
-        let Some([c, d]) = self.apexes(a, b).filter(|_| self.length(a, b) > LONGEST * self.size) else { return };
+        let Some([c, d]) = self.apexes(a, b).filter(|_| self.length(a, b) > LONGEST * self.size) else {
+            return;
+        };
         let (old, middle) = ([[a, b, c], [b, a, d]], self.points.len() as u32);
         self.points.push(centroid(&self.points, &[a, b]));
         self.fans.push(Vec::new());
-        self.replace(&old, &[[a, middle, c], [middle, b, c], [b, middle, d], [middle, a, d]], self.drift(&old));
+        self.replace(
+            &old,
+            &[[a, middle, c], [middle, b, c], [b, middle, d], [middle, a, d]],
+            self.drift(&old),
+        );
     }
 
     /// Takes the other diagonal of the two triangles at an edge, if that makes them fairer.
     fn flip(&mut self, a: u32, b: u32) {
         let Some([c, d]) = self.apexes(a, b) else { return };
         let (old, new) = ([[a, b, c], [b, a, d]], [[a, d, c], [d, b, c]]);
-        if self.fairness(&new) <= 1.01 * self.fairness(&old) || self.apex(c, d).is_some() || self.is_sharp(a, b) {
+        if self.fairness(&new) <= 1.01 * self.fairness(&old)
+            || self.apex(c, d).is_some()
+            || self.is_sharp(a, b)
+        {
             return;
         }
         let across = unit(cross(self.vector(a, b), self.vector(d, c)));
@@ -74,7 +83,9 @@ impl Remesher {
     /// Removes the node `from` by moving it along a short edge. Says whether it did.
     fn collapse(&mut self, from: u32, to: u32) -> bool {
         let length = self.length(from, to);
-        let Some([c, d]) = self.apexes(from, to).filter(|_| length < SHORTEST * self.size) else { return false };
+        let Some([c, d]) = self.apexes(from, to).filter(|_| length < SHORTEST * self.size) else {
+            return false;
+        };
         let shared = self.neighbours(from).filter(|&node| self.apex(to, node).is_some()).count();
         if shared > 2 || [c, d].iter().any(|&apex| self.fans[apex as usize].len() <= 3) {
             return false;
@@ -200,7 +211,9 @@ impl Remesher {
     fn is_sharp(&self, a: u32, b: u32) -> bool {
         self.apexes(a, b).is_none_or(|[c, d]| {
             let [left, right] = [[a, b, c], [b, a, d]];
-            dot(self.normal(&left), self.normal(&right)) < SHARP && !self.is_flat(&left) && !self.is_flat(&right)
+            dot(self.normal(&left), self.normal(&right)) < SHARP
+                && !self.is_flat(&left)
+                && !self.is_flat(&right)
         })
     }
 }

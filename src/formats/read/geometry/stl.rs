@@ -31,7 +31,8 @@ pub fn read(bytes: &[u8], path: &Path) -> Result<Surface> {
 pub fn write(surface: &Surface) -> String {
     let mut text = String::from("solid part\n");
     for shell in surface.shells() {
-        let mut triangles: Vec<_> = shell.iter().map(|it| it.map(|node| surface.points[node as usize])).collect();
+        let mut triangles: Vec<_> =
+            shell.iter().map(|it| it.map(|node| surface.points[node as usize])).collect();
         while triangles.len() < FEWEST_TRIANGLES {
             triangles = triangles.into_iter().flat_map(quarters).collect();
         }
@@ -59,8 +60,9 @@ fn binary(bytes: &[u8]) -> Vec<Point> {
 fn text(text: &str, path: &Path) -> Result<Vec<Point>> {
     let (mut scanner, mut corners) = (Scanner::new(text.as_bytes(), path.into()), Vec::new());
     if !scanner.word().to_ascii_lowercase().starts_with(b"solid") || text.contains('\0') {
-        return Err(scanner
-            .error("this is neither a text STL in UTF-8 nor a binary one of the right length: it may be truncated"));
+        return Err(scanner.error(
+            "this is neither a text STL in UTF-8 nor a binary one of the right length: it may be truncated",
+        ));
     }
     scanner.rest_of_line();
     let mut is_open = true;

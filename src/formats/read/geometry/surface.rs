@@ -83,7 +83,11 @@ impl Surface {
     pub fn unpaired_edges(&self) -> Vec<([u32; 2], usize)> {
         let mut edges: Vec<_> = self.triangles.iter().flat_map(|&it| sides(it)).map(sorted).collect();
         edges.sort_unstable();
-        edges.chunk_by(|a, b| a == b).filter(|uses| uses.len() != 2).map(|uses| (uses[0], uses.len())).collect()
+        edges
+            .chunk_by(|a, b| a == b)
+            .filter(|uses| uses.len() != 2)
+            .map(|uses| (uses[0], uses.len()))
+            .collect()
     }
 
     /// Drops those that repeat a corner, or an earlier triangle.

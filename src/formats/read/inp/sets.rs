@@ -62,11 +62,13 @@ impl Parser<'_> {
                 members.extend(self.range(&fields, place)?.map(member));
                 continue;
             }
-            // A set that names itself gains nothing.
-            let is_itself = |field: &str| {
-                instance.is_none() && field.eq_ignore_ascii_case(name) && field.parse::<u64>().is_err()
-            };
-            for field in fields.iter().filter(|field| !field.is_empty() && !is_itself(field)) {
+            for field in fields.iter().filter(|field| !field.is_empty()) {
+                if instance.is_none() && field.eq_ignore_ascii_case(name) && field.parse::<u64>().is_err() {
+                    let cause =
+                        "this set names itself, so CalculiX may load its members again; take that name out";
+                    self.disputed.get_or_insert((place, cause.into()));
+                    continue;
+                }
                 self.note_copy(field, kind, kind);
                 members.extend(self.members(field, instance, target, place)?);
             }

@@ -3,50 +3,127 @@
 use super::Builder;
 use crate::error::{Error, Result};
 use crate::fem::Element;
-use crate::formats::write::Region;
+use crate::formats::write::Shape;
 use crate::formats::write::job::{Step, faces};
 use crate::linalg::{add_scaled, solve_semidefinite};
-use crate::mesh::simplex::{Point, area_normal, cross, difference, norm, signed_volume};
-use crate::problem::{Case, LoadKind};
-use std::collections::BTreeMap;
+use crate::mesh::clip::Part;
+use crate::mesh::simplex::{Bounds, Point, Simplices, area_normal, cross, difference, norm, signed_volume};
+use crate::mesh::{Domain, Patch};
+use crate::problem::{Case, Load, LoadKind, Problem, Selection};
+use std::collections::{BTreeMap, BTreeSet};
+
+type Weights = Vec<(u32, f64)>;
+
+/// Leaves each loaded surface the facets that are mostly within its shape, since a set holds only whole ones.
+/// Returns a note on each load that its sets would give another total.
+pub fn round_surfaces(shape: &mut Shape, problem: &Problem) -> BTreeSet<String> {
+    let is_cut = |load: &&Load| match load.kind.is_on_volume() {
+        true => cell_shares(shape, problem, &load.on).iter().any(|&(_, share)| share < 1.0),
+        false => patch(shape, problem, &load.on).iter().any(|(_, part)| part.share() < 1.0),
+    };
+    let note = |load: &Load| {
+        format!(
+            "The load on {:?} ends within cells, and its sets do not; --solvable has its true total.",
+            load.on.names
+        )
+    };
+    let notes = problem.cases.iter().flat_map(|case| &case.loads).filter(is_cut).map(note).collect();
+    let tolerance = tolerance(shape);
+    for region in &mut shape.regions[..shape.design] {
+        let Some(outline) = problem.footprint(&region.name) else { continue };
+        let is_within =
+            |facet: &[u32]| Part::within(&[outline], tolerance, &shape.points, facet).share() >= 0.5;
+        let facets = region.facets.filtered(|_, facet| is_within(facet));
+        if !facets.is_empty() {
+            let corners = BTreeSet::from_iter(facets.flat());
+            region.nodes.retain(|node| {
+                corners.contains(node) || outline.contains(shape.points[*node as usize], tolerance)
+            });
+            region.facets = facets;
+        }
+    }
+    notes
+}
+
+/// The same total with no negative part, which a corner of a quadratic facet gets from a part of that facet.
+pub(super) fn lumped(weights: Weights) -> Weights {
+    let mut sums = BTreeMap::<u32, f64>::new();
+    weights.into_iter().for_each(|(node, weight)| *sums.entry(node).or_default() += weight);
+    let total: f64 = sums.values().sum();
+    sums.retain(|_, sum| *sum > 0.0);
+    let factor = total / sums.values().sum::<f64>();
+    sums.into_iter().map(|(node, sum)| (node, factor * sum)).collect()
+}
+
+fn tolerance(shape: &Shape) -> f64 {
+    Domain::tolerance(&Bounds::around(shape.points.iter().copied()))
+}
+
+fn patch(shape: &Shape, problem: &Problem, on: &Selection) -> Patch {
+    let chosen = shape.regions[..shape.design].iter().filter(|region| on.names.contains(&region.name));
+    let regions = Vec::from_iter(chosen.map(|region| (&region.facets, problem.footprint(&region.name))));
+    Patch::new(&shape.points, shape.dimension(), &regions, tolerance(shape))
+}
+
+fn cell_shares(shape: &Shape, problem: &Problem, on: &Selection) -> Weights {
+    let named = |name: &String| {
+        let regions = shape.regions[..shape.design].iter().filter(|region| region.name == *name);
+        regions.flat_map(|region| &region.cells).copied().collect()
+    };
+    problem.shares_of_cells(on, &shape.points, &shape.cells, named, tolerance(shape))
+}
 
 impl Builder<'_> {
+    /// Cards for pressure and gravity take whole faces and cells, so what covers one in part goes to its nodes.
     pub(super) fn loads(&mut self, case: &Case, step: &mut Step) -> Result<()> {
-        let mut add = |shares: Vec<(u32, f64)>, value: Point| {
-            shares
-                .into_iter()
-                .for_each(|(node, share)| add_scaled(step.forces.entry(node).or_default(), share, value));
-        };
-        for load in &case.loads {
-            let (mut region, is_everywhere) = (self.select(&load.on), load.on.names.is_empty());
-            if is_everywhere {
-                region.cells = (0..self.shape.cells.len() as u32).collect();
-            } else if region.nodes.is_empty() && !load.kind.is_on_volume() {
-                return Err(Error::input(&load.on.place, "this design has no held material under this load"));
+        let mut add = |weights: Weights, value: Point| {
+            for (node, weight) in weights {
+                add_scaled(step.forces.entry(node).or_default(), weight, value);
             }
-            match load.kind {
-                LoadKind::Traction(traction) => add(self.areas(&region), traction),
-                LoadKind::Pressure(pressure) => faces(self.shape, &region.facets)
-                    .for_each(|face| *step.pressures.entry(face).or_default() += pressure),
-                LoadKind::BodyForce(force) => add(self.volumes(&region.cells), force),
-                LoadKind::Resultant { force, at, moment } => {
-                    add(self.shares(&region), force);
-                    self.couple(&region, force, at, moment)
-                        .into_iter()
-                        .for_each(|(node, force)| add(vec![(node, 1.0)], force));
+        };
+        for Load { on, kind } in &case.loads {
+            if !kind.is_on_volume() && self.select(on).nodes.is_empty() {
+                return Err(Error::input(&on.place, "this design has no held material under this load"));
+            }
+            match *kind {
+                LoadKind::Traction(traction) => add(self.areas(on), traction),
+                LoadKind::Pressure(pressure) => {
+                    let mut whole = Simplices::new(self.shape.dimension());
+                    for (facet, part) in patch(self.shape, self.problem, on).iter() {
+                        if matches!(part, Part::Whole) {
+                            whole.push(facet);
+                        } else {
+                            let weights =
+                                self.integrals(facet, part, -pressure * self.shape.material.thickness);
+                            add(weights.collect(), area_normal(&self.shape.points, facet));
+                        }
+                    }
+                    faces(self.shape, &whole)
+                        .for_each(|face| *step.pressures.entry(face).or_default() += pressure);
                 }
-                LoadKind::Acceleration(vector) if is_everywhere => {
+                LoadKind::BodyForce(force) => {
+                    add(self.volumes(cell_shares(self.shape, self.problem, on)), force)
+                }
+                LoadKind::Resultant { force, at, moment } => {
+                    add(self.shares(on), force);
+                    for (node, force) in self.couple(on, force, at, moment) {
+                        add(vec![(node, 1.0)], force);
+                    }
+                }
+                LoadKind::Acceleration(vector) if on.names.is_empty() => {
                     add_scaled(step.accelerations.entry(self.shape.design).or_default(), 1.0, vector);
                     add(self.job.masses.clone().into_iter().collect(), vector);
                 }
-                LoadKind::Acceleration(_) if region.cells.is_empty() => {}
                 LoadKind::Acceleration(vector) => {
-                    let set = self.shape.add_region(
-                        &format!("accelerated_{}", region.name),
-                        Vec::new(),
-                        region.cells,
-                    );
-                    step.accelerations.insert(set, vector);
+                    let shares = cell_shares(self.shape, self.problem, on).into_iter();
+                    let (whole, cut): (Weights, Weights) = shares.partition(|&(_, share)| share == 1.0);
+                    let masses = cut.into_iter().map(|(cell, share)| (cell, share * self.density(cell)));
+                    add(self.volumes(masses.collect()), vector);
+                    if !whole.is_empty() {
+                        let name = format!("accelerated_{}", on.names.join("_"));
+                        let cells = whole.into_iter().map(|(cell, _)| cell).collect();
+                        step.accelerations.insert(self.shape.add_region(&name, Vec::new(), cells), vector);
+                    }
                 }
             }
         }
@@ -59,7 +136,7 @@ impl Builder<'_> {
         for spring in case.springs.iter().filter(|spring| spring.stiffness > 0.0) {
             let slanted = || Error::input(&spring.on.place, "the deck can hold only springs along an axis");
             let axis = super::supports::axis_of(spring.direction).ok_or_else(slanted)?;
-            for (node, area) in self.areas(&self.select(&spring.on)) {
+            for (node, area) in lumped(self.areas(&spring.on)) {
                 *springs.entry((node, axis)).or_default() += spring.stiffness * area;
             }
         }
@@ -77,38 +154,40 @@ impl Builder<'_> {
         norm(area_normal(&self.shape.points, facet)) * self.shape.material.thickness
     }
 
-    /// ∫ N over some facets or cells, for each node that has a part in it.
-    fn integrals<'s>(
-        &self,
-        simplices: impl Iterator<Item = (&'s [u32], f64)>,
-        corners: usize,
-    ) -> Vec<(u32, f64)> {
-        let (means, mut sums) = (Element::Quadratic.means(corners), BTreeMap::<u32, f64>::new());
-        for (simplex, measure) in simplices {
-            for (node, mean) in self.nodes_of(simplex).into_iter().zip(&means) {
-                *sums.entry(node).or_default() += mean.over(measure);
-            }
-        }
-        sums.into_iter().filter(|(_, sum)| *sum != 0.0).collect()
+    fn density(&self, cell: u32) -> f64 {
+        let mut sections = self.shape.sections.iter();
+        let own = sections.find(|(set, _)| self.shape.regions[*set].cells.binary_search(&cell).is_ok());
+        own.expect("every cell has a section").1.density
     }
 
-    fn areas(&self, region: &Region) -> Vec<(u32, f64)> {
-        self.integrals(region.facets.iter().map(|facet| (facet, self.area(facet))), self.shape.dimension())
+    /// ∫ N over a `part` of a facet or a cell of this `measure`, for each of its nodes.
+    fn integrals(&self, simplex: &[u32], part: &Part, measure: f64) -> impl Iterator<Item = (u32, f64)> {
+        let integral = move |index| Element::Quadratic.integral(simplex.len(), &[index], part, measure);
+        let nodes = self.nodes_of(simplex).into_iter().enumerate();
+        nodes.map(move |(index, node)| (node, integral(index))).filter(|&(_, integral)| integral != 0.0)
     }
 
-    fn volumes(&self, cells: &[u32]) -> Vec<(u32, f64)> {
-        let volume = |cell| signed_volume(&self.shape.points, cell) * self.shape.material.thickness;
-        let cells = cells.iter().map(|&cell| &self.shape.cells[cell as usize]);
-        self.integrals(cells.map(|cell| (cell, volume(cell))), self.shape.dimension() + 1)
+    fn areas(&self, on: &Selection) -> Weights {
+        let patch = patch(self.shape, self.problem, on);
+        patch.iter().flat_map(|(facet, part)| self.integrals(facet, part, self.area(facet))).collect()
     }
 
-    /// Each node's share of a total: by area or, where there are no facets, evenly.
-    pub(super) fn shares(&self, region: &Region) -> Vec<(u32, f64)> {
-        let weights = if region.facets.is_empty() {
-            region.nodes.iter().map(|&node| (node, 1.0)).collect()
-        } else {
-            self.areas(region)
+    /// Of some cells, each with a factor.
+    fn volumes(&self, cells: Weights) -> Weights {
+        let integrals = |(cell, factor): (u32, f64)| {
+            let cell = &self.shape.cells[cell as usize];
+            let volume = signed_volume(&self.shape.points, cell) * self.shape.material.thickness;
+            self.integrals(cell, &Part::Whole, factor * volume)
         };
+        cells.into_iter().flat_map(integrals).collect()
+    }
+
+    /// Each node's shares of a total: by area or, where there are no facets, evenly.
+    pub(super) fn shares(&self, on: &Selection) -> Weights {
+        let mut weights = self.areas(on);
+        if weights.is_empty() {
+            weights.extend(self.select(on).nodes.into_iter().map(|node| (node, 1.0)));
+        }
         let total: f64 = weights.iter().map(|weight| weight.1).sum();
         weights.into_iter().map(|(node, weight)| (node, weight / total)).collect()
     }
@@ -116,13 +195,13 @@ impl Builder<'_> {
     /// The forces of a traction ω × r about the region's centroid, which brings the `moment` and that of the `force`.
     fn couple(
         &self,
-        region: &Region,
+        on: &Selection,
         force: Point,
         at: Option<Point>,
         mut moment: Point,
     ) -> Vec<(u32, Point)> {
         let mut centre = [0.0; 3];
-        self.shares(region)
+        self.shares(on)
             .into_iter()
             .for_each(|(node, share)| add_scaled(&mut centre, share, self.shape.points[node as usize]));
         add_scaled(&mut moment, 1.0, cross(difference(at.unwrap_or(centre), centre), force));
@@ -132,14 +211,16 @@ impl Builder<'_> {
         let arm = |node: u32| difference(self.shape.points[node as usize], centre);
         // ∫ N r for each node
         let mut levers = BTreeMap::<u32, Point>::new();
-        if region.facets.is_empty() {
-            levers.extend(region.nodes.iter().map(|&node| (node, arm(node))));
+        let patch = patch(self.shape, self.problem, on);
+        if patch.is_empty() {
+            levers.extend(self.select(on).nodes.into_iter().map(|node| (node, arm(node))));
         }
         let pairs = Element::Quadratic.pair_moments(self.shape.dimension());
-        for facet in region.facets.iter() {
+        for (facet, part) in patch.iter() {
             let (nodes, area) = (self.nodes_of(facet), self.area(facet));
-            for &([row, column], pair) in &pairs {
-                add_scaled(levers.entry(nodes[row]).or_default(), pair.over(area), arm(nodes[column]));
+            for (pair @ [row, column], _) in &pairs {
+                let integral = Element::Quadratic.integral(facet.len(), pair, part, area);
+                add_scaled(levers.entry(nodes[*row]).or_default(), integral, arm(nodes[*column]));
             }
         }
         let mut inertia = [[0.0; 3]; 3];

@@ -3,6 +3,8 @@
 mod loads;
 mod supports;
 
+pub use loads::round_surfaces;
+
 use super::materials;
 use super::parts::Part;
 use crate::error::{Error, Result};
@@ -40,7 +42,7 @@ pub fn pose(
     materials::assign(builder.shape, problem);
     builder.add_bodies();
     for mass in &problem.masses {
-        for (node, share) in builder.shares(&builder.select(&mass.on)) {
+        for (node, share) in loads::lumped(builder.shares(&mass.on)) {
             *builder.job.masses.entry(node).or_default() += share * mass.value;
         }
     }

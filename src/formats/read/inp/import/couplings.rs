@@ -174,6 +174,11 @@ impl Importer {
             let nodes = self.model.listed(row.field(0), SetKind::Nodes, entry.scope, row.place)?.0;
             shares.extend(nodes.into_iter().map(|node| (node, weight)));
         }
+        if BTreeSet::from_iter(shares.iter().map(|share| share.0)).len() < shares.len() {
+            let cause =
+                "CalculiX loses a part of the load on a coupling that lists a node twice; list each once";
+            return Err(self.model.draft.error(entry.card.place, cause));
+        }
         let total: f64 = shares.iter().map(|share| share.1).sum();
         if !total.is_normal() {
             return Err(self.model.draft.error(entry.card.place, "the weights add up to nothing"));

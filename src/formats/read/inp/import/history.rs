@@ -50,6 +50,8 @@ struct Record {
 pub struct History {
     records: BTreeMap<(Family, Target), Vec<Record>>,
     step: usize,
+    /// Whether this step has had a load on a distributing coupling.
+    pub follows_coupling: bool,
 }
 
 impl History {
@@ -58,7 +60,7 @@ impl History {
     }
 
     pub fn begin_step(&mut self) {
-        self.step += 1;
+        (self.step, self.follows_coupling) = (self.step + 1, false);
     }
 
     /// The loads that are not zero.

@@ -28,6 +28,15 @@ impl Importer {
                 "GRAV" | "BX" | "BY" | "BZ" => self.on_volume(entry, row, &label)?,
                 _ => self.on_sides(entry, row, &label)?,
             };
+            let is_captured = family == Family::Concentrated && set.is_some() && history.follows_coupling;
+            if is_captured && !self.model.is_abaqus {
+                let cause = "after a load on a distributing coupling, CalculiX moves this set's to that coupling; put this line first";
+                return refuse_unless_abaqus(&self.model.draft, row.place, cause);
+            }
+            if set.is_none() {
+                history.follows_coupling |=
+                    matches!(targets[..], [Target::Node((node, _))] if self.distributes(node));
+            }
             let given = Given { value, origin: entry.origin(set), place: row.place };
             let distinct = BTreeSet::from_iter(targets.iter().copied());
             if distinct.len() < targets.len() {
@@ -93,6 +102,11 @@ impl Importer {
         };
         self.model.draft.spend(elements.len(), row.place)?;
         if let Some(axis) = axis {
+            if self.has_shells() && !self.model.is_abaqus {
+                let cause =
+                    format!("CalculiX misplaces a load of type {label} on shells and membranes; use GRAV");
+                return refuse_unless_abaqus(&self.model.draft, row.place, &cause);
+            }
             let [size] = row.reals(2, &self.model.draft)?;
             let force = self
                 .model
@@ -112,6 +126,17 @@ impl Importer {
         ))
     }
 
+    fn distributes(&self, node: u32) -> bool {
+        matches!(
+            self.references.get(&node),
+            Some(Reference::Region { joint: Joint::Distributing { .. }, .. })
+        )
+    }
+
+    fn has_shells(&self) -> bool {
+        self.model.types.iter().any(|(name, _)| !name.starts_with('C'))
+    }
+
     /// A size, and then a direction, which is returned with a length of 1.
     fn directed(&self, row: &Row) -> Result<(f64, Point)> {
         let [size, direction @ ..] = row.reals::<4>(2, &self.model.draft)?;
@@ -129,8 +154,7 @@ impl Importer {
         let (kind, face) = label.split_at(label.find(|c: char| c.is_ascii_digit()).unwrap_or(label.len()));
         let what = format!("*{} of type {}", entry.key, excerpt(label));
         // On a shell, these labels mean its flat face.
-        let has_shells = self.model.types.iter().any(|(name, _)| !name.starts_with('C'));
-        if !matches!(kind, "P" | "TRVEC") || has_shells {
+        if !matches!(kind, "P" | "TRVEC") || self.has_shells() {
             return refuse(&self.model.draft, row.place, what);
         }
         let has = |kind| self.model.set(row.field(0), entry.scope, kind).is_some();

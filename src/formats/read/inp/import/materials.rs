@@ -78,7 +78,7 @@ impl Importer {
         let mut uses = Vec::from_iter(uses);
         uses.sort_by_key(|(_, parts)| std::cmp::Reverse(parts.values().map(BTreeSet::len).sum::<usize>()));
         for (name, parts) in uses {
-            let mut table = self.properties(&defined[&name])?;
+            let mut table = self.properties(&defined[&name], entries)?;
             if !self.problem.materials.is_empty() {
                 let names = parts
                     .into_iter()
@@ -126,13 +126,43 @@ impl Importer {
         Ok(defined)
     }
 
-    fn properties(&self, material: &Material) -> Result<Table> {
+    fn properties(&self, material: &Material, entries: &[Entry]) -> Result<Table> {
         let missing = || self.model.draft.error(material.start.card.place, "this *MATERIAL has no *ELASTIC");
-        let [young, poisson, _] = self.constants(material.elastic.ok_or_else(missing)?)?;
+        let elastic = material.elastic.ok_or_else(missing)?;
+        let [young, poisson, _] = match elastic.card.get("TYPE").is_some_and(|it| it.starts_with(['E', 'e']))
+        {
+            true => self.of_plate(elastic, entries)?,
+            false => self.constants(elastic)?,
+        };
         let mut table = vec![("young", number(young)), ("poisson", number(poisson))];
         let density = material.density.map(|entry| self.constants::<2>(entry)).transpose()?;
         table.extend(density.filter(|it| it[0] != 0.0).map(|[density, _]| ("density", number(density))));
         Ok(table)
+    }
+
+    /// Engineering constants that plane elements cannot tell from isotropic ones, as an export has them.
+    fn of_plate(&self, elastic: &Entry, entries: &[Entry]) -> Result<[f64; 3]> {
+        let draft = &self.model.draft;
+        let is_level = |entry: &Entry| match &entry.rows[..] {
+            [row] => row.reals::<6>(0, draft).is_ok_and(|axes| axes[2] == 0.0 && axes[5] == 0.0),
+            _ => false,
+        };
+        let mut orientations = entries.iter().filter(|entry| entry.key == "ORIENTATION");
+        if let [row, _] = &elastic.rows[..]
+            && self.model.dimension == 2
+            && orientations.all(|entry| entry.card.get("SYSTEM").is_none() && is_level(entry))
+        {
+            let [young, second, third, poisson, first_across, second_across, shear, _] =
+                row.reals(0, draft)?;
+            let mut pairs = vec![(young, second), (young, 2.0 * shear * (1.0 + poisson))];
+            if self.plane()? == "strain" {
+                pairs.extend([(young, third), (poisson, first_across), (poisson, second_across)]);
+            }
+            if pairs.iter().all(|(a, b)| (a - b).abs() <= 1e-9 * a.abs()) {
+                return Ok([young, poisson, 0.0]);
+            }
+        }
+        refuse(draft, elastic.card.place, "*ELASTIC that is not isotropic")
     }
 
     /// A card's values, of which the last is the temperature that they hold for.

@@ -226,8 +226,11 @@ impl Model {
 
     /// The same, but each as often as the solver loads it: CalculiX keeps the repeats in a set.
     pub fn listed(&mut self, field: &str, kind: SetKind, scope: usize, place: Place) -> Result<Members> {
-        // A whole number is never the name of a set.
-        let set = self.set(field, scope, kind).filter(|_| field.parse::<u64>().is_err());
+        // A whole number is never the name of a set, nor after an instance's name.
+        let is_number = field.rsplit('.').next().is_some_and(|last| last.parse::<u64>().is_ok());
+        let set = self
+            .set(field, scope, kind)
+            .filter(|_| !is_number || self.numbered(field, kind, scope).is_none());
         let members = match set {
             Some(set) => self.of_set(set, kind, place)?,
             None => {

@@ -123,6 +123,9 @@ impl Importer {
             .get("NAME")
             .filter(|name| !name.is_empty() && self.problem.steps.iter().all(|it| it.name != *name));
         let name = name.map_or(format!("step_{count}"), String::from);
+        if is_perturbation && !is_abaqus && state.supports.moves() {
+            return refuse(&self.model.draft, place, "*STEP with `PERTURBATION` and a support that moves");
+        }
         let supports = self.supports(&state.supports)?;
         let loads = if is_modal {
             self.check_modal(procedure).map(|()| Vec::new())?
