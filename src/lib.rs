@@ -1,15 +1,17 @@
 //! Multi-objective level set topology optimisation on MPI and PETSc.
 
 mod analysis;
+mod candidate;
 mod checkpoint;
 mod error;
-mod evolution;
 mod fem;
 mod formats;
 mod front;
+mod level_set;
 mod linalg;
 mod manufacture;
 mod mesh;
+mod optimiser;
 mod parallel;
 mod petsc;
 mod physics;

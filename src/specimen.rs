@@ -1,6 +1,7 @@
 //! A small block and problems on it, for the unit tests of the numerical modules.
 
-use crate::evolution::Model;
+use crate::candidate::Model;
+use crate::fem::Space;
 use crate::mesh::input::{Group, InputMesh, Members};
 use crate::mesh::simplex::{Point, Simplices, centroid, facet, signed_volume};
 use crate::mesh::{BoxGrid, Domain, Mesh};
@@ -121,3 +122,22 @@ pub fn slanted(mut mesh: InputMesh) -> InputMesh {
 pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance:e} of {expected}");
 }
+
+pub fn at_nodes<const D: usize>(space: &Space<D>, value: impl Fn(Point) -> f64) -> Vec<f64> {
+    space.mesh.points.iter().copied().map(value).collect()
+}
+
+/// The decay and the frequency, per step, of m x″ + b x′ + k x = 0 in backward differences with a unit step.
+pub fn discrete_rates(inertia: f64, damping: f64, stiffness: f64) -> (f64, f64) {
+    // The roots of (m + b + k) r² - (2m + b) r + m are complex where the damping is light.
+    let modulus = (inertia / (inertia + damping + stiffness)).sqrt();
+    (-modulus.ln(), (modulus * (1.0 + damping / (2.0 * inertia))).acos())
+}
+
+/// Those of the differential equation itself.
+pub fn exact_rates(inertia: f64, damping: f64, stiffness: f64) -> (f64, f64) {
+    let decay = damping / (2.0 * inertia);
+    (decay, (stiffness / inertia - decay * decay).sqrt())
+}
+
+pub type Rates = fn(f64, f64, f64) -> (f64, f64);

@@ -38,12 +38,6 @@ impl Ration {
     pub fn weight(&self, cell: usize) -> f64 {
         self.weights.get(cell).copied().unwrap_or(1.0)
     }
-
-    /// A `value` for a unit volume of a cell's material, as one for a unit of V.
-    #[inline]
-    pub fn per_unit(&self, cell: usize, value: f64) -> f64 {
-        self.weights.get(cell).map_or(value, |weight| value / weight)
-    }
 }
 
 impl<const D: usize> Analysis<D> {

@@ -21,6 +21,8 @@ const UNCUT_TOLERANCE: f64 = 1e-5;
 pub struct Shape<const D: usize> {
     pub mesh: Rc<Mesh>,
     pub values: Responses,
+    /// As [`Analysis::flexibility`].
+    pub flexibility: f64,
     /// Where each value that is a peak lies.
     pub positions: Vec<Option<Point>>,
     /// By response, the values of which it takes the peak, as the largest near each node of the uncut mesh.
@@ -53,8 +55,8 @@ impl<const D: usize> Analysis<D> {
                 *guess = origin.onto_shape(analysis.space(), mode);
             }
             let tolerance = match element {
-                Element::Quadratic if is_cut => self.eased(1.0).tolerance,
-                Element::Quadratic => self.eased(1.0).tolerance.min(UNCUT_TOLERANCE),
+                Element::Quadratic if is_cut => analysis.eased(1.0).tolerance,
+                Element::Quadratic => analysis.eased(1.0).tolerance.min(UNCUT_TOLERANCE),
                 Element::Linear => self.problem.solver_tolerance.unwrap_or(1e-7),
             };
             let values = analysis.values(&mut solution, Accuracy { tolerance, demand: Demand::Reported })?;
@@ -85,6 +87,7 @@ impl<const D: usize> Analysis<D> {
         Shape {
             mesh: space.mesh.clone(),
             values,
+            flexibility: self.flexibility(solution),
             modes: self.modes(),
             profiles: self.profiles(solution).map(|it| Some(origin.onto_uncut(space, &it?, uncut))).collect(),
             positions: self.positions(solution),

@@ -1,11 +1,11 @@
 //! Between the live types and the newest format. Where the two part ways, implement [`Storable`] by hand.
 
-use super::format2 as stored;
+use super::format3 as stored;
 use super::stored::{Storable, twins};
 use super::{JobState, RunState};
 use crate::mesh::input::{Group, Members};
 use crate::mesh::simplex::Simplices;
-use crate::{evolution, front, problem};
+use crate::{candidate, front, optimiser, problem};
 
 twins!(struct RunState, stored::Run { source, directory, front });
 twins!(struct problem::Source, stored::Source { path, text, overrides, defaults });
@@ -38,20 +38,15 @@ twins!(struct front::Outcome, stored::Outcome {
 });
 twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Unverified, Broken, Failed });
 
-twins!(struct evolution::Progress, stored::Progress {
-    reference_weights, weights, from_solid, stage, style, damping, multipliers, price, corrections, model_error,
-    label, history, control, converged, generations, balance
+twins!(struct candidate::Progress, stored::Progress {
+    reference_weights, weights, aim, aimed_weights, stage, style, budget, multipliers, descent, last_step, rounds,
+    incumbent, corrections, model_error, label, history, converged, generations, balance
 });
-twins!(enum evolution::Stage, stored::Stage { Relaxed, Coarse, Final });
-twins!(struct evolution::Weights, stored::Weights { reference, current, previous });
-twins!(struct evolution::Style, stored::Style { damping, force, pace, holes });
-twins!(struct evolution::Record, stored::Record { objectives, weights, constraints, volume_fraction });
-twins!(struct evolution::Control, stored::Control {
-    since, best, last_gain, settlings, opened, rounds, patches, safest, verified,
-    flexibilities, breaks, aim, lean
-});
-twins!(struct evolution::Safest, stored::Safest { usage, verified_merit });
-twins!(struct evolution::Best, stored::Best { step, score, multipliers });
+twins!(enum candidate::Stage, stored::Stage { Relaxed, Opening, Coarse, Final });
+twins!(struct candidate::Style, stored::Style { damping, force, pace, holes });
+twins!(struct candidate::Record, stored::Record { objectives, weights, constraints, volume_fraction });
+twins!(struct optimiser::Weights, stored::Weights { reference, current, previous });
+twins!(struct optimiser::Descent, stored::Descent { level, is_cold, warm_up, best, window, idle, has_gained, steps, corrected });
 
 twins!(struct Group, stored::Group { labels, any_case, members });
 twins!(enum Members, stored::Members { Points(nodes), NodeSet(nodes), Lines(lines), Facets(facets), Cells(cells) });

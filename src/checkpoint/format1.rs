@@ -242,8 +242,6 @@ struct Progress {
     weights: Weights,
     from_solid: bool,
     style: Style,
-    damping: f64,
-    multipliers: Vec<f64>,
     label: String,
     history: Vec<Record>,
     watch: Watch,
@@ -254,42 +252,20 @@ struct Progress {
 
 #[derive(Deserialize)]
 struct Watch {
-    since: usize,
-    best: Option<Best>,
-    last_gain: Option<(f64, usize)>,
     settlings: usize,
-    opened: bool,
 }
 
 impl From<Progress> for format2::Progress {
     fn from(old: Progress) -> Self {
-        let Watch { since, best, last_gain, settlings, opened } = old.watch;
         Self {
             reference_weights: old.reference_weights,
             weights: old.weights,
             from_solid: old.from_solid,
             stage: format2::Stage::Final,
             style: old.style,
-            damping: old.damping,
-            multipliers: old.multipliers,
             label: old.label,
             history: old.history,
-            control: format2::Control {
-                since,
-                best,
-                last_gain,
-                settlings,
-                opened,
-                rounds: 0,
-                safest: None,
-                verified: None,
-                flexibilities: Vec::new(),
-                patches: 0,
-                breaks: 0,
-                aim: None,
-                lean: Vec::new(),
-            },
-            price: 0.0,
+            control: format2::Control { settlings: old.watch.settlings, safest: None },
             corrections: Vec::new(),
             model_error: None,
             converged: old.converged,
@@ -404,13 +380,6 @@ pub struct Record {
     pub weights: Vec<f64>,
     pub constraints: Vec<f64>,
     pub volume_fraction: f64,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Best {
-    pub step: usize,
-    pub score: f64,
-    pub multipliers: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]

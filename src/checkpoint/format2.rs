@@ -1,9 +1,8 @@
-//! Formats 2 and 3: the JSON in each file. The live types say what the fields mean.
+//! Format 2: the JSON in each file. The live types say what the fields mean.
 //!
-//! Format 3, which this version writes, only adds variants, so these types read both.
-//! To change a type that is shared with format 1, define it here and convert to it there.
+//! It is released. Format 3 shares most of its types, and has only added variants to them.
 
-pub use super::format1::{Best, Gap, Grid, Group, Level, Members, Record, Simplices, Start, Style, Weights};
+pub use super::format1::{Gap, Grid, Group, Level, Members, Record, Simplices, Start, Style, Weights};
 use serde::{Deserialize, Serialize};
 
 /// `/state` in `run.h5`.
@@ -136,7 +135,7 @@ pub enum Status {
 }
 
 /// `/state` in a job's file. Beside it, `/columns` names the columns of `/values`, and `/keys` its rows.
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 pub struct JobState {
     pub job: Job,
     pub ranks: usize,
@@ -144,16 +143,14 @@ pub struct JobState {
     pub progress: Option<Progress>,
 }
 
-#[derive(Serialize, Deserialize)]
+/// Its other fields were the state of that release's optimiser.
+#[derive(Deserialize)]
 pub struct Progress {
     pub reference_weights: Vec<f64>,
     pub weights: Weights,
     pub from_solid: bool,
     pub stage: Stage,
     pub style: Style,
-    pub damping: f64,
-    pub multipliers: Vec<f64>,
-    pub price: f64,
     pub corrections: Vec<f64>,
     pub model_error: Option<f64>,
     pub label: String,
@@ -168,30 +165,20 @@ pub struct Progress {
 #[serde(rename_all = "kebab-case")]
 pub enum Stage {
     Relaxed,
+    /// Since format 3.
+    Opening,
     Coarse,
     Final,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 pub struct Control {
-    pub since: usize,
-    pub best: Option<Best>,
-    pub last_gain: Option<(f64, usize)>,
     pub settlings: usize,
-    pub opened: bool,
-    pub rounds: usize,
-    pub patches: usize,
     pub safest: Option<Safest>,
-    pub verified: Option<f64>,
-    pub flexibilities: Vec<f64>,
-    pub breaks: usize,
-    pub aim: Option<Aim>,
-    pub lean: Vec<f64>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 pub struct Safest {
-    pub usage: f64,
     pub verified_merit: Option<f64>,
 }
 

@@ -4,6 +4,7 @@ pub mod atomic;
 mod convert;
 pub mod format1;
 pub mod format2;
+mod format3;
 pub mod h5;
 pub mod lock;
 mod room;
@@ -14,8 +15,8 @@ pub mod stored;
 pub use seal::FORMAT;
 pub use standing::Standing;
 
+use crate::candidate::{Progress, Snapshot};
 use crate::error::{Error, Kind, Result};
-use crate::evolution::{Progress, Snapshot};
 use crate::front::{Front, Job, Outcome};
 use crate::mesh::input::{Group, InputMesh};
 use crate::mesh::simplex::Simplices;
@@ -81,7 +82,7 @@ impl Checkpoints {
 
     /// Fails if there are such files and none is sound.
     pub fn read_run(&self) -> Result<Found<RunState>> {
-        read_essential(&self.0.join("run.h5"), |file| file.json::<format1::Run, _>("state"))
+        read_essential(&self.0.join("run.h5"), |file| file.json::<format1::Run, format2::Run, _>("state"))
     }
 
     pub fn write_mesh(&self, alone: &Comm, mesh: &InputMesh) -> Result<()> {
@@ -98,7 +99,7 @@ impl Checkpoints {
             Ok(InputMesh {
                 points: file.dataset("points")?.read_raw::<f64>()?.as_chunks().0.to_vec(),
                 cells: Simplices::from_flat(cells.shape()[1], cells.read_raw()?),
-                groups: file.json::<Vec<format1::Group>, Vec<Group>>("groups")?,
+                groups: file.json::<Vec<format1::Group>, Vec<format1::Group>, Vec<Group>>("groups")?,
                 notes: Vec::new(),
             })
         })
@@ -199,23 +200,24 @@ impl Open {
         self.file.dataset(name)
     }
 
-    fn json<Format1, T>(&self, name: &str) -> hdf5::Result<T>
+    fn json<Format1, Format2, T>(&self, name: &str) -> hdf5::Result<T>
     where
-        Format1: DeserializeOwned + Into<T::Stored>,
+        Format1: DeserializeOwned + Into<Format2>,
+        Format2: DeserializeOwned + Into<T::Stored>,
         T: Storable<Stored: DeserializeOwned>,
     {
-        stored::decode::<Format1, T>(self.format, &self.dataset(name)?.read_raw::<u8>()?)
+        stored::decode::<Format1, Format2, T>(self.format, &self.dataset(name)?.read_raw::<u8>()?)
             .map_err(|cause| cause.to_string().into())
     }
 
     fn job_state(&self) -> hdf5::Result<JobState> {
-        self.json::<format1::JobState, _>("state")
+        self.json::<format1::JobState, format2::JobState, _>("state")
     }
 
     fn columns(&self, width: usize, dimension: usize) -> hdf5::Result<Vec<String>> {
         let names = match self.format {
             1 => format1::columns(width, dimension),
-            _ => self.json::<Vec<String>, _>("columns")?,
+            _ => self.json::<Vec<String>, Vec<String>, _>("columns")?,
         };
         if names.len() == width { Ok(names) } else { Err("its columns do not suit this problem".into()) }
     }

@@ -9,14 +9,16 @@ pub trait Storable: Sized {
     fn load(stored: Self::Stored) -> Self;
 }
 
-/// Reads JSON that was written in `format`. `Format1` is its type in format 1.
-pub fn decode<Format1, T>(format: u32, json: &[u8]) -> serde_json::Result<T>
+/// Reads JSON that was written in `format`. `Format1` and `Format2` are its types in those formats.
+pub fn decode<Format1, Format2, T>(format: u32, json: &[u8]) -> serde_json::Result<T>
 where
-    Format1: DeserializeOwned + Into<T::Stored>,
+    Format1: DeserializeOwned + Into<Format2>,
+    Format2: DeserializeOwned + Into<T::Stored>,
     T: Storable<Stored: DeserializeOwned>,
 {
     Ok(T::load(match format {
-        1 => serde_json::from_slice::<Format1>(json)?.into(),
+        1 => serde_json::from_slice::<Format1>(json)?.into().into(),
+        2 => serde_json::from_slice::<Format2>(json)?.into(),
         _ => serde_json::from_slice(json)?,
     }))
 }
@@ -74,7 +76,7 @@ macro_rules! stored_as_they_are {
     )*};
 }
 stored_as_they_are!(bool, u32, i64, usize, f64, String, std::path::PathBuf);
-stored_as_they_are!((f64, usize), [usize; 2], [usize; 3], [f64; 2], [f64; 3], [Vec<f64>; 2]);
+stored_as_they_are!((f64, Vec<f64>), (f64, usize), [usize; 2], [usize; 3], [f64; 2], [f64; 3], [Vec<f64>; 2]);
 
 impl<T: Storable> Storable for Option<T> {
     type Stored = Option<T::Stored>;

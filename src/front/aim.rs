@@ -44,11 +44,31 @@ impl Aim {
         (self.offset(objectives).1 - 1.0).max(0.0)
     }
 
-    /// The objective that is bounded, if it is only one.
-    pub fn axis(&self) -> Option<usize> {
-        let mut axes =
-            (0..self.gauge.len()).filter(|&axis| self.gauge[axis].iter().any(|&entry| entry != 0.0));
-        axes.next().filter(|_| axes.next().is_none())
+    /// Orthogonal parts of the offset, each as factors on J - `target`.
+    pub fn axes(&self) -> Vec<Vec<f64>> {
+        let count = self.gauge.len();
+        let mut directions: Vec<Vec<f64>> = Vec::new();
+        for column in 0..count {
+            let (mut rest, _) =
+                normalised(self.gauge.iter().map(|row| row[column] / self.largest_in(column)).collect());
+            for direction in &directions {
+                let along: f64 = rest.iter().zip(direction).map(|(a, b)| a * b).sum();
+                rest.iter_mut().zip(direction).for_each(|(part, other)| *part -= along * other);
+            }
+            let (direction, length) = normalised(rest);
+            directions.extend((length > 1e-6).then_some(direction));
+        }
+        let factor = |direction: &[f64], column: usize| {
+            direction.iter().zip(&self.gauge).map(|(a, row)| a * row[column]).sum()
+        };
+        directions
+            .iter()
+            .map(|direction| (0..count).map(|column| factor(direction, column)).collect())
+            .collect()
+    }
+
+    fn largest_in(&self, column: usize) -> f64 {
+        self.gauge.iter().fold(f64::MIN_POSITIVE, |most, row| most.max(row[column].abs()))
     }
 }
 

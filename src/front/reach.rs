@@ -44,10 +44,8 @@ impl Front {
             }
             targets.extend(open.into_iter().filter_map(|edge| self.reach(edge, end, &ranges, settings)));
         }
-        // This end is the least that the front should reach, so a lighter design does as well.
-        if let Some((axis, share)) = settings.volume.zip(settings.lightest) {
-            let inner = share * self.scales[axis];
-            let end = End { axis, value: (1.0 - END_OF_RANGE) * inner, inner };
+        if let Some((axis, value)) = settings.lightest_value(&self.scales) {
+            let end = End { axis, value, inner: value / (1.0 - END_OF_RANGE) };
             if points.iter().all(|point| end.depth(point) > 1.0) {
                 targets.extend(
                     nearest(&points, end).and_then(|point| self.reach([point; 2], end, &ranges, settings)),

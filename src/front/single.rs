@@ -20,6 +20,9 @@ impl Front {
         if let Some(weights) = settings.detours.get(last.number / 2) {
             return Some(Order { purpose: Purpose::Detour, ..Order::new(weights.clone(), Start::Solid) });
         }
+        if last.number == 0 && settings.volume.is_some() && self.scales.len() == 1 {
+            return Some(Order { other_end: entry.design, ..order(Start::Solid) });
+        }
         if last.number == 0 {
             return Some(afresh);
         }

@@ -98,6 +98,15 @@ impl Comm {
         self.reduce(values, |a, b| a + b)
     }
 
+    /// Replaces each entry by its sum over the ranks.
+    pub fn sum_each(&self, values: &mut [f64]) {
+        let mut gathered = self.0.gathered.borrow_mut();
+        gathered.resize(values.len() * self.size(), 0.0);
+        self.mpi().all_gather_into(&values[..], &mut gathered[..]);
+        let count = values.len();
+        values.iter_mut().enumerate().for_each(|(k, sum)| *sum = gathered[k..].iter().step_by(count).sum());
+    }
+
     pub fn sum(&self, value: f64) -> f64 {
         self.sums([value])[0]
     }

@@ -125,9 +125,24 @@ impl Problem {
         self.objectives.iter().map(|objective| &objective.quantity).chain(limited)
     }
 
+    /// Whether only its limits would keep a design from vanishing.
+    pub fn minimises_material_alone(&self) -> bool {
+        self.objectives.iter().all(|objective| matches!(objective.quantity.kind, Kind::Volume | Kind::Mass))
+    }
+
     /// Whether grey material behaves: faint material would sag without bound under its own weight, and have modes of its own.
     pub fn suits_densities(&self) -> bool {
-        self.quantities().all(Quantity::suits_densities)
+        self.objectives.iter().all(|objective| objective.quantity.suits_densities())
+            && !self.cases.is_empty()
             && self.cases.iter().flat_map(|case| &case.loads).all(|load| !load.kind.is_on_volume())
+    }
+
+    /// Whether anything asks for material. A part that only carries its own weight is best with none.
+    pub fn has_a_task(&self) -> bool {
+        let only_weighs =
+            |case: &Case| !case.loads.is_empty() && case.loads.iter().all(|it| it.kind.is_on_volume());
+        let is_bare =
+            self.design.solid.names.is_empty() && self.masses.is_empty() && self.constraints.is_empty();
+        !(is_bare && self.vibrating_cases().is_empty() && self.cases.iter().all(only_weighs))
     }
 }

@@ -165,3 +165,11 @@ pub struct Output {
     /// Evaluate each final design again on a mesh fitted to its boundary.
     pub fitted: bool,
 }
+
+impl FrontSettings {
+    /// The objective that counts material, and the value under which no design of a default front goes. It lies just beyond
+    /// the lightest share, so that this is reached. `scales` holds J*.
+    pub fn lightest_value(&self, scales: &[f64]) -> Option<(usize, f64)> {
+        self.volume.zip(self.lightest).map(|(axis, share)| (axis, 0.98 * share * scales[axis]))
+    }
+}

@@ -1,6 +1,6 @@
 //! A response over a list of cases: their sum, or the largest.
 
-use super::{Derivative, Reach, Response, State, larger};
+use super::{Derivative, Response, State, larger};
 use crate::mesh::simplex::Point;
 use crate::problem::{Quantity, Selection};
 
@@ -66,8 +66,12 @@ impl<const D: usize, R: Response<D>> Response<D> for OverCases<R> {
         self.each[0].rewards_motion()
     }
 
-    fn reach(&self) -> Reach {
-        self.each[0].reach()
+    fn is_local(&self) -> bool {
+        self.each[0].is_local()
+    }
+
+    fn has_profile(&self) -> bool {
+        self.each[0].has_profile()
     }
 
     fn profile(&self, state: State<D>) -> Option<Vec<f64>> {

@@ -1,4 +1,4 @@
-//! The derivative of a sum of responses by the design, with one adjoint solve a case at most.
+//! The derivative of a response by the design, with one adjoint solve a case at most.
 
 use crate::error::Result;
 use crate::fem::{Field, Space};
@@ -12,8 +12,6 @@ pub struct Derivative<const D: usize> {
     pub by_theta: Vec<f64>,
     /// The exponent of the p-norm that stands in for a maximum.
     pub sharpness: f64,
-    /// The factor on the part of a frequency's derivative that comes from the mass. It is 1 for the true one.
-    pub inertia: f64,
     /// By case: this multiple of the case's forces is part of the derivative by its displacement. It needs no solve.
     pub force_multiples: Vec<f64>,
     /// By case: this rank's part of the rest of that derivative, and whether there is any.
@@ -21,25 +19,15 @@ pub struct Derivative<const D: usize> {
 }
 
 impl<const D: usize> Derivative<D> {
-    pub fn new(space: &Space<D>, cases: usize) -> Self {
+    pub fn new(space: &Space<D>, cases: usize, sharpness: f64) -> Self {
         let zero = || vec![0.0; space.cell_count()];
         Self {
             by_tau: zero(),
             by_theta: zero(),
-            sharpness: 1.0,
-            inertia: 1.0,
+            sharpness,
             force_multiples: vec![0.0; cases],
             adjoint_loads: vec![(Vec::new(), false); cases],
         }
-    }
-
-    /// Starts a new sum.
-    pub fn clear(&mut self, sharpness: f64) {
-        self.sharpness = sharpness;
-        for values in [&mut self.by_tau, &mut self.by_theta, &mut self.force_multiples] {
-            values.fill(0.0);
-        }
-        self.adjoint_loads.iter_mut().for_each(|(_, used)| *used = false);
     }
 
     /// Where a response adds this rank's part of its derivative by a case's displacement.
@@ -52,9 +40,9 @@ impl<const D: usize> Derivative<D> {
         load
     }
 
-    /// Turns the partial derivatives into total ones. `adjoints` holds a guess for each case.
+    /// Solves for the adjoints, from the guess for each case, and adds their work.
     ///
-    /// `by_tau` is completed only where there is material, since τ has no slope in θ elsewhere.
+    /// `by_tau` gains it only where there is material, and still lacks the energies times `force_multiples`.
     pub fn complete(
         &mut self,
         structure: &mut Structure<D>,
@@ -64,20 +52,17 @@ impl<const D: usize> Derivative<D> {
     ) -> Result<()> {
         for (case, displacement) in displacements.iter().enumerate() {
             let (multiple, (load, used)) = (self.force_multiples[case], &mut self.adjoint_loads[case]);
-            if *used {
-                structure.solve(case, load, &mut adjoints[case], accuracy)?;
-                structure.add_body_work(case, &adjoints[case], 1.0, &mut self.by_theta);
-            } else if multiple == 0.0 {
+            if multiple != 0.0 {
+                structure.add_body_work(case, displacement, multiple, &mut self.by_theta);
+            }
+            if !*used {
                 continue;
             }
-            structure.add_body_work(case, displacement, multiple, &mut self.by_theta);
+            structure.solve(case, load, &mut adjoints[case], accuracy)?;
+            structure.add_body_work(case, &adjoints[case], 1.0, &mut self.by_theta);
             for cell in (0..self.by_tau.len()).filter(|&cell| structure.theta[cell] > 0.0) {
-                let strain = structure.strain(cell, displacement);
-                let stress = structure.materials.elastic(cell).stress(&strain);
-                self.by_tau[cell] -= multiple * contract(&stress, &strain);
-                if *used {
-                    self.by_tau[cell] -= contract(&stress, &structure.strain(cell, &adjoints[case]));
-                }
+                let stress = structure.materials.elastic(cell).stress(&structure.strain(cell, displacement));
+                self.by_tau[cell] -= contract(&stress, &structure.strain(cell, &adjoints[case]));
             }
         }
         Ok(())

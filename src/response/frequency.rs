@@ -49,15 +49,9 @@ impl<const D: usize> Response<D> for Frequency {
             for cell in (0..structure.theta.len()).filter(|&cell| structure.theta[cell] > 0.0) {
                 let strain = structure.strain(cell, mode);
                 let elastic = contract(&structure.materials.elastic(cell).stress(&strain), &strain);
-                derivative.by_tau[cell] +=
-                    scale * (elastic - derivative.inertia * eigenvalue * structure.mass_slope(cell, mode));
+                derivative.by_tau[cell] += scale * (elastic - eigenvalue * structure.mass_slope(cell, mode));
             }
         }
-    }
-
-    /// A member that vibrates by itself takes all of the gradient.
-    fn has_spikes(&self) -> bool {
-        true
     }
 
     fn tolerance(&self) -> f64 {

@@ -45,16 +45,6 @@ pub struct Site<'a, const D: usize> {
     pub design_space: &'a Mesh,
 }
 
-/// How much of a design decides a response. Where that is little, its gradient says little about the rest.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reach {
-    Whole,
-    /// The worst parts, as in a p-norm.
-    Local,
-    /// The one worst place, which has a [`Response::profile`].
-    Peak,
-}
-
 pub trait Response<const D: usize> {
     /// On linear or quadratic elements.
     fn value(&self, state: State<D>) -> f64;
@@ -75,9 +65,14 @@ pub trait Response<const D: usize> {
         None
     }
 
+    /// What a unit volume of material counts in each cell, if that is all that it measures.
+    fn weights(&self) -> Option<&[f64]> {
+        None
+    }
+
     /// Whether the level set gives it exactly, so that no solve of the shape can improve on it.
     fn is_geometric(&self) -> bool {
-        false
+        self.weights().is_some()
     }
 
     /// Whether it rewards a motion, so that the best design is a mechanism.
@@ -85,13 +80,14 @@ pub trait Response<const D: usize> {
         false
     }
 
-    fn reach(&self) -> Reach {
-        Reach::Whole
+    /// Whether a few small places decide it, so that its gradient is a few spikes.
+    fn is_local(&self) -> bool {
+        self.has_profile()
     }
 
-    /// Whether its gradient has spikes that would tear the boundary.
-    fn has_spikes(&self) -> bool {
-        self.reach() != Reach::Whole
+    /// Whether it has a [`Self::profile`].
+    fn has_profile(&self) -> bool {
+        false
     }
 
     /// The values at nodes that it is the peak of, if verification should correct the model's place by place.

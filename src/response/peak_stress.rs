@@ -3,7 +3,7 @@
 use super::critical_distance::{Means, critical_distance};
 use super::peak::Peak;
 use super::stress_norm::Aggregate;
-use super::{Derivative, Reach, Response, Site, State};
+use super::{Derivative, Response, Site, State};
 use crate::mesh::simplex::{Point, Simplices};
 use crate::physics::Singularities;
 use crate::problem::Quantity;
@@ -71,8 +71,8 @@ impl<const D: usize> Response<D> for PeakStress {
         1e-4
     }
 
-    fn reach(&self) -> Reach {
-        Reach::Peak
+    fn has_profile(&self) -> bool {
+        true
     }
 
     fn profile(&self, state: State<D>) -> Option<Vec<f64>> {

@@ -1,6 +1,6 @@
 //! The aggregated stress P = (∫ (σ_vM / f_y)ᵖ / V₀)^(1/p), over the material.
 
-use super::{Derivative, Reach, Response, State};
+use super::{Derivative, Response, State};
 use crate::fem::Barycentric;
 use crate::mesh::simplex::{Point, centroid};
 use crate::problem::{Norm, Quantity};
@@ -132,12 +132,12 @@ impl<const D: usize> Response<D> for StressNorm {
         softer.derive_logarithm(own, factor * value, derivative);
     }
 
-    fn tolerance(&self) -> f64 {
-        1e-4
+    fn is_local(&self) -> bool {
+        true
     }
 
-    fn reach(&self) -> Reach {
-        Reach::Local
+    fn tolerance(&self) -> f64 {
+        1e-4
     }
 
     fn position(&self, state: State<D>) -> Option<Point> {

@@ -2,10 +2,11 @@
 
 use super::peak_stress::PeakStress;
 use super::{Derivative, Response, Site, State, build};
-use crate::evolution::Model;
-use crate::fem::Field;
+use crate::analysis::Solution;
+use crate::candidate::Model;
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::specimen::{Random, assert_near, block, model, slanted};
+use std::ops::Range;
 
 /// Three matrices: a clamp with springs, the clamp alone, and slanted rollers.
 const PROBLEM: &str = r#"
@@ -73,23 +74,18 @@ impl<const D: usize> Response<D> for StandIn {
 /// τ and θ of each cell, which vary apart here.
 type Design = Vec<[f64; 2]>;
 
-fn amplification(nodes: usize) -> Vec<f64> {
-    vec![0.2; nodes]
-}
-
+/// The values of the `responses`, which are the model's last.
 fn solve<const D: usize>(
     model: &mut Model<D>,
-    responses: &[Box<dyn Response<D>>],
+    responses: Range<usize>,
     design: &Design,
-) -> (Vec<f64>, Vec<Field<D>>) {
+) -> (Vec<f64>, Solution<D>) {
     let (accuracy, mut solution) = (model.analysis.tight(), model.analysis.zero_solution());
+    solution.read(|name| (name == "amplification").then(|| vec![0.2; model.space().node_count()]));
     model.analysis.structure.theta = design.iter().map(|[_, theta]| *theta).collect();
     model.analysis.set_stiffness(0.0, |cell, _| design[cell][0]).unwrap();
-    model.analysis.values(&mut solution, accuracy).unwrap();
-    let (structure, displacements) = (&model.analysis.structure, solution.displacements);
-    let amplification = &amplification(structure.space.node_count());
-    let state = State { structure, displacements: &displacements, amplification };
-    (responses.iter().map(|response| response.value(state)).collect(), displacements)
+    let values = model.analysis.values(&mut solution, accuracy).unwrap();
+    (values.iter().skip(responses.start).collect(), solution)
 }
 
 fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
@@ -107,6 +103,9 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
         responses.push(Box::new(StandIn(PeakStress::new(case, everywhere, site, surface))));
     }
     let [mut model, ..] = models;
+    let first = model.analysis.responses.len();
+    model.analysis.responses.append(&mut responses);
+    let responses = first..model.analysis.responses.len();
     let mut random = Random(comm.rank() as u64);
     let mut draw = |low: f64| -> Design {
         (0..model.space().cell_count()).map(|_| [(); 2].map(|()| random.between(low, 1.0))).collect()
@@ -116,30 +115,22 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
         let [ahead, behind] = [STEP, -STEP].map(|step| {
             let mut moved = design.clone();
             moved.iter_mut().zip(&direction).for_each(|(cell, way)| cell[varied] += step * way[varied]);
-            solve(&mut model, &responses, &moved).0
+            solve(&mut model, responses.clone(), &moved).0
         });
         ahead.iter().zip(behind).map(|(ahead, behind)| (ahead - behind) / (2.0 * STEP)).collect::<Vec<_>>()
     });
 
-    let (values, displacements) = solve(&mut model, &responses, &design);
-    let (accuracy, mut adjoints) = (model.analysis.tight(), model.analysis.zero_solution().adjoints);
-    let mut derivative = Derivative::new(model.space(), displacements.len());
-    // Each response alone, then all in one sum.
-    for chosen in (0..values.len()).map(|index| index..index + 1).chain(std::iter::once(0..values.len())) {
-        let factor = |index: usize| (0.5 + 0.1 * index as f64) / values[index];
-        derivative.clear(SHARPNESS);
-        for index in chosen.clone() {
-            let amplification = &amplification(model.space().node_count());
-            let state =
-                State { structure: &model.analysis.structure, displacements: &displacements, amplification };
-            responses[index].derive(state, values[index], factor(index), &mut derivative);
-        }
-        derivative.complete(&mut model.analysis.structure, &displacements, &mut adjoints, accuracy).unwrap();
-        for (varied, slopes) in [&derivative.by_tau, &derivative.by_theta].into_iter().enumerate() {
+    let (values, mut solution) = solve(&mut model, responses, &design);
+    for (index, &value) in values.iter().enumerate() {
+        let gradient = model.analysis.gradient(&mut solution, first + index, value, SHARPNESS).unwrap();
+        for (varied, slopes) in [gradient.by_tau, gradient.by_theta].into_iter().enumerate() {
             let term = |cell: usize| slopes[cell] * direction[cell][varied];
-            let expected = chosen.clone().map(|index| factor(index) * differences[varied][index]).sum();
             let size = model.space().integrate(|cell| term(cell).abs());
-            assert_near(model.space().integrate(term), expected, 1e-6 * size + 1e-9);
+            assert_near(
+                model.space().integrate(term),
+                differences[varied][index],
+                1e-6 * size + 1e-9 * value.abs(),
+            );
         }
     }
 }

@@ -41,7 +41,7 @@ impl<const D: usize> Response<D> for Volume {
         1.0
     }
 
-    fn is_geometric(&self) -> bool {
-        true
+    fn weights(&self) -> Option<&[f64]> {
+        Some(&self.weights)
     }
 }

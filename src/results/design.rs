@@ -87,8 +87,8 @@ impl Reader {
         let format = seal::format(path)?.unwrap_or(1);
         let file = hdf5::File::open(path).map_err(|cause| unreadable(&cause))?;
         let json: Vec<u8> = read(&file, path, "description")?;
-        let description: Description =
-            decode::<format1::Description, _>(format, &json).map_err(|cause| unreadable(&cause))?;
+        let description: Description = decode::<format1::Description, format2::Description, _>(format, &json)
+            .map_err(|cause| unreadable(&cause))?;
         if !(2..=3).contains(&description.dimension) {
             return Err(unreadable(&"the dimension is neither 2 nor 3"));
         }

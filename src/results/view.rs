@@ -2,9 +2,9 @@
 
 use super::fields::MeshFile;
 use super::xdmf::{self, On};
+use crate::candidate::Model;
 use crate::checkpoint::h5::Care;
 use crate::error::{Error, Result};
-use crate::evolution::Model;
 use crate::formats::stamp;
 use std::path::Path;
 
@@ -42,7 +42,7 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
             );
         }
     }
-    file.scalar("held_phi", "held_phi", On::Node, |node| model.zones.pins[node]);
+    file.scalar("held_phi", "held_phi", On::Node, |node| model.projection.zones.pins[node]);
     for (index, case) in model.problem.cases.iter().enumerate() {
         let fixed = model.analysis.structure.fixed_directions(index);
         file.scalar(

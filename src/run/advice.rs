@@ -1,6 +1,6 @@
 //! What the user is told when verification disagrees with the model, and what would help.
 
-use crate::evolution::{Assessment, Coarseness, Model, Obstacle, Verification};
+use crate::candidate::{Assessment, Coarseness, Model, Obstacle, Slack, Verification};
 
 pub const UNMAKEABLE: &str = "more material, a looser limit of manufacture or a finer mesh would help";
 
@@ -38,6 +38,19 @@ pub fn refined(candidate: usize, coarseness: Coarseness, generations: u32) -> St
     format!(
         "candidate {candidate} {}, so the mesh adapts to level {generations}; mesh.adapt.levels = 0 forbids that",
         symptom(coarseness)
+    )
+}
+
+pub fn slack(candidate: usize, Slack { usage, was_pushed }: Slack) -> String {
+    let reason = match was_pushed {
+        true => "every lighter design that was verified missed a limit",
+        false => {
+            "what is left only joins its loads and solid regions to its supports, as thinly as its cells can show"
+        }
+    };
+    format!(
+        "no limit binds on candidate {candidate}, which uses {:.0} % of the tightest: {reason}",
+        100.0 * usage
     )
 }
 

@@ -6,8 +6,9 @@ use super::advice;
 use super::plan::Size;
 use super::setup::Setup;
 use crate::analysis::Responses;
+use crate::candidate::Model;
 use crate::error::Result;
-use crate::evolution::{Model, wave_speed};
+use crate::level_set::wave_speed;
 use crate::parallel::Comm;
 use crate::physics::Resultant;
 use crate::results::names;
@@ -152,7 +153,7 @@ fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) ->
 
 /// A line on what a case's loads add up to on the solid design.
 fn resultant<const D: usize>(model: &Model<D>, case: usize) -> String {
-    let is_material = |cell: usize| f64::from(!model.zones.void[cell]);
+    let is_material = |cell: usize| f64::from(!model.projection.zones.void[cell]);
     let Resultant { force, moment } = model.analysis.structure.resultant(case, is_material);
     let moment =
         if D == 2 { format!("{}", moment[2] as f32) } else { format!("{:?}", moment.map(|it| it as f32)) };

@@ -8,8 +8,9 @@ use super::setup::Setup;
 use super::stored_design;
 use super::teams::{Team, Teams};
 use super::worker::{Tally, Worker, stop_reason};
+use crate::candidate::Evolution;
 use crate::error::{Error, Result};
-use crate::evolution::{Optimiser, wave_speed};
+use crate::level_set::wave_speed;
 use crate::parallel::{Comm, Queue};
 use crate::timing::{self, Phase};
 use std::num::NonZeroUsize;
@@ -60,17 +61,17 @@ impl Run<'_> {
         let resumed = scales.is_some();
         let mut teams = Teams::<D>::new(world, self.setup, self.groups);
         let mut team = teams.for_batch(problem.front.weights.len())?;
-        let nodes = team.optimiser.mesh().nodes.total();
-        let findings = world.agree(super::review::of_model(&team.optimiser.model, resumed))?;
+        let nodes = team.evolution.mesh().nodes.total();
+        let findings = world.agree(super::review::of_model(&team.evolution.model, resumed))?;
         // The first group alone decides J*, so that the other groups' ranks do not show in the results.
         let is_first_group = team.groups.group_of(world.rank()) == 0;
-        let begin = |optimiser: &mut Optimiser<D>| {
-            let scales = optimiser.find_scales()?;
-            super::review::warn_of_fixed_peaks(&mut optimiser.model, optimiser.room.shape_cells)
+        let begin = |evolution: &mut Evolution<D>| {
+            let scales = evolution.find_scales()?;
+            super::review::warn_of_fixed_peaks(&mut evolution.model, evolution.room.shape_cells)
                 .map(|()| scales)
         };
         let scales = scales
-            .map_or_else(|| if is_first_group { begin(&mut team.optimiser) } else { Ok(Vec::new()) }, Ok);
+            .map_or_else(|| if is_first_group { begin(&mut team.evolution) } else { Ok(Vec::new()) }, Ok);
         let scales = world.on_first(|| scales)?;
         let alone = world.split(world.rank());
         let mut coordinator = world.agree(
@@ -91,13 +92,13 @@ impl Run<'_> {
 
         let (mut tally, mut stopped) = (Tally::default(), false);
         if resumed {
-            team.optimiser.scales.clone_from(&scales);
+            team.evolution.scales.clone_from(&scales);
             self.mend(team, &mut coordinator)?;
             let unverified = self.on_coordinator(&mut coordinator, Coordinator::unverified)?;
             if !unverified.is_empty() {
                 // As for a batch of one job, whose group has the most memory.
                 team = teams.for_batch(1)?;
-                team.optimiser.scales.clone_from(&scales);
+                team.evolution.scales.clone_from(&scales);
                 stopped = self.verify(&unverified, team, &mut coordinator, &mut tally)?;
             }
         }
@@ -105,7 +106,7 @@ impl Run<'_> {
             let batch = self.on_coordinator(&mut coordinator, Coordinator::present_batch)?;
             if !batch.open.is_empty() {
                 team = teams.for_batch(batch.jobs.len())?;
-                team.optimiser.scales.clone_from(&scales);
+                team.evolution.scales.clone_from(&scales);
                 stopped = self.solve(batch, team, coordinator.as_mut(), &mut tally)?;
             }
             if !stopped {
@@ -118,7 +119,7 @@ impl Run<'_> {
                 stopped &= batch.is_some();
                 let Some(batch) = batch.filter(|_| !stopped) else { break };
                 team = teams.for_batch(batch.jobs.len())?;
-                team.optimiser.scales.clone_from(&scales);
+                team.evolution.scales.clone_from(&scales);
                 stopped = self.solve(batch, team, coordinator.as_mut(), &mut tally)?;
             }
         }
@@ -159,7 +160,7 @@ impl Run<'_> {
     fn mend<const D: usize>(&self, team: &mut Team<D>, coordinator: &mut Option<Coordinator>) -> Result<()> {
         let lost = self.on_coordinator(coordinator, Coordinator::lost_designs)?;
         let is_first_group = team.groups.group_of(self.world.rank()) == 0;
-        let rewrite = |job| stored_design::rewrite(self.request.folder, &mut team.optimiser, job);
+        let rewrite = |job| stored_design::rewrite(self.request.folder, &mut team.evolution, job);
         self.world.agree(lost.into_iter().filter(|_| is_first_group).try_for_each(rewrite))
     }
 
@@ -178,7 +179,7 @@ impl Run<'_> {
             }
             let start = Instant::now();
             let found =
-                is_first_group.then(|| stored_design::verify(self.request.folder, &mut team.optimiser, job));
+                is_first_group.then(|| stored_design::verify(self.request.folder, &mut team.evolution, job));
             let found = self.world.agree(found.transpose())?;
             tally.longest_step = tally.longest_step.max(start.elapsed());
             // A try in vain is no advance, or a job that has time for nothing else would requeue for ever.
@@ -206,7 +207,7 @@ impl Run<'_> {
             let mut worker = Worker {
                 folder: self.request.folder,
                 group,
-                optimiser: &mut team.optimiser,
+                evolution: &mut team.evolution,
                 queue: &mut queue,
                 deadline,
                 tally,

@@ -1,14 +1,14 @@
 //! What the front hears of a final design: its values, and whether it is feasible.
 
-use crate::evolution::{Assessment, Candidate, Optimiser};
+use crate::candidate::{Assessment, Candidate, Evolution};
 use crate::front::{NO_MATERIAL, Outcome, Status};
 
 pub fn of<const D: usize>(
-    optimiser: &Optimiser<D>,
+    evolution: &Evolution<D>,
     Candidate { progress, .. }: &Candidate<D>,
     assessment: &Assessment<D>,
 ) -> Outcome {
-    let (problem, volume_fraction) = (&optimiser.model.problem, assessment.model.volume_fraction);
+    let (problem, volume_fraction) = (&evolution.model.problem, assessment.model.volume_fraction);
     let usages = problem.limits().into_iter().map(|limit| limit.usage(&assessment.reported.constraints));
     // No material leaves no shape to solve, and no error in the model.
     let is_exact = problem.output.verify && volume_fraction <= NO_MATERIAL && !assessment.is_broken();
@@ -23,12 +23,12 @@ pub fn of<const D: usize>(
         fitted: Vec::new(),
         volume_fraction,
         usage: if assessment.is_broken() { f64::MAX } else { usages.fold(0.0, f64::max) },
-        weights: progress.aimed_weights().unwrap_or_default(),
+        weights: progress.aimed_weights.clone().unwrap_or_default(),
         steps: progress.history.len(),
         status: match progress.converged {
             _ if assessment.is_broken() => Status::Broken,
             _ if problem.output.verify && !is_verified => Status::Unverified,
-            _ if !optimiser.keeps_limits(assessment) => Status::Infeasible,
+            _ if !evolution.keeps_limits(assessment) => Status::Infeasible,
             Some(true) => Status::Converged,
             _ => Status::MaxSteps,
         },

@@ -4,8 +4,8 @@
 
 use super::memory::{Cap, bytes, memory_limit};
 use super::review::is_most_share;
+use crate::candidate::{MOST_OWN_GENERATIONS, Room};
 use crate::error::{Error, Result};
-use crate::evolution::{Room, most_own_generations};
 use crate::linalg::choose_method;
 use crate::parallel::{Comm, Groups};
 use crate::petsc::Method;
@@ -89,7 +89,7 @@ impl Size {
 
     /// The problem with each generation that a design may add by itself.
     pub fn finer(self) -> impl Iterator<Item = Self> {
-        let most = if self.adapts_as_needed { most_own_generations(self.dimension) } else { 0 };
+        let most = if self.adapts_as_needed { MOST_OWN_GENERATIONS[self.dimension - 2] } else { 0 };
         (self.generations + 1..=most).map(move |generations| Self { generations, ..self })
     }
 

@@ -2,48 +2,48 @@
 
 use super::opening::warn_of_damage;
 use super::{advice, outcome};
+use crate::candidate::{Candidate, Evolution};
 use crate::checkpoint::{Checkpoints, read_job};
 use crate::error::{Error, Kind, Result};
-use crate::evolution::{Candidate, Optimiser};
 use crate::front::{Job, Outcome, Status};
 use crate::results::candidate;
 use std::path::Path;
 
 /// `None` if no sound checkpoint of it is left.
-fn take_up<const D: usize>(path: &Path, optimiser: &mut Optimiser<D>) -> Result<Option<(Job, Candidate<D>)>> {
-    let Some((job, design)) = warn_of_damage(read_job(optimiser.mesh().comm(), path, D)?) else {
+fn take_up<const D: usize>(path: &Path, evolution: &mut Evolution<D>) -> Result<Option<(Job, Candidate<D>)>> {
+    let Some((job, design)) = warn_of_damage(read_job(evolution.mesh().comm(), path, D)?) else {
         return Ok(None);
     };
     let progress = design.progress.clone();
-    let candidate = Candidate { progress, ..optimiser.start(&job.weights, Some(design))? };
+    let candidate = Candidate { progress, ..evolution.start_from(&job.weights, None, design)? };
     Ok(Some((job, candidate)))
 }
 
 /// Writes the job's files under `candidates/` again.
-pub fn rewrite<const D: usize>(folder: &Path, optimiser: &mut Optimiser<D>, job: usize) -> Result<()> {
+pub fn rewrite<const D: usize>(folder: &Path, evolution: &mut Evolution<D>, job: usize) -> Result<()> {
     let path = Checkpoints::of(folder).finished(job);
     let (job, mut candidate) =
-        take_up(&path, optimiser)?.ok_or_else(|| Error::file("read", &path, "no sound copy is left"))?;
-    let assessment = optimiser.assess(&mut candidate)?;
-    candidate::write(folder, &job, &optimiser.model, &candidate, &assessment)
+        take_up(&path, evolution)?.ok_or_else(|| Error::file("read", &path, "no sound copy is left"))?;
+    let assessment = evolution.assess(&mut candidate)?;
+    candidate::write(folder, &job, &evolution.model, &candidate, &assessment)
 }
 
 /// Verifies the job's design and writes its files, or else says why it cannot.
 pub fn verify<const D: usize>(
     folder: &Path,
-    optimiser: &mut Optimiser<D>,
+    evolution: &mut Evolution<D>,
     job: usize,
 ) -> Result<Result<Outcome, String>> {
-    let Some((job, mut candidate)) = take_up(&Checkpoints::of(folder).finished(job), optimiser)? else {
+    let Some((job, mut candidate)) = take_up(&Checkpoints::of(folder).finished(job), evolution)? else {
         return Ok(Err("its checkpoint is lost".into()));
     };
-    let assessment = match optimiser.assess(&mut candidate) {
+    let assessment = match evolution.assess(&mut candidate) {
         Err(error) if error.kind == Kind::Diverged => return Ok(Err(error.message)),
         assessed => assessed?,
     };
-    let outcome = outcome::of(optimiser, &candidate, &assessment);
+    let outcome = outcome::of(evolution, &candidate, &assessment);
     if outcome.status == Status::Unverified {
-        return Ok(Err(advice::cause(&optimiser.model, &assessment.verification)));
+        return Ok(Err(advice::cause(&evolution.model, &assessment.verification)));
     }
-    candidate::write(folder, &job, &optimiser.model, &candidate, &assessment).map(|()| Ok(outcome))
+    candidate::write(folder, &job, &evolution.model, &candidate, &assessment).map(|()| Ok(outcome))
 }

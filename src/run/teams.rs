@@ -2,8 +2,8 @@
 
 use super::plan::Size;
 use super::setup::Setup;
+use crate::candidate::Evolution;
 use crate::error::Result;
-use crate::evolution::Optimiser;
 use crate::parallel::{Comm, Groups};
 use std::num::NonZeroUsize;
 
@@ -11,7 +11,7 @@ use std::num::NonZeroUsize;
 pub struct Team<const D: usize> {
     pub groups: Groups,
     pub comm: Comm,
-    pub optimiser: Optimiser<D>,
+    pub evolution: Evolution<D>,
 }
 
 pub struct Teams<'a, const D: usize> {
@@ -44,16 +44,16 @@ impl<'a, const D: usize> Teams<'a, D> {
 
     fn is_small(&self, team: &Team<D>) -> bool {
         // Its last design may have adapted the mesh.
-        let cells = team.comm.total(team.optimiser.mesh().cells.len()) as f64;
+        let cells = team.comm.total(team.evolution.mesh().cells.len()) as f64;
         !self.world.any(!Size { cells, generations: 0, ..self.setup.size() }.is_small(team.comm.size()))
     }
 
     fn form(&self, groups: Groups) -> Result<Team<D>> {
         let Setup { problem, domain, machine } = self.setup;
         let comm = self.world.split(groups.group_of(self.world.rank()));
-        let mut optimiser = self.world.agree(Optimiser::new(&comm, problem, domain))?;
-        optimiser.room = machine.room(&self.setup.size(), comm.size());
-        Ok(Team { groups, comm, optimiser })
+        let mut evolution = self.world.agree(Evolution::new(&comm, problem, domain))?;
+        evolution.room = machine.room(&self.setup.size(), comm.size());
+        Ok(Team { groups, comm, evolution })
     }
 }
 
@@ -70,7 +70,7 @@ mod tests {
             for (refine, is_kept) in [("mesh.refine=0", true), ("mesh.refine=3", false)] {
                 let setup = setup(world, block(&[24, 16], 0.0), CANTILEVER, &[refine]);
                 let mut teams = Teams::<2>::new(world, &setup, None);
-                let mut mesh_for = |jobs| Rc::downgrade(teams.for_batch(jobs).unwrap().optimiser.mesh());
+                let mut mesh_for = |jobs| Rc::downgrade(teams.for_batch(jobs).unwrap().evolution.mesh());
                 let (apart, together) = (mesh_for(8), mesh_for(1));
                 assert_eq!(together.upgrade().unwrap().comm().size(), 2);
                 assert_eq!(apart.strong_count() > 0, is_kept);

@@ -3,11 +3,11 @@
 use super::coordinator::{Coordinator, News};
 use super::deadline::Deadline;
 use super::{advice, outcome};
+use crate::candidate::{
+    Assessment, Candidate, Coarseness, Conclusion, Evolution, Snapshot, Style, Verification,
+};
 use crate::checkpoint::{Checkpoints, read_job, write_job};
 use crate::error::{Kind, Result};
-use crate::evolution::{
-    Assessment, Candidate, Coarseness, Conclusion, Optimiser, Snapshot, Style, Verification,
-};
 use crate::fem::Element;
 use crate::front::{Job, Outcome, Purpose, Start};
 use crate::parallel::{Comm, Queue};
@@ -31,7 +31,7 @@ pub struct Tally {
 pub struct Worker<'a, 'q, const D: usize> {
     pub folder: &'a Path,
     pub group: &'a Comm,
-    pub optimiser: &'a mut Optimiser<D>,
+    pub evolution: &'a mut Evolution<D>,
     pub queue: &'a mut Queue<'q, Coordinator>,
     pub deadline: &'a Deadline,
     pub tally: &'a mut Tally,
@@ -59,8 +59,8 @@ impl<const D: usize> Worker<'_, '_, D> {
             Ok(None) => return Ok(()),
             Ok(Some(outcome)) => {
                 // The front may yet keep a feasible design that is no better for this candidate.
-                let is_kept = outcome.status.is_feasible() || job.accepts(&outcome, &self.optimiser.scales);
-                (outcome, is_kept.then(|| candidate.design(self.optimiser.mesh())))
+                let is_kept = outcome.status.is_feasible() || job.accepts(&outcome, &self.evolution.scales);
+                (outcome, is_kept.then(|| candidate.design(self.evolution.mesh())))
             }
             Err(error) if error.kind == Kind::Diverged => {
                 let steps = candidate.progress.history.len();
@@ -91,36 +91,34 @@ impl<const D: usize> Worker<'_, '_, D> {
     fn take_up(&mut self, job: &Job, checkpoints: &Checkpoints) -> Result<Option<Candidate<D>>> {
         let _timer = timing::enter(Phase::SetUp);
         match self.read(&checkpoints.running(job.number))?.filter(|(stored, _)| stored.is_same_work(job)) {
-            Some((_, snapshot)) => self.optimiser.restore(snapshot).map(Some),
+            Some((_, snapshot)) => self.evolution.restore(snapshot).map(Some),
             None if self.is_finishing => Ok(None),
             None => self.begin(job, checkpoints).map(Some),
         }
     }
 
     fn begin(&mut self, job: &Job, checkpoints: &Checkpoints) -> Result<Candidate<D>> {
-        if let Start::Afresh { style } = job.start {
-            return self.optimiser.start_in_style(&job.weights, None, Style::VARIED[style]);
-        }
+        let mut design_of = |job: usize| Ok(self.read(&checkpoints.finished(job))?.map(|(_, design)| design));
         let (Start::Design { job: source, candidate } | Start::Handover { job: source, candidate }) =
             job.start
         else {
-            return self.optimiser.start(&job.weights, None);
+            let style =
+                if let Start::Afresh { style } = job.start { Style::VARIED[style] } else { Style::PLAIN };
+            let like = job.other_end.map(design_of).transpose()?.flatten();
+            let budget = like.map(|design| self.evolution.share_of(&design)).transpose()?;
+            return self.evolution.start(&job.weights, job.aim.clone(), style, budget);
         };
-        let mut design_of = |job: usize| Ok(self.read(&checkpoints.finished(job))?.map(|(_, design)| design));
         let (design, other_end) = (design_of(source)?, job.other_end.map(design_of).transpose()?.flatten());
-        let other_end = other_end.filter(|_| design.is_some());
-        if design.is_none() {
+        let Some(design) = design else {
             self.queue.tell(News::Warning(format!("candidate {} starts from the solid design, since the checkpoint of candidate {candidate} is lost", job.candidate)))?;
-        }
-        let inherited = design
-            .as_ref()
-            .filter(|_| matches!(job.start, Start::Handover { .. }))
-            .map(|design| design.progress.clone());
-        let mut candidate = self.optimiser.start(&job.weights, design)?;
+            return self.evolution.start(&job.weights, job.aim.clone(), Style::PLAIN, None);
+        };
+        let inherited = matches!(job.start, Start::Handover { .. }).then(|| design.progress.clone());
+        let mut candidate = self.evolution.start_from(&job.weights, job.aim.clone(), design)?;
         if let Some(progress) = inherited {
             return Ok(Candidate { progress, ..candidate });
         }
-        other_end.inspect(|other| self.optimiser.meet_half_way(&mut candidate, other));
+        other_end.inspect(|other| self.evolution.meet_half_way(&mut candidate, other));
         Ok(candidate)
     }
 
@@ -132,14 +130,13 @@ impl<const D: usize> Worker<'_, '_, D> {
         checkpoints: &Checkpoints,
     ) -> Result<Option<Outcome>> {
         if matches!(job.start, Start::Handover { .. }) && candidate.progress.converged.is_some() {
-            let assessment = self.optimiser.assess(candidate)?;
+            let assessment = self.evolution.assess(candidate)?;
             return self
                 .report(job, candidate, &assessment)
                 .map(|outcome| Some(Outcome { steps: 0, ..outcome }));
         }
         candidate.progress.label = candidate::label(job);
-        candidate.progress.control.aim.clone_from(&job.aim);
-        let interval = self.optimiser.model.problem.checkpoint_seconds;
+        let interval = self.evolution.model.problem.checkpoint_seconds;
         let (mut saved, mut told) = (Instant::now(), Instant::now());
         let assessment = loop {
             let start = Instant::now();
@@ -168,7 +165,7 @@ impl<const D: usize> Worker<'_, '_, D> {
                     &checkpoints.running(job.number),
                     job,
                     None,
-                    Some(candidate.snapshot(self.optimiser.mesh())),
+                    Some(candidate.snapshot(self.evolution.mesh())),
                 )?;
                 saved = Instant::now();
             }
@@ -183,25 +180,25 @@ impl<const D: usize> Worker<'_, '_, D> {
     /// Takes a step, or verifies a design that has stopped. A checkpoint may follow either.
     fn go_on(&mut self, job: &Job, candidate: &mut Candidate<D>) -> Result<Option<Box<Assessment<D>>>> {
         if candidate.progress.converged.is_none() && !self.is_finishing {
-            let (iterations, generations) = (self.optimiser.iterations(), candidate.progress.generations);
-            candidate::write_frame(self.folder, &self.optimiser.model, candidate)?;
-            candidate.progress.converged = self.optimiser.step(candidate)?;
+            let (iterations, generations) = (self.evolution.iterations(), candidate.progress.generations);
+            candidate::write_frame(self.folder, &self.evolution.model, candidate)?;
+            candidate.progress.converged = self.evolution.step(candidate)?;
             self.tally.steps += 1;
-            self.tally.iterations += self.optimiser.iterations() - iterations;
+            self.tally.iterations += self.evolution.iterations() - iterations;
             if candidate.progress.generations > generations
-                && self.optimiser.model.problem.mesh.adapts_as_needed
+                && self.evolution.model.problem.mesh.adapts_as_needed
             {
                 self.queue.tell(News::Note(advice::refined(
                     job.candidate,
                     Coarseness::Thin,
-                    generations + 1,
+                    candidate.progress.generations,
                 )))?;
             }
             return Ok(None);
         }
         let conclusion = match self.is_finishing {
-            true => Conclusion::Final(self.optimiser.cut_short(candidate)?.into(), None),
-            false => self.optimiser.conclude(candidate, job.purpose == Purpose::Finish)?,
+            true => Conclusion::Final(self.evolution.cut_short(candidate)?.into(), None),
+            false => self.evolution.conclude(candidate, job.purpose == Purpose::Finish)?,
         };
         match conclusion {
             Conclusion::Corrected => Ok(None),
@@ -210,7 +207,7 @@ impl<const D: usize> Worker<'_, '_, D> {
                 self.queue.tell(News::Note(note)).map(|()| None)
             }
             Conclusion::Final(assessment, complaint) => {
-                let warning = advice::on_design(job.candidate, &self.optimiser.model, &assessment, complaint);
+                let warning = advice::on_design(job.candidate, &self.evolution.model, &assessment, complaint);
                 // A try that goes wrong is dropped for the design that the candidate has, and needs no remedy.
                 let is_unverified = matches!(assessment.verification, Verification::Impossible(_));
                 let is_dropped = (job.to_beat.is_some() || job.purpose == Purpose::Detour)
@@ -226,10 +223,15 @@ impl<const D: usize> Worker<'_, '_, D> {
     /// The outcome of a final design, which is written if it is the candidate's best.
     fn report(&mut self, job: &Job, candidate: &Candidate<D>, assessment: &Assessment<D>) -> Result<Outcome> {
         let _timer = timing::enter(Phase::Results);
-        let mut outcome = outcome::of(self.optimiser, candidate, assessment);
-        let model = &self.optimiser.model;
-        if !job.accepts(&outcome, &self.optimiser.scales) {
+        let mut outcome = outcome::of(self.evolution, candidate, assessment);
+        let model = &self.evolution.model;
+        if !job.accepts(&outcome, &self.evolution.scales) {
             return Ok(outcome);
+        }
+        if let Some(slack) =
+            self.evolution.slack(&candidate.progress, assessment).filter(|_| outcome.status.is_feasible())
+        {
+            self.queue.tell(News::Note(advice::slack(job.candidate, slack)))?;
         }
         if model.problem.output.fitted {
             match model.solve_export(&candidate.fields.phi, Some(Element::Linear), f64::INFINITY)? {

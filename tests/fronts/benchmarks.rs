@@ -56,7 +56,6 @@ fn l_bracket() {
 }
 
 #[test]
-#[ignore = "long"]
 fn gripper() {
     let run = Run::of_example("gripper", "");
     run.assert_clean(0.04, 0.1);

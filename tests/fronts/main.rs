@@ -5,6 +5,7 @@ mod common;
 
 mod adaptive;
 mod benchmarks;
+mod consistency;
 mod parts;
 
 use common::{Folder, Row};

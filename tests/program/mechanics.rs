@@ -64,7 +64,6 @@ fn a_frequency_is_raised_and_then_kept_with_least_mass() {
 
 /// The target is 412 rad/s at half of the volume.
 #[test]
-#[ignore = "takes half a minute"]
 fn the_clamped_beam_reaches_the_target_frequency() {
     let folder = Folder::with_problem(include_str!("../../benches/trials/clamped-beam.toml"));
     let row = folder.run(1, "run", "").remove(0);

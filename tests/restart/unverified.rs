@@ -80,7 +80,7 @@ fn a_front_goes_on_from_the_designs_that_are_verified_later() {
     let folder = Folder::with_problem(include_str!("../fixtures/plate.toml"));
     let options = "--set front.max_levels=4 --set 'objective.volume={ kind = \"volume\" }'";
     folder
-        .topofront(1, &format!("run problem.toml --out run {options} {HOBBLED}"))
+        .topofront(1, &format!("run problem.toml --out run {options} -- -pc_type jacobi -ksp_max_it 200"))
         .finishes(&folder.join("run/front.csv"));
     let mut before = folder.table("run/candidates.csv");
     before.retain(|row| row.text("status") == "unverified");

@@ -1,7 +1,7 @@
 //! What must hold after any sequence of refining and coarsening.
 
 use super::{assert_conforming, by_keys, measures, quality};
-use crate::evolution::Model;
+use crate::candidate::Model;
 use crate::mesh::simplex::{Point, difference, dot, norm, signed_volume};
 use crate::mesh::{Mesh, Nodal};
 use crate::parallel::{Comm, testing::on_ranks};

@@ -1,6 +1,6 @@
 //! Which cases share a matrix, and which are not held well enough.
 
-use crate::evolution::Model;
+use crate::candidate::Model;
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::run::Setup;
 use crate::specimen::{CANTILEVER, assert_near, block, distributed, model, setup};

@@ -1,7 +1,7 @@
 //! Natural frequencies against closed forms, and where they are repeated or the design has a void.
 
 use super::bars::analysis;
-use crate::analysis::{Analysis, Responses};
+use crate::analysis::Analysis;
 use crate::fem::Element;
 use crate::mesh::simplex::centroid;
 use crate::parallel::{Comm, testing::on_ranks};
@@ -77,14 +77,8 @@ fn a_repeated_eigenvalue_has_the_mean_of_its_directional_derivatives() {
 
         let mut solution = arms.zero_solution();
         let values = arms.values(&mut solution, arms.tight()).unwrap();
-        arms.derive(
-            &mut solution,
-            &values,
-            &Responses { objectives: vec![-1.0], constraints: Vec::new() },
-            400.0,
-        )
-        .unwrap();
-        let found = arms.space().integrate(|cell| arms.gradient().by_tau[cell] * direction[cell]);
+        let gradient = arms.gradient(&mut solution, 0, values.objectives[0], 400.0).unwrap();
+        let found = -arms.space().integrate(|cell| gradient.by_tau[cell] * direction[cell]);
         assert_near(found, (slopes[0] + slopes[1]) / 2.0, 1e-5 * here);
     });
 }

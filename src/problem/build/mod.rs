@@ -50,6 +50,7 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
         loads_whole_cells: false,
         demands: Vec::new(),
     };
+    problem.front.lightest = problem.front.lightest.filter(|_| problem.has_a_task());
     problem.unloaded = builder.unloaded_case(file, &problem)?;
     materials::check_densities(file, &problem)?;
     Ok(Problem { demands: builder.demands, ..problem })

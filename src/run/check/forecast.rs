@@ -1,7 +1,7 @@
 //! What `check` says of a run's groups and memory.
 
+use crate::candidate::has_steps_to_refine;
 use crate::error::Result;
-use crate::evolution::has_steps_to_refine;
 use crate::petsc::Method;
 use crate::run::memory::bytes;
 use crate::run::plan::{Machine, Size};

@@ -1,8 +1,8 @@
 //! Limits of manufacture that the mesh cannot show, or that the design space and its solid regions rule out.
 
 use super::is_most_volume;
+use crate::candidate::Model;
 use crate::error::{Error, Result};
-use crate::evolution::Model;
 use crate::manufacture::{Columns, Obstruction};
 use crate::mesh::simplex::dot;
 use crate::problem::Place;
@@ -15,13 +15,13 @@ const NOTABLE_SHARE: f64 = 0.01;
 /// Every rank of the model must call this.
 pub fn check_manufacture<const D: usize>(model: &Model<D>) -> Result<()> {
     check_thickness(model)?;
-    let mut sweeps = model.making.columns.iter().zip(&model.problem.design.sweeps);
+    let mut sweeps = model.projection.making.columns.iter().zip(&model.problem.design.sweeps);
     sweeps.try_for_each(|(columns, (_, place))| check_sweep(model, columns, place))
 }
 
 fn check_thickness<const D: usize>(model: &Model<D>) -> Result<()> {
     let (Some((thickness, place)), Some(balls)) =
-        (&model.problem.design.min_thickness, &model.making.thickness)
+        (&model.problem.design.min_thickness, &model.projection.making.thickness)
     else {
         return Ok(());
     };
@@ -63,7 +63,7 @@ fn check_sweep<const D: usize>(model: &Model<D>, columns: &Columns, place: &Plac
 
     let held = model.least();
     let mut solid = vec![-1.0; held.len()];
-    let cells = (0..space.cell_count()).filter(|&cell| model.zones.solid[cell]);
+    let cells = (0..space.cell_count()).filter(|&cell| model.projection.zones.solid[cell]);
     cells.flat_map(|cell| space.cell(cell)).for_each(|&node| solid[node as usize] = 1.0);
     space.nodes().combine(&mut solid, f64::max);
     let solids = format!("design.solid = {:?}", design.solid.names);

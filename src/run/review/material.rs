@@ -1,6 +1,6 @@
 //! Problems whose best design is all of the material, or none.
 
-use crate::evolution::Model;
+use crate::candidate::Model;
 use crate::front::{Front, NO_MATERIAL};
 use crate::problem::Kind;
 
@@ -23,9 +23,9 @@ fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
     let Some(limit) = problem.limits().into_iter().find(super::is_most_volume) else {
         return;
     };
-    let designed = (0..space.cell_count()).filter(|&cell| model.zones.is_designed(cell));
+    let designed = (0..space.cell_count()).filter(|&cell| model.projection.zones.is_designed(cell));
     let share =
-        space.comm().sum(designed.map(|cell| space.volumes[cell] * model.zones.ration.weight(cell)).sum())
+        space.comm().sum(designed.map(|cell| space.volumes[cell] * model.analysis.ration.weight(cell)).sum())
             / space.total_volume;
     if share > model.analysis.on_share(limit).bound + ROUNDING {
         return;
@@ -33,7 +33,7 @@ fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
     let constraint = &problem.constraints[limit.constraint];
     let cause = if constraint.quantity.kind == Kind::Mass {
         let mass = space.integrate(|cell| {
-            f64::from(!model.zones.void[cell]) * model.analysis.structure.materials.density(cell)
+            f64::from(!model.projection.zones.void[cell]) * model.analysis.structure.materials.density(cell)
         });
         format!("the solid design has a mass of {}", mass as f32)
     } else {
@@ -55,7 +55,7 @@ fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
 
 /// Whether some load, wanted motion or frequency is left when all designed material is gone.
 fn asks_for_material<const D: usize>(model: &Model<D>) -> bool {
-    let (space, solid) = (model.space(), &model.zones.solid);
+    let (space, solid) = (model.space(), &model.projection.zones.solid);
     let mut loads = model.problem.cases.iter().flat_map(|case| &case.loads);
     !model.analysis.attachments().names.is_empty()
         || !model.problem.vibrating_cases().is_empty()

@@ -14,8 +14,8 @@ pub use names::note_shared_names;
 pub use peaks::{warn_of_earlier_peaks, warn_of_fixed_peaks};
 pub use resolution::{explain_held_share, is_most_share, is_most_volume};
 
+use crate::candidate::Model;
 use crate::error::Result;
-use crate::evolution::Model;
 
 /// What the review of a model found that is needed later.
 pub struct Findings {

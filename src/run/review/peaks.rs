@@ -1,7 +1,7 @@
 //! The material that a `peak-stress` covers, and a peak that no design can lower.
 
+use crate::candidate::Model;
 use crate::error::{Error, Result};
-use crate::evolution::Model;
 use crate::mesh::simplex::Point;
 use crate::problem::{Constraint, Kind, Problem, Source};
 use crate::response::critical_distance;
@@ -13,7 +13,7 @@ const LEAST_SHOWN: f64 = 0.4;
 pub fn peak_stress_coverage<const D: usize>(model: &Model<D>) -> Result<Option<String>> {
     let (space, mut line) = (model.space(), None);
     for quantity in model.problem.quantities().filter(|quantity| quantity.kind == Kind::PeakStress) {
-        let mut cells = space.cells_in(&quantity.except).into_iter().zip(&model.zones.void);
+        let mut cells = space.cells_in(&quantity.except).into_iter().zip(&model.projection.zones.void);
         if !space.comm().any(cells.any(|(is_excepted, is_void)| !is_excepted && !is_void)) {
             return Err(Error::input(
                 &quantity.except.place,
@@ -79,7 +79,7 @@ pub fn warn_of_fixed_peaks<const D: usize>(model: &mut Model<D>, most_cells: f64
 /// The largest value of a `profile` in solid regions, under loads and on supports, and its node's place.
 fn kept_peak<const D: usize>(model: &Model<D>, profile: &[f64]) -> Option<(f64, Point)> {
     let space = model.space();
-    let pinned = (0..profile.len()).filter(|&node| model.zones.pins[node] > 0.0);
+    let pinned = (0..profile.len()).filter(|&node| model.projection.zones.pins[node] > 0.0);
     let supported =
         space.select(&model.problem.supported_regions()).nodes.into_iter().map(|node| node as usize);
     let by_value = |a: &(f64, Point), b: &(f64, Point)| a.partial_cmp(b).expect("stresses are finite");

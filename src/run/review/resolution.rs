@@ -1,6 +1,6 @@
 //! A mesh that is too coarse for the part, or for the little material that its volume limit leaves.
 
-use crate::evolution::Model;
+use crate::candidate::Model;
 use crate::mesh::simplex::{Point, centroid, difference, norm};
 use crate::problem::{Kind, Limit, Problem};
 
@@ -67,9 +67,9 @@ pub fn explain_held_share(share: f64) -> String {
 
 fn warn_of_thin_walls<const D: usize>(model: &Model<D>) {
     let (space, is_thin) = (model.space(), thin_cells(model));
-    let thin = |cell: usize| f64::from(is_thin[cell] && !model.zones.void[cell]);
+    let thin = |cell: usize| f64::from(is_thin[cell] && !model.projection.zones.void[cell]);
     let volume = space.integrate(thin);
-    let share = volume / space.integrate(|cell| f64::from(!model.zones.void[cell]));
+    let share = volume / space.integrate(|cell| f64::from(!model.projection.zones.void[cell]));
     if share <= MOST_IN_THIN_WALLS || volume == 0.0 {
         return;
     }
@@ -81,7 +81,7 @@ fn warn_of_thin_walls<const D: usize>(model: &Model<D>) {
     let example = space.comm().gather_all(&own).into_iter().flatten().min_by(nearer).unwrap_or(middle);
     log::warn!(
         "the mesh is too coarse for the part: {:.0} % of it, as at {}, is only one or two cells thick, where the \
-         optimiser's model is too stiff in bending and has no room for a shape; mesh.refine = {} or a mesh with four \
+         evolution's model is too stiff in bending and has no room for a shape; mesh.refine = {} or a mesh with four \
          cells through each wall would help",
         100.0 * share,
         space.domain.position(example),

@@ -1,0 +1,5 @@
+mod restart;
+mod restoration;
+mod shapes;
+mod stages;
+mod start;

@@ -1,0 +1,105 @@
+//! All that a level set must keep to: pins, symmetry, the limits of manufacture and connectivity.
+
+use super::joints::Joints;
+use super::making::{Making, Thickening, held};
+use super::symmetry::Mirror;
+use super::zones::Zones;
+use crate::analysis::{Analysis, Paths};
+use crate::error::Result;
+use crate::fem::Space;
+use crate::problem::Problem;
+
+pub struct Projection {
+    pub zones: Zones,
+    pub making: Making,
+    pub paths: Paths,
+    pub(super) mirrors: Vec<Mirror>,
+}
+
+impl Projection {
+    pub fn new<const D: usize>(analysis: &Analysis<D>, problem: &Problem) -> Result<Self> {
+        let space = analysis.space();
+        let mirrors: Vec<_> =
+            problem.design.symmetry.iter().map(|plane| Mirror::new(space, plane)).collect::<Result<_>>()?;
+        let zones = Zones::new(analysis, &problem.design, &mirrors);
+        let paths = analysis.paths(&zones.void);
+        Ok(Self { making: Making::new(space, problem, &zones, &paths), zones, paths, mirrors })
+    }
+
+    /// Whether each node is in a solid region, under a load or on a support.
+    pub fn held(&self) -> Vec<bool> {
+        held(&self.zones, &self.paths)
+    }
+
+    /// Gives both sides of each plane of symmetry an equal say in a field.
+    pub fn symmetrise(&self, field: &mut [f64]) {
+        self.mirrors.iter().for_each(|mirror| mirror.average(field));
+        self.mirrors.iter().for_each(|mirror| mirror.copy(field));
+    }
+
+    /// Holds `next`, which follows `phi`, to its sweeps, thickness, symmetry and pins.
+    /// Says whether `phi` is still far from its thickness.
+    pub fn shape<const D: usize>(
+        &self,
+        space: &Space<D>,
+        phi: &[f64],
+        next: &mut [f64],
+        thickening: Option<Thickening>,
+    ) -> bool {
+        self.making.columns.iter().for_each(|columns| columns.project(phi, next));
+        self.zones.pin(next);
+        let is_astray =
+            thickening.is_some_and(|it| self.making.thicken(space, &self.zones.pins, it, phi, next));
+        self.mirrors.iter().for_each(|mirror| mirror.copy(next));
+        self.zones.pin(next);
+        is_astray
+    }
+
+    /// Raises `next` and `floor` until it holds together as `phi` does, with the members that are `kept`. Says whether it had to.
+    pub fn join<const D: usize>(
+        &self,
+        analysis: &Analysis<D>,
+        phi: &[f64],
+        kept: Option<(&[f64], bool)>,
+        next: &mut [f64],
+        floor: &mut [f64],
+    ) -> bool {
+        let (joints, earlier) = (self.joints(analysis), (!self.mirrors.is_empty()).then(|| floor.to_vec()));
+        let is_propped = kept.is_some_and(|(kept, is_slim)| joints.prop_up(kept, is_slim, phi, next, floor));
+        let has_raised = joints.take_back(phi, next, floor) || is_propped;
+        if let Some(earlier) = earlier.filter(|_| has_raised) {
+            self.mirrors.iter().for_each(|mirror| mirror.spread_floor(&earlier, floor, phi));
+        }
+        has_raised
+    }
+
+    /// Makes `next` hold together as `phi` does, and removes what has come loose.
+    pub fn make_whole<const D: usize>(&self, analysis: &Analysis<D>, phi: &[f64], next: &mut [f64]) {
+        self.join(analysis, phi, None, next, &mut vec![-1.0; phi.len()]);
+        self.remove_islands(analysis, next);
+    }
+
+    pub fn remove_islands<const D: usize>(&self, analysis: &Analysis<D>, phi: &mut [f64]) {
+        self.joints(analysis).remove_islands(phi);
+    }
+
+    /// Counts a break in `kept` where the step from `phi` to `next` has cut a member. Says whether it is worth another try.
+    pub fn keep_cuts<const D: usize>(
+        &self,
+        analysis: &Analysis<D>,
+        phi: &[f64],
+        next: &[f64],
+        kept: &mut [f64],
+    ) -> bool {
+        self.joints(analysis).keep_necks(phi, next, kept)
+    }
+
+    /// Whether a member that is `kept` is thinner than the cells can show.
+    pub fn has_hairs<const D: usize>(&self, analysis: &Analysis<D>, phi: &[f64], kept: &[f64]) -> bool {
+        self.joints(analysis).has_hairs(phi, kept)
+    }
+
+    pub(super) fn joints<'a, const D: usize>(&'a self, analysis: &'a Analysis<D>) -> Joints<'a, D> {
+        Joints { analysis, paths: &self.paths, pins: &self.zones.pins }
+    }
+}

@@ -1,0 +1,3 @@
+mod integrity;
+mod shares;
+mod waves;

@@ -1,0 +1,3 @@
+mod bars;
+mod descent;
+mod weights;
