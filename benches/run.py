@@ -7,6 +7,7 @@ from pathlib import Path
 
 from adaptive import adapt_2d, adapt_3d, adapt_front, fitted
 from bandwidth import bandwidth
+from consistency import duality, mass_fronts, slack
 from harness import ROOT, Bench
 from resources import checkpoints, iterations, leaks, memory, verification
 from simulation import simulation
@@ -19,6 +20,7 @@ BENCHMARKS = {
         *(cantilever, girder, unstructured, ranks, tenfold, manufacture, bandwidth),
         *(memory, verification, iterations, checkpoints, leaks),
         *(adapt_2d, adapt_front, adapt_3d, fitted, singles, simulation),
+        *(slack, duality, mass_fronts),
     )
 }
 

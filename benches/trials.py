@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the least-mass problems and trials, tabulates how their limits hold, and draws the designs.
+"""Runs the trials and the least-mass problems, prints each beside its target, and draws the designs.
 
 It fails if a design breaks a limit, misses its target, or is no lighter than that of a tighter limit.
 """
@@ -45,14 +45,28 @@ THREE_LIMITS = {
     "displacement": {"peak-stress": 800, "displacement": 0.12, "volume": 0.8},
     "volume": {"peak-stress": 800, "displacement": 3, "volume": 0.35},
 }
-# The largest volume fraction, and the largest compliance, that each trial may end with.
-LEAST_MASS = {"l-norm": 0.28, "l-peak": 0.265, "l-peak-3d": 0.25, "deflection": 0.325}
-COMPLIANCE = {"mbb": 169.5, "bridge": 69, "thin-cantilever": 920, "stool": 320}
-TUBE = {"twist": 72.0, "bend": 180.0}
+# The most that these columns of each trial may hold, and the least frequency.
+TRIALS: dict[str, dict[str, float]] = {
+    "mast": {"volume_fraction": 0.19},
+    "tower": {"mass": 0.75e-3},
+    "l-norm": {"volume_fraction": 0.254},
+    "deflection": {"volume_fraction": 0.334},
+    "l-peak": {"volume_fraction": 0.26},
+    "l-peak-3d": {"volume_fraction": 0.22},
+    "shelf": {"compliance": 639},
+    "knuckle": {"compliance": 47.2},
+    "mbb": {"compliance": 174},
+    "bridge": {"compliance": 68.6},
+    "thin-cantilever": {"compliance": 792},
+    "stool": {"compliance": 321},
+    "tube": {"twist": 67.5, "bend": 178.6},
+    "clamped-beam": {"frequency": 78.8},
+}
 HEADINGS = (
     "Problem",
     "Volume fraction",
     "Objectives",
+    "Target",
     "Verified / limit",
     "Model",
     "Status",
@@ -68,7 +82,7 @@ class Job:
     variant: str = ""
     limits: dict[str, float] = field(default_factory=dict)  # In place of the file's.
     settings: Sequence[str] = ()
-    targets: dict[str, float] = field(default_factory=dict)  # The most that a column may hold.
+    targets: dict[str, float] = field(default_factory=dict)
     binding: str | None = None
     ranks: int = 1
 
@@ -102,6 +116,7 @@ class Outcome:
             str(self.job),
             f"{self.value('volume_fraction'):.4f}",
             ", ".join(f"{name} {self.value(name):.4g}" for name in objectives),
+            ", ".join(f"{name} {target:g}" for name, target in self.job.targets.items()) or "-",
             ", ".join(f"{name} {self.usage(name):.3f}" for name in self.limits),
             ", ".join(f"{name} {self.value(f'model_{name}'):.4g}" for name in modelled) or "-",
             self.row["status"] + (", not verified" if self.row.get("verified") == "false" else ""),
@@ -119,8 +134,8 @@ class Outcome:
         if self.job.binding and not self.usage(self.job.binding) >= 1 - BINDING:
             yield f"{self.job.binding} does not bind"
         for column, target in self.job.targets.items():
-            if not self.value(column) <= target:
-                yield f"{column} is {self.value(column):.4g}, above its target of {target:g}"
+            if not (self.value(column) >= target if column == "frequency" else self.value(column) <= target):
+                yield f"{column} is {self.value(column):.4g}, which misses its target of {target:g}"
         if self.pieces and self.pieces > 1:
             yield f"the export has {self.pieces} pieces"
 
@@ -131,14 +146,12 @@ def least_mass_jobs() -> Iterator[Job]:
             yield Job(ROOT / f"benches/limits/{name}.toml", f"{value:g}", {limit: value})
     for binding, limits in THREE_LIMITS.items():
         yield Job(ROOT / "benches/limits/three-limits.toml", binding, limits, binding=binding)
-    for name, target in LEAST_MASS.items():
-        yield Job(ROOT / f"benches/trials/{name}.toml", targets={"volume_fraction": target})
 
 
-def compliance_jobs() -> Iterator[Job]:
-    for name, target in COMPLIANCE.items():
-        yield Job(ROOT / f"benches/trials/{name}.toml", targets={"compliance": target})
-    yield Job(ROOT / "benches/trials/tube.toml", settings=["front.weights=[[0.9,0.1]]"], targets=TUBE)
+def trial_jobs() -> Iterator[Job]:
+    for name, targets in TRIALS.items():
+        settings = ["front.weights=[[0.9,0.1]]"] if name == "tube" else []
+        yield Job(ROOT / f"benches/trials/{name}.toml", settings=settings, targets=targets)
 
 
 def mesh_file(problem: Path, out: Path) -> Path:
@@ -227,16 +240,15 @@ def print_row(cells: Sequence[str]) -> None:
 
 
 def parse() -> tuple[argparse.Namespace, list[Job]]:
-    known = [*least_mass_jobs(), *compliance_jobs()]
+    known = [*trial_jobs(), *least_mass_jobs()]
     names = list(dict.fromkeys(job.name for job in known))
     parser = argparse.ArgumentParser(description=__doc__, epilog=f"Names: {', '.join(names)}.")
-    parser.add_argument("names", nargs="*", metavar="NAME", help="by default, every least-mass problem")
-    parser.add_argument("--compliance", action="store_true", help="add the compliance trials")
+    parser.add_argument("names", nargs="*", metavar="NAME", help="by default, all")
     parser.add_argument("--problem", type=Path, metavar="FILE", help="add a problem with one design")
     parser.add_argument("--ranks", type=int, default=1, metavar="N", help="for --problem, which runs last")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="single-rank runs at once")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="for every run")
-    parser.add_argument("--out", type=Path, default=ROOT / "target/limits", metavar="FOLDER")
+    parser.add_argument("--out", type=Path, default=ROOT / "target/trials", metavar="FOLDER")
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/topofront", metavar="PATH")
     arguments = parser.parse_args()
     for file in (arguments.binary, arguments.problem):
@@ -249,9 +261,7 @@ def parse() -> tuple[argparse.Namespace, list[Job]]:
     # The further problem's name selects it alone.
     if unknown := set(arguments.names) - {*names, arguments.problem and arguments.problem.stem}:
         parser.error(f"there is no problem {min(unknown)}; choose from {', '.join(names)}")
-    chosen = set(arguments.names or (job.name for job in least_mass_jobs()))
-    if arguments.compliance:
-        chosen.update(job.name for job in compliance_jobs())
+    chosen = set(arguments.names or names)
     return arguments, [job for job in known if job.name in chosen]
 
 
