@@ -8,6 +8,7 @@ from pathlib import Path
 from adaptive import adapt_2d, adapt_3d, adapt_front, fitted
 from bandwidth import bandwidth
 from consistency import duality, mass_fronts, slack
+from eigensolver import eigensolver
 from harness import ROOT, Bench
 from resources import checkpoints, iterations, leaks, memory, verification
 from simulation import simulation
@@ -17,7 +18,7 @@ from speed import cantilever, girder, manufacture, ranks, tenfold, unstructured
 BENCHMARKS = {
     benchmark.__name__.replace("_", "-"): benchmark
     for benchmark in (
-        *(cantilever, girder, unstructured, ranks, tenfold, manufacture, bandwidth),
+        *(cantilever, girder, unstructured, ranks, tenfold, manufacture, bandwidth, eigensolver),
         *(memory, verification, iterations, checkpoints, leaks),
         *(adapt_2d, adapt_front, adapt_3d, fitted, singles, simulation),
         *(slack, duality, mass_fronts),

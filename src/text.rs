@@ -76,6 +76,15 @@ fn without_comment<'a>(line: &'a str, quote: &mut Option<&'static str>) -> &'a s
     line
 }
 
+/// A problem may be older than a name and use it already, so the name gives way and gains an underscore.
+pub fn unlike(name: &str, taken: &[&str]) -> String {
+    let mut name = name.to_owned();
+    while taken.contains(&name.as_str()) {
+        name.push('_');
+    }
+    name
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,14 +1,18 @@
 //! The state equations of a problem. Each may use the fields of those before it, so adjoints run the other way.
 
-use super::Solution;
+use super::{Attention, Solution};
 use crate::error::Result;
-use crate::linalg::{Accuracy, MODES};
-use crate::physics::Structure;
+use crate::linalg::Accuracy;
+use crate::physics::{MODES, ROUGH, Structure, Wanted, reported_change};
 use crate::problem::Problem;
 use crate::response::Derivative;
 
-/// The relative error of the lowest eigenvalue while a design evolves. It is a bound, and the true error far less.
+/// The relative error of a frequency's eigenvalue while a design evolves, and of a buckling factor that is reported.
 const TOLERANCE_OF_EIGENVALUES: f64 = 1e-3;
+/// The buckling modes that a step follows. In a light design many members buckle at nearly the same load.
+const BUCKLING_MODES: usize = 6;
+/// What an iteration may still change their factor by.
+const CHANGE_IN_A_STEP: f64 = 1e-2;
 
 pub trait Equation<const D: usize> {
     /// Solves for its fields in `solution`, from the guesses there.
@@ -16,22 +20,26 @@ pub trait Equation<const D: usize> {
         &self,
         structure: &mut Structure<D>,
         solution: &mut Solution<D>,
+        attention: &[Attention],
         accuracy: Accuracy,
     ) -> Result<()>;
 
     /// Turns the partial derivatives by its fields into those by the design, and by the fields that it depends on.
+    /// An eigenproblem has none, since an eigenvalue is stationary in its mode.
     fn adjoint(
         &self,
-        structure: &mut Structure<D>,
-        solution: &mut Solution<D>,
-        derivative: &mut Derivative<D>,
-        accuracy: Accuracy,
-    ) -> Result<()>;
+        _: &mut Structure<D>,
+        _: &mut Solution<D>,
+        _: &mut Derivative<D>,
+        _: Accuracy,
+    ) -> Result<()> {
+        Ok(())
+    }
 }
 
 pub fn of<const D: usize>(problem: &Problem) -> Vec<Box<dyn Equation<D>>> {
     let tolerance = problem.solver_tolerance.unwrap_or(TOLERANCE_OF_EIGENVALUES);
-    vec![Box::new(Statics), Box::new(Vibration { tolerance })]
+    vec![Box::new(Statics), Box::new(Vibration { tolerance }), Box::new(Buckling::new(problem))]
 }
 
 /// The displacements under each case.
@@ -42,6 +50,7 @@ impl<const D: usize> Equation<D> for Statics {
         &self,
         structure: &mut Structure<D>,
         solution: &mut Solution<D>,
+        _: &[Attention],
         accuracy: Accuracy,
     ) -> Result<()> {
         structure.extend_motions(&mut solution.extensions, accuracy)?;
@@ -56,7 +65,12 @@ impl<const D: usize> Equation<D> for Statics {
         derivative: &mut Derivative<D>,
         accuracy: Accuracy,
     ) -> Result<()> {
-        derivative.complete(structure, &solution.displacements, &mut solution.adjoints, accuracy)
+        derivative.complete(
+            structure,
+            &solution.displacements,
+            &mut solution.adjoints[derivative.response],
+            accuracy,
+        )
     }
 }
 
@@ -71,6 +85,7 @@ impl<const D: usize> Equation<D> for Vibration {
         &self,
         structure: &mut Structure<D>,
         solution: &mut Solution<D>,
+        _: &[Attention],
         accuracy: Accuracy,
     ) -> Result<()> {
         let tolerance = if accuracy.is_reported() { accuracy.tolerance } else { self.tolerance };
@@ -79,15 +94,58 @@ impl<const D: usize> Equation<D> for Vibration {
             structure.vibrate(spectrum, modes, Accuracy { tolerance, ..accuracy })
         })
     }
+}
 
-    /// An eigenvalue is stationary in its mode.
-    fn adjoint(
+/// The lowest buckling modes of some cases, under the stresses that `Statics` has found.
+struct Buckling {
+    /// For each such case, the responses that need it, and the factor above which an estimate will do for them.
+    cases: Vec<(Vec<usize>, f64)>,
+    tolerance: Option<f64>,
+}
+
+impl Buckling {
+    fn new(problem: &Problem) -> Self {
+        let needs = |case: usize| {
+            let users = problem.quantities().enumerate().filter(|(_, it)| it.buckles_under(case));
+            let users = Vec::from_iter(users.map(|(response, _)| response));
+            let below = users.iter().map(|&response| problem.estimated_above(response)).fold(0.0, f64::max);
+            (users, below)
+        };
+        Self {
+            cases: problem.buckling_cases().into_iter().map(needs).collect(),
+            tolerance: problem.solver_tolerance,
+        }
+    }
+}
+
+impl<const D: usize> Equation<D> for Buckling {
+    fn solve(
         &self,
-        _: &mut Structure<D>,
-        _: &mut Solution<D>,
-        _: &mut Derivative<D>,
-        _: Accuracy,
+        structure: &mut Structure<D>,
+        solution: &mut Solution<D>,
+        attention: &[Attention],
+        accuracy: Accuracy,
     ) -> Result<()> {
+        for (index, ((users, below), modes)) in self.cases.iter().zip(&mut solution.buckling).enumerate() {
+            let mut attention = users.iter().map(|&response| attention[response]);
+            let zero = || structure.space.zero_field();
+            let wanted = if attention.clone().all(|it| matches!(it, Attention::Deferred(_))) {
+                continue;
+            } else if accuracy.is_reported() {
+                let change = reported_change(self.tolerance.unwrap_or(TOLERANCE_OF_EIGENVALUES));
+                // The mode of an earlier estimate may be that of a member that is no longer the weakest.
+                modes.resize_with(modes.len().max(2), zero);
+                Wanted { change, below: if modes.len() > 2 { f64::INFINITY } else { *below } }
+            } else if attention.any(|it| it == Attention::Watched) {
+                modes.resize_with(BUCKLING_MODES, zero);
+                Wanted { change: self.tolerance.unwrap_or(CHANGE_IN_A_STEP), below: f64::INFINITY }
+            } else {
+                *modes = vec![zero()];
+                Wanted { change: ROUGH, below: *below }
+            };
+            let displacement = &solution.displacements[structure.stabilities[index].case];
+            structure.buckle(index, displacement, modes, wanted)?;
+        }
         Ok(())
     }
 }

@@ -1,8 +1,8 @@
 //! The gradient of each response, and that of the design's flexibility, which bounds a step.
 
-use super::{Analysis, STEP_EASING, Solution};
+use super::{Analysis, Attention, STEP_EASING, Solution};
 use crate::error::Result;
-use crate::physics::contract;
+use crate::physics::{BENDING, Spectrum, contract};
 use crate::problem::Case;
 use crate::response::{Compliance, Derivative};
 
@@ -23,7 +23,7 @@ impl<const D: usize> Analysis<D> {
         sharpness: f64,
     ) -> Result<Gradient> {
         let sign = self.problem.objectives.get(response).map_or(1.0, |objective| objective.sign());
-        let mut derivative = Derivative::new(self.space(), self.problem.cases.len(), sharpness);
+        let mut derivative = Derivative::new(self.space(), response, self.problem.cases.len(), sharpness);
         self.responses[response].derive(solution.state(&self.structure), sign * value, sign, &mut derivative);
         // The stand-in for a peak gives only a direction.
         let easing = STEP_EASING.powi(if self.responses[response].has_profile() { 2 } else { 1 });
@@ -54,7 +54,25 @@ impl<const D: usize> Analysis<D> {
         terms.iter().sum::<f64>() / terms.len() as f64
     }
 
-    /// The part of that flexibility's gradient that comes from the stiffness. It needs no adjoint.
+    /// The same against buckling, while that takes part in the steps. A brace carries no load, and shows only here.
+    pub fn instability(&self) -> Option<f64> {
+        self.lowest_factor().map(|factor| -factor.ln() / BENDING)
+    }
+
+    fn lowest_factor(&self) -> Option<f64> {
+        self.followed().map(|spectrum| spectrum.eigenvalues[0]).reduce(f64::min)
+    }
+
+    /// The buckling modes that the watched responses need.
+    fn followed(&self) -> impl Iterator<Item = &Spectrum<D>> {
+        self.structure.stabilities.iter().filter(|spectrum| {
+            self.problem.quantities().zip(&self.attention).any(|(quantity, &attention)| {
+                attention == Attention::Watched && quantity.buckles_under(spectrum.case)
+            })
+        })
+    }
+
+    /// The part of the gradient of both that comes from the stiffness. It needs no adjoint.
     pub fn softening(&self, solution: &Solution<D>) -> Gradient {
         let (cases, spectra) = (self.problem.cases.len(), &self.structure.spectra);
         let mut by_tau = vec![0.0; self.space().cell_count()];
@@ -65,8 +83,12 @@ impl<const D: usize> Analysis<D> {
             add(self.energy(solution, case), 1.0 / self.work(solution, case) / cases as f64)
         });
         for spectrum in spectra.iter().filter(|_| cases == 0) {
-            // A mode has the energy 1 / λ.
-            add(&self.energy_of(&spectrum.modes[0]), spectrum.eigenvalues[0] / spectra.len() as f64);
+            add(&self.energy_of(&spectrum.modes[0]), 1.0 / spectra.len() as f64);
+        }
+        if let Some(lowest) = self.lowest_factor() {
+            let modes = || self.followed().flat_map(|it| it.weighted(lowest, BENDING));
+            let total: f64 = modes().map(|(.., weight)| BENDING * weight).sum();
+            modes().for_each(|(mode, _, weight)| add(&self.energy_of(mode), weight / total));
         }
         Gradient { by_theta: vec![0.0; by_tau.len()], by_tau }
     }

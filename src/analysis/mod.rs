@@ -60,6 +60,17 @@ impl Responses {
     }
 }
 
+/// What a step needs of a response.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Attention {
+    /// It takes part, so the solves must be as exact as it needs.
+    Watched,
+    /// Only a rough value.
+    Idle,
+    /// Nothing: this earlier value stands in.
+    Deferred(f64),
+}
+
 pub struct Analysis<const D: usize> {
     problem: Rc<Problem>,
     pub structure: Structure<D>,
@@ -68,8 +79,8 @@ pub struct Analysis<const D: usize> {
     pub ration: Rc<Ration>,
     /// In the order in which they are solved.
     equations: Vec<Box<dyn Equation<D>>>,
-    /// By response, whether a step's solves must be as exact as it needs.
-    watched: Vec<bool>,
+    /// By response.
+    pub attention: Vec<Attention>,
     /// By case, twice the energy per volume of each cell if it were full, once that has been needed for this design.
     energies: Vec<OnceCell<Vec<f64>>>,
 }
@@ -97,7 +108,7 @@ impl<const D: usize> Analysis<D> {
         Ok(Self {
             responses,
             equations: equations::of(problem),
-            watched: vec![true; problem.quantities().count()],
+            attention: vec![Attention::Watched; problem.quantities().count()],
             energies: Vec::new(),
             ration: Ration::new(&structure, problem).into(),
             structure,
@@ -125,7 +136,7 @@ impl<const D: usize> Analysis<D> {
     }
 
     pub fn zero_solution(&self) -> Solution<D> {
-        Solution::zero(&self.structure)
+        Solution::zero(&self.structure, self.responses.len())
     }
 
     /// For values that are reported.
@@ -134,11 +145,6 @@ impl<const D: usize> Analysis<D> {
             tolerance: self.problem.solver_tolerance.unwrap_or(REPORTED_TOLERANCE),
             demand: Demand::Reported,
         }
-    }
-
-    /// Says which responses the solves of a step must serve.
-    pub fn watch(&mut self, is_watched: impl Fn(usize) -> bool) {
-        self.watched = (0..self.responses.len()).map(is_watched).collect();
     }
 
     /// For a step of the evolution.
@@ -151,7 +157,7 @@ impl<const D: usize> Analysis<D> {
         let has_springs = self.problem.cases.iter().any(|case| !case.springs.is_empty());
         // Without the guard nothing takes back a step that a rough solve has misled.
         let easing = if self.problem.level_set.guard { easing } else { 1.0 };
-        let needed = self.responses.iter().zip(&self.watched).filter(|(_, is_watched)| **is_watched);
+        let needed = self.responses.iter().zip(&self.attention).filter(|(_, it)| **it == Attention::Watched);
         let needs = needed.map(|(response, _)| easing * response.tolerance());
         let tolerance = needs.fold(if has_springs { TOLERANCE_WITH_SPRINGS } else { LOOSEST }, f64::min);
         let is_ours = self.problem.level_set.guard && self.problem.solver_tolerance.is_none();
@@ -182,9 +188,13 @@ impl<const D: usize> Analysis<D> {
     /// Solves every case, from the guesses in `solution`. An objective that is maximised comes with a minus sign.
     pub fn values(&mut self, solution: &mut Solution<D>, accuracy: Accuracy) -> Result<Responses> {
         self.energies = vec![OnceCell::new(); self.problem.cases.len()];
-        self.equations
-            .iter()
-            .try_for_each(|equation| equation.solve(&mut self.structure, solution, accuracy))?;
+        self.equations.iter().try_for_each(|equation| {
+            equation.solve(&mut self.structure, solution, &self.attention, accuracy)
+        })?;
+        self.measured(solution)
+    }
+
+    fn measured(&self, solution: &Solution<D>) -> Result<Responses> {
         let _timer = timing::enter(Phase::Sensitivities);
         let mut values = self.each(solution, |response, state| response.value(state));
         values.objectives = self.problem.shown(&values.objectives);
@@ -214,8 +224,11 @@ impl<const D: usize> Analysis<D> {
 
     fn each(&self, solution: &Solution<D>, measure: impl Fn(&dyn Response<D>, State<D>) -> f64) -> Responses {
         let state = solution.state(&self.structure);
-        let mut objectives: Vec<f64> =
-            self.responses.iter().map(|response| measure(&**response, state)).collect();
+        let value = |(response, attention): (&Box<_>, &Attention)| match *attention {
+            Attention::Deferred(value) => value,
+            _ => measure(&**response, state),
+        };
+        let mut objectives = Vec::from_iter(self.responses.iter().zip(&self.attention).map(value));
         let constraints = objectives.split_off(self.problem.objectives.len());
         Responses { objectives, constraints }
     }

@@ -2,21 +2,20 @@
 
 use super::Analysis;
 use crate::fem::Field;
-use crate::linalg::REPORTED_MODES;
-use crate::physics::Spectrum;
+use crate::physics::{REPORTED_MODES, Spectrum};
 
 pub struct Mode<const D: usize> {
-    /// In cycles per unit of time; infinite where the mesh has too few unknowns for the mode.
-    pub frequency: f64,
+    /// Its frequency or its buckling factor; infinite where the mesh has too few unknowns for the mode.
+    pub value: f64,
     /// At the mesh's vertices. Its largest component is 1.
     pub shape: Field<D>,
 }
 
 impl<const D: usize> Analysis<D> {
-    /// Those of each spectrum, end to end, as last solved for.
+    /// Those of each spectrum, end to end, and then each lowest buckling mode, as last solved for.
     pub fn modes(&self) -> Vec<Mode<D>> {
         let space = self.space();
-        let mode = |(spectrum, index): (&Spectrum<D>, usize)| {
+        let mode = |spectrum: &Spectrum<D>, index: usize, value: f64| {
             let vertices = (0..space.mesh.points.len() as u32).map(|vertex| space.node_at(vertex));
             let mut shape: Field<D> = vertices.map(|node| spectrum.modes[index][node]).collect();
             let farthest = |sign: f64| {
@@ -29,12 +28,10 @@ impl<const D: usize> Analysis<D> {
                 .as_flattened_mut()
                 .iter_mut()
                 .for_each(|along| *along /= if up >= down { up } else { -down });
-            Mode { frequency: spectrum.frequency(index), shape }
+            Mode { value, shape }
         };
-        let spectra = self.structure.spectra.iter();
-        spectra
-            .flat_map(|spectrum| (0..REPORTED_MODES).map(move |index| (spectrum, index)))
-            .map(mode)
-            .collect()
+        let of_spectrum = |it| (0..REPORTED_MODES).map(move |index| mode(it, index, it.frequency(index)));
+        let buckling = self.structure.stabilities.iter().map(|it| mode(it, 0, it.eigenvalues[0]));
+        self.structure.spectra.iter().flat_map(of_spectrum).chain(buckling).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! A design as it is exported, solved: no void, no cut cells and no loose pieces.
 
-use super::{Analysis, Mode, Origin, Responses, Solution};
+use super::{Analysis, Attention, Mode, Origin, Responses, Solution};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Field};
 use crate::linalg::{Accuracy, Demand};
@@ -17,6 +17,9 @@ const FACTOR_MEMORY: f64 = 12.0;
 
 /// In the energy norm. The solid design has no slivers to pay for, and is what users compare with other solvers.
 const UNCUT_TOLERANCE: f64 = 1e-5;
+
+/// The factor by which the model may overrate the buckling load of a member that is about a cell thick.
+const MOST_OVERESTIMATE: f64 = 5.0;
 
 pub struct Shape<const D: usize> {
     pub mesh: Rc<Mesh>,
@@ -49,17 +52,16 @@ impl<const D: usize> Analysis<D> {
             let space = self.space().part(material.clone(), element);
             let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
             analysis.set_stiffness(0.0, |_, _| 1.0)?;
-            let mut solution = analysis.zero_solution();
-            let own_modes = self.structure.spectra.iter().flat_map(|spectrum| &spectrum.modes);
-            for (guess, mode) in solution.modes.iter_mut().zip(own_modes) {
-                *guess = origin.onto_shape(analysis.space(), mode);
-            }
+            let mut solution = analysis.carry_modes(self, origin);
             let tolerance = match element {
                 Element::Quadratic if is_cut => analysis.eased(1.0).tolerance,
                 Element::Quadratic => analysis.eased(1.0).tolerance.min(UNCUT_TOLERANCE),
                 Element::Linear => self.problem.solver_tolerance.unwrap_or(1e-7),
             };
-            let values = analysis.values(&mut solution, Accuracy { tolerance, demand: Demand::Reported })?;
+            analysis.values(&mut solution, Accuracy { tolerance, demand: Demand::Reported })?;
+            // Another response may have had the cases of a deferred one solved.
+            analysis.attention.fill(Attention::Watched);
+            let values = analysis.measured(&solution)?;
             Ok(analysis.into_shape(&solution, values, origin, self.space().node_count()))
         };
         let cells = material.comm().total(material.cells.len()) as f64;
@@ -68,6 +70,34 @@ impl<const D: usize> Analysis<D> {
             Err(Error { kind: Kind::Diverged, .. }) if can_factorise => solve(Method::Direct),
             solved => solved,
         }
+    }
+
+    /// A solution with the `model`'s modes as guesses. A value that the model finds far above what matters keeps that estimate.
+    fn carry_modes(&mut self, model: &Self, origin: &Origin) -> Solution<D> {
+        let (mut solution, space) = (self.zero_solution(), &self.structure.space);
+        let carried = |mode: &Field<D>| origin.onto_shape(space, mode);
+        for (guess, mode) in
+            solution.modes.iter_mut().zip(model.structure.spectra.iter().flat_map(|it| &it.modes))
+        {
+            *guess = carried(mode);
+        }
+        let pairs = self.structure.stabilities.iter_mut().zip(&model.structure.stabilities);
+        for ((own, estimated), guesses) in pairs.zip(&mut solution.buckling) {
+            own.eigenvalues.clone_from(&estimated.eigenvalues);
+            own.modes = estimated.modes.iter().take(1).map(carried).collect();
+            let further = estimated.modes.iter().take(estimated.modes.len() / 2).skip(1).map(carried);
+            // The last one looks for a thin member's mode, which linear cells are too stiff to have.
+            *guesses = own.modes.iter().cloned().chain(further).chain([space.zero_field()]).collect();
+        }
+        for response in 0..self.responses.len() {
+            let bar = MOST_OVERESTIMATE * self.problem.estimated_above(response);
+            let estimate =
+                bar.is_finite().then(|| self.responses[response].value(solution.state(&self.structure)));
+            if let Some(estimate) = estimate.filter(|&it| it > bar) {
+                self.attention[response] = Attention::Deferred(estimate);
+            }
+        }
+        solution
     }
 
     fn into_shape(

@@ -9,7 +9,8 @@ use crate::problem::LevelSet;
 pub const MOST_OWN_GENERATIONS: [u32; 2] = [3, 2];
 /// Share of a verified value. A model that is further off has optimised something else, and needs a finer mesh.
 /// The second is for a single design's last tries: a finer mesh gains about as much as the model was off.
-const MOST_MODEL_ERROR: [f64; 2] = [0.1, 0.03];
+/// The third is for a design that is still being corrected, whose passing flaws count too.
+const MOST_MODEL_ERROR: [f64; 3] = [0.1, 0.03, 0.3];
 /// Share of the model's error. Halving the cells should halve it; if more than this is left, it has another cause.
 const USEFUL_REFINEMENT: f64 = 0.8;
 /// Share of a limit within which it binds. Also that of J* under which a value has all but cancelled.
@@ -132,6 +133,23 @@ impl<const D: usize> Evolution<D> {
         Ok(Conclusion::Final(self.fall_back(candidate, assessment)?.into(), complaint))
     }
 
+    /// Refines the mesh of a design that is still being corrected, if the model is too far off for corrections to mend.
+    pub(super) fn refine_if_misjudged(
+        &mut self,
+        candidate: &mut Candidate<D>,
+        found: &Assessment<D>,
+    ) -> Result<()> {
+        let progress = &mut candidate.progress;
+        match self.coarseness(found, MOST_MODEL_ERROR[2]) {
+            Some(it @ Coarseness::Misjudged(_)) if self.obstacle(progress, it).is_none() => {
+                (progress.model_error, progress.corrections) = (it.error(), Vec::new());
+                let generations = progress.generations + 1;
+                self.refine(candidate, generations)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Verifies the best design that a candidate has had, which becomes final with no further step.
     pub fn cut_short(&mut self, candidate: &mut Candidate<D>) -> Result<Assessment<D>> {
         let Candidate { progress, fields } = candidate;
@@ -165,11 +183,18 @@ impl<const D: usize> Evolution<D> {
 
     fn coarseness(&self, assessment: &Assessment<D>, most_error: f64) -> Option<Coarseness> {
         let Assessment { model, reported, .. } = assessment;
-        let pairs = model.responses.objectives.iter().zip(&reported.objectives).zip(&self.scales);
-        // A peak is calibrated instead: finer cells would only show it a finer notch.
-        let whole = pairs.zip(&self.model.analysis.responses).filter(|(_, response)| !response.has_profile());
-        let errors = whole.map(|(((own, verified), scale), _)| {
-            (own - verified).abs() / verified.abs().max(BINDING * scale)
+        // A limit that is far off has not shaped the design.
+        let near = self
+            .limits
+            .iter()
+            .filter(|it| !it.is_on_volume && it.usage(&reported.constraints) > 1.0 - MOST_MODEL_ERROR[0]);
+        let limited = near.map(|limit| (self.scales.len() + limit.constraint, limit.scale()));
+        let [own, verified] = [&model.responses, reported].map(|values| Vec::from_iter(values.iter()));
+        let errors = self.scales.iter().copied().enumerate().chain(limited).filter_map(|(index, scale)| {
+            let (response, size) =
+                (&self.model.analysis.responses[index], verified[index].abs().max(BINDING * scale));
+            // A peak is calibrated instead: finer cells would only show it a finer notch.
+            (!response.has_profile()).then(|| (own[index] - verified[index]).abs() / size / response.order())
         });
         let error = errors.fold(assessment.flexibility_error, f64::max);
         let flaw = assessment

@@ -50,6 +50,12 @@ impl<const D: usize> Evolution<D> {
         })
     }
 
+    /// Goes on with a `problem` that has other limits.
+    pub fn pose(&mut self, problem: &Rc<Problem>) -> Result<()> {
+        self.limits = problem.limits();
+        self.model.pose(problem)
+    }
+
     pub(super) fn wave_on(model: &Model<D>) -> Result<Wave> {
         let tolerance = model.problem.solver_tolerance.unwrap_or(WAVE_TOLERANCE);
         Wave::new(model.space(), &model.problem.level_set, &model.projection.zones.pins, tolerance)
@@ -70,7 +76,7 @@ impl<const D: usize> Evolution<D> {
     pub fn step(&mut self, candidate: &mut Candidate<D>) -> Result<Option<bool>> {
         let bounds = self.bounds(&candidate.progress);
         candidate.progress.multipliers.resize(1 + bounds.len(), 0.0);
-        self.watch(&candidate.progress, &bounds);
+        self.attend(&candidate.progress, &bounds);
         if candidate.progress.stage == Stage::Relaxed {
             return self.relax(candidate, &bounds).map(|()| None);
         }
@@ -108,20 +114,8 @@ impl<const D: usize> Evolution<D> {
         self.method.is_guarded && progress.stage != Stage::Opening
     }
 
-    /// Has the solves serve only the values that take part in a step, so that a slack limit changes nothing.
-    fn watch(&mut self, progress: &Progress, bounds: &[Bound]) {
-        let latest = progress.history.last().filter(|_| progress.stage != Stage::Relaxed);
-        let values = latest.map(|record| [&record.objectives[..], &record.constraints].concat());
-        let near =
-            Vec::from_iter(bounds.iter().filter(|bound| values.as_ref().is_some_and(|it| bound.is_near(it))));
-        let objectives = self.scales.len();
-        self.model
-            .analysis
-            .watch(|response| response < objectives || near.iter().any(|it| it.factors[response] != 0.0));
-    }
-
     /// Swings the weights by the objectives' latest change (the paper's sections 2.4 and 3.1), and adds the step to the history.
-    pub(super) fn update_weights(&self, Candidate { progress, .. }: &mut Candidate<D>, values: &Values) {
+    pub(super) fn update_weights(&mut self, Candidate { progress, .. }: &mut Candidate<D>, values: &Values) {
         let Responses { objectives, constraints } = values.responses.clone();
         let is_unbroken = progress.last_step.is_some() || progress.stage == Stage::Relaxed;
         if let Some(before) = progress.history.last().filter(|_| is_unbroken) {
@@ -133,18 +127,21 @@ impl<const D: usize> Evolution<D> {
             );
         }
         let (weights, volume_fraction) = (progress.weights.values(), values.volume_fraction);
-        progress.history.push(Record { objectives, weights, constraints, volume_fraction });
+        let record = Record { objectives, weights, constraints, volume_fraction };
+        self.note_reading(&mut progress.reading, &record);
+        progress.history.push(record);
     }
 
     /// Whether the last motion has cut a member that the design needs. That place is then kept.
     fn rejects(&self, Candidate { progress, fields }: &mut Candidate<D>, values: &Values) -> bool {
         let Model { analysis, projection, .. } = &self.model;
         let score = Score::of(&values.responses.objectives, &progress.reference_weights, &self.scales);
-        let now = [analysis.flexibility(&fields.solution), score.value];
-        let before = progress.last_step.replace(now).filter(|_| self.is_guarded(progress));
+        let now = [Some(score.value), Some(analysis.flexibility(&fields.solution)), analysis.instability()];
+        let now = Vec::from_iter(now.into_iter().flatten());
+        let before = progress.last_step.replace(now.clone()).filter(|_| self.is_guarded(progress));
         let is_bounded = progress.multipliers[0] > 0.0 || self.is_pushed(progress);
         let is_rejected = before
-            .is_some_and(|before| is_breaking(before, now, score.size.max(before[1].abs()), is_bounded))
+            .is_some_and(|before| is_breaking(&before, &now, score.size.max(before[0].abs()), is_bounded))
             && projection.keep_cuts(analysis, &fields.previous, &fields.phi, &mut fields.kept);
         progress.last_step.take_if(|_| is_rejected);
         is_rejected

@@ -1,6 +1,7 @@
 //! One candidate, through its stages from the start to a verified design.
 
 mod adaptation;
+mod attention;
 mod bounds;
 mod calibration;
 mod conclusion;
@@ -19,6 +20,7 @@ mod tests;
 mod uniform;
 mod verification;
 
+pub use attention::Reading;
 pub use conclusion::{
     Coarseness, Conclusion, MOST_OWN_GENERATIONS, Obstacle, Room, Slack, has_steps_to_refine,
 };

@@ -1,6 +1,6 @@
 //! The optimiser's model on one mesh: from a level set, through an ersatz material, to its values.
 
-use crate::analysis::{Analysis, Connection, Responses, Solution};
+use crate::analysis::{Analysis, Attention, Connection, Responses, Solution};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Space};
 use crate::level_set::{Material, Projection, across_slits, material_share};
@@ -43,6 +43,13 @@ impl<const D: usize> Model<D> {
         Self::around(&self.problem, Analysis::new(&self.problem, space)?)
     }
 
+    /// Takes a `problem` that has other limits.
+    pub fn pose(&mut self, problem: &Rc<Problem>) -> Result<()> {
+        self.problem = problem.clone();
+        *self = self.on(self.space().mesh.clone())?;
+        Ok(())
+    }
+
     fn around(problem: &Rc<Problem>, analysis: Analysis<D>) -> Result<Self> {
         Ok(Self { problem: problem.clone(), projection: Projection::new(&analysis, problem)?, analysis })
     }
@@ -69,6 +76,14 @@ impl<const D: usize> Model<D> {
     pub fn analyse_solid(&mut self) -> Result<(Values, Solution<D>)> {
         let mut solution = self.analysis.zero_solution();
         let values = self.analyse(&self.solid(), &mut solution, self.analysis.tight(), false)?;
+        Ok((values, solution))
+    }
+
+    /// The same, as roughly as in a step that no limit has a part in.
+    pub fn estimate_solid(&mut self) -> Result<(Values, Solution<D>)> {
+        let mut solution = self.analysis.zero_solution();
+        self.analysis.attention.fill(Attention::Idle);
+        let values = self.analyse(&self.solid(), &mut solution, self.analysis.loose(), false)?;
         Ok((values, solution))
     }
 
@@ -110,6 +125,9 @@ impl<const D: usize> Model<D> {
         is_lenient: bool,
     ) -> Result<Values> {
         let _timer = timing::enter(Phase::Assembly);
+        if accuracy.is_reported() {
+            self.analysis.attention.fill(Attention::Watched);
+        }
         let volume_fraction = self.set_material(phi);
         let LevelSet { penalty, guard, material_share, .. } = self.problem.level_set;
         if guard && material_share == MaterialShare::Cut {

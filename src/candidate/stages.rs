@@ -106,6 +106,7 @@ impl<const D: usize> Evolution<D> {
             let assessment = self.assess(candidate)?;
             let assessment = self.fill_notches(candidate, assessment)?;
             self.learn(candidate, &assessment);
+            self.refine_if_misjudged(candidate, &assessment)?;
         }
         Ok(None)
     }

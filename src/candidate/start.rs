@@ -14,7 +14,8 @@ impl Progress {
     /// That of a warm start, before its first step.
     pub fn new(weights: &[f64], aim: Option<Aim>) -> Self {
         let (aimed_weights, budget, multipliers, last_step, rounds, incumbent) = Default::default();
-        let (corrections, model_error, label, history, converged, generations, balance) = Default::default();
+        let (corrections, reading, model_error, label, history, converged, generations, balance) =
+            Default::default();
         Self {
             reference_weights: weights.to_vec(),
             weights: Weights::new(weights, weights),
@@ -29,6 +30,7 @@ impl Progress {
             rounds,
             incumbent,
             corrections,
+            reading,
             model_error,
             label,
             history,
@@ -75,12 +77,13 @@ impl<const D: usize> Evolution<D> {
     ) -> Result<Candidate<D>> {
         self.use_mesh_of(&design)?;
         let phi = design.phi(self.mesh());
-        let Progress { mut multipliers, corrections, model_error, generations, balance, .. } =
+        let Progress { mut multipliers, corrections, reading, model_error, generations, balance, .. } =
             design.progress;
         multipliers.resize(1 + self.limits.len(), 0.0);
         let progress = Progress {
             multipliers,
             corrections,
+            reading,
             model_error,
             generations,
             balance,

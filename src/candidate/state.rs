@@ -27,14 +27,16 @@ pub struct Progress {
     /// That of the trust region, and then those of the bounds.
     pub multipliers: Vec<f64>,
     pub descent: Descent,
-    /// The logarithm of the flexibility and the score of the design before, unless this one has leapt from it.
-    pub last_step: Option<[f64; 2]>,
+    /// The score and the logarithms of the flexibilities of the design before, unless this one has leapt from it.
+    pub last_step: Option<Vec<f64>>,
     /// How often it has gone on after it had converged, with corrected limits.
     pub rounds: usize,
     /// The merit of the best design that was verified as feasible.
     pub incumbent: Option<f64>,
     /// By constraint, the verified value over the model's. Empty until a verification.
     pub corrections: Vec<f64>,
+    /// `None` before the first step.
+    pub reading: Option<super::Reading>,
     /// The model's error when the run last refined the mesh unasked.
     pub model_error: Option<f64>,
     /// Names this evolution, and stays with the design if another candidate takes that over.

@@ -40,8 +40,9 @@ twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Unv
 
 twins!(struct candidate::Progress, stored::Progress {
     reference_weights, weights, aim, aimed_weights, stage, style, budget, multipliers, descent, last_step, rounds,
-    incumbent, corrections, model_error, label, history, converged, generations, balance
+    incumbent, corrections, reading, model_error, label, history, converged, generations, balance
 });
+twins!(struct candidate::Reading, stored::Reading { values, volume_fraction, age });
 twins!(enum candidate::Stage, stored::Stage { Relaxed, Opening, Coarse, Final });
 twins!(struct candidate::Style, stored::Style { damping, force, pace, holes });
 twins!(struct candidate::Record, stored::Record { objectives, weights, constraints, volume_fraction });

@@ -29,16 +29,24 @@ pub struct Progress {
     pub budget: Option<f64>,
     pub multipliers: Vec<f64>,
     pub descent: Descent,
-    pub last_step: Option<[f64; 2]>,
+    pub last_step: Option<Vec<f64>>,
     pub rounds: usize,
     pub incumbent: Option<f64>,
     pub corrections: Vec<f64>,
+    pub reading: Option<Reading>,
     pub model_error: Option<f64>,
     pub label: String,
     pub history: Vec<Record>,
     pub converged: Option<bool>,
     pub generations: u32,
     pub balance: Option<Vec<u32>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Reading {
+    pub values: Vec<f64>,
+    pub volume_fraction: f64,
+    pub age: usize,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -75,6 +83,7 @@ impl From<format2::JobState> for JobState {
             rounds: 0,
             incumbent: old.control.safest.and_then(|safest| safest.verified_merit),
             corrections: old.corrections,
+            reading: None,
             model_error: old.model_error,
             label: old.label,
             history: old.history,

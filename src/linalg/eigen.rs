@@ -1,159 +1,172 @@
-//! The lowest modes of Kx = λMx, by subspace iteration with inexact solves and Rayleigh–Ritz.
+//! The lowest positive eigenvalues of Kx = λMx, by the locally optimal block preconditioned conjugate gradient method.
 //!
-//! A block follows repeated and crossing eigenvalues as it does any others. Each mode is kept with the M-norm 1/λ,
-//! which makes it the guess for its own next solve. After a small change of the matrices one iteration is enough.
+//! K is positive definite and M need not be, so LOBPCG maximises μ = 1/λ = xᵀMx / xᵀKx. It needs no solve with K,
+//! only K's preconditioner. A block follows repeated and crossing eigenvalues as it does any others.
 
-use super::small::{add_multiple, gram, orthonormal_basis};
-use super::{Accuracy, Graph};
+use super::is_zero;
+use super::small::{orthonormal_basis, summed};
 use crate::error::{Error, Kind, Result};
 use crate::parallel::Layout;
 use nalgebra::DMatrix;
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-/// The modes that a reported solve gives accurately.
-pub const REPORTED_MODES: usize = 3;
-/// The last one only speeds the others up.
-pub const MODES: usize = REPORTED_MODES + 1;
-
-/// A mode within this factor of the lowest eigenvalue may soon take its place, and is solved as well as it is.
-const NEAR: f64 = 1.5;
-/// The relative error in the other eigenvalues: of those that are reported, and of the rest.
-const OTHER_ERRORS: [f64; 2] = [1e-5, 0.05];
-/// The least error that the sums can show.
-const LEAST_ERROR: f64 = 1e-12;
-/// Only a cluster of more modes than the block holds needs more, and the error is then within the cluster's width.
-const MOST_ITERATIONS: usize = 30;
-/// After those, a lowest eigenvalue with a larger error has diverged.
-const LARGEST_ERROR: f64 = 1e-3;
+/// A cluster of more modes than the block holds converges slowly, and so does a very slender part.
+const MOST_ITERATIONS: usize = 500;
+/// After those, a lowest eigenvalue whose error is this many times too large has diverged.
+const LARGEST_MISS: f64 = 100.0;
+/// A direction with less than this share of a unit energy is spanned by the others, but for rounding.
+const DEPENDENT: f64 = 1e-9;
 
 type Vector<const B: usize> = Vec<[f64; B]>;
 
-/// K, which is positive definite, and M, which may be singular. All vectors hold ghosts too.
-pub trait Pencil<const B: usize> {
-    fn stiffness(&mut self, vector: &[[f64; B]]) -> Vector<B>;
-    fn mass(&self, vector: &[[f64; B]]) -> Vector<B>;
-    /// Solves with K from the guess in `solution`, to this relative `error` in the energy.
-    fn solve(&mut self, load: &[[f64; B]], solution: &mut [[f64; B]], error: f64) -> Result<()>;
+/// K, with the constraints on its unknowns. All vectors hold ghosts too.
+pub trait Operator<const B: usize> {
+    /// Whether a node has unknowns.
+    fn is_occupied(&self, node: usize) -> bool;
+    /// Makes a guess keep the constraints.
+    fn admit(&mut self, guess: &mut [[f64; B]]);
+    fn multiply(&mut self, vector: &[[f64; B]]) -> Vector<B>;
+    /// Roughly K⁻¹ `load`, within the constraints.
+    fn precondition(&mut self, load: Vector<B>) -> Result<Vector<B>>;
 }
 
-/// Improves the `modes`, of which any may be zero, and returns their eigenvalues, rising.
-/// The tolerance is on the lowest. Modes that the pencil lacks are zero, and their eigenvalues infinite.
+/// Improves the `modes`, of which any may be zero, and returns their μ, falling. Each then has the energy xᵀKx = 1.
+/// Those that a small mesh lacks are zero, with μ = 0.
+///
+/// `allowed` takes all μ and an index. It gives the most that an iteration may still change that one.
 pub fn lowest_modes<const B: usize>(
-    pencil: &mut impl Pencil<B>,
-    graph: &Graph,
-    modes: &mut [Vector<B>],
-    accuracy: Accuracy,
-) -> Result<Vec<f64>> {
-    let nodes = &*graph.nodes;
-    let mut forces: Vec<_> = modes.iter().map(|mode| pencil.mass(mode)).collect();
-    for iteration in 1..=MOST_ITERATIONS {
-        let masses = gram(nodes, modes, &forces);
-        let mut values: Vec<f64> = masses.diagonal().iter().map(|square| square.sqrt().recip()).collect();
-        let fresh: Vec<usize> = (0..MODES).filter(|&index| !values[index].is_finite()).collect();
-        for &index in &fresh {
-            modes[index] = seed(graph, index);
-            forces[index] = pencil.mass(&modes[index]);
-        }
-        let masses = if fresh.is_empty() { masses } else { gram(nodes, modes, &forces) };
-        let scales = unit_scales(&masses);
-        for (index, (mode, force)) in modes.iter_mut().zip(&mut forces).enumerate() {
-            force.as_flattened_mut().iter_mut().for_each(|entry| *entry *= scales[(index, index)]);
-            if fresh.contains(&index) {
-                mode.fill([0.0; B]);
-            }
-            pencil.solve(force, mode, allowed_error(&values, index, accuracy))?;
-        }
-        let loads = forces;
-        (values, forces) = rayleigh_ritz(pencil, nodes, modes);
-        if !values[0].is_finite() {
-            return Err(Error::new(Kind::Diverged, "the design has no mass that can vibrate"));
-        }
-        // What an iteration adds to the subspace was its error, of which the share λᵢ/λₘ or less is left.
-        let kept = orthonormal_basis(&scales * masses * &scales).tr_mul(&gram(nodes, &loads, modes));
-        let highest = values.iter().copied().rfind(|value| value.is_finite()).unwrap_or(values[0]);
-        let error = |index: usize| {
-            (1.0 - kept.column(index).norm_squared() * values[index].powi(2)) * values[index] / highest
-        };
-        let has_converged = |index: usize| {
-            !values[index].is_finite()
-                || !fresh.contains(&index) && error(index) <= allowed_error(&values, index, accuracy)
-        };
-        if (0..MODES).all(has_converged) || iteration == MOST_ITERATIONS && error(0) <= LARGEST_ERROR {
-            return Ok(values);
-        }
-    }
-    Err(Error::new(
-        Kind::Diverged,
-        format!("the eigensolver has not converged in {MOST_ITERATIONS} iterations"),
-    ))
-}
-
-fn allowed_error(values: &[f64], index: usize, accuracy: Accuracy) -> f64 {
-    let (tolerance, is_reported) = (accuracy.tolerance, accuracy.is_reported());
-    if index >= REPORTED_MODES || !values[index].is_finite() {
-        OTHER_ERRORS[1]
-    } else if values[index] <= NEAR * values[0] {
-        tolerance.max(LEAST_ERROR)
-    } else {
-        OTHER_ERRORS[usize::from(!is_reported)].max(tolerance)
-    }
-}
-
-/// Replaces `vectors` by the best modes in their span. Returns the eigenvalues, and M times each mode.
-fn rayleigh_ritz<const B: usize>(
-    pencil: &mut impl Pencil<B>,
+    stiffness: &mut impl Operator<B>,
+    mass: impl Fn(&[[f64; B]]) -> Vector<B>,
     nodes: &Layout,
-    vectors: &mut [Vector<B>],
-) -> (Vec<f64>, Vec<Vector<B>>) {
-    let elastic: Vec<_> = vectors.iter().map(|vector| pencil.stiffness(vector)).collect();
-    let inertial: Vec<_> = vectors.iter().map(|vector| pencil.mass(vector)).collect();
-    let stiffness = gram(nodes, vectors, &elastic);
-    let scales = unit_scales(&stiffness);
-    let basis = &scales * orthonormal_basis(&scales * stiffness * &scales);
-    // In a basis of unit energy, the eigenvalues of M are 1/λ.
-    let mut found: Vec<(f64, Vec<f64>)> = Vec::new();
-    if !basis.is_empty() {
-        let eigen = basis.tr_mul(&(gram(nodes, vectors, &inertial) * &basis)).symmetric_eigen();
-        let weights = basis * eigen.eigenvectors;
-        for (&inverse, weights) in
-            eigen.eigenvalues.iter().zip(weights.column_iter()).filter(|(it, _)| **it > 0.0)
-        {
-            found.push((inverse.recip(), weights.iter().map(|weight| weight * inverse.sqrt()).collect()));
+    modes: &mut [Vector<B>],
+    allowed: impl Fn(&[f64], usize) -> f64,
+) -> Result<Vec<f64>> {
+    let occupied = Vec::from_iter((0..nodes.owned).filter(|&node| stiffness.is_occupied(node)));
+    let mut basis = Basis::new(nodes, &occupied);
+    for (index, mode) in modes.iter_mut().enumerate() {
+        if nodes.comm.any(!is_zero(mode.as_flattened())) {
+            stiffness.admit(mode);
+        } else {
+            *mode = stiffness.precondition(seed(nodes, index, &mass))?;
+        }
+        basis.push([mode, &stiffness.multiply(mode), &mass(mode)]);
+    }
+    let mut values = basis.rayleigh_ritz(modes.len(), 0, &[]);
+    let mut errors = vec![f64::INFINITY; values.len()];
+    for iteration in 0..=MOST_ITERATIONS {
+        let bars = Vec::from_iter((0..values.len()).map(|index| allowed(&values, index)));
+        let open = Vec::from_iter((0..values.len()).filter(|&index| errors[index] > bars[index]));
+        if iteration == MOST_ITERATIONS && errors[0] > LARGEST_MISS * bars[0] {
+            let cause = format!("the eigensolver has not converged in {MOST_ITERATIONS} iterations");
+            return Err(Error::new(Kind::Diverged, cause));
+        }
+        if open.is_empty() || iteration == MOST_ITERATIONS {
+            break;
+        }
+        errors.fill(0.0);
+        for &index in &open {
+            let residual = basis.residual(index, values[index]);
+            let search = stiffness.precondition(basis.unpacked(residual.view()))?;
+            // An eigenvalue's error is this energy over its gap to the others.
+            let energy = nodes.comm.sum(residual.dot(&basis.packed(&search)));
+            errors[index] = energy / values[index].abs().max(bars[index]);
+            basis.push([&search, &stiffness.multiply(&search), &mass(&search)]);
+        }
+        let before = std::mem::take(&mut values);
+        values = basis.rayleigh_ritz(before.len(), before.len(), &open);
+        for ((error, value), before) in errors.iter_mut().zip(&values).zip(before) {
+            *error = error.max(value - before);
         }
     }
-    found.sort_by(|a, b| a.0.total_cmp(&b.0));
-    found.resize(MODES, (f64::INFINITY, Vec::new()));
-    let combined = |terms: &[Vector<B>]| -> Vec<Vector<B>> {
-        let sum = |(_, weights): &(f64, Vec<f64>)| {
-            let mut sum = vec![[0.0; B]; nodes.len()];
-            weights.iter().zip(terms).for_each(|(&weight, term)| add_multiple(&mut sum, weight, term));
-            sum
+    for (index, mode) in modes.iter_mut().enumerate() {
+        *mode = match index < values.len() {
+            true => basis.unpacked(basis.rows[0].row(index)),
+            false => vec![[0.0; B]; nodes.len()],
         };
-        found.iter().map(sum).collect()
-    };
-    let mut modes = combined(vectors);
-    vectors.swap_with_slice(&mut modes);
-    (found.iter().map(|(value, _)| *value).collect(), combined(&inertial))
+    }
+    values.resize(modes.len(), 0.0);
+    Ok(values)
 }
 
-/// The diagonal matrix that brings the diagonal of `matrix` to 1, where it is positive.
-fn unit_scales(matrix: &DMatrix<f64>) -> DMatrix<f64> {
-    DMatrix::from_diagonal(
-        &matrix.diagonal().map(|entry| if entry > 0.0 { entry.sqrt().recip() } else { 0.0 }),
-    )
+/// The vectors in whose span the modes are sought: first the modes so far, then their last changes and their residuals.
+struct Basis<'a, const B: usize> {
+    nodes: &'a Layout,
+    /// A light design leaves most nodes out.
+    occupied: &'a [usize],
+    /// A row for each vector: itself, K times it, and M times it.
+    rows: [Array2<f64>; 3],
 }
 
-/// A smooth field with no symmetry, so that it holds some of every low mode, and the same on any partition.
-fn seed<const B: usize>(graph: &Graph, index: usize) -> Vector<B> {
-    let comm = &graph.nodes.comm;
-    let farthest = |axis: usize, sign: f64| {
-        comm.max(graph.points.iter().map(|point| sign * point[axis]).fold(f64::MIN, f64::max))
+impl<'a, const B: usize> Basis<'a, B> {
+    fn new(nodes: &'a Layout, occupied: &'a [usize]) -> Self {
+        Self { nodes, occupied, rows: [(); 3].map(|()| Array2::zeros((0, B * occupied.len()))) }
+    }
+
+    fn packed(&self, vector: &[[f64; B]]) -> Array1<f64> {
+        Vec::from_iter(self.occupied.iter().map(|&node| vector[node])).into_flattened().into()
+    }
+
+    fn unpacked(&self, row: ArrayView1<f64>) -> Vector<B> {
+        let mut vector = vec![[0.0; B]; self.nodes.len()];
+        for (place, &node) in self.occupied.iter().enumerate() {
+            vector[node] = std::array::from_fn(|axis| row[B * place + axis]);
+        }
+        self.nodes.update_ghosts(&mut vector);
+        vector
+    }
+
+    fn push(&mut self, vectors: [&[[f64; B]]; 3]) {
+        for (index, vector) in vectors.into_iter().enumerate() {
+            let row = self.packed(vector);
+            self.rows[index].push_row(row.view()).expect("all rows are as long");
+        }
+    }
+
+    fn residual(&self, index: usize, value: f64) -> Array1<f64> {
+        &self.rows[2].row(index) - value * &self.rows[1].row(index)
+    }
+
+    /// Keeps the best `count` modes in the span, and how the `open` ones differ from the first `old` rows. Returns their μ.
+    fn rayleigh_ritz(&mut self, count: usize, old: usize, open: &[usize]) -> Vec<f64> {
+        let size = self.rows[0].nrows();
+        let [stiffness, mass] = [1, 2].map(|index| {
+            let own = self.rows[0].dot(&self.rows[index].t());
+            let gram = summed(&self.nodes.comm, size, size, Vec::from_iter(own));
+            (&gram + gram.transpose()) / 2.0
+        });
+        let scales =
+            stiffness.diagonal().map(|energy| if energy > 0.0 { energy.sqrt().recip() } else { 0.0 });
+        let scales = DMatrix::from_diagonal(&scales);
+        let basis = &scales * orthonormal_basis(&scales * stiffness * &scales, DEPENDENT);
+        if basis.is_empty() {
+            return Vec::new();
+        }
+        let eigen = basis.tr_mul(&(mass * &basis)).symmetric_eigen();
+        let mut order = Vec::from_iter(0..eigen.eigenvalues.len());
+        order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+        order.truncate(count);
+        let changes = open.iter().filter_map(|&index| order.get(index));
+        let mut weights = (basis * eigen.eigenvectors)
+            .select_columns(&Vec::from_iter(order.iter().chain(changes).copied()));
+        weights.view_range_mut(..old, order.len()..).fill(0.0);
+        let weights = ArrayView2::from_shape((weights.ncols(), size), weights.as_slice());
+        let weights = weights.expect("the columns lie end to end");
+        for rows in &mut self.rows {
+            *rows = weights.dot(rows);
+        }
+        order.into_iter().map(|index| eigen.eigenvalues[index]).collect()
+    }
+}
+
+/// A load that excites every low mode: noise, where M has entries. It is the same on any partition.
+fn seed<const B: usize>(nodes: &Layout, index: usize, mass: impl Fn(&[[f64; B]]) -> Vector<B>) -> Vector<B> {
+    let noise = |round: usize| -> Vector<B> {
+        let number =
+            |key, axis| crc32fast::hash(bytemuck::bytes_of(&[key, (2 * (B * index + axis) + round) as u128]));
+        let unit = |key, axis| (f64::from(number(key, axis))).sin();
+        nodes.keys.iter().map(|&key| std::array::from_fn(|axis| unit(key, axis))).collect()
     };
-    let sides: [f64; B] = std::array::from_fn(|axis| farthest(axis, 1.0) + farthest(axis, -1.0));
-    let wave = |point: &[f64; 3], component: usize| {
-        // The fractions of these roots have no pattern.
-        let number = |k: usize| (((index * B + component) * (B + 1) + k) as f64 * 97.0 + 2.0).sqrt().fract();
-        let phase: f64 = (0..B).map(|axis| (2.0 * number(axis) - 1.0) * point[axis] / sides[axis]).sum();
-        (std::f64::consts::TAU * (phase + number(B))).sin()
-    };
-    graph.points.iter().map(|point| std::array::from_fn(|component| wave(point, component))).collect()
+    let mut load = mass(&noise(0));
+    load.as_flattened_mut().iter_mut().zip(noise(1).as_flattened()).for_each(|(load, sign)| *load *= sign);
+    load
 }

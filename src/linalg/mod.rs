@@ -23,7 +23,7 @@ mod upper;
 mod vacancy;
 
 pub use crate::mesh::simplex::add_scaled;
-pub use eigen::{MODES, Pencil, REPORTED_MODES, lowest_modes};
+pub use eigen::{Operator, lowest_modes};
 pub use graph::Graph;
 pub use matrix::{Block, dot, inverse, is_zero, product, times};
 pub use ordering::Ordering;

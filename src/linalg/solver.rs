@@ -9,7 +9,7 @@ use super::system::{Preconditioner, System, petsc_matrix};
 use super::vacancy::Vacancy;
 use crate::error::{Error, Kind, Result};
 use crate::parallel::Layout;
-use crate::petsc::{self, Goal, Guess, Ksp, Method};
+use crate::petsc::{self, Goal, Guess, Ksp, Method, Operator};
 use std::rc::Rc;
 
 /// The most nodes for which factorising beats multigrid, in 2D and in 3D.
@@ -151,6 +151,41 @@ impl<const B: usize> Solver<B> {
             self.vacancy.adapt_guess(&self.system.matrix, solution);
         }
         self.solve_from_guess(load, solution, accuracy).map(|()| self.vacancy.clear(solution))
+    }
+
+    /// Whether a node has unknowns.
+    pub fn is_occupied(&self, node: usize) -> bool {
+        !self.vacancy.has(node)
+    }
+
+    /// Fails if there is a `load` on a node that has none.
+    pub fn check_occupied<const N: usize>(&self, load: &[[f64; N]]) -> Result<()> {
+        self.vacancy.check_unloaded(&self.nodes, load)
+    }
+
+    /// Fits a `guess` from another design to the nodes that have unknowns now.
+    pub fn adapt_guess(&self, guess: &mut [[f64; B]]) {
+        self.vacancy.adapt_guess(&self.system.matrix, guess);
+        self.vacancy.clear(guess);
+    }
+
+    /// The preconditioner's answer to a `load`, which counts as an iteration.
+    pub fn precondition(&mut self, load: &[[f64; B]]) -> Result<Vec<[f64; B]>> {
+        let (owned, mut response) = (self.nodes.owned, vec![[0.0; B]; load.len()]);
+        self.system.load_size = self.nodes.comm.sum(dot(&self.nodes, load, load)).sqrt();
+        if matches!(self.system.preconditioner, Preconditioner::Petsc(_)) || self.system.load_size == 0.0 {
+            self.solve(
+                load,
+                &mut response,
+                Accuracy { tolerance: LARGEST_RESIDUAL, demand: Demand::Residual },
+            )?;
+        } else {
+            self.system.precondition(load[..owned].as_flattened(), response[..owned].as_flattened_mut());
+            self.nodes.update_ghosts(&mut response);
+            self.vacancy.clear(&mut response);
+            self.iterations += 1;
+        }
+        Ok(response)
     }
 
     fn solve_from_guess(

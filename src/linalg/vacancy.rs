@@ -20,6 +20,10 @@ impl Vacancy {
         Self { exists: matrix.nodes.comm.any(is_vacant.contains(&1)), is_vacant }
     }
 
+    pub fn has(&self, node: usize) -> bool {
+        self.is_vacant[node] == 1
+    }
+
     pub fn check_unloaded<const B: usize>(&self, nodes: &Layout, load: &[[f64; B]]) -> Result<()> {
         let is_loaded = |(load, &is_vacant): (&[f64; B], &u8)| is_vacant == 1 && !is_zero(load);
         if self.exists && nodes.comm.any(load.iter().zip(&self.is_vacant).any(is_loaded)) {

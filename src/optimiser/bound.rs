@@ -53,6 +53,11 @@ impl Bound {
         self.excess(values) > -NEAR
     }
 
+    /// The logarithm of the factor by which its value must change before it is near.
+    pub fn distance(&self, values: &[f64]) -> f64 {
+        ((1.0 - NEAR) / (1.0 + self.excess(values)).max(f64::MIN_POSITIVE)).ln()
+    }
+
     /// In a step that follows one with this `multiplier`.
     pub fn takes_part(&self, values: &[f64], multiplier: f64) -> bool {
         multiplier > 0.0 || self.is_near(values)

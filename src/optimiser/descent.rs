@@ -17,10 +17,10 @@ const BREAKING_JUMP: [f64; 2] = [0.1, 0.4];
 
 pub const LAST_LEVEL: usize = PATIENCE.len() - 1;
 
-/// Whether the step between two designs has broken something. Each is given as the logarithm of its flexibility, and its score.
-pub fn is_breaking(before: [f64; 2], after: [f64; 2], size: f64, is_bounded: bool) -> bool {
-    after[0] - before[0] > BREAKING_JUMP[usize::from(!is_bounded)]
-        || after[1] - before[1] > BREAKING_JUMP[0] * size
+/// Whether the step between two designs has broken something. Each is given as its score, and the logarithms of its flexibilities.
+pub fn is_breaking(before: &[f64], after: &[f64], size: f64, is_bounded: bool) -> bool {
+    let jumps = [BREAKING_JUMP[0] * size, BREAKING_JUMP[usize::from(!is_bounded)], BREAKING_JUMP[0]];
+    after.iter().zip(before).zip(jumps).any(|((after, before), jump)| after - before > jump)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -78,13 +78,22 @@ impl<const D: usize> Stiffness<D> {
         self.relax(space, load, prescribed, solution, accuracy)?;
         if !backwards.is_empty() {
             let unbalanced = self.unbalanced_forces(space, load, solution);
-            let Driven { extensions, flexibility, .. } = self.driven();
-            self.add_extensions(
-                (flexibility * gram(space.nodes(), extensions, &[unbalanced])).as_slice(),
-                solution,
-            );
+            add_multiple(solution, 1.0, &self.response_of_bodies(space, &unbalanced));
         }
         Ok(())
+    }
+
+    /// The part of the response to a `load` that comes from the rigid bodies' motion.
+    pub(super) fn response_of_bodies(&self, space: &Space<D>, load: &[[f64; D]]) -> Field<D> {
+        let mut response = space.zero_field();
+        if self.free_motions() > 0 {
+            let Driven { extensions, flexibility, .. } = self.driven();
+            self.add_extensions(
+                (flexibility * gram(space.nodes(), extensions, &[load])).as_slice(),
+                &mut response,
+            );
+        }
+        response
     }
 
     /// Ku. It holds the reactions only if some nodes are driven.

@@ -1,5 +1,6 @@
-//! Linear elasticity: materials, loads and supports, and the displacements and vibrations that they give.
+//! Linear elasticity: materials, loads and supports, and the displacements, vibrations and buckling that they give.
 
+mod buckling;
 mod demands;
 mod driven;
 mod elastic;
@@ -7,6 +8,7 @@ mod holds;
 mod loads;
 mod materials;
 mod mechanism;
+mod modal;
 mod motions;
 mod release;
 mod restraint;
@@ -20,11 +22,13 @@ mod supports;
 mod tests;
 mod vibration;
 
+pub use buckling::{BENDING, Wanted};
 pub use demands::check_regions;
 pub use elastic::{Elastic, Tensor, contract};
 pub use loads::Resultant;
 pub use materials::Materials;
+pub use modal::{ROUGH, Spectrum, reported_change};
 pub use singularities::Singularities;
 pub use strain::LEAST_MATERIAL;
 pub use structure::Structure;
-pub use vibration::Spectrum;
+pub use vibration::{MODES, REPORTED_MODES};

@@ -3,10 +3,10 @@
 use super::elastic::{plus_identity, trace};
 use super::holds::Hold;
 use super::motions::{Motion, add_resistance, inner, moved, total, unresisted, work};
-use crate::fem::{Field, Space};
+use crate::fem::{Field, Space, truncate};
 use crate::linalg::{Block, add_scaled, solve_semidefinite, times};
 use crate::mesh::Region;
-use crate::mesh::simplex::Point;
+use crate::mesh::simplex::{Point, cross, difference};
 use crate::problem::{Place, Selection};
 
 pub struct RigidBody {
@@ -73,6 +73,38 @@ impl RigidBody {
         self.free.iter().map(|&motion| inner(motion, sum)).collect()
     }
 
+    /// How far its nodes fall short of a straight path as it turns, to second order: the form H₁ᵀH₂r in the
+    /// rotations H of two `fields`, less the rigid motion that keeps it on its `holds`.
+    pub fn shortening<const D: usize>(
+        &self,
+        space: &Space<D>,
+        holds: &[Hold<D>],
+        fields: [&Field<D>; 2],
+    ) -> Field<D> {
+        let (domain, mut field) = (&space.domain, space.zero_field());
+        let [first, second] = fields.map(|field| {
+            let mut angles = [0.0; 3];
+            for (amount, [.., x, y, z]) in self.components(space, field).into_iter().zip(&self.free) {
+                add_scaled(&mut angles, amount / domain.bounds.longest_side(), [*x, *y, *z]);
+            }
+            angles
+        });
+        let at = |point: Point| -> [f64; D] {
+            let (arm, mut sum) = (difference(point, domain.bounds.centre()), [0.0; 3]);
+            for (a, b) in [(first, second), (second, first)] {
+                add_scaled(&mut sum, -0.5, cross(a, cross(b, arm)));
+            }
+            truncate(sum)
+        };
+        let holds = holds.iter().filter(|hold| self.has(hold.node));
+        let back = nearest_motion(space, holds, |hold| at(hold.point));
+        for node in self.nodes.iter().map(|&node| node as usize) {
+            field[node] = at(space.graph.points[node]);
+            add_scaled(&mut field[node], -1.0, moved(domain, space.graph.points[node], back));
+        }
+        field
+    }
+
     /// The products of the six motions as fields on its nodes.
     fn metric<const D: usize>(&self, space: &Space<D>) -> Block<6> {
         let identity = plus_identity(&[[0.0; D]; D], 0.0, 1.0);
@@ -109,17 +141,26 @@ fn resistance<const D: usize>(
     total(space.comm(), sum)
 }
 
+/// The rigid motion that comes nearest to moving each of these `holds` by its `offset`.
+fn nearest_motion<'a, const D: usize>(
+    space: &Space<D>,
+    holds: impl Iterator<Item = &'a Hold<D>> + Clone,
+    offset: impl Fn(&Hold<D>) -> [f64; D],
+) -> Motion {
+    let mut wanted = [0.0; 6];
+    for hold in holds.clone().filter(|hold| (hold.node as usize) < space.nodes().owned) {
+        add_scaled(&mut wanted, 1.0, work(&space.domain, hold.point, times(&hold.fixed(), offset(hold))));
+    }
+    let matrix = resistance(space, holds.map(|hold| (hold.node, hold.point, hold.fixed())));
+    solve_semidefinite(&matrix, space.comm().sums(wanted))
+}
+
 /// A rigid motion that gives all these `holds` their displacements, if there is one.
 pub fn fitted_motion<'a, const D: usize>(
     space: &Space<D>,
     holds: impl Iterator<Item = &'a Hold<D>> + Clone,
 ) -> Option<Motion> {
-    let (domain, mut wanted) = (&space.domain, [0.0; 6]);
-    for hold in holds.clone().filter(|hold| (hold.node as usize) < space.nodes().owned) {
-        add_scaled(&mut wanted, 1.0, work(domain, hold.point, times(&hold.fixed(), hold.offset)));
-    }
-    let matrix = resistance(space, holds.clone().map(|hold| (hold.node, hold.point, hold.fixed())));
-    let motion = solve_semidefinite(&matrix, space.comm().sums(wanted));
+    let (domain, motion) = (&space.domain, nearest_motion(space, holds.clone(), |hold| hold.offset));
     let mut squares = [0.0; 2];
     for hold in holds {
         let mut miss = moved(domain, hold.point, motion);

@@ -31,6 +31,8 @@ pub struct Structure<const D: usize> {
     pub support_work: Vec<f64>,
     /// For each of [`Problem::vibrating_cases`], as last solved for.
     pub spectra: Vec<Spectrum<D>>,
+    /// For each of [`Problem::buckling_cases`], as last solved for.
+    pub stabilities: Vec<Spectrum<D>>,
     loads: Vec<Loads<D>>,
     prescribed: Vec<Option<Field<D>>>,
     /// This rank's part of the carried mass at each node; empty unless something vibrates.
@@ -71,6 +73,7 @@ impl<const D: usize> Structure<D> {
                 super::vibration::carried_mass(&space, problem)
             },
             spectra,
+            stabilities: problem.buckling_cases().into_iter().map(Spectrum::unsolved).collect(),
             prescribed,
             ersatz: 0.0,
             released: vec![0; space.cell_count()],

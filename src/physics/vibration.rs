@@ -3,30 +3,24 @@
 //! A cell's mass falls with its stiffness, and the ersatz material has none. So neither the void nor a sliver of
 //! material has low modes of its own.
 
-use super::Structure;
+use super::modal::{NEAR, ROUGH, reported_change};
 use super::motions::inner;
-use super::stiffness::Stiffness;
-use crate::error::Result;
+use super::{Spectrum, Structure};
+use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Field, Space};
-use crate::linalg::{Accuracy, Demand, Pencil, add_scaled, lowest_modes};
+use crate::linalg::{Accuracy, add_scaled};
 use crate::problem::Problem;
 use crate::timing::{self, Phase};
 use std::f64::consts::TAU;
 
-pub struct Spectrum<const D: usize> {
-    /// The one of [`Problem::all_cases`] whose supports hold the part.
-    pub case: usize,
-    /// λ = ω², rising.
-    pub eigenvalues: Vec<f64>,
-    /// Each has the mass 1/λ².
-    pub modes: Vec<Field<D>>,
-}
+/// The modes that a reported solve gives accurately.
+pub const REPORTED_MODES: usize = 3;
+/// The last one only speeds the others up.
+pub const MODES: usize = REPORTED_MODES + 1;
+/// The relative error in a reported eigenvalue that is far above the lowest.
+const HIGHER_ERROR: f64 = 1e-5;
 
 impl<const D: usize> Spectrum<D> {
-    pub(super) fn unsolved(case: usize) -> Self {
-        Self { case, eigenvalues: Vec::new(), modes: Vec::new() }
-    }
-
     /// In cycles per unit of time.
     pub fn frequency(&self, mode: usize) -> f64 {
         self.eigenvalues[mode].sqrt() / TAU
@@ -40,9 +34,8 @@ pub fn carried_mass<const D: usize>(space: &Space<D>, problem: &Problem) -> Vec<
     masses.into_iter().map(|mass| mass[0]).collect()
 }
 
-struct Vibration<'a, const D: usize> {
+struct Mass<'a, const D: usize> {
     space: &'a Space<D>,
-    matrix: &'a mut Stiffness<D>,
     /// This rank's part of the mass that is lumped at each node: what is carried, and that of linear cells.
     lumped: Vec<[f64; 1]>,
     /// The mass of each quadratic cell. Lumping would give their corners a negative one.
@@ -51,12 +44,8 @@ struct Vibration<'a, const D: usize> {
     moments: Vec<f64>,
 }
 
-impl<const D: usize> Pencil<D> for Vibration<'_, D> {
-    fn stiffness(&mut self, vector: &[[f64; D]]) -> Field<D> {
-        self.matrix.internal_forces(self.space, vector)
-    }
-
-    fn mass(&self, vector: &[[f64; D]]) -> Field<D> {
+impl<const D: usize> Mass<'_, D> {
+    fn multiply(&self, vector: &[[f64; D]]) -> Field<D> {
         let mut forces: Field<D> =
             vector.iter().zip(&self.lumped).map(|(moved, [mass])| moved.map(|along| mass * along)).collect();
         for (cell, &mass) in self.consistent.iter().enumerate() {
@@ -72,19 +61,6 @@ impl<const D: usize> Pencil<D> for Vibration<'_, D> {
         }
         self.space.nodes().add_up(&mut forces);
         forces
-    }
-
-    fn solve(&mut self, load: &[[f64; D]], solution: &mut [[f64; D]], error: f64) -> Result<()> {
-        // For a load that is a low mode, the relative residual bounds the error in the energy norm.
-        // The preconditioner's estimate of that norm does not, and needs a margin.
-        let tolerance = error.sqrt() * if self.space.element == Element::Linear { 1.0 } else { 0.1 };
-        self.matrix.solve(
-            self.space,
-            &mut load.to_vec(),
-            None,
-            solution,
-            Accuracy { tolerance, demand: Demand::Residual },
-        )
     }
 }
 
@@ -104,14 +80,23 @@ impl<const D: usize> Structure<D> {
         let moments = space.element.pair_moments(D + 1).into_iter().map(|(_, it)| it.over(1.0)).collect();
         let spectrum = &mut self.spectra[index];
         let matrix = &mut self.matrices[self.matrix_of_case[spectrum.case]];
-        spectrum.eigenvalues = lowest_modes(
-            &mut Vibration { space, matrix, lumped, consistent, moments },
-            &space.graph,
-            modes,
-            accuracy,
-        )?;
-        spectrum.modes = modes.to_vec();
-        Ok(())
+        matrix.solver.check_occupied(&lumped)?;
+        let allowed = |inverses: &[f64], index: usize| {
+            let is_near = NEAR * inverses[index] >= inverses[0];
+            let change = match accuracy.is_reported() {
+                _ if index >= REPORTED_MODES => ROUGH,
+                true => reported_change(accuracy.tolerance.max(if is_near { 0.0 } else { HIGHER_ERROR })),
+                false if is_near => accuracy.tolerance,
+                false => ROUGH,
+            };
+            change * inverses[index].abs().max(f64::EPSILON * inverses[0])
+        };
+        let mass = Mass { space, lumped, consistent, moments };
+        spectrum.solve((space, matrix), |vector| mass.multiply(vector), modes, allowed)?;
+        match spectrum.eigenvalues[0].is_finite() {
+            true => Ok(()),
+            false => Err(Error::new(Kind::Diverged, "the design has no mass that can vibrate")),
+        }
     }
 
     /// The derivative of a cell's part of xᵀMx by its τ, per unit volume, on linear elements.

@@ -11,6 +11,8 @@ pub struct Design {
     /// At right angles to one another.
     pub symmetry: Vec<MirrorPlane>,
     pub min_thickness: Option<(f64, Place)>,
+    /// `None` until a solve has shown whether the default applies.
+    pub min_buckling: (Option<f64>, Place),
     /// The extrusion and then the draw, of those that are given.
     pub sweeps: Vec<(Sweep, Place)>,
 }

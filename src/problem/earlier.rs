@@ -1,6 +1,6 @@
 //! The model of a run that began in format 1 or 2, which it keeps when it goes on.
 
-use super::file::{File, Plane};
+use super::file::{File, NonNegative, Plane};
 use super::{Kind, Source};
 
 impl Source {
@@ -11,6 +11,7 @@ impl Source {
 
 /// Writes out what the keys that it leaves out meant then.
 pub(super) fn keep_meaning(file: &mut File) {
+    file.design.min_buckling.get_or_insert(NonNegative(0.0));
     if file.material.thickness.is_some() {
         file.material.plane.get_or_insert(Plane::Strain);
     }

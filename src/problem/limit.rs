@@ -60,7 +60,7 @@ impl Problem {
                     sign,
                     bound,
                     is_on_volume,
-                    grows_with_stiffness: kind == Kind::Frequency || kind == Kind::Compliance && bound < 0.0,
+                    grows_with_stiffness: kind.is_modal() || kind == Kind::Compliance && bound < 0.0,
                     tolerance,
                 }));
             }

@@ -1,6 +1,6 @@
 //! The materials, the supports and the loads.
 
-use super::{Kind, Place, Problem, Quantity, Selection};
+use super::{Place, Problem, Quantity, Selection};
 use crate::mesh::simplex::Point;
 
 #[derive(Clone, Copy, Debug)]
@@ -125,13 +125,20 @@ impl Problem {
 
     /// What goes before the name of a value wherever a reader might take it for more than it is.
     pub fn qualifier(&self, quantity: &Quantity) -> &'static str {
-        if self.is_2d() && quantity.kind == Kind::Frequency { "in-plane " } else { "" }
+        if self.is_2d() && quantity.kind.is_modal() { "in-plane " } else { "" }
     }
 
-    /// What the frequencies of a 2D problem leave out, if it has any.
-    pub fn frequency_caveat(&self) -> Option<&'static str> {
-        (self.is_2d() && !self.vibrating_cases().is_empty()).then_some(
-            "frequencies are in-plane only: a plate can bend out of its plane far sooner, which takes a 3D mesh to find",
-        )
+    /// What the frequencies and buckling factors of a 2D problem leave out, if it has any.
+    pub fn caveat(&self) -> Option<String> {
+        let values =
+            match [self.vibrating_cases(), self.buckling_cases()].map(|it| self.is_2d() && !it.is_empty()) {
+                [true, true] => "frequencies and buckling factors",
+                [true, false] => "frequencies",
+                [false, true] => "buckling factors",
+                [false, false] => return None,
+            };
+        Some(format!(
+            "{values} are in-plane only: a plate can bend out of its plane far sooner, which takes a 3D mesh to find"
+        ))
     }
 }

@@ -22,6 +22,7 @@ mod quantity;
 mod settings;
 mod sharing;
 mod source;
+mod stability;
 #[cfg(test)]
 mod tests;
 

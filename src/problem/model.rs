@@ -24,7 +24,7 @@ pub struct Problem {
     /// The shared supports alone, if a frequency names no case.
     pub unloaded: Option<Case>,
     pub objectives: Vec<Objective>,
-    /// In the file's order. At most one limits the volume or the mass.
+    /// In the file's order, and then that of `design.min_buckling`. At most one limits the volume or the mass.
     pub constraints: Vec<Constraint>,
     pub level_set: LevelSet,
     pub weights: Oscillator,
@@ -64,7 +64,7 @@ pub struct Objective {
 impl Objective {
     /// -1 if it is maximised, and else 1. The optimiser and the front minimise the quantity times this.
     pub fn sign(&self) -> f64 {
-        if self.quantity.kind == Kind::Frequency { -1.0 } else { 1.0 }
+        if self.quantity.kind.is_modal() { -1.0 } else { 1.0 }
     }
 }
 
@@ -142,7 +142,7 @@ impl Problem {
         let only_weighs =
             |case: &Case| !case.loads.is_empty() && case.loads.iter().all(|it| it.kind.is_on_volume());
         let is_bare =
-            self.design.solid.names.is_empty() && self.masses.is_empty() && self.constraints.is_empty();
+            self.design.solid.names.is_empty() && self.masses.is_empty() && self.own_constraints().is_empty();
         !(is_bare && self.vibrating_cases().is_empty() && self.cases.iter().all(only_weighs))
     }
 }

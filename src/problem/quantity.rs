@@ -27,6 +27,8 @@ pub enum Kind {
     Mass,
     /// The lowest natural frequency, in cycles per unit of time. As an objective it is maximised.
     Frequency,
+    /// The lowest positive factor on the loads at which the part buckles. As an objective it is maximised.
+    Buckling,
     /// What `volume` means in a constraint.
     #[serde(skip)]
     VolumeShare,
@@ -63,6 +65,11 @@ pub(super) enum Trend {
 }
 
 impl Kind {
+    /// Whether it is an eigenvalue: it grows with stiffness, and a 2D problem finds only those in its plane.
+    pub fn is_modal(self) -> bool {
+        matches!(self, Self::Frequency | Self::Buckling)
+    }
+
     pub(super) fn traits(self) -> Traits {
         use Need::{Optional, Refused, Required};
         let plain = Traits {
@@ -82,7 +89,7 @@ impl Kind {
             Self::Displacement => Traits { on: Required, direction: Optional, is_signed: true, ..plain },
             Self::StressNorm => Traits { norm: Required, ..plain },
             Self::PeakStress => Traits { cases: Optional, except: Optional, ..plain },
-            Self::Frequency => Traits { cases: Optional, ..plain },
+            Self::Frequency | Self::Buckling => Traits { cases: Optional, ..plain },
             Self::Volume | Self::VolumeShare | Self::Mass => {
                 Traits { cases: Refused, trend: Trend::Raises, ..plain }
             }
@@ -113,6 +120,11 @@ pub struct Norm {
 }
 
 impl Quantity {
+    /// Whether it is a buckling factor that counts this case.
+    pub fn buckles_under(&self, case: usize) -> bool {
+        self.kind == Kind::Buckling && self.cases.contains(&case)
+    }
+
     /// Whether it is an energy or an amount of material, whose local optima are all nearly as good.
     pub fn suits_densities(&self) -> bool {
         matches!(

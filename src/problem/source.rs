@@ -56,6 +56,17 @@ impl Source {
         Ok(())
     }
 
+    /// Adds the `design.min_buckling` that a solve has settled to the defaults that are kept.
+    pub fn keep_min_buckling(&mut self, min: f64) -> Result<()> {
+        let Some(kept) = &mut self.defaults else { return Ok(()) };
+        let mut table = kept.parse()?;
+        if let Some(toml::Value::Table(design)) = table.get_mut("design") {
+            design.insert("min_buckling".into(), min.into());
+        }
+        kept.table = table.to_string();
+        Ok(())
+    }
+
     /// Validates all that needs no mesh, and opens no file.
     pub fn parse(&self) -> Result<Problem> {
         Ok(self.validate()?.1)

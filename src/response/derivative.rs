@@ -6,6 +6,8 @@ use crate::linalg::Accuracy;
 use crate::physics::{Structure, contract};
 
 pub struct Derivative<const D: usize> {
+    /// Whose it is.
+    pub response: usize,
     /// By each cell's τ, per unit volume.
     pub by_tau: Vec<f64>,
     /// By each cell's θ other than through τ, per unit volume.
@@ -19,9 +21,10 @@ pub struct Derivative<const D: usize> {
 }
 
 impl<const D: usize> Derivative<D> {
-    pub fn new(space: &Space<D>, cases: usize, sharpness: f64) -> Self {
+    pub fn new(space: &Space<D>, response: usize, cases: usize, sharpness: f64) -> Self {
         let zero = || vec![0.0; space.cell_count()];
         Self {
+            response,
             by_tau: zero(),
             by_theta: zero(),
             sharpness,
@@ -32,12 +35,17 @@ impl<const D: usize> Derivative<D> {
 
     /// Where a response adds this rank's part of its derivative by a case's displacement.
     pub fn adjoint_load(&mut self, space: &Space<D>, case: usize) -> &mut [[f64; D]] {
+        self.parts(space, case).1
+    }
+
+    /// `by_tau` and `by_theta`, beside that load.
+    pub fn parts(&mut self, space: &Space<D>, case: usize) -> ([&mut [f64]; 2], &mut [[f64; D]]) {
         let (load, used) = &mut self.adjoint_loads[case];
         if !std::mem::replace(used, true) {
             load.clear();
             load.resize(space.node_count(), [0.0; D]);
         }
-        load
+        ([&mut self.by_tau, &mut self.by_theta], load)
     }
 
     /// Solves for the adjoints, from the guess for each case, and adds their work.
@@ -47,7 +55,7 @@ impl<const D: usize> Derivative<D> {
         &mut self,
         structure: &mut Structure<D>,
         displacements: &[Field<D>],
-        adjoints: &mut [Field<D>],
+        adjoints: &mut Vec<Field<D>>,
         accuracy: Accuracy,
     ) -> Result<()> {
         for (case, displacement) in displacements.iter().enumerate() {
@@ -58,6 +66,7 @@ impl<const D: usize> Derivative<D> {
             if !*used {
                 continue;
             }
+            adjoints.resize_with(adjoints.len().max(case + 1), || structure.space.zero_field());
             structure.solve(case, load, &mut adjoints[case], accuracy)?;
             structure.add_body_work(case, &adjoints[case], 1.0, &mut self.by_theta);
             for cell in (0..self.by_tau.len()).filter(|&cell| structure.theta[cell] > 0.0) {

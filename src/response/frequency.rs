@@ -1,14 +1,8 @@
 //! The lowest natural frequency.
-//!
-//! It has no derivative where eigenvalues meet, so that of a p-norm of all their inverses stands in:
-//! ∂ ln λ₁ ≈ -∂ ln (Σ λ⁻ᵖ)^(1/p). That is smooth, and the same for any basis of a repeated eigenvalue's modes.
 
 use super::{Derivative, Response, Site, State};
 use crate::physics::contract;
 use crate::problem::Quantity;
-
-/// A mode with less than this weight beside the lowest is not worth its strains.
-const NEGLIGIBLE: f64 = 1e-2;
 
 /// The factor on the exponent of peaks. The mode of a thinning member falls within a few steps, so it must count from afar.
 const SOFTENING: f64 = 0.25;
@@ -37,15 +31,11 @@ impl<const D: usize> Response<D> for Frequency {
         derivative: &mut Derivative<D>,
     ) {
         let spectrum = &structure.spectra[self.spectrum];
-        let weights = spectrum
-            .eigenvalues
-            .iter()
-            .map(|own| (spectrum.eigenvalues[0] / own).powf(SOFTENING * derivative.sharpness));
-        let weights: Vec<f64> = weights.take_while(|&weight| weight > NEGLIGIBLE).collect();
-        let total: f64 = weights.iter().sum();
-        for ((mode, eigenvalue), weight) in spectrum.modes.iter().zip(&spectrum.eigenvalues).zip(&weights) {
-            // ∂ ln λ = xᵀ(∂K - λ ∂M)x / λ xᵀMx, where xᵀMx = 1/λ².
-            let scale = 0.5 * factor * value * weight / total * eigenvalue;
+        let modes = || spectrum.weighted(spectrum.eigenvalues[0], SOFTENING * derivative.sharpness);
+        let total: f64 = modes().map(|(.., weight)| weight).sum();
+        for (mode, eigenvalue, weight) in modes() {
+            // ∂ ln λ = xᵀ(∂K - λ ∂M)x.
+            let scale = 0.5 * factor * value * weight / total;
             for cell in (0..structure.theta.len()).filter(|&cell| structure.theta[cell] > 0.0) {
                 let strain = structure.strain(cell, mode);
                 let elastic = contract(&structure.materials.elastic(cell).stress(&strain), &strain);

@@ -1,5 +1,6 @@
 //! What objectives and constraints measure. Each kind is a file with a [`Response`], and a line in [`build`].
 
+mod buckling;
 mod cases;
 mod compliance;
 mod critical_distance;
@@ -75,6 +76,16 @@ pub trait Response<const D: usize> {
         self.weights().is_some()
     }
 
+    /// Whether its value takes a solve of its own, which a step should spare while a limit on it is far off.
+    fn is_costly(&self) -> bool {
+        false
+    }
+
+    /// The power of a member's thickness that it goes with. Its errors and jumps are judged by the thickness that they amount to.
+    fn order(&self) -> f64 {
+        1.0
+    }
+
     /// Whether it rewards a motion, so that the best design is a mechanism.
     fn rewards_motion(&self) -> bool {
         false
@@ -121,6 +132,7 @@ pub fn build<const D: usize>(quantity: &Quantity, site: Site<D>) -> Box<dyn Resp
             largest(quantity, |case| peak_stress::PeakStress::new(case, quantity, site, &surface))
         }
         Kind::Frequency => Box::new(frequency::Frequency::new(quantity, site)),
+        Kind::Buckling => Box::new(buckling::Buckling::new(quantity, site)),
         Kind::Mass => Box::new(volume::Volume::mass(site)),
         Kind::Volume => Box::new(volume::Volume::whole(site)),
         Kind::VolumeShare => Box::new(volume::Volume::designed_share(site)),

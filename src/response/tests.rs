@@ -46,6 +46,8 @@ fn goals(case: &str) -> String {
             {{ name = "along", kind = "displacement", case = "{case}", on = "x1", direction = [1, -2; 1], min = 1 }},
             {{ name = "any way", kind = "displacement", case = "{case}", on = "y1", max = 1 }},
             {{ name = "lowest", kind = "frequency", case = "rolling", min = 1 }},
+            {{ name = "stable", kind = "buckling", case = "{case}", min = 1 }},
+            {{ name = "all stable", kind = "buckling", min = 1 }},
             {{ name = "sum", kind = "compliance", case = ["sprung", "rolling"], max = 1 }},
             {{ name = "largest", kind = "displacement", case = ["clamped", "rolling"], on = "x1", max = 1 }},
         ]"#

@@ -41,7 +41,7 @@ pub fn write<const D: usize>(
     for (index, (name, mode)) in names::modes(problem).iter().zip(&modes).enumerate() {
         file.vector(name, &xdmf::mode_path(index), &mode.shape);
     }
-    file.grid.constants.extend(names::frequencies(problem, &modes));
+    file.grid.constants.extend(names::eigenvalues(problem, &modes));
     file.regions();
 
     let MeshFile { mut contents, grid, .. } = file;
@@ -68,6 +68,14 @@ pub fn write<const D: usize>(
     mesh.comm().max_each(&mut samples);
     assessment.shape().inspect(|shape| raster.redraw(&mut samples, &shape.mesh));
     contents.add_once("preview", samples, None);
+    let (shown, all) = assessment.shape().map_or((mesh, &modes), |shape| (&shape.mesh, &shape.modes));
+    if let Some(mode) =
+        all.iter().rev().take(structure.stabilities.len()).min_by(|a, b| a.value.total_cmp(&b.value))
+    {
+        let nodes = (0..shown.nodes.owned).filter(|&node| assessment.shape().is_some() || phi[node] > 0.0);
+        let vectors = nodes.map(|node| (shown.points[node], mode.shape[node]));
+        contents.add_once("preview_mode", raster.coarsened().means(mesh.comm(), vectors), None);
+    }
     let row = |Sweep { direction: [x, y, z], parting }| [x, y, z, parting.unwrap_or(f64::NAN)];
     contents.add_once("sweeps", problem.design.directions().into_iter().flat_map(row).collect(), Some(4));
     let (mut contents, shape) = match assessment.shape() {

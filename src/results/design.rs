@@ -99,6 +99,12 @@ impl Reader {
         self.sized("preview", self.description.preview.len())
     }
 
+    /// The lowest buckling mode, if the run has one.
+    pub fn preview_mode(&self) -> Result<Option<Vec<u8>>> {
+        let read = || self.sized("preview_mode", 3 * self.description.preview.coarsened().len());
+        self.file.link_exists("preview_mode").then(read).transpose()
+    }
+
     pub fn history(&self) -> Result<History> {
         let column = |name: &str| read(&self.file, &self.path, &format!("history/{name}"));
         Ok(History {

@@ -1,8 +1,9 @@
 //! The names of the values beside a problem's own, alike in the tables, the report and XDMF.
 
 use crate::analysis::Mode;
-use crate::linalg::REPORTED_MODES;
+use crate::physics::REPORTED_MODES;
 use crate::problem::Problem;
+use crate::text::unlike;
 
 /// The objectives' names, then the constraints'.
 pub fn own(problem: &Problem) -> Vec<&str> {
@@ -32,26 +33,23 @@ pub fn verified(own: &[&str]) -> String {
 }
 
 /// The modes that results show: `mode_1` and on, with the name of the case whose supports hold the part, if any.
+/// Then each `buckling_mode`, with the name of its case.
 pub fn modes(problem: &Problem) -> Vec<String> {
     let of_case = |case: usize| {
         let suffix = problem.cases.get(case).map(|case| format!("_{}", case.name)).unwrap_or_default();
         (1..=REPORTED_MODES).map(move |number| format!("mode_{number}{suffix}"))
     };
-    problem.vibrating_cases().into_iter().flat_map(of_case).collect()
+    let buckling = problem
+        .buckling_cases()
+        .into_iter()
+        .map(|case| format!("buckling_mode_{}", problem.cases[case].name));
+    problem.vibrating_cases().into_iter().flat_map(of_case).chain(buckling).collect()
 }
 
-/// The frequency of each of those that exists, by name.
-pub fn frequencies<const D: usize>(problem: &Problem, of: &[Mode<D>]) -> Vec<(String, f64)> {
+/// The frequency or the factor of each of those that exists, by name.
+pub fn eigenvalues<const D: usize>(problem: &Problem, of: &[Mode<D>]) -> Vec<(String, f64)> {
     let own = own(problem);
-    let named = modes(problem).into_iter().zip(of).filter(|(_, mode)| mode.frequency.is_finite());
-    named.map(|(name, mode)| (unlike(&format!("frequency_of_{name}"), &own), mode.frequency)).collect()
-}
-
-/// A problem may be older than a name and use it already, so the name gives way and gains an underscore.
-pub fn unlike(name: &str, taken: &[&str]) -> String {
-    let mut name = name.to_owned();
-    while taken.contains(&name.as_str()) {
-        name.push('_');
-    }
-    name
+    let named = modes(problem).into_iter().zip(of).filter(|(_, mode)| mode.value.is_finite());
+    let value = |name: &str| if name.starts_with("mode") { "frequency" } else { "factor" };
+    named.map(|(name, mode)| (unlike(&format!("{}_of_{name}", value(&name)), &own), mode.value)).collect()
 }

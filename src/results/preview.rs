@@ -1,9 +1,11 @@
 //! A small raster of φ, which lets the report draw a design without reading its mesh.
 
 use crate::mesh::Mesh;
-use crate::mesh::simplex::{Bounds, Point, Simplices, difference, dot, norm, shape_gradients};
+use crate::mesh::simplex::{Bounds, Point, Simplices, add_scaled, difference, dot, norm, shape_gradients};
 use crate::mesh::surface::{Surface, corners};
+use crate::parallel::Comm;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// The sample of a point that no cell holds. Samples 1 to 255 span φ from -1 to 1.
 pub const OUTSIDE: u8 = 0;
@@ -37,6 +39,39 @@ impl Grid {
         let counts = counts_for(along_longest);
         let spacing = |axis: usize| if axis < dimension { sides[axis] / counts[axis] as f64 } else { 1.0 };
         Self { low: bounds.low, spacing: std::array::from_fn(spacing), counts }
+    }
+
+    /// The grid on which a mode is sampled. That is far smoother than φ.
+    pub fn coarsened(&self) -> Self {
+        let (size, counts) =
+            (self.size(), self.counts.map(|count| count.div_ceil(if self.counts[2] == 1 { 6 } else { 4 })));
+        Self { low: self.low, spacing: std::array::from_fn(|axis| size[axis] / counts[axis] as f64), counts }
+    }
+
+    /// Three samples for each box: the mean of all ranks' `vectors` in it, which are at most 1 along each axis.
+    pub fn means<const D: usize>(
+        &self,
+        comm: &Comm,
+        vectors: impl Iterator<Item = (Point, [f64; D])>,
+    ) -> Vec<u8> {
+        let mut sums = BTreeMap::<usize, [f64; 4]>::new();
+        for (point, vector) in vectors {
+            let [i, j, k] = std::array::from_fn(|axis| {
+                (((point[axis] - self.low[axis]) / self.spacing[axis]) as usize).min(self.counts[axis] - 1)
+            });
+            let sum = sums.entry(i + self.counts[0] * (j + self.counts[1] * k)).or_default();
+            add_scaled(
+                sum,
+                1.0,
+                std::array::from_fn(|axis| *vector.get(axis).unwrap_or(&f64::from(axis == 3))),
+            );
+        }
+        let mut all = vec![[0.0; 4]; self.len()];
+        comm.gather_all(&sums).into_iter().flatten().for_each(|(at, sum)| add_scaled(&mut all[at], 1.0, sum));
+        let mean = |[x, y, z, count]: [f64; 4]| {
+            [x, y, z].map(|it| if count > 0.0 { quantise(it / count) } else { OUTSIDE })
+        };
+        all.into_iter().flat_map(mean).collect()
     }
 
     /// The lengths that it spans.

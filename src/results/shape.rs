@@ -55,7 +55,7 @@ pub fn write_xdmf<const D: usize>(
         return edits::remove(folder, &path);
     };
     grid.constants
-        .extend(assessment.shape().into_iter().flat_map(|shape| names::frequencies(problem, &shape.modes)));
+        .extend(assessment.shape().into_iter().flat_map(|shape| names::eigenvalues(problem, &shape.modes)));
     edits::write(folder, &path, xdmf::single(&grid))
 }
 

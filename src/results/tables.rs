@@ -19,7 +19,8 @@ pub fn write(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
 pub(super) fn render(problem: &Problem, front: &Front) -> Result<Vec<Table>> {
     let columns = Columns {
         objectives: problem.objectives.iter().map(|objective| objective.name.as_str()).collect(),
-        constraints: problem.constraints.iter().map(|constraint| constraint.name.as_str()).collect(),
+        constraints: problem.own_constraints().iter().map(|constraint| constraint.name.as_str()).collect(),
+        stability: problem.stability().map(|constraint| constraint.name.as_str()),
         fitted: problem.output.fitted,
         flaws: problem.design.flaws(),
         shown: &|values| problem.shown(values),
@@ -31,6 +32,8 @@ pub(super) fn render(problem: &Problem, front: &Front) -> Result<Vec<Table>> {
 struct Columns<'a> {
     objectives: Vec<&'a str>,
     constraints: Vec<&'a str>,
+    /// The constraint that follows those. Its column is the newest, and so the last.
+    stability: Option<&'a str>,
     fitted: bool,
     flaws: Vec<&'a str>,
     /// As [`Problem::shown`].
@@ -75,7 +78,8 @@ impl Columns<'_> {
             prefixed("fitted_", self.fitted_names()),
             names::model(&own),
             vec![names::verified(&own)],
-            self.flaws.iter().map(|flaw| names::unlike(flaw, &own)).collect(),
+            self.flaws.iter().map(|flaw| crate::text::unlike(flaw, &own)).collect(),
+            prefixed("", self.stability.as_slice()),
         ]
         .concat()
     }
@@ -94,6 +98,7 @@ impl Columns<'_> {
             numbers(&(self.shown)(&outcome.model), self.objectives.len() + self.constraints.len()),
             vec![outcome.is_verified.to_string()],
             numbers(&outcome.flaws, self.flaws.len()),
+            numbers(outcome.constraints.last().copied().as_slice(), self.stability.as_slice().len()),
         ]
         .concat()
     }

@@ -81,14 +81,14 @@ fn agrees(found: &Value, today: &Value) -> bool {
     }
 }
 
-/// Releases add attributes, and no checkpoint holds the frequencies of the modes.
+/// Releases add attributes, and no checkpoint holds the eigenvalues of the modes.
 fn has_same_grids(found: &str, today: &str) -> bool {
     fn attribute(line: &str) -> Option<&str> {
         line.strip_prefix("  <Attribute Name=\"")?.split('"').next()
     }
     let names = BTreeSet::from_iter(found.lines().filter_map(attribute));
-    let is_frequency = |name: &str| name.starts_with("frequency_of_mode_");
+    let is_eigenvalue = |name: &str| name.starts_with("frequency_of_mode_") || name.starts_with("factor_of_");
     let today = today.lines().filter(|line| !line.starts_with("<!--"));
-    (found.lines().filter(|line| !attribute(line).is_some_and(is_frequency)))
+    (found.lines().filter(|line| !attribute(line).is_some_and(is_eigenvalue)))
         .eq(today.filter(|line| attribute(line).is_none_or(|name| names.contains(name))))
 }

@@ -2,15 +2,16 @@
 
 mod forecast;
 
-use super::advice;
 use super::plan::Size;
 use super::setup::Setup;
+use super::{advice, review};
 use crate::analysis::Responses;
 use crate::candidate::Model;
 use crate::error::Result;
 use crate::level_set::wave_speed;
 use crate::parallel::Comm;
 use crate::physics::Resultant;
+use crate::problem::Constraint;
 use crate::results::names;
 use forecast::forecast;
 use serde_json::{Map, Value, json};
@@ -51,8 +52,8 @@ fn analyze_in<const D: usize>(world: &Comm, setup: &Setup, as_json: bool) -> Res
     let shown = |it: &Responses| Responses { objectives: problem.shown(&it.objectives), ..it.clone() };
     let (reported, own) = (&shown(&assessment.reported), &shown(&assessment.model.responses));
     let own_modes = model.analysis.modes();
-    let frequencies =
-        names::frequencies(problem, assessment.shape().map_or(&own_modes, |shape| &shape.modes));
+    let eigenvalues =
+        names::eigenvalues(problem, assessment.shape().map_or(&own_modes, |shape| &shape.modes));
     if !as_json {
         let line = |(name, value): (String, f64)| format!("\n{name} = {value:.9e}");
         let of_model = names::model(&names::own(problem)).into_iter().zip(own.iter()).filter(|_| is_verified);
@@ -60,7 +61,7 @@ fn analyze_in<const D: usize>(world: &Comm, setup: &Setup, as_json: bool) -> Res
             .chain(constraints())
             .zip(reported.iter())
             .chain(of_model)
-            .chain(frequencies)
+            .chain(eigenvalues)
             .map(line)
             .collect();
         return Ok(format!("{nodes} nodes, {cells} cells{lines}"));
@@ -79,7 +80,7 @@ fn analyze_in<const D: usize>(world: &Comm, setup: &Setup, as_json: bool) -> Res
         "nodes": nodes, "cells": cells, "objectives": reported.0, "constraints": reported.1,
         "verified": is_verified, "model": { "objectives": own.0, "constraints": own.1 },
     });
-    frequencies.into_iter().for_each(|(name, frequency)| json["modes"][name] = frequency.into());
+    eigenvalues.into_iter().for_each(|(name, value)| json["modes"][name] = value.into());
     Ok(json.to_string())
 }
 
@@ -91,6 +92,7 @@ pub fn check(
     ranks: usize,
     groups: Option<NonZeroUsize>,
 ) -> Result<String> {
+    let setup = &mut setup.clone();
     let mut lines = if setup.domain.dimension() == 2 {
         contents::<2>(world, setup, view)
     } else {
@@ -101,13 +103,17 @@ pub fn check(
     Ok(lines.join("\n"))
 }
 
-fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) -> Result<Vec<String>> {
+/// Settles what `setup` has left to a solve.
+fn contents<const D: usize>(world: &Comm, setup: &mut Setup, view: Option<&Path>) -> Result<Vec<String>> {
     let mut model = model::<D>(world, setup)?;
-    let findings = super::review::of_model(&model, false)?;
-    super::review::warn_of_fixed_peaks(
-        &mut model,
-        setup.machine.room(&setup.size(), world.size()).shape_cells,
-    )?;
+    let findings = review::of_model(&model, false)?;
+    let most_cells = setup.machine.room(&setup.size(), world.size()).shape_cells;
+    review::warn_of_fixed_peaks(&mut model, most_cells)?;
+    if setup.problem.design.min_buckling.0.is_none() {
+        *setup = setup.with_min_buckling(review::default_min_buckling(&mut model)?);
+        model.pose(&setup.problem)?;
+    }
+    review::warn_of_buckling(&mut model, most_cells)?;
     let (space, problem) = (model.space(), &setup.problem);
     let (nodes, cells, sides) =
         (space.mesh.nodes.total(), world.total(space.cell_count()), space.domain.bounds);
@@ -132,6 +138,15 @@ fn contents<const D: usize>(world: &Comm, setup: &Setup, view: Option<&Path>) ->
     ];
     lines.extend((0..problem.cases.len()).map(|case| resultant(&model, case)));
     lines.extend(findings.coverage);
+    lines.push(match problem.stability() {
+        Some(Constraint { quantity, min: Some(min), .. }) => {
+            format!(
+                "design.min_buckling: {min}, the least {}buckling factor of any design",
+                problem.qualifier(quantity)
+            )
+        }
+        _ => "design.min_buckling: does not apply, so buckling is not checked".into(),
+    });
     let width = space.domain.region_names.iter().map(|name| name.chars().count()).fold(6, usize::max);
     lines.push(format!(
         "{:width$} {:>9} {:>9} {:>9} {:>12} {:>12}",

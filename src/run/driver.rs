@@ -3,11 +3,11 @@
 use super::coordinator::{Batch, Coordinator};
 use super::deadline::Deadline;
 use super::memory::{bytes, peak_memory};
-use super::opening::{Request, open, settle_defaults};
+use super::opening::{Opening, Request, open, settle_defaults};
 use super::setup::Setup;
-use super::stored_design;
 use super::teams::{Team, Teams};
 use super::worker::{Tally, Worker, stop_reason};
+use super::{review, stored_design};
 use crate::candidate::Evolution;
 use crate::error::{Error, Result};
 use crate::level_set::wave_speed;
@@ -52,27 +52,15 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn drive<const D: usize>(
-        &self,
-        opening: Option<super::opening::Opening>,
-        scales: Option<Vec<f64>>,
-    ) -> Result<u8> {
-        let (world, problem) = (self.world, &self.setup.problem);
-        let resumed = scales.is_some();
+    fn drive<const D: usize>(&self, mut opening: Option<Opening>, scales: Option<Vec<f64>>) -> Result<u8> {
+        let (world, resumed) = (self.world, scales.is_some());
         let mut teams = Teams::<D>::new(world, self.setup, self.groups);
-        let mut team = teams.for_batch(problem.front.weights.len())?;
-        let nodes = team.evolution.mesh().nodes.total();
-        let findings = world.agree(super::review::of_model(&team.evolution.model, resumed))?;
-        // The first group alone decides J*, so that the other groups' ranks do not show in the results.
-        let is_first_group = team.groups.group_of(world.rank()) == 0;
-        let begin = |evolution: &mut Evolution<D>| {
-            let scales = evolution.find_scales()?;
-            super::review::warn_of_fixed_peaks(&mut evolution.model, evolution.room.shape_cells)
-                .map(|()| scales)
-        };
-        let scales = scales
-            .map_or_else(|| if is_first_group { begin(&mut team.evolution) } else { Ok(Vec::new()) }, Ok);
-        let scales = world.on_first(|| scales)?;
+        let jobs = self.setup.problem.front.weights.len();
+        let model = &teams.for_batch(jobs)?.evolution.model;
+        let nodes = model.space().mesh.nodes.total();
+        let findings = world.agree(review::of_model(model, resumed))?;
+        let scales = scales.map_or_else(|| self.begin(&mut teams, opening.as_mut()), Ok)?;
+        let (problem, mut team) = (teams.setup.problem.clone(), teams.for_batch(jobs)?);
         let alone = world.split(world.rank());
         let mut coordinator = world.agree(
             opening
@@ -86,7 +74,7 @@ impl Run<'_> {
             D * nodes,
             &wave_speed(&problem.level_set, &self.setup.domain)[..D]
         );
-        for note in problem.plane().as_deref().into_iter().chain(problem.frequency_caveat()) {
+        for note in problem.plane().into_iter().chain(problem.caveat()) {
             log::info!("{note}");
         }
 
@@ -145,6 +133,33 @@ impl Run<'_> {
                 Ok(super::RESUMABLE)
             }
         }
+    }
+
+    /// What a new run learns from the solid design: J*, whether designs must be stable, and what none can achieve.
+    fn begin<const D: usize>(&self, teams: &mut Teams<D>, opening: Option<&mut Opening>) -> Result<Vec<f64>> {
+        let scales = self.on_first_group(teams, |evolution| {
+            let scales = evolution.find_scales()?;
+            review::warn_of_fixed_peaks(&mut evolution.model, evolution.room.shape_cells).map(|()| scales)
+        })?;
+        if self.setup.problem.design.min_buckling.0.is_none() {
+            let min = self.on_first_group(teams, |it| review::default_min_buckling(&mut it.model))?;
+            self.world.agree(opening.map(|it| it.source.keep_min_buckling(min)).transpose())?;
+            teams.settle(min)?;
+        }
+        self.on_first_group(teams, |it| review::warn_of_buckling(&mut it.model, it.room.shape_cells))?;
+        Ok(scales)
+    }
+
+    /// That of the first batch. It decides alone, so that the other groups' ranks do not show in the results.
+    fn on_first_group<const D: usize, T: Default + serde::Serialize + serde::de::DeserializeOwned>(
+        &self,
+        teams: &mut Teams<D>,
+        task: impl FnOnce(&mut Evolution<D>) -> Result<T>,
+    ) -> Result<T> {
+        let team = teams.for_batch(self.setup.problem.front.weights.len())?;
+        let is_first_group = team.groups.group_of(self.world.rank()) == 0;
+        let found = if is_first_group { task(&mut team.evolution) } else { Ok(T::default()) };
+        self.world.on_first(|| found)
     }
 
     fn on_coordinator<T: serde::Serialize + serde::de::DeserializeOwned>(

@@ -32,6 +32,7 @@ pub const EXAMPLES: &[Example] = &[
     example!("gripper"),
     example!("l-bracket"),
     example!("light-bracket"),
+    example!("post"),
     example!("cantilever-3d"),
     example!("motor-arm"),
     example!("hanger", "msh", "geo"),

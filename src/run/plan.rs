@@ -82,7 +82,7 @@ impl Size {
             verified_share: problem.output.verify.then_some(most_volume),
             matrices: problem.matrix_count(),
             cases: problem.cases.len()
-                + CASES_OF_A_SPECTRUM * problem.vibrating_cases().len()
+                + CASES_OF_A_SPECTRUM * (problem.vibrating_cases().len() + problem.buckling_cases().len())
                 + CASES_OF_A_BODY * problem.rigid.len(),
         }
     }

@@ -10,6 +10,7 @@ use crate::parallel::Comm;
 use crate::problem::{MeshSource, Problem, Source};
 use std::rc::Rc;
 
+#[derive(Clone)]
 pub struct Setup {
     pub problem: Rc<Problem>,
     pub domain: Rc<Domain>,
@@ -53,6 +54,11 @@ impl Setup {
         let is_flat = domain.dimension() == 2 || problem.design.is_planar(3);
         problem.front.restarts_alone &= is_flat || problem.objectives.len() > 1;
         Ok(Self { problem: Rc::new(problem), domain: Rc::new(domain), machine })
+    }
+
+    /// As [`Problem::with_min_buckling`].
+    pub fn with_min_buckling(&self, min: f64) -> Self {
+        Self { problem: Problem::clone(&self.problem).with_min_buckling(min).into(), ..self.clone() }
     }
 
     pub fn size(&self) -> Size {

@@ -112,11 +112,15 @@ impl<'a> Shortfall<'a> {
             return format!("it was still on its way after {max_steps} steps, so raise level_set.max_steps");
         }
         let volume = self.problem.limits().into_iter().find(is_most_volume);
+        let relax = match limit.constraint < self.problem.own_constraints().len() {
+            true => "relax that limit",
+            false => "lower design.min_buckling",
+        };
         match volume
             .filter(|volume| limit.asks_for_material() && volume.usage(&best.outcome.constraints) > 0.99)
         {
-            Some(volume) => format!("relax that limit, or allow more material with `{}`", self.name(&volume)),
-            None => "relax that limit".into(),
+            Some(volume) => format!("{relax}, or allow more material with `{}`", self.name(&volume)),
+            None => relax.into(),
         }
     }
 }

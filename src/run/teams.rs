@@ -16,7 +16,7 @@ pub struct Team<const D: usize> {
 
 pub struct Teams<'a, const D: usize> {
     world: &'a Comm,
-    setup: &'a Setup,
+    pub setup: Setup,
     /// The number of groups, if the user chose it.
     chosen: Option<NonZeroUsize>,
     current: Option<Team<D>>,
@@ -25,8 +25,8 @@ pub struct Teams<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Teams<'a, D> {
-    pub fn new(world: &'a Comm, setup: &'a Setup, chosen: Option<NonZeroUsize>) -> Self {
-        Self { world, setup, chosen, current: None, spare: None }
+    pub fn new(world: &'a Comm, setup: &Setup, chosen: Option<NonZeroUsize>) -> Self {
+        Self { world, setup: setup.clone(), chosen, current: None, spare: None }
     }
 
     /// The team for a batch of so many `jobs`.
@@ -42,6 +42,13 @@ impl<'a, const D: usize> Teams<'a, D> {
         Ok(self.current.insert(team))
     }
 
+    /// Settles `design.min_buckling`, for the present team and all later ones.
+    pub fn settle(&mut self, min_buckling: f64) -> Result<()> {
+        self.setup = self.setup.with_min_buckling(min_buckling);
+        let mut teams = self.current.iter_mut().filter(|_| self.setup.problem.is_kept_stable());
+        self.world.agree(teams.try_for_each(|team| team.evolution.pose(&self.setup.problem)))
+    }
+
     fn is_small(&self, team: &Team<D>) -> bool {
         // Its last design may have adapted the mesh.
         let cells = team.comm.total(team.evolution.mesh().cells.len()) as f64;
@@ -49,7 +56,7 @@ impl<'a, const D: usize> Teams<'a, D> {
     }
 
     fn form(&self, groups: Groups) -> Result<Team<D>> {
-        let Setup { problem, domain, machine } = self.setup;
+        let Setup { problem, domain, machine } = &self.setup;
         let comm = self.world.split(groups.group_of(self.world.rank()));
         let mut evolution = self.world.agree(Evolution::new(&comm, problem, domain))?;
         evolution.room = machine.room(&self.setup.size(), comm.size());

@@ -27,6 +27,7 @@ mod report;
 mod resolution;
 mod settings;
 mod shared_names;
+mod stability;
 mod tutorial;
 mod verification;
 

@@ -66,3 +66,12 @@ fn modes_and_rigid_bodies_restart_as_exactly() {
         ["mesh.adapt.levels=1", "material.density=1", "rigid=[{ on = 'x1' }]", "objective.0.kind=frequency"];
     on_ranks(&[3], |comm| check(comm, [9, 6], &settings));
 }
+
+#[test]
+fn a_buckling_limit_restarts_as_exactly_whether_it_is_near_or_far() {
+    on_ranks(&[3], |comm| {
+        for min in ["design.min_buckling=0.01", "design.min_buckling=100"] {
+            check(comm, [9, 6], &["mesh.adapt.levels=1", "rigid=[{ on = 'x1' }]", min]);
+        }
+    });
+}

@@ -7,7 +7,7 @@ use crate::mesh::simplex::{Point, difference, norm};
 use crate::text::excerpt;
 use std::collections::BTreeMap;
 
-/// How many modes a frequency step finds.
+/// How many modes a frequency or a buckling step finds.
 const MODES: usize = 6;
 
 /// Sets are given by their index among the shape's regions.
@@ -29,10 +29,18 @@ pub struct Body {
     pub reference: u32,
 }
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Procedure {
+    #[default]
+    Static,
+    Frequency,
+    Buckle,
+}
+
 #[derive(Default)]
 pub struct Step {
     pub name: String,
-    pub is_modal: bool,
+    pub procedure: Procedure,
     /// What is held, along which axis, and at which displacement. A later entry overrules an earlier one.
     pub held: Vec<(Held, usize, f64)>,
     pub forces: BTreeMap<u32, Point>,
@@ -40,6 +48,14 @@ pub struct Step {
     pub pressures: BTreeMap<(u32, u8), f64>,
     /// By set.
     pub accelerations: BTreeMap<usize, Point>,
+}
+
+impl Step {
+    pub fn scale_loads(&mut self, factor: f64) {
+        let vectors = self.forces.values_mut().chain(self.accelerations.values_mut()).flatten();
+        let displacements = self.held.iter_mut().map(|held| &mut held.2);
+        vectors.chain(self.pressures.values_mut()).chain(displacements).for_each(|value| *value *= factor);
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,7 +69,8 @@ pub fn write(shape: &Shape, job: &Job, notes: &mut Vec<String>) -> Vec<u8> {
     let (mut lines, names) = model(shape, "ready to solve", Some(&job.middles), notes);
     lines.extend(job.bodies.iter().map(|body| rigid(shape, body, &names[body.set])));
     // CalculiX finds no frequency with a mass on a node of plane elements, so each then gets a node that follows that one.
-    let has_carriers = shape.dimension() == 2 && job.steps.iter().any(|step| step.is_modal);
+    let has_carriers =
+        shape.dimension() == 2 && job.steps.iter().any(|step| step.procedure == Procedure::Frequency);
     let (mut masses, mut carriers) = (Vec::new(), Vec::new());
     for (&node, &mass) in &job.masses {
         let mut at = node;
@@ -74,7 +91,8 @@ pub fn write(shape: &Shape, job: &Job, notes: &mut Vec<String>) -> Vec<u8> {
         lines.push(format!("*ELEMENT, TYPE={kind}, ELSET=_{number}\n{number}, {}", node + 1));
         lines.push(format!("*{card}, ELSET=_{number}\n{data}"));
     }
-    job.steps.iter().for_each(|it| step(it, &carriers, &names, &names[shape.design], &mut lines));
+    let weighs = job.steps.iter().flat_map(|step| step.accelerations.values()).any(|it| norm(*it) > 0.0);
+    job.steps.iter().for_each(|it| step(it, &carriers, (&names, &names[shape.design]), weighs, &mut lines));
     (lines.join("\n") + "\n").into_bytes()
 }
 
@@ -105,14 +123,19 @@ fn rigid(shape: &Shape, body: &Body, name: &str) -> String {
     format!("*EQUATION{}", String::from_iter(shape.regions[body.set].nodes.iter().map(equations)))
 }
 
+/// `weighs` says whether any step has gravity.
 fn step(
     step: &Step,
     also_held: &[(Held, usize, f64)],
-    names: &[String],
-    design: &str,
+    (names, design): (&[String], &str),
+    weighs: bool,
     lines: &mut Vec<String>,
 ) {
-    let procedure = if step.is_modal { format!("*FREQUENCY\n{MODES}") } else { "*STATIC".into() };
+    let procedure = match step.procedure {
+        Procedure::Static => "*STATIC".into(),
+        Procedure::Frequency => format!("*FREQUENCY\n{MODES}"),
+        Procedure::Buckle => format!("*BUCKLE\n{MODES}, 1e-4"),
+    };
     lines.push(format!("** {}\n*STEP\n{procedure}\n*BOUNDARY, OP=NEW", excerpt(&step.name)));
     for &(held, axis, value) in step.held.iter().chain(also_held) {
         let target = match held {
@@ -121,7 +144,7 @@ fn step(
         };
         lines.push(format!("{target}, {0}, {0}, {1}", axis + 1, real(value)));
     }
-    if !step.is_modal {
+    if step.procedure != Procedure::Frequency {
         lines.push("*CLOAD, OP=NEW".into());
         for (node, force) in &step.forces {
             let parts = (1..).zip(force).filter(|(_, part)| **part != 0.0);
@@ -134,7 +157,16 @@ fn step(
             let direction = vector.map(|x| real(x / norm(vector))).join(", ");
             lines.push(format!("{}, GRAV, {}, {direction}", names[set], real(norm(vector))));
         }
-        lines.push(format!("*EL PRINT, ELSET={design}, TOTALS=ONLY\nELSE"));
+    }
+    match step.procedure {
+        Procedure::Static => lines.push(format!("*EL PRINT, ELSET={design}, TOTALS=ONLY\nELSE")),
+        Procedure::Buckle => {
+            // CalculiX crashes on a buckling step without gravity that follows a step with it.
+            let is_weightless = step.accelerations.values().all(|vector| norm(*vector) == 0.0);
+            lines.extend((weighs && is_weightless).then(|| format!("{design}, GRAV, 0., 1., 0., 0.")));
+            lines.push(format!("*EL PRINT, ELSET={design}, TOTALS=ONLY, FREQUENCY=0\nELSE"));
+        }
+        Procedure::Frequency => {}
     }
     lines.push("*NODE FILE\nU\n*EL FILE\nS\n*END STEP".into());
 }

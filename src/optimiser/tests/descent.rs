@@ -54,8 +54,9 @@ fn corrections_go_through_every_level_and_end_even_if_each_moves_the_design() {
 
 #[test]
 fn a_softer_design_is_broken_sooner_where_a_bound_depends_on_its_stiffness() {
-    let breaks =
-        |after: [f64; 2]| [true, false].map(|is_bounded| is_breaking([0.0, -2.0], after, 2.0, is_bounded));
+    let breaks = |[flexibility, score]: [f64; 2]| {
+        [true, false].map(|is_bounded| is_breaking(&[-2.0, 0.0], &[score, flexibility], 2.0, is_bounded))
+    };
     assert_eq!(breaks([0.05, -1.9]), [false; 2]);
     assert_eq!(breaks([0.2, -2.0]), [true, false]);
     assert_eq!(breaks([0.7, -2.0]), [true; 2]);

@@ -1,4 +1,5 @@
 mod bars;
+mod buckling;
 mod convergence;
 mod patch;
 mod precision;

@@ -20,6 +20,7 @@ impl Builder<'_> {
             solid: self.selection("design.solid", &design.solid),
             void: self.selection("design.void", &design.void),
             min_thickness: design.min_thickness.map(|it| (it.0, self.document.place("design.min_thickness"))),
+            min_buckling: (None, self.document.place("design.min_buckling")),
             sweeps: self.sweeps(design, &symmetry)?,
             symmetry,
         })

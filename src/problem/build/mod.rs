@@ -53,7 +53,8 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
     problem.front.lightest = problem.front.lightest.filter(|_| problem.has_a_task());
     problem.unloaded = builder.unloaded_case(file, &problem)?;
     materials::check_densities(file, &problem)?;
-    Ok(Problem { demands: builder.demands, ..problem })
+    problem.demands = builder.demands;
+    Ok(file.design.min_buckling.iter().fold(problem, |problem, min| problem.with_min_buckling(min.0)))
 }
 
 /// Each method's `key` is the dotted key of the value that it is given.

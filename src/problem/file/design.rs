@@ -1,7 +1,7 @@
 //! The keys that restrict the shape.
 
 use super::Regions;
-use super::values::{Either, OneOrMore, Positive, Vector};
+use super::values::{Either, NonNegative, OneOrMore, Positive, Vector};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,9 @@ pub struct Design {
     pub symmetry: OneOrMore<Either<Axis, Mirror>>,
     /// No member or wall is thinner, in the mesh's units. It also sets the default of `level_set.wave_speed`.
     pub min_thickness: Option<Positive>,
+    /// The linear buckling factor that every design must have, in all cases; 0 turns it off.
+    /// By default it is 1, unless the loads are nominal ones that strain the solid design beyond linear theory.
+    pub min_buckling: Option<NonNegative>,
     /// An axis or a vector along which the section does not change.
     pub extrude: Option<Either<Axis, Vector>>,
     /// The design has no undercut, so that it can leave a mould.

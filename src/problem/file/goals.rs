@@ -29,7 +29,7 @@ macro_rules! measuring {
             pub kind: Kind,
             $($own)*
             /// The load cases, unless there is only one. Energies add up, and peaks take the largest.
-            /// `peak-stress` takes all by default, and `volume` and `mass` none.
+            /// `peak-stress` and `buckling` take all by default, and `volume` and `mass` none.
             /// `frequency` takes the supports and springs of one case, or by default the shared supports.
             pub case: Option<OneOrMore<Name>>,
             /// For `displacement` and `output-displacement`: the regions that move.
@@ -58,7 +58,7 @@ macro_rules! measuring {
 }
 
 measuring! {
-    /// A quantity to minimise; a frequency is maximised.
+    /// A quantity to minimise; a frequency or a buckling factor is maximised.
     Objective {
         /// The stretch of the front that is wanted, from low to high, in the units of its column.
         pub range: Option<[Finite; 2]>,

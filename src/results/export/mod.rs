@@ -9,7 +9,7 @@ use super::design::{Description, Design, Reader, candidate_path};
 use crate::checkpoint::{Checkpoints, Standing, atomic};
 use crate::error::{Error, Result};
 use crate::formats::stamp;
-use crate::formats::write::job::Job;
+use crate::formats::write::job::{Job, Procedure};
 use crate::formats::write::{FORMATS, Format, Kind, Region, Shape};
 use crate::mesh::cut::LevelSet;
 use crate::mesh::simplex::{Bounds, signed_volume};
@@ -88,8 +88,15 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
         }
         Some(run) if deck.is_solvable => {
             let mut job = job::pose(&mut mesh, &parts, &run.problem, deck.case, &mut lines)?;
-            let lowest = lowest_frequency(run, candidate).filter(|_| job.steps.iter().any(|it| it.is_modal));
-            Units::choose(&mesh, lowest, deck.may_rescale)?.convert(&mut mesh, &mut job, &mut lines);
+            let lowest = |kind, procedure| {
+                lowest_of(kind, run, candidate)
+                    .filter(|_| job.steps.iter().any(|it| it.procedure == procedure))
+            };
+            let frequency = lowest(problem::Kind::Frequency, Procedure::Frequency);
+            if let Some(factor) = lowest(problem::Kind::Buckling, Procedure::Buckle) {
+                units::lighten_buckling_loads(factor, &mut mesh, &mut job, &mut lines);
+            }
+            Units::choose(&mesh, frequency, deck.may_rescale)?.convert(&mut mesh, &mut job, &mut lines);
             crate::formats::write::job::write(&mesh, &job, &mut lines)
         }
         _ => {
@@ -128,13 +135,10 @@ fn add_materials(shape: &mut Shape, run: Option<&Standing>) -> Option<String> {
     })
 }
 
-fn lowest_frequency(Standing { problem, front }: &Standing, candidate: usize) -> Option<f64> {
+fn lowest_of(kind: problem::Kind, Standing { problem, front }: &Standing, candidate: usize) -> Option<f64> {
     let outcome = front.candidate(candidate)?.outcome;
     let values = problem.quantities().zip(outcome.objectives.iter().chain(&outcome.constraints));
-    values
-        .filter(|(it, _)| it.kind == problem::Kind::Frequency)
-        .map(|(_, value)| value.abs())
-        .reduce(f64::min)
+    values.filter(|(it, _)| it.kind == kind).map(|(_, value)| value.abs()).reduce(f64::min)
 }
 
 fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {

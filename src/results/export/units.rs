@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::formats::write::Shape;
-use crate::formats::write::job::{Held, Job};
+use crate::formats::write::job::{Held, Job, Procedure};
 use crate::mesh::simplex::signed_volume;
 use std::f64::consts::TAU;
 
@@ -11,6 +11,23 @@ const LEAST_JACOBIANS: [f64; 2] = [1e-20, 1e-10];
 /// It finds the eigenvalues ω² nearest to this, which are the lowest only if none is below.
 const SHIFT: f64 = 1.0;
 const MARGIN: f64 = 1.01;
+/// It finds the buckling factors nearest to 1 too. One this near is found unless a dozen others are nearer.
+const NEAR_ONE: f64 = 0.95;
+
+/// Scales the loads of the buckling steps by a power of ten, so that their `lowest` factor is no longer under 1.
+pub fn lighten_buckling_loads(lowest: f64, shape: &mut Shape, job: &mut Job, notes: &mut Vec<String>) {
+    if lowest < NEAR_ONE {
+        let share = 10f64.powf(lowest.log10().floor());
+        let steps = job.steps.iter_mut().filter(|step| step.procedure == Procedure::Buckle);
+        steps.for_each(|step| step.scale_loads(share));
+        let remark = format!(
+            "CalculiX skips buckling factors under 1, so each *BUCKLE step has its case's loads times {share:.0e}. \
+             Multiply its factors by that."
+        );
+        shape.remarks.push(remark.clone());
+        notes.push(remark);
+    }
+}
 
 /// The factors on the run's lengths and frequencies. Forces stay as they are.
 #[derive(Clone, Copy)]

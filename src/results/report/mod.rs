@@ -19,6 +19,7 @@ const SCRIPT: &str = concat!(
     include_str!("page/elements.js"),
     include_str!("page/verification.js"),
     include_str!("page/picture.js"),
+    include_str!("page/mode.js"),
     include_str!("page/solid.js"),
     include_str!("page/charts.js"),
     include_str!("page/design.js"),
@@ -75,7 +76,7 @@ pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         "fitted": problem.output.fitted,
         "flaws": problem.design.flaws(),
         "plane": problem.plane(),
-        "caveat": problem.frequency_caveat(),
+        "caveat": problem.caveat(),
         "qualifiers": Vec::from_iter(problem.quantities().map(|quantity| problem.qualifier(quantity))),
         "modelNames": names::model(&own),
         "verifiedName": names::verified(&own),
@@ -91,9 +92,12 @@ pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
 fn stored(path: &Path, budget: usize) -> Result<Value> {
     let reader = Reader::open(path)?;
     let history = thinned(&reader.history()?, budget / 4);
-    let left = budget.saturating_sub(history.to_string().len());
+    let counts = reader.description.preview.coarsened().counts;
+    let mode =
+        json!(reader.preview_mode()?.map(|it| json!({ "counts": counts, "codes": picture::deflated(&it) })));
+    let left = budget.saturating_sub(history.to_string().len() + mode.to_string().len());
     let picture = Picture::new(&reader.description.preview, &reader.preview()?, left);
-    Ok(json!({ "history": history, "picture": picture }))
+    Ok(json!({ "history": history, "picture": picture, "mode": mode }))
 }
 
 /// Evenly spread steps, with the first and the last, to five digits.

@@ -72,5 +72,9 @@ fn pack(samples: &[u8], counts: [usize; 3]) -> String {
             }
         }
     }
-    BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec_zlib(&codes, 2))
+    deflated(&codes)
+}
+
+pub fn deflated(codes: &[u8]) -> String {
+    BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec_zlib(codes, 2))
 }

@@ -29,6 +29,13 @@ one("#shape").setPointerCapture = () => {};
 one("#shape").dispatchEvent(new PointerEvent("pointermove", { buttons: 1, movementX: 30 }));
 seen.turned = pixels().some((value, at) => value !== image[at]);
 
+if (!one("#mode").parentElement.hidden) {
+  one("#mode").click();
+  while (one("#shape").dataset.mode !== "true") await new Promise((resolve) => setTimeout(resolve, 10));
+  const swayed = pixels();
+  seen.modePixels = swayed.filter((red, at) => at % 4 === 0 && red > swayed[at + 2] + 60).length;
+}
+
 one("#filter").value = "efficient level <= 2";
 one("#filter").dispatchEvent(new Event("input"));
 one("#table th:nth-child(3)").click();

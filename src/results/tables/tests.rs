@@ -55,6 +55,7 @@ fn rows_hold_exact_numbers_and_a_failure_leaves_empty_cells() {
     let columns = Columns {
         objectives: vec!["a", "b"],
         constraints: vec!["volume"],
+        stability: None,
         fitted: true,
         flaws: vec![],
         shown: &<[f64]>::to_vec,
@@ -80,6 +81,7 @@ fn a_gap_is_listed_with_its_weights() {
         &Columns {
             objectives: vec!["a", "b"],
             constraints: vec![],
+            stability: None,
             fitted: false,
             flaws: vec![],
             shown: &<[f64]>::to_vec,
@@ -100,6 +102,7 @@ fn names_stay_text() {
         &Columns {
             objectives,
             constraints: vec!["@x", "a,\nb"],
+            stability: None,
             fitted: false,
             flaws: vec![],
             shown: &<[f64]>::to_vec,

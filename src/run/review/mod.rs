@@ -7,12 +7,14 @@ mod names;
 mod peaks;
 mod point_loads;
 mod resolution;
+mod stability;
 
 pub use bodies::warn_of_unjoined_bodies;
 pub use material::warn_of_empty_designs;
 pub use names::note_shared_names;
 pub use peaks::{warn_of_earlier_peaks, warn_of_fixed_peaks};
 pub use resolution::{explain_held_share, is_most_share, is_most_volume};
+pub use stability::{default_min_buckling, warn_of_buckling};
 
 use crate::candidate::Model;
 use crate::error::Result;

@@ -5,7 +5,9 @@ use crate::problem::{Kind, LoadKind, Problem, Quantity, Selection};
 
 pub fn warn_of_point_loads<const D: usize>(space: &Space<D>, problem: &Problem) {
     let objectives = problem.objectives.iter().map(|it| (&it.name, &it.quantity));
-    for (name, quantity) in objectives.chain(problem.constraints.iter().map(|it| (&it.name, &it.quantity))) {
+    for (name, quantity) in
+        objectives.chain(problem.own_constraints().iter().map(|it| (&it.name, &it.quantity)))
+    {
         let shape = if D == 2 { "point" } else { "point or line" };
         if let Some(on) = point_load(space, problem, quantity) {
             log::warn!(

@@ -8,7 +8,7 @@ pub use loads::round_surfaces;
 use super::materials;
 use super::parts::Part;
 use crate::error::{Error, Result};
-use crate::formats::write::job::{Body, Job, Step};
+use crate::formats::write::job::{Body, Job, Procedure, Step};
 use crate::formats::write::{Region, Shape, THINNEST};
 use crate::mesh::Facets;
 use crate::mesh::simplex::{Simplices, centroid, edges, facet_key};
@@ -46,16 +46,29 @@ pub fn pose(
             *builder.job.masses.entry(node).or_default() += share * mass.value;
         }
     }
-    let modal = problem.vibrating_cases().into_iter().filter_map(|index| problem.all_cases().nth(index));
-    let steps = problem.cases.iter().map(|case| (case, false)).chain(modal.map(|case| (case, true)));
-    for (case, is_modal) in steps.filter(|(case, _)| is_chosen(case)) {
-        let name = if is_modal { "natural frequencies".into() } else { case.name.clone() };
-        let mut step = Step { name, is_modal, held: builder.supports(case)?, ..Step::default() };
-        if is_modal {
-            builder.check_plate()?;
-            step.held.iter_mut().for_each(|held| held.2 = 0.0);
-        } else {
-            builder.loads(case, &mut step)?;
+    let of = |cases: Vec<usize>, procedure| {
+        cases.into_iter().filter_map(move |index| Some((problem.all_cases().nth(index)?, procedure)))
+    };
+    let steps = of((0..problem.cases.len()).collect(), Procedure::Static)
+        .chain(of(problem.vibrating_cases(), Procedure::Frequency))
+        .chain(of(problem.buckling_cases(), Procedure::Buckle));
+    for (case, procedure) in steps.filter(|(case, _)| is_chosen(case)) {
+        let name = match procedure {
+            Procedure::Static => case.name.clone(),
+            Procedure::Frequency => "natural frequencies".into(),
+            Procedure::Buckle => format!("buckling of {}", case.name),
+        };
+        let mut step = Step { name, procedure, held: builder.supports(case)?, ..Step::default() };
+        match procedure {
+            Procedure::Frequency if builder.is_foil() => {
+                return Err(Error::input("material.thickness", foil("frequencies")));
+            }
+            Procedure::Buckle if builder.is_foil() => {
+                notes.push(format!("There is no *BUCKLE step: {}.", foil("buckling factors")));
+                break;
+            }
+            Procedure::Frequency => step.scale_loads(0.0),
+            _ => builder.loads(case, &mut step)?,
         }
         builder.springs(case)?;
         builder.job.steps.push(step);
@@ -93,14 +106,8 @@ impl Builder<'_> {
     }
 
     /// The moduli that keep a very thin plate's digits in CalculiX would give it modes across its plane.
-    fn check_plate(&self) -> Result<()> {
-        if self.shape.material.plane_stress && self.shape.thickness_in_cells() < THINNEST {
-            let cause = format!(
-                "CalculiX cannot find the frequencies of a plate that is thinner than {THINNEST} of a cell"
-            );
-            return Err(Error::input("material.thickness", cause));
-        }
-        Ok(())
+    fn is_foil(&self) -> bool {
+        self.shape.material.plane_stress && self.shape.thickness_in_cells() < THINNEST
     }
 
     /// Where a part must have material to count: under loads, where something is measured, and where it is solid and weighs.
@@ -190,6 +197,10 @@ impl Builder<'_> {
             self.job.bodies.push(Body { set, reference });
         }
     }
+}
+
+fn foil(values: &str) -> String {
+    format!("CalculiX cannot find the {values} of a plate that is thinner than {THINNEST} of a cell")
 }
 
 fn edges_of(simplex: &[u32]) -> impl Iterator<Item = [u32; 2]> {

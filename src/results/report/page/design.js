@@ -77,15 +77,17 @@ function showHistory() {
 async function showShape(candidate) {
   const canvas = byId("shape");
   const field = candidate.stored?.picture && (await unpack(candidate.stored.picture));
+  const mode = byId("mode").checked && candidate.stored?.mode ? await unpackMode(candidate.stored.mode) : undefined;
   if (candidate !== panel.shown) return;
-  panel.solid = field && !field.flat ? surface(field) : undefined;
+  byId("mode").parentElement.hidden = !candidate.stored?.mode;
+  panel.solid = field && !field.flat ? surface(field, mode) : undefined;
   canvas.classList.toggle("solid", Boolean(panel.solid));
-  if (field) drawPeaks(canvas, candidate, panel.solid ? drawSolid(canvas, panel.solid, panel.view) : drawFlat(canvas, field));
+  if (field) drawPeaks(canvas, candidate, panel.solid ? drawSolid(canvas, panel.solid, panel.view) : drawFlat(canvas, field, mode));
   else canvas.getContext("2d").reset();
   byId("hint").textContent = field
     ? `${field.flat ? "" : "Drag to turn. "}Point at a candidate to see it, click to choose it; ← and → walk the front.`
     : (candidate.stored?.error ?? "This candidate failed and has no design; run.log says why.");
-  canvas.dataset.candidate = candidate.id;
+  Object.assign(canvas.dataset, { candidate: candidate.id, mode: Boolean(mode) });
 }
 
 function turnShape(event) {

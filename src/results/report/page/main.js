@@ -64,6 +64,7 @@ if (run.objectives.length >= 3) drawParallel();
 drawTable();
 
 byId("quantity").onchange = showHistory;
+byId("mode").onchange = () => showShape(panel.shown);
 byId("format").onchange = showCommand;
 byId("copy").onclick = copyCommand;
 byId("shape").onpointermove = turnShape;

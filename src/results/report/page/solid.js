@@ -2,7 +2,7 @@
 
 // The surface as quadrilaterals: one across each edge of the grid that the boundary crosses, joining the
 // means of the crossings in the four boxes around that edge.
-function surface({ phi, nx, ny, counts, size }) {
+function surface({ phi, nx, ny, counts, size }, mode) {
   const strides = [1, nx, nx * ny];
   const vertexOf = new Int32Array(phi.length).fill(-1);
   const [sums, quads] = [[], []];
@@ -22,6 +22,11 @@ function surface({ phi, nx, ny, counts, size }) {
   // The part is centred, and its diagonal is 1.
   const sides = size.map((side) => side / Math.hypot(...size));
   const points = sums.map((sum) => sides.map((side, k) => side * ((sum[k] / sum[3] - 0.5) / counts[k] - 0.5)));
+  const sways = points.map((point) => {
+    const moved = mode?.(point.map((along, k) => along / sides[k] + 0.5)) ?? [0, 0, 0];
+    moved.forEach((along, k) => (point[k] += SWAY * along));
+    return Math.min(Math.hypot(...moved), 1);
+  });
   const normals = points.map(() => [0, 0, 0]);
   for (let q = 0; q < quads.length; q += 4) {
     const [a, b, c, d] = [points[quads[q]], points[quads[q + 1]], points[quads[q + 2]], points[quads[q + 3]]];
@@ -31,7 +36,7 @@ function surface({ phi, nx, ny, counts, size }) {
       for (let corner = 0; corner < 4; corner++) normals[quads[q + corner]][k] += component;
     }
   }
-  return { points, normals, quads, sides };
+  return { points, normals, sways, quads, sides };
 }
 
 // Turns a vector about y, then about the screen's horizontal.
@@ -40,7 +45,7 @@ function rotation({ yaw, pitch }) {
   return ([x, y, z]) => [cy * x + sy * z, cp * y - sp * (cy * z - sy * x), sp * y + cp * (cy * z - sy * x)];
 }
 
-function drawSolid(canvas, { points, normals, quads, sides }, view) {
+function drawSolid(canvas, { points, normals, sways, quads, sides }, view) {
   const { width, height } = canvas;
   const turn = rotation(view);
   const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => sides.map((side, k) => side * (((bits >> k) & 1) - 0.5)));
@@ -54,7 +59,7 @@ function drawSolid(canvas, { points, normals, quads, sides }, view) {
     const [[x, y, z], onScreen] = [turn(normals[index]), project(point)];
     const facing = (-0.35 * x + 0.6 * y + 0.72 * z) / (Math.hypot(x, y, z) || 1);
     // Far members are darker, which sets them off from near ones.
-    onScreen.push((0.36 + 0.64 * Math.max(facing, 0)) * (0.86 + (0.2 * onScreen[2]) / reach(2)));
+    onScreen.push((0.36 + 0.64 * Math.max(facing, 0)) * (0.86 + (0.2 * onScreen[2]) / reach(2)), sways[index]);
     return onScreen;
   });
   const [image, depths] = [new ImageData(width, height), new Float32Array(width * height).fill(-1)];
@@ -69,7 +74,7 @@ function drawSolid(canvas, { points, normals, quads, sides }, view) {
   return (shares) => project(shares.map((share, k) => sides[k] * (share - 0.5)));
 }
 
-// Each corner is x, y, depth and brightness.
+// Each corner is x, y, depth, brightness, and the sway that turns it from blue to orange.
 function paintTriangle({ data, width, height }, depths, a, b, c) {
   const area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
   if (area >= 0) return;
@@ -83,10 +88,11 @@ function paintTriangle({ data, width, height }, depths, a, b, c) {
       const pixel = x + width * y;
       if (u < -1e-6 || v < -1e-6 || u + v > 1 + 1e-6 || depth <= depths[pixel]) continue;
       const light = a[3] + u * (b[3] - a[3]) + v * (c[3] - a[3]);
+      const sway = a[4] + u * (b[4] - a[4]) + v * (c[4] - a[4]);
       depths[pixel] = depth;
-      data[4 * pixel] = 160 * light * light;
-      data[4 * pixel + 1] = 198 * light;
-      data[4 * pixel + 2] = 40 + 215 * light;
+      data[4 * pixel] = (1 - sway) * 160 * light * light + sway * 270 * light;
+      data[4 * pixel + 1] = (198 - 80 * sway) * light;
+      data[4 * pixel + 2] = 40 + 215 * (1 - sway) * light;
       data[4 * pixel + 3] = 255;
     }
   }

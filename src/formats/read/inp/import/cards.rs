@@ -28,7 +28,7 @@ const MESH: [(&str, &str); 12] = [
 ];
 
 #[rustfmt::skip]
-const CARRIED: [(&str, &str); 25] = [
+const CARRIED: [(&str, &str); 26] = [
     ("MATERIAL", "NAME"), ("ORIENTATION", "NAME SYSTEM DEFINITION LOCALDIRECTIONS"), ("ELASTIC", "TYPE=ISO|ISOTROPIC|ENGINEERINGCONSTANTS"), ("DENSITY", ""),
     // An orientation means nothing to an isotropic material.
     ("SOLIDSECTION", "ELSET MATERIAL ORIENTATION CONTROLS OFFSET=0"),
@@ -42,6 +42,7 @@ const CARRIED: [(&str, &str); 25] = [
     ("STEP", "NAME INC INCF NLGEOM PERTURBATION AMPLITUDE UNSYMM SOLVER EXTRAPOLATION"), ("ENDSTEP", ""),
     ("STATIC", "SOLVER DIRECT TIMERESET TOTALTIMEATSTART"),
     ("FREQUENCY", "SOLVER EIGENSOLVER STORAGE GLOBAL NORMALIZATION SIM ACOUSTICCOUPLING"),
+    ("BUCKLE", "SOLVER EIGENSOLVER"),
     ("BOUNDARY", "OP=NEW|MOD TYPE=DISPLACEMENT FIXED"),
     ("CLOAD", "OP=NEW|MOD FOLLOWER"),
     // A load that follows the surface is one that does not, while displacements are small.
@@ -89,7 +90,7 @@ pub fn role(card: &Card, draft: &Draft) -> Result<Role> {
 pub fn check_data(entry: &Entry, draft: &Draft) -> Result<()> {
     let most = match &*entry.key {
         "MATERIAL" | "RIGIDBODY" | "COUPLING" | "ENDSTEP" | "PREPRINT" => 0,
-        "STATIC" | "FREQUENCY" | "MASS" | "SOLIDSECTION" | "SHELLSECTION" | "MEMBRANESECTION" => 1,
+        "STATIC" | "FREQUENCY" | "BUCKLE" | "MASS" | "SOLIDSECTION" | "SHELLSECTION" | "MEMBRANESECTION" => 1,
         _ => return Ok(()),
     };
     if let Some(row) = entry.rows.get(most) {

@@ -18,6 +18,9 @@ pub type Table = Vec<(&'static str, String)>;
 pub struct Step {
     pub name: String,
     pub is_modal: bool,
+    pub is_static: bool,
+    /// Whether the deck asks for the buckling factor of its loads.
+    pub buckles: bool,
     pub supports: Vec<Table>,
     pub loads: Vec<Table>,
     pub place: Place,
@@ -99,17 +102,26 @@ impl Problem {
             table.extend(case.map(|case| ("case", text(case))));
             table
         };
-        let mut tables: Vec<Table> = match cases.len() {
-            1 => vec![objective("compliance", None)],
-            count if count + modal.len() > MAX_OBJECTIVES => {
-                let names = Vec::from_iter(cases.iter().map(|case| text(&case.name))).join(", ");
-                vec![vec![("kind", text("compliance")), ("case", format!("[{names}]"))]]
+        let (statics, buckling) = (names(cases, |it| it.is_static), names(cases, |it| it.buckles));
+        let over = |kind: &str, names: &[&String]| {
+            let list = Vec::from_iter(names.iter().map(|name| text(name))).join(", ");
+            vec![("kind", text(kind)), ("case", format!("[{list}]"))]
+        };
+        let mut tables: Vec<Table> = match statics.len() {
+            1 if cases.len() == 1 => vec![objective("compliance", None)],
+            count if count + modal.len() + buckling.len().min(1) > MAX_OBJECTIVES => {
+                vec![over("compliance", &statics)]
             }
-            _ => cases.iter().map(|case| objective("compliance", Some(&case.name))).collect(),
+            _ => statics.iter().map(|case| objective("compliance", Some(case))).collect(),
         };
         tables.extend(modal.into_iter().map(|case| objective("frequency", case)));
+        tables.extend((!buckling.is_empty()).then(|| over("buckling", &buckling)));
         Ok(tables)
     }
+}
+
+fn names<'a>(cases: &[&'a Step], is_chosen: fn(&Step) -> bool) -> Vec<&'a String> {
+    cases.iter().filter(|case| is_chosen(case)).map(|case| &case.name).collect()
 }
 
 fn section(heading: &str, table: &[(&str, String)]) -> String {

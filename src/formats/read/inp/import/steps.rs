@@ -34,7 +34,7 @@ impl Importer {
                     self.step(entry, &rest[..end], count, &mut state)?;
                     rest = &rest[end + 1..];
                 }
-                "BOUNDARY" | "CLOAD" | "DLOAD" | "DSLOAD" | "STATIC" | "FREQUENCY" | "ENDSTEP" => {
+                "BOUNDARY" | "CLOAD" | "DLOAD" | "DSLOAD" | "STATIC" | "FREQUENCY" | "BUCKLE" | "ENDSTEP" => {
                     return error(format!("*{} is outside any *STEP", entry.card.keyword));
                 }
                 _ => {}
@@ -45,9 +45,10 @@ impl Importer {
 
     fn step(&mut self, start: &Entry, entries: &[Entry], count: usize, state: &mut State) -> Result<()> {
         let (place, is_abaqus) = (start.card.place, self.model.is_abaqus);
-        let Some(procedure) = entries.iter().find(|entry| matches!(&*entry.key, "STATIC" | "FREQUENCY"))
+        let Some(procedure) =
+            entries.iter().find(|entry| matches!(&*entry.key, "STATIC" | "FREQUENCY" | "BUCKLE"))
         else {
-            return Err(self.model.draft.error(place, "this *STEP has neither *STATIC nor *FREQUENCY"));
+            return Err(self.model.draft.error(place, "this *STEP has no *STATIC, *FREQUENCY or *BUCKLE"));
         };
         let (is_modal, is_perturbation) =
             (procedure.key == "FREQUENCY", start.card.get("PERTURBATION").is_some());
@@ -60,9 +61,15 @@ impl Importer {
                 "*STEP with `PERTURBATION`, which the step before preloads,",
             );
         }
+        let buckles = procedure.key == "BUCKLE";
+        if buckles {
+            self.check_buckling(procedure, state)?;
+            // In CalculiX it drops the loads so far, and passes its own on.
+            state.loads = History::default();
+        }
         self.model.draft.spend(state.supports.len() + state.loads.len() + count, place)?;
         // In Abaqus, a perturbation starts without loads and leaves no trace.
-        let before = (is_abaqus && (is_perturbation || is_modal)).then(|| state.clone());
+        let before = (is_abaqus && (is_perturbation || is_modal || buckles)).then(|| state.clone());
         if before.is_some() {
             state.loads = History::default();
             state.supports.stand_still();
@@ -77,13 +84,13 @@ impl Importer {
                 "CLOAD" => Some(Family::Concentrated),
                 "DSLOAD" if is_abaqus => Some(Family::OnSurfaces),
                 "DLOAD" | "DSLOAD" => Some(Family::Distributed),
-                "STATIC" | "FREQUENCY" if !std::ptr::eq(entry, procedure) => {
+                "STATIC" | "FREQUENCY" | "BUCKLE" if !std::ptr::eq(entry, procedure) => {
                     return Err(self
                         .model
                         .draft
-                        .error(entry.card.place, "a *STEP takes one *STATIC or *FREQUENCY"));
+                        .error(entry.card.place, "a *STEP takes one *STATIC, *FREQUENCY or *BUCKLE"));
                 }
-                "STATIC" => continue,
+                "STATIC" | "BUCKLE" => continue,
                 "FREQUENCY" => {
                     state.supports.stand_still();
                     continue;
@@ -132,8 +139,13 @@ impl Importer {
         } else {
             self.loads(&state.loads)?
         };
-        if is_modal || !loads.is_empty() || state.supports.moves() {
-            self.problem.steps.push(Step { name, is_modal, supports, loads, place });
+        let is_alike =
+            |it: &&mut Step| buckles && !it.is_modal && it.supports == supports && it.loads == loads;
+        if let Some(earlier) = self.problem.steps.iter_mut().find(is_alike) {
+            earlier.buckles = true;
+        } else if is_modal || !loads.is_empty() || state.supports.moves() {
+            let is_static = !is_modal && !buckles;
+            self.problem.steps.push(Step { name, is_modal, is_static, buckles, supports, loads, place });
         } else {
             self.notes.push(format!("{} has no load, and so gives no case", excerpt(&name)));
         }
@@ -162,11 +174,27 @@ impl Importer {
         Ok(())
     }
 
-    fn check_modal(&mut self, entry: &Entry) -> Result<()> {
-        let draft = &self.model.draft;
-        if self.model.types.iter().any(|(name, _)| !name.starts_with('C')) {
-            return refuse(draft, entry.card.place, "*FREQUENCY of shells, which bend out of their plane,");
+    fn refuse_shells(&self, Entry { card, key, .. }: &Entry) -> Result<()> {
+        match self.model.types.iter().any(|(name, _)| !name.starts_with('C')) {
+            true => refuse(
+                &self.model.draft,
+                card.place,
+                format!("*{key} of shells, which bend out of their plane,"),
+            ),
+            false => Ok(()),
         }
+    }
+
+    fn check_buckling(&self, entry: &Entry, State { supports, loads }: &State) -> Result<()> {
+        if self.model.is_abaqus && (supports.moves() || loads.in_force().next().is_some()) {
+            return refuse(&self.model.draft, entry.card.place, "*BUCKLE, which the step before preloads,");
+        }
+        self.refuse_shells(entry)
+    }
+
+    fn check_modal(&mut self, entry: &Entry) -> Result<()> {
+        self.refuse_shells(entry)?;
+        let draft = &self.model.draft;
         for mass in &self.masses {
             match self.references.get(&mass.node) {
                 Some(Reference::Region { is_centred: false, .. }) => {
