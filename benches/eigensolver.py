@@ -11,7 +11,8 @@ from harness import ROOT, Bench, find
 
 # SLEPc's two ways to the largest 1/λ.
 PEERS = {
-    "Krylov-Schur with CHOLMOD": "eps_type krylovschur st_pc_type cholesky st_pc_factor_mat_solver_type cholmod",
+    "Krylov-Schur with CHOLMOD": "eps_type krylovschur st_pc_type cholesky "
+    "st_pc_factor_mat_solver_type cholmod",
     "LOBPCG with GAMG": "eps_type lobpcg st_pc_type gamg st_ksp_type preonly",
 }
 
@@ -37,11 +38,12 @@ def matrices(folder: Path, dimension: int) -> tuple[Any, Any]:
     return elastic, geometric
 
 
-def slepc(elastic: Any, geometric: Any, options: str) -> tuple[float, float]:
+def slepc(pencil: tuple[Any, Any], options: str) -> tuple[float, float]:
     """The seconds for four modes, and the lowest factor."""
     from petsc4py import PETSc
     from slepc4py import SLEPc
 
+    elastic, geometric = pencil
     solver, words = SLEPc.EPS().create(), options.split()
     solver.setOptionsPrefix(f"{words[1]}_")
     for key, value in zip(words[::2], words[1::2], strict=True):
@@ -66,9 +68,11 @@ def eigensolver(bench: Bench) -> None:
     variables = {**os.environ, "TOPOFRONT_MATRICES": str(bench.scratch)}
     ours = subprocess.run(test, cwd=ROOT, env=variables, check=True, stdout=subprocess.PIPE, text=True).stdout
     for dimension in (2, 3):
-        own, factor = (float(find(rf"in {dimension}D: {it}", ours)) for it in (r"(\S+) s", r".* factor (\S+)"))
+        own, factor = (
+            float(find(rf"in {dimension}D: {it}", ours)) for it in (r"(\S+) s", r".* factor (\S+)")
+        )
         pencil = matrices(bench.scratch, dimension)
-        print(f"  {dimension}D, {pencil[0].size[0]} unknowns: ours takes {own:.2f} s to a factor of {factor:.6g}")
+        print(f"  {dimension}D, {pencil[0].size[0]} unknowns: ours takes {own:.2f} s to {factor:.6g}")
         for name, options in PEERS.items():
-            seconds, factor = slepc(*pencil, options)
+            seconds, factor = slepc(pencil, options)
             print(f"    {name}: {seconds / own:.1f} times as long, to {factor:.6g}", flush=True)

@@ -14,6 +14,7 @@ from resources import checkpoints, iterations, leaks, memory, verification
 from simulation import simulation
 from singles import singles
 from speed import cantilever, girder, manufacture, ranks, tenfold, unstructured
+from stability import stability
 
 BENCHMARKS = {
     benchmark.__name__.replace("_", "-"): benchmark
@@ -21,7 +22,7 @@ BENCHMARKS = {
         *(cantilever, girder, unstructured, ranks, tenfold, manufacture, bandwidth, eigensolver),
         *(memory, verification, iterations, checkpoints, leaks),
         *(adapt_2d, adapt_front, adapt_3d, fitted, singles, simulation),
-        *(slack, duality, mass_fronts),
+        *(slack, duality, mass_fronts, stability),
     )
 }
 

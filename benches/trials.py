@@ -62,6 +62,13 @@ TRIALS: dict[str, dict[str, float]] = {
     "tube": {"twist": 67.5, "bend": 178.6},
     "clamped-beam": {"frequency": 78.8},
 }
+# Those are without a least buckling factor, and these with one.
+STABLE_TRIALS: list[tuple[str, float, dict[str, float]]] = [
+    ("column", 1, {"volume_fraction": 0.11}),
+    ("column", 2, {"volume_fraction": 0.13}),
+    ("deng-column", 1, {"volume_fraction": 0.59}),
+    ("tower", 1, {"mass": 1.05e-3}),
+]
 HEADINGS = (
     "Problem",
     "Volume fraction",
@@ -150,8 +157,11 @@ def least_mass_jobs() -> Iterator[Job]:
 
 def trial_jobs() -> Iterator[Job]:
     for name, targets in TRIALS.items():
-        settings = ["front.weights=[[0.9,0.1]]"] if name == "tube" else []
+        settings = ["design.min_buckling=0", *(["front.weights=[[0.9,0.1]]"] if name == "tube" else [])]
         yield Job(ROOT / f"benches/trials/{name}.toml", settings=settings, targets=targets)
+    for name, factor, targets in STABLE_TRIALS:
+        problem, settings = ROOT / f"benches/trials/{name}.toml", [f"design.min_buckling={factor}"]
+        yield Job(problem, f"stable {factor}", settings=settings, targets=targets)
 
 
 def mesh_file(problem: Path, out: Path) -> Path:

@@ -7,8 +7,10 @@ use crate::physics::{MODES, ROUGH, Structure, Wanted, reported_change};
 use crate::problem::Problem;
 use crate::response::Derivative;
 
-/// The relative error of a frequency's eigenvalue while a design evolves, and of a buckling factor that is reported.
+/// The relative error of a frequency's eigenvalue while a design evolves.
 const TOLERANCE_OF_EIGENVALUES: f64 = 1e-3;
+/// That of a buckling factor that is reported.
+const TOLERANCE_OF_FACTORS: f64 = 3e-3;
 /// The buckling modes that a step follows. In a light design many members buckle at nearly the same load.
 const BUCKLING_MODES: usize = 6;
 /// What an iteration may still change their factor by.
@@ -132,10 +134,12 @@ impl<const D: usize> Equation<D> for Buckling {
             let wanted = if attention.clone().all(|it| matches!(it, Attention::Deferred(_))) {
                 continue;
             } else if accuracy.is_reported() {
-                let change = reported_change(self.tolerance.unwrap_or(TOLERANCE_OF_EIGENVALUES));
+                let change = reported_change(self.tolerance.unwrap_or(TOLERANCE_OF_FACTORS));
                 // The mode of an earlier estimate may be that of a member that is no longer the weakest.
                 modes.resize_with(modes.len().max(2), zero);
-                Wanted { change, below: if modes.len() > 2 { f64::INFINITY } else { *below } }
+                // A model that steps have followed is calibrated by this value, however high it is.
+                let is_followed = modes.len() == BUCKLING_MODES;
+                Wanted { change, below: if is_followed { f64::INFINITY } else { *below } }
             } else if attention.any(|it| it == Attention::Watched) {
                 modes.resize_with(BUCKLING_MODES, zero);
                 Wanted { change: self.tolerance.unwrap_or(CHANGE_IN_A_STEP), below: f64::INFINITY }

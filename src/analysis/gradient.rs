@@ -27,7 +27,7 @@ impl<const D: usize> Analysis<D> {
         self.responses[response].derive(solution.state(&self.structure), sign * value, sign, &mut derivative);
         // The stand-in for a peak gives only a direction.
         let easing = STEP_EASING.powi(if self.responses[response].has_profile() { 2 } else { 1 });
-        let accuracy = self.eased(easing);
+        let accuracy = self.eased(easing, |other| other == response);
         for equation in self.equations.iter().rev() {
             equation.adjoint(&mut self.structure, solution, &mut derivative, accuracy)?;
         }

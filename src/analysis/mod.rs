@@ -149,16 +149,16 @@ impl<const D: usize> Analysis<D> {
 
     /// For a step of the evolution.
     pub fn loose(&self) -> Accuracy {
-        self.eased(STEP_EASING)
+        self.eased(STEP_EASING, |response| self.attention[response] == Attention::Watched)
     }
 
-    /// What the responses need of a verified value, times `easing`.
-    fn eased(&self, easing: f64) -> Accuracy {
+    /// What the responses that it `serves` need of a verified value, times `easing`.
+    fn eased(&self, easing: f64, serves: impl Fn(usize) -> bool) -> Accuracy {
         let has_springs = self.problem.cases.iter().any(|case| !case.springs.is_empty());
         // Without the guard nothing takes back a step that a rough solve has misled.
         let easing = if self.problem.level_set.guard { easing } else { 1.0 };
-        let needed = self.responses.iter().zip(&self.attention).filter(|(_, it)| **it == Attention::Watched);
-        let needs = needed.map(|(response, _)| easing * response.tolerance());
+        let served = (0..self.responses.len()).filter(|&response| serves(response));
+        let needs = served.map(|response| easing * self.responses[response].tolerance());
         let tolerance = needs.fold(if has_springs { TOLERANCE_WITH_SPRINGS } else { LOOSEST }, f64::min);
         let is_ours = self.problem.level_set.guard && self.problem.solver_tolerance.is_none();
         let demand = if is_ours { Demand::Energy } else { Demand::Residual };

@@ -53,9 +53,10 @@ impl<const D: usize> Analysis<D> {
             let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
             analysis.set_stiffness(0.0, |_, _| 1.0)?;
             let mut solution = analysis.carry_modes(self, origin);
+            let needed = analysis.eased(1.0, |_| true).tolerance;
             let tolerance = match element {
-                Element::Quadratic if is_cut => analysis.eased(1.0).tolerance,
-                Element::Quadratic => analysis.eased(1.0).tolerance.min(UNCUT_TOLERANCE),
+                Element::Quadratic if is_cut => needed,
+                Element::Quadratic => needed.min(UNCUT_TOLERANCE),
                 Element::Linear => self.problem.solver_tolerance.unwrap_or(1e-7),
             };
             analysis.values(&mut solution, Accuracy { tolerance, demand: Demand::Reported })?;

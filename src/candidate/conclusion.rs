@@ -183,18 +183,11 @@ impl<const D: usize> Evolution<D> {
 
     fn coarseness(&self, assessment: &Assessment<D>, most_error: f64) -> Option<Coarseness> {
         let Assessment { model, reported, .. } = assessment;
-        // A limit that is far off has not shaped the design.
-        let near = self
-            .limits
-            .iter()
-            .filter(|it| !it.is_on_volume && it.usage(&reported.constraints) > 1.0 - MOST_MODEL_ERROR[0]);
-        let limited = near.map(|limit| (self.scales.len() + limit.constraint, limit.scale()));
-        let [own, verified] = [&model.responses, reported].map(|values| Vec::from_iter(values.iter()));
-        let errors = self.scales.iter().copied().enumerate().chain(limited).filter_map(|(index, scale)| {
-            let (response, size) =
-                (&self.model.analysis.responses[index], verified[index].abs().max(BINDING * scale));
-            // A peak is calibrated instead: finer cells would only show it a finer notch.
-            (!response.has_profile()).then(|| (own[index] - verified[index]).abs() / size / response.order())
+        let pairs = model.responses.objectives.iter().zip(&reported.objectives).zip(&self.scales);
+        // A peak is calibrated instead: finer cells would only show it a finer notch.
+        let whole = pairs.zip(&self.model.analysis.responses).filter(|(_, response)| !response.has_profile());
+        let errors = whole.map(|(((own, verified), scale), response)| {
+            (own - verified).abs() / verified.abs().max(BINDING * scale) / response.order()
         });
         let error = errors.fold(assessment.flexibility_error, f64::max);
         let flaw = assessment

@@ -31,6 +31,9 @@ pub struct Wanted {
 /// A factor this many times higher than any that is wanted need not even be estimated well.
 const IRRELEVANT: f64 = 100.0;
 
+/// The most that an iteration may still change a factor that is near the lowest.
+const STEADY: f64 = 1e-2;
+
 /// -K_σ.
 struct Softening<'a, const D: usize> {
     space: &'a Space<D>,
@@ -79,7 +82,11 @@ impl<const D: usize> Structure<D> {
             // A mode that has just been seeded is far above the others, but may be falling fast.
             let size =
                 inverses[index].max(1.0 / highest.min(IRRELEVANT * below)).max(inverses[0] / IRRELEVANT);
-            size * if is_near { change } else { ROUGH }
+            size * match index {
+                _ if !is_near => ROUGH,
+                0 => change,
+                _ => change.max(change.sqrt().min(STEADY)),
+            }
         };
         let (spectrum, matrix) =
             (&mut self.stabilities[index], &mut self.matrices[self.matrix_of_case[case]]);

@@ -81,7 +81,7 @@ pub trait Response<const D: usize> {
         false
     }
 
-    /// The power of a member's thickness that it goes with. Its errors and jumps are judged by the thickness that they amount to.
+    /// The power of a member's thickness that it goes with. The model's error is judged by the thickness that it amounts to.
     fn order(&self) -> f64 {
         1.0
     }

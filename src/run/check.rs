@@ -109,8 +109,11 @@ fn contents<const D: usize>(world: &Comm, setup: &mut Setup, view: Option<&Path>
     let findings = review::of_model(&model, false)?;
     let most_cells = setup.machine.room(&setup.size(), world.size()).shape_cells;
     review::warn_of_fixed_peaks(&mut model, most_cells)?;
+    let mut stability = None;
     if setup.problem.design.min_buckling.0.is_none() {
-        *setup = setup.with_min_buckling(review::default_min_buckling(&mut model)?);
+        let min;
+        (min, stability) = review::default_min_buckling(&mut model)?;
+        *setup = setup.with_min_buckling(min);
         model.pose(&setup.problem)?;
     }
     review::warn_of_buckling(&mut model, most_cells)?;
@@ -138,15 +141,12 @@ fn contents<const D: usize>(world: &Comm, setup: &mut Setup, view: Option<&Path>
     ];
     lines.extend((0..problem.cases.len()).map(|case| resultant(&model, case)));
     lines.extend(findings.coverage);
-    lines.push(match problem.stability() {
-        Some(Constraint { quantity, min: Some(min), .. }) => {
-            format!(
-                "design.min_buckling: {min}, the least {}buckling factor of any design",
-                problem.qualifier(quantity)
-            )
-        }
-        _ => "design.min_buckling: does not apply, so buckling is not checked".into(),
-    });
+    if let Some(Constraint { quantity, min: Some(min), .. }) = problem.stability() {
+        let qualifier = problem.qualifier(quantity);
+        stability =
+            Some(format!("design.min_buckling: {min}, the least {qualifier}buckling factor of any design"));
+    }
+    lines.extend(stability);
     let width = space.domain.region_names.iter().map(|name| name.chars().count()).fold(6, usize::max);
     lines.push(format!(
         "{:width$} {:>9} {:>9} {:>9} {:>12} {:>12}",

@@ -142,7 +142,9 @@ impl Run<'_> {
             review::warn_of_fixed_peaks(&mut evolution.model, evolution.room.shape_cells).map(|()| scales)
         })?;
         if self.setup.problem.design.min_buckling.0.is_none() {
-            let min = self.on_first_group(teams, |it| review::default_min_buckling(&mut it.model))?;
+            let (min, reason) =
+                self.on_first_group(teams, |it| review::default_min_buckling(&mut it.model))?;
+            reason.inspect(|reason| log::info!("{reason}"));
             self.world.agree(opening.map(|it| it.source.keep_min_buckling(min)).transpose())?;
             teams.settle(min)?;
         }

@@ -32,7 +32,7 @@ pub const EXAMPLES: &[Example] = &[
     example!("gripper"),
     example!("l-bracket"),
     example!("light-bracket"),
-    example!("post"),
+    example!("strut"),
     example!("cantilever-3d"),
     example!("motor-arm"),
     example!("hanger", "msh", "geo"),

@@ -87,7 +87,8 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
             ));
         }
         Some(run) if deck.is_solvable => {
-            let mut job = job::pose(&mut mesh, &parts, &run.problem, deck.case, &mut lines)?;
+            let buckling = buckling_cases(run, candidate);
+            let mut job = job::pose(&mut mesh, &parts, &run.problem, deck.case, buckling, &mut lines)?;
             let lowest = |kind, procedure| {
                 lowest_of(kind, run, candidate)
                     .filter(|_| job.steps.iter().any(|it| it.procedure == procedure))
@@ -133,6 +134,17 @@ fn add_materials(shape: &mut Shape, run: Option<&Standing>) -> Option<String> {
     (problem.rigid.len() + problem.masses.len() > 0).then(|| {
         "Rigid regions and carried masses are only sets in this file; --solvable writes them.".into()
     })
+}
+
+/// Those of the factors that the problem lists, and of the one that every design must have, if this one comes near that.
+fn buckling_cases(Standing { problem, front }: &Standing, candidate: usize) -> Vec<usize> {
+    let values =
+        front.candidate(candidate).map(|it| [&it.outcome.objectives[..], &it.outcome.constraints].concat());
+    let is_far = |index: usize| values.iter().any(|it| it.get(index) > Some(&problem.estimated_above(index)));
+    let counts = |&case: &usize| {
+        problem.quantities().enumerate().any(|(index, it)| it.buckles_under(case) && !is_far(index))
+    };
+    (0..problem.cases.len()).filter(counts).collect()
 }
 
 fn lowest_of(kind: problem::Kind, Standing { problem, front }: &Standing, candidate: usize) -> Option<f64> {

@@ -6,25 +6,21 @@ use crate::problem::Constraint;
 
 /// `design.min_buckling` under real loads.
 const DEFAULT: f64 = 1.0;
-/// A mean strain of the solid design that no metal or plastic takes, so that the loads can only be nominal.
-const NOMINAL_STRAIN: f64 = 0.05;
+/// A mean strain of the solid design at which metals have long yielded, so that the loads can only be nominal.
+const NOMINAL_STRAIN: f64 = 0.01;
 
-/// The `design.min_buckling` of a problem that gives none.
-pub fn default_min_buckling<const D: usize>(model: &mut Model<D>) -> Result<f64> {
+/// The `design.min_buckling` of a problem that gives none, and why, if its loads leave it at 0.
+pub fn default_min_buckling<const D: usize>(model: &mut Model<D>) -> Result<(f64, Option<String>)> {
     if model.problem.cases.is_empty() {
-        return Ok(0.0);
+        return Ok((0.0, None));
     }
     let displacements = model.estimate_solid()?.1.displacements;
     let strain = displacements.iter().map(|it| model.analysis.structure.mean_strain(it)).fold(0.0, f64::max);
-    log::debug!("the solid design has a mean strain of {strain:.2e}");
-    if strain < NOMINAL_STRAIN {
-        return Ok(DEFAULT);
-    }
-    log::info!(
+    let reason = format!(
         "buckling is not checked: the solid design has a mean strain of {strain:.2}, so the loads are taken as nominal; \
          design.min_buckling = 1 would check it"
     );
-    Ok(0.0)
+    Ok(if strain < NOMINAL_STRAIN { (DEFAULT, None) } else { (0.0, Some(reason)) })
 }
 
 /// Says so if even the solid design buckles too soon. A rank can verify `most_cells`.

@@ -21,12 +21,14 @@ struct Builder<'a> {
     job: Job,
 }
 
-/// Makes `shape`, which has these `parts`, the job's quadratic mesh. With a `case`, only that has a step.
+/// Makes `shape`, which has these `parts`, the job's quadratic mesh. With a `case`, only that has steps.
+/// The `buckling` cases have one more.
 pub fn pose(
     shape: &mut Shape,
     parts: &[Part],
     problem: &Problem,
     case: Option<&str>,
+    buckling: Vec<usize>,
     notes: &mut Vec<String>,
 ) -> Result<Job> {
     let is_chosen = |it: &Case| case.is_none_or(|name| it.name == name);
@@ -51,7 +53,7 @@ pub fn pose(
     };
     let steps = of((0..problem.cases.len()).collect(), Procedure::Static)
         .chain(of(problem.vibrating_cases(), Procedure::Frequency))
-        .chain(of(problem.buckling_cases(), Procedure::Buckle));
+        .chain(of(buckling, Procedure::Buckle));
     for (case, procedure) in steps.filter(|(case, _)| is_chosen(case)) {
         let name = match procedure {
             Procedure::Static => case.name.clone(),
