@@ -136,7 +136,9 @@ impl<const D: usize> Equation<D> for Buckling {
             } else if accuracy.is_reported() {
                 let change = reported_change(self.tolerance.unwrap_or(TOLERANCE_OF_FACTORS));
                 // The mode of an earlier estimate may be that of a member that is no longer the weakest.
-                modes.resize_with(modes.len().max(2), zero);
+                if modes.len() <= 1 {
+                    *modes = vec![zero()];
+                }
                 // A model that steps have followed is calibrated by this value, however high it is.
                 let is_followed = modes.len() == BUCKLING_MODES;
                 Wanted { change, below: if is_followed { f64::INFINITY } else { *below } }

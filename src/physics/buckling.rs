@@ -29,7 +29,7 @@ pub struct Wanted {
 }
 
 /// A factor this many times higher than any that is wanted need not even be estimated well.
-const IRRELEVANT: f64 = 100.0;
+const IRRELEVANT: f64 = 30.0;
 
 /// The most that an iteration may still change a factor that is near the lowest.
 const STEADY: f64 = 1e-2;

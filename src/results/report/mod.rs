@@ -73,6 +73,7 @@ pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         "version": env!("CARGO_PKG_VERSION"),
         "objectives": Vec::from_iter(problem.objectives.iter().map(|objective| &objective.name)),
         "constraints": Vec::from_iter(limits),
+        "mayEstimateLast": problem.is_kept_stable(),
         "fitted": problem.output.fitted,
         "flaws": problem.design.flaws(),
         "plane": problem.plane(),

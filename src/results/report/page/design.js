@@ -45,7 +45,7 @@ function showValues(candidate) {
     ["", (k) => valueNames[k], "volume fraction"],
     [verified ? "verified" : "value", (k) => number(valuesOf(candidate)[k]), number(volume)],
     verified && ["model", (k) => number(candidate.model[k])],
-    verified && ["off by", (k) => percent(modelError(candidate, k))],
+    verified && ["off by", (k) => (isEstimate(candidate, k) ? "estimate" : percent(modelError(candidate, k)))],
     ["weight", ofObjective(weights, 4)],
     ["limit", (k) => bounds(limits[k])],
     run.fitted && ["fitted", ofObjective(fitted)],

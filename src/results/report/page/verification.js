@@ -11,6 +11,8 @@ function modelError(candidate, k) {
   if (!candidate.verified) return undefined;
   return own === verified ? 0 : (100 * (own - verified)) / Math.abs(verified);
 }
+// A buckling factor that is far above its limit keeps the optimiser's own value.
+const isEstimate = (candidate, k) => run.mayEstimateLast && k === valueNames.length - 1 && modelError(candidate, k) === 0;
 const largestModelError = (candidate) =>
   candidate.verified ? Math.max(...valueNames.map((_, k) => Math.abs(modelError(candidate, k)))) : undefined;
 const percent = (value) => (Number.isFinite(value) ? `${value > 0 ? "+" : ""}${value.toFixed(1)} %` : "–");
