@@ -137,7 +137,7 @@ impl<const D: usize> Equation<D> for Buckling {
                 let change = reported_change(self.tolerance.unwrap_or(TOLERANCE_OF_FACTORS));
                 // The mode of an earlier estimate may be that of a member that is no longer the weakest.
                 if modes.len() <= 1 {
-                    *modes = vec![zero()];
+                    *modes = vec![zero(); if below.is_finite() { 1 } else { 2 }];
                 }
                 // A model that steps have followed is calibrated by this value, however high it is.
                 let is_followed = modes.len() == BUCKLING_MODES;

@@ -51,7 +51,7 @@ pub fn lowest_modes<const B: usize>(
         }
         basis.push([mode, &stiffness.multiply(mode), &mass(mode)]);
     }
-    let mut values = basis.rayleigh_ritz(modes.len(), 0, &[]);
+    let mut values = basis.rayleigh_ritz(modes.len(), 0, &[])?;
     let mut errors = vec![f64::INFINITY; values.len()];
     for iteration in 0..=MOST_ITERATIONS {
         let bars = Vec::from_iter((0..values.len()).map(|index| allowed(&values, index)));
@@ -73,7 +73,7 @@ pub fn lowest_modes<const B: usize>(
             basis.push([&search, &stiffness.multiply(&search), &mass(&search)]);
         }
         let before = std::mem::take(&mut values);
-        values = basis.rayleigh_ritz(before.len(), before.len(), &open);
+        values = basis.rayleigh_ritz(before.len(), before.len(), &open)?;
         for ((error, value), before) in errors.iter_mut().zip(&values).zip(before) {
             *error = error.max(value - before);
         }
@@ -127,19 +127,22 @@ impl<'a, const B: usize> Basis<'a, B> {
     }
 
     /// Keeps the best `count` modes in the span, and how the `open` ones differ from the first `old` rows. Returns their μ.
-    fn rayleigh_ritz(&mut self, count: usize, old: usize, open: &[usize]) -> Vec<f64> {
+    fn rayleigh_ritz(&mut self, count: usize, old: usize, open: &[usize]) -> Result<Vec<f64>> {
         let size = self.rows[0].nrows();
         let [stiffness, mass] = [1, 2].map(|index| {
             let own = self.rows[0].dot(&self.rows[index].t());
             let gram = summed(&self.nodes.comm, size, size, Vec::from_iter(own));
             (&gram + gram.transpose()) / 2.0
         });
+        if !(stiffness.sum() + mass.sum()).is_finite() {
+            return Err(Error::new(Kind::Diverged, "the eigensolver has diverged: a mode is not finite"));
+        }
         let scales =
             stiffness.diagonal().map(|energy| if energy > 0.0 { energy.sqrt().recip() } else { 0.0 });
         let scales = DMatrix::from_diagonal(&scales);
         let basis = &scales * orthonormal_basis(&scales * stiffness * &scales, DEPENDENT);
         if basis.is_empty() {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         let eigen = basis.tr_mul(&(mass * &basis)).symmetric_eigen();
         let mut order = Vec::from_iter(0..eigen.eigenvalues.len());
@@ -154,7 +157,7 @@ impl<'a, const B: usize> Basis<'a, B> {
         for rows in &mut self.rows {
             *rows = weights.dot(rows);
         }
-        order.into_iter().map(|index| eigen.eigenvalues[index]).collect()
+        Ok(order.into_iter().map(|index| eigen.eigenvalues[index]).collect())
     }
 }
 

@@ -73,6 +73,7 @@ impl Size {
             .into_iter()
             .find(|limit| is_most_share(problem, limit))
             .map_or(1.0, |limit| limit.bound);
+        let buckling = problem.buckling_cases().len();
         Self {
             dimension,
             cells,
@@ -82,7 +83,8 @@ impl Size {
             verified_share: problem.output.verify.then_some(most_volume),
             matrices: problem.matrix_count(),
             cases: problem.cases.len()
-                + CASES_OF_A_SPECTRUM * (problem.vibrating_cases().len() + problem.buckling_cases().len())
+                + CASES_OF_A_SPECTRUM * (problem.vibrating_cases().len() + buckling.min(1))
+                + buckling
                 + CASES_OF_A_BODY * problem.rigid.len(),
         }
     }

@@ -46,7 +46,10 @@ impl<'a, const D: usize> Teams<'a, D> {
     pub fn settle(&mut self, min_buckling: f64) -> Result<()> {
         self.setup = self.setup.with_min_buckling(min_buckling);
         let mut teams = self.current.iter_mut().filter(|_| self.setup.problem.is_kept_stable());
-        self.world.agree(teams.try_for_each(|team| team.evolution.pose(&self.setup.problem)))
+        self.world.agree(teams.try_for_each(|Team { comm, evolution, .. }| {
+            evolution.room = self.setup.machine.room(&self.setup.size(), comm.size());
+            evolution.pose(&self.setup.problem)
+        }))
     }
 
     fn is_small(&self, team: &Team<D>) -> bool {
