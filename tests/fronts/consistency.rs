@@ -87,7 +87,9 @@ fn a_front_under_a_displacement_ends_before_its_members_are_hairs() {
 fn a_lightest_design_on_which_no_limit_binds_says_why() {
     let posed = |most: f64| {
         let limit = format!(r#"constraint=[{{ kind = "compliance", case = "down", max = {most} }}]"#);
-        solve(TRIPOD, &[r#"objective=[{ kind = "volume" }]"#, &limit, "mesh.adapt.levels=0"]).1
+        let settings =
+            [r#"objective=[{ kind = "volume" }]"#, &limit, "mesh.adapt.levels=0", "design.min_buckling=0"];
+        solve(TRIPOD, &settings).1
     };
     assert!(
         posed(1e9).contains("no limit binds on candidate 0, which uses 0 % of the tightest: what is left")
