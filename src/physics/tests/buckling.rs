@@ -1,11 +1,12 @@
 //! Buckling factors against closed forms, and where they are repeated or the design has a void.
 
+use super::modal::{assert_mean_slope, maximised as factor};
 use crate::analysis::Analysis;
 use crate::fem::{Element, Space};
 use crate::mesh::simplex::centroid;
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::run::Setup;
-use crate::specimen::{Random, SIZE, YOUNG, assert_near, block, distributed, setup};
+use crate::specimen::{SIZE, YOUNG, assert_near, block, distributed, setup};
 use std::f64::consts::PI;
 
 const LENGTH: f64 = SIZE[0];
@@ -31,10 +32,6 @@ fn bar<const D: usize>(
     let mut analysis = Analysis::checked(&problem, space).unwrap();
     analysis.set_stiffness(0.0, |_, _| 1.0).unwrap();
     analysis
-}
-
-fn factor<const D: usize>(analysis: &mut Analysis<D>) -> f64 {
-    -analysis.values(&mut analysis.zero_solution(), analysis.tight()).unwrap().objectives[0]
 }
 
 fn columns<const D: usize>(comm: &Comm) {
@@ -105,29 +102,11 @@ fn neither_the_void_nor_a_sliver_has_modes() {
     });
 }
 
-/// Each branch of a double factor has a slope of its own, and the gradient must give their mean.
 #[test]
 fn a_repeated_factor_has_the_mean_of_its_directional_derivatives() {
-    const STEP: f64 = 1e-5;
     const TWIN_ARMS: &str = "objective = [{ kind = 'buckling' }]
         regions.middle.box = [[0.75, 0], [0.75, 1]]
         support = [{ on = 'middle', fix = 'all' }]
         case = [{ name = 'a', loads = [{ on = ['x0', 'x1'], pressure = 0.1 }] }]";
-    on_ranks(&[1, 3], |comm| {
-        let mut arms = super::bars::analysis(comm, [8, 4], TWIN_ARMS, Element::Linear).unwrap();
-        let mut random = Random(comm.rank() as u64);
-        let direction: Vec<f64> = arms.theta().iter().map(|_| random.between(-1.0, 1.0)).collect();
-        let [ahead, behind, here] = [STEP, -STEP, 0.0].map(|step| {
-            arms.set_stiffness(0.0, |cell, _| 1.0 + step * direction[cell]).unwrap();
-            factor(&mut arms)
-        });
-        let slopes = [(ahead - here) / STEP, (here - behind) / STEP];
-        assert!(slopes[1] - slopes[0] > 1e-2 * here, "the branches do not part: {slopes:?}");
-
-        let mut solution = arms.zero_solution();
-        let values = arms.values(&mut solution, arms.tight()).unwrap();
-        let gradient = arms.gradient(&mut solution, 0, values.objectives[0], 400.0).unwrap();
-        let found = -arms.space().integrate(|cell| gradient.by_tau[cell] * direction[cell]);
-        assert_near(found, (slopes[0] + slopes[1]) / 2.0, 1e-4 * here);
-    });
+    on_ranks(&[1, 3], |comm| assert_mean_slope(comm, TWIN_ARMS, 1e-4));
 }

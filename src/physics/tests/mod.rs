@@ -1,6 +1,7 @@
 mod bars;
 mod buckling;
 mod convergence;
+mod modal;
 mod patch;
 mod precision;
 mod supports;

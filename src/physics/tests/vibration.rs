@@ -1,21 +1,17 @@
 //! Natural frequencies against closed forms, and where they are repeated or the design has a void.
 
 use super::bars::analysis;
-use crate::analysis::Analysis;
+use super::modal::{assert_mean_slope, maximised as frequency};
 use crate::fem::Element;
 use crate::mesh::simplex::centroid;
 use crate::parallel::{Comm, testing::on_ranks};
-use crate::specimen::{Random, SIZE, YOUNG, assert_near};
+use crate::specimen::{SIZE, YOUNG, assert_near};
 use std::f64::consts::{PI, TAU};
 
 /// A rod that can move only along itself.
 const ROD: &str = "objective = [{ kind = 'frequency' }]
     regions.all.box = [[0, 0; 0], [2, 2; 2]]
     support = [{ on = 'x0', fix = 'all' }, { on = 'all', fix = ['y'; 'z'] }]\n";
-
-fn frequency<const D: usize>(analysis: &mut Analysis<D>) -> f64 {
-    -analysis.values(&mut analysis.zero_solution(), analysis.tight()).unwrap().objectives[0]
-}
 
 /// That of a rod of this `length` whose mode has this `phase` at its free end.
 fn of_rod(phase: f64, length: f64) -> f64 {
@@ -56,29 +52,11 @@ fn the_void_has_no_modes() {
     });
 }
 
-/// Each branch of a double eigenvalue has a slope of its own, and the gradient must give their mean.
 #[test]
 fn a_repeated_eigenvalue_has_the_mean_of_its_directional_derivatives() {
-    const STEP: f64 = 1e-5;
     const TWIN_ARMS: &str = "objective = [{ kind = 'frequency' }]
         level_set.guard = false
         regions.middle.box = [[0.75, 0], [0.75, 1]]
         support = [{ on = 'middle', fix = 'all' }]";
-    on_ranks(&[1, 3], |comm| {
-        let mut arms = analysis(comm, [8, 4], TWIN_ARMS, Element::Linear).unwrap();
-        let mut random = Random(comm.rank() as u64);
-        let direction: Vec<f64> = arms.theta().iter().map(|_| random.between(-1.0, 1.0)).collect();
-        let [ahead, behind, here] = [STEP, -STEP, 0.0].map(|step| {
-            arms.set_stiffness(0.0, |cell, _| 1.0 + step * direction[cell]).unwrap();
-            frequency(&mut arms)
-        });
-        let slopes = [(ahead - here) / STEP, (here - behind) / STEP];
-        assert!(slopes[1] - slopes[0] > 1e-2 * here, "the branches do not part: {slopes:?}");
-
-        let mut solution = arms.zero_solution();
-        let values = arms.values(&mut solution, arms.tight()).unwrap();
-        let gradient = arms.gradient(&mut solution, 0, values.objectives[0], 400.0).unwrap();
-        let found = -arms.space().integrate(|cell| gradient.by_tau[cell] * direction[cell]);
-        assert_near(found, (slopes[0] + slopes[1]) / 2.0, 1e-5 * here);
-    });
+    on_ranks(&[1, 3], |comm| assert_mean_slope(comm, TWIN_ARMS, 1e-5));
 }
