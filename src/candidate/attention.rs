@@ -21,7 +21,7 @@ impl<const D: usize> Evolution<D> {
     /// Watches the values that take part in a step, and defers the costly ones that cannot have come near their bounds.
     pub(super) fn attend(&mut self, progress: &Progress, bounds: &[Bound]) {
         let (latest, is_relaxed) = (progress.history.last(), progress.stage == Stage::Relaxed);
-        let values = latest.map(|record| [&record.objectives[..], &record.constraints].concat());
+        let values = latest.map(Record::values);
         let responses = &self.model.analysis.responses;
         let attention = |response: usize| {
             let own = bounds.iter().zip(&progress.multipliers[1..]);
@@ -50,16 +50,17 @@ impl<const D: usize> Evolution<D> {
 
     /// Ends the deferrals once the design has been analysed, and has this `record`.
     pub(super) fn note_reading(&mut self, reading: &mut Option<Reading>, record: &Record) {
-        let attention = self.model.analysis.attention.iter_mut();
-        let deferred = attention
-            .filter(|it| matches!(it, Attention::Deferred(_)))
-            .map(|it| *it = Attention::Idle)
-            .count();
-        match reading.as_mut().filter(|_| deferred > 0) {
+        let mut was_deferred = false;
+        for attention in &mut self.model.analysis.attention {
+            if let Attention::Deferred(_) = attention {
+                (*attention, was_deferred) = (Attention::Idle, true);
+            }
+        }
+        match reading.as_mut().filter(|_| was_deferred) {
             Some(reading) => reading.age += 1,
             None => {
-                let values = [&record.objectives[..], &record.constraints].concat();
-                *reading = Some(Reading { values, volume_fraction: record.volume_fraction, age: 0 });
+                *reading =
+                    Some(Reading { values: record.values(), volume_fraction: record.volume_fraction, age: 0 })
             }
         }
     }

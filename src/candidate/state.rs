@@ -59,6 +59,13 @@ pub struct Record {
     pub volume_fraction: f64,
 }
 
+impl Record {
+    /// The objectives, then the constraints.
+    pub fn values(&self) -> Vec<f64> {
+        [&self.objectives[..], &self.constraints].concat()
+    }
+}
+
 /// The part of the state that lives on nodes.
 pub struct Fields<const D: usize> {
     pub phi: Vec<f64>,

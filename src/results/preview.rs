@@ -5,7 +5,6 @@ use crate::mesh::simplex::{Bounds, Point, Simplices, add_scaled, difference, dot
 use crate::mesh::surface::{Surface, corners};
 use crate::parallel::Comm;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 
 /// The sample of a point that no cell holds. Samples 1 to 255 span φ from -1 to 1.
 pub const OUTSIDE: u8 = 0;
@@ -54,24 +53,23 @@ impl Grid {
         comm: &Comm,
         vectors: impl Iterator<Item = (Point, [f64; D])>,
     ) -> Vec<u8> {
-        let mut sums = BTreeMap::<usize, [f64; 4]>::new();
+        let mut sums = vec![[0.0; 4]; self.len()];
         for (point, vector) in vectors {
             let [i, j, k] = std::array::from_fn(|axis| {
                 (((point[axis] - self.low[axis]) / self.spacing[axis]) as usize).min(self.counts[axis] - 1)
             });
-            let sum = sums.entry(i + self.counts[0] * (j + self.counts[1] * k)).or_default();
+            let sum = &mut sums[i + self.counts[0] * (j + self.counts[1] * k)];
             add_scaled(
                 sum,
                 1.0,
                 std::array::from_fn(|axis| *vector.get(axis).unwrap_or(&f64::from(axis == 3))),
             );
         }
-        let mut all = vec![[0.0; 4]; self.len()];
-        comm.gather_all(&sums).into_iter().flatten().for_each(|(at, sum)| add_scaled(&mut all[at], 1.0, sum));
+        comm.sum_each(sums.as_flattened_mut());
         let mean = |[x, y, z, count]: [f64; 4]| {
             [x, y, z].map(|it| if count > 0.0 { quantise(it / count) } else { OUTSIDE })
         };
-        all.into_iter().flat_map(mean).collect()
+        sums.into_iter().flat_map(mean).collect()
     }
 
     /// The lengths that it spans.
