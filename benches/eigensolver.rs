@@ -38,7 +38,7 @@ fn time<const D: usize>(world: &World, counts: [usize; D], folder: &Path) {
     write("lengths", &Vec::from_iter(pattern.iter().map(|row| row.len() as f64)));
     write("points", &Vec::from_iter(structure.space.graph.points.iter().flat_map(|it| it[..D].to_vec())));
     write("softening", &structure.softening_of_cells(&displacement).0);
-    write("stiffness", structure.matrices[0].solver.matrix().blocks.as_flattened().as_flattened());
+    write("stiffness", structure.matrices[0].solver.matrix().unwrap().blocks.as_flattened().as_flattened());
 }
 
 #[test]

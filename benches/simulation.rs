@@ -79,7 +79,6 @@ impl<'a> Model<'a> {
         let size = Size {
             dimension: 3,
             cells,
-            coarsest_cells,
             generations: 0,
             adapts_as_needed: false,
             verified_share: None,

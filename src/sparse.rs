@@ -1,9 +1,10 @@
 //! Sparse data: rows of different lengths, stored end to end, and sets as lists of their members.
 
 use crate::error::{Error, Result};
+use serde::{Deserialize, Serialize};
 use std::ops::{Index, Range};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Rows<T> {
     starts: Vec<usize>,
     pub entries: Vec<T>,
@@ -55,8 +56,7 @@ impl Rows<u32> {
         let (nodes, entries) = (self.len(), self.entries.len());
         if i32::try_from(nodes.max(entries)).is_err() {
             return Err(Error::failure(format!(
-                "a graph of {nodes} nodes and {entries} entries is past the 32 bits that METIS counts in; \
-                 give a coarser mesh, with mesh.refine"
+                "a graph of {nodes} nodes and {entries} entries is past the 32 bits that METIS counts in"
             )));
         }
         let (mut starts, mut others) = (vec![0], Vec::with_capacity(entries));

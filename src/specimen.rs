@@ -89,12 +89,12 @@ pub fn setup(comm: &Comm, mesh: InputMesh, text: &str, overrides: &[&str]) -> Se
         };
     }
     let overrides = overrides.iter().map(ToString::to_string).collect();
-    Setup::new(comm, &Source { path: "block.toml".into(), text, overrides, defaults: None }, Some(mesh))
+    Setup::new(comm, &Source { path: "block.toml".into(), text, overrides, defaults: None }, Some(mesh.slice(comm.part())))
         .unwrap()
 }
 
 pub fn distributed(comm: &Comm, domain: &Domain) -> Rc<Mesh> {
-    Rc::new(domain.distribute(comm, &domain.partition(comm.size(), None)))
+    Rc::new(domain.distribute(comm).0)
 }
 
 /// The model of [`setup`].

@@ -56,8 +56,7 @@ impl<const D: usize> Equation<D> for Statics {
         accuracy: Accuracy,
     ) -> Result<()> {
         structure.extend_motions(&mut solution.extensions, accuracy)?;
-        let mut cases = solution.displacements.iter_mut().enumerate();
-        cases.try_for_each(|(case, displacement)| structure.solve_case(case, displacement, accuracy))
+        structure.solve_cases(&mut solution.displacements, accuracy)
     }
 
     fn adjoint(
@@ -90,7 +89,7 @@ impl<const D: usize> Equation<D> for Vibration {
         _: &[Attention],
         accuracy: Accuracy,
     ) -> Result<()> {
-        let tolerance = if accuracy.is_reported() { accuracy.tolerance } else { self.tolerance };
+        let tolerance = if accuracy.is_reported() { accuracy.tolerance.min(self.tolerance) } else { self.tolerance };
         let mut spectra = solution.modes.chunks_mut(MODES).enumerate();
         spectra.try_for_each(|(spectrum, modes)| {
             structure.vibrate(spectrum, modes, Accuracy { tolerance, ..accuracy })

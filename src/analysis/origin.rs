@@ -76,7 +76,7 @@ mod tests {
             let (cut, parents) = mesh.material(&phi, &mesh.warp(&phi, &|_| None), &|_| None, &[]);
             assert_eq!(cut.imbalance() > 1.1, comm.size() > 1);
             let origin = Origin { vertices: cut.nodes.clone(), parents };
-            let shape = uncut.part(cut.balanced(&uncut.domain).into(), Element::Quadratic);
+            let shape = uncut.part(cut.balanced().into(), Element::Quadratic);
 
             let places: Field<2> = mesh.points.iter().map(|&[x, y, _]| [x, y]).collect();
             for ([x, y], &point) in origin.onto_shape(&shape, &places).into_iter().zip(&shape.graph.points) {

@@ -53,13 +53,15 @@ impl<const D: usize> Analysis<D> {
             let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
             analysis.set_stiffness(0.0, |_, _| 1.0)?;
             let mut solution = analysis.carry_modes(self, origin);
-            let needed = analysis.eased(1.0, |_| true).tolerance;
-            let tolerance = match element {
+            let needed = analysis.verified();
+            let accuracy = match element {
                 Element::Quadratic if is_cut => needed,
-                Element::Quadratic => needed.min(UNCUT_TOLERANCE),
-                Element::Linear => self.problem.solver_tolerance.unwrap_or(1e-7),
+                Element::Quadratic => Accuracy { tolerance: needed.tolerance.min(UNCUT_TOLERANCE), ..needed },
+                Element::Linear => {
+                    Accuracy { tolerance: self.problem.solver_tolerance.unwrap_or(1e-7), demand: Demand::Reported }
+                }
             };
-            analysis.values(&mut solution, Accuracy { tolerance, demand: Demand::Reported })?;
+            analysis.values(&mut solution, accuracy)?;
             // Another response may have had the cases of a deferred one solved.
             analysis.attention.fill(Attention::Watched);
             let values = analysis.measured(&solution)?;

@@ -1,7 +1,5 @@
 //! Keeps a candidate's mesh fine along its boundary.
 
-use super::state::Fields;
-use super::uniform::Uniform;
 use super::{Candidate, Evolution, Snapshot, Stage};
 use crate::error::Result;
 use crate::mesh::Mesh;
@@ -11,25 +9,18 @@ use std::rc::Rc;
 
 /// The mesh adapts again when this share of the cut cells is not of the finest size.
 const MOST_COARSE_CUTS: f64 = 0.05;
-/// The shares are balanced again when the largest is this many times the mean.
-const MOST_IMBALANCE: f64 = 1.1;
 
 impl<const D: usize> Evolution<D> {
-    pub(super) fn use_mesh_of(&mut self, snapshot: &Snapshot) -> Result<()> {
+    /// Moves to the mesh of a stored design, which loses its partition if that is for another number of ranks.
+    pub(super) fn use_mesh_of(&mut self, Snapshot { progress, nodes, .. }: &mut Snapshot) -> Result<()> {
         let _timer = timing::enter(Phase::Adaptation);
-        self.partition_for(&snapshot.progress.balance);
-        let coarse = (snapshot.progress.stage == Stage::Coarse).then(|| self.coarse_mesh()).flatten();
-        self.use_mesh(
-            coarse
-                .unwrap_or_else(|| self.uniform.mesh.rebuilt(&snapshot.nodes, snapshot.progress.generations)),
-        )
-    }
-
-    pub(super) fn partition_for(&mut self, balance: &Option<Vec<u32>>) {
-        if self.uniform.balance != *balance {
-            self.uniform =
-                Uniform::new(self.model.space().comm(), &self.model.space().domain, balance.clone());
+        progress.partition.take_if(|partition| partition.ranks() != self.mesh().comm().size());
+        if let Some(coarse) = self.uniform.unrefined.clone().filter(|_| progress.stage == Stage::Coarse) {
+            return self.use_mesh(coarse);
         }
+        let mesh = self.uniform.under(progress.partition.as_ref()).rebuilt(nodes, progress.generations);
+        let partition = progress.partition.as_ref().filter(|_| progress.generations > 0);
+        self.use_mesh(partition.map_or(mesh.clone(), |partition| mesh.partitioned(partition).into()))
     }
 
     pub(super) fn use_mesh(&mut self, mesh: Rc<Mesh>) -> Result<()> {
@@ -69,15 +60,11 @@ impl<const D: usize> Evolution<D> {
         }
         let _timer = timing::enter(Phase::Adaptation);
         let space = self.model.space();
-        // Each bisection halves a cell, so anything between one finest cell and two tells them apart.
-        let finest = 1.5 * space.thickness / 2f64.powi(D as i32 * progress.generations as i32);
         let mut counts = [0.0; 2];
-        for cell in 0..space.cell_count() {
+        for (cell, lineage) in space.mesh.lineages.iter().enumerate() {
             let inside = space.cell(cell).iter().filter(|&&node| fields.phi[node as usize] > 0.0).count();
             if (1..=D).contains(&inside) {
-                counts[0] += f64::from(
-                    space.volumes[cell] > finest * space.domain.cell_measure(space.mesh.roots[cell]),
-                );
+                counts[0] += f64::from(lineage.halvings < D as u32 * progress.generations);
                 counts[1] += 1.0;
             }
         }
@@ -85,7 +72,8 @@ impl<const D: usize> Evolution<D> {
         coarse / all.max(1.0)
     }
 
-    fn adapt(&mut self, Candidate { progress, fields }: &mut Candidate<D>) -> Result<()> {
+    fn adapt(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        let Candidate { progress, fields } = &*candidate;
         let _timer = timing::enter(Phase::Adaptation);
         let (old, nodal, shares) = (
             self.mesh().clone(),
@@ -99,17 +87,10 @@ impl<const D: usize> Evolution<D> {
         let anchors: Vec<usize> = (0..known.len()).filter(|&region| names.contains(&known[region])).collect();
         // The first columns are φ and the designs that it may go back to, which the mesh must follow too.
         let followed = 2 + usize::from(progress.incumbent.is_some());
-        let build =
-            |uniform: &Rc<Mesh>| uniform.adapted(&old, &nodal, followed, progress.generations, &anchors);
-        let (mut mesh, mut moved) = build(&self.uniform.mesh);
-        if mesh.imbalance() > MOST_IMBALANCE {
-            let balance = Some(mesh.sum_by_root(|_| 1));
-            self.partition_for(&balance);
-            (mesh, moved) = build(&self.uniform.mesh);
-            progress.balance = balance;
-        }
-        self.use_mesh(mesh)?;
-        *fields = Fields::from_nodal(&moved, &fields.columns(), self.model.analysis.zero_solution());
+        let uniform = self.uniform.under(progress.partition.as_ref());
+        let (mesh, moved) = uniform.adapted(&old, &nodal, followed, progress.generations, &anchors);
+        self.move_to(candidate, mesh, moved)?;
+        let fields = &mut candidate.fields;
         self.model.projection.zones.pin(&mut fields.previous);
         for (phi, share) in
             [&mut fields.phi, &mut fields.best, &mut fields.incumbent].into_iter().zip(shares).take(followed)

@@ -12,7 +12,8 @@ const LEAST_TRAVEL: f64 = 1e-3;
 
 impl<const D: usize> Evolution<D> {
     pub fn assess(&mut self, Candidate { fields, .. }: &mut Candidate<D>) -> Result<Assessment<D>> {
-        let found = self.model.assess(&fields.phi, &mut fields.solution, self.room.shape_cells)?;
+        let accuracy = self.model.analysis.settled();
+        let found = self.model.assess(&fields.phi, &mut fields.solution, accuracy, self.room.shape_cells)?;
         let mut objectives =
             self.model.analysis.responses.iter().zip(&found.reported.objectives).zip(&self.scales);
         // It stores no energy, so nothing would dominate it.

@@ -36,7 +36,7 @@ pub struct Evolution<const D: usize> {
 
 impl<const D: usize> Evolution<D> {
     pub fn new(comm: &Comm, problem: &Rc<Problem>, domain: &Rc<Domain>) -> Result<Self> {
-        let uniform = Uniform::new(comm, domain, None);
+        let uniform = Uniform::new(comm, domain);
         let model = Model::checked(problem, domain, uniform.mesh.clone())?;
         Ok(Self {
             wave: Self::wave_on(&model)?,

@@ -2,6 +2,7 @@
 
 mod adaptation;
 mod attention;
+mod balance;
 mod bounds;
 mod calibration;
 mod conclusion;

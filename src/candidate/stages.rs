@@ -1,13 +1,11 @@
 //! The stages of a design: how it forms, when it takes a finer mesh, and what follows each descent.
 
 use super::relaxation::RELAXED_STEPS;
-use super::state::Fields;
 use super::{Candidate, Evolution, Model, Progress, Style};
 use crate::error::Result;
 use crate::mesh::{Mesh, Nodal, Region};
 use crate::optimiser::{Descent, Verdict};
 use crate::timing::{self, Phase};
-use std::rc::Rc;
 
 /// Share of the material in cut cells at which a design leaves the coarse mesh, and any other. Walls then begin to tear.
 const MOST_CUT_SHARE: [f64; 2] = [0.6, 0.75];
@@ -36,9 +34,8 @@ impl<const D: usize> Evolution<D> {
             && problem.design.min_thickness.is_none()
             && style.holes.is_none()
             && !(self.method.is_printed || is_mechanism);
-        self.partition_for(&None);
         let is_planar = problem.design.is_planar(D);
-        let coarse = (is_free && !is_planar).then(|| self.coarse_mesh()).flatten();
+        let coarse = self.uniform.unrefined.clone().filter(|_| is_free && !is_planar);
         if let Some(coarse) = coarse.filter(|coarse| self.has_the_regions(coarse)) {
             return self.use_mesh(coarse).map(|()| Stage::Coarse);
         }
@@ -137,7 +134,8 @@ impl<const D: usize> Evolution<D> {
             let generations = progress.generations + 1;
             return self.leave_mesh(candidate, generations);
         }
-        self.follow_boundary(candidate)
+        self.follow_boundary(candidate)?;
+        self.rebalance(candidate)
     }
 
     fn has_opened(&self, Progress { history, .. }: &Progress) -> bool {
@@ -154,14 +152,6 @@ impl<const D: usize> Evolution<D> {
             self.first_stage(Style::PLAIN, None)?;
         }
         self.model.scales()
-    }
-
-    /// What the uniform mesh was refined from, if anything.
-    pub(super) fn coarse_mesh(&self) -> Option<Rc<Mesh>> {
-        if self.mesh().nodes.total() < self.uniform.mesh.nodes.total() {
-            return Some(self.mesh().clone());
-        }
-        self.uniform.unrefined(&self.model.space().domain).map(Rc::new)
     }
 
     /// Whether the `coarse` mesh poses the same problem: a shape may end within one of its cells.
@@ -210,24 +200,9 @@ impl<const D: usize> Evolution<D> {
             return self.refine(candidate, generations);
         }
         let _timer = timing::enter(Phase::Adaptation);
+        let nodal = Nodal::sampled(&self.uniform.mesh, &candidate.fields.to_nodal().to_table(self.mesh()));
+        self.move_to(candidate, self.uniform.mesh.clone(), nodal)?;
         let Candidate { progress, fields } = candidate;
-        let mut nodal = fields.to_nodal();
-        if self.mesh().comm().size() > 1 {
-            let (fine, table) = (&self.uniform.mesh, nodal.to_table(self.mesh()));
-            // Most coarse cells are cut, and only some of their children have material.
-            let phi = Nodal { values: fields.phi.clone(), width: 1 }.interpolated(fine).values;
-            let has_material = |cell: usize| fine.cells[cell].iter().any(|&node| phi[node as usize] > 0.0);
-            // The level set works on all cells, and the solves on those with material. Each waits for its slowest rank.
-            let material = fine.sum_by_root(|cell| has_material(cell).into());
-            progress.balance = Some(material.into_iter().flat_map(|cells| [1, cells]).collect());
-            self.partition_for(&progress.balance);
-            let coarse =
-                self.uniform.unrefined(&self.model.space().domain).expect("the design is on such a mesh");
-            nodal = Nodal::from_table(&coarse, &table);
-        }
-        let nodal = nodal.interpolated(&self.uniform.mesh);
-        self.use_mesh(self.uniform.mesh.clone())?;
-        *fields = Fields::from_nodal(&nodal, &fields.columns(), self.model.analysis.zero_solution());
         [&mut fields.phi, &mut fields.previous]
             .into_iter()
             .for_each(|phi| self.model.projection.zones.pin(phi));

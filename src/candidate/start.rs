@@ -14,7 +14,7 @@ impl Progress {
     /// That of a warm start, before its first step.
     pub fn new(weights: &[f64], aim: Option<Aim>) -> Self {
         let (aimed_weights, budget, multipliers, last_step, rounds, incumbent) = Default::default();
-        let (corrections, reading, model_error, label, history, converged, generations, balance) =
+        let (corrections, reading, model_error, label, history, converged, generations, partition) =
             Default::default();
         Self {
             reference_weights: weights.to_vec(),
@@ -36,7 +36,7 @@ impl Progress {
             history,
             converged,
             generations,
-            balance,
+            partition,
         }
     }
 }
@@ -73,11 +73,11 @@ impl<const D: usize> Evolution<D> {
         &mut self,
         weights: &[f64],
         aim: Option<Aim>,
-        design: Snapshot,
+        mut design: Snapshot,
     ) -> Result<Candidate<D>> {
-        self.use_mesh_of(&design)?;
+        self.use_mesh_of(&mut design)?;
         let phi = design.phi(self.mesh());
-        let Progress { mut multipliers, corrections, reading, model_error, generations, balance, .. } =
+        let Progress { mut multipliers, corrections, reading, model_error, generations, partition, .. } =
             design.progress;
         multipliers.resize(1 + self.limits.len(), 0.0);
         let progress = Progress {
@@ -86,15 +86,15 @@ impl<const D: usize> Evolution<D> {
             reading,
             model_error,
             generations,
-            balance,
+            partition,
             ..Progress::new(weights, aim)
         };
         Ok(Candidate { progress, fields: Fields::at_rest(phi, self.model.analysis.zero_solution()) })
     }
 
     /// The share of the mesh that the designed material of a `design` takes.
-    pub fn share_of(&mut self, design: &Snapshot) -> Result<f64> {
-        self.use_mesh_of(design)?;
+    pub fn share_of(&mut self, mut design: Snapshot) -> Result<f64> {
+        self.use_mesh_of(&mut design)?;
         Ok(self.model.designed_share(&design.phi(self.mesh())))
     }
 
@@ -129,8 +129,8 @@ impl<const D: usize> Evolution<D> {
     }
 
     /// The candidate that a checkpoint holds.
-    pub fn restore(&mut self, snapshot: Snapshot) -> Result<Candidate<D>> {
-        self.use_mesh_of(&snapshot)?;
+    pub fn restore(&mut self, mut snapshot: Snapshot) -> Result<Candidate<D>> {
+        self.use_mesh_of(&mut snapshot)?;
         Ok(Candidate {
             fields: snapshot.fields(self.mesh(), self.model.analysis.zero_solution()),
             progress: snapshot.progress,

@@ -2,7 +2,7 @@
 
 use crate::analysis::Solution;
 use crate::front::Aim;
-use crate::mesh::{Mesh, Nodal};
+use crate::mesh::{Mesh, Nodal, Partition};
 use crate::optimiser::{Descent, Weights};
 use crate::parallel::Table;
 
@@ -46,8 +46,8 @@ pub struct Progress {
     pub converged: Option<bool>,
     /// How often adaptive refinement has halved the candidate's finest cells.
     pub generations: u32,
-    /// The work in each coarsest cell, of one kind or two, when the ranks' shares were last balanced.
-    pub balance: Option<Vec<u32>>,
+    /// `None` until the work has first been uneven.
+    pub partition: Option<Partition>,
 }
 
 /// One step of the history.

@@ -4,6 +4,7 @@ use super::{Model, Values};
 use crate::analysis::{Connection, Origin, Responses, Shape, Solution};
 use crate::error::{Kind, Result};
 use crate::fem::Element;
+use crate::linalg::Accuracy;
 use crate::manufacture::{MOST_FLAW, audit};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
@@ -61,14 +62,15 @@ impl<const D: usize> Assessment<D> {
 }
 
 impl<const D: usize> Model<D> {
-    /// Solves the design accurately, and verifies it if the problem asks for that and it has at most `most_cells` on a rank.
+    /// Solves the design, and verifies it if the problem asks for that and it has at most `most_cells` on a rank.
     pub fn assess(
         &mut self,
         phi: &[f64],
         solution: &mut Solution<D>,
+        accuracy: Accuracy,
         most_cells: f64,
     ) -> Result<Assessment<D>> {
-        let model = self.analyse(phi, solution, self.analysis.tight(), false)?;
+        let model = self.analyse(phi, solution, accuracy, false)?;
         let verification =
             self.solve_export(phi, self.problem.output.verify.then_some(Element::Quadratic), most_cells)?;
         let mut reported = model.responses.clone();
@@ -148,7 +150,7 @@ impl<const D: usize> Model<D> {
         };
         let (material, parents) = self.export(phi, &declared);
         let origin = Origin { vertices: material.nodes.clone(), parents };
-        let material = material.balanced(&space.domain);
+        let material = material.balanced();
         let cells = space.comm().max(material.cells.len() as f64);
         if element == Element::Quadratic && cells > most_cells {
             let cause = format!(

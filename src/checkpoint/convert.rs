@@ -40,7 +40,7 @@ twins!(enum front::Status, stored::Status { Converged, MaxSteps, Infeasible, Unv
 
 twins!(struct candidate::Progress, stored::Progress {
     reference_weights, weights, aim, aimed_weights, stage, style, budget, multipliers, descent, last_step, rounds,
-    incumbent, corrections, reading, model_error, label, history, converged, generations, balance
+    incumbent, corrections, reading, model_error, label, history, converged, generations, partition
 });
 twins!(struct candidate::Reading, stored::Reading { values, volume_fraction, age });
 twins!(enum candidate::Stage, stored::Stage { Relaxed, Opening, Coarse, Final });
@@ -49,6 +49,7 @@ twins!(struct candidate::Record, stored::Record { objectives, weights, constrain
 twins!(struct optimiser::Weights, stored::Weights { reference, current, previous });
 twins!(struct optimiser::Descent, stored::Descent { level, is_cold, warm_up, best, window, idle, has_gained, steps, corrected });
 
+twins!(struct crate::mesh::Partition, stored::Partition { cuts });
 twins!(struct Group, stored::Group { labels, any_case, members });
 twins!(enum Members, stored::Members { Points(nodes), NodeSet(nodes), Lines(lines), Facets(facets), Cells(cells) });
 

@@ -39,7 +39,12 @@ pub struct Progress {
     pub history: Vec<Record>,
     pub converged: Option<bool>,
     pub generations: u32,
-    pub balance: Option<Vec<u32>>,
+    pub partition: Option<Partition>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Partition {
+    pub cuts: Vec<(f64, usize)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -89,7 +94,7 @@ impl From<format2::JobState> for JobState {
             history: old.history,
             converged: old.converged,
             generations: old.generations,
-            balance: old.balance,
+            partition: None,
         };
         Self { progress: progress.map(upgrade), job, ranks, outcome }
     }

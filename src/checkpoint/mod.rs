@@ -7,19 +7,19 @@ pub mod format2;
 mod format3;
 pub mod h5;
 pub mod lock;
+mod mesh;
 mod room;
 pub mod seal;
 mod standing;
 pub mod stored;
 
+pub use mesh::StoredMesh;
 pub use seal::FORMAT;
 pub use standing::Standing;
 
 use crate::candidate::{Progress, Snapshot};
 use crate::error::{Error, Kind, Result};
 use crate::front::{Front, Job, Outcome};
-use crate::mesh::input::{Group, InputMesh};
-use crate::mesh::simplex::Simplices;
 use crate::parallel::{Comm, Key, Table};
 use crate::problem::Source;
 use h5::{Care, Contents};
@@ -82,27 +82,9 @@ impl Checkpoints {
 
     /// Fails if there are such files and none is sound.
     pub fn read_run(&self) -> Result<Found<RunState>> {
-        read_essential(&self.0.join("run.h5"), |file| file.json::<format1::Run, format2::Run, _>("state"))
-    }
-
-    pub fn write_mesh(&self, alone: &Comm, mesh: &InputMesh) -> Result<()> {
-        let mut contents = Contents::new(alone);
-        contents.add("points", mesh.points.as_flattened().to_vec(), Some(3));
-        contents.add("cells", mesh.cells.flat().to_vec(), Some(mesh.cells.corners()));
-        contents.add_json("groups", &mesh.groups.clone().store());
-        contents.write(&self.0.join("mesh.h5"), Care::Doubled)
-    }
-
-    pub fn read_mesh(&self) -> Result<Found<InputMesh>> {
-        read_essential(&self.0.join("mesh.h5"), |file| {
-            let cells = file.dataset("cells")?;
-            Ok(InputMesh {
-                points: file.dataset("points")?.read_raw::<f64>()?.as_chunks().0.to_vec(),
-                cells: Simplices::from_flat(cells.shape()[1], cells.read_raw()?),
-                groups: file.json::<Vec<format1::Group>, Vec<format1::Group>, Vec<Group>>("groups")?,
-                notes: Vec::new(),
-            })
-        })
+        let (sound, faults) = essential(&self.0.join("run.h5"))?;
+        let state = |sound| read(&sound, |file| file.json::<format1::Run, format2::Run, _>("state"));
+        Ok((sound.map(state).transpose()?, faults))
     }
 
     /// Removes the checkpoints of a job that has finished.
@@ -174,12 +156,13 @@ pub fn read_final_design(path: &Path, dimension: usize) -> Result<Option<Vec<f64
     })
 }
 
-fn read_essential<T>(path: &Path, contents: impl FnOnce(&Open) -> hdf5::Result<T>) -> Result<Found<T>> {
+/// The newest sound copy. Fails if there are copies and none is sound.
+fn essential(path: &Path) -> Result<Found<Sound>> {
     match seal::newest_sound(path)? {
         (None, faults) if !faults.is_empty() => {
             Err(Error::new(Kind::Damaged, format!("{}; no sound copy is left", faults.join("; "))))
         }
-        (sound, faults) => Ok((sound.map(|sound| read(&sound, contents)).transpose()?, faults)),
+        found => Ok(found),
     }
 }
 

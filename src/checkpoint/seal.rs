@@ -16,7 +16,7 @@ pub const OPENING: &str = "topofront checkpoint\nformat ";
 pub const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// A file whose checksum holds.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Sound {
     pub path: PathBuf,
     pub format: u32,

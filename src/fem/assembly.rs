@@ -1,75 +1,11 @@
-//! Integrals of the shape functions: the rows of matrices, and loads.
+//! Integrals of the shape functions, which give loads.
 
-use super::{Element, Space};
-use crate::linalg::{Block, add_scaled};
+use super::Space;
+use crate::linalg::add_scaled;
 use crate::mesh::clip::Part;
 use crate::problem::Selection;
 
 impl<const D: usize> Space<D> {
-    /// Sets a row's `blocks` to this rank's part of ∫ `coefficient` ∇Nᵢ ⊗ ∇Nⱼ, for a coefficient by cell.
-    ///
-    /// `slots` is left as [`Self::find_slots`] sets it.
-    #[inline]
-    pub fn gradient_products(
-        &self,
-        row: usize,
-        coefficient: &[f64],
-        blocks: &mut [Block<D>],
-        slots: &mut [u32],
-    ) {
-        blocks.fill([[0.0; D]; D]);
-        self.find_slots(row, slots);
-        if self.element == Element::Quadratic {
-            return self.add_quadratic_products(row, coefficient, blocks, slots);
-        }
-        for at in self.incidences[row].iter().filter(|at| coefficient[at.cell as usize] != 0.0) {
-            let cell = at.cell as usize;
-            let slopes = self.slopes(cell);
-            let own = slopes[at.corner as usize].map(|slope| slope * coefficient[cell] * self.volumes[cell]);
-            for (&node, &other) in self.cell(cell).iter().zip(slopes) {
-                let block = &mut blocks[slots[node as usize] as usize];
-                (0..D).for_each(|axis| add_scaled(&mut block[axis], own[axis], other));
-            }
-        }
-    }
-
-    /// Each ∇Nⱼ is a sum of terms λₖ ∇λₗ and ∇λₗ, so the moments ∫ λₖ ∇Nᵢ give the whole row.
-    fn add_quadratic_products(
-        &self,
-        row: usize,
-        coefficient: &[f64],
-        blocks: &mut [Block<D>],
-        slots: &[u32],
-    ) {
-        for at in &self.incidences[row] {
-            let cell = at.cell as usize;
-            let (slopes, nodes) = (self.slopes(cell), self.cell_nodes(cell));
-            // ∇Nᵢ is linear, and ∫ λₖ λₘ is twice as large where k = m.
-            let scale = coefficient[cell] * self.volumes[cell] / ((D + 1) * (D + 2)) as f64;
-            let (mut moments, mut sum) = ([[0.0; D]; 4], [0.0; D]);
-            for corner in 0..=D {
-                let own =
-                    Element::Quadratic.gradient(slopes, at.corner.into(), &Element::position(D + 1, corner));
-                add_scaled(&mut moments[corner], scale, own);
-                add_scaled(&mut sum, scale, own);
-            }
-            moments.iter_mut().for_each(|moment| add_scaled(moment, 1.0, sum));
-            let mut add = |node: u32, left: [f64; D], right: [f64; D]| {
-                let block = &mut blocks[slots[node as usize] as usize];
-                (0..D).for_each(|axis| add_scaled(&mut block[axis], left[axis], right));
-            };
-            for corner in 0..=D {
-                let left =
-                    std::array::from_fn(|axis| 4.0 * moments[corner][axis] - (D + 2) as f64 * sum[axis]);
-                add(nodes[corner], left, slopes[corner]);
-            }
-            for (&node, &[i, j]) in nodes[D + 1..].iter().zip(crate::mesh::simplex::edges(D + 1)) {
-                add(node, moments[i].map(|moment| 4.0 * moment), slopes[j]);
-                add(node, moments[j].map(|moment| 4.0 * moment), slopes[i]);
-            }
-        }
-    }
-
     /// Adds ∫ `density` N over a cell to `load`, as if the cell had this `volume`.
     #[inline]
     pub fn add_over_cell<const B: usize>(

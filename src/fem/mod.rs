@@ -2,10 +2,12 @@
 
 mod assembly;
 mod element;
+mod gradients;
 mod scalar;
 mod slopes;
 mod space;
 
 pub use element::{Barycentric, Element};
+pub use gradients::GradientProducts;
 pub use scalar::Helmholtz;
 pub use space::{Field, Space, truncate};

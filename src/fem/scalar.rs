@@ -2,7 +2,7 @@
 
 use super::Space;
 use crate::error::Result;
-use crate::linalg::{Accuracy, Demand, Solver, add_scaled};
+use crate::linalg::{Accuracy, Demand, Solver, Task, add_scaled};
 
 /// M is the consistent mass matrix, and S the Laplacian with a coefficient for each axis. Only their sum is stored.
 pub struct Helmholtz {
@@ -43,9 +43,7 @@ impl Helmholtz {
             return Ok(());
         }
         self.mass_factor = None;
-        let (mut blocks, mut slots) =
-            (std::mem::take(&mut self.solver.matrix().blocks), vec![0; self.fixed.len()]);
-        blocks.fill([[0.0]]);
+        let (mut blocks, mut slots) = (vec![[[0.0]]; space.pattern().entries.len()], vec![0; self.fixed.len()]);
         for row in 0..self.fixed.len() {
             space.find_slots(row, &mut slots);
             let blocks = &mut blocks[space.pattern().span(row)];
@@ -60,7 +58,7 @@ impl Helmholtz {
                 }
             }
         }
-        self.solver.matrix().blocks = blocks;
+        self.solver.matrix().expect("that of linear elements is stored").blocks = blocks;
         self.solver.update(&vec![true; self.fixed.len()])?;
         self.mass_factor = Some(factor);
         Ok(())
@@ -105,7 +103,7 @@ impl Helmholtz {
         };
         clear_fixed(load);
         solution.fill([0.0]);
-        self.solver.solve(load, solution, Accuracy { tolerance, demand: Demand::Residual })?;
+        self.solver.solve(vec![Task::new(load, solution)], Accuracy { tolerance, demand: Demand::Residual })?;
         clear_fixed(solution);
         Ok(())
     }

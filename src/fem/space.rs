@@ -57,10 +57,12 @@ impl<const D: usize> Space<D> {
             midsides.iter().map(|midsides| &midsides.vertices).chain(&mesh.coarser).cloned().collect();
         let is_adapted = mesh.comm().any(mesh.generations.iter().any(|&generation| generation > 0));
         let ordering = if is_adapted { Ordering::by_degree() } else { Ordering::by_dissection() };
+        let mut graph = Graph::new(D, nodes.clone(), points.clone(), Rc::new(pattern), nested, ordering);
+        graph.is_quadratic = midsides.is_some();
         Self {
             domain: domain.clone(),
             total_volume: mesh.comm().sum(volumes.iter().sum()),
-            graph: Graph::new(D, nodes.clone(), points.clone(), Rc::new(pattern), nested, ordering),
+            graph,
             cell_means: element.means(D + 1),
             mesh,
             element,

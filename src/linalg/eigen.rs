@@ -6,6 +6,7 @@
 use super::is_zero;
 use super::small::{orthonormal_basis, summed};
 use crate::error::{Error, Kind, Result};
+use crate::mesh::midpoint_key;
 use crate::parallel::Layout;
 use nalgebra::DMatrix;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
@@ -25,9 +26,9 @@ pub trait Operator<const B: usize> {
     fn is_occupied(&self, node: usize) -> bool;
     /// Makes a guess keep the constraints.
     fn admit(&mut self, guess: &mut [[f64; B]]);
-    fn multiply(&mut self, vector: &[[f64; B]]) -> Vector<B>;
-    /// Roughly K⁻¹ `load`, within the constraints.
-    fn precondition(&mut self, load: Vector<B>) -> Result<Vector<B>>;
+    fn multiply(&mut self, vectors: &[Vector<B>]) -> Vec<Vector<B>>;
+    /// Roughly K⁻¹ times each of the `loads`, within the constraints.
+    fn precondition(&mut self, loads: Vec<Vector<B>>) -> Result<Vec<Vector<B>>>;
 }
 
 /// Improves the `modes`, of which any may be zero, and returns their μ, falling. Each then has the energy xᵀKx = 1.
@@ -47,9 +48,11 @@ pub fn lowest_modes<const B: usize>(
         if nodes.comm.any(!is_zero(mode.as_flattened())) {
             stiffness.admit(mode);
         } else {
-            *mode = stiffness.precondition(seed(nodes, index, &mass))?;
+            *mode = stiffness.precondition(vec![seed(nodes, index, &mass)])?.remove(0);
         }
-        basis.push([mode, &stiffness.multiply(mode), &mass(mode)]);
+    }
+    for (mode, forces) in modes.iter().zip(stiffness.multiply(modes)) {
+        basis.push([mode, &forces, &mass(mode)]);
     }
     let mut values = basis.rayleigh_ritz(modes.len(), 0, &[])?;
     let mut errors = vec![f64::INFINITY; values.len()];
@@ -64,13 +67,14 @@ pub fn lowest_modes<const B: usize>(
             break;
         }
         errors.fill(0.0);
-        for &index in &open {
-            let residual = basis.residual(index, values[index]);
-            let search = stiffness.precondition(basis.unpacked(residual.view()))?;
+        let residuals = Vec::from_iter(open.iter().map(|&index| basis.residual(index, values[index])));
+        let searches = stiffness.precondition(residuals.iter().map(|it| basis.unpacked(it.view())).collect())?;
+        let forces = stiffness.multiply(&searches);
+        for (((&index, residual), search), forces) in open.iter().zip(residuals).zip(searches).zip(forces) {
             // An eigenvalue's error is this energy over its gap to the others.
             let energy = nodes.comm.sum(residual.dot(&basis.packed(&search)));
             errors[index] = energy / values[index].abs().max(bars[index]);
-            basis.push([&search, &stiffness.multiply(&search), &mass(&search)]);
+            basis.push([&search, &forces, &mass(&search)]);
         }
         let before = std::mem::take(&mut values);
         values = basis.rayleigh_ritz(before.len(), before.len(), &open)?;
@@ -164,9 +168,8 @@ impl<'a, const B: usize> Basis<'a, B> {
 /// A load that excites every low mode: noise, where M has entries. It is the same on any partition.
 fn seed<const B: usize>(nodes: &Layout, index: usize, mass: impl Fn(&[[f64; B]]) -> Vector<B>) -> Vector<B> {
     let noise = |round: usize| -> Vector<B> {
-        let number =
-            |key, axis| crc32fast::hash(bytemuck::bytes_of(&[key, (2 * (B * index + axis) + round) as u128]));
-        let unit = |key, axis| (f64::from(number(key, axis))).sin();
+        let number = |key, axis| midpoint_key(key, (2 * (B * index + axis) + round) as u128) as i32;
+        let unit = |key, axis| f64::from(number(key, axis)) / f64::from(i32::MAX);
         nodes.keys.iter().map(|&key| std::array::from_fn(|axis| unit(key, axis))).collect()
     };
     let mut load = mass(&noise(0));

@@ -19,6 +19,8 @@ pub struct Graph {
     pub pattern: Rc<Rows<u32>>,
     /// The coarser sets of nodes that these were refined from, finest first.
     pub nested: Vec<Rc<Coarser>>,
+    /// Whether the first of those is their vertices.
+    pub is_quadratic: bool,
     pub(super) ordering: Ordering,
     hierarchy: OnceCell<Rc<Hierarchy>>,
 }
@@ -32,7 +34,7 @@ impl Graph {
         nested: Vec<Rc<Coarser>>,
         ordering: Ordering,
     ) -> Self {
-        Self { dimension, nodes, points, pattern, nested, ordering, hierarchy: OnceCell::new() }
+        Self { dimension, nodes, points, pattern, nested, is_quadratic: false, ordering, hierarchy: OnceCell::new() }
     }
 
     /// The quicker solver for linear elements.

@@ -51,7 +51,7 @@ impl Hierarchy {
             let coarse =
                 nested.cloned().unwrap_or_else(|| Rc::new(coarsen(nodes, points, pattern, graph.dimension)));
             let before = std::mem::replace(&mut count, coarse.nodes.total());
-            transfers.push(Transfer::new(coarse, pattern));
+            transfers.push(Transfer::new(coarse, pattern, graph.is_quadratic && transfers.is_empty()));
             // Few nodes can go where few lie within a simplex of others, as in a thin sheet.
             if nested.is_none() && 4 * count > 3 * before {
                 break;
@@ -67,7 +67,8 @@ impl Hierarchy {
 }
 
 impl Transfer {
-    fn new(coarse: Rc<Coarser>, finer: &Rows<u32>) -> Self {
+    /// On quadratic elements, the row of a vertex reaches all that those of its edges do.
+    fn new(coarse: Rc<Coarser>, finer: &Rows<u32>, is_quadratic: bool) -> Self {
         let (count, interpolation) = (coarse.nodes.len(), &coarse.interpolation);
         let entries = interpolation
             .iter()
@@ -75,7 +76,8 @@ impl Transfer {
             .flat_map(|(row, fine)| row.iter().map(move |&(node, weight)| (node as usize, (fine, weight))));
         let restriction = Rows::grouped(count, entries);
         let pattern = Rows::pattern(count, |row, add| {
-            let reached = restriction[row].iter().flat_map(|&(fine, _)| &finer[fine as usize]);
+            let sources = restriction[row].iter().filter(|&&(_, weight)| !is_quadratic || weight == 1.0);
+            let reached = sources.flat_map(|&(fine, _)| &finer[fine as usize]);
             reached.flat_map(|&fine| &interpolation[fine as usize]).for_each(|&(column, _)| add(column));
         });
         Self { coarse, restriction, pattern: Rc::new(pattern) }

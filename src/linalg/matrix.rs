@@ -1,8 +1,10 @@
 //! A sparse matrix of small blocks, of which each rank holds the sum over its own cells.
 
-use super::hardware::prefetch;
+use super::hardware::{multiply_add, prefetch, vectorised};
+use super::smoother::RowSource;
 use crate::parallel::Layout;
 use crate::sparse::Rows;
+use std::array::from_fn;
 use std::rc::Rc;
 
 pub type Block<const B: usize> = [[f64; B]; B];
@@ -39,31 +41,57 @@ impl<const B: usize> BlockMatrix<B> {
         self.pattern[row].iter().map(|&column| column as usize).zip(&self.blocks[self.pattern.span(row)])
     }
 
-    #[inline]
-    pub fn diagonal(&self, row: usize) -> Block<B> {
-        self.blocks[self.pattern.span(row)][self.pattern[row].partition_point(|&it| (it as usize) < row)]
+    /// The product with each of some vectors. All hold ghosts too, with their owners' values.
+    pub fn multiply(&self, inputs: &[&[[f64; B]]]) -> Vec<Vec<[f64; B]>> {
+        let mut products = Vec::new();
+        for inputs in inputs.chunks(4) {
+            match inputs.len() {
+                1 => products.extend(self.multiply_at_once::<1>(inputs)),
+                2 => products.extend(self.multiply_at_once::<2>(inputs)),
+                _ => products.extend(self.multiply_at_once::<4>(inputs).into_iter().take(inputs.len())),
+            }
+        }
+        products.iter_mut().for_each(|product| self.nodes.add_up(product));
+        products
     }
 
-    /// Both vectors hold ghosts too, with their owners' values.
-    pub fn multiply(&self, input: &[[f64; B]], output: &mut [[f64; B]]) {
-        for (row, result) in output.iter_mut().enumerate() {
-            if self.is_empty[row] {
-                *result = [0.0; B];
-                continue;
-            }
-            let mut sums = [[0.0; B]; B];
-            for (column, block) in self.row(row) {
-                let x = input[column];
-                prefetch(block, 2048);
-                for i in 0..B {
-                    for j in 0..B {
-                        sums[i][j] += block[i][j] * x[j];
+    /// The vectors lie in the lanes of a register, so that the matrix is read once.
+    fn multiply_at_once<const N: usize>(&self, inputs: &[&[[f64; B]]]) -> [Vec<[f64; B]>; N] {
+        let inputs: [_; N] = from_fn(|lane| inputs[lane.min(inputs.len() - 1)]);
+        let lanes = |node: usize| from_fn::<[f64; N], B, _>(|k| from_fn(|lane| inputs[lane][node][k]));
+        let input = Vec::from_iter((0..self.is_empty.len()).map(lanes));
+        let mut products = from_fn(|_| vec![[0.0; B]; input.len()]);
+        vectorised(
+            #[inline(always)]
+            |fused| {
+                for row in (0..input.len()).filter(|&row| !self.is_empty[row]) {
+                    let mut sums = [[[0.0; N]; B]; B];
+                    for (column, block) in self.row(row) {
+                        let x = input[column];
+                        prefetch(block, 2048);
+                        for i in 0..B {
+                            for j in 0..B {
+                                for lane in 0..N {
+                                    sums[i][j][lane] = multiply_add(fused, block[i][j], x[j][lane], sums[i][j][lane]);
+                                }
+                            }
+                        }
+                    }
+                    let totals = sums.map(|terms| terms.into_iter().fold([0.0; N], |a, b| from_fn(|it| a[it] + b[it])));
+                    for lane in 0..N {
+                        products[lane][row] = from_fn(|i| totals[i][lane]);
                     }
                 }
-            }
-            *result = sums.map(|terms| terms.iter().sum());
-        }
-        self.nodes.add_up(output);
+            },
+        );
+        products
+    }
+}
+
+impl<const B: usize> RowSource<B> for &BlockMatrix<B> {
+    #[inline(always)]
+    fn blocks(&mut self, row: usize, first: usize) -> &[Block<B>] {
+        if self.is_empty[row] { &[] } else { &self.blocks[self.pattern.span(row)][first..] }
     }
 }
 
@@ -74,17 +102,20 @@ pub fn is_zero(values: &[f64]) -> bool {
 
 /// This rank's part of a·b.
 pub fn dot<const B: usize>(nodes: &Layout, a: &[[f64; B]], b: &[[f64; B]]) -> f64 {
-    a[..nodes.owned].iter().zip(b).map(|(a, b)| (0..B).map(|k| a[k] * b[k]).sum::<f64>()).sum()
+    // Several sums, since each addition waits for the one before.
+    let [(a, last_a), (b, last_b)] = [a, b].map(|all| all[..nodes.owned].as_flattened().as_chunks::<8>());
+    let sums = a.iter().zip(b).fold([0.0; 8], |sums, (a, b)| from_fn(|k| sums[k] + a[k] * b[k]));
+    sums.into_iter().chain(last_a.iter().zip(last_b).map(|(a, b)| a * b)).sum()
 }
 
 #[inline(always)]
 pub fn times<const B: usize>(block: &Block<B>, x: [f64; B]) -> [f64; B] {
-    std::array::from_fn(|row| (0..B).map(|k| block[row][k] * x[k]).sum())
+    from_fn(|row| (0..B).map(|k| block[row][k] * x[k]).sum())
 }
 
 #[inline]
 pub fn product<const B: usize>(a: &Block<B>, b: &Block<B>) -> Block<B> {
-    a.map(|row| std::array::from_fn(|j| (0..B).map(|k| row[k] * b[k][j]).sum()))
+    a.map(|row| from_fn(|j| (0..B).map(|k| row[k] * b[k][j]).sum()))
 }
 
 /// The inverse of a positive definite block, which needs no pivoting.
@@ -95,7 +126,7 @@ pub fn inverse<const B: usize>(mut block: Block<B>) -> Block<B> {
         block[pivot] = block[pivot].map(|entry| entry * scale);
         for row in (0..B).filter(|&row| row != pivot) {
             let factor = std::mem::take(&mut block[row][pivot]);
-            block[row] = std::array::from_fn(|column| block[row][column] - factor * block[pivot][column]);
+            block[row] = from_fn(|column| block[row][column] - factor * block[pivot][column]);
         }
     }
     block

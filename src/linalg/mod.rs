@@ -1,10 +1,12 @@
 //! Symmetric positive definite systems with `B` unknowns a node, solved by PETSc's KSP.
 
+mod balance;
 mod cholesky;
 mod coarsen;
 mod dense;
 mod eigen;
 mod fronts;
+mod galerkin;
 mod gathered;
 mod graph;
 mod hardware;
@@ -13,9 +15,11 @@ mod matrix;
 mod multifrontal;
 mod multigrid;
 mod ordering;
+mod pack;
 mod small;
 mod smoother;
 mod solver;
+mod stacked;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -25,7 +29,9 @@ mod vacancy;
 pub use crate::mesh::simplex::add_scaled;
 pub use eigen::{Operator, lowest_modes};
 pub use graph::Graph;
-pub use matrix::{Block, dot, inverse, is_zero, product, times};
+pub use hardware::vectorised;
+pub use matrix::{Block, BlockMatrix, dot, inverse, is_zero, product, times};
 pub use ordering::Ordering;
 pub use small::{add_multiple, gram, solve_semidefinite};
-pub use solver::{Accuracy, Demand, Solver, choose_method};
+pub use smoother::RowSource;
+pub use solver::{Accuracy, Demand, Solver, Task, Whole, choose_method};

@@ -1,16 +1,17 @@
-//! A multigrid V-cycle with Galerkin coarse matrices, of which only the changed rows are computed again.
-//!
-//! A row is always computed from nothing, so the cycle depends on the current matrix alone and restarts are exact.
+//! A multigrid V-cycle with Galerkin coarse matrices.
 
 use super::cholesky::Cholesky;
+use super::galerkin::Galerkin;
 use super::hardware::vectorised;
 use super::hierarchy::{Hierarchy, Transfer};
-use super::matrix::{BlockMatrix, is_zero};
+use super::matrix::BlockMatrix;
 use super::ordering::Ordering;
-use super::smoother::Smoother;
-use super::upper::{Lanes, from_lanes, to_lanes};
+use super::pack::Pack;
+use super::smoother::{RowSource, Smoother, add_up};
+use super::upper::{from_lanes, to_lanes};
+use super::Graph;
 use crate::mesh::Interpolation;
-use crate::parallel::Layout;
+use bytemuck::zeroed_vec;
 use std::rc::Rc;
 
 /// Elasticity solves its first coarse grid twice, if that has at most this share of the nodes. Thin members
@@ -23,91 +24,27 @@ const COARSEST_SHIFT: f64 = 1e-10;
 
 pub struct Multigrid<const B: usize> {
     hierarchy: Rc<Hierarchy>,
-    /// All grids but the coarsest.
-    grids: Vec<Grid<B>>,
+    /// Of all grids but the coarsest.
+    smoothers: Vec<Smoother<B>>,
     /// All grids but the finest.
     coarse: Vec<Galerkin<B>>,
     coarsest: Cholesky<B>,
-    coarsest_vector: Vec<[f64; B]>,
-    /// Work space for the second pass on the first coarse grid, if there is one.
-    second_pass: Option<Vec<Lanes>>,
+    has_second_pass: bool,
     /// Brings the matrix near 1, whatever the units, so that single precision holds it.
-    scale: f64,
-}
-
-struct Grid<const B: usize> {
-    smoother: Smoother<B>,
-    load: Vec<Lanes>,
-    solution: Vec<Lanes>,
-    residual: Vec<Lanes>,
-}
-
-struct Galerkin<const B: usize> {
-    matrix: BlockMatrix<B>,
-    changed: Vec<bool>,
-    /// Where each column stands in the row that is being summed.
-    slots: Vec<u32>,
-}
-
-impl<const B: usize> Galerkin<B> {
-    /// Computes those rows of PᵀAP that the `changed` rows of A reach.
-    #[inline(always)]
-    fn update(&mut self, transfer: &Transfer, finer: &BlockMatrix<B>, changed: &[bool]) {
-        for (row, sources) in transfer.restriction.iter().enumerate() {
-            self.changed[row] = sources.iter().any(|&(fine, _)| changed[fine as usize]);
-            let is_empty = || {
-                sources.iter().all(|&(fine, _)| finer.is_empty[fine as usize])
-                    && self.matrix.row(row).all(|(_, block)| is_zero(block.as_flattened()))
-            };
-            if !self.changed[row] || is_empty() {
-                continue;
-            }
-            transfer.pattern[row]
-                .iter()
-                .zip(0..)
-                .for_each(|(&column, slot)| self.slots[column as usize] = slot);
-            let blocks = &mut self.matrix.blocks[transfer.pattern.span(row)];
-            blocks.fill([[0.0; B]; B]);
-            for &(fine, left) in sources.iter().filter(|&&(fine, _)| !finer.is_empty[fine as usize]) {
-                for (other, &block) in finer.row(fine as usize).filter(|&(other, _)| !finer.is_empty[other]) {
-                    for &(column, right) in &transfer.coarse.interpolation[other] {
-                        let (sum, weight) = (
-                            &mut blocks[self.slots[column as usize] as usize],
-                            f64::from(left) * f64::from(right),
-                        );
-                        sum.as_flattened_mut()
-                            .iter_mut()
-                            .zip(block.as_flattened())
-                            .for_each(|(sum, entry)| *sum += weight * entry);
-                    }
-                }
-            }
-        }
-        self.matrix.mark_empty(&self.changed);
-    }
+    pub scale: f64,
 }
 
 impl<const B: usize> Multigrid<B> {
     /// `typical_entry` is about the size of the matrix's diagonal.
-    pub fn new(matrix: &BlockMatrix<B>, hierarchy: Rc<Hierarchy>, typical_entry: f64) -> Self {
-        let galerkin = |transfer: &Transfer| Galerkin {
-            matrix: BlockMatrix::zero(&transfer.coarse.nodes, &transfer.pattern),
-            changed: vec![true; transfer.pattern.len()],
-            slots: vec![0; transfer.pattern.len()],
-        };
-        let coarse: Vec<_> = hierarchy.transfers.iter().map(galerkin).collect();
+    pub fn new(graph: &Graph, hierarchy: Rc<Hierarchy>, typical_entry: f64) -> Self {
+        let coarse: Vec<_> = hierarchy.transfers.iter().map(Galerkin::new).collect();
         let (coarsest, between) = coarse.split_last().expect("a hierarchy has a coarse grid");
-        let grid = |matrix: &BlockMatrix<B>| {
-            let zero = || vec![Lanes::ZERO; matrix.nodes.len()];
-            Grid { smoother: Smoother::new(matrix), load: zero(), solution: zero(), residual: zero() }
-        };
-        let first = &coarse[0].matrix.nodes;
-        let is_cheap = first.total() as f64 <= CHEAP_GRID * matrix.nodes.total() as f64;
+        let between = between.iter().map(|grid| Smoother::new(&grid.matrix.nodes, &grid.matrix.pattern));
+        let is_cheap = coarse[0].matrix.nodes.total() as f64 <= CHEAP_GRID * graph.nodes.total() as f64;
         Self {
-            second_pass: (B > 1 && is_cheap).then(|| vec![Lanes::ZERO; first.len()]),
-            grids: std::iter::once(matrix).chain(between.iter().map(|grid| &grid.matrix)).map(grid).collect(),
+            has_second_pass: B > 1 && is_cheap,
+            smoothers: [Smoother::new(&graph.nodes, &graph.pattern)].into_iter().chain(between).collect(),
             coarsest: Cholesky::new(&coarsest.matrix, hierarchy.dimension, &Ordering::by_degree()),
-            coarsest_vector: vec![[0.0; B]; coarsest.changed.len()],
             coarse,
             hierarchy,
             scale: 1.0 / typical_entry,
@@ -115,140 +52,181 @@ impl<const B: usize> Multigrid<B> {
     }
 
     /// Follows a change in some rows of the matrix. Says whether the coarsest one is positive definite.
-    pub fn update<'a>(&'a mut self, mut matrix: &'a BlockMatrix<B>, mut changed: &'a [bool]) -> bool {
-        let shift = if matrix.nodes.comm.any(matrix.is_empty.contains(&true)) { COARSEST_SHIFT } else { 0.0 };
-        self.second_pass.iter_mut().for_each(|kept| kept.fill(Lanes::ZERO));
-        for ((grid, coarse), transfer) in
-            self.grids.iter_mut().zip(&mut self.coarse).zip(&self.hierarchy.transfers)
-        {
-            // No cycle writes to an empty row.
-            for lanes in [&mut grid.load, &mut grid.solution, &mut grid.residual] {
-                lanes.fill(Lanes::ZERO);
-            }
-            vectorised(
-                #[inline(always)]
-                |_| {
-                    grid.smoother.update(matrix, changed, self.scale);
-                    coarse.update(transfer, matrix, changed);
-                },
-            );
-            (matrix, changed) = (&coarse.matrix, &coarse.changed);
+    pub fn update(&mut self, matrix: &BlockMatrix<B>, changed: &[bool]) -> bool {
+        descend(&mut self.smoothers[0], &mut self.coarse[0], (matrix, changed), &self.hierarchy.transfers[0], self.scale);
+        self.update_below(matrix.nodes.comm.any(matrix.is_empty.contains(&true)))
+    }
+
+    /// The same for a matrix that is not stored, and has no empty row. `coarse` sets that of the first coarse grid.
+    pub fn update_from(&mut self, rows: &mut impl RowSource<B>, coarse: impl FnOnce(&mut BlockMatrix<B>)) -> bool {
+        vectorised(
+            #[inline(always)]
+            |_| self.smoothers[0].update(rows, self.scale),
+        );
+        coarse(&mut self.coarse[0].matrix);
+        self.coarse[0].matrix.is_empty.fill(false);
+        self.update_below(false)
+    }
+
+    fn update_below(&mut self, has_void: bool) -> bool {
+        for depth in 1..self.smoothers.len() {
+            let [finer, coarse] = &mut self.coarse[depth - 1..=depth] else { unreachable!() };
+            let transfer = &self.hierarchy.transfers[depth];
+            descend(&mut self.smoothers[depth], coarse, (&finer.matrix, &finer.changed), transfer, self.scale);
         }
-        self.coarsest.factorise(matrix, shift)
+        self.coarsest.factorise(&self.coarse[self.coarse.len() - 1].matrix, if has_void { COARSEST_SHIFT } else { 0.0 })
+    }
+}
+
+/// Gives a grid's `matrix` to its smoother, and to the grid below.
+fn descend<const B: usize>(
+    smoother: &mut Smoother<B>,
+    coarse: &mut Galerkin<B>,
+    (mut matrix, changed): (&BlockMatrix<B>, &[bool]),
+    transfer: &Transfer,
+    scale: f64,
+) {
+    vectorised(
+        #[inline(always)]
+        |_| smoother.update(&mut matrix, scale),
+    );
+    vectorised(
+        #[inline(always)]
+        |_| coarse.update(transfer, matrix, changed),
+    );
+}
+
+/// The work space of cycles for so many `loads` at once. No cycle writes to an empty row, so those stay zero.
+pub struct Cycle<'a, const B: usize, P> {
+    multigrid: &'a mut Multigrid<B>,
+    loads: usize,
+    grids: Vec<Grid<P>>,
+    /// For the second pass on the first coarse grid.
+    kept: Vec<P>,
+}
+
+struct Grid<P> {
+    load: Vec<P>,
+    solution: Vec<P>,
+    residual: Vec<P>,
+}
+
+impl<'a, const B: usize, P: Pack> Cycle<'a, B, P> {
+    pub fn new(multigrid: &'a mut Multigrid<B>, loads: usize) -> Self {
+        let counts = multigrid.smoothers.iter().take(1).map(|finest| finest.nodes.len());
+        let counts = counts.chain(multigrid.coarse.iter().map(|grid| grid.changed.len()));
+        let grid = |count| Grid { load: zeroed_vec(count), solution: zeroed_vec(count), residual: zeroed_vec(count) };
+        Self { grids: counts.map(grid).collect(), kept: Vec::new(), multigrid, loads }
     }
 
-    /// One cycle on the owned nodes' `load`, whose entries are about as large as `size` or smaller.
-    pub fn apply(&mut self, matrix: &BlockMatrix<B>, load: &[f64], size: f64, solution: &mut [f64]) {
-        let finest = &mut self.grids[0];
-        read(&finest.smoother, &matrix.nodes, load, 1.0 / size, &mut finest.load);
+    /// The owned nodes that have unknowns.
+    pub fn rows(&self) -> &[u32] {
+        let Smoother { rows, nodes, .. } = &self.multigrid.smoothers[0];
+        &rows[..rows.partition_point(|&row| (row as usize) < nodes.owned)]
+    }
+
+    /// One cycle, with the scaled matrix. Both vectors have the values of each load at each of [`Self::rows`].
+    pub fn precondition(&mut self, load: &[f64], solution: &mut [f64]) {
+        read(&self.multigrid.smoothers[0], load, self.loads, &mut self.grids[0].load);
         self.cycle(0);
-        write(&self.grids[0].smoother, &self.grids[0].solution, size * self.scale, solution);
+        write::<B, P>(self.rows(), &self.grids[0].solution, 1.0, self.loads, solution);
     }
 
-    /// The finest matrix times `input` in single precision, on the owned nodes. `size` is as for [`Self::apply`].
-    pub fn multiply(&mut self, nodes: &Layout, input: &[f64], size: f64, output: &mut [f64]) {
-        let Grid { smoother, load, solution, .. } = &mut self.grids[0];
-        read(smoother, nodes, input, 1.0 / (size * self.scale), solution);
-        smoother.rows().for_each(|row| load[row] = Lanes::ZERO);
+    /// The scaled matrix times such a vector.
+    pub fn multiply(&mut self, input: &[f64], output: &mut [f64]) {
+        let (smoother, Grid { load, solution, .. }) = (&self.multigrid.smoothers[0], &mut self.grids[0]);
+        read(smoother, input, self.loads, solution);
+        smoother.rows.iter().for_each(|&row| load[row as usize] = P::zeroed());
         smoother.subtract_whole_product(solution, load);
-        write(smoother, load, -size, output);
+        write::<B, P>(self.rows(), &self.grids[0].load, -1.0, self.loads, output);
     }
 
     /// A cycle, and another on its residual. `kept` holds the load during the first, and then the first's solution.
-    fn cycle_twice(&mut self, depth: usize, kept: &mut Vec<Lanes>) {
-        kept.copy_from_slice(&self.grids[depth].load);
+    fn cycle_twice(&mut self, depth: usize) {
+        self.kept.clone_from(&self.grids[depth].load);
         self.cycle(depth);
-        let Grid { smoother, load, solution, .. } = &mut self.grids[depth];
-        let nodes = &self.hierarchy.transfers[depth - 1].coarse.nodes;
-        std::mem::swap(load, kept);
-        load[nodes.owned..].fill(Lanes::ZERO);
+        let (smoother, Grid { load, solution, .. }) = (&self.multigrid.smoothers[depth], &mut self.grids[depth]);
+        std::mem::swap(load, &mut self.kept);
+        load[smoother.nodes.owned..].fill(P::zeroed());
         smoother.subtract_whole_product(solution, load);
-        std::mem::swap(solution, kept);
+        self.kept.copy_from_slice(solution);
         self.cycle(depth);
-        self.grids[depth].solution.iter_mut().zip(kept).for_each(|(sum, first)| *sum += *first);
+        P::run(
+            #[inline(always)]
+            || {
+                for (sum, first) in self.grids[depth].solution.iter_mut().zip(&self.kept) {
+                    *sum = *sum + *first;
+                }
+            },
+        );
     }
 
     fn cycle(&mut self, depth: usize) {
-        let hierarchy = self.hierarchy.clone();
-        let Transfer { coarse, restriction, .. } = &hierarchy.transfers[depth];
-        let ([grid], below) = self.grids[depth..].split_at_mut(1) else { unreachable!() };
-        vectorised(
+        let Multigrid { hierarchy, smoothers, has_second_pass, .. } = &*self.multigrid;
+        let [grid, next] = &mut self.grids[depth..=depth + 1] else { unreachable!() };
+        let every_row = || Vec::from_iter(0..next.load.len() as u32);
+        let coarsest_rows = (depth + 1 == smoothers.len()).then(every_row);
+        let rows = coarsest_rows.as_ref().unwrap_or_else(|| &smoothers[depth + 1].rows);
+        P::run(
             #[inline(always)]
-            |_| grid.smoother.pre_smooth(&grid.load, &mut grid.solution, &mut grid.residual),
+            || smoothers[depth].pre_smooth(&grid.load, &mut grid.solution, &mut grid.residual),
         );
-        if let Some(next) = below.first_mut() {
-            transfer(
-                restriction,
-                next.smoother.rows(),
-                |node| grid.residual[node],
-                |node, sum| next.load[node] = sum,
-            );
-            coarse.nodes.combine(&mut next.load, |a, b| a + b);
-            match self.second_pass.take() {
-                Some(mut kept) => {
-                    self.cycle_twice(depth + 1, &mut kept);
-                    self.second_pass = Some(kept);
-                }
-                None => self.cycle(depth + 1),
-            }
+        transfer::<false, P>(&hierarchy.transfers[depth].restriction, rows, &grid.residual, &mut next.load);
+        if coarsest_rows.is_some() {
+            self.solve_coarsest();
         } else {
-            transfer(
-                restriction,
-                0..restriction.len(),
-                |node| grid.residual[node],
-                |node, sum| self.coarsest_vector[node] = from_lanes(sum, 1.0 / self.scale),
-            );
-            self.coarsest.solve(&mut self.coarsest_vector);
+            add_up(&smoothers[depth + 1].nodes, &mut next.load);
+            if depth == 0 && *has_second_pass { self.cycle_twice(1) } else { self.cycle(depth + 1) }
         }
-        let ([grid], below) = self.grids[depth..].split_at_mut(1) else { unreachable!() };
-        let (rows, correct) = (grid.smoother.rows(), |node: usize, sum: Lanes| grid.solution[node] += sum);
-        match below.first() {
-            Some(next) => transfer(&coarse.interpolation, rows, |node| next.solution[node], correct),
-            None => transfer(
-                &coarse.interpolation,
-                rows,
-                |node| to_lanes(self.coarsest_vector[node], 1.0),
-                correct,
-            ),
-        }
-        vectorised(
+        let Multigrid { hierarchy, smoothers, .. } = &*self.multigrid;
+        let [grid, next] = &mut self.grids[depth..=depth + 1] else { unreachable!() };
+        let interpolation = &hierarchy.transfers[depth].coarse.interpolation;
+        transfer::<true, P>(interpolation, &smoothers[depth].rows, &next.solution, &mut grid.solution);
+        P::run(
             #[inline(always)]
-            |_| grid.smoother.post_smooth(&mut grid.load, &mut grid.solution),
+            || smoothers[depth].post_smooth(&mut grid.load, &mut grid.solution),
         );
+    }
+
+    fn solve_coarsest(&mut self) {
+        let Multigrid { coarsest, scale, smoothers, .. } = self.multigrid;
+        let grid = &mut self.grids[smoothers.len()];
+        for load in 0..self.loads {
+            let mut vector = Vec::from_iter(grid.load.iter().map(|it| from_lanes(it.loads()[load], 1.0 / *scale)));
+            coarsest.solve(&mut vector);
+            grid.solution.iter_mut().zip(vector).for_each(|(it, own)| it.loads_mut()[load] = to_lanes::<B>(own, 1.0));
+        }
     }
 }
 
-/// Sets `lanes`, ghosts included, to `factor` times the `owned` nodes' values, on the rows that `smoother` visits.
-fn read<const B: usize>(
-    smoother: &Smoother<B>,
-    nodes: &Layout,
-    owned: &[f64],
-    factor: f64,
-    lanes: &mut [Lanes],
-) {
-    let owned = owned.as_chunks::<B>().0;
-    smoother
-        .rows()
-        .filter(|&row| row < owned.len())
-        .for_each(|row| lanes[row] = to_lanes(owned[row], factor));
-    nodes.update_ghosts(lanes);
+/// Sets `packs`, ghosts included, from the `values` of so many `loads` on the owned rows.
+fn read<const B: usize, P: Pack>(smoother: &Smoother<B>, values: &[f64], loads: usize, packs: &mut [P]) {
+    for (&row, values) in smoother.rows.iter().zip(values.as_chunks::<B>().0.chunks_exact(loads)) {
+        let lanes = packs[row as usize].loads_mut().iter_mut().zip(values);
+        lanes.for_each(|(lanes, &values)| *lanes = to_lanes(values, 1.0));
+    }
+    smoother.nodes.update_ghosts(packs);
 }
 
-fn write<const B: usize>(smoother: &Smoother<B>, lanes: &[Lanes], factor: f64, owned: &mut [f64]) {
-    owned.fill(0.0);
-    let (count, owned) = (owned.len() / B, owned.as_chunks_mut::<B>().0);
-    smoother.rows().filter(|&row| row < count).for_each(|row| owned[row] = from_lanes(lanes[row], factor));
+fn write<const B: usize, P: Pack>(rows: &[u32], packs: &[P], factor: f64, loads: usize, values: &mut [f64]) {
+    for (&row, values) in rows.iter().zip(values.as_chunks_mut::<B>().0.chunks_exact_mut(loads)) {
+        let lanes = packs[row as usize].loads().iter().zip(values);
+        lanes.for_each(|(&lanes, values)| *values = from_lanes(lanes, factor));
+    }
 }
 
-#[inline(always)]
-fn transfer(
-    weights: &Interpolation,
-    rows: impl Iterator<Item = usize>,
-    read: impl Fn(usize) -> Lanes,
-    mut write: impl FnMut(usize, Lanes),
-) {
-    let term = |&(source, weight): &(u32, f32)| Lanes::splat(weight) * read(source as usize);
-    rows.for_each(|node| {
-        write(node, weights[node].iter().map(term).fold(Lanes::ZERO, |sum, term| sum + term))
-    });
+/// Sets these `rows` of `to` from their `weights`, or `ADDS` to them.
+fn transfer<const ADDS: bool, P: Pack>(weights: &Interpolation, rows: &[u32], from: &[P], to: &mut [P]) {
+    P::run(
+        #[inline(always)]
+        || {
+            for row in rows.iter().map(|&row| row as usize) {
+                let mut sum = if ADDS { to[row] } else { P::zeroed() };
+                for &(source, weight) in &weights[row] {
+                    sum = P::repeated(&[weight; 4]).times_plus(from[source as usize], sum);
+                }
+                to[row] = sum;
+            }
+        },
+    );
 }

@@ -1,16 +1,15 @@
 //! Solves one system: the choice of method and of precision, and the checks on a solution.
 
-use super::Graph;
-use super::add_scaled;
+use super::balance::Balance;
 use super::cholesky::{Cholesky, is_condensed};
 use super::matrix::{BlockMatrix, dot};
 use super::multigrid::Multigrid;
-use super::system::{Preconditioner, System, petsc_matrix};
+use super::stacked::{Correction, Norm, correct};
+use super::system::{Matrix, Preconditioner, Product, System, petsc_matrix};
 use super::vacancy::Vacancy;
+use super::{Graph, RowSource, add_multiple, add_scaled};
 use crate::error::{Error, Kind, Result};
-use crate::parallel::Layout;
-use crate::petsc::{self, Goal, Guess, Ksp, Method, Operator};
-use std::rc::Rc;
+use crate::petsc::{self, Goal, Guess, Ksp, Method};
 
 /// The most nodes for which factorising beats multigrid, in 2D and in 3D.
 const MOST_NODES_FOR_DIRECT: [usize; 2] = [100_000, 600];
@@ -37,7 +36,7 @@ pub fn choose_method(dimension: usize, nodes: usize, ranks: usize) -> Method {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Accuracy {
-    /// Of the residual, relative to the load.
+    /// Of the residual relative to the load, or of the error relative to the solution.
     pub tolerance: f64,
     pub demand: Demand,
 }
@@ -45,9 +44,11 @@ pub struct Accuracy {
 /// How strictly a tolerance is meant.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Demand {
-    /// The error of a guess may meet it in the energy norm instead. That takes a third of the iterations:
+    /// The error meets it in the energy norm. That takes a third of the iterations:
     /// most of a step's residual is on its cut cells, and stores next to nothing.
     Energy,
+    /// The same, as the exact matrix confirms. Among slivers the residual says little, so it may have any size.
+    Verified,
     /// The residual that the solver keeps meets it.
     Residual,
     /// The true residual meets it too.
@@ -56,73 +57,94 @@ pub enum Demand {
 
 impl Accuracy {
     pub fn is_reported(self) -> bool {
-        self.demand == Demand::Reported
+        matches!(self.demand, Demand::Verified | Demand::Reported)
     }
 }
 
+/// One load, and the guess that becomes its solution. Both hold ghosts too, with their owners' values.
+pub struct Task<'a, const B: usize> {
+    pub load: &'a [[f64; B]],
+    pub solution: &'a mut [[f64; B]],
+    pub whole: Whole,
+}
+
+/// What a solution is a correction to, if anything. Tolerances are relative to that too.
+#[derive(Clone, Copy, Default)]
+pub struct Whole {
+    /// Twice its energy.
+    pub energy: f64,
+    /// The norm of its forces.
+    pub force: f64,
+}
+
+impl<'a, const B: usize> Task<'a, B> {
+    pub fn new(load: &'a [[f64; B]], solution: &'a mut [[f64; B]]) -> Self {
+        Self { load, solution, whole: Whole::default() }
+    }
+}
+
+/// A task that is not done yet.
+struct Open<'a, const B: usize> {
+    task: Task<'a, B>,
+    /// The norm of its load, and the larger of that and the whole's.
+    size: f64,
+    force: f64,
+    has_guess: bool,
+}
+
 pub struct Solver<const B: usize> {
+    /// Made when it is first needed, unless PETSc's options speak of it.
     ksp: Option<Ksp>,
     prefix: &'static str,
     method: Method,
-    nodes: Rc<Layout>,
+    /// Whether it is our multigrid, with no option for the Krylov method.
+    is_mixed_precision: bool,
     system: System<B>,
     vacancy: Vacancy,
-    /// Work space for a correction and its load.
-    correction: Vec<[f64; B]>,
-    unbalanced: Vec<[f64; B]>,
-    /// Over all solves so far.
+    /// Over all solves so far. Loads that are solved together count once.
     pub iterations: usize,
 }
 
 impl<const B: usize> Solver<B> {
     /// A solver that reads PETSc options with this `prefix`. `typical_entry` is about the size of the diagonal.
     pub fn new(graph: &Graph, prefix: &'static str, typical_entry: f64, mut method: Method) -> Result<Self> {
-        let nodes = graph.nodes.clone();
-        let matrix = BlockMatrix::zero(&nodes, &graph.pattern);
-        let (preconditioner, ksp) = if ["pc_", "mg_"].iter().any(|name| petsc::has_option(prefix, name)) {
-            if petsc::has_option(prefix, "pc_factor") {
-                method = Method::Direct;
-            }
-            (Preconditioner::Petsc(petsc_matrix(&matrix, graph)?), None)
-        } else {
-            let preconditioner = match method {
-                Method::Direct => {
-                    Preconditioner::Cholesky(Cholesky::new(&matrix, graph.dimension, &graph.ordering))
-                }
-                Method::Multigrid => Preconditioner::Multigrid(Box::new(Multigrid::new(
-                    &matrix,
-                    graph.hierarchy(),
-                    typical_entry,
-                ))),
-            };
-            (preconditioner, Some(Ksp::around_operator(nodes.comm.raw(), nodes.owned * B, prefix, method)?))
+        let (nodes, has_option) = (graph.nodes.clone(), |name: &str| petsc::has_option(prefix, name));
+        let is_petsc = has_option("pc_") || has_option("mg_");
+        let is_mixed_precision = method == Method::Multigrid && !is_petsc && !has_option("ksp_");
+        let matrix = match is_mixed_precision && graph.is_quadratic {
+            true => Matrix::Free(Box::new(|_| unreachable!("a matrix is set before it is used"))),
+            false => Matrix::Stored(BlockMatrix::zero(&nodes, &graph.pattern)),
         };
-        let (correction, unbalanced) = (vec![[0.0; B]; nodes.len()], vec![[0.0; B]; nodes.len()]);
-        let system = System::new(matrix, preconditioner);
-        Ok(Self {
-            ksp,
-            prefix,
-            method,
-            nodes,
-            system,
-            vacancy: Vacancy::default(),
-            correction,
-            unbalanced,
-            iterations: 0,
-        })
+        let preconditioner = match (&matrix, method) {
+            (Matrix::Stored(matrix), _) if is_petsc => Preconditioner::Petsc(petsc_matrix(matrix, graph)?),
+            (Matrix::Stored(matrix), Method::Direct) => {
+                Preconditioner::Cholesky(Cholesky::new(matrix, graph.dimension, &graph.ordering))
+            }
+            _ => Preconditioner::Multigrid(Multigrid::new(graph, graph.hierarchy(), typical_entry).into()),
+        };
+        if has_option("pc_factor") {
+            method = Method::Direct;
+        }
+        let ksp = (has_option("ksp_") && !is_petsc)
+            .then(|| Ksp::around_operator(nodes.comm.raw(), nodes.owned * B, prefix, method))
+            .transpose()?;
+        let system = System { nodes, matrix, preconditioner };
+        Ok(Self { ksp, prefix, method, is_mixed_precision, system, vacancy: Vacancy::default(), iterations: 0 })
     }
 
-    /// After a change, call [`Self::update`].
-    pub fn matrix(&mut self) -> &mut BlockMatrix<B> {
-        &mut self.system.matrix
+    /// After a change, call [`Self::update`]. If it is not stored, call [`Self::update_from`] instead.
+    pub fn matrix(&mut self) -> Option<&mut BlockMatrix<B>> {
+        if let Matrix::Stored(matrix) = &mut self.system.matrix { Some(matrix) } else { None }
     }
 
     /// Brings the preconditioner up to date with the `changed` rows. Empty ones take no part in a solve.
     pub fn update(&mut self, changed: &[bool]) -> Result<()> {
-        let System { matrix, preconditioner, .. } = &mut self.system;
+        let System { matrix: Matrix::Stored(matrix), preconditioner, .. } = &mut self.system else {
+            unreachable!("only a stored matrix has rows that change")
+        };
         matrix.mark_empty(changed);
         self.vacancy = Vacancy::of(matrix);
-        let positive = match preconditioner {
+        demand_positive(match preconditioner {
             Preconditioner::Cholesky(cholesky) => cholesky.factorise(matrix, 0.0),
             Preconditioner::Petsc(_) if self.vacancy.exists => false,
             Preconditioner::Multigrid(multigrid) => multigrid.update(matrix, changed),
@@ -136,21 +158,26 @@ impl<const B: usize> Solver<B> {
                 }
                 true
             }
-        };
-        if positive {
-            Ok(())
-        } else {
-            Err(Error::new(Kind::Diverged, "the matrix is singular: some part is free to move"))
-        }
+        })
     }
 
-    /// Solves from the guess in `solution`. Both vectors hold ghosts too, with their owners' values.
-    pub fn solve(&mut self, load: &[[f64; B]], solution: &mut [[f64; B]], accuracy: Accuracy) -> Result<()> {
-        self.vacancy.check_unloaded(&self.nodes, load)?;
-        if !matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) {
-            self.vacancy.adapt_guess(&self.system.matrix, solution);
-        }
-        self.solve_from_guess(load, solution, accuracy).map(|()| self.vacancy.clear(solution))
+    /// Takes a matrix of quadratic elements by its `rows` and its `product`. `linear` sets that of their vertices alone.
+    pub fn update_from(
+        &mut self,
+        rows: &mut impl RowSource<B>,
+        linear: impl FnOnce(&mut BlockMatrix<B>),
+        product: Product<B>,
+    ) -> Result<()> {
+        let Preconditioner::Multigrid(multigrid) = &mut self.system.preconditioner else {
+            unreachable!("only multigrid does without a stored matrix")
+        };
+        self.system.matrix = Matrix::Free(product);
+        demand_positive(multigrid.update_from(rows, linear))
+    }
+
+    /// The matrix times each of some vectors, which hold ghosts too.
+    pub fn multiply(&self, vectors: &[&[[f64; B]]]) -> Vec<Vec<[f64; B]>> {
+        self.system.products(vectors)
     }
 
     /// Whether a node has unknowns.
@@ -160,166 +187,157 @@ impl<const B: usize> Solver<B> {
 
     /// Fails if there is a `load` on a node that has none.
     pub fn check_occupied<const N: usize>(&self, load: &[[f64; N]]) -> Result<()> {
-        self.vacancy.check_unloaded(&self.nodes, load)
+        self.vacancy.check_unloaded(&self.system.nodes, load)
     }
 
     /// Fits a `guess` from another design to the nodes that have unknowns now.
     pub fn adapt_guess(&self, guess: &mut [[f64; B]]) {
-        self.vacancy.adapt_guess(&self.system.matrix, guess);
-        self.vacancy.clear(guess);
+        if let Matrix::Stored(matrix) = &self.system.matrix {
+            self.vacancy.adapt_guess(matrix, guess);
+            self.vacancy.clear(guess);
+        }
     }
 
-    /// The preconditioner's answer to a `load`, which counts as an iteration.
-    pub fn precondition(&mut self, load: &[[f64; B]]) -> Result<Vec<[f64; B]>> {
-        let (owned, mut response) = (self.nodes.owned, vec![[0.0; B]; load.len()]);
-        self.system.load_size = self.nodes.comm.sum(dot(&self.nodes, load, load)).sqrt();
-        if matches!(self.system.preconditioner, Preconditioner::Petsc(_)) || self.system.load_size == 0.0 {
-            self.solve(
-                load,
-                &mut response,
-                Accuracy { tolerance: LARGEST_RESIDUAL, demand: Demand::Residual },
-            )?;
-        } else {
-            self.system.precondition(load[..owned].as_flattened(), response[..owned].as_flattened_mut());
-            self.nodes.update_ghosts(&mut response);
-            self.vacancy.clear(&mut response);
-            self.iterations += 1;
+    /// The preconditioner's answer to each of some `loads`, which counts as an iteration.
+    pub fn precondition(&mut self, loads: &[&[[f64; B]]]) -> Result<Vec<Vec<[f64; B]>>> {
+        if matches!(self.system.preconditioner, Preconditioner::Petsc(_)) {
+            let mut responses = vec![vec![[0.0; B]; self.system.nodes.len()]; loads.len()];
+            let tasks = loads.iter().zip(&mut responses).map(|(load, response)| Task::new(load, response));
+            self.solve(tasks.collect(), Accuracy { tolerance: LARGEST_RESIDUAL, demand: Demand::Residual })?;
+            return Ok(responses);
         }
-        Ok(response)
+        self.iterations += 1;
+        Ok(self.system.responses(loads))
     }
 
-    fn solve_from_guess(
-        &mut self,
-        load: &[[f64; B]],
-        solution: &mut [[f64; B]],
-        accuracy: Accuracy,
-    ) -> Result<()> {
-        let (nodes, tolerance) = (self.nodes.clone(), accuracy.tolerance);
-        let [load_size, guess_size] =
-            nodes.comm.sums([dot(&nodes, load, load), dot(&nodes, solution, solution)]).map(f64::sqrt);
-        if load_size == 0.0 {
-            solution.fill([0.0; B]);
-            return Ok(());
-        }
-        self.system.load_size = load_size;
-        let is_multigrid = matches!(self.system.preconditioner, Preconditioner::Multigrid(_));
-        if is_multigrid && tolerance >= WITHIN_SINGLE_PRECISION && !petsc::has_option(self.prefix, "ksp_") {
-            let is_in_energy = accuracy.demand == Demand::Energy && guess_size > 0.0;
-            let goal = match is_in_energy {
-                true => {
-                    self.scale_guess(load, solution);
-                    let energy = nodes.comm.sum(dot(&nodes, load, solution));
-                    let relative = ESTIMATE_OF_ERROR * tolerance;
-                    Some(Goal::Energy { relative, absolute: relative * energy.max(0.0).sqrt() })
-                }
-                false => self.reduction(load, solution, guess_size > 0.0, tolerance),
-            };
-            goal.inspect(|&goal| self.correct_in_single_precision(solution, goal));
-            let balance = self.balance(load, solution);
-            let is_balanced = balance.is_within(LARGEST_IN_ENERGY) && balance.stores_work(tolerance);
-            if balance.is_within(2.0 * tolerance) || is_in_energy && is_balanced {
-                balance.scale(solution);
-                return Ok(());
+    pub fn solve(&mut self, tasks: Vec<Task<B>>, accuracy: Accuracy) -> Result<()> {
+        let (Accuracy { tolerance, demand }, nodes, mut open) = (accuracy, self.system.nodes.clone(), Vec::new());
+        for task in tasks {
+            self.check_occupied(task.load)?;
+            let squares = [task.load, task.solution].map(|vector| dot(&nodes, vector, vector));
+            let [size, guess] = nodes.comm.sums(squares).map(f64::sqrt);
+            if size == 0.0 {
+                task.solution.fill([0.0; B]);
+                continue;
             }
-        }
-        let ksp = self.ksp.as_mut().expect("the matrix was set before the solve");
-        let owned = solution[..nodes.owned].as_flattened_mut();
-        self.iterations += ksp.solve(
-            &mut self.system,
-            load[..nodes.owned].as_flattened(),
-            owned,
-            Guess::Given,
-            Goal::Residual(tolerance),
-        )?;
-        nodes.update_ghosts(solution);
-        if matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) && !accuracy.is_reported() {
-            return Ok(());
-        }
-        let mut balance = self.balance(load, solution);
-        // PETSc options may set a tolerance of their own.
-        let is_sound = if accuracy.is_reported()
-            && !["ksp_rtol", "ksp_atol"].iter().any(|name| petsc::has_option(self.prefix, name))
-        {
-            balance = self.refine(load, solution, balance, tolerance)?;
-            balance.is_within(2.0 * tolerance) || self.is_at_rounding(solution, &balance)
-        } else {
-            // Another Krylov method may stop by the preconditioned residual, which can be far smaller.
-            if petsc::has_option(self.prefix, "ksp_type") {
-                balance = self.refine(load, solution, balance, tolerance)?;
+            if guess > 0.0 && !matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) {
+                self.adapt_guess(task.solution);
             }
-            balance.is_within(LARGEST_RESIDUAL.max(10.0 * tolerance))
+            open.push(Open { force: size.max(task.whole.force), task, size, has_guess: guess > 0.0 });
+        }
+        if self.is_mixed_precision && demand == Demand::Verified {
+            return self.solve_verified(open, tolerance);
+        }
+        if self.is_mixed_precision && tolerance >= WITHIN_SINGLE_PRECISION {
+            if demand == Demand::Energy {
+                open = self.solve_in_single_precision(open, Norm::Energy, tolerance);
+            }
+            open = self.solve_in_single_precision(open, Norm::Residual, tolerance);
+        }
+        let accuracy = match demand {
+            Demand::Verified => Accuracy { tolerance: (tolerance * tolerance).max(1e-12), demand: Demand::Reported },
+            _ => accuracy,
         };
-        if !is_sound {
-            let cause = format!(
-                "the linear solver diverged: it left a relative residual of {:.1e}",
-                balance.residual
-            );
-            return Err(Error::new(Kind::Diverged, cause));
+        open.into_iter().try_for_each(|open| self.solve_exactly(open, accuracy))
+    }
+
+    /// Returns the tasks that are still open: the single-precision matrix may be too inexact for a slender part.
+    fn solve_in_single_precision<'a>(&mut self, mut open: Vec<Open<'a, B>>, norm: Norm, tolerance: f64) -> Vec<Open<'a, B>> {
+        let guesses = self.balances(&mut open, true);
+        let share = if norm == Norm::Energy { ESTIMATE_OF_ERROR } else { 1.0 };
+        self.correct(&mut open, guesses, (norm, Some(share * tolerance)));
+        let mut balances = self.balances(&mut open, false).into_iter();
+        open.retain_mut(|Open { task, force, .. }| {
+            let balance = balances.next().expect("each task has one");
+            let is_balanced =
+                balance.is_within(LARGEST_IN_ENERGY * *force) && balance.stores_work(tolerance, task.whole.energy);
+            let is_done = balance.is_within(2.0 * tolerance * *force) || norm == Norm::Energy && is_balanced;
+            if is_done {
+                balance.scale(task.solution);
+            }
+            !is_done
+        });
+        open
+    }
+
+    /// Single precision does most of the work, and the exact matrix mends what its rounding has left.
+    fn solve_verified(&mut self, mut open: Vec<Open<B>>, tolerance: f64) -> Result<()> {
+        let guesses = self.balances(&mut open, true);
+        self.correct(&mut open, guesses, (Norm::Energy, Some(ESTIMATE_OF_ERROR * tolerance)));
+        let balances = self.balances(&mut open, true);
+        let errors = self.correct(&mut open, balances, (Norm::Energy, None));
+        for (mut open, _) in open.into_iter().zip(errors).filter(|(_, error)| error.is_nan() || *error > tolerance) {
+            let Balance { unbalanced, energy, .. } = self.balance(&mut open, true);
+            let absolute = tolerance * (energy + open.task.whole.energy).sqrt();
+            self.correct_exactly(open.task.solution, &unbalanced, Goal::Energy { relative: tolerance, absolute })?;
+            let balance = self.balance(&mut open, false);
+            if !balance.stores_work(10.0 * tolerance.max(LARGEST_ROUNDING), open.task.whole.energy) {
+                let cause = "the linear solver diverged: the work of the loads is not the energy stored";
+                return Err(Error::new(Kind::Diverged, cause));
+            }
+            balance.scale(open.task.solution);
         }
-        balance.scale(solution);
         Ok(())
     }
 
-    /// Solves from nothing until the error is `tolerance` of the solution in the energy norm.
-    ///
-    /// On a mesh with slivers the residual says little: they are stiff, and a motion that stores no energy fills it.
-    pub fn solve_in_energy(
-        &mut self,
-        load: &[[f64; B]],
-        solution: &mut [[f64; B]],
-        tolerance: f64,
-    ) -> Result<()> {
-        solution.fill([0.0; B]);
-        self.system.load_size = self.nodes.comm.sum(dot(&self.nodes, load, load)).sqrt();
-        let is_ours = matches!(self.system.preconditioner, Preconditioner::Multigrid(_))
-            && !petsc::has_option(self.prefix, "ksp_");
-        if !is_ours || self.system.load_size == 0.0 {
-            return self.solve(
-                load,
-                solution,
-                Accuracy { tolerance: (tolerance * tolerance).max(1e-12), demand: Demand::Reported },
-            );
-        }
-        // Single precision does most of the work, and the exact matrix mends what its rounding left.
-        self.unbalanced.copy_from_slice(load);
-        self.correct_in_single_precision(solution, Goal::Energy { relative: tolerance, absolute: 0.0 });
-        self.scale_guess(load, solution);
-        let energy = self.nodes.comm.sum(dot(&self.nodes, load, solution));
-        self.correct(
-            solution,
-            Goal::Energy { relative: tolerance, absolute: tolerance * energy.max(0.0).sqrt() },
-        )?;
-        let balance = self.balance(load, solution);
-        if balance.stores_work(100.0 * tolerance) {
-            balance.scale(solution);
-            Ok(())
-        } else {
-            Err(Error::new(
-                Kind::Diverged,
-                "the linear solver diverged: the work of the loads is not the energy stored",
-            ))
-        }
+    /// Corrects the tasks from their `balances` in single precision, as far as that goes. Returns each error before.
+    fn correct(&mut self, open: &mut [Open<B>], balances: Vec<Balance<B>>, goal: (Norm, Option<f64>)) -> Vec<f64> {
+        let (System { nodes, preconditioner: Preconditioner::Multigrid(multigrid), .. }, count) = (&mut self.system, open.len())
+        else {
+            unreachable!("only multigrid has a copy in single precision")
+        };
+        let corrections = open.iter_mut().zip(&balances).map(|(Open { task, force, has_guess, .. }, balance)| {
+            *has_guess = true;
+            Correction {
+                residual: &balance.unbalanced,
+                size: balance.residual.max(f64::EPSILON * *force),
+                reference: if goal.0 == Norm::Energy { balance.energy + task.whole.energy } else { *force },
+                solution: task.solution,
+            }
+        });
+        let found = correct(multigrid, nodes, &mut Vec::from_iter(corrections), goal);
+        let (iterations, errors) = found.unwrap_or((0, vec![f64::NAN; count]));
+        self.iterations += iterations;
+        errors
     }
 
-    /// Iterative refinement, for as long as the true residual is above the tolerance and still halves.
-    fn refine(
-        &mut self,
-        load: &[[f64; B]],
-        solution: &mut [[f64; B]],
-        mut balance: Balance,
-        tolerance: f64,
-    ) -> Result<Balance> {
+    fn solve_exactly(&mut self, mut open: Open<B>, accuracy: Accuracy) -> Result<()> {
+        let (allowed, size) = (accuracy.tolerance * open.force, open.size);
+        self.run_ksp(open.task.load, open.task.solution, Guess::Given, Goal::Residual((allowed / size).min(0.1)))?;
+        if matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) && !accuracy.is_reported() {
+            return Ok(());
+        }
+        open.has_guess = true;
+        let mut balance = self.balance(&mut open, false);
+        let has_option = |name: &str| petsc::has_option(self.prefix, name);
+        // PETSc options may set a tolerance of their own.
+        let is_sound = if accuracy.is_reported() && !has_option("ksp_rtol") && !has_option("ksp_atol") {
+            balance = self.refine(&mut open, balance, allowed)?;
+            balance.is_within(2.0 * allowed) || self.is_at_rounding(&open.task, &balance)
+        } else {
+            // Another Krylov method may stop by the preconditioned residual, which can be far smaller.
+            if has_option("ksp_type") {
+                balance = self.refine(&mut open, balance, allowed)?;
+            }
+            balance.is_within((LARGEST_RESIDUAL * open.force).max(10.0 * allowed))
+        };
+        if !is_sound {
+            let residual = balance.residual / open.force;
+            let cause = format!("the linear solver diverged: it left a relative residual of {residual:.1e}");
+            return Err(Error::new(Kind::Diverged, cause));
+        }
+        balance.scale(open.task.solution);
+        Ok(())
+    }
+
+    /// Iterative refinement, for as long as the true residual is above what is `allowed` and still halves.
+    fn refine(&mut self, open: &mut Open<B>, mut balance: Balance<B>, allowed: f64) -> Result<Balance<B>> {
         for _ in 0..MOST_REFINEMENTS {
-            if balance.residual <= 2.0 * tolerance || self.is_at_rounding(solution, &balance) {
+            if balance.residual <= 2.0 * allowed || self.is_at_rounding(&open.task, &balance) {
                 break;
             }
-            self.unbalanced
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(load.as_flattened())
-                .for_each(|(force, load)| *force = load - *force);
-            self.correct(solution, Goal::Residual(tolerance / balance.residual))?;
-            let before = std::mem::replace(&mut balance, self.balance(load, solution));
+            self.correct_exactly(open.task.solution, &balance.unbalanced, Goal::Residual(allowed / balance.residual))?;
+            let before = std::mem::replace(&mut balance, self.balance(open, false));
             if 2.0 * balance.residual > before.residual {
                 break;
             }
@@ -328,115 +346,56 @@ impl<const B: usize> Solver<B> {
     }
 
     /// Whether the residual is no more than the rounding of Ax, as on a slender part, and that is harmless.
-    fn is_at_rounding(&self, solution: &[[f64; B]], balance: &Balance) -> bool {
+    fn is_at_rounding(&self, Task { solution, whole, .. }: &Task<B>, balance: &Balance<B>) -> bool {
+        let System { nodes, matrix: Matrix::Stored(matrix), .. } = &self.system else { return false };
         let size = |block: &super::Block<B>, x: [f64; B]| {
             block.map(|row| (0..B).map(|k| (row[k] * x[k]).abs()).sum())
         };
         let mut terms = vec![[0.0; B]; solution.len()];
         for (row, sum) in terms.iter_mut().enumerate() {
-            self.system
-                .matrix
-                .row(row)
-                .for_each(|(column, block)| add_scaled(sum, f64::EPSILON, size(block, solution[column])));
+            matrix.row(row).for_each(|(column, block)| add_scaled(sum, f64::EPSILON, size(block, solution[column])));
         }
-        self.nodes.add_up(&mut terms);
-        let work = terms[..self.nodes.owned]
-            .as_flattened()
-            .iter()
-            .zip(solution.as_flattened())
-            .map(|(term, x)| (term * x).powi(2));
-        let [force, energy] =
-            self.nodes.comm.sums([dot(&self.nodes, &terms, &terms), work.sum()]).map(f64::sqrt);
-        balance.is_within(4.0 * force / self.system.load_size) && energy <= LARGEST_ROUNDING * balance.energy
+        nodes.add_up(&mut terms);
+        let pairs = terms[..nodes.owned].as_flattened().iter().zip(solution.as_flattened());
+        let work = pairs.map(|(term, x)| (term * x).powi(2)).sum();
+        let [force, energy] = nodes.comm.sums([dot(nodes, &terms, &terms), work]).map(f64::sqrt);
+        balance.is_within(4.0 * force) && energy <= LARGEST_ROUNDING * (balance.energy + whole.energy)
     }
 
-    /// Adds to `solution` the response to the forces in `unbalanced`.
-    fn correct(&mut self, solution: &mut [[f64; B]], goal: Goal) -> Result<()> {
-        let Self { system, correction, unbalanced, nodes, ksp, iterations, .. } = self;
-        let ksp = ksp.as_mut().expect("the matrix was set before the solve");
-        let (load, change) =
-            (unbalanced[..nodes.owned].as_flattened(), correction[..nodes.owned].as_flattened_mut());
-        *iterations += ksp.solve(system, load, change, Guess::Zero, goal)?;
-        solution[..nodes.owned]
-            .iter_mut()
-            .zip(correction)
-            .for_each(|(value, change)| add_scaled(value, 1.0, *change));
+    /// Adds to `solution` the response to some `unbalanced` forces.
+    fn correct_exactly(&mut self, solution: &mut [[f64; B]], unbalanced: &[[f64; B]], goal: Goal) -> Result<()> {
+        let mut change = vec![[0.0; B]; solution.len()];
+        self.run_ksp(unbalanced, &mut change, Guess::Zero, goal).map(|()| add_multiple(solution, 1.0, &change))
+    }
+
+    fn run_ksp(&mut self, load: &[[f64; B]], solution: &mut [[f64; B]], guess: Guess, goal: Goal) -> Result<()> {
+        let nodes = self.system.nodes.clone();
+        let ksp = match &mut self.ksp {
+            Some(ksp) => ksp,
+            none => none.insert(Ksp::around_operator(nodes.comm.raw(), nodes.owned * B, self.prefix, self.method)?),
+        };
+        let (load, owned) = (load[..nodes.owned].as_flattened(), solution[..nodes.owned].as_flattened_mut());
+        self.iterations += ksp.solve(&mut self.system, load, owned, guess, goal)?;
         nodes.update_ghosts(solution);
         Ok(())
     }
 
-    /// Corrects `solution` with the single-precision matrix, whose rounding thus acts on the correction alone.
-    ///
-    /// That matrix may be too inexact for a slender part. The solution then stays short, for the exact one to finish.
-    fn correct_in_single_precision(&mut self, solution: &mut [[f64; B]], goal: Goal) {
-        self.system.is_single_precision = true;
-        let _ = self.correct(solution, goal);
-        self.system.is_single_precision = false;
+    fn balance(&self, open: &mut Open<B>, scales: bool) -> Balance<B> {
+        self.balances(std::slice::from_mut(open), scales).remove(0)
     }
 
-    /// Leaves the residual of the `guess` in `unbalanced`, and says how far that must fall, if at all.
-    fn reduction(
-        &mut self,
-        load: &[[f64; B]],
-        guess: &mut [[f64; B]],
-        has_guess: bool,
-        tolerance: f64,
-    ) -> Option<Goal> {
-        let size = if has_guess {
-            self.scale_guess(load, guess)
-        } else {
-            self.unbalanced.copy_from_slice(load);
-            self.system.load_size
+    /// As [`Balance::new`].
+    fn balances(&self, open: &mut [Open<B>], scales: bool) -> Vec<Balance<B>> {
+        let guesses = Vec::from_iter(open.iter().filter(|it| it.has_guess).map(|it| &*it.task.solution));
+        let mut forces = self.system.products(&guesses).into_iter();
+        let balance = |Open { task, size, has_guess, .. }: &mut Open<B>| match has_guess.then(|| forces.next()).flatten() {
+            Some(forces) => Balance::new(&self.system.nodes, task.load, task.solution, forces, scales),
+            None => Balance::at_rest(task.load, *size),
         };
-        let reduction = tolerance * self.system.load_size / size;
-        (reduction < 1.0).then_some(Goal::Residual(reduction))
-    }
-
-    /// Takes the best multiple of a guess. Leaves its residual in `unbalanced`, and returns the size of that.
-    fn scale_guess(&mut self, load: &[[f64; B]], guess: &mut [[f64; B]]) -> f64 {
-        let factor = self.balance(load, guess).scale(guess);
-        let entries = self.unbalanced.as_flattened_mut().iter_mut().zip(load.as_flattened());
-        entries.for_each(|(force, load)| *force = load - factor * *force);
-        let nodes = &*self.nodes;
-        nodes.comm.sum(dot(nodes, &self.unbalanced, &self.unbalanced)).sqrt()
-    }
-
-    /// Leaves the forces of `solution` in `unbalanced`.
-    fn balance(&mut self, load: &[[f64; B]], solution: &[[f64; B]]) -> Balance {
-        let (nodes, force) = (&*self.nodes, &mut self.unbalanced);
-        self.system.matrix.multiply(solution, force);
-        let entries = force[..nodes.owned].as_flattened().iter().zip(load.as_flattened());
-        let unbalanced = entries.map(|(force, load)| (force - load).powi(2)).sum();
-        let [unbalanced, work, energy] =
-            nodes.comm.sums([unbalanced, dot(nodes, load, solution), dot(nodes, force, solution)]);
-        Balance { residual: unbalanced.sqrt() / self.system.load_size, work, energy }
+        open.iter_mut().map(balance).collect()
     }
 }
 
-/// How well a solution x balances its load b, by the exact matrix A.
-struct Balance {
-    /// |b − Ax| / |b|.
-    residual: f64,
-    /// b·x.
-    work: f64,
-    /// x·Ax.
-    energy: f64,
-}
-
-impl Balance {
-    fn is_within(&self, tolerance: f64) -> bool {
-        self.residual <= tolerance && self.energy > 0.0
-    }
-
-    /// Whether the energy is the work of the load, to this share.
-    fn stores_work(&self, share: f64) -> bool {
-        (self.work / self.energy - 1.0).abs() <= share
-    }
-
-    /// Takes the best multiple of the solution, whose compliance has an error of second order in the residual.
-    fn scale<const B: usize>(&self, solution: &mut [[f64; B]]) -> f64 {
-        let factor = if self.energy > 0.0 { self.work / self.energy } else { 0.0 };
-        solution.as_flattened_mut().iter_mut().for_each(|value| *value *= factor);
-        factor
-    }
+fn demand_positive(is_positive: bool) -> Result<()> {
+    is_positive.then_some(()).ok_or_else(|| Error::new(Kind::Diverged, "the matrix is singular: some part is free to move"))
 }

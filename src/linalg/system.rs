@@ -2,19 +2,27 @@
 
 use super::Graph;
 use super::cholesky::Cholesky;
-use super::matrix::BlockMatrix;
+use super::matrix::{BlockMatrix, dot};
 use super::multigrid::Multigrid;
+use super::stacked::precondition;
 use crate::error::Result;
+use crate::parallel::Layout;
 use crate::petsc::{self, Operator};
+use std::rc::Rc;
 
 pub struct System<const B: usize> {
-    pub matrix: BlockMatrix<B>,
+    pub nodes: Rc<Layout>,
+    pub matrix: Matrix<B>,
     pub preconditioner: Preconditioner<B>,
-    /// Whether the product may use the multigrid's single-precision copy of the matrix.
-    pub is_single_precision: bool,
-    pub load_size: f64,
-    input: Vec<[f64; B]>,
-    output: Vec<[f64; B]>,
+}
+
+/// A matrix times a vector. Both hold ghosts too.
+pub type Product<const B: usize> = Box<dyn Fn(&[[f64; B]]) -> Vec<[f64; B]>>;
+
+pub enum Matrix<const B: usize> {
+    Stored(BlockMatrix<B>),
+    /// That of quadratic elements would take most of a run's memory, and is needed only a few times.
+    Free(Product<B>),
 }
 
 pub enum Preconditioner<const B: usize> {
@@ -25,46 +33,46 @@ pub enum Preconditioner<const B: usize> {
 }
 
 impl<const B: usize> System<B> {
-    pub fn new(matrix: BlockMatrix<B>, preconditioner: Preconditioner<B>) -> Self {
-        let zero = vec![[0.0; B]; matrix.nodes.len()];
-        Self {
-            matrix,
-            preconditioner,
-            is_single_precision: false,
-            load_size: 1.0,
-            input: zero.clone(),
-            output: zero,
+    /// The exact product with each of some vectors.
+    pub fn products(&self, inputs: &[&[[f64; B]]]) -> Vec<Vec<[f64; B]>> {
+        match &self.matrix {
+            Matrix::Stored(matrix) => matrix.multiply(inputs),
+            Matrix::Free(product) => inputs.iter().map(|input| product(input)).collect(),
+        }
+    }
+
+    /// Our preconditioner's answer to each of some loads.
+    pub fn responses(&mut self, loads: &[&[[f64; B]]]) -> Vec<Vec<[f64; B]>> {
+        let nodes = &*self.nodes;
+        match &mut self.preconditioner {
+            Preconditioner::Cholesky(cholesky) => {
+                let solve = |load: &&[[f64; B]]| {
+                    let mut vector = load[..nodes.owned].to_vec();
+                    vector.resize(nodes.len(), [0.0; B]);
+                    cholesky.solve(&mut vector);
+                    vector
+                };
+                loads.iter().map(solve).collect()
+            }
+            Preconditioner::Multigrid(multigrid) => {
+                let sized = loads.iter().map(|&load| (load, nodes.comm.sum(dot(nodes, load, load)).sqrt()));
+                precondition(multigrid, nodes, &Vec::from_iter(sized))
+            }
+            Preconditioner::Petsc(_) => unreachable!("PETSc applies its own preconditioners"),
         }
     }
 }
 
 impl<const B: usize> Operator for System<B> {
     fn multiply(&mut self, input: &[f64], output: &mut [f64]) {
-        if let (true, Preconditioner::Multigrid(multigrid)) =
-            (self.is_single_precision, &mut self.preconditioner)
-        {
-            return multigrid.multiply(&self.matrix.nodes, input, self.load_size, output);
-        }
-        self.input.as_flattened_mut()[..input.len()].copy_from_slice(input);
-        self.matrix.nodes.update_ghosts(&mut self.input);
-        self.matrix.multiply(&self.input, &mut self.output);
-        output.copy_from_slice(&self.output.as_flattened()[..input.len()]);
+        let mut whole = input.as_chunks().0.to_vec();
+        whole.resize(self.nodes.len(), [0.0; B]);
+        self.nodes.update_ghosts(&mut whole);
+        output.copy_from_slice(&self.products(&[&whole])[0].as_flattened()[..input.len()]);
     }
 
     fn precondition(&mut self, input: &[f64], output: &mut [f64]) {
-        match &mut self.preconditioner {
-            Preconditioner::Cholesky(cholesky) => {
-                let (owned, ghosts) = self.output.as_flattened_mut().split_at_mut(input.len());
-                owned.copy_from_slice(input);
-                ghosts.fill(0.0);
-                cholesky.solve(&mut self.output);
-                output.copy_from_slice(&self.output.as_flattened()[..input.len()]);
-            }
-            Preconditioner::Multigrid(multigrid) => {
-                multigrid.apply(&self.matrix, input, self.load_size, output)
-            }
-            Preconditioner::Petsc(_) => unreachable!("PETSc applies its own preconditioners"),
-        }
+        output.copy_from_slice(&self.responses(&[input.as_chunks().0])[0].as_flattened()[..input.len()]);
     }
 }
 

@@ -4,7 +4,8 @@ use super::cholesky::Cholesky;
 use super::hierarchy::Hierarchy;
 use super::matrix::BlockMatrix;
 use super::multigrid::Multigrid;
-use super::{Accuracy, Demand, Graph, Ordering, Solver, add_scaled, dot};
+use super::stacked::precondition;
+use super::{Accuracy, Demand, Graph, Ordering, Solver, Task, add_scaled, dot};
 use crate::parallel::testing::on_ranks;
 use crate::parallel::{Comm, Key};
 use crate::petsc::Method;
@@ -59,8 +60,7 @@ fn springs<const B: usize>(graph: &Graph, ground: f64) -> BlockMatrix<B> {
 /// A solution, and the load that it balances.
 fn known<const B: usize>(matrix: &BlockMatrix<B>) -> [Vec<[f64; B]>; 2] {
     let solution: Vec<_> = matrix.nodes.keys.iter().map(|&key| drawn(key)).collect();
-    let mut load = solution.clone();
-    matrix.multiply(&solution, &mut load);
+    let load = matrix.multiply(&[&solution]).remove(0);
     [solution, load]
 }
 
@@ -111,19 +111,19 @@ fn both_solvers_leave_empty_rows_out_and_refuse_a_load_on_them() {
                     cleared.for_each(|(entry, _)| matrix.blocks[entry] = [[0.0; 3]; 3]);
                 }
                 let [expected, load] = known(&matrix);
-                solver.matrix().blocks = matrix.blocks;
+                solver.matrix().unwrap().blocks = matrix.blocks;
                 solver.update(&all).unwrap();
                 let (mut found, accuracy) =
                     (expected.clone(), Accuracy { tolerance: 1e-12, demand: Demand::Reported });
                 found.reverse();
                 graph.nodes.update_ghosts(&mut found);
-                solver.solve(&load, &mut found, accuracy).unwrap();
+                solver.solve(vec![Task::new(&load, &mut found)], accuracy).unwrap();
                 for (node, k) in (0..found.len()).flat_map(|node| [0, 1, 2].map(|k| (node, k))) {
                     assert_near(found[node][k], if is_void(node) { 0.0 } else { expected[node][k] }, 1e-8);
                 }
                 assert!(
                     solver
-                        .solve(&expected, &mut found, accuracy)
+                        .solve(vec![Task::new(&expected, &mut found)], accuracy)
                         .unwrap_err()
                         .message
                         .contains("no stiffness")
@@ -163,17 +163,39 @@ fn the_coarsest_grid_is_bounded_however_few_nodes_a_rank_has() {
 /// The largest error that some cycles leave of a smooth solution, which only the coarse grids can find.
 fn error_after_cycles(graph: &Graph, hierarchy: Hierarchy, cycles: usize) -> f64 {
     let (nodes, matrix) = (&*graph.nodes, springs::<1>(graph, 1e-3));
-    let mut multigrid = Multigrid::new(&matrix, Rc::new(hierarchy), 10.0);
+    let mut multigrid = Multigrid::new(graph, Rc::new(hierarchy), 10.0);
     assert!(multigrid.update(&matrix, &vec![true; nodes.len()]));
     let mut error: Vec<_> = graph.points.iter().map(|point| [(2.0 * point[0] + point[1]).cos()]).collect();
-    let (mut load, mut change) = (error.clone(), error.clone());
     for _ in 0..cycles {
-        matrix.multiply(&error, &mut load);
+        let load = matrix.multiply(&[&error]).remove(0);
         let size = nodes.comm.sum(dot(nodes, &load, &load)).sqrt();
-        let owned = ..nodes.owned;
-        multigrid.apply(&matrix, load[owned].as_flattened(), size, change[owned].as_flattened_mut());
-        nodes.update_ghosts(&mut change);
+        let change = precondition(&mut multigrid, nodes, &[(&load, size)]).remove(0);
         error.iter_mut().zip(&change).for_each(|(error, &change)| add_scaled(error, -1.0, change));
     }
     nodes.comm.max(error.iter().fold(0.0, |most, [error]| error.abs().max(most)))
+}
+
+#[test]
+fn loads_of_any_size_that_are_solved_together_each_meet_the_tolerance() {
+    on_ranks(&[1, 3], |comm| {
+        let graph = graph(comm, &[14, 9, 8]);
+        let (matrix, mut solver) = (springs::<3>(&graph, 1e-2), Solver::new(&graph, "", 10.0, Method::Multigrid).unwrap());
+        let solution = |index: i32| -> Vec<[f64; 3]> {
+            graph.nodes.keys.iter().map(|&key| drawn(key ^ index as Key).map(|it| it * 1e5f64.powi(index - 3))).collect()
+        };
+        let expected = Vec::from_iter((0..7).map(solution));
+        let loads = matrix.multiply(&Vec::from_iter(expected.iter().map(Vec::as_slice)));
+        solver.matrix().unwrap().blocks = matrix.blocks;
+        solver.update(&vec![true; graph.nodes.len()]).unwrap();
+        for (count, demand) in [(2, Demand::Energy), (3, Demand::Residual), (5, Demand::Verified), (7, Demand::Energy)] {
+            let mut found = vec![vec![[0.0; 3]; graph.nodes.len()]; count];
+            let tasks = loads.iter().zip(&mut found).map(|(load, solution)| Task::new(load, solution));
+            solver.solve(tasks.collect(), Accuracy { tolerance: 1e-3, demand }).unwrap();
+            for (mut error, expected) in found.into_iter().zip(&expected) {
+                super::add_multiple(&mut error, -1.0, expected);
+                let energy = |it: &[[f64; 3]]| comm.sum(dot(&graph.nodes, it, &solver.multiply(&[it])[0]));
+                assert!(energy(&error) < 4e-6 * energy(expected), "{count} {demand:?}");
+            }
+        }
+    });
 }

@@ -21,7 +21,7 @@ impl Vacancy {
     }
 
     pub fn has(&self, node: usize) -> bool {
-        self.is_vacant[node] == 1
+        self.exists && self.is_vacant[node] == 1
     }
 
     pub fn check_unloaded<const B: usize>(&self, nodes: &Layout, load: &[[f64; B]]) -> Result<()> {
@@ -32,7 +32,7 @@ impl Vacancy {
         Ok(())
     }
 
-    /// Neither a guess nor what multigrid interpolates belongs on a vacant node.
+    /// No guess belongs on a vacant node.
     pub fn clear<const B: usize>(&self, solution: &mut [[f64; B]]) {
         let vacant = solution.iter_mut().zip(&self.is_vacant).filter(|(_, is_vacant)| **is_vacant == 1);
         vacant.for_each(|(value, _)| *value = [0.0; B]);

@@ -3,7 +3,7 @@
 
 use super::refine::{Edges, midpoint_key};
 use super::simplex::{Point, dot, shape_gradients};
-use super::{Interpolation, Mesh};
+use super::{Coarser, Interpolation, Mesh};
 use crate::parallel::{Key, Layout, Table};
 use std::rc::Rc;
 
@@ -42,7 +42,7 @@ impl Nodal {
     }
 
     /// The values on `finer`, which was refined once from this mesh.
-    pub fn interpolated(&self, finer: &Mesh) -> Self {
+    fn interpolated(&self, finer: &Mesh) -> Self {
         self.through(&finer.coarser[0].interpolation)
     }
 
@@ -160,24 +160,10 @@ impl Mesh {
         {
             cell.iter().for_each(|&node| needed[node as usize] = 1);
         }
-        // Where each node of the finer mesh stands on this mesh.
-        let mut here: Vec<usize> = (0..self.points.len()).collect();
+        self.nodes.combine(&mut needed, u8::max);
         let adaptive =
             self.comm().max(self.generations.iter().max().map_or(0.0, |&last| last.into())) as usize;
-        for coarser in &self.coarser[..adaptive] {
-            self.nodes.combine(&mut needed, u8::max);
-            let mut below = vec![0; coarser.points.len()];
-            for (parents, &node) in coarser.interpolation.iter().zip(&here) {
-                if let [(same, _)] = parents {
-                    below[*same as usize] = node;
-                }
-            }
-            for (parents, &node) in coarser.interpolation.iter().zip(&here) {
-                parents.iter().for_each(|&(parent, _)| needed[below[parent as usize]] |= needed[node]);
-            }
-            here = below;
-        }
-        self.nodes.combine(&mut needed, u8::max);
+        add_ancestors(&mut needed, &self.coarser[..adaptive]);
         Nodal {
             values: needed
                 .iter()
@@ -185,6 +171,22 @@ impl Mesh {
                 .map(|(needed, generation)| f64::from(needed * generation))
                 .collect(),
             width: 1,
+        }
+    }
+}
+
+/// Marks the nodes of the `coarser` grids that the `marked` ones were interpolated from.
+fn add_ancestors(marked: &mut [u8], coarser: &[Rc<Coarser>]) {
+    let [grid, further @ ..] = coarser else { return };
+    let mut parents = vec![0; grid.points.len()];
+    for (row, mark) in grid.interpolation.iter().zip(&*marked) {
+        row.iter().for_each(|&(parent, _)| parents[parent as usize] |= mark);
+    }
+    grid.nodes.combine(&mut parents, u8::max);
+    add_ancestors(&mut parents, further);
+    for (row, mark) in grid.interpolation.iter().zip(marked) {
+        if let [(same, _)] = row {
+            *mark = parents[*same as usize];
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Which cells of a whole mesh meet at which facet.
+//! Which cells of one rank meet at which facet.
 
 use super::simplex::{Simplices, facet, facet_key};
 use crate::sparse::{Rows, marks};
@@ -15,9 +15,13 @@ impl Facets {
         let sides = (0..cells.len() as u32)
             .flat_map(|cell| (0..cells.corners() as u8).map(move |corner| (cell, corner)));
         let key = |(cell, corner): Side| facet_key(&facet(&cells[cell as usize], corner.into()));
-        let mut sorted: Vec<_> = sides.map(|side| (key(side), side)).collect();
-        sorted.sort_unstable();
-        Self(sorted)
+        let entries = sides.map(|side| (key(side), side)).map(|entry| (entry.0[0] as usize, entry));
+        let mut by_node = Rows::grouped(cells.flat().iter().max().map_or(0, |&last| last as usize + 1), entries);
+        for node in 0..by_node.len() {
+            let span = by_node.span(node);
+            by_node.entries[span].sort_unstable();
+        }
+        Self(by_node.entries)
     }
 
     pub fn boundary(&self) -> Vec<Side> {
@@ -38,11 +42,6 @@ impl Facets {
         self.0.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| [pair[0].1.0, pair[1].1.0])
     }
 
-    /// The cells next to each of `count` cells.
-    pub fn neighbours(&self, count: usize) -> Rows<u32> {
-        Rows::grouped(count, self.inner().flat_map(|[a, b]| [(a as usize, b), (b as usize, a)]))
-    }
-
     /// A side with these nodes, and whether the facet lies between two cells.
     pub fn find(&self, nodes: &[u32]) -> Option<(Side, bool)> {
         let key = facet_key(nodes);
@@ -52,7 +51,7 @@ impl Facets {
     }
 }
 
-/// For each of a few `facets`, one of the `cells` that it is a side of, if any. They have `count` nodes.
+/// For each of a few `facets`, the one of the `cells` that it faces out of, or else into, if any. They have `count` nodes.
 pub(super) fn cells_behind(cells: &Simplices, count: usize, facets: &Simplices) -> Vec<Option<usize>> {
     if facets.is_empty() {
         return Vec::new();
@@ -60,10 +59,15 @@ pub(super) fn cells_behind(cells: &Simplices, count: usize, facets: &Simplices) 
     let is_corner = marks(facets.flat(), count);
     let is_near = |cell: &[u32]| cell.iter().filter(|&&node| !is_corner[node as usize]).count() < 2;
     let near = cells.iter().enumerate().filter(|(_, nodes)| is_near(nodes));
-    let behind: FxHashMap<_, usize> = near
-        .flat_map(|(cell, nodes)| {
-            (0..nodes.len()).map(move |corner| (facet_key(&facet(nodes, corner)), cell))
-        })
-        .collect();
-    facets.iter().map(|nodes| behind.get(&facet_key(nodes)).copied()).collect()
+    // A facet from its lowest node on, which names it in one orientation.
+    let turned = |facet: &[u32]| match *facet {
+        [a, b, c] => [[a, b, c], [b, c, a], [c, a, b]].into_iter().min().unwrap_or_default(),
+        _ => [u32::MAX, facet[0], facet[1]],
+    };
+    let sides = near.flat_map(|(cell, nodes)| (0..nodes.len()).map(move |corner| (facet(nodes, corner), cell)));
+    let sides = sides.map(|(nodes, cell)| (turned(&nodes[..facets.corners()]), cell));
+    let behind: FxHashMap<_, usize> =
+        sides.filter(|(nodes, _)| nodes[1..].iter().all(|&node| is_corner[node as usize])).collect();
+    let find = |[a, b, c]: [u32; 3]| behind.get(&[a, b, c]).or_else(|| behind.get(&[a, c, b])).copied();
+    facets.iter().map(turned).map(find).collect()
 }

@@ -2,6 +2,7 @@
 
 use super::input::InputMesh;
 use super::simplex::{Bounds, Point, Simplices, centroid, signed_volume};
+use crate::parallel::{Comm, share};
 
 /// Halving stops above this many cells, which leaves enough to share out. Stored node keys depend on it.
 const FEWEST_CELLS: usize = 2000;
@@ -37,12 +38,12 @@ impl BoxGrid {
     }
 
     /// The coarsest grid that refines to this one and that `removed` cuts between whole boxes, and its halvings.
-    pub fn coarsest(&self, removed: Option<&dyn Fn(Point) -> bool>) -> (Self, u32) {
+    pub fn coarsest(&self, comm: &Comm, removed: Option<&dyn Fn(Point) -> bool>) -> (Self, u32) {
         let (mut grid, mut halvings) = (self.clone(), 0);
         while grid.counts[..self.dimension].iter().all(|count| count % 2 == 0) {
             let half = Self { counts: grid.counts.map(|count| count.div_ceil(2)), ..grid };
             if half.cells() < FEWEST_CELLS as f64
-                || removed.is_some_and(|removed| !grid.cut_alike(&half, removed))
+                || removed.is_some_and(|removed| comm.any(!grid.cut_alike(&half, removed, comm.part())))
             {
                 break;
             }
@@ -51,8 +52,8 @@ impl BoxGrid {
         (grid, halvings)
     }
 
-    /// Whether every cell here is removed just when all cells of the box of `half` around it are.
-    fn cut_alike(&self, half: &Self, removed: &dyn Fn(Point) -> bool) -> bool {
+    /// Whether each cell of a `part` is removed just when all cells of the box of `half` around it are.
+    fn cut_alike(&self, half: &Self, removed: &dyn Fn(Point) -> bool, part: [usize; 2]) -> bool {
         let verdicts = |grid: &Self, position: [usize; 3]| {
             let centre = |corners: [[usize; 3]; 4]| {
                 centroid(&corners.map(|corner| grid.point(corner)), &[0, 1, 2, 3][..=grid.dimension])
@@ -62,25 +63,31 @@ impl BoxGrid {
                 seen
             })
         };
-        positions(self.counts).all(|position| {
+        positions(self.counts, part).all(|position| {
             let here = verdicts(self, position);
             here != [true; 2] && here == verdicts(half, position.map(|index| index / 2))
         })
     }
 
-    pub fn mesh(&self) -> InputMesh {
+    /// One `part` of so many, as [`InputMesh::slice`] gives it.
+    pub fn slice(&self, part: [usize; 2]) -> InputMesh {
         let nodes: [usize; 3] =
             std::array::from_fn(|axis| self.counts[axis] + usize::from(axis < self.dimension));
-        let points: Vec<Point> = positions(nodes).map(|position| self.point(position)).collect();
+        let points = positions(nodes, part).map(|position| self.point(position)).collect();
         let mut cells = Simplices::new(self.dimension + 1);
-        for corners in positions(self.counts).flat_map(|position| self.simplices(position)) {
+        for corners in positions(self.counts, part).flat_map(|position| self.simplices(position)) {
             let mut cell = corners.map(|[i, j, k]| (i + nodes[0] * (j + nodes[1] * k)) as u32);
-            if signed_volume(&points, &cell[..=self.dimension]) < 0.0 {
+            if signed_volume(&corners.map(|it| self.point(it)), &[0, 1, 2, 3][..=self.dimension]) < 0.0 {
                 cell.swap(0, 1);
             }
             cells.push(&cell[..=self.dimension]);
         }
         InputMesh { points, cells, groups: Vec::new(), notes: Vec::new() }
+    }
+
+    #[cfg(test)]
+    pub fn mesh(&self) -> InputMesh {
+        self.slice([0, 1])
     }
 
     fn point(&self, position: [usize; 3]) -> Point {
@@ -106,6 +113,7 @@ impl BoxGrid {
     }
 }
 
-fn positions(counts: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
-    (0..counts[2]).flat_map(move |k| (0..counts[1]).flat_map(move |j| (0..counts[0]).map(move |i| [i, j, k])))
+/// One `part` of so many of the positions in a grid, x fastest.
+fn positions([x, y, z]: [usize; 3], part: [usize; 2]) -> impl Iterator<Item = [usize; 3]> {
+    share(x * y * z, part).map(move |index| [index % x, index / x % y, index / (x * y)])
 }

@@ -1,6 +1,7 @@
-//! A whole mesh of simplices, as a file or a box describes it.
+//! A mesh of simplices as a file or a box describes it: the whole, or one rank's slice.
 
 use super::simplex::{Point, Simplices};
+use crate::parallel::share;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -45,6 +46,25 @@ impl InputMesh {
         self.cells.corners() - 1
     }
 
+    /// One `part` of so many: an even stretch of the points, the cells and each group, with the numbers of the whole.
+    pub fn slice(&self, part: [usize; 2]) -> Self {
+        let stretch = |flat: &[u32], width: usize| {
+            let rows = share(flat.len() / width, part);
+            flat[rows.start * width..rows.end * width].to_vec()
+        };
+        let group = |Group { labels, any_case, members }: &Group| Group {
+            labels: labels.clone(),
+            any_case: *any_case,
+            members: members.with(stretch(members.flat(), members.width())),
+        };
+        Self {
+            points: self.points[share(self.points.len(), part)].to_vec(),
+            cells: Simplices::from_flat(self.cells.corners(), stretch(self.cells.flat(), self.cells.corners())),
+            groups: self.groups.iter().map(group).collect(),
+            notes: Vec::new(),
+        }
+    }
+
     pub fn groups_named(&self, name: &str) -> impl Iterator<Item = &Group> {
         self.groups.iter().filter(move |group| group.answers_to(name))
     }
@@ -64,6 +84,39 @@ impl InputMesh {
         }
         let mut corners = cells.iter().flat_map(|&cell| &self.cells[cell as usize]);
         !marked.is_empty() && corners.any(|node| !marked.contains(node))
+    }
+}
+
+impl Members {
+    /// The numbers of all members, end to end.
+    pub fn flat(&self) -> &[u32] {
+        match self {
+            Self::Points(list) | Self::NodeSet(list) | Self::Cells(list) => list,
+            Self::Lines(simplices) | Self::Facets(simplices) => simplices.flat(),
+        }
+    }
+
+    /// The numbers of each member.
+    pub fn width(&self) -> usize {
+        if let Self::Lines(simplices) | Self::Facets(simplices) = self { simplices.corners() } else { 1 }
+    }
+
+    /// Other members of the same kind.
+    pub fn with(&self, flat: Vec<u32>) -> Self {
+        match self {
+            Self::Points(_) => Self::Points(flat),
+            Self::NodeSet(_) => Self::NodeSet(flat),
+            Self::Lines(_) => Self::Lines(Simplices::from_flat(self.width(), flat)),
+            Self::Facets(_) => Self::Facets(Simplices::from_flat(self.width(), flat)),
+            Self::Cells(_) => Self::Cells(flat),
+        }
+    }
+
+    pub(super) fn push(&mut self, member: &[u32]) {
+        match self {
+            Self::Points(list) | Self::NodeSet(list) | Self::Cells(list) => list.extend(member),
+            Self::Lines(simplices) | Self::Facets(simplices) => simplices.push(member),
+        }
     }
 }
 

@@ -2,8 +2,9 @@
 
 use super::Region;
 use super::simplex::{Point, Simplices, signed_volume};
-use crate::parallel::{Comm, Key, Layout};
+use crate::parallel::{Comm, Key, Layout, places_in_order};
 use crate::sparse::Rows;
+use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
 /// For each node, the coarser nodes that its value is made of, with their weights.
@@ -17,6 +18,23 @@ pub struct Coarser {
     pub interpolation: Interpolation,
 }
 
+/// Where a cell comes from.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Lineage {
+    /// The number of its coarsest cell, and then a digit for its place in each split. No other cell has the same.
+    pub path: u64,
+    pub body: u32,
+    /// How often adaptive refinement has halved it.
+    pub halvings: u32,
+}
+
+impl Lineage {
+    /// That of one of the pieces of a split, which are never more than uniform refinement makes.
+    pub(super) fn piece(self, dimension: usize, place: usize) -> Self {
+        Self { path: self.path << dimension | place as u64, ..self }
+    }
+}
+
 /// Each cell is on one rank, which also holds the cell's nodes.
 pub struct Mesh {
     pub nodes: Rc<Layout>,
@@ -24,8 +42,8 @@ pub struct Mesh {
     /// The generation of adaptive refinement that made each node; 0 for the others.
     pub generations: Vec<u8>,
     pub cells: Simplices,
-    /// The cell of the coarsest mesh that each cell lies in. Those of one root stand together.
-    pub roots: Vec<u32>,
+    /// By cell.
+    pub lineages: Vec<Lineage>,
     pub boundary: Simplices,
     /// In the order of the domain's region names.
     pub regions: Vec<Region>,
@@ -53,20 +71,9 @@ impl Mesh {
         comm.max(cells) * comm.size() as f64 / comm.sum(cells).max(1.0)
     }
 
-    /// For each root on any rank, the sum of its cells' `count`.
-    pub fn sum_by_root(&self, count: impl Fn(usize) -> u32) -> Vec<u32> {
-        let roots = self.comm().max(self.roots.iter().max().map_or(0.0, |&last| f64::from(last) + 1.0));
-        let mut counts = vec![0; roots as usize];
-        self.roots.iter().enumerate().for_each(|(cell, &root)| counts[root as usize] += count(cell));
-        self.comm().max_each(&mut counts);
-        counts
-    }
-
-    /// Numbers the cells whatever the partition: by root, then in their order within it.
+    /// Numbers the cells whatever the partition: in the order of the coarsest ones that they lie in.
     pub fn cell_numbers(&self) -> Vec<u64> {
-        let start = |next: &mut u64, count: u32| Some(std::mem::replace(next, *next + u64::from(count)));
-        let mut next: Vec<u64> = self.sum_by_root(|_| 1).into_iter().scan(0, start).collect();
-        self.roots.iter().filter_map(|&root| start(&mut next[root as usize], 1)).collect()
+        places_in_order(self.comm(), &Vec::from_iter(self.lineages.iter().map(|lineage| lineage.path)))
     }
 }
 

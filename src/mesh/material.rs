@@ -2,10 +2,10 @@
 
 use super::cut::LevelSet;
 use super::local::{inverse, lay_out};
-use super::refine::{key_between, midpoint_key};
+use super::refine::key_between;
+use super::sides::Sides;
 use super::simplex::Simplices;
-use super::{Facets, Mesh, Region, Sweep, Warp};
-use crate::parallel::Layout;
+use super::{Mesh, Region, Sweep, Warp};
 use std::rc::Rc;
 
 impl Mesh {
@@ -32,7 +32,9 @@ impl Mesh {
         let key = |node: usize| key_between(&self.nodes, cut.parents[node]);
         let mut cells = cut.cells.clone();
         let (nodes, index) = lay_out(self.comm(), &mut cells, cut.points.len(), key);
-        let roots = cut.first_pieces.windows(2).zip(&self.roots);
+        let lineages = cut.first_pieces.windows(2).zip(&self.lineages).flat_map(|(pieces, lineage)| {
+            (0..(pieces[1] - pieces[0]) as usize).map(|place| lineage.piece(self.dimension(), place))
+        });
         let (points, parents) =
             inverse(&index).into_iter().map(|node| (cut.points[node], cut.parents[node])).unzip();
         let mut mesh = Self {
@@ -40,7 +42,7 @@ impl Mesh {
             generations: vec![0; nodes.len()],
             nodes: Rc::new(nodes),
             cells,
-            roots: roots.flat_map(|(pieces, &root)| (pieces[0]..pieces[1]).map(move |_| root)).collect(),
+            lineages: lineages.collect(),
             boundary: Simplices::new(self.dimension()),
             regions: Vec::new(),
             coarser: Vec::new(),
@@ -60,13 +62,7 @@ impl Mesh {
         if self.comm().any(!self.boundary.is_empty()) {
             return self.boundary.clone();
         }
-        let outer = Facets::of(&self.cells).surface(&self.cells);
-        let key = |facet: &[u32]| {
-            let mut keys: Vec<_> = facet.iter().map(|&node| self.nodes.keys[node as usize]).collect();
-            keys.sort_unstable();
-            keys.into_iter().reduce(midpoint_key).unwrap_or_default()
-        };
-        let (facets, places) = Layout::new(self.comm(), &Vec::from_iter(outer.iter().map(key)));
-        outer.filtered(|facet, _| (places[facet] as usize) < facets.interior)
+        let sides = Sides::of(self);
+        sides.facets(&sides.boundary)
     }
 }

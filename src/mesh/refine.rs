@@ -1,7 +1,7 @@
 //! One refinement: halves some edges or all, longest first, on each rank by itself.
 
-use super::bisect::split;
-use super::local::{inverse, lay_out};
+use super::bisect::{split, split_counting};
+use super::local::{Lineage, inverse, lay_out};
 use super::simplex::{Point, Simplices, difference, dot, edges};
 use super::{Coarser, Interpolation, Mesh, Region};
 use crate::parallel::{Key, Layout};
@@ -138,10 +138,14 @@ impl Mesh {
         let cut = |a: u32, b: u32| on_edge[all.find(a, b)?];
 
         let mut cells = Simplices::new(self.cells.corners());
-        let (mut first_child, mut roots) = (vec![0], Vec::new());
-        for (cell, &root) in self.cells.iter().zip(&self.roots) {
-            split(cell, cut, |piece| cells.push(piece));
-            roots.resize(cells.len(), root);
+        let (mut first_child, mut lineages) = (vec![0], Vec::new());
+        for (cell, parent) in self.cells.iter().zip(&self.lineages) {
+            let first = cells.len();
+            split_counting(cell, cut, |piece, cuts| {
+                let halvings = if generation > 0 { parent.halvings + cuts } else { 0 };
+                lineages.push(Lineage { halvings, ..parent.piece(cell.len() - 1, lineages.len() - first) });
+                cells.push(piece);
+            });
             first_child.push(cells.len() as u32);
         }
         let new_node = |node: usize| node.checked_sub(old).map(|new| added[new]);
@@ -176,7 +180,7 @@ impl Mesh {
             points,
             generations,
             cells,
-            roots,
+            lineages,
             boundary,
             regions: Vec::new(),
             coarser: Vec::new(),

@@ -3,9 +3,10 @@
 use super::Mesh;
 use super::shape::Shape;
 use super::simplex::{Simplices, centroid};
+use serde::{Deserialize, Serialize};
 
 /// Each facet and cell is on one rank. Nodes are on every rank that has them.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Region {
     pub nodes: Vec<u32>,
     pub lines: Simplices,

@@ -53,6 +53,24 @@ impl Simplices {
         &mut self.nodes
     }
 
+    pub fn append(&mut self, other: &Self) {
+        assert_eq!(other.corners, self.corners);
+        self.nodes.extend(&other.nodes);
+    }
+
+    /// The same simplices, where each node has this new `index`.
+    pub fn renumbered(&self, index: &[u32]) -> Self {
+        Self::from_flat(self.corners, self.nodes.iter().map(|&node| index[node as usize]).collect())
+    }
+
+    /// In the order of their nodes, each once.
+    pub fn sorted(&self) -> Self {
+        let mut all = Vec::from_iter(self.iter());
+        all.sort_unstable();
+        all.dedup();
+        Self::from_flat(self.corners, all.concat())
+    }
+
     /// The simplices for which `keep(index, nodes)` holds.
     pub fn filtered(&self, mut keep: impl FnMut(usize, &[u32]) -> bool) -> Self {
         let kept = self.iter().enumerate().filter(|&(index, nodes)| keep(index, nodes));
@@ -85,10 +103,8 @@ pub fn facet(cell: &[u32], corner: usize) -> [u32; 3] {
 
 /// The nodes of a facet in rising order, which names it in any orientation.
 pub fn facet_key(facet: &[u32]) -> [u32; 3] {
-    let mut key = [u32::MAX; 3];
-    key[..facet.len()].copy_from_slice(facet);
-    key.sort_unstable();
-    key
+    let [a, b, c] = std::array::from_fn(|corner| facet.get(corner).copied().unwrap_or(u32::MAX));
+    [a.min(b).min(c), a.max(b).min(a.min(b).max(c)), a.max(b).max(c)]
 }
 
 pub fn difference(a: Point, b: Point) -> Point {
@@ -171,7 +187,9 @@ impl Bounds {
 
     /// The smallest box around those of all ranks.
     pub fn on_all_ranks(self, comm: &Comm) -> Self {
-        Self { low: self.low.map(|x| -comm.max(-x)), high: self.high.map(|x| comm.max(x)) }
+        let mut extremes = [self.low.map(|x| -x), self.high];
+        comm.max_each(extremes.as_flattened_mut());
+        Self { low: extremes[0].map(|x| -x), high: extremes[1] }
     }
 
     pub fn longest_side(&self) -> f64 {

@@ -71,7 +71,8 @@ impl Comm {
     }
 
     /// Sends `outgoing[r]` to rank r, and returns what each rank sent here.
-    pub fn exchange<T: Pod>(&self, outgoing: Vec<Vec<T>>) -> Vec<Vec<T>> {
+    pub fn exchange<T: Pod>(&self, mut outgoing: Vec<Vec<T>>) -> Vec<Vec<T>> {
+        let own = std::mem::take(&mut outgoing[self.rank()]);
         let sent: Vec<usize> = outgoing.iter().map(Vec::len).collect();
         let mut counts = vec![0; self.size()];
         self.mpi().all_to_all_into(&sent[..], &mut counts[..]);
@@ -80,7 +81,42 @@ impl Comm {
         self.transfer(messages.map(|(peer, (sent, received))| {
             (peer, bytemuck::cast_slice(sent), bytemuck::cast_slice_mut(received))
         }));
+        incoming[self.rank()] = own;
         incoming
+    }
+
+    /// As [`Self::exchange`], for rows that each come with their rank.
+    pub fn route<T: Pod>(&self, rows: impl IntoIterator<Item = (usize, T)>) -> Vec<Vec<T>> {
+        let mut outgoing = vec![Vec::new(); self.size()];
+        rows.into_iter().for_each(|(rank, row)| outgoing[rank].push(row));
+        self.exchange(outgoing)
+    }
+
+    /// As [`Self::exchange`], for at most one value of any type to each rank.
+    pub fn exchange_values<T: Serialize + DeserializeOwned>(&self, mut outgoing: Vec<Option<T>>) -> Vec<Option<T>> {
+        let own = outgoing[self.rank()].take();
+        let bytes = self.exchange(outgoing.into_iter().map(|it| it.map_or(Vec::new(), |it| encode(&it))).collect());
+        let mut incoming = Vec::from_iter(bytes.into_iter().map(|it| (!it.is_empty()).then(|| decode(&it))));
+        incoming[self.rank()] = own;
+        incoming
+    }
+
+    /// Gives each rank what `part` makes for it on the first. Only one is in that rank's memory at a time.
+    pub fn scatter<T: Serialize + DeserializeOwned>(&self, part: impl Fn(usize) -> T) -> T {
+        if !self.is_first() {
+            let mut length = [0u64];
+            self.transfer([(0, &[][..], bytemuck::cast_slice_mut(&mut length))].into_iter());
+            let mut bytes = vec![0; length[0] as usize];
+            self.transfer([(0, &[][..], &mut bytes[..])].into_iter());
+            return decode(&bytes);
+        }
+        for rank in 1..self.size() {
+            let bytes = encode(&part(rank));
+            for message in [&(bytes.len() as u64).to_ne_bytes()[..], &bytes] {
+                self.transfer([(rank, message, &mut [][..])].into_iter());
+            }
+        }
+        part(0)
     }
 
     /// Swaps the same range of `outgoing` and `incoming` with each peer. The ranges rise.

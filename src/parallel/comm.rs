@@ -83,7 +83,12 @@ impl Comm {
 
     /// This rank's even share of `0..count`.
     pub fn share(&self, count: usize) -> Range<usize> {
-        count * self.rank() / self.size()..count * (self.rank() + 1) / self.size()
+        share(count, self.part())
+    }
+
+    /// This rank, and the number of all.
+    pub fn part(&self) -> [usize; 2] {
+        [self.rank(), self.size()]
     }
 
     /// Folds every rank's values in rank order, which `MPI_Allreduce` does not promise.
@@ -137,6 +142,11 @@ impl Comm {
         }
     }
 
+    /// Replaces each of a few counts by its sum over the ranks. Whole numbers add up alike in any order.
+    pub fn count_each(&self, counts: &mut [u64]) {
+        self.mpi().all_reduce_into(&counts.to_vec()[..], counts, mpi::collective::SystemOperation::sum());
+    }
+
     /// Runs `task` on the first rank alone and gives all ranks its result, or its error.
     pub fn on_first<T: Serialize + DeserializeOwned>(&self, task: impl FnOnce() -> Result<T>) -> Result<T> {
         let own = self.is_first().then(task);
@@ -175,6 +185,11 @@ impl Comm {
             }
         }
     }
+}
+
+/// The even share of `0..count` that one of so many parts has.
+pub fn share(count: usize, [part, parts]: [usize; 2]) -> Range<usize> {
+    count * part / parts..count * (part + 1) / parts
 }
 
 pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {

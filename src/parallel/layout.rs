@@ -17,7 +17,7 @@ pub struct Layout {
     sharers: Vec<(usize, Range<usize>)>,
     /// The nodes shared with each sharer in order of key, and whether that sharer owns them.
     shared: Vec<(u32, bool)>,
-    buffers: RefCell<[Vec<u128>; 2]>,
+    buffers: RefCell<[Vec<u8>; 2]>,
 }
 
 impl Layout {
@@ -76,8 +76,9 @@ impl Layout {
         let size = size_of::<T>();
         let mut buffers = self.buffers.borrow_mut();
         let [outgoing, incoming] = buffers.each_mut().map(|buffer| {
-            buffer.resize((self.shared.len() * size).div_ceil(16), 0);
-            &mut bytemuck::cast_slice_mut::<u128, u8>(buffer)[..self.shared.len() * size]
+            buffer.resize(buffer.len().max((self.shared.len() + 1) * size), 0);
+            let start = buffer.as_ptr().align_offset(align_of::<T>());
+            &mut buffer[start..][..self.shared.len() * size]
         });
         for (slot, &(node, _)) in bytemuck::cast_slice_mut(outgoing).iter_mut().zip(&self.shared) {
             *slot = values[node as usize - self.interior];
@@ -173,6 +174,9 @@ impl Layout {
 
 /// Pairs of another rank and a node, by its place in `keys`, that the rank has too.
 fn other_holders(comm: &Comm, keys: &[Key]) -> Vec<(usize, usize)> {
+    if comm.size() == 1 {
+        return Vec::new();
+    }
     let mut questions = vec![Vec::new(); comm.size()];
     for (node, &key) in keys.iter().enumerate() {
         let broker = ((key >> 96) as usize ^ key as usize) % comm.size();

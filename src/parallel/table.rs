@@ -46,6 +46,20 @@ pub fn sort_rows<T: Pod>(comm: &Comm, keys: &[Key], rows: &[T], width: usize) ->
     (order.into_iter().map(|(key, _)| key).collect(), sorted)
 }
 
+/// The place of each of this rank's `numbers` when those of all ranks, which differ, are sorted.
+pub fn places_in_order(comm: &Comm, numbers: &[u64]) -> Vec<u64> {
+    let mut largest = [numbers.iter().copied().max().unwrap_or(0)];
+    comm.max_each(&mut largest);
+    let rank_of = |number: u64| (number / (largest[0] / comm.size() as u64 + 1)) as usize;
+    let mut asked = comm.route(numbers.iter().map(|&number| (rank_of(number), number)));
+    let mut order = Vec::from_iter(asked.iter_mut().flatten().map(|number| (*number, number)));
+    order.sort_unstable_by_key(|entry| entry.0);
+    let first = comm.offset_and_total(order.len()).0 as u64;
+    order.into_iter().zip(first..).for_each(|((_, answer), place)| *answer = place);
+    let mut answers = Vec::from_iter(comm.exchange(asked).into_iter().map(Vec::into_iter));
+    numbers.iter().filter_map(|&number| answers[rank_of(number)].next()).collect()
+}
+
 /// The rows that [`place_rows`] gives to each rank but the last.
 fn stretch(comm: &Comm, total: usize) -> usize {
     total.div_ceil(comm.size()).max(1)

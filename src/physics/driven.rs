@@ -4,17 +4,14 @@
 //! is extended into the part by a solve of its own. Those extensions give the bodies' small stiffness matrix, a Schur
 //! complement, so the constraint is exact and the large matrix is as well conditioned as that of a clamped part.
 
-use super::motions::inner;
-use super::stiffness::Stiffness;
+use super::stiffness::{Loading, Stiffness};
 use crate::error::{Error, Kind, Result};
-use crate::fem::{Element, Field, Space};
-use crate::linalg::{Accuracy, Block, Demand, add_multiple, add_scaled, dot, gram, times};
+use crate::fem::{Field, Space};
+use crate::linalg::{Accuracy, Block, Demand, Task, Whole, add_multiple, add_scaled, dot, gram, times};
 use nalgebra::DMatrix;
 
 /// Each pass finds the forces in the part smaller than the last one took them for.
-const MOST_PASSES: usize = 3;
-/// The tightest residual that the passes ask for by themselves.
-const LEAST_TOLERANCE: f64 = 1e-9;
+const MOST_PASSES: usize = 4;
 
 pub struct Driven<const D: usize> {
     /// For each node of `Supports::dirichlet`, this rank's part of its row before the conditions were imposed.
@@ -46,12 +43,11 @@ impl<const D: usize> Stiffness<D> {
         extensions: &mut [Field<D>],
         accuracy: Accuracy,
     ) -> Result<()> {
-        let motions: Vec<_> = self.supports.bodies.iter().flat_map(|body| body.free_fields(space)).collect();
-        let (unloaded, mut forces) = (space.zero_field(), Vec::new());
-        for (extension, motion) in extensions.iter_mut().zip(motions) {
-            self.relax(space, &unloaded, &motion, extension, accuracy)?;
-            forces.push(self.internal_forces(space, extension));
-        }
+        let motions = self.supports.bodies.iter().flat_map(|body| body.free_fields(space));
+        extensions.iter_mut().zip(motions).for_each(|(guess, motion)| self.impose(&motion, guess));
+        let unloaded = space.zero_field();
+        let mut tasks = Vec::from_iter(extensions.iter_mut().map(|extension| Task::new(&unloaded, extension)));
+        let forces = self.relax(space, &mut tasks, accuracy)?;
         let Some(factor) = gram(space.nodes(), extensions, &forces).cholesky() else {
             return Err(Error::new(Kind::Diverged, "the matrix is singular: a rigid body is free to move"));
         };
@@ -60,175 +56,118 @@ impl<const D: usize> Stiffness<D> {
         Ok(())
     }
 
-    /// As [`Self::solve`], with the `prescribed` displacement on the nodes that have a Dirichlet condition.
-    pub(super) fn solve_driven(
-        &mut self,
-        space: &Space<D>,
-        load: &[[f64; D]],
-        prescribed: &[[f64; D]],
-        solution: &mut [[f64; D]],
-        accuracy: Accuracy,
-    ) -> Result<()> {
-        // The guess is for the bodies at rest too.
-        add_multiple(solution, -1.0, prescribed);
-        let motions = self.supports.bodies.iter().flat_map(|body| body.components(space, solution));
-        let backwards: Vec<f64> = motions.map(|amount| -amount).collect();
-        add_multiple(solution, 1.0, prescribed);
-        self.add_extensions(&backwards, solution);
-        self.relax(space, load, prescribed, solution, accuracy)?;
-        if !backwards.is_empty() {
-            let unbalanced = self.unbalanced_forces(space, load, solution);
-            add_multiple(solution, 1.0, &self.response_of_bodies(space, &unbalanced));
+    /// As [`Self::solve`], where the nodes that have a Dirichlet condition may move.
+    pub(super) fn solve_driven(&mut self, space: &Space<D>, cases: Vec<Loading<D>>, accuracy: Accuracy) -> Result<()> {
+        let (at_rest, mut tasks) = (space.zero_field(), Vec::new());
+        for Loading { load, prescribed, solution } in cases {
+            // The guess is for the bodies at rest too.
+            let prescribed = prescribed.unwrap_or(&at_rest);
+            add_multiple(solution, -1.0, prescribed);
+            let motions = self.supports.bodies.iter().flat_map(|body| body.components(space, solution));
+            let backwards: Vec<f64> = motions.map(|amount| -amount).collect();
+            add_multiple(solution, 1.0, prescribed);
+            self.add_extensions(&backwards, solution);
+            self.impose(prescribed, solution);
+            tasks.push(Task::new(load, solution));
+        }
+        let mut excess = self.relax(space, &mut tasks, accuracy)?;
+        excess.iter_mut().zip(&tasks).for_each(|(forces, task)| add_multiple(forces, -1.0, task.load));
+        for (task, amounts) in tasks.into_iter().zip(self.motions_of_bodies(space, &excess)) {
+            self.add_extensions(&Vec::from_iter(amounts.iter().map(|amount| -amount)), task.solution);
         }
         Ok(())
     }
 
-    /// The part of the response to a `load` that comes from the rigid bodies' motion.
-    pub(super) fn response_of_bodies(&self, space: &Space<D>, load: &[[f64; D]]) -> Field<D> {
-        let mut response = space.zero_field();
-        if self.free_motions() > 0 {
-            let Driven { extensions, flexibility, .. } = self.driven();
-            self.add_extensions(
-                (flexibility * gram(space.nodes(), extensions, &[load])).as_slice(),
-                &mut response,
-            );
+    /// For each of some `loads`, how far it takes each free motion of the rigid bodies.
+    pub(super) fn motions_of_bodies(&self, space: &Space<D>, loads: &[Field<D>]) -> Vec<Vec<f64>> {
+        if self.free_motions() == 0 {
+            return vec![Vec::new(); loads.len()];
         }
-        response
+        let Driven { extensions, flexibility, .. } = self.driven();
+        let amounts = flexibility * gram(space.nodes(), extensions, loads);
+        amounts.column_iter().map(|column| column.as_slice().to_vec()).collect()
     }
 
     /// Ku. It holds the reactions only if some nodes are driven.
-    pub fn internal_forces(&mut self, space: &Space<D>, displacement: &[[f64; D]]) -> Field<D> {
-        let (mut free, mut forces) = (displacement.to_vec(), space.zero_field());
-        self.supports.project(&mut free);
-        self.solver.matrix().multiply(&free, &mut forces);
-        if self.driven.is_some() {
-            let mut fixed = displacement.to_vec();
-            add_multiple(&mut fixed, -1.0, &free);
-            add_multiple(&mut forces, 1.0, &self.coupling(space, &fixed));
-            for ((node, _), reaction) in
-                self.supports.dirichlet.iter().zip(self.reactions(space, displacement))
-            {
-                forces[*node as usize] = reaction;
+    pub fn internal_forces(&self, space: &Space<D>, displacement: &[[f64; D]]) -> Field<D> {
+        self.all_internal_forces(space, &[displacement]).remove(0)
+    }
+
+    /// The same for several, which takes little longer.
+    pub fn all_internal_forces(&self, space: &Space<D>, displacements: &[impl AsRef<[[f64; D]]>]) -> Vec<Field<D>> {
+        let mut free = Vec::from_iter(displacements.iter().map(|it| it.as_ref().to_vec()));
+        free.iter_mut().for_each(|free| self.supports.project(free));
+        let mut all = self.solver.multiply(&Vec::from_iter(free.iter().map(Vec::as_slice)));
+        let Some(driven) = &self.driven else { return all };
+        for ((forces, displacement), mut added) in all.iter_mut().zip(displacements).zip(free) {
+            let (displacement, nodes) = (displacement.as_ref(), self.supports.dirichlet.iter());
+            added.fill([0.0; D]);
+            // The rows of those nodes give their own forces and, by symmetry, what their motion does to the others.
+            for ((node, free), row) in nodes.zip(&driven.rows) {
+                let columns = &space.pattern()[*node as usize];
+                let mut moved = displacement[*node as usize];
+                add_scaled(&mut moved, -1.0, times(free, displacement[*node as usize]));
+                for (column, block) in columns.iter().map(|&column| column as usize).zip(row) {
+                    add_scaled(&mut added[*node as usize], 1.0, times(block, displacement[column]));
+                    if self.supports.place(column).is_none() {
+                        (0..D).for_each(|axis| add_scaled(&mut added[column], moved[axis], block[axis]));
+                    }
+                }
+                forces[*node as usize] = [0.0; D];
             }
+            space.nodes().add_up(&mut added);
+            add_multiple(forces, 1.0, &added);
         }
-        forces
+        all
     }
 
-    fn unbalanced_forces(
-        &mut self,
-        space: &Space<D>,
-        load: &[[f64; D]],
-        displacement: &[[f64; D]],
-    ) -> Field<D> {
-        let mut forces = load.to_vec();
-        add_multiple(&mut forces, -1.0, &self.internal_forces(space, displacement));
-        forces
+    /// Gives a `guess` the `prescribed` displacement in its fixed directions.
+    fn impose(&self, prescribed: &[[f64; D]], guess: &mut [[f64; D]]) {
+        self.solver.adapt_guess(guess);
+        self.supports.project(guess);
+        add_multiple(guess, 1.0, prescribed);
     }
 
-    /// Balances the free directions, with the others at `prescribed`.
+    /// Balances the free directions of each solution by corrections, and returns its internal forces.
     ///
     /// Moving some nodes alone takes far larger forces than moving the part with them, so a tolerance relative to
-    /// that load would say little. It is relative to the forces that remain, which each pass knows better.
-    fn relax(
-        &mut self,
-        space: &Space<D>,
-        load: &[[f64; D]],
-        prescribed: &[[f64; D]],
-        solution: &mut [[f64; D]],
-        accuracy: Accuracy,
-    ) -> Result<()> {
-        if space.element == Element::Quadratic {
-            solution.copy_from_slice(prescribed);
-            return self.relax_in_energy(space, load, solution, accuracy);
-        }
-        let size = |field: &[[f64; D]]| space.comm().sum(dot(space.nodes(), field, field)).sqrt();
-        let mut lifted = load.to_vec();
-        add_multiple(&mut lifted, -1.0, &self.coupling(space, prescribed));
-        self.supports.project(&mut lifted);
-        let (applied, lifted_size, mut reached) = (size(load), size(&lifted), f64::INFINITY);
-        for _ in 0..=MOST_PASSES {
-            self.supports.project(solution);
-            add_multiple(solution, 1.0, prescribed);
-            let owned =
-                self.supports.dirichlet.partition_point(|(node, _)| (*node as usize) < space.nodes().owned);
-            let squares =
-                self.reactions(space, solution)[..owned].iter().map(|&force| inner(force, force)).sum();
-            let share = (applied + space.comm().sum(squares).sqrt()) / lifted_size;
-            let tolerance =
-                (accuracy.tolerance * share.min(1.0)).max(LEAST_TOLERANCE.min(accuracy.tolerance));
-            if 2.0 * tolerance >= reached {
-                return Ok(());
+    /// those would say little. It is relative to the forces and the energy that remain, which each pass knows better.
+    fn relax(&mut self, space: &Space<D>, tasks: &mut [Task<D>], accuracy: Accuracy) -> Result<Vec<Field<D>>> {
+        let (nodes, mut assumed) = (space.nodes(), vec![f64::INFINITY; tasks.len()]);
+        let mut passes = 0;
+        loop {
+            let forces = self.all_internal_forces(space, &Vec::from_iter(tasks.iter().map(|it| &*it.solution)));
+            let whole = |(task, forces): (&Task<D>, &Field<D>)| {
+                let [energy, squares] = nodes.comm.sums([dot(nodes, forces, task.solution), dot(nodes, forces, forces)]);
+                Whole { energy: energy.max(0.0), force: squares.sqrt() }
+            };
+            let wholes = Vec::from_iter(tasks.iter().zip(&forces).map(whole));
+            let is_in_energy = matches!(accuracy.demand, Demand::Energy | Demand::Verified);
+            let sizes = Vec::from_iter(wholes.iter().map(|it| if is_in_energy { it.energy.sqrt() } else { it.force }));
+            if passes == MOST_PASSES || sizes.iter().zip(&assumed).all(|(size, assumed)| 2.0 * size >= *assumed) {
+                return Ok(forces);
             }
-            add_multiple(solution, -1.0, prescribed);
-            // Most of the lifted energy is that of the cells on the supports, which says nothing of the part.
-            let demand = if accuracy.is_reported() { Demand::Reported } else { Demand::Residual };
-            self.solve_held(space, &lifted, solution, Accuracy { tolerance, demand })?;
-            reached = tolerance;
-        }
-        add_multiple(solution, 1.0, prescribed);
-        Ok(())
-    }
-
-    /// The same for tolerances in the energy norm, by corrections to `solution`.
-    fn relax_in_energy(
-        &mut self,
-        space: &Space<D>,
-        load: &[[f64; D]],
-        solution: &mut [[f64; D]],
-        accuracy: Accuracy,
-    ) -> Result<()> {
-        let product = |a: &[[f64; D]], b: &[[f64; D]]| space.comm().sum(dot(space.nodes(), a, b));
-        let (mut correction, mut error) = (space.zero_field(), None);
-        for _ in 0..MOST_PASSES {
-            let mut unbalanced = self.unbalanced_forces(space, load, solution);
-            let energy = product(load, solution) - product(&unbalanced, solution);
-            // An energy's error is the square of the tolerance, which leaves room for this factor.
-            let tolerance =
-                accuracy.tolerance * error.map_or(1.0, |error: f64| 10.0 * (energy / error).sqrt());
-            if tolerance.is_nan() || tolerance >= 1.0 {
-                break;
+            let (mut excess, mut corrections) = (forces, vec![space.zero_field(); tasks.len()]);
+            for (excess, task) in excess.iter_mut().zip(&*tasks) {
+                add_multiple(excess, -1.0, task.load);
+                self.supports.project(excess);
             }
-            self.supports.project(&mut unbalanced);
-            self.solve_held(space, &unbalanced, &mut correction, Accuracy { tolerance, ..accuracy })?;
-            add_multiple(solution, 1.0, &correction);
-            error = Some(tolerance * tolerance * product(&correction, &unbalanced));
+            let parts = excess.iter().zip(&mut corrections).zip(wholes);
+            self.solver.solve(parts.map(|((load, solution), whole)| Task { load, solution, whole }).collect(), accuracy)?;
+            for (task, mut correction) in tasks.iter_mut().zip(corrections) {
+                self.supports.project(&mut correction);
+                add_multiple(task.solution, -1.0, &correction);
+            }
+            (assumed, passes) = (sizes, passes + 1);
         }
-        Ok(())
     }
 
     fn driven(&self) -> &Driven<D> {
         self.driven.as_ref().expect("only a matrix with driven nodes is solved so")
     }
 
-    fn add_extensions(&self, amounts: &[f64], solution: &mut [[f64; D]]) {
-        amounts
-            .iter()
-            .zip(&self.driven().extensions)
-            .for_each(|(&amount, it)| add_multiple(solution, amount, it));
-    }
-
-    /// Ku for a displacement of the nodes with a Dirichlet condition alone, from their rows by symmetry.
-    fn coupling(&self, space: &Space<D>, displacement: &[[f64; D]]) -> Field<D> {
-        let mut forces = space.zero_field();
-        for ((node, _), row) in self.supports.dirichlet.iter().zip(&self.driven().rows) {
-            let moved = displacement[*node as usize];
-            for (&column, block) in space.pattern()[*node as usize].iter().zip(row) {
-                (0..D).for_each(|axis| add_scaled(&mut forces[column as usize], moved[axis], block[axis]));
-            }
-        }
-        space.nodes().add_up(&mut forces);
-        forces
-    }
-
-    /// Ku on each node with a Dirichlet condition.
-    fn reactions(&self, space: &Space<D>, displacement: &[[f64; D]]) -> Vec<[f64; D]> {
-        let mut forces = space.zero_field();
-        for ((node, _), row) in self.supports.dirichlet.iter().zip(&self.driven().rows) {
-            for (&column, block) in space.pattern()[*node as usize].iter().zip(row) {
-                add_scaled(&mut forces[*node as usize], 1.0, times(block, displacement[column as usize]));
-            }
-        }
-        space.nodes().add_up(&mut forces);
-        self.supports.dirichlet.iter().map(|(node, _)| forces[*node as usize]).collect()
+    pub(super) fn add_extensions(&self, amounts: &[f64], solution: &mut [[f64; D]]) {
+        let extensions = self.driven.iter().flat_map(|driven| &driven.extensions);
+        amounts.iter().zip(extensions).for_each(|(&amount, it)| add_multiple(solution, amount, it));
     }
 }

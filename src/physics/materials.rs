@@ -4,6 +4,7 @@ use super::Elastic;
 use crate::fem::Space;
 use crate::problem::Problem;
 
+#[derive(Clone)]
 pub struct Materials {
     /// Each one's elasticity and density, the main one first.
     all: Vec<(Elastic, f64)>,

@@ -13,6 +13,7 @@ mod motions;
 mod release;
 mod restraint;
 mod rigid;
+mod rows;
 mod singularities;
 mod stiffness;
 mod strain;

@@ -77,16 +77,18 @@ impl<const D: usize> Operator<D> for Held<'_, D> {
         motions.zip(amounts).for_each(|(motion, amount)| add_multiple(guess, amount, &motion));
     }
 
-    fn multiply(&mut self, vector: &[[f64; D]]) -> Field<D> {
-        self.matrix.internal_forces(self.space, vector)
+    fn multiply(&mut self, vectors: &[Field<D>]) -> Vec<Field<D>> {
+        self.matrix.all_internal_forces(self.space, vectors)
     }
 
-    fn precondition(&mut self, mut load: Field<D>) -> Result<Field<D>> {
-        let mut response = self.matrix.response_of_bodies(self.space, &load);
-        self.matrix.supports.project(&mut load);
-        let mut held = self.matrix.solver.precondition(&load)?;
-        self.matrix.supports.project(&mut held);
-        add_multiple(&mut response, 1.0, &held);
-        Ok(response)
+    fn precondition(&mut self, mut loads: Vec<Field<D>>) -> Result<Vec<Field<D>>> {
+        let of_bodies = self.matrix.motions_of_bodies(self.space, &loads);
+        loads.iter_mut().for_each(|load| self.matrix.supports.project(load));
+        let mut responses = self.matrix.solver.precondition(&Vec::from_iter(loads.iter().map(Vec::as_slice)))?;
+        for (response, amounts) in responses.iter_mut().zip(of_bodies) {
+            self.matrix.supports.project(response);
+            self.matrix.add_extensions(&amounts, response);
+        }
+        Ok(responses)
     }
 }

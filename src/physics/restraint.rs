@@ -6,24 +6,22 @@ use super::motions::{Motion, add_resistance, unresisted};
 use super::supports::Supports;
 use crate::fem::Space;
 use crate::linalg::{Block, add_scaled};
-use crate::mesh::Domain;
 use crate::mesh::simplex::{Point, cross, dot, norm};
+use crate::mesh::{Bodies, Domain};
 use crate::text::coordinates;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Words for a free motion, if any piece of the mesh has one, or any body in a piece.
 pub fn free_motion<const D: usize>(space: &Space<D>, supports: &Supports<D>) -> Option<String> {
     let domain = &space.domain;
-    // `parts` has the part of each coarsest cell.
-    let by_part = |parts: &[u32]| {
-        let root = |node: usize| space.mesh.roots[space.incidences[node][0].cell as usize];
-        let count = parts.iter().max().map_or(0, |&last| last as usize + 1);
-        resistance(space, supports, count, |node| Some(parts[root(node) as usize] as usize))
+    let Bodies { pieces, joints, .. } = &domain.bodies;
+    let by_part = |part_of: &dyn Fn(usize) -> usize| {
+        let body = |node: usize| space.mesh.lineages[space.incidences[node][0].cell as usize].body as usize;
+        let count = (0..pieces.len()).map(part_of).max().map_or(0, |last| last + 1);
+        resistance(space, supports, count, |node| Some(part_of(body(node))))
     };
-    loose_piece::<D>(domain, by_part(&domain.pieces)).or_else(|| {
-        let has_joints = !domain.bodies.joints.is_empty();
-        has_joints.then(|| hinged_body::<D>(domain, by_part(&domain.bodies.of_cell)))?
-    })
+    loose_piece::<D>(domain, by_part(&|body| pieces[body] as usize))
+        .or_else(|| (!joints.is_empty()).then(|| hinged_body::<D>(domain, by_part(&|body| body)))?)
 }
 
 /// Whether the supports leave no motion to each of `count` parts, which `part_of` finds for a node.
@@ -85,13 +83,13 @@ fn loose_piece<const D: usize>(domain: &Domain, resistance: Vec<Block<6>>) -> Op
     if resistance.len() == 1 {
         return Some(format!("the part {fault}"));
     }
-    let body = domain.bodies.of_cell[domain.pieces.iter().position(|&other| other == piece)?];
-    let is_within = |cell: u32| domain.pieces[cell as usize] == piece;
-    let contact = domain.bodies.contacts.values().find(|it| is_within(it.cells[0]) != is_within(it.cells[1]));
-    let touch = contact.map(|contact| {
-        format!(", which touches another at {} but shares no faces with it,", domain.position(contact.point))
+    let Bodies { pieces, centres, contacts, .. } = &domain.bodies;
+    let is_within = |body: u32| pieces[body as usize] == piece;
+    let contact = contacts.iter().find(|(pair, _)| is_within(pair[0]) != is_within(pair[1]));
+    let touch = contact.map(|(_, &point)| {
+        format!(", which touches another at {} but shares no faces with it,", domain.position(point))
     });
-    let place = domain.position(domain.bodies.centres[body as usize]);
+    let place = domain.position(centres[pieces.iter().position(|&other| other == piece)?]);
     Some(format!("the unconnected piece of the mesh around {place}{} {fault}", touch.unwrap_or_default()))
 }
 

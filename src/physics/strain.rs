@@ -12,7 +12,7 @@ use std::array::from_fn;
 pub const LEAST_MATERIAL: f64 = 0.2;
 
 #[inline(always)]
-fn symmetric<const D: usize>(gradient: Tensor<D>) -> Tensor<D> {
+pub(super) fn symmetric<const D: usize>(gradient: Tensor<D>) -> Tensor<D> {
     from_fn(|i| from_fn(|j| (gradient[i][j] + gradient[j][i]) / 2.0))
 }
 

@@ -4,7 +4,8 @@ use super::holds::holds;
 use super::loads::{Loads, Resultant};
 use super::restraint::{are_held, free_motion};
 use super::rigid::fitted_motion;
-use super::stiffness::Stiffness;
+use super::rows::Scaling;
+use super::stiffness::{Loading, Stiffness};
 use super::supports::Supports;
 use super::{Materials, Spectrum};
 use crate::error::{Error, Result};
@@ -13,9 +14,10 @@ use crate::linalg::{Accuracy, dot};
 use crate::petsc::Method;
 use crate::problem::Problem;
 use crate::timing::{self, Phase};
+use std::rc::Rc;
 
 pub struct Structure<const D: usize> {
-    pub space: Space<D>,
+    pub space: Rc<Space<D>>,
     pub materials: Materials,
     /// θ, the material's share of each cell. After a change, call [`Self::update`].
     pub theta: Vec<f64>,
@@ -84,7 +86,7 @@ impl<const D: usize> Structure<D> {
             matrices,
             matrix_of_case,
             changed: vec![false; space.node_count()],
-            space,
+            space: space.into(),
         })
     }
 
@@ -140,15 +142,10 @@ impl<const D: usize> Structure<D> {
             }
         }
         // After an error the rows stay marked, since some matrices have not seen them.
-        self.matrices.iter_mut().try_for_each(|matrix| {
-            matrix.update(
-                &self.space,
-                &self.materials,
-                &self.tau,
-                (self.ersatz, &self.released),
-                &self.changed,
-            )
-        })?;
+        let scaling = Scaling { tau: &self.tau, released: &self.released, ersatz: self.ersatz };
+        for matrix in &mut self.matrices {
+            matrix.update(&self.space, &self.materials, scaling, &self.changed)?;
+        }
         self.changed.fill(false);
         Ok(())
     }
@@ -184,40 +181,36 @@ impl<const D: usize> Structure<D> {
         Ok(())
     }
 
-    /// Solves a case from the guess in `displacement`.
-    pub fn solve_case(
-        &mut self,
-        case: usize,
-        displacement: &mut [[f64; D]],
-        accuracy: Accuracy,
-    ) -> Result<()> {
+    /// Solves each case from its guess in `displacements`.
+    pub fn solve_cases(&mut self, displacements: &mut [Field<D>], accuracy: Accuracy) -> Result<()> {
         // At a released corner there may be only ersatz material to bear the weight.
         let theta = |cell: usize| if self.released[cell] == 0 { self.theta[cell] } else { 0.0 };
-        self.loads[case].assemble(&self.space, theta, &mut self.forces[case]);
-        let (space, matrix, forces) =
-            (&self.space, &mut self.matrices[self.matrix_of_case[case]], &mut self.forces[case]);
-        space.nodes().add_up(forces);
-        matrix.solve(space, forces, self.prescribed[case].as_deref(), displacement, accuracy)?;
-        if self.prescribed[case].is_some() {
+        let (space, mut by_matrix) = (&*self.space, Vec::from_iter(self.matrices.iter().map(|_| Vec::new())));
+        for (case, (load, solution)) in self.forces.iter_mut().zip(&mut *displacements).enumerate() {
+            self.loads[case].assemble(space, theta, load);
+            space.nodes().add_up(load);
+            let prescribed = self.prescribed[case].as_deref();
+            by_matrix[self.matrix_of_case[case]].push(Loading { load, prescribed, solution });
+        }
+        self.matrices.iter_mut().zip(by_matrix).try_for_each(|(matrix, cases)| matrix.solve(space, cases, accuracy))?;
+        for (case, displacement) in displacements.iter().enumerate().filter(|it| self.prescribed[it.0].is_some()) {
             // By the energy, so that the error of the compliance is of second order.
-            let internal = matrix.internal_forces(space, displacement);
-            let [stored, applied] =
-                [&internal, forces].map(|forces| dot(space.nodes(), forces, displacement));
+            let internal = self.matrices[self.matrix_of_case[case]].internal_forces(space, displacement);
+            let [stored, applied] = [&internal, &self.forces[case]].map(|it| dot(space.nodes(), it, displacement));
             self.support_work[case] = space.comm().sum(stored - applied);
         }
         Ok(())
     }
 
-    /// Solves with a case's matrix for the sum of every rank's `load`, with its supports at rest.
-    pub fn solve(
-        &mut self,
-        case: usize,
-        load: &mut [[f64; D]],
-        solution: &mut [[f64; D]],
-        accuracy: Accuracy,
-    ) -> Result<()> {
-        self.space.nodes().add_up(load);
-        self.matrices[self.matrix_of_case[case]].solve(&self.space, load, None, solution, accuracy)
+    /// Solves with the matrices of some cases and their supports at rest.
+    /// Each comes with this rank's part of a load, and with a guess.
+    pub fn solve(&mut self, cases: Vec<(usize, [&mut Field<D>; 2])>, accuracy: Accuracy) -> Result<()> {
+        let (space, mut by_matrix) = (&*self.space, Vec::from_iter(self.matrices.iter().map(|_| Vec::new())));
+        for (case, [load, solution]) in cases {
+            space.nodes().add_up(load);
+            by_matrix[self.matrix_of_case[case]].push(Loading { load, prescribed: None, solution });
+        }
+        self.matrices.iter_mut().zip(by_matrix).try_for_each(|(matrix, cases)| matrix.solve(space, cases, accuracy))
     }
 
     /// Adds `factor` times the work of a case's body forces on `field`, per volume of material, to each cell's entry.

@@ -58,16 +58,19 @@ impl<const D: usize> Derivative<D> {
         adjoints: &mut Vec<Field<D>>,
         accuracy: Accuracy,
     ) -> Result<()> {
+        let count = self.adjoint_loads.iter().rposition(|(_, used)| *used).map_or(0, |last| last + 1);
+        adjoints.resize_with(adjoints.len().max(count), || structure.space.zero_field());
+        let cases = self.adjoint_loads.iter_mut().zip(&mut *adjoints).enumerate();
+        let cases = cases.filter_map(|(case, ((load, used), adjoint))| used.then_some((case, [load, adjoint])));
+        structure.solve(cases.collect(), accuracy)?;
         for (case, displacement) in displacements.iter().enumerate() {
-            let (multiple, (load, used)) = (self.force_multiples[case], &mut self.adjoint_loads[case]);
+            let (multiple, (_, used)) = (self.force_multiples[case], &self.adjoint_loads[case]);
             if multiple != 0.0 {
                 structure.add_body_work(case, displacement, multiple, &mut self.by_theta);
             }
             if !*used {
                 continue;
             }
-            adjoints.resize_with(adjoints.len().max(case + 1), || structure.space.zero_field());
-            structure.solve(case, load, &mut adjoints[case], accuracy)?;
             structure.add_body_work(case, &adjoints[case], 1.0, &mut self.by_theta);
             for cell in (0..self.by_tau.len()).filter(|&cell| structure.theta[cell] > 0.0) {
                 let stress = structure.materials.elastic(cell).stress(&structure.strain(cell, displacement));

@@ -20,7 +20,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 fn model<const D: usize>(world: &Comm, Setup { problem, domain, .. }: &Setup) -> Result<Model<D>> {
-    let mesh = domain.distribute(world, &domain.partition(world.size(), None));
+    let mesh = domain.distribute(world).0;
     let model = Model::checked(problem, domain, Rc::new(mesh))?;
     model.check_void().map(|()| model)
 }
@@ -39,7 +39,8 @@ fn analyze_in<const D: usize>(world: &Comm, setup: &Setup, as_json: bool) -> Res
     let (nodes, cells) = (model.space().mesh.nodes.total(), world.total(model.space().cell_count()));
     let size = Size { generations: 0, adapts_as_needed: false, ..setup.size() };
     let room = setup.machine.room(&size, world.size());
-    let assessment = model.assess(&model.solid(), &mut model.analysis.zero_solution(), room.shape_cells)?;
+    let (mut solution, accuracy) = (model.analysis.zero_solution(), model.analysis.tight());
+    let assessment = model.assess(&model.solid(), &mut solution, accuracy, room.shape_cells)?;
     let is_verified = assessment.shape().is_some();
     if problem.output.verify && !is_verified {
         log::warn!(

@@ -79,7 +79,7 @@ impl Coordinator {
         scales: Vec<f64>,
         findings: Findings,
     ) -> Result<Self> {
-        let Opening { source, directory, mesh, front, lock } = opening;
+        let Opening { source, directory, mesh, front, lock, .. } = opening;
         let (folder, checkpoints) = (request.folder, Checkpoints::of(request.folder));
         let lock = lock.map_or_else(|| Lock::acquire(folder), Ok)?;
         if front.is_none() {

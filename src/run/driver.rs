@@ -4,7 +4,7 @@ use super::coordinator::{Batch, Coordinator};
 use super::deadline::Deadline;
 use super::memory::{bytes, peak_memory};
 use super::opening::{Opening, Request, open, settle_defaults};
-use super::setup::Setup;
+use super::setup::{Setup, scatter};
 use super::teams::{Team, Teams};
 use super::worker::{Tally, Worker, stop_reason};
 use super::{review, stored_design};
@@ -24,17 +24,21 @@ pub fn run(
 ) -> Result<u8> {
     timing::seconds();
     let mut opening = None;
-    let (source, mesh, scales) = world.on_first(|| {
+    let (source, stored_mesh, scales) = world.on_first(|| {
         log::info!("{}; ranks: {}", super::version(), world.size());
         deadline.follow_slurm();
         let opened = opening.insert(open(request)?);
         Ok((
             opened.source.clone(),
-            opened.mesh.clone(),
+            opened.stored_mesh.clone(),
             opened.front.as_ref().map(|front| front.scales().to_vec()),
         ))
     })?;
-    let setup = settle_defaults(&source, Setup::new(world, &source, mesh)?, opening.as_mut())?;
+    let slice = match stored_mesh {
+        Some(stored) => Some(world.agree(stored.slice(world.part()))?),
+        None => scatter(world, opening.as_ref().and_then(|it| it.mesh.as_ref())),
+    };
+    let setup = settle_defaults(&source, Setup::new(world, &source, slice)?, opening.as_mut())?;
     let run = Run { world, request, setup: &setup, groups, deadline };
     if setup.domain.dimension() == 2 {
         run.drive::<2>(opening, scales)

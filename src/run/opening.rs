@@ -2,7 +2,7 @@
 
 use super::setup::{Setup, read_mesh};
 use crate::checkpoint::lock::Lock;
-use crate::checkpoint::{Checkpoints, FORMAT, Found, RunState, format1};
+use crate::checkpoint::{Checkpoints, FORMAT, Found, RunState, StoredMesh, format1};
 use crate::error::{Error, Result};
 use crate::formats::read::is_meshed_from;
 use crate::front::Front;
@@ -29,7 +29,9 @@ pub struct Opening {
     pub source: Source,
     /// The working directory in which the problem was read.
     pub directory: Option<PathBuf>,
+    /// The mesh file, if it has been read and the run has no copy of it.
     pub mesh: Option<InputMesh>,
+    pub stored_mesh: Option<StoredMesh>,
     /// `None` for a new run.
     pub front: Option<Front>,
     /// `None` while the folder does not exist: bad input leaves nothing behind.
@@ -53,7 +55,7 @@ pub fn open(request: &Request) -> Result<Opening> {
         let source = Source::read(problem, request.overrides)?;
         let mesh = read_mesh(&source.parse()?)?;
         refuse_other_results(request)?;
-        return Ok(Opening { source, directory: here, mesh, front: None, lock });
+        return Ok(Opening { source, directory: here, mesh, stored_mesh: None, front: None, lock });
     };
 
     let source = match request.problem {
@@ -75,25 +77,19 @@ pub fn open(request: &Request) -> Result<Opening> {
     };
     let source = source.continuing(&stored);
     let (problem, mut changes) = (source.parse()?, source.changes_since(&stored)?);
-    let mut mesh = None;
+    let (mut mesh, mut stored_mesh) = (None, None);
     if let (MeshSource::File(path), MeshSource::File(before)) =
         (&problem.mesh.source, stored.parse()?.mesh.source)
     {
-        mesh = warn_of_damage(checkpoints.read_mesh()?);
-        // A geometry is not meshed again: Gmsh may be missing here, or give other cells.
-        let is_kept = || mesh.as_ref().is_some_and(|mesh| is_meshed_from(mesh, path));
-        if request.problem.is_some()
-            && (path.exists() || path.file_name() != before.file_name())
-            && !is_kept()
-        {
-            let given = read_mesh(&problem)?;
-            changes.extend(
-                mesh.as_ref()
-                    .zip(given.as_ref())
-                    .and_then(|(old, new)| mesh_change(old, new))
-                    .map(|change| format!("the mesh {} {change}", path.display())),
-            );
-            mesh = given;
+        stored_mesh = warn_of_damage(checkpoints.mesh()?);
+        if request.problem.is_some() && (path.exists() || path.file_name() != before.file_name()) {
+            let old = stored_mesh.as_ref().map(|stored| stored.slice([0, 1])).transpose()?;
+            // A geometry is not meshed again: Gmsh may be missing here, or give other cells.
+            if !old.as_ref().is_some_and(|old| is_meshed_from(old, path)) {
+                mesh = read_mesh(&problem)?;
+            }
+            let change = old.and_then(|old| mesh_change(&old, &mesh.take()?));
+            changes.extend(change.map(|change| format!("the mesh {} {change}", path.display())));
         }
     }
     if !changes.is_empty() {
@@ -102,7 +98,7 @@ pub fn open(request: &Request) -> Result<Opening> {
             format!("this folder holds a run of a different problem: {}; {HINT}", changes.join("; ")),
         ));
     }
-    Ok(Opening { source, directory, mesh, front: Some(front), lock })
+    Ok(Opening { source, directory, mesh, stored_mesh, front: Some(front), lock })
 }
 
 /// Settles the defaults that `source` leaves to the mesh, and has the run keep them with all the others.

@@ -18,8 +18,6 @@ const CASES_OF_A_BODY: usize = 4;
 
 /// A rank with MPI, PETSc and HDF5 started, in bytes.
 const BASE_MEMORY: f64 = 55e6;
-/// Bytes that every rank holds for each cell of the coarsest mesh.
-const COARSEST_CELL_MEMORY: f64 = 220.0;
 /// Bytes for each of a rank's own cells, in 2D and in 3D: in all cases, for each stiffness matrix, and for each case.
 const CELL_MEMORY: [[f64; 3]; 2] = [[430.0, 400.0, 90.0], [440.0, 340.0, 20.0]];
 /// The same for each cell of a shape on quadratic elements. A thin one has more nodes a cell than a solid one, and sets these.
@@ -55,7 +53,6 @@ pub struct Size {
     pub dimension: usize,
     /// Before adaptation.
     pub cells: f64,
-    pub coarsest_cells: f64,
     pub generations: u32,
     /// Whether a design may take more generations than those.
     pub adapts_as_needed: bool,
@@ -67,7 +64,7 @@ pub struct Size {
 }
 
 impl Size {
-    pub fn new(problem: &Problem, dimension: usize, cells: f64, coarsest_cells: f64) -> Self {
+    pub fn new(problem: &Problem, dimension: usize, cells: f64) -> Self {
         let most_volume = problem
             .limits()
             .into_iter()
@@ -77,7 +74,6 @@ impl Size {
         Self {
             dimension,
             cells,
-            coarsest_cells,
             generations: problem.mesh.generations,
             adapts_as_needed: problem.mesh.adapts_as_needed,
             verified_share: problem.output.verify.then_some(most_volume),
@@ -125,7 +121,6 @@ impl Size {
         let factors = if self.method(ranks) == Method::Direct { self.matrices as f64 } else { 0.0 };
         BASE_MEMORY
             + FACTOR_MEMORY * factors * self.nodes_a_rank(ranks) * self.nodes().max(1.0).log2()
-            + COARSEST_CELL_MEMORY * self.coarsest_cells
             + copies * cells * self.bytes_a_cell(CELL_MEMORY)
     }
 

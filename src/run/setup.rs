@@ -1,11 +1,11 @@
-//! From a problem file and its mesh to the domain that every rank shares.
+//! From a problem file and its mesh to the domain that the ranks share.
 
 use super::plan::{Machine, Size};
 use super::{memory, review};
 use crate::error::{Error, Result};
-use crate::mesh::input::{InputMesh, Members};
-use crate::mesh::simplex::{Bounds, Point, centroid};
-use crate::mesh::{BoxGrid, Domain, RegionSource};
+use crate::mesh::input::InputMesh;
+use crate::mesh::simplex::Point;
+use crate::mesh::{BoxGrid, Domain, RegionSource, Slices};
 use crate::parallel::Comm;
 use crate::problem::{MeshSource, Problem, Source};
 use std::rc::Rc;
@@ -20,35 +20,37 @@ pub struct Setup {
 impl Setup {
     /// Reads the problem and its mesh file on the first rank.
     pub fn read(world: &Comm, source: impl FnOnce() -> Result<Source>) -> Result<Self> {
-        let (source, mesh) = world.on_first(|| {
+        let mut whole = None;
+        let source = world.on_first(|| {
             let source = source()?;
-            let mesh = read_mesh(&source.parse()?)?;
-            Ok((source, mesh))
+            whole = read_mesh(&source.parse()?)?;
+            Ok(source)
         })?;
-        Self::new(world, &source, mesh)
+        let slice = scatter(world, whole.as_ref());
+        drop(whole);
+        Self::new(world, &source, slice)
     }
 
-    /// `mesh` is the contents of the problem's mesh file, if it names one.
-    pub fn new(world: &Comm, source: &Source, mesh: Option<InputMesh>) -> Result<Self> {
+    /// `slice` is this rank's of the problem's mesh file, if it names one.
+    pub fn new(world: &Comm, source: &Source, slice: Option<InputMesh>) -> Result<Self> {
         let (mut problem, machine) = (source.parse()?, Machine::of(world));
         memory::blame(&problem.mesh.place);
-        let (input, halvings) = match (&problem.mesh.source, mesh) {
+        let (slice, halvings) = match (&problem.mesh.source, slice) {
             (MeshSource::Box { size, cells }, _) => {
-                coarsest_box(&problem, &BoxGrid::new(size, cells), &machine)?
+                coarsest_box(world, &problem, &BoxGrid::new(size, cells), &machine)?
             }
-            (MeshSource::File(path), mesh) => {
-                (mesh.ok_or_else(|| Error::input(path.display(), "this mesh is not stored with the run"))?, 0)
+            (MeshSource::File(path), slice) => {
+                (slice.ok_or_else(|| Error::input(path.display(), "this mesh is not stored with the run"))?, 0)
             }
         };
-        problem.check_against(&input)?;
-        let removed = removed_cells(&problem, &input)?;
-        let (dimension, levels) = (input.dimension(), halvings + problem.mesh.refine);
-        let coarsest = removed.iter().filter(|&&is_removed| !is_removed).count() as f64;
+        problem.check_against(&slice)?;
+        let mut input = Slices::new(world, &slice);
+        let coarsest = remove_cells(world, &problem, &mut input)? as f64;
+        let (dimension, levels) = (slice.dimension(), halvings + problem.mesh.refine);
         let cells = coarsest * (dimension as f64 * f64::from(levels)).exp2();
         // The domain itself may be what does not fit.
-        machine.check_room(&Size::new(&problem, dimension, cells, coarsest), &problem)?;
-        let domain = Domain::new(&input, &removed, levels, regions(&problem, &input));
-        review::note_shared_names(&problem, &input);
+        machine.check_room(&Size::new(&problem, dimension, cells), &problem)?;
+        let domain = Domain::new(input, levels, regions(&problem, &slice));
         review::warn_of_earlier_peaks(source, &problem);
         review::warn_of_unjoined_bodies(&domain);
         let is_flat = domain.dimension() == 2 || problem.design.is_planar(3);
@@ -62,13 +64,13 @@ impl Setup {
     }
 
     pub fn size(&self) -> Size {
-        Size::new(
-            &self.problem,
-            self.domain.dimension(),
-            self.domain.cells(),
-            self.domain.coarsest_cells() as f64,
-        )
+        Size::new(&self.problem, self.domain.dimension(), self.domain.cells())
     }
+}
+
+/// This rank's slice of the `whole` mesh that the first one has, if it has one.
+pub fn scatter(world: &Comm, whole: Option<&InputMesh>) -> Option<InputMesh> {
+    world.scatter(|rank| whole.map(|mesh| mesh.slice([rank, world.size()])))
 }
 
 /// The problem's mesh file, if it names one.
@@ -83,20 +85,15 @@ pub fn read_mesh(problem: &Problem) -> Result<Option<InputMesh>> {
     memory::blame(&problem.mesh.place);
     let mesh = crate::formats::read::read(path, problem.mesh.meshing)?;
     mesh.notes.iter().for_each(|note| log::info!("{}: {note}", path.display()));
+    review::note_shared_names(problem, &mesh);
     Ok(Some(mesh))
 }
 
-fn coarsest_box(problem: &Problem, grid: &BoxGrid, machine: &Machine) -> Result<(InputMesh, u32)> {
-    let size = |coarsest: f64| {
-        Size::new(
-            problem,
-            grid.dimension(),
-            grid.cells() * 2f64.powi((grid.dimension() as u32 * problem.mesh.refine) as i32),
-            coarsest,
-        )
-    };
-    // The first check comes before any loop over cells, which `mesh.remove` may thin out but little.
-    machine.check_room(&Size { cells: size(0.0).cells / 16.0, ..size(0.0) }, problem)?;
+/// This rank's slice of the coarsest box, and the halvings that have led to that.
+fn coarsest_box(world: &Comm, problem: &Problem, grid: &BoxGrid, machine: &Machine) -> Result<(InputMesh, u32)> {
+    let cells = grid.cells() * 2f64.powi((grid.dimension() as u32 * problem.mesh.refine) as i32);
+    // This check comes before any loop over cells, which `mesh.remove` may thin out but little.
+    machine.check_room(&Size::new(problem, grid.dimension(), cells / 16.0), problem)?;
     let tolerance = Domain::tolerance(&grid.bounds());
     let is_removed = |point: Point| {
         problem
@@ -107,37 +104,30 @@ fn coarsest_box(problem: &Problem, grid: &BoxGrid, machine: &Machine) -> Result<
             .filter_map(|name| problem.regions.get(name))
             .any(|(shape, _)| shape.contains(point, tolerance))
     };
-    let (coarsest, halvings) = grid.coarsest((!problem.mesh.remove.names.is_empty()).then_some(&is_removed));
-    machine.check_room(&Size { cells: coarsest.cells() / 16.0, ..size(coarsest.cells()) }, problem)?;
-    Ok((coarsest.mesh(), halvings))
+    let (coarsest, halvings) =
+        grid.coarsest(world, (!problem.mesh.remove.names.is_empty()).then_some(&is_removed));
+    Ok((coarsest.slice(world.part()), halvings))
 }
 
-fn removed_cells(problem: &Problem, input: &InputMesh) -> Result<Vec<bool>> {
-    let (remove, mut removed) = (&problem.mesh.remove, vec![false; input.cells.len()]);
-    let tolerance = Domain::tolerance(&Bounds::around(input.points.iter().copied()));
+/// Returns the number of cells that are left.
+fn remove_cells(world: &Comm, problem: &Problem, input: &mut Slices) -> Result<usize> {
+    let remove = &problem.mesh.remove;
     for name in &remove.names {
-        let cells: Vec<usize> = match problem.regions.get(name) {
-            Some((shape, _)) => (0..removed.len())
-                .filter(|&cell| shape.contains(centroid(&input.points, &input.cells[cell]), tolerance))
-                .collect(),
-            None => input
-                .groups_named(name)
-                .flat_map(|group| if let Members::Cells(cells) = &group.members { &cells[..] } else { &[] })
-                .map(|&cell| cell as usize)
-                .collect(),
+        let cells = match problem.regions.get(name) {
+            Some((shape, _)) => input.cells_in(shape),
+            None => input.cells_named(name),
         };
-        if cells.is_empty() {
+        if !world.any(!cells.is_empty()) {
             return Err(Error::input(
                 &remove.place,
                 format!("region `{name}` selects nothing: it holds no cell to remove"),
             ));
         }
-        cells.into_iter().for_each(|cell| removed[cell] = true);
+        cells.into_iter().for_each(|cell| input.is_removed[cell] = true);
     }
-    if removed.contains(&false) {
-        Ok(removed)
-    } else {
-        Err(Error::input(&remove.place, "mesh.remove leaves no cell"))
+    match world.total(input.is_removed.iter().filter(|&&is_removed| !is_removed).count()) {
+        0 => Err(Error::input(&remove.place, "mesh.remove leaves no cell")),
+        left => Ok(left),
     }
 }
 

@@ -105,7 +105,7 @@ impl<const D: usize> Worker<'_, '_, D> {
             let style =
                 if let Start::Afresh { style } = job.start { Style::VARIED[style] } else { Style::PLAIN };
             let like = job.other_end.map(design_of).transpose()?.flatten();
-            let budget = like.map(|design| self.evolution.share_of(&design)).transpose()?;
+            let budget = like.map(|design| self.evolution.share_of(design)).transpose()?;
             return self.evolution.start(&job.weights, job.aim.clone(), style, budget);
         };
         let (design, other_end) = (design_of(source)?, job.other_end.map(design_of).transpose()?.flatten());

@@ -44,7 +44,7 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], settings: &[&str]) {
             break;
         }
     }
-    assert!(comm.total(unbroken.mesh().cells.len()) > domain.coarsest_cells());
+    assert!(comm.total(unbroken.mesh().cells.len()) as f64 > domain.cells());
 
     // The final design gets a mesh of its own, with no jump in its volume.
     let before = unbroken.model.designed_share(&candidate.fields.phi);

@@ -2,6 +2,7 @@
 
 use super::{assert_conforming, by_keys, measures, quality};
 use crate::candidate::Model;
+use crate::mesh::local::Lineage;
 use crate::mesh::simplex::{Point, difference, dot, norm, signed_volume};
 use crate::mesh::{Mesh, Nodal};
 use crate::parallel::{Comm, testing::on_ranks};
@@ -73,19 +74,16 @@ fn assert_regions_hold_their_nodes(Setup { domain, .. }: &Setup, mesh: &Mesh) {
     }
 }
 
-/// A restart must round as the first run did, so even the order on each rank is the same.
-fn assert_rebuilds(uniform: &Rc<Mesh>, mesh: &Mesh, levels: u32) {
-    let generations = Nodal { values: mesh.generations.iter().copied().map(f64::from).collect(), width: 1 };
-    let rebuilt = uniform.rebuilt(&generations.to_table(mesh), levels);
+fn assert_same(rebuilt: &Mesh, mesh: &Mesh) {
     let parts = |mesh: &Mesh| {
         let regions: Vec<_> =
             mesh.regions.iter().map(|it| (it.nodes.clone(), it.facets.clone(), it.cells.clone())).collect();
         let coarser: Vec<_> =
             mesh.coarser.iter().map(|it| (it.nodes.keys.clone(), it.interpolation.entries.clone())).collect();
         let nodes = (mesh.nodes.keys.clone(), mesh.points.clone(), mesh.generations.clone());
-        (nodes, mesh.cells.clone(), mesh.roots.clone(), mesh.boundary.clone(), regions, coarser)
+        (nodes, mesh.cells.clone(), mesh.lineages.clone(), mesh.boundary.clone(), regions, coarser)
     };
-    assert!(parts(&rebuilt) == parts(mesh));
+    assert!(parts(rebuilt) == parts(mesh));
 }
 
 fn check_sequence<const D: usize>(
@@ -104,10 +102,11 @@ fn check_sequence<const D: usize>(
     for step in 0..steps {
         // Cells go to ranks at random, and every other time the last rank gets none.
         let ranks = (comm.size() - step % 2).max(1) as f64;
-        let mut scatter = Random(step as u64);
-        let partition: Vec<u32> =
-            (0..setup.domain.coarsest_cells()).map(|_| scatter.between(0.0, ranks) as u32).collect();
-        let uniform = Rc::new(setup.domain.distribute(comm, &partition));
+        let scattered = |mesh: &Mesh| {
+            let rank = |it: &Lineage| Random(it.path << 8 | step as u64).between(0.0, ranks) as usize;
+            mesh.migrated(&Vec::from_iter(mesh.lineages.iter().map(rank)))
+        };
+        let uniform = Rc::new(scattered(&first));
         let shape = random_shape(&mut random, D, step);
         shared = follow(&uniform, &shared, &shape, levels);
         let (mesh, fields) = &shared;
@@ -123,12 +122,18 @@ fn check_sequence<const D: usize>(
             .zip(fields.column(1))
             .for_each(|(&point, value)| assert_near(value, linear(point), 1e-14));
         assert!(quality(mesh) > quality(&whole) / 3.0);
-        assert_rebuilds(&uniform, mesh, levels);
+        // A restart must round as the first run did, so even the order on each rank is the same.
+        let generations = Nodal { values: mesh.generations.iter().copied().map(f64::from).collect(), width: 1 };
+        assert_same(&uniform.rebuilt(&generations.to_table(mesh), levels), mesh);
+        assert_same(&scattered(&first.rebuilt(&generations.to_table(mesh), levels)), &scattered(mesh));
         if comm.size() > 1 {
             alone = follow(&whole, &alone, &shape, levels);
             assert!(by_keys(mesh, &mesh.cells) == by_keys(&alone.0, &alone.0.cells));
             assert!(alone.1.to_table(&alone.0).look_up(&mesh.nodes.keys) == fields.values);
         }
+        // The next one follows a mesh whose cells have left the ranks of their parents.
+        let moved = Rc::new(scattered(mesh));
+        shared = (moved.clone(), Nodal::from_table(&moved, &fields.to_table(mesh)));
     }
     assert!(comm.total(shared.0.cells.len()) > 2 * whole.cells.len());
     assert!(follow(&first, &shared, |_| 1.0, levels).0.cells == first.cells);
@@ -160,9 +165,10 @@ fn the_finest_cells_move_with_the_zero() {
             for zero in [0.2, 1.3, 0.7] {
                 state = follow(&uniform, &state, |point| zero - point[0], 2);
                 let mesh = &state.0;
-                for (cell, &root) in mesh.cells.iter().zip(&mesh.roots) {
+                for (cell, lineage) in mesh.cells.iter().zip(&mesh.lineages) {
                     let sides = cell.iter().map(|&node| mesh.points[node as usize][0] - zero);
-                    let share = signed_volume(&mesh.points, cell) / domain.cell_measure(root);
+                    let share = signed_volume(&mesh.points, cell) * domain.cells() / domain.measure();
+                    assert_near(share, 0.5f64.powi(lineage.halvings as i32), 1e-12);
                     if sides.clone().any(|side| side < 0.0) && sides.clone().any(|side| side > 0.0) {
                         assert_near(share, 0.25f64.powi(counts.len() as i32), 1e-12);
                     } else if sides.clone().all(|side| side.abs() > 0.65) {

@@ -3,14 +3,13 @@
 use super::{assert_conforming, measures, quality};
 use crate::mesh::input::{Group, Members};
 use crate::mesh::simplex::{Point, facet, signed_volume};
-use crate::mesh::{BoxGrid, Domain, Mesh};
+use crate::mesh::{BoxGrid, Domain, Mesh, Slices};
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::specimen::{CANTILEVER, SIZE, assert_near, block, distributed, setup};
 use std::rc::Rc;
 
 fn refined_grid(comm: &Comm, grid: &BoxGrid, refinements: u32) -> Rc<Mesh> {
-    let input = grid.mesh();
-    distributed(comm, &Domain::new(&input, &vec![false; input.cells.len()], refinements, Vec::new()))
+    distributed(comm, &Domain::new(Slices::new(comm, &grid.slice(comm.part())), refinements, Vec::new()))
 }
 
 /// All ranks' cells by the places of their corners, in order.
@@ -45,10 +44,12 @@ fn a_halved_and_refined_box_is_the_box_itself() {
 
 #[test]
 fn halving_keeps_the_edge_of_what_is_removed() {
+    on_ranks(&[3], |comm| {
     let grid = BoxGrid::new(&[1.0, 1.0], &[160, 160]);
-    let halvings = |edge: f64| grid.coarsest(Some(&|[x, y, _]: Point| x > edge && y > edge)).1;
+    let halvings = |edge: f64| grid.coarsest(comm, Some(&|[x, y, _]: Point| x > edge && y > edge)).1;
     assert_eq!([80.0, 82.0, 81.0].map(|cells| halvings(cells / 160.0)), [2, 1, 0]);
-    assert_eq!(grid.coarsest(None).0.cells(), 2.0 * 40.0 * 40.0);
+    assert_eq!(grid.coarsest(comm, None).0.cells(), 2.0 * 40.0 * 40.0);
+});
 }
 
 #[test]

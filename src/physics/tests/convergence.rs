@@ -57,7 +57,7 @@ fn error<const D: usize>(
     let mut structure = Structure::new(space, &problem, Method::Multigrid).unwrap();
     structure.update(|_, _| 1.0).unwrap();
     structure
-        .solve(0, &mut load, &mut solution, Accuracy { tolerance: 1e-8, demand: Demand::Reported })
+        .solve(vec![(0, [&mut load, &mut solution])], Accuracy { tolerance: 1e-8, demand: Demand::Verified })
         .unwrap();
     let space = &structure.space;
     // At the nodes alone the error would fall faster than it does between them.

@@ -18,7 +18,7 @@ fn compliance(comm: &Comm, stretch: usize, unit: f64, accuracy: Accuracy) -> f64
     let is_low: Vec<bool> = structure.space.mesh.cells.iter().map(is_low).collect();
     for shares in [[0.8, 0.7], [1.0, 1.0]] {
         structure.update(|cell, _| shares[usize::from(is_low[cell])]).unwrap();
-        structure.solve_case(0, &mut displacement, accuracy).unwrap();
+        structure.solve_cases(std::slice::from_mut(&mut displacement), accuracy).unwrap();
     }
     comm.sum(dot(&structure.space.mesh.nodes, &structure.forces[0], &displacement))
 }
@@ -31,7 +31,7 @@ fn a_loose_solve_matches_an_exact_one_however_slender_the_part() {
         for (stretch, unit) in [(1, 1.0), (1, 1e-6), (1, 1e6), (10, 1.0), (60, 1.0)] {
             let exact =
                 compliance(&alone, stretch, unit, Accuracy { tolerance: 1e-10, demand: Demand::Residual });
-            for demand in [Demand::Residual, Demand::Energy] {
+            for demand in [Demand::Residual, Demand::Energy, Demand::Verified] {
                 assert_near(
                     compliance(comm, stretch, unit, Accuracy { tolerance: 1e-3, demand }) / exact,
                     1.0,
@@ -61,7 +61,7 @@ fn a_reported_solution_meets_its_tolerance_or_is_refused() {
             let accuracy = Accuracy { tolerance: 1e-8, demand: Demand::Reported };
             let solved = structure
                 .update(|cell, _| tau[cell])
-                .and_then(|()| structure.solve_case(0, &mut solution, accuracy));
+                .and_then(|()| structure.solve_cases(std::slice::from_mut(&mut solution), accuracy));
             assert_eq!(solved.is_ok(), is_solvable, "{solved:?}");
             if is_solvable {
                 // The internal forces, summed cell by cell and not by the matrix.

@@ -12,8 +12,8 @@ pub fn warn_of_unjoined_bodies(domain: &Domain) {
         let [a, b] = pair.map(|body| domain.position(bodies.centres[body as usize]));
         format!("the bodies around {a} and {b}")
     };
-    let touching = bodies.contacts.iter().map(|(&pair, contact)| {
-        let at = domain.position(contact.point);
+    let touching = bodies.contacts.iter().map(|(&pair, &contact)| {
+        let at = domain.position(contact);
         let fault = match bodies.joints.get(&pair) {
             _ if pair[0] == pair[1] => {
                 format!("the mesh touches itself at {at} but shares no faces there, so it acts as if cracked")
