@@ -32,20 +32,48 @@ impl<T: Copy + Default> Rows<T> {
     }
 }
 
+/// So many columns are sorted sooner by counting the lower ones, which takes no branch.
+const FEW: usize = 32;
+
+/// The columns of one row of a pattern.
+pub struct Columns {
+    row: u32,
+    last_seen_in: Vec<u32>,
+    found: Vec<u32>,
+    count: usize,
+}
+
+impl Columns {
+    #[inline(always)]
+    pub fn add(&mut self, columns: impl IntoIterator<Item = u32>) {
+        let (mut count, found, last_seen_in) = (self.count, &mut self.found[..], &mut self.last_seen_in[..]);
+        for column in columns {
+            found[count] = column;
+            count += usize::from(std::mem::replace(&mut last_seen_in[column as usize], self.row) != self.row);
+        }
+        self.count = count;
+    }
+}
+
 impl Rows<u32> {
-    /// A square pattern of `count` rows, each the sorted set of what `columns(row, add)` adds.
-    pub fn pattern(count: usize, mut columns: impl FnMut(usize, &mut dyn FnMut(u32))) -> Self {
+    /// A square pattern of `count` rows, each the sorted set of what `columns(row, set)` adds.
+    pub fn pattern(count: usize, mut columns: impl FnMut(usize, &mut Columns)) -> Self {
         let mut rows = Self::default();
-        let mut last_seen_in = vec![usize::MAX; count];
-        let mut found = Vec::new();
+        let mut set = Columns { row: 0, last_seen_in: vec![u32::MAX; count], found: vec![0; count + 1], count: 0 };
         for row in 0..count {
-            columns(row, &mut |column| {
-                if std::mem::replace(&mut last_seen_in[column as usize], row) != row {
-                    found.push(column);
-                }
-            });
-            found.sort_unstable();
-            rows.push(found.drain(..));
+            (set.row, set.count) = (row as u32, 0);
+            columns(row, &mut set);
+            let (found, first) = (&mut set.found[..set.count], rows.entries.len());
+            if found.len() > FEW {
+                found.sort_unstable();
+                rows.push(found.iter().copied());
+                continue;
+            }
+            rows.push(found.iter().copied());
+            for &column in &*found {
+                let lower: u32 = found.iter().map(|&other| u32::from(other < column)).sum();
+                rows.entries[first + lower as usize] = column;
+            }
         }
         rows.entries.shrink_to_fit();
         rows

@@ -36,10 +36,10 @@ impl<const D: usize> Analysis<D> {
     pub fn paths(&self, void: &[bool]) -> Paths {
         let space = self.space();
         let edges = if void.contains(&true) {
-            Rc::new(Rows::pattern(space.node_count(), |node, add| {
+            Rc::new(Rows::pattern(space.node_count(), |node, set| {
                 let cells =
                     space.incidences[node].iter().map(|at| at.cell as usize).filter(|&cell| !void[cell]);
-                cells.flat_map(|cell| space.cell(cell)).for_each(|&other| add(other));
+                cells.for_each(|cell| set.add(space.cell(cell).iter().copied()));
             }))
         } else {
             space.pattern().clone()

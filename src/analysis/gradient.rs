@@ -2,7 +2,7 @@
 
 use super::{Analysis, Attention, STEP_EASING, Solution};
 use crate::error::Result;
-use crate::physics::{BENDING, Spectrum, contract};
+use crate::physics::{BENDING, Spectrum};
 use crate::problem::Case;
 use crate::response::{Compliance, Derivative};
 
@@ -99,17 +99,13 @@ impl<const D: usize> Analysis<D> {
     }
 
     fn energy(&self, solution: &Solution<D>, case: usize) -> &[f64] {
-        self.energies[case].get_or_init(|| self.energy_of(&solution.displacements[case]))
+        let all = self.energies.get_or_init(|| {
+            self.structure.strain_works(&Vec::from_iter(solution.displacements.iter().map(|it| [&it[..]; 2])))
+        });
+        &all[case]
     }
 
     fn energy_of(&self, displacement: &[[f64; D]]) -> Vec<f64> {
-        let structure = &self.structure;
-        let energy = |cell: usize| {
-            let strain = structure.strain(cell, displacement);
-            contract(&structure.materials.elastic(cell).stress(&strain), &strain)
-        };
-        (0..structure.theta.len())
-            .map(|cell| if structure.theta[cell] > 0.0 { energy(cell) } else { 0.0 })
-            .collect()
+        self.structure.strain_works(&[[displacement; 2]]).remove(0)
     }
 }

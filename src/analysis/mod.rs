@@ -82,7 +82,7 @@ pub struct Analysis<const D: usize> {
     /// By response.
     pub attention: Vec<Attention>,
     /// By case, twice the energy per volume of each cell if it were full, once that has been needed for this design.
-    energies: Vec<OnceCell<Vec<f64>>>,
+    energies: OnceCell<Vec<Vec<f64>>>,
 }
 
 impl<const D: usize> Analysis<D> {
@@ -109,7 +109,7 @@ impl<const D: usize> Analysis<D> {
             responses,
             equations: equations::of(problem),
             attention: vec![Attention::Watched; problem.quantities().count()],
-            energies: Vec::new(),
+            energies: OnceCell::new(),
             ration: Ration::new(&structure, problem).into(),
             structure,
             problem: problem.clone(),
@@ -200,7 +200,7 @@ impl<const D: usize> Analysis<D> {
 
     /// Solves every case, from the guesses in `solution`. An objective that is maximised comes with a minus sign.
     pub fn values(&mut self, solution: &mut Solution<D>, accuracy: Accuracy) -> Result<Responses> {
-        self.energies = vec![OnceCell::new(); self.problem.cases.len()];
+        self.energies.take();
         self.equations.iter().try_for_each(|equation| {
             equation.solve(&mut self.structure, solution, &self.attention, accuracy)
         })?;

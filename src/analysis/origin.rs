@@ -23,18 +23,16 @@ impl Origin {
             |&[a, b]: &[u32; 2]| (0..D).map(move |k| (field[a as usize][k] + field[b as usize][k]) / 2.0);
         let cut = Vec::from_iter(self.parents.iter().flat_map(between));
         let at_vertices = self.vertices.table(&cut, D).look_up(&shape.mesh.nodes.keys);
-        let (at_vertices, mut carried) = (at_vertices.as_chunks::<D>().0, shape.zero_field());
-        for cell in 0..shape.cell_count() {
-            for (index, &node) in shape.cell_nodes(cell).iter().enumerate() {
-                let mut sum = [0.0; D];
-                for (&vertex, share) in shape.cell(cell).iter().zip(Element::position(D + 1, index)) {
-                    add_scaled(&mut sum, share, at_vertices[vertex as usize]);
-                }
-                carried[node as usize] = sum;
-            }
+        let at_vertices = at_vertices.as_chunks::<D>().0;
+        if shape.element == Element::Linear {
+            return at_vertices.to_vec();
         }
-        shape.nodes().update_ghosts(&mut carried);
-        carried
+        let between = |ends: &[(u32, f32)]| {
+            let mut sum = [0.0; D];
+            ends.iter().for_each(|&(vertex, share)| add_scaled(&mut sum, share.into(), at_vertices[vertex as usize]));
+            sum
+        };
+        shape.graph.nested[0].interpolation.iter().map(between).collect()
     }
 
     /// The largest of the `shape`'s `values` in the cells at each of this rank's `count` uncut nodes.

@@ -85,12 +85,9 @@ impl<const D: usize> Analysis<D> {
             *guess = carried(mode);
         }
         let pairs = self.structure.stabilities.iter_mut().zip(&model.structure.stabilities);
-        for ((own, estimated), guesses) in pairs.zip(&mut solution.buckling) {
+        for (own, estimated) in pairs {
             own.eigenvalues.clone_from(&estimated.eigenvalues);
             own.modes = estimated.modes.iter().take(1).map(carried).collect();
-            let further = estimated.modes.iter().take(estimated.modes.len() / 2).skip(1).map(carried);
-            // The last one looks for a thin member's mode, which linear cells are too stiff to have.
-            *guesses = own.modes.iter().cloned().chain(further).chain([space.zero_field()]).collect();
         }
         for response in 0..self.responses.len() {
             let bar = MOST_OVERESTIMATE * self.problem.estimated_above(response);
@@ -98,6 +95,15 @@ impl<const D: usize> Analysis<D> {
                 bar.is_finite().then(|| self.responses[response].value(solution.state(&self.structure)));
             if let Some(estimate) = estimate.filter(|&it| it > bar) {
                 self.attention[response] = Attention::Deferred(estimate);
+            }
+        }
+        let pairs = self.structure.stabilities.iter().zip(&model.structure.stabilities);
+        for ((own, estimated), guesses) in pairs.zip(&mut solution.buckling) {
+            let mut users = self.problem.quantities().zip(&self.attention).filter(|it| it.0.buckles_under(own.case));
+            if users.any(|(_, &attention)| attention == Attention::Watched) {
+                let further = estimated.modes.iter().take(estimated.modes.len() / 2).skip(1).map(carried);
+                // The last one looks for a thin member's mode, which linear cells are too stiff to have.
+                *guesses = own.modes.iter().cloned().chain(further).chain([space.zero_field()]).collect();
             }
         }
         solution

@@ -47,10 +47,13 @@ impl<const D: usize> Evolution<D> {
         if self.coarse_cuts(candidate) > MOST_COARSE_CUTS { self.adapt(candidate) } else { Ok(()) }
     }
 
-    /// Gives a final design a mesh that depends on that design alone, so that candidates can be compared.
+    /// Makes final designs comparable. The model's values need a mesh that depends on the design alone, and verified ones do not.
     pub(super) fn resolve_boundary(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
         candidate.fields.best.copy_from_slice(&candidate.fields.phi);
-        if candidate.progress.generations > 0 { self.adapt(candidate) } else { Ok(()) }
+        match self.model.problem.output.verify {
+            false if candidate.progress.generations > 0 => self.adapt(candidate),
+            _ => self.follow_boundary(candidate),
+        }
     }
 
     /// The share of the cut cells that are larger than the finest.
@@ -108,7 +111,7 @@ impl<const D: usize> Evolution<D> {
             phi
         };
         let excess = |shift: f64| Ok(self.model.designed_share(&shifted(shift)) - share);
-        *phi = shifted(least_root(excess, [-0.5, 0.5], (0.0, 0.01), 1e-13)?);
+        *phi = shifted(least_root(excess, [-0.5, 0.5], (0.0, 0.001), 1e-13)?);
         Ok(())
     }
 }

@@ -247,7 +247,6 @@ struct Progress {
     watch: Watch,
     converged: Option<bool>,
     levels: u32,
-    balance: Option<Vec<u32>>,
 }
 
 #[derive(Deserialize)]
@@ -270,7 +269,6 @@ impl From<Progress> for format2::Progress {
             model_error: None,
             converged: old.converged,
             generations: old.levels,
-            balance: old.balance,
         }
     }
 }

@@ -158,7 +158,6 @@ pub struct Progress {
     pub control: Control,
     pub converged: Option<bool>,
     pub generations: u32,
-    pub balance: Option<Vec<u32>>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! Writes an HDF5 file from all ranks of a group, aside and then renamed into place.
 
 use super::room::{self, OVERHEAD};
-use super::seal;
+use super::{chunks, seal};
 use crate::error::{Error, Result};
 use crate::parallel::Comm;
 use hdf5::H5Type;
@@ -18,6 +18,8 @@ pub struct Contents<'a> {
     comm: &'a Comm,
     datasets: Vec<Writer<'a>>,
     bytes: usize,
+    /// Whether the datasets that are added from now on are compressed, which is worth it for a file that stays.
+    pub compresses: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -32,7 +34,7 @@ pub enum Care {
 
 impl<'a> Contents<'a> {
     pub fn new(comm: &'a Comm) -> Self {
-        Self { comm, datasets: Vec::new(), bytes: OVERHEAD }
+        Self { comm, datasets: Vec::new(), bytes: OVERHEAD, compresses: false }
     }
 
     /// A dataset of every rank's `values`, in rank order. With a `width` it has rows of so many.
@@ -43,7 +45,7 @@ impl<'a> Contents<'a> {
 
     /// As [`Self::add`], for so many `rows` that are made only as they are written, and are then `Stored` in another type.
     /// All ranks call `make` together.
-    pub fn add_later<Stored: H5Type, T: H5Type>(
+    pub fn add_later<Stored: H5Type + From<T>, T: H5Type>(
         &mut self,
         name: impl Into<String>,
         rows: usize,
@@ -51,13 +53,17 @@ impl<'a> Contents<'a> {
         make: impl FnOnce() -> Vec<T> + 'a,
     ) {
         let (name, (first, total)) = (name.into(), self.comm.offset_and_total(rows));
-        self.bytes += total * width.unwrap_or(1) * size_of::<Stored>() + OVERHEAD;
+        let (count, shape) = (total * width.unwrap_or(1), Vec::from_iter([total].into_iter().chain(width)));
+        let compresses = self.compresses && count >= chunks::CHUNK;
+        // Noise grows a little, and HDF5 first fills each chunk.
+        self.bytes += count * size_of::<Stored>() * if compresses { 105 } else { 100 } / 100 + OVERHEAD;
         self.datasets.push(Box::new(move |file| {
             let values = make();
-            let dataset = file
-                .new_dataset::<Stored>()
-                .shape([total].into_iter().chain(width).collect::<Vec<_>>())
-                .create(&*name)?;
+            if compresses {
+                let values = Vec::from_iter(values.into_iter().map(Stored::from));
+                return chunks::write(file, &name, &shape, first..first + rows, &values);
+            }
+            let dataset = file.new_dataset::<Stored>().shape(shape).create(&*name)?;
             match width {
                 _ if rows == 0 => Ok(()),
                 None => dataset.write_slice(&values, first..first + rows),

@@ -1,6 +1,7 @@
 //! The files under `checkpoint/`, from which a run goes on.
 
 pub mod atomic;
+mod chunks;
 mod convert;
 pub mod format1;
 pub mod format2;
@@ -104,6 +105,7 @@ pub fn write_job(
     snapshot: Option<Snapshot>,
 ) -> Result<()> {
     let mut contents = Contents::new(comm);
+    contents.compresses = outcome.is_some();
     let (progress, nodes) =
         snapshot.map(|Snapshot { progress, columns, nodes }| (progress, (columns, nodes))).unzip();
     let state = JobState { job: job.clone(), ranks: comm.size(), outcome: outcome.cloned(), progress };

@@ -1,7 +1,7 @@
 //! Integrals of the shape functions, which give loads.
 
 use super::Space;
-use crate::linalg::add_scaled;
+use crate::linalg::{add_scaled, vectorised};
 use crate::mesh::clip::Part;
 use crate::problem::Selection;
 
@@ -51,13 +51,28 @@ impl<const D: usize> Space<D> {
         self.spread(on, if area > 0.0 { total.map(|component| component / area) } else { total }, load);
     }
 
-    /// Adds this rank's part of ∫ value N to `load`, for a value that is constant on each cell of linear elements.
-    pub fn add_cell_load(&self, value: impl Fn(usize) -> f64, load: &mut [[f64; 1]]) {
-        for (cell, volume) in self.volumes.iter().enumerate() {
-            let share = value(cell) * volume / (D + 1) as f64;
-            if share != 0.0 {
-                self.cell(cell).iter().for_each(|&node| load[node as usize][0] += share);
-            }
+    /// ∫ `factor` value N over all ranks, for each of some `values` that are constant on each cell of linear elements.
+    pub fn cell_loads(&self, values: &[&[f64]], factor: f64) -> Vec<Vec<[f64; 1]>> {
+        let mut loads = Vec::new();
+        for values in values.chunks(4) {
+            let lanes: [_; 4] = std::array::from_fn(|lane| &values[lane.min(values.len() - 1)][..self.cell_count()]);
+            let mut sums = vec![[0.0; 4]; self.node_count()];
+            vectorised(
+                #[inline(always)]
+                |_| {
+                    for (cell, volume) in self.volumes.iter().enumerate() {
+                        let own = [lanes[0][cell], lanes[1][cell], lanes[2][cell], lanes[3][cell]];
+                        for &node in self.cell(cell) {
+                            let mut sum = sums[node as usize];
+                            add_scaled(&mut sum, factor * volume * const { 1.0 / (D + 1) as f64 }, own);
+                            sums[node as usize] = sum;
+                        }
+                    }
+                },
+            );
+            self.nodes().add_up(&mut sums);
+            loads.extend((0..values.len()).map(|lane| sums.iter().map(|sum| [sum[lane]]).collect()));
         }
+        loads
     }
 }

@@ -1,6 +1,6 @@
 //! Integrals of the shape functions' gradients: the rows of matrices, and their products where none is stored.
 
-use super::{Element, Field, Space};
+use super::{Barycentric, Element, Field, Space};
 use crate::linalg::{Block, add_scaled, times, vectorised};
 use crate::mesh::simplex::edges;
 use std::array::from_fn;
@@ -134,6 +134,64 @@ impl<const D: usize> Space<D> {
             },
         );
         forces
+    }
+
+    /// Adds ∫ ∇Nᵢ·σ ∇Nⱼ to the `entries` of the pattern, over some `cells` that each come with a symmetric σ at their corners.
+    pub fn add_weighted_laplacian(&self, cells: impl Iterator<Item = (usize, [Block<D>; 4])>, entries: &mut [f64]) {
+        match (self.element, D) {
+            (Element::Linear, 2) => self.add_laplacian_of::<3, 4>(cells, entries),
+            (Element::Linear, _) => self.add_laplacian_of::<4, 4>(cells, entries),
+            (Element::Quadratic, 2) => self.add_laplacian_of::<6, 8>(cells, entries),
+            (Element::Quadratic, _) => self.add_laplacian_of::<10, 12>(cells, entries),
+        }
+    }
+
+    /// For `N` nodes a cell, which lie in so many `LANES`.
+    fn add_laplacian_of<const N: usize, const LANES: usize>(
+        &self,
+        cells: impl Iterator<Item = (usize, [Block<D>; 4])>,
+        entries: &mut [f64],
+    ) {
+        // At each point of the quadrature, each node's ∇N as a sum of the corners' ∇λ.
+        let unit = |corner: usize| Vec::from_iter((0..=D).map(|other| [f64::from(other == corner); D]));
+        let shares = |at: Barycentric| {
+            let of = |corner, node| if node < N && corner <= D { self.element.gradient(&unit(corner), node, &at)[0] } else { 0.0 };
+            (at, from_fn::<[f64; LANES], 4, _>(|corner| from_fn(|node| of(corner, node))))
+        };
+        let (points, pattern) = (Vec::from_iter(self.element.quadrature(D + 1).map(shares)), self.pattern());
+        vectorised(
+            #[inline(always)]
+            |_| {
+                for (cell, stresses) in cells {
+                    let (slopes, mut own) = (self.slopes(cell), [[0.0; LANES]; N]);
+                    for (at, shares) in &points {
+                        let (mut stress, mut gradients) = ([[0.0; D]; D], [[0.0; LANES]; D]);
+                        for corner in 0..D + 1 {
+                            for axis in 0..D {
+                                add_scaled(&mut stress[axis], at[corner], stresses[corner][axis]);
+                                add_scaled(&mut gradients[axis], slopes[corner][axis], shares[corner]);
+                            }
+                        }
+                        for axis in 0..D {
+                            let mut tractions = [0.0; LANES];
+                            (0..D).for_each(|other| add_scaled(&mut tractions, stress[axis][other], gradients[other]));
+                            (0..N).for_each(|node| add_scaled(&mut own[node], gradients[axis][node], tractions));
+                        }
+                    }
+                    let nodes: [u32; N] = from_fn(|node| self.cell_nodes(cell)[node]);
+                    let weight = self.volumes[cell] / points.len() as f64;
+                    for (row, own) in nodes.iter().map(|&row| row as usize).zip(own) {
+                        // Counting the lower columns takes no branch.
+                        let (mut places, wanted) = ([0; LANES], from_fn::<_, LANES, _>(|node| nodes[node.min(N - 1)]));
+                        for &column in &pattern[row] {
+                            (0..LANES).for_each(|node| places[node] += u32::from(column < wanted[node]));
+                        }
+                        let entries = &mut entries[pattern.span(row)];
+                        (0..N).for_each(|node| entries[places[node] as usize] += weight * own[node]);
+                    }
+                }
+            },
+        );
     }
 
     /// ∂uᵢ/∂xⱼ at each corner of a cell of quadratic elements.

@@ -155,8 +155,15 @@ impl<const D: usize> Space<D> {
     /// ∂uᵢ/∂xⱼ in a cell of linear elements.
     #[inline(always)]
     pub fn gradient(&self, cell: usize, field: &[[f64; D]]) -> Block<D> {
-        let (nodes, slopes) = (self.cell(cell), self.slopes(cell));
-        sum_of_products((0..D + 1).map(|corner| (field[nodes[corner] as usize], slopes[corner])))
+        let (nodes, slopes, mut sum) = (self.cell(cell), self.slopes(cell), [[0.0; D]; D]);
+        let first = field[nodes[0] as usize];
+        for corner in 1..D + 1 {
+            let value = field[nodes[corner] as usize];
+            for axis in 0..D {
+                add_scaled(&mut sum[axis], value[axis] - first[axis], slopes[corner]);
+            }
+        }
+        sum
     }
 
     /// ∂uᵢ/∂xⱼ at a point of a cell of quadratic elements.
@@ -225,8 +232,8 @@ fn connect(count: usize, cells: &[u32], each: usize) -> (Rows<Incidence>, Rows<u
         nodes.iter().zip(0..).map(move |(&node, corner)| (node as usize, Incidence { cell, corner }))
     });
     let incidences = Rows::grouped(count, at_nodes);
-    let pattern = Rows::pattern(count, |node, add| {
-        incidences[node].iter().flat_map(nodes_of).for_each(|&other| add(other))
+    let pattern = Rows::pattern(count, |node, set| {
+        incidences[node].iter().for_each(|at| set.add(nodes_of(at).iter().copied()))
     });
     (incidences, pattern)
 }

@@ -38,9 +38,9 @@ impl<const D: usize> Material<'_, D> {
     /// The mean size of a `gradient` over the designed material, and its integral over all.
     pub fn size_and_net(&self, gradient: &[f64]) -> [f64; 2] {
         let mut sums = [0.0; 3];
-        for (cell, material) in self.cells() {
-            let (part, counts) =
-                (material * gradient.get(cell).unwrap_or(&0.0), f64::from(self.zones.is_designed(cell)));
+        for (cell, ((gradient, theta), volume)) in gradient.iter().zip(self.theta).zip(&self.space.volumes).enumerate() {
+            let (material, counts) = (theta * volume, f64::from(self.zones.is_designed(cell)));
+            let part = material * gradient;
             sums = [sums[0] + counts * part.abs(), sums[1] + part, sums[2] + counts * material];
         }
         let [size, net, material] = self.space.comm().sums(sums);
@@ -143,14 +143,13 @@ impl<'a> Force<'a> {
     }
 
     /// The slope of F in the factor of a source, by cell.
-    pub fn slope(&self, source: usize) -> impl Fn(usize) -> f64 {
+    pub fn slope(&self, source: usize) -> Vec<f64> {
         let Source { gradient, printed, .. } = &self.sources[source];
-        let is_printed = self.sources.iter().any(|source| !source.printed.is_empty());
-        move |cell| match printed.get(cell) {
-            Some(printed) => self.metric[cell] * printed,
-            None if is_printed => gradient[cell],
-            None => self.metric[cell] * gradient[cell],
+        if printed.is_empty() && self.sources.iter().any(|source| !source.printed.is_empty()) {
+            return gradient.clone();
         }
+        let own = if printed.is_empty() { gradient } else { printed };
+        own.iter().zip(&self.metric).map(|(own, metric)| own * metric).collect()
     }
 
     /// At each node, what the material around it is worth over its price.

@@ -1,5 +1,6 @@
 //! The level set φ: its material, its force, its motion by the wave equation, and the projection that every new φ passes.
 
+mod band;
 mod force;
 mod joints;
 mod making;

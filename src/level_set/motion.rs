@@ -1,9 +1,9 @@
 //! The designs that one step can lead to. The next φ is linear in each factor of the force, at one solve of the wave for each.
 
-use super::{Force, Projection, Thickening, Wave, material_share};
+use super::band::Band;
+use super::{Force, Projection, Thickening, Wave};
 use crate::analysis::Analysis;
 use crate::error::Result;
-use crate::mesh::share::at_corners;
 use crate::problem::{LevelSet, MaterialShare};
 
 /// Share of a factor by which it may move before the cells that can change are sought again.
@@ -22,7 +22,8 @@ pub struct Motion<'a, const D: usize> {
     slopes: Vec<Option<Slope>>,
     /// φ⁺ stays at or above it.
     floor: Vec<f64>,
-    band: Option<Band>,
+    /// With the volume of all designed material now.
+    band: Option<(Band, f64)>,
     /// The factors of the last prediction, and its result.
     last: (Vec<f64>, Vec<f64>),
 }
@@ -33,14 +34,13 @@ struct Slope {
     range: [f64; 2],
 }
 
-/// The cells whose θ may change, and their nodes.
-struct Band {
-    cells: Vec<u32>,
-    nodes: Vec<u32>,
-    /// By node, set only at those.
-    phi: Vec<f64>,
-    /// The volume of all designed material now.
-    material: f64,
+impl Slope {
+    fn new(projection: &Projection, mut by_node: Vec<f64>) -> Self {
+        projection.symmetrise(&mut by_node);
+        let pinned = by_node.iter_mut().zip(&projection.zones.pins).filter(|(_, pin)| **pin != 0.0);
+        pinned.for_each(|(slope, _)| *slope = 0.0);
+        Self { by_node, range: [0.0; 2] }
+    }
 }
 
 impl<'a, const D: usize> Motion<'a, D> {
@@ -52,11 +52,19 @@ impl<'a, const D: usize> Motion<'a, D> {
         [phi, previous]: [&[f64]; 2],
         damping: f64,
     ) -> Result<Self> {
-        let mut base =
-            wave.change(analysis.space(), |cell| force.value[cell], Some([phi, previous]), damping)?;
+        // The factors that are in use will change, and their slopes cost little in the same solve.
+        let used = (0..force.sources.len()).filter(|&it| force.factors[it] != 0.0 && !force.sources[it].gradient.is_empty());
+        let forces = Vec::from_iter(used.clone().map(|source| force.slope(source)));
+        let forces = Vec::from_iter([&force.value].into_iter().chain(&forces).map(Vec::as_slice));
+        let mut changes = wave.changes(analysis.space(), &forces, Some([phi, previous]), damping)?;
+        let mut base = changes.remove(0);
         projection.symmetrise(&mut base);
         base.iter_mut().zip(phi).for_each(|(next, now)| *next += now);
-        let (slopes, floor) = (force.sources.iter().map(|_| None).collect(), vec![-1.0; phi.len()]);
+        let (mut slopes, floor) = (Vec::from_iter(force.sources.iter().map(|_| None)), vec![-1.0; phi.len()]);
+        used.zip(changes).for_each(|(source, change)| slopes[source] = Some(Slope::new(projection, change)));
+        for (slope, factor) in slopes.iter_mut().zip(&force.factors) {
+            slope.iter_mut().for_each(|slope| slope.range = [-1.0, 1.0].map(|sign| sign * LEEWAY * factor.abs()));
+        }
         let (band, last) = Default::default();
         Ok(Self { analysis, projection, settings, force, wave, damping, base, slopes, floor, band, last })
     }
@@ -75,8 +83,7 @@ impl<'a, const D: usize> Motion<'a, D> {
     /// φ⁺ for these `factors`.
     pub fn design(&mut self, factors: &[f64]) -> Result<Vec<f64>> {
         let changes = self.prepare(factors)?;
-        let phi = level_set(&self.base, &self.slopes, &self.floor, &changes);
-        Ok((0..self.base.len()).map(phi).collect())
+        Ok(self.level_set(&changes, 0..self.base.len()))
     }
 
     /// The change of each source's value for these `factors`, to first order in θ, and last the share of material gained.
@@ -85,23 +92,12 @@ impl<'a, const D: usize> Motion<'a, D> {
             return Ok(self.last.1.clone());
         }
         let changes = self.prepare(factors)?;
-        let mut band = self.band.take().unwrap_or_else(|| self.narrow());
-        let (space, theta, sources) = (self.analysis.space(), self.analysis.theta(), self.force.sources);
-        let phi = level_set(&self.base, &self.slopes, &self.floor, &changes);
-        band.nodes.iter().for_each(|&node| band.phi[node as usize] = phi(node as usize));
-        let gradients = Vec::from_iter(sources.iter().enumerate().filter(|(_, it)| !it.gradient.is_empty()));
-        let mut sums = vec![0.0; sources.len() + 1];
-        for cell in band.cells.iter().map(|&cell| cell as usize) {
-            let corners = at_corners(space.cell(cell), |node| band.phi[node]);
-            let gained = space.volumes[cell] * (material_share(self.settings, &corners[..=D]) - theta[cell]);
-            if gained != 0.0 {
-                gradients.iter().for_each(|&(index, source)| sums[index] += gained * source.gradient[cell]);
-                sums[sources.len()] += gained / band.material;
-            }
-        }
-        space.comm().sum_each(&mut sums);
-        drop(phi);
-        (self.band, self.last) = (Some(band), (factors.to_vec(), sums.clone()));
+        let (band, material) = self.band.take().unwrap_or_else(|| self.narrow());
+        let phi = self.level_set(&changes, band.nodes.iter().map(|&node| node as usize));
+        let mut sums = band.changes::<D>(self.settings, &phi);
+        self.analysis.space().comm().sum_each(&mut sums);
+        sums[self.slopes.len()] /= material;
+        (self.band, self.last) = (Some((band, material)), (factors.to_vec(), sums.clone()));
         Ok(sums)
     }
 
@@ -112,20 +108,9 @@ impl<'a, const D: usize> Motion<'a, D> {
             let slope = match &mut self.slopes[source] {
                 Some(slope) => slope,
                 missing => {
-                    let mut by_node = self.wave.change(
-                        self.analysis.space(),
-                        self.force.slope(source),
-                        None,
-                        self.damping,
-                    )?;
-                    self.projection.symmetrise(&mut by_node);
-                    let pins = &self.projection.zones.pins;
-                    by_node
-                        .iter_mut()
-                        .zip(pins)
-                        .filter(|(_, pin)| **pin != 0.0)
-                        .for_each(|(slope, _)| *slope = 0.0);
-                    missing.insert(Slope { by_node, range: [0.0; 2] })
+                    let (space, force) = (self.analysis.space(), self.force.slope(source));
+                    let change = self.wave.changes(space, &[&force], None, self.damping)?.remove(0);
+                    missing.insert(Slope::new(self.projection, change))
                 }
             };
             let [low, high] = slope.range;
@@ -137,7 +122,7 @@ impl<'a, const D: usize> Motion<'a, D> {
         Ok(changes)
     }
 
-    fn narrow(&self) -> Band {
+    fn narrow(&self) -> (Band, f64) {
         const INSIDE: u8 = 1;
         const OUTSIDE: u8 = 2;
         let (space, theta, zones) = (self.analysis.space(), self.analysis.theta(), &self.projection.zones);
@@ -154,38 +139,27 @@ impl<'a, const D: usize> Motion<'a, D> {
             true if most.max(floor) <= 0.0 => OUTSIDE,
             _ => INSIDE | OUTSIDE,
         };
-        let mut sides = Vec::from_iter(extremes.iter().zip(&self.floor).map(sides));
-        let (mut cells, mut material) = (Vec::new(), 0.0);
-        for cell in (0..theta.len()).filter(|&cell| zones.is_designed(cell)) {
-            material += theta[cell] * space.volumes[cell];
-            match (space.cell(cell).iter().fold(0, |all, &node| all | sides[node as usize]), theta[cell]) {
-                (INSIDE, 1.0) | (OUTSIDE, 0.0) => {}
-                _ => cells.push(cell as u32),
-            }
+        let sides = Vec::from_iter(extremes.iter().zip(&self.floor).map(sides));
+        let (mut cells, mut count, mut material) = (vec![0; theta.len() + 1], 0, 0.0);
+        for (cell, (&theta, volume)) in theta.iter().zip(&space.volumes).enumerate() {
+            let sides = space.cell(cell).iter().fold(0, |all, &node| all | sides[node as usize]);
+            let stays = (sides == INSIDE) & (theta == 1.0) | (sides == OUTSIDE) & (theta == 0.0);
+            let is_designed = zones.is_designed(cell);
+            material += f64::from(is_designed) * theta * volume;
+            cells[count] = cell as u32;
+            count += usize::from(is_designed & !stays);
         }
-        let corners = cells.iter().flat_map(|&cell| space.cell(cell as usize)).copied();
-        let nodes = corners.filter(|&node| std::mem::take(&mut sides[node as usize]) != 0).collect();
         let material = space.comm().sum(material).max(f64::MIN_POSITIVE);
-        Band { cells, nodes, phi: vec![0.0; self.base.len()], material }
+        (Band::new(space, &cells[..count], theta, self.force.sources), material)
     }
-}
 
-/// φ⁺ by node, for these `changes` of the factors.
-fn level_set<'a>(
-    base: &'a [f64],
-    slopes: &'a [Option<Slope>],
-    floor: &'a [f64],
-    changes: &[f64],
-) -> impl Fn(usize) -> f64 + use<'a> {
-    let terms = slopes
-        .iter()
-        .zip(changes)
-        .filter_map(|(slope, &change)| Some((&slope.as_ref()?.by_node[..], change)));
-    let terms = Vec::from_iter(terms);
-    move |node| {
-        terms
-            .iter()
-            .fold(base[node], |phi, (slope, change)| phi + change * slope[node])
-            .clamp(floor[node], 1.0)
+    /// φ⁺ at some `nodes`, for these `changes` of the factors.
+    fn level_set(&self, changes: &[f64], nodes: impl Iterator<Item = usize> + Clone) -> Vec<f64> {
+        let mut phi = Vec::from_iter(nodes.clone().map(|node| self.base[node]));
+        for (Slope { by_node, .. }, change) in self.slopes.iter().zip(changes).filter_map(|it| Some((it.0.as_ref()?, it.1))) {
+            phi.iter_mut().zip(nodes.clone()).for_each(|(phi, node)| *phi += change * by_node[node]);
+        }
+        phi.iter_mut().zip(nodes).for_each(|(phi, node)| *phi = phi.clamp(self.floor[node], 1.0));
+        phi
     }
 }

@@ -4,6 +4,7 @@
 
 use crate::error::Result;
 use crate::fem::{Helmholtz, Space};
+use crate::linalg::add_multiple;
 use crate::mesh::Domain;
 use crate::problem::LevelSet;
 
@@ -60,30 +61,26 @@ impl Wave {
         self.step_size.powi(2) * self.gain / (1.0 + damping * self.step_size)
     }
 
-    /// δ under a `force` by cell. Without φ and φ⁻, it is only the part of δ that is linear in the force.
-    pub fn change<const D: usize>(
+    /// δ under each of some `forces` by cell. It is only the part that is linear in the force, but for the first if φ and φ⁻ are given.
+    pub fn changes<const D: usize>(
         &mut self,
         space: &Space<D>,
-        force: impl Fn(usize) -> f64,
+        forces: &[&[f64]],
         state: Option<[&[f64]; 2]>,
         damping: f64,
-    ) -> Result<Vec<f64>> {
-        let (mut load, mut change) = (vec![[0.0]; space.node_count()], vec![[0.0]; space.node_count()]);
-        let push = -self.step_size.powi(2) * self.gain;
-        space.add_cell_load(|cell| push * force(cell), &mut load);
-        space.nodes().add_up(&mut load);
+    ) -> Result<Vec<Vec<f64>>> {
+        let mut loads = space.cell_loads(forces, -self.step_size.powi(2) * self.gain);
         if let Some(filter) = &mut self.filter {
             filter.set_mass_factor(space, 1.0)?;
-            filter.solve(&mut load, &mut change, self.tolerance)?;
-            filter.multiply(space, |node| [change[node][0], 0.0], &mut load);
+            let filtered = filter.solve(loads, self.tolerance)?;
+            loads = filtered.iter().map(|force| filter.multiply(space, |node| [force[node], 0.0])).collect();
         }
         if let Some([phi, previous]) = state {
-            self.operator.multiply(space, |node| [phi[node] - previous[node], -phi[node]], &mut change);
-            load.iter_mut().zip(&change).for_each(|([load], [motion])| *load += motion);
+            let motion = self.operator.multiply(space, |node| [phi[node] - previous[node], -phi[node]]);
+            add_multiple(&mut loads[0], 1.0, &motion);
         }
         self.operator.set_mass_factor(space, 1.0 + damping * self.step_size)?;
-        self.operator.solve(&mut load, &mut change, self.tolerance)?;
-        Ok(change.into_flattened())
+        self.operator.solve(loads, self.tolerance)
     }
 
     /// Helmholtz's filter with a `radius` in CL. It leaves the pinned nodes as they are.
@@ -93,11 +90,10 @@ impl Wave {
         values: &mut [f64],
         radius: f64,
     ) -> Result<()> {
-        let (mut load, mut change) = (vec![[0.0]; values.len()], vec![[0.0]; values.len()]);
         self.operator.set_mass_factor(space, (self.step_size / radius).powi(2))?;
-        self.operator.multiply(space, |node| [0.0, values[node]], &mut load);
-        self.operator.solve(&mut load, &mut change, self.tolerance)?;
-        values.iter_mut().zip(change).for_each(|(value, [change])| *value -= change);
+        let load = self.operator.multiply(space, |node| [0.0, values[node]]);
+        let changes = self.operator.solve(vec![load], self.tolerance)?;
+        values.iter_mut().zip(&changes[0]).for_each(|(value, change)| *value -= change);
         Ok(())
     }
 }

@@ -40,11 +40,13 @@ impl Zones {
         Self { solid, void, pins }
     }
 
+    #[inline]
     pub fn is_designed(&self, cell: usize) -> bool {
-        !(self.solid[cell] || self.void[cell])
+        !(self.solid[cell] | self.void[cell])
     }
 
     /// Whether a cell is solid or void whatever φ says.
+    #[inline]
     pub fn declared(&self, cell: usize) -> Option<bool> {
         (!self.is_designed(cell)).then_some(self.solid[cell])
     }

@@ -33,7 +33,7 @@ impl<const B: usize> Cholesky<B> {
         }
         let places = pattern.iter().zip(0..).flat_map(|(all, row)| all.iter().map(move |&it| [row, it]));
         let shared = nodes.len() - nodes.interior;
-        let dense = Rows::pattern(shared, |_, add| (0..shared as u32).for_each(add));
+        let dense = Rows::pattern(shared, |_, set| set.add(0..shared as u32));
         let interface =
             (nodes.comm.size() > 1).then(|| Repeated::new(nodes, &dense, &Ordering::by_degree()).into());
         Self::Condensed(Multifrontal::new(pattern, places, shared, ordering).into(), interface)

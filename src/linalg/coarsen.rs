@@ -4,7 +4,7 @@
 //! exact for linear fields, so every grid holds the rigid-body modes with no more unknowns a node.
 
 use super::gathered::Gathered;
-use crate::mesh::simplex::{Point, barycentric, difference, dot};
+use crate::mesh::simplex::{Point, add_scaled, cross, difference, dot};
 use crate::mesh::{Coarser, Interpolation};
 use crate::parallel::{Comm, Key, Layout};
 use crate::sparse::Rows;
@@ -86,37 +86,56 @@ struct Neighbourhood<'a> {
     dimension: usize,
 }
 
+/// Nodes, each after the leading bits of the square of its distance, which sort as whole numbers do.
+#[derive(Default)]
+struct Ranking(Vec<u64>);
+
+impl Ranking {
+    fn nearest(&mut self, points: &[Point], node: usize, among: &[u32], count: usize) -> impl Iterator<Item = u32> {
+        let ranked = |&other: &u32| {
+            let offset = difference(points[node], points[other as usize]);
+            dot(offset, offset).to_bits() >> 32 << 32 | u64::from(other)
+        };
+        self.0.clear();
+        self.0.extend(among.iter().map(ranked));
+        self.0.sort_unstable();
+        self.0.iter().take(count).map(|&entry| entry as u32)
+    }
+}
+
 impl Neighbourhood<'_> {
     /// Those of the nodes that are not owned stay empty.
     fn stencils(&self) -> Vec<Stencil> {
-        let mut kept = self.independent_set();
+        let (mut kept, corners) = (self.independent_set(), self.dimension + 1);
         let mut stencils = vec![Stencil::default(); self.points.len()];
+        // The kept nodes beside each node, but for those that are kept for want of a simplex.
+        let mut beside = Rows::default();
+        self.pattern.iter().for_each(|row| beside.push(row.iter().copied().filter(|&other| kept[other as usize])));
+        let subsets = |size: usize| Vec::from_iter((0..1usize << (2 * corners)).filter(|it| it.count_ones() as usize == size));
+        let (subsets, mut ranking) = ([corners - 1, corners].map(subsets), Ranking::default());
+        let (mut found, mut last_seen_by) = (vec![0; self.points.len() + 1], vec![usize::MAX; self.points.len()]);
         for node in 0..self.owned {
-            let found = if kept[node] { None } else { self.simplex_around(node, &kept) };
-            kept[node] = found.is_none();
-            stencils[node] = found.unwrap_or(([node as u32; 4], [1.0, 0.0, 0.0, 0.0]));
+            let mut count = 0;
+            let mut see = |other: u32, counts: bool| {
+                found[count] = other;
+                count += usize::from(counts & (last_seen_by[other as usize] != node));
+                last_seen_by[other as usize] = node;
+            };
+            for &other in self.pattern[node].iter().filter(|_| !kept[node]) {
+                see(other, kept[other as usize]);
+                beside[other as usize].iter().for_each(|&further| see(further, true));
+            }
+            let near = Vec::from_iter(ranking.nearest(self.points, node, &found[..count], 2 * corners));
+            let simplex = self.simplex_around(node, &near, &subsets);
+            kept[node] = simplex.is_none();
+            stencils[node] = simplex.unwrap_or(([node as u32; 4], [1.0, 0.0, 0.0, 0.0]));
         }
         stencils
     }
 
-    fn distance_squared(&self, a: usize, b: u32) -> f64 {
-        let offset = difference(self.points[a], self.points[b as usize]);
-        dot(offset, offset)
-    }
-
-    fn nearest(&self, node: usize, among: impl Iterator<Item = u32>, count: usize) -> Vec<u32> {
-        let mut found: Vec<u32> =
-            among.filter(|&other| (other as usize) < self.owned && other as usize != node).collect();
-        found.sort_unstable();
-        found.dedup();
-        found.sort_by(|&a, &b| self.distance_squared(node, a).total_cmp(&self.distance_squared(node, b)));
-        found.truncate(count);
-        found
-    }
-
     /// Keeps nodes until each is near a kept one. Coarse rows are wide, so only the nearest neighbours count.
     fn independent_set(&self) -> Vec<bool> {
-        let count = if self.dimension == 2 { 7 } else { 14 };
+        let (count, mut ranking) = (if self.dimension == 2 { 7 } else { 14 }, Ranking::default());
         let (mut kept, mut covered) = (vec![false; self.points.len()], vec![false; self.owned]);
         // Nodes with few neighbours lie on the boundary. Taking them first leaves less to extrapolate.
         let mut order: Vec<usize> = (0..self.owned).collect();
@@ -124,43 +143,45 @@ impl Neighbourhood<'_> {
         for node in order {
             if !covered[node] {
                 kept[node] = true;
-                self.nearest(node, self.pattern[node].iter().copied(), count)
-                    .into_iter()
-                    .for_each(|other| covered[other as usize] = true);
+                let owned = &self.pattern[node][..self.pattern[node].partition_point(|&it| (it as usize) < self.owned)];
+                ranking.nearest(self.points, node, owned, count + 1).for_each(|other| covered[other as usize] = true);
             }
         }
         kept
     }
 
-    /// The simplex of kept nodes with the least error for quadratic fields, with the weights of its corners.
-    fn simplex_around(&self, node: usize, kept: &[bool]) -> Option<Stencil> {
-        let within_two = self.pattern[node].iter().flat_map(|&other| &self.pattern[other as usize]);
-        let near = self.nearest(
-            node,
-            within_two.copied().filter(|&other| kept[other as usize]),
-            2 * self.dimension + 2,
-        );
-        let corners = self.dimension + 1;
+    /// The simplex of `near` nodes with the least error for quadratic fields, with the weights of its corners.
+    /// `subsets` has each choice of a facet's corners among so many, and of a simplex's, as bits.
+    fn simplex_around(&self, node: usize, near: &[u32], [facets, simplices]: &[Vec<usize>; 2]) -> Option<Stencil> {
+        let mut offsets = [[0.0; 3]; 8];
+        near.iter().zip(&mut offsets).for_each(|(&it, offset)| *offset = difference(self.points[it as usize], self.points[node]));
+        let (squares, all) = (offsets.map(|offset| dot(offset, offset)), 1 << near.len());
+        let members = |mut bits: usize| -> [usize; 4] {
+            std::array::from_fn(|_| {
+                let lowest = bits.trailing_zeros() as usize % 8;
+                bits &= bits.wrapping_sub(1);
+                lowest
+            })
+        };
+        // Each corner's weight is in proportion to the volume between the node and the facet opposite.
+        let mut volumes = [0.0; 256];
+        for &facet in facets.iter().take_while(|&&facet| facet < all) {
+            let [a, b, c, _] = members(facet).map(|member| offsets[member]);
+            volumes[facet] = dot(cross(a, b), if self.dimension == 2 { [0.0, 0.0, 1.0] } else { c });
+        }
         let mut best = (f64::INFINITY, None);
-        for choice in (0u32..1 << near.len()).filter(|choice| choice.count_ones() as usize == corners) {
-            let mut chosen = near.iter().enumerate().filter(|(k, _)| choice >> k & 1 == 1);
-            let simplex: [u32; 4] =
-                std::array::from_fn(|_| chosen.next().map_or(near[0], |(_, &other)| other));
-            let weights = barycentric(self.points, &simplex[..corners], self.points[node]);
-            let spread: f64 = weights.iter().map(|weight| weight.abs()).sum();
-            let error = spread
-                * (0..corners)
-                    .map(|k| weights[k].abs() * self.distance_squared(node, simplex[k]))
-                    .sum::<f64>();
-            // A flat simplex gives weights of any size, which may happen to be small.
-            let miss = (0..3).map(|axis| {
-                (0..corners)
-                    .map(|k| weights[k] * (self.points[simplex[k] as usize][axis] - self.points[node][axis]))
-                    .sum::<f64>()
-                    .powi(2)
-            });
-            if spread <= MOST_EXTRAPOLATION && error < best.0 && miss.sum::<f64>() <= 1e-12 * error {
-                best = (error, Some((simplex, weights)));
+        for &simplex in simplices.iter().take_while(|&&simplex| simplex < all) {
+            let (corners, signs) = (members(simplex), [1.0, -1.0, 1.0, 2.0 - self.dimension as f64]);
+            let parts: [f64; 4] = std::array::from_fn(|k| signs[k] * volumes[simplex & !(1 << corners[k])]);
+            let (total, spread) = (parts.iter().sum::<f64>(), parts.iter().map(|part| part.abs()).sum::<f64>());
+            let error = spread * (0..4).map(|k| parts[k].abs() * squares[corners[k]]).sum::<f64>() / (total * total);
+            if (spread <= MOST_EXTRAPOLATION * total.abs()) & (error < best.0) {
+                // A flat simplex gives weights of any size, which may happen to be small.
+                let (weights, mut miss) = (parts.map(|part| part / total), [0.0; 3]);
+                (0..4).for_each(|k| add_scaled(&mut miss, weights[k], offsets[corners[k]]));
+                if dot(miss, miss) <= 1e-12 * error {
+                    best = (error, Some((corners.map(|corner| near[corner]), weights)));
+                }
             }
         }
         best.1

@@ -28,7 +28,7 @@ impl Gathered {
         let places = nodes.comm.gather_all(&places.collect::<Vec<_>>());
         let listed =
             Rows::grouped(count, places.iter().flatten().map(|&[row, column]| (row as usize, column)));
-        let pattern = Rows::pattern(count, |row, add| listed[row].iter().for_each(|&column| add(column)));
+        let pattern = Rows::pattern(count, |row, set| set.add(listed[row].iter().copied()));
         Self { numbers, places, pattern }
     }
 }

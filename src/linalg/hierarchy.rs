@@ -75,10 +75,16 @@ impl Transfer {
             .zip(0..)
             .flat_map(|(row, fine)| row.iter().map(move |&(node, weight)| (node as usize, (fine, weight))));
         let restriction = Rows::grouped(count, entries);
-        let pattern = Rows::pattern(count, |row, add| {
+        let (mut reached, mut last_seen_in) = (vec![0; finer.len() + 1], vec![usize::MAX; finer.len()]);
+        let pattern = Rows::pattern(count, |row, set| {
             let sources = restriction[row].iter().filter(|&&(_, weight)| !is_quadratic || weight == 1.0);
-            let reached = sources.flat_map(|&(fine, _)| &finer[fine as usize]);
-            reached.flat_map(|&fine| &interpolation[fine as usize]).for_each(|&(column, _)| add(column));
+            // Each fine column is looked at once, though it is in several of those rows.
+            let mut count = 0;
+            for &column in sources.flat_map(|&(fine, _)| &finer[fine as usize]) {
+                reached[count] = column;
+                count += usize::from(std::mem::replace(&mut last_seen_in[column as usize], row) != row);
+            }
+            reached[..count].iter().for_each(|&fine| set.add(interpolation[fine as usize].iter().map(|it| it.0)));
         });
         Self { coarse, restriction, pattern: Rc::new(pattern) }
     }

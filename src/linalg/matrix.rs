@@ -1,5 +1,6 @@
 //! A sparse matrix of small blocks, of which each rank holds the sum over its own cells.
 
+use super::add_scaled;
 use super::hardware::{multiply_add, prefetch, vectorised};
 use super::smoother::RowSource;
 use crate::parallel::Layout;
@@ -102,10 +103,19 @@ pub fn is_zero(values: &[f64]) -> bool {
 
 /// This rank's part of a·b.
 pub fn dot<const B: usize>(nodes: &Layout, a: &[[f64; B]], b: &[[f64; B]]) -> f64 {
-    // Several sums, since each addition waits for the one before.
-    let [(a, last_a), (b, last_b)] = [a, b].map(|all| all[..nodes.owned].as_flattened().as_chunks::<8>());
-    let sums = a.iter().zip(b).fold([0.0; 8], |sums, (a, b)| from_fn(|k| sums[k] + a[k] * b[k]));
-    sums.into_iter().chain(last_a.iter().zip(last_b).map(|(a, b)| a * b)).sum()
+    inner(a[..nodes.owned].as_flattened(), b[..nodes.owned].as_flattened())
+}
+
+/// It keeps several sums, since each addition waits for the one before.
+#[inline(always)]
+pub fn inner(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, last_a), (b, last_b), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
+    for (a, b) in a.iter().zip(b) {
+        for k in 0..8 {
+            sums[k] += a[k] * b[k];
+        }
+    }
+    sums.iter().sum::<f64>() + last_a.iter().zip(last_b).map(|(a, b)| a * b).sum::<f64>()
 }
 
 #[inline(always)]
@@ -119,14 +129,16 @@ pub fn product<const B: usize>(a: &Block<B>, b: &Block<B>) -> Block<B> {
 }
 
 /// The inverse of a positive definite block, which needs no pivoting.
-#[inline]
+#[inline(always)]
 pub fn inverse<const B: usize>(mut block: Block<B>) -> Block<B> {
     for pivot in 0..B {
         let scale = 1.0 / std::mem::replace(&mut block[pivot][pivot], 1.0);
         block[pivot] = block[pivot].map(|entry| entry * scale);
-        for row in (0..B).filter(|&row| row != pivot) {
-            let factor = std::mem::take(&mut block[row][pivot]);
-            block[row] = from_fn(|column| block[row][column] - factor * block[pivot][column]);
+        for row in 0..B {
+            if row != pivot {
+                let (factor, subtracted) = (std::mem::take(&mut block[row][pivot]), block[pivot]);
+                add_scaled(&mut block[row], -factor, subtracted);
+            }
         }
     }
     block

@@ -8,7 +8,6 @@ use super::matrix::BlockMatrix;
 use super::ordering::Ordering;
 use super::pack::Pack;
 use super::smoother::{RowSource, Smoother, add_up};
-use super::upper::{from_lanes, to_lanes};
 use super::Graph;
 use crate::mesh::Interpolation;
 use bytemuck::zeroed_vec;
@@ -192,9 +191,9 @@ impl<'a, const B: usize, P: Pack> Cycle<'a, B, P> {
         let Multigrid { coarsest, scale, smoothers, .. } = self.multigrid;
         let grid = &mut self.grids[smoothers.len()];
         for load in 0..self.loads {
-            let mut vector = Vec::from_iter(grid.load.iter().map(|it| from_lanes(it.loads()[load], 1.0 / *scale)));
+            let mut vector = Vec::from_iter(grid.load.iter().map(|it| it.get(load, 1.0 / *scale)));
             coarsest.solve(&mut vector);
-            grid.solution.iter_mut().zip(vector).for_each(|(it, own)| it.loads_mut()[load] = to_lanes::<B>(own, 1.0));
+            grid.solution.iter_mut().zip(vector).for_each(|(it, own)| it.set::<B>(load, own));
         }
     }
 }
@@ -202,16 +201,14 @@ impl<'a, const B: usize, P: Pack> Cycle<'a, B, P> {
 /// Sets `packs`, ghosts included, from the `values` of so many `loads` on the owned rows.
 fn read<const B: usize, P: Pack>(smoother: &Smoother<B>, values: &[f64], loads: usize, packs: &mut [P]) {
     for (&row, values) in smoother.rows.iter().zip(values.as_chunks::<B>().0.chunks_exact(loads)) {
-        let lanes = packs[row as usize].loads_mut().iter_mut().zip(values);
-        lanes.for_each(|(lanes, &values)| *lanes = to_lanes(values, 1.0));
+        values.iter().enumerate().for_each(|(load, &values)| packs[row as usize].set(load, values));
     }
     smoother.nodes.update_ghosts(packs);
 }
 
 fn write<const B: usize, P: Pack>(rows: &[u32], packs: &[P], factor: f64, loads: usize, values: &mut [f64]) {
     for (&row, values) in rows.iter().zip(values.as_chunks_mut::<B>().0.chunks_exact_mut(loads)) {
-        let lanes = packs[row as usize].loads().iter().zip(values);
-        lanes.for_each(|(&lanes, values)| *values = from_lanes(lanes, factor));
+        values.iter_mut().enumerate().for_each(|(load, values)| *values = packs[row as usize].get(load, factor));
     }
 }
 

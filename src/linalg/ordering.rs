@@ -82,8 +82,8 @@ mod tests {
     fn an_order_that_metis_had_no_memory_for_is_an_error() {
         const NODES: usize = 2_000_000;
         on_ranks(&[1], |_| {
-            let ring = Rows::pattern(NODES, |node, add| {
-                [1, NODES - 1].into_iter().for_each(|step| add(((node + step) % NODES) as u32))
+            let ring = Rows::pattern(NODES, |node, set| {
+                set.add([1, NODES - 1].map(|step| ((node + step) % NODES) as u32))
             });
             let ring = ring.for_metis().unwrap();
             let status = std::fs::read_to_string("/proc/self/status").unwrap();

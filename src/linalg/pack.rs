@@ -9,6 +9,8 @@ use wide::f32x4;
 
 /// The values of a load are in its first `B` lanes. The others are zero in a solution, and meaningless in a load.
 pub trait Pack: Pod + Add<Output = Self> + Sub<Output = Self> {
+    /// The lanes from one load to the next.
+    const STRIDE: usize = 4;
     /// The same four lanes for each load.
     fn repeated(lanes: &[f32; 4]) -> Self;
     /// Each load's lane `k`, in all of its four.
@@ -21,17 +23,23 @@ pub trait Pack: Pod + Add<Output = Self> + Sub<Output = Self> {
     fn run<T>(kernel: impl FnOnce() -> T) -> T;
 
     #[inline(always)]
-    fn loads(&self) -> &[[f32; 4]] {
-        bytemuck::cast_slice(std::slice::from_ref(self))
+    fn lanes_mut(&mut self) -> &mut [f32] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))
     }
 
     #[inline(always)]
-    fn loads_mut(&mut self) -> &mut [[f32; 4]] {
-        bytemuck::cast_slice_mut(std::slice::from_mut(self))
+    fn get<const B: usize>(mut self, load: usize, factor: f64) -> [f64; B] {
+        let lanes = &self.lanes_mut()[Self::STRIDE * load..][..B];
+        std::array::from_fn(|k| factor * f64::from(lanes[k]))
+    }
+
+    #[inline(always)]
+    fn set<const B: usize>(&mut self, load: usize, values: [f64; B]) {
+        self.lanes_mut()[Self::STRIDE * load..][..B].copy_from_slice(&values.map(|value| value as f32));
     }
 }
 
-pub type One = f32x4;
+type One = f32x4;
 
 impl Pack for One {
     #[inline(always)]
@@ -64,14 +72,74 @@ impl Pack for One {
     }
 }
 
+/// Four loads of one unknown a node, which need only a lane each.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct Scalars(f32x4);
+
+// SAFETY: it is four floats.
+unsafe impl bytemuck::Zeroable for Scalars {}
+// SAFETY: as above.
+unsafe impl Pod for Scalars {}
+
+impl Add for Scalars {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl Sub for Scalars {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 - other.0)
+    }
+}
+
+impl Pack for Scalars {
+    const STRIDE: usize = 1;
+
+    #[inline(always)]
+    fn repeated(lanes: &[f32; 4]) -> Self {
+        Self(f32x4::splat(lanes[0]))
+    }
+
+    #[inline(always)]
+    fn spread(self, _: usize) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        Self(self.0 * factor.0 + term.0)
+    }
+
+    #[inline(always)]
+    fn add_across(sums: [Self; 4]) -> Self {
+        sums[0]
+    }
+
+    #[inline(always)]
+    fn run<T>(kernel: impl FnOnce() -> T) -> T {
+        One::run(kernel)
+    }
+}
+
 /// Work that can be done with any pack.
 pub trait Packed {
     type Output;
     fn with<P: Pack>(self) -> Self::Output;
 }
 
-/// The most loads that a register of this processor holds.
-pub fn widest() -> usize {
+/// The most loads with `B` unknowns a node that a register of this processor holds.
+pub fn widest<const B: usize>() -> usize {
+    if B == 1 {
+        return 4;
+    }
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
         return if is_x86_feature_detected!("avx512f") { 4 } else { 2 };
@@ -80,8 +148,11 @@ pub fn widest() -> usize {
 }
 
 /// Does `work` with the narrowest pack that holds so many `loads`.
-pub fn for_loads<W: Packed>(loads: usize, work: W) -> W::Output {
-    assert!(loads <= widest());
+pub fn for_loads<const B: usize, W: Packed>(loads: usize, work: W) -> W::Output {
+    assert!(loads <= widest::<B>());
+    if const { B == 1 } {
+        return work.with::<Scalars>();
+    }
     match loads {
         #[cfg(target_arch = "x86_64")]
         2 => work.with::<x86::Two>(),

@@ -2,7 +2,7 @@
 
 use super::matrix::{Block, inverse, is_zero, product};
 use super::pack::Pack;
-use super::upper::{AHEAD, Symmetric, Upper, times, to_lanes};
+use super::upper::{AHEAD, Symmetric, Upper, times};
 use crate::parallel::Layout;
 use crate::sparse::Rows;
 use bytemuck::zeroed_vec;
@@ -148,14 +148,17 @@ impl<const B: usize> Smoother<B> {
 
 /// Turns each rank's contributions into totals.
 pub fn add_up<P: Pack>(nodes: &Layout, values: &mut [P]) {
-    nodes.combine(values, |mut sum, term| {
-        let lanes = sum.loads_mut().as_flattened_mut().iter_mut().zip(term.loads().as_flattened());
-        lanes.for_each(|(sum, term)| *sum += term);
+    nodes.combine(values, |mut sum, mut term| {
+        sum.lanes_mut().iter_mut().zip(term.lanes_mut()).for_each(|(sum, term)| *sum += *term);
         sum
     });
 }
 
 #[inline(always)]
 fn single<const B: usize>(block: Block<B>, factor: f64) -> Symmetric<B> {
-    block.map(|row| to_lanes(row, factor))
+    let mut rows = [[0.0; 4]; B];
+    for (i, j) in (0..B * B).map(|entry| (entry / B, entry % B)) {
+        rows[i][j] = (block[i][j] * factor) as f32;
+    }
+    rows
 }

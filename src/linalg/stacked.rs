@@ -34,8 +34,8 @@ pub fn correct<const B: usize>(
     (norm, tolerance): (Norm, Option<f64>),
 ) -> Result<(usize, Vec<f64>)> {
     let (mut iterations, mut errors) = (0, Vec::new());
-    for corrections in corrections.chunks_mut(-nodes.comm.max(-(widest() as f64)) as usize) {
-        let found = for_loads(corrections.len(), Stack { multigrid, nodes, corrections, norm, tolerance })?;
+    for corrections in corrections.chunks_mut(-nodes.comm.max(-(widest::<B>() as f64)) as usize) {
+        let found = for_loads::<B, _>(corrections.len(), Stack { multigrid, nodes, corrections, norm, tolerance })?;
         iterations += found.0;
         errors.extend(found.1);
     }
@@ -123,8 +123,8 @@ pub fn precondition<const B: usize>(
     nodes: &Layout,
     loads: &[(&[[f64; B]], f64)],
 ) -> Vec<Vec<[f64; B]>> {
-    let packs = loads.chunks(-nodes.comm.max(-(widest() as f64)) as usize);
-    packs.flat_map(|loads| for_loads(loads.len(), Cycles { multigrid, nodes, loads })).collect()
+    let packs = loads.chunks(-nodes.comm.max(-(widest::<B>() as f64)) as usize);
+    packs.flat_map(|loads| for_loads::<B, _>(loads.len(), Cycles { multigrid, nodes, loads })).collect()
 }
 
 struct Cycles<'a, const B: usize> {

@@ -22,7 +22,7 @@ fn graph(comm: &Comm, counts: &[usize]) -> Graph {
         mesh.points.len(),
         corners.map(|(a, b)| (a as usize, b)).collect::<Vec<_>>().into_iter(),
     );
-    let pattern = Rows::pattern(joined.len(), |row, add| joined[row].iter().for_each(|&column| add(column)));
+    let pattern = Rows::pattern(joined.len(), |row, set| set.add(joined[row].iter().copied()));
     Graph::new(
         counts.len(),
         mesh.nodes.clone(),

@@ -143,18 +143,3 @@ pub fn times<const B: usize, P: Pack>(block: &Symmetric<B>, values: P) -> P {
     }
     add_combination(P::zeroed(), rows, values)
 }
-
-/// `factor` times a node's values.
-#[inline(always)]
-pub fn to_lanes<const B: usize>(values: [f64; B], factor: f64) -> [f32; 4] {
-    let mut lanes = [0.0; 4];
-    for k in 0..B {
-        lanes[k] = (values[k] * factor) as f32;
-    }
-    lanes
-}
-
-#[inline(always)]
-pub fn from_lanes<const B: usize>(lanes: [f32; 4], factor: f64) -> [f64; B] {
-    std::array::from_fn(|k| f64::from(lanes[k]) * factor)
-}

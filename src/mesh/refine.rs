@@ -32,7 +32,7 @@ pub fn midpoint_key(a: Key, b: Key) -> Key {
 
 /// The edges of a rank's cells.
 pub struct Edges {
-    /// For each node, the higher nodes that it is joined to.
+    /// For each node, itself and then the higher nodes that it is joined to. Every node has a cell.
     higher: Rows<u32>,
 }
 
@@ -44,28 +44,28 @@ impl Edges {
             .enumerate()
             .flat_map(|(cell, nodes)| nodes.iter().map(move |&node| (node as usize, cell as u32)));
         let cells_at = Rows::grouped(mesh.points.len(), corners);
-        let higher = Rows::pattern(mesh.points.len(), |node, add| {
-            let around = cells_at[node].iter().flat_map(|&cell| &mesh.cells[cell as usize]);
-            around.filter(|&&other| other as usize > node).for_each(|&other| add(other));
+        let higher = Rows::pattern(mesh.points.len(), |node, set| {
+            for &cell in &cells_at[node] {
+                set.add(mesh.cells[cell as usize].iter().map(|&other| other.max(node as u32)));
+            }
         });
         Self { higher }
     }
 
     pub fn len(&self) -> usize {
-        self.higher.entries.len()
+        self.higher.entries.len() - self.higher.len()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = [u32; 2]> {
-        self.higher.iter().zip(0..).flat_map(|(others, node)| others.iter().map(move |&other| [node, other]))
+        self.higher.iter().zip(0..).flat_map(|(others, node)| others[1..].iter().map(move |&other| [node, other]))
     }
 
     #[inline]
     pub fn find(&self, a: u32, b: u32) -> Option<usize> {
-        let span = self.higher.span(a.min(b) as usize);
-        self.higher.entries[span.clone()]
-            .iter()
-            .position(|&other| other == a.max(b))
-            .map(|place| span.start + place)
+        let (low, high) = (a.min(b) as usize, a.max(b));
+        let span = self.higher.span(low);
+        let place = span.start + self.higher.entries[span.clone()].iter().filter(|&&other| other < high).count();
+        (place < span.end && self.higher.entries[place] == high).then(|| place - low - 1)
     }
 
     /// The edges of a cell, in the order of [`edges`].

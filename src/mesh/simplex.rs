@@ -88,12 +88,14 @@ impl Index<usize> for Simplices {
 }
 
 /// The pairs of corners that are edges of a simplex with this many corners.
+#[inline]
 pub fn edges(corners: usize) -> &'static [[usize; 2]] {
     const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [1, 2], [0, 3], [1, 3], [2, 3]];
     &EDGES[..corners * (corners - 1) / 2]
 }
 
 /// The facet opposite `corner`, facing out of a positive cell. In 2D the last entry is `u32::MAX`.
+#[inline]
 pub fn facet(cell: &[u32], corner: usize) -> [u32; 3] {
     match cell.len() {
         3 => [cell[(corner + 1) % 3], cell[(corner + 2) % 3], u32::MAX],
@@ -102,41 +104,48 @@ pub fn facet(cell: &[u32], corner: usize) -> [u32; 3] {
 }
 
 /// The nodes of a facet in rising order, which names it in any orientation.
+#[inline]
 pub fn facet_key(facet: &[u32]) -> [u32; 3] {
     let [a, b, c] = std::array::from_fn(|corner| facet.get(corner).copied().unwrap_or(u32::MAX));
     [a.min(b).min(c), a.max(b).min(a.min(b).max(c)), a.max(b).max(c)]
 }
 
+#[inline]
 pub fn difference(a: Point, b: Point) -> Point {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
+#[inline]
 pub fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
+#[inline]
 pub fn cross(a: Point, b: Point) -> Point {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
+#[inline]
 pub fn norm(a: Point) -> f64 {
     dot(a, a).sqrt()
 }
 
 /// The direction of `a`, or zero if it has none.
+#[inline]
 pub fn unit(a: Point) -> Point {
     let length = norm(a).max(f64::MIN_POSITIVE);
     a.map(|component| component / length)
 }
 
+#[inline]
 pub fn centroid(points: &[Point], simplex: &[u32]) -> Point {
-    let mean = |axis: usize| {
-        simplex.iter().map(|&node| points[node as usize][axis]).sum::<f64>() / simplex.len() as f64
-    };
-    std::array::from_fn(mean)
+    let mut sum = [0.0; 3];
+    simplex.iter().for_each(|&node| add_scaled(&mut sum, 1.0, points[node as usize]));
+    sum.map(|sum| sum / simplex.len() as f64)
 }
 
 /// The signed area of a triangle in the plane, or the signed volume of a tetrahedron.
+#[inline]
 pub fn signed_volume(points: &[Point], cell: &[u32]) -> f64 {
     let side = |corner: usize| difference(points[cell[corner] as usize], points[cell[0] as usize]);
     let base = cross(side(1), side(2));
@@ -144,12 +153,14 @@ pub fn signed_volume(points: &[Point], cell: &[u32]) -> f64 {
 }
 
 /// The normal of a facet, as long as the facet is large.
+#[inline]
 pub fn area_normal(points: &[Point], facet: &[u32]) -> Point {
     let side = |corner: usize| difference(points[facet[corner] as usize], points[facet[0] as usize]);
     if facet.len() == 2 { cross(side(1), [0.0, 0.0, 1.0]) } else { cross(side(1), side(2)).map(|c| c / 2.0) }
 }
 
 /// The gradient of each corner's shape function.
+#[inline]
 pub fn shape_gradients(points: &[Point], cell: &[u32]) -> [Point; 4] {
     let side = |corner: usize| difference(points[cell[corner] as usize], points[cell[0] as usize]);
     let (a, b) = (side(1), side(2));
@@ -207,7 +218,9 @@ impl Bounds {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn add_scaled<const D: usize>(sum: &mut [f64; D], factor: f64, term: [f64; D]) {
-    (0..D).for_each(|axis| sum[axis] += factor * term[axis]);
+    for axis in 0..D {
+        sum[axis] += factor * term[axis];
+    }
 }

@@ -104,8 +104,8 @@ impl Ksp {
         let mut ksp = Self {
             raw: null_mut(),
             shell: null_mut(),
-            load: Vector::like(matrix, rows)?,
-            solution: Vector::like(matrix, rows)?,
+            load: Vector::hollow(comm, rows)?,
+            solution: Vector::hollow(comm, rows)?,
             user_set_tolerance: has_option(prefix, "ksp_rtol"),
             residual: (0.0, ffi::KSP_NORM_DEFAULT),
         };
@@ -165,10 +165,6 @@ impl Ksp {
         goal: Goal,
     ) -> Result<usize> {
         let uses_guess = guess == Guess::Given && self.iterates()?;
-        self.load.fill(load)?;
-        if uses_guess {
-            self.solution.fill(solution)?;
-        }
         let mut context = Context { operator, rows: load.len() };
         let (mut reason, mut iterations) = (0, 0);
         // SAFETY: the callbacks run only inside `KSPSolve`, while `context` lives.
@@ -189,7 +185,9 @@ impl Ksp {
                 call!(KSPSetTolerances(self.raw, relative, absolute, divergence, most))?;
             }
             call!(KSPSetInitialGuessNonzero(self.raw, flag(uses_guess)))?;
-            call!(KSPSolve(self.raw, self.load.raw, self.solution.raw))?;
+            // PETSc only reads the load.
+            let solve = || call!(KSPSolve(self.raw, self.load.raw, self.solution.raw));
+            self.load.on(load, || self.solution.on(&raw mut *solution, solve))?;
             call!(KSPGetConvergedReason(self.raw, &mut reason))?;
             call!(KSPGetIterationNumber(self.raw, &mut iterations))?;
         }
@@ -205,7 +203,6 @@ impl Ksp {
             );
             return Err(Error::new(Kind::Diverged, cause));
         }
-        self.solution.copy_to(solution)?;
         Ok(iterations as usize)
     }
 }

@@ -52,8 +52,8 @@ impl Matrix {
 
     /// Tells algebraic multigrid the rigid-body modes of nodes at these `coordinates`, one for each row.
     pub fn set_rigid_modes(&mut self, coordinates: &[f64]) -> Result<()> {
-        let mut positions = Vector::like(self.raw, self.rows)?;
-        positions.fill(coordinates)?;
+        assert_eq!(coordinates.len(), self.rows);
+        let positions = Vector::like(self.raw, coordinates)?;
         let mut modes = null_mut();
         // SAFETY: the matrix takes its own reference to the modes before ours is dropped.
         unsafe {

@@ -1,6 +1,6 @@
 //! PETSc vectors, seen as slices.
 
-use super::{call, ffi};
+use super::{call, ffi, index};
 use crate::error::Result;
 use std::ptr::{null, null_mut};
 
@@ -10,22 +10,36 @@ pub struct Vector {
 }
 
 impl Vector {
-    /// A vector that `matrix`, with `len` rows on this rank, can multiply.
-    pub(super) fn like(matrix: ffi::Mat, len: usize) -> Result<Self> {
+    /// A vector that `matrix`, with these `values` on this rank, can multiply.
+    pub(super) fn like(matrix: ffi::Mat, values: &[f64]) -> Result<Self> {
+        let mut vector = Self { raw: null_mut(), len: values.len() };
+        // SAFETY: `matrix` is a live handle, with as many rows here.
+        unsafe {
+            call!(MatCreateVecs(matrix, &mut vector.raw, null_mut()))?;
+            write(vector.raw, vector.len, |entries| entries.copy_from_slice(values)).map(|()| vector)
+        }
+    }
+
+    /// A vector with `len` entries on this rank, and no memory of its own.
+    pub(super) fn hollow(comm: ffi::MPI_Comm, len: usize) -> Result<Self> {
         let mut raw = null_mut();
-        // SAFETY: `matrix` is a live handle.
-        unsafe { call!(MatCreateVecs(matrix, &mut raw, null_mut()))? };
+        // SAFETY: PETSc takes a null array for one that is placed later.
+        unsafe { call!(VecCreateMPIWithArray(comm, 1, index(len)?, -1, null(), &mut raw))? };
         Ok(Self { raw, len })
     }
 
-    pub fn fill(&mut self, values: &[f64]) -> Result<()> {
-        // SAFETY: the vector is live and has `len` entries here.
-        unsafe { write(self.raw, self.len, |entries| entries.copy_from_slice(values)) }
-    }
-
-    pub fn copy_to(&self, values: &mut [f64]) -> Result<()> {
-        // SAFETY: the vector is live and has `len` entries here.
-        unsafe { read(self.raw, self.len, |entries| values.copy_from_slice(entries)) }
+    /// Runs `work` with this vector on the `entries`.
+    ///
+    /// # Safety
+    /// They are valid for all that `work` does with the vector.
+    pub(super) unsafe fn on<T>(&self, entries: *const [f64], work: impl FnOnce() -> Result<T>) -> Result<T> {
+        assert_eq!(entries.len(), self.len);
+        // SAFETY: the vector is live, and lets the entries go again.
+        unsafe {
+            call!(VecPlaceArray(self.raw, entries.cast()))?;
+            let done = work();
+            call!(VecResetArray(self.raw)).and(done)
+        }
     }
 }
 

@@ -4,11 +4,11 @@
 //! sliver of material has low modes of its own.
 
 use super::modal::{NEAR, ROUGH};
-use super::motions::inner;
+use super::strain::symmetric;
 use super::{Spectrum, Structure, Tensor, contract};
 use crate::error::Result;
-use crate::fem::{Field, Space};
-use crate::linalg::{add_multiple, add_scaled, dot, times};
+use crate::fem::{Element, Field, Space};
+use crate::linalg::{add_multiple, add_scaled, dot, is_zero, times};
 use crate::timing::{self, Phase};
 use std::array::from_fn;
 
@@ -116,29 +116,19 @@ impl<const D: usize> Structure<D> {
     /// -∫ ∇Nᵢ·σ ∇Nⱼ for each entry of the pattern, and the rows that have any.
     fn softening_of_cells(&self, displacement: &[[f64; D]]) -> (Vec<f64>, Vec<usize>) {
         let (space, pattern) = (&self.space, self.space.pattern());
-        let (mut entries, mut is_used) = (vec![0.0; pattern.entries.len()], vec![false; space.node_count()]);
-        let points = Vec::from_iter(space.element.quadrature(D + 1));
-        for cell in (0..space.cell_count()).filter(|&cell| self.stressed_share(cell) > 0.0) {
-            let (nodes, mut own) = (space.cell_nodes(cell), [[0.0; 10]; 10]);
-            let weight = self.stressed_share(cell) * space.volumes[cell] / points.len() as f64;
-            for at in &points {
-                let stress = self.materials.elastic(cell).stress(&self.strain_at(cell, at, displacement));
-                let mut slopes = [[0.0; D]; 10];
-                for i in 0..nodes.len() {
-                    slopes[i] = space.element.gradient(space.slopes(cell), i, at);
-                    let traction = times(&stress, slopes[i]);
-                    (0..=i).for_each(|j| own[i][j] -= weight * inner(traction, slopes[j]));
-                }
+        let (mut entries, mut rows) = (vec![0.0; pattern.entries.len()], Vec::new());
+        let stresses = |cell: usize| {
+            let (elastic, share) = (self.materials.elastic(cell), -self.stressed_share(cell));
+            let stress = |strain: Tensor<D>| elastic.stress(&strain).map(|row| row.map(|it| share * it));
+            match space.element {
+                Element::Linear => [stress(self.strain(cell, displacement)); 4],
+                Element::Quadratic => space.corner_gradients(cell, displacement).map(|it| stress(symmetric(it))),
             }
-            for (i, row) in nodes.iter().map(|&row| row as usize).enumerate() {
-                let entries = &mut entries[pattern.span(row)];
-                for (j, column) in nodes.iter().enumerate() {
-                    entries[pattern[row].partition_point(|other| other < column)] += own[i.max(j)][i.min(j)];
-                }
-                is_used[row] = true;
-            }
-        }
-        (entries, (0..is_used.len()).filter(|&row| is_used[row]).collect())
+        };
+        let cells = (0..space.cell_count()).filter(|&cell| self.stressed_share(cell) > 0.0);
+        space.add_weighted_laplacian(cells.map(|cell| (cell, stresses(cell))), &mut entries);
+        rows.extend((0..pattern.len()).filter(|&row| !is_zero(&entries[pattern.span(row)])));
+        (entries, rows)
     }
 
     /// A rigid body has no strain to tell its stress by, but the forces on it do work as it turns.

@@ -2,9 +2,9 @@
 
 use super::elastic::von_mises;
 use super::release::Modes;
-use super::{Structure, Tensor};
+use super::{Structure, Tensor, contract};
 use crate::fem::{Barycentric, Element};
-use crate::linalg::{add_scaled, times};
+use crate::linalg::{add_scaled, times, vectorised};
 use crate::mesh::simplex::edges;
 use std::array::from_fn;
 
@@ -22,6 +22,25 @@ impl<const D: usize> Structure<D> {
     pub fn strain(&self, cell: usize, displacement: &[[f64; D]]) -> Tensor<D> {
         let strain = symmetric(self.space.gradient(cell, displacement));
         self.if_released(cell, strain, Modes::remaining_strain)
+    }
+
+    /// For each of some pairs of fields, the work of the first one's stress on the second one's strain, by cell.
+    /// It is per volume of a cell that is full, and zero in the void. The cells are read once for all.
+    pub fn strain_works(&self, pairs: &[[&[[f64; D]]; 2]]) -> Vec<Vec<f64>> {
+        let mut works = vec![vec![0.0; self.theta.len()]; pairs.len()];
+        vectorised(
+            #[inline(always)]
+            |_| {
+                for cell in (0..self.theta.len()).filter(|&cell| self.theta[cell] > 0.0) {
+                    for (works, &[first, second]) in works.iter_mut().zip(pairs) {
+                        let strain = self.strain(cell, first);
+                        let other = if std::ptr::eq(first, second) { strain } else { self.strain(cell, second) };
+                        works[cell] = contract(&self.materials.elastic(cell).stress(&strain), &other);
+                    }
+                }
+            },
+        );
+        works
     }
 
     /// The `tensor`, or in a cell with released corners what `remains` of it.
@@ -78,41 +97,52 @@ impl<const D: usize> Structure<D> {
     /// Quadratic cells count alike, as in a post-processor. Linear ones may be cut, and count by their material.
     fn mean_stresses(&self, displacement: &[[f64; D]], counts: impl Fn(usize) -> bool) -> Vec<f64> {
         let (space, count) = (&self.space, self.space.node_count());
-        // The weight, the weighted deviator and the full weight: arrays of a fixed length can be sent.
-        let mut sums = vec![[0.0; 11]; count];
-        for cell in (0..space.cell_count()).filter(|&cell| counts(cell)) {
-            let full = if space.element == Element::Linear { space.volumes[cell] } else { 1.0 };
-            space.cell_nodes(cell).iter().for_each(|&node| sums[node as usize][10] += full);
-            if self.carrying_share(cell) == 0.0 {
-                continue;
-            }
-            let (weight, nodes) = (full * self.carrying_share(cell), space.cell_nodes(cell));
-            let mut add = |node: u32, weight: f64, deviator: &Tensor<D>| {
-                let [total, rest @ ..] = &mut sums[node as usize];
-                *total += weight;
-                rest.iter_mut().zip(deviator.as_flattened()).for_each(|(sum, entry)| *sum += weight * entry);
-            };
-            let mut deviators = [[[0.0; D]; D]; 4];
-            for corner in 0..D + 1 {
-                deviators[corner] = if corner == 0 || space.element == Element::Quadratic {
-                    let strain = self.strain_at(cell, &Element::position(D + 1, corner), displacement);
-                    self.materials.elastic(cell).deviator(&strain)
-                } else {
-                    deviators[0]
-                };
-                add(nodes[corner], weight, &deviators[corner]);
-            }
-            // Stress is linear along an edge.
-            for (&node, ends) in nodes[D + 1..].iter().zip(edges(D + 1)) {
-                ends.iter().for_each(|&end| add(node, weight / 2.0, &deviators[end]));
-            }
-        }
+        // The weighted deviator's upper triangle, the weight and the full weight.
+        let mut sums = vec![[0.0; 8]; count];
+        let entry = |i: usize, j: usize| i.max(j) * (i.max(j) + 1) / 2 + i.min(j);
+        vectorised(
+            #[inline(always)]
+            |_| {
+                for cell in (0..space.cell_count()).filter(|&cell| counts(cell)) {
+                    let (nodes, share) = (space.cell_nodes(cell), self.carrying_share(cell));
+                    let row = |strain: Tensor<D>| {
+                        let (deviator, mut row) = (self.materials.elastic(cell).deviator(&strain), [0.0; 8]);
+                        for i in 0..D {
+                            for j in 0..i + 1 {
+                                row[entry(i, j)] = share * deviator[i][j];
+                            }
+                        }
+                        [row[6], row[7]] = [share, 1.0];
+                        row
+                    };
+                    let mut add = |node: u32, weight: f64, row: [f64; 8]| {
+                        let mut sum = sums[node as usize];
+                        add_scaled(&mut sum, weight, row);
+                        sums[node as usize] = sum;
+                    };
+                    if space.element == Element::Linear {
+                        let strain = if share == 0.0 { [[0.0; D]; D] } else { self.strain(cell, displacement) };
+                        let row = row(strain);
+                        (0..D + 1).for_each(|corner| add(nodes[corner], space.volumes[cell], row));
+                        continue;
+                    }
+                    let (gradients, mut rows) = (space.corner_gradients(cell, displacement), [[0.0; 8]; 4]);
+                    for corner in 0..D + 1 {
+                        rows[corner] = row(symmetric(gradients[corner]));
+                        add(nodes[corner], 1.0, rows[corner]);
+                    }
+                    // Stress is linear along an edge.
+                    for (&node, &[i, j]) in nodes[D + 1..].iter().zip(edges(D + 1)) {
+                        add(node, 0.5, from_fn(|k| rows[i][k] + rows[j][k]));
+                    }
+                }
+            },
+        );
         space.nodes().add_up(&mut sums);
-        let mean = |sum: &[f64; 11]| -> Tensor<D> {
-            from_fn(|i| from_fn(|j| sum[1 + D * i + j] / sum[0].max(f64::MIN_POSITIVE)))
+        let stress = |sum: &[f64; 8]| match sum[6] > LEAST_MATERIAL * sum[7] {
+            true => von_mises::<D>(&from_fn(|i| from_fn(|j| sum[entry(i, j)]))) / sum[6],
+            false => 0.0,
         };
-        let stress =
-            |sum: &[f64; 11]| if sum[0] > LEAST_MATERIAL * sum[10] { von_mises(&mean(sum)) } else { 0.0 };
         sums.iter().map(stress).collect()
     }
 }

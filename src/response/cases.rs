@@ -3,6 +3,7 @@
 use super::{Derivative, Response, State, larger};
 use crate::mesh::simplex::Point;
 use crate::problem::{Quantity, Selection};
+use std::cell::RefCell;
 
 /// A case with less than this share in a softened maximum is not worth its adjoint solve.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -10,6 +11,8 @@ const NEGLIGIBLE: f64 = 1e-3;
 struct OverCases<R> {
     each: Vec<R>,
     adds_up: bool,
+    /// The last value, and each case's part in it.
+    last: RefCell<(f64, Vec<f64>)>,
 }
 
 pub fn sum<const D: usize, R: Response<D> + 'static>(
@@ -27,17 +30,22 @@ pub fn largest<const D: usize, R: Response<D> + 'static>(
 }
 
 fn join<const D: usize, R: Response<D> + 'static>(mut each: Vec<R>, adds_up: bool) -> Box<dyn Response<D>> {
-    if each.len() == 1 { Box::new(each.remove(0)) } else { Box::new(OverCases { each, adds_up }) }
+    if each.len() == 1 { Box::new(each.remove(0)) } else { Box::new(OverCases { each, adds_up, last: (f64::NAN, Vec::new()).into() }) }
 }
 
 impl<const D: usize, R: Response<D>> Response<D> for OverCases<R> {
     fn value(&self, state: State<D>) -> f64 {
-        let values = self.each.iter().map(|response| response.value(state));
-        if self.adds_up { values.sum() } else { values.fold(f64::MIN, f64::max) }
+        let values = Vec::from_iter(self.each.iter().map(|response| response.value(state)));
+        let value = if self.adds_up { values.iter().sum() } else { values.iter().copied().fold(f64::MIN, f64::max) };
+        self.last.replace((value, values));
+        value
     }
 
     fn derive(&self, state: State<D>, value: f64, factor: f64, derivative: &mut Derivative<D>) {
-        let values: Vec<f64> = self.each.iter().map(|response| response.value(state)).collect();
+        if self.last.borrow().0 != value {
+            self.value(state);
+        }
+        let values = self.last.borrow().1.clone();
         let nearness =
             |own: &f64| (derivative.sharpness * (own - value) / value.abs().max(f64::MIN_POSITIVE)).exp();
         let total: f64 = values.iter().map(nearness).sum();

@@ -96,14 +96,17 @@ impl Means {
         stresses: &mut [f64],
     ) {
         // By centre and material: the integrals of the stress, of the material and of 1.
-        let mut own: BTreeMap<(u32, usize), [f64; 3]> = BTreeMap::new();
-        for &Sample { centre, cell, ref at, volume } in &self.samples {
-            let (cell, materials) = (cell as usize, &structure.materials);
+        let (materials, mut own) = (&structure.materials, vec![[0.0; 3]; self.centres.len() * structure.materials.count()]);
+        for samples in self.samples.chunk_by(|a, b| a.cell == b.cell && a.at == b.at) {
+            let (cell, at) = (samples[0].cell as usize, &samples[0].at);
             let stress = materials.elastic(cell).von_mises(&structure.strain_at(cell, at, displacement));
             let share = structure.carrying_share(cell);
-            let sum = own.entry((centre, materials.index(cell))).or_default();
-            add_scaled(sum, volume, [share * stress, share, 1.0]);
+            for sample in samples {
+                let sum = &mut own[sample.centre as usize * materials.count() + materials.index(cell)];
+                add_scaled(sum, sample.volume, [share * stress, share, 1.0]);
+            }
         }
+        let own = Vec::from_iter(own.into_iter().enumerate().filter(|(_, sum)| sum[2] > 0.0));
         let mut sums: BTreeMap<_, [f64; 3]> = BTreeMap::new();
         for (slot, part) in structure.space.comm().gather_all(&own).into_iter().flatten() {
             add_scaled(sums.entry(slot).or_default(), 1.0, part);
@@ -113,8 +116,8 @@ impl Means {
             .zip(&self.is_near)
             .filter(|(_, is_near)| **is_near)
             .for_each(|(stress, _)| *stress = 0.0);
-        for ((centre, _), [stress, material, volume]) in sums {
-            if let Some(node) = self.centres[centre as usize].filter(|_| material >= LEAST_MATERIAL * volume)
+        for (slot, [stress, material, volume]) in sums {
+            if let Some(node) = self.centres[slot / materials.count()].filter(|_| material >= LEAST_MATERIAL * volume)
             {
                 stresses[node as usize] = stresses[node as usize].max(stress / material);
             }

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::fem::{Field, Space};
 use crate::linalg::Accuracy;
-use crate::physics::{Structure, contract};
+use crate::physics::Structure;
 
 pub struct Derivative<const D: usize> {
     /// Whose it is.
@@ -63,6 +63,7 @@ impl<const D: usize> Derivative<D> {
         let cases = self.adjoint_loads.iter_mut().zip(&mut *adjoints).enumerate();
         let cases = cases.filter_map(|(case, ((load, used), adjoint))| used.then_some((case, [load, adjoint])));
         structure.solve(cases.collect(), accuracy)?;
+        let mut pairs = Vec::new();
         for (case, displacement) in displacements.iter().enumerate() {
             let (multiple, (_, used)) = (self.force_multiples[case], &self.adjoint_loads[case]);
             if multiple != 0.0 {
@@ -72,10 +73,10 @@ impl<const D: usize> Derivative<D> {
                 continue;
             }
             structure.add_body_work(case, &adjoints[case], 1.0, &mut self.by_theta);
-            for cell in (0..self.by_tau.len()).filter(|&cell| structure.theta[cell] > 0.0) {
-                let stress = structure.materials.elastic(cell).stress(&structure.strain(cell, displacement));
-                self.by_tau[cell] -= contract(&stress, &structure.strain(cell, &adjoints[case]));
-            }
+            pairs.push([&displacement[..], &adjoints[case]]);
+        }
+        for works in structure.strain_works(&pairs) {
+            self.by_tau.iter_mut().zip(works).for_each(|(sum, work)| *sum -= work);
         }
         Ok(())
     }

@@ -36,7 +36,8 @@ impl PeakStress {
     ) -> Peak<'a, D> {
         let mut values = structure.nodal_stresses(&displacements[self.case], |cell| self.counted[cell]);
         self.means.replace(structure, &displacements[self.case], &mut values);
-        values.iter_mut().zip(amplification).for_each(|(value, logarithm)| *value *= logarithm.exp());
+        let amplified = values.iter_mut().zip(amplification).filter(|(_, logarithm)| **logarithm != 0.0);
+        amplified.for_each(|(value, logarithm)| *value *= logarithm.exp());
         Peak { space: &structure.space, values }
     }
 
@@ -48,7 +49,8 @@ impl PeakStress {
         exponent: f64,
     ) -> Aggregate<'a, D, impl Fn(usize) -> f64 + use<D>> {
         let (space, theta) = (&state.structure.space, &state.structure.theta);
-        let at = |&node: &u32| state.amplification[node as usize].exp();
+        let nodal = Vec::from_iter(state.amplification.iter().map(|&it| if it == 0.0 { 1.0 } else { it.exp() }));
+        let at = |&node: &u32| nodal[node as usize];
         let of_cell = |cell: usize| {
             if theta[cell] > 0.0 && self.counted[cell] { space.cell(cell).iter().map(at).sum() } else { 0.0 }
         };

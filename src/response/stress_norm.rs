@@ -2,6 +2,7 @@
 
 use super::{Derivative, Response, State};
 use crate::fem::Barycentric;
+use crate::linalg::vectorised;
 use crate::mesh::simplex::{Point, centroid};
 use crate::problem::{Norm, Quantity};
 
@@ -21,7 +22,9 @@ pub struct Aggregate<'a, const D: usize, F> {
 
 impl<const D: usize, F: Fn(usize) -> f64> Aggregate<'_, D, F> {
     fn power(&self, ratio: f64) -> f64 {
-        if self.exponent.fract() == 0.0 {
+        if ratio == 0.0 {
+            0.0
+        } else if self.exponent == f64::from(self.exponent as i32) {
             ratio.powi(self.exponent as i32)
         } else {
             ratio.powf(self.exponent)
@@ -50,9 +53,16 @@ impl<const D: usize, F: Fn(usize) -> f64> Aggregate<'_, D, F> {
         let space = &self.state.structure.space;
         let points: Vec<_> = space.element.quadrature(D + 1).collect();
         let mut stresses = Vec::with_capacity(points.len() * space.cell_count());
-        for cell in 0..space.cell_count() {
-            points.iter().for_each(|at| stresses.push(self.stress(cell, at)));
-        }
+        vectorised(
+            #[inline(always)]
+            |_| {
+                for cell in 0..space.cell_count() {
+                    for at in &points {
+                        stresses.push(self.stress(cell, at));
+                    }
+                }
+            },
+        );
         (stresses, points.len())
     }
 

@@ -1,7 +1,7 @@
 //! Writes the files under `candidates/`: a final design, and the frames of its evolution.
 
 use super::design::{Description, candidate_path};
-use super::fields::MeshFile;
+use super::fields::{MeshFile, Precision};
 use super::xdmf::{self, Field, Grid, On};
 use super::{edits, names, preview, shape};
 use crate::candidate::{Assessment, Candidate, Model, Progress, Record};
@@ -25,21 +25,22 @@ pub fn write<const D: usize>(
     let (problem, structure, space) = (&model.problem, &model.analysis.structure, model.space());
     let (mesh, phi) = (&space.mesh, &candidate.fields.phi);
     let modes = model.analysis.modes();
+    let [fine, rough] = [Precision::Displacement, Precision::Other].map(|it| it.under(problem));
     let mut file = MeshFile::new(mesh, format!("{:04}.h5", job.candidate));
     file.scalar("phi", "phi", On::Node, |node| phi[node]);
     file.scalar("theta", "theta", On::Cell, |cell| structure.theta[cell]);
     for (index, (case, displacement)) in
         problem.cases.iter().zip(&candidate.fields.solution.displacements).enumerate()
     {
-        let carried = move |cell: usize| {
-            structure.tau[cell]
-                * structure.materials.elastic(cell).von_mises(&structure.strain(cell, displacement))
+        let carried = move |cell: usize| match structure.tau[cell] {
+            0.0 => 0.0,
+            tau => rough.round(tau * structure.materials.elastic(cell).von_mises(&structure.strain(cell, displacement))),
         };
-        file.vector(&format!("displacement_{}", case.name), &format!("displacement/{index}"), displacement);
+        file.rounded(&format!("displacement_{}", case.name), &format!("displacement/{index}"), displacement, fine);
         file.scalar(&format!("von_mises_{}", case.name), &format!("von_mises/{index}"), On::Cell, carried);
     }
     for (index, (name, mode)) in names::modes(problem).iter().zip(&modes).enumerate() {
-        file.vector(name, &xdmf::mode_path(index), &mode.shape);
+        file.rounded(name, &xdmf::mode_path(index), &mode.shape, rough);
     }
     file.grid.constants.extend(names::eigenvalues(problem, &modes));
     file.regions();

@@ -4,6 +4,7 @@ use super::xdmf::{self, On};
 use crate::checkpoint::h5::Contents;
 use crate::mesh::Mesh;
 use crate::parallel::{Key, place_rows, placed_rows, sort_rows};
+use crate::problem::Problem;
 use bytemuck::Pod;
 use hdf5::H5Type;
 use std::rc::Rc;
@@ -24,7 +25,8 @@ impl<'a> MeshFile<'a> {
     }
 
     /// The mesh under a `group`, like `/shape`, of a file that has other `contents`.
-    pub fn within(contents: Contents<'a>, group: &str, mesh: &'a Mesh, name: String) -> Self {
+    pub fn within(mut contents: Contents<'a>, group: &str, mesh: &'a Mesh, name: String) -> Self {
+        contents.compresses = true;
         let (dimension, nodes, cells) =
             (mesh.dimension(), mesh.nodes.total(), mesh.comm().total(mesh.cells.len()));
         let mut file = Self {
@@ -58,7 +60,11 @@ impl<'a> MeshFile<'a> {
 
     /// As [`Self::scalar`], for vectors on nodes. They get three components, which ParaView needs to warp by them.
     pub fn vector<const D: usize>(&mut self, name: &str, path: &str, values: impl AsRef<[[f64; D]]> + 'a) {
-        let component = move |index: usize| values.as_ref()[index / 3].get(index % 3).copied().unwrap_or(0.0);
+        self.rounded(name, path, values, Precision::Exact);
+    }
+
+    pub fn rounded<const D: usize>(&mut self, name: &str, path: &str, values: impl AsRef<[[f64; D]]> + 'a, precision: Precision) {
+        let component = move |index: usize| values.as_ref()[index / 3].get(index % 3).map_or(0.0, |&it| precision.round(it));
         self.add::<f64, _>(&format!("fields/{path}"), On::Node, component, Some(3));
         self.grid.fields.push(xdmf::Field::new(name, format!("/fields/{path}"), On::Node, 3));
     }
@@ -87,7 +93,7 @@ impl<'a> MeshFile<'a> {
     }
 
     /// `entry` reads the rows end to end. It does so as the file is written, so that one dataset at a time is in memory.
-    fn add<Stored: H5Type, T: Pod + H5Type>(
+    fn add<Stored: H5Type + From<T>, T: Pod + H5Type>(
         &mut self,
         name: &str,
         on: On,
@@ -113,5 +119,26 @@ impl<'a> MeshFile<'a> {
         let (keys, columns) =
             (rows.chunks(width.unwrap_or(1)).map(key).collect::<Vec<Key>>(), width.unwrap_or(1));
         self.contents.add(name, sort_rows(self.mesh.comm(), &keys, &rows, columns).1, width);
+    }
+}
+
+/// The bits that a result keeps after its leading one. Further ones are the solver's noise, and would fill most of a file.
+#[derive(Clone, Copy)]
+pub enum Precision {
+    /// Users may take its differences.
+    Displacement = 20,
+    Other = 12,
+    Exact = 52,
+}
+
+impl Precision {
+    /// A problem that sets its solver's tolerance gets all digits.
+    pub fn under(self, problem: &Problem) -> Self {
+        if problem.solver_tolerance.is_some() { Self::Exact } else { self }
+    }
+
+    pub fn round(self, value: f64) -> f64 {
+        let dropped = Self::Exact as u32 - self as u32;
+        f64::from_bits((value.to_bits() + (1 << dropped >> 1)) >> dropped << dropped)
     }
 }

@@ -1,7 +1,7 @@
 //! The verified shape in a candidate's file, and `ID.shape.xdmf`, which opens it.
 
 use super::design::{Description, ShapeDescription};
-use super::fields::MeshFile;
+use super::fields::{MeshFile, Precision};
 use super::xdmf::{self, Grid, On, SHAPE_GROUP};
 use super::{edits, names, series};
 use crate::analysis::Shape;
@@ -21,13 +21,14 @@ pub fn add<'a, const D: usize>(
     model: &Model<D>,
     shape: &'a Shape<D>,
 ) -> (Contents<'a>, ShapeDescription) {
+    let [fine, rough] = [Precision::Displacement, Precision::Other].map(|it| it.under(&model.problem));
     let mut file = MeshFile::within(contents, SHAPE_GROUP, &shape.mesh, String::new());
     for (case, (displacement, stress)) in shape.displacements.iter().zip(&shape.von_mises).enumerate() {
-        file.vector("", &format!("displacement/{case}"), displacement);
-        file.scalar("", &format!("von_mises/{case}"), On::Node, |node| stress[node]);
+        file.rounded("", &format!("displacement/{case}"), displacement, fine);
+        file.scalar("", &format!("von_mises/{case}"), On::Node, move |node| rough.round(stress[node]));
     }
     for (index, mode) in shape.modes.iter().enumerate() {
-        file.vector("", &xdmf::mode_path(index), &mode.shape);
+        file.rounded("", &xdmf::mode_path(index), &mode.shape, rough);
     }
     let (radius, mut peaks) = (MARKER_RADIUS * model.space().domain.spacing(), Vec::new());
     for (name, position) in names::own(&model.problem).into_iter().zip(&shape.positions) {

@@ -56,7 +56,7 @@ fn check_standing_wave<const D: usize>(
     let weights = load_of(space, mode);
     let (start, mut worst) = (work(space, &weights, &phi), 0f64);
     for steps in 1..=(3.0 / step) as u32 {
-        let change = wave.change(space, |_| 0.0, Some([&phi, &previous]), DAMPING).unwrap();
+        let change = wave.changes(space, &[&vec![0.0; space.cell_count()]], Some([&phi, &previous]), DAMPING).unwrap().remove(0);
         previous.clone_from(&phi);
         phi.iter_mut().zip(change).for_each(|(phi, change)| *phi += change);
         worst = worst.max((work(space, &weights, &phi) / start - amplitude(steps.into())).abs());
@@ -86,7 +86,7 @@ fn an_even_force_pushes_evenly_but_not_under_a_load() {
         let (space, mut wave) = (loaded.space(), wave_of(&loaded));
         let phi = vec![1.0; space.node_count()];
         for damping in [2.0, 8.0] {
-            let change = wave.change(space, |_| 0.9, Some([&phi, &phi]), damping).unwrap();
+            let change = wave.changes(space, &[&vec![0.9; space.cell_count()]], Some([&phi, &phi]), damping).unwrap().remove(0);
             for (&change, &[x, ..]) in change.iter().zip(&space.mesh.points) {
                 if x == SIZE[0] {
                     assert_eq!(change, 0.0);
@@ -130,7 +130,7 @@ fn mean_force<const D: usize>(
     let sources = [Source { printed, ..Source::default() }];
     let compression = model.problem.level_set.filter.map_or(0.0, |filter| filter.compression);
     let force = Force::printed(space, &sources, vec![40.0], [1.0, compression]);
-    let change = wave.change(space, |cell| force.value[cell], None, 1.0).unwrap();
+    let change = wave.changes(space, &[&force.value], None, 1.0).unwrap().remove(0);
     -work(space, &load_of(space, field), &change) / wave.mobility(1.0) / space.total_volume
 }
 

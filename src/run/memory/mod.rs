@@ -18,7 +18,7 @@ pub fn peak_memory() -> f64 {
 pub fn map_large_arrays() {
     #[cfg(target_env = "gnu")]
     for (parameter, value) in
-        [(libc::M_MMAP_MAX, 1 << 16), (libc::M_MMAP_THRESHOLD, 2 << 20), (libc::M_TRIM_THRESHOLD, 16 << 20)]
+        [(libc::M_MMAP_MAX, 1 << 16), (libc::M_MMAP_THRESHOLD, (crate::knob("K_MM", 2.0) as i32) << 20), (libc::M_TRIM_THRESHOLD, (crate::knob("K_TR", 16.0) as i32) << 20)]
     {
         // SAFETY: it only tunes the allocator.
         unsafe { libc::mallopt(parameter, value) };
