@@ -59,7 +59,8 @@ impl Rows<u32> {
     /// A square pattern of `count` rows, each the sorted set of what `columns(row, set)` adds.
     pub fn pattern(count: usize, mut columns: impl FnMut(usize, &mut Columns)) -> Self {
         let mut rows = Self::default();
-        let mut set = Columns { row: 0, last_seen_in: vec![u32::MAX; count], found: vec![0; count + 1], count: 0 };
+        let mut set =
+            Columns { row: 0, last_seen_in: vec![u32::MAX; count], found: vec![0; count + 1], count: 0 };
         for row in 0..count {
             (set.row, set.count) = (row as u32, 0);
             columns(row, &mut set);

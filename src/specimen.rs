@@ -89,8 +89,12 @@ pub fn setup(comm: &Comm, mesh: InputMesh, text: &str, overrides: &[&str]) -> Se
         };
     }
     let overrides = overrides.iter().map(ToString::to_string).collect();
-    Setup::new(comm, &Source { path: "block.toml".into(), text, overrides, defaults: None }, Some(mesh.slice(comm.part())))
-        .unwrap()
+    Setup::new(
+        comm,
+        &Source { path: "block.toml".into(), text, overrides, defaults: None },
+        Some(mesh.slice(comm.part())),
+    )
+    .unwrap()
 }
 
 pub fn distributed(comm: &Comm, domain: &Domain) -> Rc<Mesh> {

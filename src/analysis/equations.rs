@@ -89,7 +89,8 @@ impl<const D: usize> Equation<D> for Vibration {
         _: &[Attention],
         accuracy: Accuracy,
     ) -> Result<()> {
-        let tolerance = if accuracy.is_reported() { accuracy.tolerance.min(self.tolerance) } else { self.tolerance };
+        let tolerance =
+            if accuracy.is_reported() { accuracy.tolerance.min(self.tolerance) } else { self.tolerance };
         let mut spectra = solution.modes.chunks_mut(MODES).enumerate();
         spectra.try_for_each(|(spectrum, modes)| {
             structure.vibrate(spectrum, modes, Accuracy { tolerance, ..accuracy })

@@ -149,14 +149,14 @@ impl<const D: usize> Analysis<D> {
 
     /// For a verified value.
     fn verified(&self) -> Accuracy {
-        Accuracy { demand: Demand::Verified, ..self.eased(crate::knob("K_VE", 6.0), |_| true) }
+        Accuracy { demand: Demand::Verified, ..self.eased(crate::knob("K_VE", 10.0), |_| true) }
     }
 
     /// For the model's values of a finished design. The error of an energy is the square of this.
     pub fn settled(&self) -> Accuracy {
         match self.problem.solver_tolerance {
             Some(_) => self.tight(),
-            None => Accuracy { demand: Demand::Verified, ..self.eased(crate::knob("K_SE", 1.0), |_| true) },
+            None => Accuracy { demand: Demand::Verified, ..self.eased(crate::knob("K_SE", 3.0), |_| true) },
         }
     }
 

@@ -29,7 +29,9 @@ impl Origin {
         }
         let between = |ends: &[(u32, f32)]| {
             let mut sum = [0.0; D];
-            ends.iter().for_each(|&(vertex, share)| add_scaled(&mut sum, share.into(), at_vertices[vertex as usize]));
+            ends.iter().for_each(|&(vertex, share)| {
+                add_scaled(&mut sum, share.into(), at_vertices[vertex as usize])
+            });
             sum
         };
         shape.graph.nested[0].interpolation.iter().map(between).collect()

@@ -50,18 +50,24 @@ impl<const D: usize> Analysis<D> {
         let is_cut = origin.is_cut();
         let solve = |method: Method| {
             let space = self.space().part(material.clone(), element);
+            crate::mark("space");
             let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
+            crate::mark("within");
             analysis.set_stiffness(0.0, |_, _| 1.0)?;
+            crate::mark("assembly");
             let mut solution = analysis.carry_modes(self, origin);
+            crate::mark("modes");
             let needed = analysis.verified();
             let accuracy = match element {
                 Element::Quadratic if is_cut => needed,
                 Element::Quadratic => Accuracy { tolerance: needed.tolerance.min(UNCUT_TOLERANCE), ..needed },
-                Element::Linear => {
-                    Accuracy { tolerance: self.problem.solver_tolerance.unwrap_or(1e-7), demand: Demand::Reported }
-                }
+                Element::Linear => Accuracy {
+                    tolerance: self.problem.solver_tolerance.unwrap_or(1e-7),
+                    demand: Demand::Reported,
+                },
             };
             analysis.values(&mut solution, accuracy)?;
+            crate::mark(&format!("solve its {}", analysis.iterations()));
             // Another response may have had the cases of a deferred one solved.
             analysis.attention.fill(Attention::Watched);
             let values = analysis.measured(&solution)?;
@@ -99,7 +105,8 @@ impl<const D: usize> Analysis<D> {
         }
         let pairs = self.structure.stabilities.iter().zip(&model.structure.stabilities);
         for ((own, estimated), guesses) in pairs.zip(&mut solution.buckling) {
-            let mut users = self.problem.quantities().zip(&self.attention).filter(|it| it.0.buckles_under(own.case));
+            let mut users =
+                self.problem.quantities().zip(&self.attention).filter(|it| it.0.buckles_under(own.case));
             if users.any(|(_, &attention)| attention == Attention::Watched) {
                 let further = estimated.modes.iter().take(estimated.modes.len() / 2).skip(1).map(carried);
                 // The last one looks for a thin member's mode, which linear cells are too stiff to have.

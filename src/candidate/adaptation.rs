@@ -63,15 +63,14 @@ impl<const D: usize> Evolution<D> {
         }
         let _timer = timing::enter(Phase::Adaptation);
         let space = self.model.space();
-        let mut counts = [0.0; 2];
+        let mut counts = [0; 2];
         for (cell, lineage) in space.mesh.lineages.iter().enumerate() {
             let inside = space.cell(cell).iter().filter(|&&node| fields.phi[node as usize] > 0.0).count();
-            if (1..=D).contains(&inside) {
-                counts[0] += f64::from(lineage.halvings < D as u32 * progress.generations);
-                counts[1] += 1.0;
-            }
+            let is_cut = (1..=D).contains(&inside);
+            counts[0] += u32::from(is_cut & (lineage.halvings < D as u32 * progress.generations));
+            counts[1] += u32::from(is_cut);
         }
-        let [coarse, all] = space.comm().sums(counts);
+        let [coarse, all] = space.comm().sums(counts.map(f64::from));
         coarse / all.max(1.0)
     }
 

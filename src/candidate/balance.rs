@@ -16,10 +16,12 @@ const LEAST_GAIN: (f64, usize) = (1.1, 10);
 fn better_partition(mesh: &Mesh, phi: &[f64]) -> Option<Partition> {
     let comm = mesh.comm();
     let has_material = |cell: &[u32]| cell.iter().any(|&node| phi[node as usize] > 0.0);
-    let work = Vec::from_iter(mesh.cells.iter().map(|cell| if has_material(cell) { WORK_OF_MATERIAL } else { 1 }));
+    let work =
+        Vec::from_iter(mesh.cells.iter().map(|cell| if has_material(cell) { WORK_OF_MATERIAL } else { 1 }));
     let own = work.iter().sum::<u64>() as f64;
     let most = comm.max(own) / LEAST_GAIN.0;
-    let partition = (most > comm.sum(own) / comm.size() as f64).then(|| mesh.partition(comm.size(), |it| work[it]))?;
+    let partition =
+        (most > comm.sum(own) / comm.size() as f64).then(|| mesh.partition(comm.size(), |it| work[it]))?;
     let mut shares = vec![0; comm.size()];
     mesh.ranks_under(&partition).into_iter().zip(work).for_each(|(rank, work)| shares[rank] += work);
     comm.count_each(&mut shares);
@@ -29,7 +31,12 @@ fn better_partition(mesh: &Mesh, phi: &[f64]) -> Option<Partition> {
 impl<const D: usize> Evolution<D> {
     /// Takes a design to a new `mesh`, on which it has these `nodal` fields.
     /// The cells go to the ranks of its partition, or of a better one.
-    pub(super) fn move_to(&mut self, candidate: &mut Candidate<D>, mesh: Rc<Mesh>, nodal: Nodal) -> Result<()> {
+    pub(super) fn move_to(
+        &mut self,
+        candidate: &mut Candidate<D>,
+        mesh: Rc<Mesh>,
+        nodal: Nodal,
+    ) -> Result<()> {
         let Candidate { progress, fields } = candidate;
         let (mesh, nodal) = match progress.partition.take() {
             Some(partition) => moved(&mesh, &nodal, progress.partition.insert(partition)),

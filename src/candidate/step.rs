@@ -140,16 +140,22 @@ impl<const D: usize> Evolution<D> {
         let is_price = response.is_some_and(|it| analysis.responses[it].is_geometric());
         let total = |slopes: &[f64]| {
             let terms = slopes.iter().zip(&by_tau).zip(&by_theta);
-            Vec::from_iter(terms.map(|((slope, by_tau), by_theta)| (1.0 - void_stiffness) * slope * by_tau + by_theta))
+            Vec::from_iter(
+                terms.map(|((slope, by_tau), by_theta)| (1.0 - void_stiffness) * slope * by_tau + by_theta),
+            )
         };
-        let by_cell = |slope: &dyn Fn(f64) -> f64| Vec::from_iter(analysis.theta().iter().map(|&theta| slope(theta)));
+        let by_cell =
+            |slope: &dyn Fn(f64) -> f64| Vec::from_iter(analysis.theta().iter().map(|&theta| slope(theta)));
         // The paper's ∂τ/∂θ is a θ. A boundary feels that on one side and the price on both, so with a under 2 it would recede too far.
         let least = if *guard { 2.0 } else { 0.0 };
         let is_in_sum = !is_price || response.is_some_and(|it| it < self.scales.len());
-        let printed =
-            (self.method.is_printed && is_in_sum).then(|| total(&by_cell(&|theta| penalty.max(least) * theta)));
+        let printed = (self.method.is_printed && is_in_sum)
+            .then(|| total(&by_cell(&|theta| penalty.max(least) * theta)));
         let gradient = if *penalty == 1.0 {
-            by_tau.iter_mut().zip(by_theta).for_each(|(it, by_theta)| *it = (1.0 - void_stiffness) * *it + by_theta);
+            by_tau
+                .iter_mut()
+                .zip(by_theta)
+                .for_each(|(it, by_theta)| *it = (1.0 - void_stiffness) * *it + by_theta);
             by_tau
         } else {
             total(&by_cell(&|theta| penalty * theta.powf(penalty - 1.0)))

@@ -22,6 +22,9 @@ impl Uniform {
     pub fn under(&mut self, partition: Option<&Partition>) -> Rc<Mesh> {
         self.last.take_if(|(last, _)| Some(&*last) != partition);
         let Some(partition) = partition else { return self.mesh.clone() };
-        self.last.get_or_insert_with(|| (partition.clone(), self.mesh.partitioned(partition).into())).1.clone()
+        self.last
+            .get_or_insert_with(|| (partition.clone(), self.mesh.partitioned(partition).into()))
+            .1
+            .clone()
     }
 }

@@ -19,7 +19,8 @@ impl Checkpoints {
         let mut contents = Contents::new(alone);
         contents.add("points", mesh.points.as_flattened().to_vec(), Some(3));
         contents.add("cells", mesh.cells.flat().to_vec(), Some(mesh.cells.corners()));
-        let empty = |it: &Group| Group { members: it.members.with(Vec::new()), labels: it.labels.clone(), ..*it };
+        let empty =
+            |it: &Group| Group { members: it.members.with(Vec::new()), labels: it.labels.clone(), ..*it };
         contents.add_json("groups", &Vec::from_iter(mesh.groups.iter().map(empty)).store());
         let members = mesh.groups.iter().map(|group| group.members.flat());
         contents.add("lengths", members.clone().map(|members| members.len() as u64).collect(), None);
@@ -39,17 +40,25 @@ impl StoredMesh {
             let (points, cells) = (file.dataset("points")?, file.dataset("cells")?);
             let groups = file.json::<Vec<format1::Group>, Vec<format1::Group>, Vec<Group>>("groups")?;
             // Earlier formats have the members among the names.
-            let named = InputMesh { points: Vec::new(), cells: Simplices::new(cells.shape()[1]), groups, notes: Vec::new() };
+            let named = InputMesh {
+                points: Vec::new(),
+                cells: Simplices::new(cells.shape()[1]),
+                groups,
+                notes: Vec::new(),
+            };
             let mut slice = named.slice(part);
             slice.points = rows::<f64>(&points, part)?.as_chunks().0.to_vec();
             slice.cells = Simplices::from_flat(cells.shape()[1], rows(&cells, part)?);
             if file.file.link_exists("members") && !slice.groups.is_empty() {
                 let (members, mut start) = (file.dataset("members")?, 0);
-                for (group, length) in slice.groups.iter_mut().zip(file.dataset("lengths")?.read_raw::<u64>()?) {
+                for (group, length) in
+                    slice.groups.iter_mut().zip(file.dataset("lengths")?.read_raw::<u64>()?)
+                {
                     let width = group.members.width();
                     let own = share(length as usize / width, part);
                     if !own.is_empty() {
-                        let flat = members.read_slice_1d(start + own.start * width..start + own.end * width)?;
+                        let flat =
+                            members.read_slice_1d(start + own.start * width..start + own.end * width)?;
                         group.members = group.members.with(flat.to_vec());
                     }
                     start += length as usize;
@@ -63,5 +72,9 @@ impl StoredMesh {
 /// One `part` of the rows, end to end.
 fn rows<T: hdf5::H5Type>(dataset: &hdf5::Dataset, part: [usize; 2]) -> hdf5::Result<Vec<T>> {
     let rows = share(dataset.shape()[0], part);
-    if rows.is_empty() { Ok(Vec::new()) } else { Ok(dataset.read_slice_2d((rows, ..))?.into_iter().collect()) }
+    if rows.is_empty() {
+        Ok(Vec::new())
+    } else {
+        Ok(dataset.read_slice_2d((rows, ..))?.into_iter().collect())
+    }
 }

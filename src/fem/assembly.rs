@@ -55,7 +55,8 @@ impl<const D: usize> Space<D> {
     pub fn cell_loads(&self, values: &[&[f64]], factor: f64) -> Vec<Vec<[f64; 1]>> {
         let mut loads = Vec::new();
         for values in values.chunks(4) {
-            let lanes: [_; 4] = std::array::from_fn(|lane| &values[lane.min(values.len() - 1)][..self.cell_count()]);
+            let lanes: [_; 4] =
+                std::array::from_fn(|lane| &values[lane.min(values.len() - 1)][..self.cell_count()]);
             let mut sums = vec![[0.0; 4]; self.node_count()];
             vectorised(
                 #[inline(always)]

@@ -1,7 +1,7 @@
 //! Integrals of the shape functions' gradients: the rows of matrices, and their products where none is stored.
 
 use super::{Barycentric, Element, Field, Space};
-use crate::linalg::{Block, add_scaled, times, vectorised};
+use crate::linalg::{Block, add_scaled, prefetch, times, vectorised};
 use crate::mesh::simplex::edges;
 use std::array::from_fn;
 
@@ -41,6 +41,14 @@ impl<const D: usize> GradientProducts<D> {
         sums.clear();
         sums.resize(columns.len(), [[0.0; 4]; D]);
         let (slots, sums) = (&slots[..], &mut sums[..]);
+        // The cells of a node lie far apart in memory.
+        for at in &space.incidences[(node + 2).min(slots.len() - 1)] {
+            let (cell, slopes) = (at.cell as usize, space.slopes(at.cell as usize).as_ptr());
+            prefetch(slopes, 0);
+            prefetch(slopes, (8 * D * (D + 1) - 1) as isize);
+            prefetch(space.cell_nodes(cell).as_ptr(), 0);
+            prefetch(space.volumes.as_ptr().wrapping_add(cell), 0);
+        }
         for at in &space.incidences[node] {
             let (cell, own) = (at.cell as usize, at.corner as usize);
             let weight = factor(cell);
@@ -62,14 +70,19 @@ impl<const D: usize> GradientProducts<D> {
                 values[own] = slopes[own].map(|slope| 3.0 * scale * slope);
             } else {
                 let [i, j] = edges(D + 1)[own - D - 1];
-                (values[i], values[j]) = (slopes[j].map(|it| 4.0 * scale * it), slopes[i].map(|it| 4.0 * scale * it));
+                (values[i], values[j]) =
+                    (slopes[j].map(|it| 4.0 * scale * it), slopes[i].map(|it| 4.0 * scale * it));
             }
             let nodes = space.cell_nodes(cell);
             integrate_against::<D, _>(
                 from_fn(|corner| values[corner].map(|it| [it])),
                 #[inline(always)]
                 |node, moment: [[f64; 1]; D], corner| {
-                    add_product(&mut sums[slots[nodes[node] as usize] as usize], moment.map(|[it]| it), slopes[corner]);
+                    add_product(
+                        &mut sums[slots[nodes[node] as usize] as usize],
+                        moment.map(|[it]| it),
+                        slopes[corner],
+                    );
                 },
             );
         }
@@ -111,7 +124,12 @@ fn integrate_against<const D: usize, const N: usize>(
 
 impl<const D: usize> Space<D> {
     /// This rank's part of ∫ `factors` `flux(cell, ∇u)` ∇N on quadratic elements, for a flux that is linear in ∇u.
-    pub fn divergence(&self, u: &[[f64; D]], factors: &[f64], flux: impl Fn(usize, Block<D>) -> Block<D>) -> Field<D> {
+    pub fn divergence(
+        &self,
+        u: &[[f64; D]],
+        factors: &[f64],
+        flux: impl Fn(usize, Block<D>) -> Block<D>,
+    ) -> Field<D> {
         let mut forces = self.zero_field();
         vectorised(
             #[inline(always)]
@@ -127,7 +145,11 @@ impl<const D: usize> Space<D> {
                         fluxes,
                         #[inline(always)]
                         |node, moment, corner| {
-                            add_scaled(&mut forces[nodes[node] as usize], scale, times(&moment, slopes[corner]));
+                            add_scaled(
+                                &mut forces[nodes[node] as usize],
+                                scale,
+                                times(&moment, slopes[corner]),
+                            );
                         },
                     );
                 }
@@ -137,7 +159,11 @@ impl<const D: usize> Space<D> {
     }
 
     /// Adds ∫ ∇Nᵢ·σ ∇Nⱼ to the `entries` of the pattern, over some `cells` that each come with a symmetric σ at their corners.
-    pub fn add_weighted_laplacian(&self, cells: impl Iterator<Item = (usize, [Block<D>; 4])>, entries: &mut [f64]) {
+    pub fn add_weighted_laplacian(
+        &self,
+        cells: impl Iterator<Item = (usize, [Block<D>; 4])>,
+        entries: &mut [f64],
+    ) {
         match (self.element, D) {
             (Element::Linear, 2) => self.add_laplacian_of::<3, 4>(cells, entries),
             (Element::Linear, _) => self.add_laplacian_of::<4, 4>(cells, entries),
@@ -155,7 +181,9 @@ impl<const D: usize> Space<D> {
         // At each point of the quadrature, each node's ∇N as a sum of the corners' ∇λ.
         let unit = |corner: usize| Vec::from_iter((0..=D).map(|other| [f64::from(other == corner); D]));
         let shares = |at: Barycentric| {
-            let of = |corner, node| if node < N && corner <= D { self.element.gradient(&unit(corner), node, &at)[0] } else { 0.0 };
+            let of = |corner, node| {
+                if node < N && corner <= D { self.element.gradient(&unit(corner), node, &at)[0] } else { 0.0 }
+            };
             (at, from_fn::<[f64; LANES], 4, _>(|corner| from_fn(|node| of(corner, node))))
         };
         let (points, pattern) = (Vec::from_iter(self.element.quadrature(D + 1).map(shares)), self.pattern());
@@ -174,15 +202,20 @@ impl<const D: usize> Space<D> {
                         }
                         for axis in 0..D {
                             let mut tractions = [0.0; LANES];
-                            (0..D).for_each(|other| add_scaled(&mut tractions, stress[axis][other], gradients[other]));
-                            (0..N).for_each(|node| add_scaled(&mut own[node], gradients[axis][node], tractions));
+                            (0..D).for_each(|other| {
+                                add_scaled(&mut tractions, stress[axis][other], gradients[other])
+                            });
+                            (0..N).for_each(|node| {
+                                add_scaled(&mut own[node], gradients[axis][node], tractions)
+                            });
                         }
                     }
                     let nodes: [u32; N] = from_fn(|node| self.cell_nodes(cell)[node]);
                     let weight = self.volumes[cell] / points.len() as f64;
                     for (row, own) in nodes.iter().map(|&row| row as usize).zip(own) {
                         // Counting the lower columns takes no branch.
-                        let (mut places, wanted) = ([0; LANES], from_fn::<_, LANES, _>(|node| nodes[node.min(N - 1)]));
+                        let (mut places, wanted) =
+                            ([0; LANES], from_fn::<_, LANES, _>(|node| nodes[node.min(N - 1)]));
                         for &column in &pattern[row] {
                             (0..LANES).for_each(|node| places[node] += u32::from(column < wanted[node]));
                         }

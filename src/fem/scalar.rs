@@ -34,10 +34,12 @@ impl Helmholtz {
                 let (volume, nodes) = (space.volumes[cell], space.cell(cell));
                 // ∫ NᵢNⱼ, which is twice as large where i = j.
                 let mass = volume / ((D + 1) * (D + 2)) as f64;
-                let own: [f64; D] = std::array::from_fn(|k| volume * coefficients[k] * slopes[at.corner as usize][k]);
+                let own: [f64; D] =
+                    std::array::from_fn(|k| volume * coefficients[k] * slopes[at.corner as usize][k]);
                 for corner in 0..D + 1 {
                     let entry = &mut entries[slots[nodes[corner] as usize] as usize];
-                    *entry = [entry[0] + mass, entry[1] + (0..D).map(|k| own[k] * slopes[corner][k]).sum::<f64>()];
+                    *entry =
+                        [entry[0] + mass, entry[1] + (0..D).map(|k| own[k] * slopes[corner][k]).sum::<f64>()];
                 }
             }
             entries[slots[row] as usize][0] *= 2.0;
@@ -54,7 +56,8 @@ impl Helmholtz {
         let blocks = &mut self.solver.matrix().expect("that of linear elements is stored").blocks;
         for (row, columns) in space.pattern().iter().enumerate() {
             for (place, column) in space.pattern().span(row).zip(columns.iter().map(|&it| it as usize)) {
-                let ([mass, diffusion], is_free) = (self.entries[place], !(self.fixed[row] | self.fixed[column]));
+                let ([mass, diffusion], is_free) =
+                    (self.entries[place], !(self.fixed[row] | self.fixed[column]));
                 blocks[place] = [[if is_free | (column == row) { factor * mass + diffusion } else { 0.0 }]];
             }
         }
@@ -64,7 +67,11 @@ impl Helmholtz {
     }
 
     /// Mu + Sv, summed over the ranks, where `values` gives u and v at a node.
-    pub fn multiply<const D: usize>(&self, space: &Space<D>, values: impl Fn(usize) -> [f64; 2]) -> Vec<[f64; 1]> {
+    pub fn multiply<const D: usize>(
+        &self,
+        space: &Space<D>,
+        values: impl Fn(usize) -> [f64; 2],
+    ) -> Vec<[f64; 1]> {
         let (pattern, values) = (space.pattern(), Vec::from_iter((0..self.fixed.len()).map(values)));
         let sum = |row: usize| {
             let terms = pattern[row].iter().zip(&self.entries[pattern.span(row)]);
@@ -82,7 +89,10 @@ impl Helmholtz {
     /// Solves for each of the `loads`, which are already summed over the ranks.
     pub fn solve(&mut self, mut loads: Vec<Vec<[f64; 1]>>, tolerance: f64) -> Result<Vec<Vec<f64>>> {
         let clear_fixed = |values: &mut Vec<[f64; 1]>| {
-            values.iter_mut().zip(&self.fixed).for_each(|([value], &fixed)| *value = if fixed { 0.0 } else { *value })
+            values
+                .iter_mut()
+                .zip(&self.fixed)
+                .for_each(|([value], &fixed)| *value = if fixed { 0.0 } else { *value })
         };
         loads.iter_mut().for_each(clear_fixed);
         let mut solutions = vec![vec![[0.0]; self.fixed.len()]; loads.len()];

@@ -2,7 +2,7 @@
 
 use super::element::{Barycentric, Element, Moment};
 use super::slopes::Slopes;
-use crate::linalg::{Block, Graph, Ordering};
+use crate::linalg::{Block, Graph, Ordering, prefetch};
 use crate::mesh::simplex::{add_scaled, area_normal, edges, norm, signed_volume};
 use crate::mesh::{Domain, Mesh, Midsides, Patch, Region};
 use crate::parallel::{Comm, Layout};
@@ -112,15 +112,18 @@ impl<const D: usize> Space<D> {
     }
 
     /// A cell's vertices.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, cell: usize) -> &[u32] {
         &self.mesh.cells.flat()[cell * (D + 1)..][..D + 1]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cell_nodes(&self, cell: usize) -> &[u32] {
         let count = (D + 1) * (D + 2) / 2;
-        self.midsides.as_ref().map_or(self.cell(cell), |midsides| &midsides.cells[cell * count..][..count])
+        match &self.midsides {
+            Some(midsides) => &midsides.cells[cell * count..][..count],
+            None => self.cell(cell),
+        }
     }
 
     /// The nodes of the facet with these vertices.
@@ -147,7 +150,7 @@ impl<const D: usize> Space<D> {
     }
 
     /// ∇λ at each corner of a cell, which for linear elements is ∇N.
-    #[inline]
+    #[inline(always)]
     pub fn slopes(&self, cell: usize) -> &[[f64; D]] {
         self.slopes.of_cell(cell)
     }
@@ -156,6 +159,8 @@ impl<const D: usize> Space<D> {
     #[inline(always)]
     pub fn gradient(&self, cell: usize, field: &[[f64; D]]) -> Block<D> {
         let (nodes, slopes, mut sum) = (self.cell(cell), self.slopes(cell), [[0.0; D]; D]);
+        // Loops over cells skip the void, which defeats the processor's own prefetching.
+        [1024, 1088].into_iter().for_each(|ahead| prefetch(slopes.as_ptr(), ahead));
         let first = field[nodes[0] as usize];
         for corner in 1..D + 1 {
             let value = field[nodes[corner] as usize];

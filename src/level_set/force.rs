@@ -38,7 +38,9 @@ impl<const D: usize> Material<'_, D> {
     /// The mean size of a `gradient` over the designed material, and its integral over all.
     pub fn size_and_net(&self, gradient: &[f64]) -> [f64; 2] {
         let mut sums = [0.0; 3];
-        for (cell, ((gradient, theta), volume)) in gradient.iter().zip(self.theta).zip(&self.space.volumes).enumerate() {
+        for (cell, ((gradient, theta), volume)) in
+            gradient.iter().zip(self.theta).zip(&self.space.volumes).enumerate()
+        {
             let (material, counts) = (theta * volume, f64::from(self.zones.is_designed(cell)));
             let part = material * gradient;
             sums = [sums[0] + counts * part.abs(), sums[1] + part, sums[2] + counts * material];

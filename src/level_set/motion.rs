@@ -53,7 +53,8 @@ impl<'a, const D: usize> Motion<'a, D> {
         damping: f64,
     ) -> Result<Self> {
         // The factors that are in use will change, and their slopes cost little in the same solve.
-        let used = (0..force.sources.len()).filter(|&it| force.factors[it] != 0.0 && !force.sources[it].gradient.is_empty());
+        let used = (0..force.sources.len())
+            .filter(|&it| force.factors[it] != 0.0 && !force.sources[it].gradient.is_empty());
         let forces = Vec::from_iter(used.clone().map(|source| force.slope(source)));
         let forces = Vec::from_iter([&force.value].into_iter().chain(&forces).map(Vec::as_slice));
         let mut changes = wave.changes(analysis.space(), &forces, Some([phi, previous]), damping)?;
@@ -63,7 +64,9 @@ impl<'a, const D: usize> Motion<'a, D> {
         let (mut slopes, floor) = (Vec::from_iter(force.sources.iter().map(|_| None)), vec![-1.0; phi.len()]);
         used.zip(changes).for_each(|(source, change)| slopes[source] = Some(Slope::new(projection, change)));
         for (slope, factor) in slopes.iter_mut().zip(&force.factors) {
-            slope.iter_mut().for_each(|slope| slope.range = [-1.0, 1.0].map(|sign| sign * LEEWAY * factor.abs()));
+            slope
+                .iter_mut()
+                .for_each(|slope| slope.range = [-1.0, 1.0].map(|sign| sign * LEEWAY * factor.abs()));
         }
         let (band, last) = Default::default();
         Ok(Self { analysis, projection, settings, force, wave, damping, base, slopes, floor, band, last })
@@ -156,7 +159,9 @@ impl<'a, const D: usize> Motion<'a, D> {
     /// φ⁺ at some `nodes`, for these `changes` of the factors.
     fn level_set(&self, changes: &[f64], nodes: impl Iterator<Item = usize> + Clone) -> Vec<f64> {
         let mut phi = Vec::from_iter(nodes.clone().map(|node| self.base[node]));
-        for (Slope { by_node, .. }, change) in self.slopes.iter().zip(changes).filter_map(|it| Some((it.0.as_ref()?, it.1))) {
+        for (Slope { by_node, .. }, change) in
+            self.slopes.iter().zip(changes).filter_map(|it| Some((it.0.as_ref()?, it.1)))
+        {
             phi.iter_mut().zip(nodes.clone()).for_each(|(phi, node)| *phi += change * by_node[node]);
         }
         phi.iter_mut().zip(nodes).for_each(|(phi, node)| *phi = phi.clamp(self.floor[node], 1.0));

@@ -91,10 +91,11 @@ impl<const D: usize> Joints<'_, D> {
     fn necks(&self, before: &[f64], after: &[f64], is_working: impl Fn(usize) -> bool) -> Vec<usize> {
         let (nodes, edges) = (self.space().nodes(), &self.paths.edges);
         let is_leaving = |node: usize| leaves(before[node], after[node]);
-        let mut is_rim: Vec<u8> = edges
-            .iter()
-            .map(|around| around.iter().any(|&other| is_leaving(other as usize)).into())
-            .collect();
+        let mut is_rim = vec![0u8; after.len()];
+        (0..after.len())
+            .filter(|&node| is_leaving(node))
+            .flat_map(|node| &edges[node])
+            .for_each(|&it| is_rim[it as usize] = 1);
         nodes.combine(&mut is_rim, u8::max);
         let rims = Pieces::new(nodes, edges, |node| is_rim[node] == 1 && after[node] >= NECK);
         let is_supported = marks(&self.paths.supported, after.len());

@@ -24,16 +24,17 @@ pub fn across_slits<const D: usize>(
     // For each void corner of each cut cell: the cell's material corners, and its θ.
     let (mut rows, mut cells) = (Vec::new(), Vec::new());
     for cell in (0..theta.len()).filter(|&cell| theta[cell] > 0.0 && theta[cell] < 1.0) {
-        let corners = || space.cell(cell).iter().map(|&node| node as usize);
-        let inner = || corners().filter(|&node| phi[node] > 0.0);
-        let Some(first) = inner().next() else { continue };
-        let mut names = inner().map(name);
-        let [a, b, c] = std::array::from_fn(|_| names.next().unwrap_or(name(first)));
-        let touches_support = inner().any(|node| is_supported[node]);
-        for node in corners().filter(|&node| phi[node] <= 0.0) {
+        let (mut names, mut count, mut touches_support) = ([0; 4], 0, false);
+        for node in space.cell(cell).iter().map(|&node| node as usize) {
+            names[count] = name(node);
+            count += usize::from(phi[node] > 0.0);
+            touches_support |= (phi[node] > 0.0) & is_supported[node];
+        }
+        let [a, b, c] = [0, 1, 2].map(|place| names[if place < count { place } else { 0 }]);
+        for &node in space.cell(cell).iter().filter(|&&node| phi[node as usize] <= 0.0 && count > 0) {
             let fullness =
-                if touches_support && is_supported[node] { SUPPORT } else { theta[cell].to_bits() };
-            rows.push((node as u32, [a, b, c, fullness]));
+                if touches_support && is_supported[node as usize] { SUPPORT } else { theta[cell].to_bits() };
+            rows.push((node, [a, b, c, fullness]));
             cells.push(cell);
         }
     }
@@ -56,11 +57,15 @@ pub fn across_slits<const D: usize>(
             let before = open.len();
             open.retain(|index| {
                 let [corners @ .., fullness] = row(index);
-                let is_joined = fullness == SUPPORT || corners.iter().any(|corner| joined.contains(corner));
-                for corner in corners.into_iter().filter(|_| is_joined) {
-                    if !joined.contains(&corner) {
-                        joined.push(corner);
-                    }
+                let mut has = [false; 3];
+                joined.iter().for_each(|&other| has = [0, 1, 2].map(|k| has[k] | (corners[k] == other)));
+                let is_joined = (fullness == SUPPORT) | has[0] | has[1] | has[2];
+                if is_joined & !(has[0] & has[1] & has[2]) {
+                    joined.extend(
+                        (0..3)
+                            .filter(|&k| !has[k] && !corners[..k].contains(&corners[k]))
+                            .map(|k| corners[k]),
+                    );
                 }
                 !is_joined
             });

@@ -2,10 +2,11 @@
 
 use super::matrix::dot;
 use crate::parallel::Layout;
+use std::borrow::Cow;
 
-pub struct Balance<const B: usize> {
+pub struct Balance<'a, const B: usize> {
     /// b − Ax.
-    pub unbalanced: Vec<[f64; B]>,
+    pub unbalanced: Cow<'a, [[f64; B]]>,
     /// Its norm.
     pub residual: f64,
     /// b·x.
@@ -14,20 +15,26 @@ pub struct Balance<const B: usize> {
     pub energy: f64,
 }
 
-impl<const B: usize> Balance<B> {
+impl<'a, const B: usize> Balance<'a, B> {
     /// That of no solution, under a `load` of this `size`.
-    pub fn at_rest(load: &[[f64; B]], size: f64) -> Self {
-        Self { unbalanced: load.to_vec(), residual: size, work: 0.0, energy: 0.0 }
+    pub fn at_rest(load: &'a [[f64; B]], size: f64) -> Self {
+        Self { unbalanced: load.into(), residual: size, work: 0.0, energy: 0.0 }
     }
 
     /// `forces` is Ax. If it `scales`, x first becomes its best multiple.
-    pub fn new(nodes: &Layout, load: &[[f64; B]], x: &mut [[f64; B]], mut forces: Vec<[f64; B]>, scales: bool) -> Self {
+    pub fn new(
+        nodes: &Layout,
+        load: &[[f64; B]],
+        x: &mut [[f64; B]],
+        mut forces: Vec<[f64; B]>,
+        scales: bool,
+    ) -> Self {
         let [work, energy] = nodes.comm.sums([dot(nodes, load, x), dot(nodes, &forces, x)]);
         let factor = if scales { scale(x, work, energy) } else { 1.0 };
         let entries = forces.as_flattened_mut().iter_mut().zip(load.as_flattened());
         entries.for_each(|(force, load)| *force = load - factor * *force);
         let residual = nodes.comm.sum(dot(nodes, &forces, &forces)).sqrt();
-        Self { unbalanced: forces, residual, work: factor * work, energy: factor * factor * energy }
+        Self { unbalanced: forces.into(), residual, work: factor * work, energy: factor * factor * energy }
     }
 
     pub fn is_within(&self, residual: f64) -> bool {

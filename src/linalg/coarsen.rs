@@ -91,7 +91,13 @@ struct Neighbourhood<'a> {
 struct Ranking(Vec<u64>);
 
 impl Ranking {
-    fn nearest(&mut self, points: &[Point], node: usize, among: &[u32], count: usize) -> impl Iterator<Item = u32> {
+    fn nearest(
+        &mut self,
+        points: &[Point],
+        node: usize,
+        among: &[u32],
+        count: usize,
+    ) -> impl Iterator<Item = u32> {
         let ranked = |&other: &u32| {
             let offset = difference(points[node], points[other as usize]);
             dot(offset, offset).to_bits() >> 32 << 32 | u64::from(other)
@@ -110,10 +116,15 @@ impl Neighbourhood<'_> {
         let mut stencils = vec![Stencil::default(); self.points.len()];
         // The kept nodes beside each node, but for those that are kept for want of a simplex.
         let mut beside = Rows::default();
-        self.pattern.iter().for_each(|row| beside.push(row.iter().copied().filter(|&other| kept[other as usize])));
-        let subsets = |size: usize| Vec::from_iter((0..1usize << (2 * corners)).filter(|it| it.count_ones() as usize == size));
+        self.pattern
+            .iter()
+            .for_each(|row| beside.push(row.iter().copied().filter(|&other| kept[other as usize])));
+        let subsets = |size: usize| {
+            Vec::from_iter((0..1usize << (2 * corners)).filter(|it| it.count_ones() as usize == size))
+        };
         let (subsets, mut ranking) = ([corners - 1, corners].map(subsets), Ranking::default());
-        let (mut found, mut last_seen_by) = (vec![0; self.points.len() + 1], vec![usize::MAX; self.points.len()]);
+        let (mut found, mut last_seen_by) =
+            (vec![0; self.points.len() + 1], vec![usize::MAX; self.points.len()]);
         for node in 0..self.owned {
             let mut count = 0;
             let mut see = |other: u32, counts: bool| {
@@ -143,8 +154,11 @@ impl Neighbourhood<'_> {
         for node in order {
             if !covered[node] {
                 kept[node] = true;
-                let owned = &self.pattern[node][..self.pattern[node].partition_point(|&it| (it as usize) < self.owned)];
-                ranking.nearest(self.points, node, owned, count + 1).for_each(|other| covered[other as usize] = true);
+                let owned = &self.pattern[node]
+                    [..self.pattern[node].partition_point(|&it| (it as usize) < self.owned)];
+                ranking
+                    .nearest(self.points, node, owned, count + 1)
+                    .for_each(|other| covered[other as usize] = true);
             }
         }
         kept
@@ -152,9 +166,16 @@ impl Neighbourhood<'_> {
 
     /// The simplex of `near` nodes with the least error for quadratic fields, with the weights of its corners.
     /// `subsets` has each choice of a facet's corners among so many, and of a simplex's, as bits.
-    fn simplex_around(&self, node: usize, near: &[u32], [facets, simplices]: &[Vec<usize>; 2]) -> Option<Stencil> {
+    fn simplex_around(
+        &self,
+        node: usize,
+        near: &[u32],
+        [facets, simplices]: &[Vec<usize>; 2],
+    ) -> Option<Stencil> {
         let mut offsets = [[0.0; 3]; 8];
-        near.iter().zip(&mut offsets).for_each(|(&it, offset)| *offset = difference(self.points[it as usize], self.points[node]));
+        near.iter()
+            .zip(&mut offsets)
+            .for_each(|(&it, offset)| *offset = difference(self.points[it as usize], self.points[node]));
         let (squares, all) = (offsets.map(|offset| dot(offset, offset)), 1 << near.len());
         let members = |mut bits: usize| -> [usize; 4] {
             std::array::from_fn(|_| {
@@ -173,8 +194,10 @@ impl Neighbourhood<'_> {
         for &simplex in simplices.iter().take_while(|&&simplex| simplex < all) {
             let (corners, signs) = (members(simplex), [1.0, -1.0, 1.0, 2.0 - self.dimension as f64]);
             let parts: [f64; 4] = std::array::from_fn(|k| signs[k] * volumes[simplex & !(1 << corners[k])]);
-            let (total, spread) = (parts.iter().sum::<f64>(), parts.iter().map(|part| part.abs()).sum::<f64>());
-            let error = spread * (0..4).map(|k| parts[k].abs() * squares[corners[k]]).sum::<f64>() / (total * total);
+            let (total, spread) =
+                (parts.iter().sum::<f64>(), parts.iter().map(|part| part.abs()).sum::<f64>());
+            let error =
+                spread * (0..4).map(|k| parts[k].abs() * squares[corners[k]]).sum::<f64>() / (total * total);
             if (spread <= MOST_EXTRAPOLATION * total.abs()) & (error < best.0) {
                 // A flat simplex gives weights of any size, which may happen to be small.
                 let (weights, mut miss) = (parts.map(|part| part / total), [0.0; 3]);

@@ -68,7 +68,8 @@ pub fn lowest_modes<const B: usize>(
         }
         errors.fill(0.0);
         let residuals = Vec::from_iter(open.iter().map(|&index| basis.residual(index, values[index])));
-        let searches = stiffness.precondition(residuals.iter().map(|it| basis.unpacked(it.view())).collect())?;
+        let searches =
+            stiffness.precondition(residuals.iter().map(|it| basis.unpacked(it.view())).collect())?;
         let forces = stiffness.multiply(&searches);
         for (((&index, residual), search), forces) in open.iter().zip(residuals).zip(searches).zip(forces) {
             // An eigenvalue's error is this energy over its gap to the others.

@@ -2,6 +2,7 @@
 //!
 //! A row is always computed from nothing, so it depends on the current matrix alone and restarts are exact.
 
+use super::hardware::prefetch;
 use super::hierarchy::Transfer;
 use super::matrix::{Block, BlockMatrix};
 
@@ -29,6 +30,12 @@ impl<const B: usize> Galerkin<B> {
                 continue;
             }
             let mut count = 1;
+            for &(fine, _) in &transfer.restriction[(row + 1).min(slots.len() - 1)] {
+                prefetch(finer.pattern[fine as usize].as_ptr(), 0);
+                let first = finer.blocks[finer.pattern.span(fine as usize)].as_ptr();
+                (0..if finer.is_empty[fine as usize] { 0 } else { B * B / 2 })
+                    .for_each(|line| prefetch(first, 64 * line as isize));
+            }
             for &(fine, weight) in sources.iter().filter(|&&(fine, _)| !finer.is_empty[fine as usize]) {
                 let room = sums.len().max(count + finer.pattern[fine as usize].len());
                 sums.resize(room, [[0.0; B]; B]);
@@ -39,6 +46,7 @@ impl<const B: usize> Galerkin<B> {
                     let place = std::hint::select_unpredictable(is_new, count as u32, places[column]);
                     (places[column], columns[count]) = (place, column);
                     count += usize::from(is_new);
+                    prefetch(block, 256);
                     add(&mut sums[place as usize], weight, block);
                 }
             }

@@ -34,7 +34,16 @@ impl Graph {
         nested: Vec<Rc<Coarser>>,
         ordering: Ordering,
     ) -> Self {
-        Self { dimension, nodes, points, pattern, nested, is_quadratic: false, ordering, hierarchy: OnceCell::new() }
+        Self {
+            dimension,
+            nodes,
+            points,
+            pattern,
+            nested,
+            is_quadratic: false,
+            ordering,
+            hierarchy: OnceCell::new(),
+        }
     }
 
     /// The quicker solver for linear elements.

@@ -39,15 +39,10 @@ pub fn prefetch<T>(place: *const T, distance: isize) {
     let _ = (place, distance);
 }
 
-/// Asks for large pages under an array that is not yet written, and that will be streamed again and again.
-pub fn on_large_pages<T>(values: Vec<T>) -> Vec<T> {
-    const PAGE: usize = 2 << 20;
-    let start = values.as_ptr().cast::<u8>();
-    let skip = start.align_offset(PAGE);
-    if let Some(bytes) = (values.capacity() * size_of::<T>()).checked_sub(skip).filter(|&bytes| bytes >= PAGE)
-    {
-        // SAFETY: the range lies within the allocation, and the advice changes no contents.
-        unsafe { libc::madvise(start.add(skip).cast_mut().cast(), bytes / PAGE * PAGE, libc::MADV_HUGEPAGE) };
-    }
-    values
+/// Asks for large pages under some memory that is about to be written. Small ones are slow to take and to look up.
+pub fn ask_for_large_pages(start: *mut u8, bytes: usize) {
+    const PAGE: usize = 4096;
+    let before = start.addr() % PAGE;
+    // SAFETY: the advice changes no contents, and is ignored where nothing is mapped.
+    unsafe { libc::madvise(start.wrapping_sub(before).cast(), bytes + before, libc::MADV_HUGEPAGE) };
 }

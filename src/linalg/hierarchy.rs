@@ -84,7 +84,9 @@ impl Transfer {
                 reached[count] = column;
                 count += usize::from(std::mem::replace(&mut last_seen_in[column as usize], row) != row);
             }
-            reached[..count].iter().for_each(|&fine| set.add(interpolation[fine as usize].iter().map(|it| it.0)));
+            reached[..count]
+                .iter()
+                .for_each(|&fine| set.add(interpolation[fine as usize].iter().map(|it| it.0)));
         });
         Self { coarse, restriction, pattern: Rc::new(pattern) }
     }

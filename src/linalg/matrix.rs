@@ -73,12 +73,14 @@ impl<const B: usize> BlockMatrix<B> {
                         for i in 0..B {
                             for j in 0..B {
                                 for lane in 0..N {
-                                    sums[i][j][lane] = multiply_add(fused, block[i][j], x[j][lane], sums[i][j][lane]);
+                                    sums[i][j][lane] =
+                                        multiply_add(fused, block[i][j], x[j][lane], sums[i][j][lane]);
                                 }
                             }
                         }
                     }
-                    let totals = sums.map(|terms| terms.into_iter().fold([0.0; N], |a, b| from_fn(|it| a[it] + b[it])));
+                    let totals = sums
+                        .map(|terms| terms.into_iter().fold([0.0; N], |a, b| from_fn(|it| a[it] + b[it])));
                     for lane in 0..N {
                         products[lane][row] = from_fn(|i| totals[i][lane]);
                     }

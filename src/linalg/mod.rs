@@ -29,7 +29,7 @@ mod vacancy;
 pub use crate::mesh::simplex::add_scaled;
 pub use eigen::{Operator, lowest_modes};
 pub use graph::Graph;
-pub use hardware::vectorised;
+pub use hardware::{ask_for_large_pages, prefetch, vectorised};
 pub use matrix::{Block, BlockMatrix, dot, inner, inverse, is_zero, product, times};
 pub use ordering::Ordering;
 pub use small::{add_multiple, gram, solve_semidefinite};

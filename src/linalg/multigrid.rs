@@ -1,5 +1,6 @@
 //! A multigrid V-cycle with Galerkin coarse matrices.
 
+use super::Graph;
 use super::cholesky::Cholesky;
 use super::galerkin::Galerkin;
 use super::hardware::vectorised;
@@ -8,7 +9,7 @@ use super::matrix::BlockMatrix;
 use super::ordering::Ordering;
 use super::pack::Pack;
 use super::smoother::{RowSource, Smoother, add_up};
-use super::Graph;
+use super::upper::Upper;
 use crate::mesh::Interpolation;
 use bytemuck::zeroed_vec;
 use std::rc::Rc;
@@ -52,12 +53,22 @@ impl<const B: usize> Multigrid<B> {
 
     /// Follows a change in some rows of the matrix. Says whether the coarsest one is positive definite.
     pub fn update(&mut self, matrix: &BlockMatrix<B>, changed: &[bool]) -> bool {
-        descend(&mut self.smoothers[0], &mut self.coarse[0], (matrix, changed), &self.hierarchy.transfers[0], self.scale);
+        descend(
+            &mut self.smoothers[0],
+            &mut self.coarse[0],
+            (matrix, changed),
+            &self.hierarchy.transfers[0],
+            self.scale,
+        );
         self.update_below(matrix.nodes.comm.any(matrix.is_empty.contains(&true)))
     }
 
     /// The same for a matrix that is not stored, and has no empty row. `coarse` sets that of the first coarse grid.
-    pub fn update_from(&mut self, rows: &mut impl RowSource<B>, coarse: impl FnOnce(&mut BlockMatrix<B>)) -> bool {
+    pub fn update_from(
+        &mut self,
+        rows: &mut impl RowSource<B>,
+        coarse: impl FnOnce(&mut BlockMatrix<B>),
+    ) -> bool {
         vectorised(
             #[inline(always)]
             |_| self.smoothers[0].update(rows, self.scale),
@@ -67,13 +78,27 @@ impl<const B: usize> Multigrid<B> {
         self.update_below(false)
     }
 
+    /// Frees the finest grid's copy of the matrix, until the next update.
+    pub fn forget(&mut self) {
+        self.smoothers[0].upper = Upper::default();
+    }
+
     fn update_below(&mut self, has_void: bool) -> bool {
         for depth in 1..self.smoothers.len() {
             let [finer, coarse] = &mut self.coarse[depth - 1..=depth] else { unreachable!() };
             let transfer = &self.hierarchy.transfers[depth];
-            descend(&mut self.smoothers[depth], coarse, (&finer.matrix, &finer.changed), transfer, self.scale);
+            descend(
+                &mut self.smoothers[depth],
+                coarse,
+                (&finer.matrix, &finer.changed),
+                transfer,
+                self.scale,
+            );
         }
-        self.coarsest.factorise(&self.coarse[self.coarse.len() - 1].matrix, if has_void { COARSEST_SHIFT } else { 0.0 })
+        self.coarsest.factorise(
+            &self.coarse[self.coarse.len() - 1].matrix,
+            if has_void { COARSEST_SHIFT } else { 0.0 },
+        )
     }
 }
 
@@ -114,7 +139,11 @@ impl<'a, const B: usize, P: Pack> Cycle<'a, B, P> {
     pub fn new(multigrid: &'a mut Multigrid<B>, loads: usize) -> Self {
         let counts = multigrid.smoothers.iter().take(1).map(|finest| finest.nodes.len());
         let counts = counts.chain(multigrid.coarse.iter().map(|grid| grid.changed.len()));
-        let grid = |count| Grid { load: zeroed_vec(count), solution: zeroed_vec(count), residual: zeroed_vec(count) };
+        let grid = |count| Grid {
+            load: zeroed_vec(count),
+            solution: zeroed_vec(count),
+            residual: zeroed_vec(count),
+        };
         Self { grids: counts.map(grid).collect(), kept: Vec::new(), multigrid, loads }
     }
 
@@ -128,6 +157,11 @@ impl<'a, const B: usize, P: Pack> Cycle<'a, B, P> {
     pub fn precondition(&mut self, load: &[f64], solution: &mut [f64]) {
         read(&self.multigrid.smoothers[0], load, self.loads, &mut self.grids[0].load);
         self.cycle(0);
+        self.last_answer(solution);
+    }
+
+    /// That of the last cycle, if no product has followed it.
+    pub fn last_answer(&self, solution: &mut [f64]) {
         write::<B, P>(self.rows(), &self.grids[0].solution, 1.0, self.loads, solution);
     }
 
@@ -144,7 +178,8 @@ impl<'a, const B: usize, P: Pack> Cycle<'a, B, P> {
     fn cycle_twice(&mut self, depth: usize) {
         self.kept.clone_from(&self.grids[depth].load);
         self.cycle(depth);
-        let (smoother, Grid { load, solution, .. }) = (&self.multigrid.smoothers[depth], &mut self.grids[depth]);
+        let (smoother, Grid { load, solution, .. }) =
+            (&self.multigrid.smoothers[depth], &mut self.grids[depth]);
         std::mem::swap(load, &mut self.kept);
         load[smoother.nodes.owned..].fill(P::zeroed());
         smoother.subtract_whole_product(solution, load);
@@ -208,7 +243,10 @@ fn read<const B: usize, P: Pack>(smoother: &Smoother<B>, values: &[f64], loads: 
 
 fn write<const B: usize, P: Pack>(rows: &[u32], packs: &[P], factor: f64, loads: usize, values: &mut [f64]) {
     for (&row, values) in rows.iter().zip(values.as_chunks_mut::<B>().0.chunks_exact_mut(loads)) {
-        values.iter_mut().enumerate().for_each(|(load, values)| *values = packs[row as usize].get(load, factor));
+        values
+            .iter_mut()
+            .enumerate()
+            .for_each(|(load, values)| *values = packs[row as usize].get(load, factor));
     }
 }
 

@@ -11,7 +11,7 @@ use std::rc::Rc;
 pub struct Smoother<const B: usize> {
     pub nodes: Rc<Layout>,
     pattern: Rc<Rows<u32>>,
-    upper: Upper<B>,
+    pub upper: Upper<B>,
     /// Those of interior nodes that are not empty, and then those of shared nodes that are not empty on every rank.
     pub rows: Vec<u32>,
     /// The number of the former.
@@ -33,7 +33,7 @@ impl<const B: usize> Smoother<B> {
         Self {
             nodes: nodes.clone(),
             pattern: pattern.clone(),
-            upper: Upper::new(pattern),
+            upper: Upper::default(),
             rows: Vec::new(),
             interior: 0,
             own_diagonal: zeroed_vec(nodes.len()),
@@ -46,7 +46,7 @@ impl<const B: usize> Smoother<B> {
     pub fn update(&mut self, matrix: &mut impl RowSource<B>, scale: f64) {
         let (first_shared, mut diagonals) = (self.nodes.interior, Vec::new());
         self.rows.clear();
-        self.upper.clear();
+        self.upper.clear(&self.pattern);
         for (row, columns) in self.pattern.iter().enumerate() {
             let first = columns.iter().filter(|&&column| (column as usize) < row).count();
             let (diagonal, above) = matrix.blocks(row, first).split_first().unwrap_or((&[[0.0; B]; B], &[]));

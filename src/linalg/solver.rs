@@ -129,12 +129,34 @@ impl<const B: usize> Solver<B> {
             .then(|| Ksp::around_operator(nodes.comm.raw(), nodes.owned * B, prefix, method))
             .transpose()?;
         let system = System { nodes, matrix, preconditioner };
-        Ok(Self { ksp, prefix, method, is_mixed_precision, system, vacancy: Vacancy::default(), iterations: 0 })
+        Ok(Self {
+            ksp,
+            prefix,
+            method,
+            is_mixed_precision,
+            system,
+            vacancy: Vacancy::default(),
+            iterations: 0,
+        })
     }
 
     /// After a change, call [`Self::update`]. If it is not stored, call [`Self::update_from`] instead.
     pub fn matrix(&mut self) -> Option<&mut BlockMatrix<B>> {
-        if let Matrix::Stored(matrix) = &mut self.system.matrix { Some(matrix) } else { None }
+        let Matrix::Stored(matrix) = &mut self.system.matrix else { return None };
+        if matrix.blocks.is_empty() {
+            matrix.blocks = vec![[[0.0; B]; B]; matrix.pattern.entries.len()];
+        }
+        Some(matrix)
+    }
+
+    /// Frees most of its memory, until the matrix is set anew.
+    pub fn forget(&mut self) {
+        if let Matrix::Stored(matrix) = &mut self.system.matrix {
+            matrix.blocks = Vec::new();
+        }
+        if let Preconditioner::Multigrid(multigrid) = &mut self.system.preconditioner {
+            multigrid.forget();
+        }
     }
 
     /// Brings the preconditioner up to date with the `changed` rows. Empty ones take no part in a solve.
@@ -211,7 +233,8 @@ impl<const B: usize> Solver<B> {
     }
 
     pub fn solve(&mut self, tasks: Vec<Task<B>>, accuracy: Accuracy) -> Result<()> {
-        let (Accuracy { tolerance, demand }, nodes, mut open) = (accuracy, self.system.nodes.clone(), Vec::new());
+        let (Accuracy { tolerance, demand }, nodes, mut open) =
+            (accuracy, self.system.nodes.clone(), Vec::new());
         for task in tasks {
             self.check_occupied(task.load)?;
             let squares = [task.load, task.solution].map(|vector| dot(&nodes, vector, vector));
@@ -235,22 +258,29 @@ impl<const B: usize> Solver<B> {
             open = self.solve_in_single_precision(open, Norm::Residual, tolerance);
         }
         let accuracy = match demand {
-            Demand::Verified => Accuracy { tolerance: (tolerance * tolerance).max(1e-12), demand: Demand::Reported },
+            Demand::Verified => {
+                Accuracy { tolerance: (tolerance * tolerance).max(1e-12), demand: Demand::Reported }
+            }
             _ => accuracy,
         };
         open.into_iter().try_for_each(|open| self.solve_exactly(open, accuracy))
     }
 
     /// Returns the tasks that are still open: the single-precision matrix may be too inexact for a slender part.
-    fn solve_in_single_precision<'a>(&mut self, mut open: Vec<Open<'a, B>>, norm: Norm, tolerance: f64) -> Vec<Open<'a, B>> {
+    fn solve_in_single_precision<'a>(
+        &mut self,
+        mut open: Vec<Open<'a, B>>,
+        norm: Norm,
+        tolerance: f64,
+    ) -> Vec<Open<'a, B>> {
         let guesses = self.balances(&mut open, true);
         let share = if norm == Norm::Energy { ESTIMATE_OF_ERROR } else { 1.0 };
         self.correct(&mut open, guesses, (norm, Some(share * tolerance)));
         let mut balances = self.balances(&mut open, false).into_iter();
         open.retain_mut(|Open { task, force, .. }| {
             let balance = balances.next().expect("each task has one");
-            let is_balanced =
-                balance.is_within(LARGEST_IN_ENERGY * *force) && balance.stores_work(tolerance, task.whole.energy);
+            let is_balanced = balance.is_within(LARGEST_IN_ENERGY * *force)
+                && balance.stores_work(tolerance, task.whole.energy);
             let is_done = balance.is_within(2.0 * tolerance * *force) || norm == Norm::Energy && is_balanced;
             if is_done {
                 balance.scale(task.solution);
@@ -263,13 +293,19 @@ impl<const B: usize> Solver<B> {
     /// Single precision does most of the work, and the exact matrix mends what its rounding has left.
     fn solve_verified(&mut self, mut open: Vec<Open<B>>, tolerance: f64) -> Result<()> {
         let guesses = self.balances(&mut open, true);
-        self.correct(&mut open, guesses, (Norm::Energy, Some(ESTIMATE_OF_ERROR * tolerance)));
+        self.correct(&mut open, guesses, (Norm::Energy, Some(tolerance)));
         let balances = self.balances(&mut open, true);
         let errors = self.correct(&mut open, balances, (Norm::Energy, None));
-        for (mut open, _) in open.into_iter().zip(errors).filter(|(_, error)| error.is_nan() || *error > tolerance) {
+        for (mut open, _) in
+            open.into_iter().zip(errors).filter(|(_, error)| error.is_nan() || *error > 2.0 * tolerance)
+        {
             let Balance { unbalanced, energy, .. } = self.balance(&mut open, true);
             let absolute = tolerance * (energy + open.task.whole.energy).sqrt();
-            self.correct_exactly(open.task.solution, &unbalanced, Goal::Energy { relative: tolerance, absolute })?;
+            self.correct_exactly(
+                open.task.solution,
+                &unbalanced,
+                Goal::Energy { relative: tolerance, absolute },
+            )?;
             let balance = self.balance(&mut open, false);
             if !balance.stores_work(10.0 * tolerance.max(LARGEST_ROUNDING), open.task.whole.energy) {
                 let cause = "the linear solver diverged: the work of the loads is not the energy stored";
@@ -281,20 +317,31 @@ impl<const B: usize> Solver<B> {
     }
 
     /// Corrects the tasks from their `balances` in single precision, as far as that goes. Returns each error before.
-    fn correct(&mut self, open: &mut [Open<B>], balances: Vec<Balance<B>>, goal: (Norm, Option<f64>)) -> Vec<f64> {
-        let (System { nodes, preconditioner: Preconditioner::Multigrid(multigrid), .. }, count) = (&mut self.system, open.len())
+    fn correct(
+        &mut self,
+        open: &mut [Open<B>],
+        balances: Vec<Balance<B>>,
+        goal: (Norm, Option<f64>),
+    ) -> Vec<f64> {
+        let (System { nodes, preconditioner: Preconditioner::Multigrid(multigrid), .. }, count) =
+            (&mut self.system, open.len())
         else {
             unreachable!("only multigrid has a copy in single precision")
         };
-        let corrections = open.iter_mut().zip(&balances).map(|(Open { task, force, has_guess, .. }, balance)| {
-            *has_guess = true;
-            Correction {
-                residual: &balance.unbalanced,
-                size: balance.residual.max(f64::EPSILON * *force),
-                reference: if goal.0 == Norm::Energy { balance.energy + task.whole.energy } else { *force },
-                solution: task.solution,
-            }
-        });
+        let corrections =
+            open.iter_mut().zip(&balances).map(|(Open { task, force, has_guess, .. }, balance)| {
+                *has_guess = true;
+                Correction {
+                    residual: &balance.unbalanced,
+                    size: balance.residual.max(f64::EPSILON * *force),
+                    reference: if goal.0 == Norm::Energy {
+                        balance.energy + task.whole.energy
+                    } else {
+                        *force
+                    },
+                    solution: task.solution,
+                }
+            });
         let found = correct(multigrid, nodes, &mut Vec::from_iter(corrections), goal);
         let (iterations, errors) = found.unwrap_or((0, vec![f64::NAN; count]));
         self.iterations += iterations;
@@ -303,7 +350,12 @@ impl<const B: usize> Solver<B> {
 
     fn solve_exactly(&mut self, mut open: Open<B>, accuracy: Accuracy) -> Result<()> {
         let (allowed, size) = (accuracy.tolerance * open.force, open.size);
-        self.run_ksp(open.task.load, open.task.solution, Guess::Given, Goal::Residual((allowed / size).min(0.1)))?;
+        self.run_ksp(
+            open.task.load,
+            open.task.solution,
+            Guess::Given,
+            Goal::Residual((allowed / size).min(0.1)),
+        )?;
         if matches!(self.system.preconditioner, Preconditioner::Cholesky(_)) && !accuracy.is_reported() {
             return Ok(());
         }
@@ -331,12 +383,21 @@ impl<const B: usize> Solver<B> {
     }
 
     /// Iterative refinement, for as long as the true residual is above what is `allowed` and still halves.
-    fn refine(&mut self, open: &mut Open<B>, mut balance: Balance<B>, allowed: f64) -> Result<Balance<B>> {
+    fn refine<'a>(
+        &mut self,
+        open: &mut Open<'a, B>,
+        mut balance: Balance<'a, B>,
+        allowed: f64,
+    ) -> Result<Balance<'a, B>> {
         for _ in 0..MOST_REFINEMENTS {
             if balance.residual <= 2.0 * allowed || self.is_at_rounding(&open.task, &balance) {
                 break;
             }
-            self.correct_exactly(open.task.solution, &balance.unbalanced, Goal::Residual(allowed / balance.residual))?;
+            self.correct_exactly(
+                open.task.solution,
+                &balance.unbalanced,
+                Goal::Residual(allowed / balance.residual),
+            )?;
             let before = std::mem::replace(&mut balance, self.balance(open, false));
             if 2.0 * balance.residual > before.residual {
                 break;
@@ -353,7 +414,9 @@ impl<const B: usize> Solver<B> {
         };
         let mut terms = vec![[0.0; B]; solution.len()];
         for (row, sum) in terms.iter_mut().enumerate() {
-            matrix.row(row).for_each(|(column, block)| add_scaled(sum, f64::EPSILON, size(block, solution[column])));
+            matrix
+                .row(row)
+                .for_each(|(column, block)| add_scaled(sum, f64::EPSILON, size(block, solution[column])));
         }
         nodes.add_up(&mut terms);
         let pairs = terms[..nodes.owned].as_flattened().iter().zip(solution.as_flattened());
@@ -363,16 +426,33 @@ impl<const B: usize> Solver<B> {
     }
 
     /// Adds to `solution` the response to some `unbalanced` forces.
-    fn correct_exactly(&mut self, solution: &mut [[f64; B]], unbalanced: &[[f64; B]], goal: Goal) -> Result<()> {
+    fn correct_exactly(
+        &mut self,
+        solution: &mut [[f64; B]],
+        unbalanced: &[[f64; B]],
+        goal: Goal,
+    ) -> Result<()> {
         let mut change = vec![[0.0; B]; solution.len()];
-        self.run_ksp(unbalanced, &mut change, Guess::Zero, goal).map(|()| add_multiple(solution, 1.0, &change))
+        self.run_ksp(unbalanced, &mut change, Guess::Zero, goal)
+            .map(|()| add_multiple(solution, 1.0, &change))
     }
 
-    fn run_ksp(&mut self, load: &[[f64; B]], solution: &mut [[f64; B]], guess: Guess, goal: Goal) -> Result<()> {
+    fn run_ksp(
+        &mut self,
+        load: &[[f64; B]],
+        solution: &mut [[f64; B]],
+        guess: Guess,
+        goal: Goal,
+    ) -> Result<()> {
         let nodes = self.system.nodes.clone();
         let ksp = match &mut self.ksp {
             Some(ksp) => ksp,
-            none => none.insert(Ksp::around_operator(nodes.comm.raw(), nodes.owned * B, self.prefix, self.method)?),
+            none => none.insert(Ksp::around_operator(
+                nodes.comm.raw(),
+                nodes.owned * B,
+                self.prefix,
+                self.method,
+            )?),
         };
         let (load, owned) = (load[..nodes.owned].as_flattened(), solution[..nodes.owned].as_flattened_mut());
         self.iterations += ksp.solve(&mut self.system, load, owned, guess, goal)?;
@@ -380,15 +460,18 @@ impl<const B: usize> Solver<B> {
         Ok(())
     }
 
-    fn balance(&self, open: &mut Open<B>, scales: bool) -> Balance<B> {
+    fn balance<'a>(&self, open: &mut Open<'a, B>, scales: bool) -> Balance<'a, B> {
         self.balances(std::slice::from_mut(open), scales).remove(0)
     }
 
     /// As [`Balance::new`].
-    fn balances(&self, open: &mut [Open<B>], scales: bool) -> Vec<Balance<B>> {
+    fn balances<'a>(&self, open: &mut [Open<'a, B>], scales: bool) -> Vec<Balance<'a, B>> {
         let guesses = Vec::from_iter(open.iter().filter(|it| it.has_guess).map(|it| &*it.task.solution));
         let mut forces = self.system.products(&guesses).into_iter();
-        let balance = |Open { task, size, has_guess, .. }: &mut Open<B>| match has_guess.then(|| forces.next()).flatten() {
+        let balance = |Open { task, size, has_guess, .. }: &mut Open<'a, B>| match has_guess
+            .then(|| forces.next())
+            .flatten()
+        {
             Some(forces) => Balance::new(&self.system.nodes, task.load, task.solution, forces, scales),
             None => Balance::at_rest(task.load, *size),
         };
@@ -397,5 +480,7 @@ impl<const B: usize> Solver<B> {
 }
 
 fn demand_positive(is_positive: bool) -> Result<()> {
-    is_positive.then_some(()).ok_or_else(|| Error::new(Kind::Diverged, "the matrix is singular: some part is free to move"))
+    is_positive
+        .then_some(())
+        .ok_or_else(|| Error::new(Kind::Diverged, "the matrix is singular: some part is free to move"))
 }

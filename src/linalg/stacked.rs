@@ -35,7 +35,8 @@ pub fn correct<const B: usize>(
 ) -> Result<(usize, Vec<f64>)> {
     let (mut iterations, mut errors) = (0, Vec::new());
     for corrections in corrections.chunks_mut(-nodes.comm.max(-(widest::<B>() as f64)) as usize) {
-        let found = for_loads::<B, _>(corrections.len(), Stack { multigrid, nodes, corrections, norm, tolerance })?;
+        let found =
+            for_loads::<B, _>(corrections.len(), Stack { multigrid, nodes, corrections, norm, tolerance })?;
         iterations += found.0;
         errors.extend(found.1);
     }
@@ -57,12 +58,14 @@ impl<const B: usize> Packed for Stack<'_, '_, B> {
         let Self { multigrid, nodes, corrections, norm, tolerance } = self;
         let (count, scale) = (corrections.len(), multigrid.scale);
         let mut cycle = Cycle::<B, P>::new(multigrid, count);
-        let mut load = stack(cycle.rows(), &Vec::from_iter(corrections.iter().map(|it| (it.residual, it.size))));
+        let mut load =
+            stack(cycle.rows(), &Vec::from_iter(corrections.iter().map(|it| (it.residual, it.size))));
         let mut response = vec![[0.0; B]; load.len()];
         cycle.precondition(load.as_flattened(), response.as_flattened_mut());
         let mut energies = vec![0.0; count];
         for (load, response) in load.chunks_exact(count).zip(response.chunks_exact(count)) {
-            (0..count).for_each(|it| energies[it] += (0..B).map(|k| load[it][k] * response[it][k]).sum::<f64>());
+            (0..count)
+                .for_each(|it| energies[it] += (0..B).map(|k| load[it][k] * response[it][k]).sum::<f64>());
         }
         nodes.comm.sum_each(&mut energies);
         // Each one's reference, in the norm of the scaled system.
@@ -76,19 +79,18 @@ impl<const B: usize> Packed for Stack<'_, '_, B> {
         let Some(tolerance) = tolerance.filter(|&it| !errors.iter().all(|&error| error <= it)) else {
             return Ok((1, errors));
         };
-        for row in load.chunks_exact_mut(count).chain(response.chunks_exact_mut(count)) {
-            row.iter_mut().zip(&references).for_each(|(it, reference)| *it = it.map(|it| it * reference.recip()));
-        }
+        divide(&mut load, &references);
         let (load, goal) = (load.into_flattened(), tolerance * (count as f64).sqrt());
         let goal = match norm {
             Norm::Energy => Goal::Energy { relative: 0.0, absolute: goal },
             Norm::Residual => Goal::Residual(goal / errors.iter().map(|it| it * it).sum::<f64>().sqrt()),
         };
         let mut ksp = Ksp::around_operator(nodes.comm.raw(), load.len(), "correction_", Method::Multigrid)?;
-        let mut system = Stacked { cycle, first: Some(response.into_flattened()) };
-        let mut changes = vec![0.0; load.len()];
+        let (mut system, mut changes) =
+            (Stacked { cycle, first: Some(&references) }, response.into_flattened());
         let iterations = ksp.solve(&mut system, &load, &mut changes, Guess::Zero, goal)?;
-        for (&row, changes) in system.cycle.rows().iter().zip(changes.as_chunks::<B>().0.chunks_exact(count)) {
+        for (&row, changes) in system.cycle.rows().iter().zip(changes.as_chunks::<B>().0.chunks_exact(count))
+        {
             for ((it, reference), &change) in corrections.iter_mut().zip(&references).zip(changes) {
                 add_scaled(&mut it.solution[row as usize], scale * it.size * reference, change);
             }
@@ -100,8 +102,8 @@ impl<const B: usize> Packed for Stack<'_, '_, B> {
 
 struct Stacked<'a, const B: usize, P> {
     cycle: Cycle<'a, B, P>,
-    /// The preconditioner's answer to the load, which is what CG asks for first.
-    first: Option<Vec<f64>>,
+    /// CG first asks for the answer to the load, which is the last cycle's over these.
+    first: Option<&'a [f64]>,
 }
 
 impl<const B: usize, P: Pack> Operator for Stacked<'_, B, P> {
@@ -110,10 +112,9 @@ impl<const B: usize, P: Pack> Operator for Stacked<'_, B, P> {
     }
 
     fn precondition(&mut self, input: &[f64], output: &mut [f64]) {
-        match self.first.take() {
-            Some(first) => output.copy_from_slice(&first),
-            None => self.cycle.precondition(input, output),
-        }
+        let Some(references) = self.first.take() else { return self.cycle.precondition(input, output) };
+        self.cycle.last_answer(output);
+        divide(output.as_chunks_mut::<B>().0, references);
     }
 }
 
@@ -165,4 +166,14 @@ fn stack<const B: usize>(rows: &[u32], loads: &[(&[[f64; B]], f64)]) -> Vec<[f64
         }
     }
     stacked
+}
+
+/// Divides each load of a `stacked` vector by its own number.
+fn divide<const B: usize>(stacked: &mut [[f64; B]], divisors: &[f64]) {
+    let factors = Vec::from_iter(divisors.iter().map(|divisor| divisor.recip()));
+    for row in stacked.chunks_exact_mut(factors.len()) {
+        row.iter_mut()
+            .zip(&factors)
+            .for_each(|(values, factor)| *values = values.map(|value| value * factor));
+    }
 }

@@ -179,15 +179,23 @@ fn error_after_cycles(graph: &Graph, hierarchy: Hierarchy, cycles: usize) -> f64
 fn loads_of_any_size_that_are_solved_together_each_meet_the_tolerance() {
     on_ranks(&[1, 3], |comm| {
         let graph = graph(comm, &[14, 9, 8]);
-        let (matrix, mut solver) = (springs::<3>(&graph, 1e-2), Solver::new(&graph, "", 10.0, Method::Multigrid).unwrap());
+        let (matrix, mut solver) =
+            (springs::<3>(&graph, 1e-2), Solver::new(&graph, "", 10.0, Method::Multigrid).unwrap());
         let solution = |index: i32| -> Vec<[f64; 3]> {
-            graph.nodes.keys.iter().map(|&key| drawn(key ^ index as Key).map(|it| it * 1e5f64.powi(index - 3))).collect()
+            graph
+                .nodes
+                .keys
+                .iter()
+                .map(|&key| drawn(key ^ index as Key).map(|it| it * 1e5f64.powi(index - 3)))
+                .collect()
         };
         let expected = Vec::from_iter((0..7).map(solution));
         let loads = matrix.multiply(&Vec::from_iter(expected.iter().map(Vec::as_slice)));
         solver.matrix().unwrap().blocks = matrix.blocks;
         solver.update(&vec![true; graph.nodes.len()]).unwrap();
-        for (count, demand) in [(2, Demand::Energy), (3, Demand::Residual), (5, Demand::Verified), (7, Demand::Energy)] {
+        for (count, demand) in
+            [(2, Demand::Energy), (3, Demand::Residual), (5, Demand::Verified), (7, Demand::Energy)]
+        {
             let mut found = vec![vec![[0.0; 3]; graph.nodes.len()]; count];
             let tasks = loads.iter().zip(&mut found).map(|(load, solution)| Task::new(load, solution));
             solver.solve(tasks.collect(), Accuracy { tolerance: 1e-3, demand }).unwrap();

@@ -3,7 +3,7 @@
 //! Each block also serves, transposed, as its mirror image. A pass over the matrix thus reads a quarter of the
 //! bytes that the exact one has, and cores compete that much less for memory.
 
-use super::hardware::{on_large_pages, prefetch};
+use super::hardware::prefetch;
 use super::matrix::{Block, is_zero};
 use super::pack::Pack;
 use crate::sparse::Rows;
@@ -14,6 +14,7 @@ pub const AHEAD: isize = 1536;
 /// Values after the last block, so that each row of a block can be loaded as four lanes.
 const PADDING: usize = 4;
 
+#[derive(Default)]
 pub struct Upper<const B: usize> {
     columns: Rows<u32>,
     /// Blocks by rows.
@@ -21,22 +22,20 @@ pub struct Upper<const B: usize> {
 }
 
 impl<const B: usize> Upper<B> {
-    /// Memory is taken only as it is written, which is for the blocks that are not zero.
-    pub fn new(pattern: &Rows<u32>) -> Self {
-        let (blocks, mut columns) = (pattern.entries.len() / 2, Rows::default());
-        columns.entries = on_large_pages(Vec::with_capacity(blocks));
-        Self { values: on_large_pages(Vec::with_capacity(blocks * B * B + PADDING)), columns }
-    }
-
-    pub fn clear(&mut self) {
+    /// Makes room for a matrix of this `pattern`. Memory is taken only as it is written, which is for the blocks that are not zero.
+    pub fn clear(&mut self, pattern: &Rows<u32>) {
+        let blocks = (pattern.entries.len() - pattern.len()) / 2;
         self.columns.truncate(0);
+        self.columns.entries.reserve(blocks);
         self.values.clear();
+        self.values.reserve(blocks * B * B + PADDING);
     }
 
     /// Adds the next row: `scale` times those of its `blocks` that are not zero. After the last, call [`Self::close`].
     #[inline(always)]
     pub fn push(&mut self, columns: &[u32], blocks: &[Block<B>], scale: f64) {
         for (&column, block) in columns.iter().zip(blocks) {
+            prefetch(block, 2048);
             // A block of a cell that has any stiffness is almost never zero in its first entry.
             if block[0][0] != 0.0 || !is_zero(block.as_flattened()) {
                 let mut single = [[0.0; B]; B];

@@ -33,26 +33,37 @@ impl Bodies {
     /// Also gives the body of each cell. The cells of a rank are in the order of their paths.
     pub(super) fn new(mesh: &Mesh, sides: &Sides) -> (Self, Vec<u32>) {
         let (comm, (of_cell, count)) = (mesh.comm(), label(mesh, sides));
-        let corners = || mesh.cells.iter().zip(&of_cell).flat_map(|(cell, &body)| cell.iter().map(move |&it| (it as usize, body)));
+        let corners = || {
+            mesh.cells
+                .iter()
+                .zip(&of_cell)
+                .flat_map(|(cell, &body)| cell.iter().map(move |&it| (it as usize, body)))
+        };
         // The bounds of each body as two greatest values, and the lowest body at each node.
         let (mut extremes, mut lowest) = (vec![[[f64::MIN; 3]; 2]; count], vec![u32::MAX; mesh.points.len()]);
         for (node, body) in corners() {
             let ([low, high], point) = (extremes[body as usize], mesh.points[node]);
-            extremes[body as usize] = [[0, 1, 2].map(|k| low[k].max(-point[k])), [0, 1, 2].map(|k| high[k].max(point[k]))];
+            extremes[body as usize] =
+                [[0, 1, 2].map(|k| low[k].max(-point[k])), [0, 1, 2].map(|k| high[k].max(point[k]))];
             lowest[node] = lowest[node].min(body);
         }
         comm.max_each(extremes.as_flattened_mut().as_flattened_mut());
         mesh.nodes.combine(&mut lowest, u32::min);
 
         let shared = corners().filter(|&(node, body)| body != lowest[node]);
-        let own = BTreeMap::from_iter(shared.map(|(it, body)| (([lowest[it], body], mesh.nodes.keys[it]), mesh.points[it])));
+        let own = BTreeMap::from_iter(
+            shared.map(|(it, body)| (([lowest[it], body], mesh.nodes.keys[it]), mesh.points[it])),
+        );
         let mut joints = BTreeMap::<_, Vec<_>>::new();
         for ((pair, _), point) in BTreeMap::from_iter(comm.gather_all(&own).into_iter().flatten()) {
             joints.entry(pair).or_default().push(point);
         }
         let bodies = Self {
             pieces: numbered(lowest_connected(joints.keys().map(|pair| &pair[..]), count).into_iter()),
-            centres: extremes.into_iter().map(|[low, high]| Bounds { low: low.map(|x| -x), high }.centre()).collect(),
+            centres: extremes
+                .into_iter()
+                .map(|[low, high]| Bounds { low: low.map(|x| -x), high }.centre())
+                .collect(),
             contacts: contacts(mesh, sides, &of_cell, count),
             joints,
         };
@@ -66,9 +77,11 @@ fn label(mesh: &Mesh, sides: &Sides) -> (Vec<u32>, usize) {
     let first_cells = lowest_connected(pairs.iter().map(|pair| &pair[..]), mesh.cells.len());
     // A part is named by its first cell.
     let part = |cell: usize| mesh.lineages[first_cells[cell] as usize].path;
-    let told = comm.route(sides.across.iter().map(|(side, &(rank, other))| (rank, [other, part(side.0 as usize)])));
+    let told =
+        comm.route(sides.across.iter().map(|(side, &(rank, other))| (rank, [other, part(side.0 as usize)])));
     let link = |[cell, other]: [u64; 2]| [part(mesh.lineages.partition_point(|it| it.path < cell)), other];
-    let own = (0..first_cells.len()).filter(|&cell| first_cells[cell] as usize == cell).map(|it| [part(it); 2]);
+    let own =
+        (0..first_cells.len()).filter(|&cell| first_cells[cell] as usize == cell).map(|it| [part(it); 2]);
     let links = comm.gather_all(&BTreeSet::from_iter(own.chain(told.into_iter().flatten().map(link))));
     let parts = Vec::from_iter(BTreeSet::from_iter(links.iter().flatten().map(|link| link[0])));
     let place = |part: u64| parts.partition_point(|&other| other < part) as u32;
@@ -88,7 +101,11 @@ fn contacts(mesh: &Mesh, sides: &Sides, of_cell: &[u32], bodies: usize) -> BTree
         let size = norm(normal).powf(1.0 / (nodes.len() - 1) as f64);
         let (body, path) = (of_cell[cell as usize].into(), mesh.lineages[cell as usize].path as f64);
         let mut probe = |point: Point, gap: f64| {
-            probes.push([point, moved(point, gap * size / norm(normal), normal), [body, path, (gap == SEAM).into()]]);
+            probes.push([
+                point,
+                moved(point, gap * size / norm(normal), normal),
+                [body, path, (gap == SEAM).into()],
+            ]);
         };
         probe(middle, SEAM);
         if bodies > 1 {
@@ -99,11 +116,14 @@ fn contacts(mesh: &Mesh, sides: &Sides, of_cell: &[u32], bodies: usize) -> BTree
             }
         }
     }
-    let within = |bounds: Bounds| probes.iter().filter(|probe| bounds.contains(probe[1], 0.0)).copied().collect();
+    let within =
+        |bounds: Bounds| probes.iter().filter(|probe| bounds.contains(probe[1], 0.0)).copied().collect();
     let reach = comm.gather_all(&Bounds::around(points.iter().copied()));
     let outer: BTreeSet<u32> = sides.boundary.iter().map(|&(cell, _)| cell).collect();
     let (finder, mut found) = (Finder::new(points, cells, outer.iter().copied()), Vec::new());
-    for [point, beyond, [body, path, in_own_body]] in comm.exchange::<[Point; 3]>(reach.into_iter().map(within).collect()).concat() {
+    for [point, beyond, [body, path, in_own_body]] in
+        comm.exchange::<[Point; 3]>(reach.into_iter().map(within).collect()).concat()
+    {
         let holds = |&other: &usize| {
             (of_cell[other] == body as u32) == (in_own_body == 1.0)
                 && mesh.lineages[other].path != path as u64
@@ -113,7 +133,10 @@ fn contacts(mesh: &Mesh, sides: &Sides, of_cell: &[u32], bodies: usize) -> BTree
         found.extend(other.map(|other| ([other.min(body as u32), other.max(body as u32)], point)));
     }
     let mut by_pair = BTreeMap::<_, Vec<_>>::new();
-    comm.gather_all(&found).into_iter().flatten().for_each(|(pair, it)| by_pair.entry(pair).or_default().push(it));
+    comm.gather_all(&found)
+        .into_iter()
+        .flatten()
+        .for_each(|(pair, it)| by_pair.entry(pair).or_default().push(it));
     by_pair.into_iter().map(|(pair, places)| (pair, most_central(places))).collect()
 }
 

@@ -53,7 +53,8 @@ impl Domain {
         let bounds = Bounds::around(mesh.points.iter().copied()).on_all_ranks(comm);
         // In whole units the sum is the same on any number of ranks.
         let unit = (bounds.longest_side().log2().ceil() * mesh.dimension() as f64 - 100.0).exp2();
-        let units: i128 = mesh.cells.iter().map(|cell| (signed_volume(&mesh.points, cell) / unit) as i128).sum();
+        let units: i128 =
+            mesh.cells.iter().map(|cell| (signed_volume(&mesh.points, cell) / unit) as i128).sum();
         Self {
             coarsest_cells: comm.total(mesh.cells.len()),
             measure: unit * comm.gather_all(&units).into_iter().sum::<i128>() as f64,

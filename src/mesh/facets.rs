@@ -16,7 +16,8 @@ impl Facets {
             .flat_map(|cell| (0..cells.corners() as u8).map(move |corner| (cell, corner)));
         let key = |(cell, corner): Side| facet_key(&facet(&cells[cell as usize], corner.into()));
         let entries = sides.map(|side| (key(side), side)).map(|entry| (entry.0[0] as usize, entry));
-        let mut by_node = Rows::grouped(cells.flat().iter().max().map_or(0, |&last| last as usize + 1), entries);
+        let mut by_node =
+            Rows::grouped(cells.flat().iter().max().map_or(0, |&last| last as usize + 1), entries);
         for node in 0..by_node.len() {
             let span = by_node.span(node);
             by_node.entries[span].sort_unstable();
@@ -64,7 +65,8 @@ pub(super) fn cells_behind(cells: &Simplices, count: usize, facets: &Simplices) 
         [a, b, c] => [[a, b, c], [b, c, a], [c, a, b]].into_iter().min().unwrap_or_default(),
         _ => [u32::MAX, facet[0], facet[1]],
     };
-    let sides = near.flat_map(|(cell, nodes)| (0..nodes.len()).map(move |corner| (facet(nodes, corner), cell)));
+    let sides =
+        near.flat_map(|(cell, nodes)| (0..nodes.len()).map(move |corner| (facet(nodes, corner), cell)));
     let sides = sides.map(|(nodes, cell)| (turned(&nodes[..facets.corners()]), cell));
     let behind: FxHashMap<_, usize> =
         sides.filter(|(nodes, _)| nodes[1..].iter().all(|&node| is_corner[node as usize])).collect();

@@ -7,7 +7,7 @@
 use super::Sweep;
 use super::borders::Freedom;
 use super::simplex::{
-    Point, Simplices, add_scaled, area_normal, centroid, difference, dot, edges, norm, signed_volume, unit,
+    Point, Simplices, add_scaled, area_normal, centroid, cross, difference, dot, norm, signed_volume, unit,
 };
 use crate::parallel::Layout;
 
@@ -45,7 +45,7 @@ impl Band {
     /// Smooths the boundary, and adds `missing` to the material's `volume`.
     pub fn fair(&mut self, volume: f64, missing: f64, sweeps: &[Sweep]) {
         let floor = |(cell, &is_material): (&[u32], &bool)| {
-            0.999 * stoutness(&self.points, cell).min(LEAST_STOUTNESS[usize::from(is_material)])
+            0.998 * stoutness(&self.points, cell).min(LEAST_STOUTNESS[usize::from(is_material)].powi(2))
         };
         let floors: Vec<f64> = self.cells.iter().zip(&self.is_material).map(floor).collect();
         let mut before = Vec::new();
@@ -145,7 +145,8 @@ impl Band {
                 add_scaled(&mut self.points[node], SHARES[cuts[node] as usize], steps[node]);
             }
             let mut is_spoilt = vec![0u8; steps.len()];
-            let is_moved = |simplex: &[u32]| simplex.iter().any(|&node| has_moved[node as usize]);
+            let is_moved =
+                |simplex: &[u32]| simplex.iter().fold(false, |any, &node| any | has_moved[node as usize]);
             let is_crushed =
                 |&(cell, &floor): &(&[u32], &f64)| is_moved(cell) && stoutness(&self.points, cell) < floor;
             let is_folded = |facet: &&[u32]| {
@@ -185,13 +186,16 @@ impl Band {
     }
 }
 
-/// A cell's volume over that of the regular one with the same mean square of its edges.
+/// The square, with its sign, of a cell's volume over that of the regular one with the same mean square of its edges.
+#[inline(always)]
 fn stoutness(points: &[Point], cell: &[u32]) -> f64 {
-    let square = |&[a, b]: &[usize; 2]| {
-        let edge = difference(points[cell[a] as usize], points[cell[b] as usize]);
-        dot(edge, edge)
-    };
-    let mean = edges(cell.len()).iter().map(square).sum::<f64>() / edges(cell.len()).len() as f64;
-    signed_volume(points, cell)
-        / if cell.len() == 3 { mean * 0.1875f64.sqrt() } else { mean * (mean / 72.0).sqrt() }
+    let side = |corner: usize| difference(points[cell[corner] as usize], points[cell[0] as usize]);
+    let (a, b, square) = (side(1), side(2), |edge: Point| dot(edge, edge));
+    let (base, around_base) = (cross(a, b), square(a) + square(b) + square(difference(a, b)));
+    if cell.len() == 3 {
+        return 12.0 * base[2] * base[2].abs() / (around_base * around_base);
+    }
+    let (c, height) = (side(3), dot(base, side(3)));
+    let sum = around_base + square(c) + square(difference(a, c)) + square(difference(b, c));
+    432.0 * height * height.abs() / (sum * sum * sum)
 }

@@ -42,11 +42,13 @@ pub(super) fn region_of(mesh: &Mesh, all: &Sides, groups: &[&Members]) -> Region
         }
     }
     // As `InputMesh::has_cells_apart`.
-    let (cells, marked): (Vec<&Members>, Vec<_>) = groups.iter().partition(|it| matches!(it, Members::Cells(_)));
+    let (cells, marked): (Vec<&Members>, Vec<_>) =
+        groups.iter().partition(|it| matches!(it, Members::Cells(_)));
     if !cells.is_empty() && !marked.is_empty() {
         let marked = on_any_rank(&mut marked.into_iter().flat_map(Members::flat).copied());
         let mut corners = region.cells.iter().flat_map(|&cell| &mesh.cells[cell as usize]);
-        region.has_cells_apart = comm.any(marked.contains(&1)) && comm.any(corners.any(|&it| marked[it as usize] == 0));
+        region.has_cells_apart =
+            comm.any(marked.contains(&1)) && comm.any(corners.any(|&it| marked[it as usize] == 0));
     }
     sides.sort_unstable();
     sides.dedup();

@@ -59,7 +59,10 @@ impl InputMesh {
         };
         Self {
             points: self.points[share(self.points.len(), part)].to_vec(),
-            cells: Simplices::from_flat(self.cells.corners(), stretch(self.cells.flat(), self.cells.corners())),
+            cells: Simplices::from_flat(
+                self.cells.corners(),
+                stretch(self.cells.flat(), self.cells.corners()),
+            ),
             groups: self.groups.iter().map(group).collect(),
             notes: Vec::new(),
         }

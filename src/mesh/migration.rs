@@ -90,7 +90,8 @@ impl Mesh {
 
     /// A whole copy for each group into which its ranks are split, shared out evenly. `group` is this rank's.
     pub fn copied_to(&self, group: &Comm) -> Self {
-        let (members, mut by_size) = (self.comm().gather_all(&(group.rank(), group.size())), FxHashMap::default());
+        let (members, mut by_size) =
+            (self.comm().gather_all(&(group.rank(), group.size())), FxHashMap::default());
         let share = |(rank, size): (usize, usize)| {
             let lists = || listed(&self.ranks_under(&self.partition(size, |_| 1)), size);
             by_size.entry(size).or_insert_with(lists)[rank].clone()
@@ -101,9 +102,11 @@ impl Mesh {
     /// Sends each rank its list of `cells`. What the ranks of a `group` get makes one mesh.
     fn sent(&self, group: &Comm, cells: &[Vec<u32>]) -> Self {
         let lists = once(&self.boundary).chain(self.regions.iter().map(|region| &region.facets));
-        let facets = Simplices::from_flat(self.dimension(), lists.flat_map(Simplices::flat).copied().collect());
+        let facets =
+            Simplices::from_flat(self.dimension(), lists.flat_map(Simplices::flat).copied().collect());
         let behind = cells_behind(&self.cells, self.points.len(), &facets).into_iter();
-        let behind = Vec::from_iter(behind.map(|cell| cell.expect("a facet is on the rank of its cell") as u32));
+        let behind =
+            Vec::from_iter(behind.map(|cell| cell.expect("a facet is on the rank of its cell") as u32));
         let parcels = cells.iter().map(|cells| (!cells.is_empty()).then(|| self.packed(cells, &behind)));
         let mut arrived = self.comm().exchange_values(parcels.collect()).into_iter().flatten();
         let mut whole = arrived.next().unwrap_or_else(|| self.packed(&[], &behind));
@@ -115,11 +118,13 @@ impl Mesh {
     /// `behind` has the cell of each facet: those of the boundary, and then of each region.
     fn packed(&self, chosen: &[u32], behind: &[u32]) -> Parcel {
         let (mut cells, mut nodes) = (Picker::new(self.cells.len()), Picker::new(self.points.len()));
-        let corners = chosen.iter().inspect(|&&cell| _ = cells.pick(cell)).flat_map(|&it| &self.cells[it as usize]);
+        let corners =
+            chosen.iter().inspect(|&&cell| _ = cells.pick(cell)).flat_map(|&it| &self.cells[it as usize]);
         let corners = corners.map(|&node| nodes.pick(node)).collect();
         let mut behind = behind.iter();
         let mut facets = |all: &Simplices| {
-            all.filtered(|_, _| behind.next().is_some_and(|&cell| cells.get(cell).is_some())).renumbered(&nodes.numbers)
+            all.filtered(|_, _| behind.next().is_some_and(|&cell| cells.get(cell).is_some()))
+                .renumbered(&nodes.numbers)
         };
         let boundary = facets(&self.boundary);
         let region = |region: &Region| Region {
@@ -175,7 +180,8 @@ impl Parcel {
                 *known.entry(key).or_insert_with(|| {
                     if node < grid.interpolation.len() {
                         let parents = grid.interpolation[node].iter();
-                        own.interpolation.push(parents.map(|&(parent, weight)| (numbers[parent as usize], weight)));
+                        own.interpolation
+                            .push(parents.map(|&(parent, weight)| (numbers[parent as usize], weight)));
                     }
                     own.points.push(grid.points[node]);
                     own.keys.push(key);
@@ -201,7 +207,8 @@ impl Parcel {
     fn unpacked(self, comm: &Comm, bounds: Bounds) -> Mesh {
         let Self { grids, generations, cells, lineages, boundary, regions } = self;
         let position = |cell: usize| curve_position(&bounds, centroid(&grids[0].points, &cells[cell]));
-        let mut order = Vec::from_iter((0..cells.len()).map(|cell| (position(cell), lineages[cell].path, cell)));
+        let mut order =
+            Vec::from_iter((0..cells.len()).map(|cell| (position(cell), lineages[cell].path, cell)));
         order.sort_unstable();
         let mut places = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&(.., cell), place)| places[cell] = place);

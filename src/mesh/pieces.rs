@@ -19,16 +19,22 @@ impl Pieces {
     /// The pieces that the nodes for which `is_member` holds form along the `edges` between them.
     pub fn new(nodes: &Rc<Layout>, edges: &Rows<u32>, is_member: impl Fn(usize) -> bool) -> Self {
         let mut open: Vec<bool> = (0..nodes.len()).map(is_member).collect();
-        let (mut parts, mut labels, mut reached) = (vec![OUTSIDE; nodes.len()], Vec::new(), Vec::new());
+        let (mut parts, mut labels, mut reached) =
+            (vec![OUTSIDE; nodes.len()], Vec::new(), vec![0; nodes.len() + 1]);
         for first in 0..nodes.len() {
             if !std::mem::take(&mut open[first]) {
                 continue;
             }
-            reached.push(first as u32);
-            while let Some(node) = reached.pop() {
+            let (mut done, mut count) = (0, 1);
+            reached[0] = first as u32;
+            while done < count {
+                let node = reached[done];
+                done += 1;
                 parts[node as usize] = labels.len() as u32;
-                let others = edges[node as usize].iter();
-                reached.extend(others.filter(|&&other| std::mem::take(&mut open[other as usize])));
+                for &other in &edges[node as usize] {
+                    reached[count] = other;
+                    count += usize::from(std::mem::take(&mut open[other as usize]));
+                }
             }
             labels.push((nodes.comm.rank() as u64) << 32 | first as u64);
         }

@@ -57,14 +57,18 @@ impl Edges {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = [u32; 2]> {
-        self.higher.iter().zip(0..).flat_map(|(others, node)| others[1..].iter().map(move |&other| [node, other]))
+        self.higher
+            .iter()
+            .zip(0..)
+            .flat_map(|(others, node)| others[1..].iter().map(move |&other| [node, other]))
     }
 
     #[inline]
     pub fn find(&self, a: u32, b: u32) -> Option<usize> {
         let (low, high) = (a.min(b) as usize, a.max(b));
         let span = self.higher.span(low);
-        let place = span.start + self.higher.entries[span.clone()].iter().filter(|&&other| other < high).count();
+        let place =
+            span.start + self.higher.entries[span.clone()].iter().filter(|&&other| other < high).count();
         (place < span.end && self.higher.entries[place] == high).then(|| place - low - 1)
     }
 

@@ -14,7 +14,8 @@ pub fn share_in_lanes(corners: &[f64]) -> f64 {
     let falling = |a: f64, b: f64| (if a > b { a } else { b }, if a < b { a } else { b });
     // The share of the way from one corner to another at which the field is zero.
     let way = |from: f64, to: f64| from / (from - to);
-    let pick = |value: f64, if_positive: f64, otherwise: f64| if value > 0.0 { if_positive } else { otherwise };
+    let pick =
+        |value: f64, if_positive: f64, otherwise: f64| if value > 0.0 { if_positive } else { otherwise };
     let (a, b) = falling(corners[0], corners[1]);
     if let &[_, _, c] = corners {
         let (a, c) = falling(a, c);
@@ -27,7 +28,8 @@ pub fn share_in_lanes(corners: &[f64]) -> f64 {
     let (b, c) = falling(b, c);
     let (ab, ac, ad, bc, bd, cd) = (way(a, b), way(a, c), way(a, d), way(b, c), way(b, d), way(c, d));
     // A prism is three tetrahedra.
-    let (two, three) = (ac * (ad + (1.0 - ad) * bd) + (1.0 - ac) * bc * bd, ad + (1.0 - ad) * (bd + (1.0 - bd) * cd));
+    let (two, three) =
+        (ac * (ad + (1.0 - ad) * bd) + (1.0 - ac) * bc * bd, ad + (1.0 - ad) * (bd + (1.0 - bd) * cd));
     pick(d, 1.0, pick(c, three, pick(b, two, pick(a, ab * ac * ad, 0.0))))
 }
 

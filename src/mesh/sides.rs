@@ -33,7 +33,8 @@ impl<'a> Sides<'a> {
         let pairs = asked.windows(2).filter(|pair| pair[0][..2] == pair[1][..2]);
         let answers = pairs.flat_map(|it| [[it[0], it[1]], [it[1], it[0]]]);
         let answers = comm.route(answers.map(|[own, other]| (own[2] as usize, [own[3], other[2], other[4]])));
-        let entry = |[place, rank, path]: [u64; 3]| (((place >> 8) as u32, place as u8), (rank as usize, path));
+        let entry =
+            |[place, rank, path]: [u64; 3]| (((place >> 8) as u32, place as u8), (rank as usize, path));
         sides.across = answers.into_iter().flatten().map(entry).collect();
         sides.boundary.retain(|side| !sides.across.contains_key(side));
         sides

@@ -55,7 +55,8 @@ impl Located {
         cells.flat_mut().iter_mut().for_each(|node| *node = index[node]);
         let asked = comm.route(numbers.iter().map(|&node| (nodes.rank_of(node), node)));
         let point = |node: &u32| own[(node - nodes.0[comm.rank()]) as usize];
-        let points = comm.exchange(asked.iter().map(|list| list.iter().map(point).collect()).collect()).concat();
+        let points =
+            comm.exchange(asked.iter().map(|list| list.iter().map(point).collect()).collect()).concat();
         let users = asked.iter().zip(0..).flat_map(|(list, rank)| list.iter().map(move |&node| [node, rank]));
         let mut users = Vec::from_iter(users);
         users.sort_unstable();
@@ -112,11 +113,15 @@ impl<'a> Slices<'a> {
         };
         let rows = of_kind(true).flat_map(|(it, group)| it.flat().iter().map(move |&cell| [group, cell]));
         let rows = comm.route(rows.map(|row| (cells.rank_of(row[1]), row))).into_iter().flatten();
-        for [group, cell] in comm.route(rows.filter_map(|row| Some((rank_of(row[1])?, row)))).into_iter().flatten() {
+        for [group, cell] in
+            comm.route(rows.filter_map(|row| Some((rank_of(row[1])?, row)))).into_iter().flatten()
+        {
             members[group as usize].push(&[numbers.partition_point(|&other| other < cell) as u32]);
         }
         let rows = of_kind(false).flat_map(|(it, group)| {
-            it.flat().chunks_exact(it.width()).map(move |nodes| [group, nodes[0], nodes[nodes.len() / 2], nodes[nodes.len() - 1]])
+            it.flat()
+                .chunks_exact(it.width())
+                .map(move |nodes| [group, nodes[0], nodes[nodes.len() / 2], nodes[nodes.len() - 1]])
         });
         let rows = comm.route(rows.map(|row| (nodes.rank_of(row[1]), row))).into_iter().flatten();
         let to_users = |row: [u32; 4]| {
@@ -134,7 +139,10 @@ impl<'a> Slices<'a> {
             generations: vec![0; layout.len()],
             nodes: Rc::new(layout),
             cells: located.cells,
-            lineages: numbers.into_iter().map(|it| Lineage { path: it.into(), body: 0, halvings: 0 }).collect(),
+            lineages: numbers
+                .into_iter()
+                .map(|it| Lineage { path: it.into(), body: 0, halvings: 0 })
+                .collect(),
             boundary: Simplices::new(own.dimension()),
             regions: Vec::new(),
             coarser: Vec::new(),

@@ -93,9 +93,13 @@ impl Comm {
     }
 
     /// As [`Self::exchange`], for at most one value of any type to each rank.
-    pub fn exchange_values<T: Serialize + DeserializeOwned>(&self, mut outgoing: Vec<Option<T>>) -> Vec<Option<T>> {
+    pub fn exchange_values<T: Serialize + DeserializeOwned>(
+        &self,
+        mut outgoing: Vec<Option<T>>,
+    ) -> Vec<Option<T>> {
         let own = outgoing[self.rank()].take();
-        let bytes = self.exchange(outgoing.into_iter().map(|it| it.map_or(Vec::new(), |it| encode(&it))).collect());
+        let bytes =
+            self.exchange(outgoing.into_iter().map(|it| it.map_or(Vec::new(), |it| encode(&it))).collect());
         let mut incoming = Vec::from_iter(bytes.into_iter().map(|it| (!it.is_empty()).then(|| decode(&it))));
         incoming[self.rank()] = own;
         incoming

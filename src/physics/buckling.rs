@@ -122,7 +122,9 @@ impl<const D: usize> Structure<D> {
             let stress = |strain: Tensor<D>| elastic.stress(&strain).map(|row| row.map(|it| share * it));
             match space.element {
                 Element::Linear => [stress(self.strain(cell, displacement)); 4],
-                Element::Quadratic => space.corner_gradients(cell, displacement).map(|it| stress(symmetric(it))),
+                Element::Quadratic => {
+                    space.corner_gradients(cell, displacement).map(|it| stress(symmetric(it)))
+                }
             }
         };
         let cells = (0..space.cell_count()).filter(|&cell| self.stressed_share(cell) > 0.0);

@@ -46,7 +46,8 @@ impl<const D: usize> Stiffness<D> {
         let motions = self.supports.bodies.iter().flat_map(|body| body.free_fields(space));
         extensions.iter_mut().zip(motions).for_each(|(guess, motion)| self.impose(&motion, guess));
         let unloaded = space.zero_field();
-        let mut tasks = Vec::from_iter(extensions.iter_mut().map(|extension| Task::new(&unloaded, extension)));
+        let mut tasks =
+            Vec::from_iter(extensions.iter_mut().map(|extension| Task::new(&unloaded, extension)));
         let forces = self.relax(space, &mut tasks, accuracy)?;
         let Some(factor) = gram(space.nodes(), extensions, &forces).cholesky() else {
             return Err(Error::new(Kind::Diverged, "the matrix is singular: a rigid body is free to move"));
@@ -57,7 +58,12 @@ impl<const D: usize> Stiffness<D> {
     }
 
     /// As [`Self::solve`], where the nodes that have a Dirichlet condition may move.
-    pub(super) fn solve_driven(&mut self, space: &Space<D>, cases: Vec<Loading<D>>, accuracy: Accuracy) -> Result<()> {
+    pub(super) fn solve_driven(
+        &mut self,
+        space: &Space<D>,
+        cases: Vec<Loading<D>>,
+        accuracy: Accuracy,
+    ) -> Result<()> {
         let (at_rest, mut tasks) = (space.zero_field(), Vec::new());
         for Loading { load, prescribed, solution } in cases {
             // The guess is for the bodies at rest too.
@@ -94,7 +100,11 @@ impl<const D: usize> Stiffness<D> {
     }
 
     /// The same for several, which takes little longer.
-    pub fn all_internal_forces(&self, space: &Space<D>, displacements: &[impl AsRef<[[f64; D]]>]) -> Vec<Field<D>> {
+    pub fn all_internal_forces(
+        &self,
+        space: &Space<D>,
+        displacements: &[impl AsRef<[[f64; D]]>],
+    ) -> Vec<Field<D>> {
         let mut free = Vec::from_iter(displacements.iter().map(|it| it.as_ref().to_vec()));
         free.iter_mut().for_each(|free| self.supports.project(free));
         let mut all = self.solver.multiply(&Vec::from_iter(free.iter().map(Vec::as_slice)));
@@ -132,19 +142,30 @@ impl<const D: usize> Stiffness<D> {
     ///
     /// Moving some nodes alone takes far larger forces than moving the part with them, so a tolerance relative to
     /// those would say little. It is relative to the forces and the energy that remain, which each pass knows better.
-    fn relax(&mut self, space: &Space<D>, tasks: &mut [Task<D>], accuracy: Accuracy) -> Result<Vec<Field<D>>> {
+    fn relax(
+        &mut self,
+        space: &Space<D>,
+        tasks: &mut [Task<D>],
+        accuracy: Accuracy,
+    ) -> Result<Vec<Field<D>>> {
         let (nodes, mut assumed) = (space.nodes(), vec![f64::INFINITY; tasks.len()]);
         let mut passes = 0;
         loop {
-            let forces = self.all_internal_forces(space, &Vec::from_iter(tasks.iter().map(|it| &*it.solution)));
+            let forces =
+                self.all_internal_forces(space, &Vec::from_iter(tasks.iter().map(|it| &*it.solution)));
             let whole = |(task, forces): (&Task<D>, &Field<D>)| {
-                let [energy, squares] = nodes.comm.sums([dot(nodes, forces, task.solution), dot(nodes, forces, forces)]);
+                let [energy, squares] =
+                    nodes.comm.sums([dot(nodes, forces, task.solution), dot(nodes, forces, forces)]);
                 Whole { energy: energy.max(0.0), force: squares.sqrt() }
             };
             let wholes = Vec::from_iter(tasks.iter().zip(&forces).map(whole));
             let is_in_energy = matches!(accuracy.demand, Demand::Energy | Demand::Verified);
-            let sizes = Vec::from_iter(wholes.iter().map(|it| if is_in_energy { it.energy.sqrt() } else { it.force }));
-            if passes == MOST_PASSES || sizes.iter().zip(&assumed).all(|(size, assumed)| 2.0 * size >= *assumed) {
+            let sizes = Vec::from_iter(
+                wholes.iter().map(|it| if is_in_energy { it.energy.sqrt() } else { it.force }),
+            );
+            if passes == MOST_PASSES
+                || sizes.iter().zip(&assumed).all(|(size, assumed)| 2.0 * size >= *assumed)
+            {
                 return Ok(forces);
             }
             let (mut excess, mut corrections) = (forces, vec![space.zero_field(); tasks.len()]);
@@ -153,7 +174,10 @@ impl<const D: usize> Stiffness<D> {
                 self.supports.project(excess);
             }
             let parts = excess.iter().zip(&mut corrections).zip(wholes);
-            self.solver.solve(parts.map(|((load, solution), whole)| Task { load, solution, whole }).collect(), accuracy)?;
+            self.solver.solve(
+                parts.map(|((load, solution), whole)| Task { load, solution, whole }).collect(),
+                accuracy,
+            )?;
             for (task, mut correction) in tasks.iter_mut().zip(corrections) {
                 self.supports.project(&mut correction);
                 add_multiple(task.solution, -1.0, &correction);

@@ -84,7 +84,8 @@ impl<const D: usize> Operator<D> for Held<'_, D> {
     fn precondition(&mut self, mut loads: Vec<Field<D>>) -> Result<Vec<Field<D>>> {
         let of_bodies = self.matrix.motions_of_bodies(self.space, &loads);
         loads.iter_mut().for_each(|load| self.matrix.supports.project(load));
-        let mut responses = self.matrix.solver.precondition(&Vec::from_iter(loads.iter().map(Vec::as_slice)))?;
+        let mut responses =
+            self.matrix.solver.precondition(&Vec::from_iter(loads.iter().map(Vec::as_slice)))?;
         for (response, amounts) in responses.iter_mut().zip(of_bodies) {
             self.matrix.supports.project(response);
             self.matrix.add_extensions(&amounts, response);

@@ -38,7 +38,15 @@ impl<'a, const D: usize> Assembler<'a, D> {
         scaling: Scaling<'a>,
         driven: Option<&'a mut Driven<D>>,
     ) -> Self {
-        Self { products: GradientProducts::new(space), row: Vec::new(), space, materials, supports, scaling, driven }
+        Self {
+            products: GradientProducts::new(space),
+            row: Vec::new(),
+            space,
+            materials,
+            supports,
+            scaling,
+            driven,
+        }
     }
 
     pub fn set_rows(&mut self, matrix: &mut BlockMatrix<D>, changed: &[bool]) {
@@ -50,7 +58,10 @@ impl<'a, const D: usize> Assembler<'a, D> {
                     let blocks = &mut matrix.blocks[space.pattern().span(row)];
                     // Memory that is never written is never taken from the system.
                     let is_void = space.incidences[row].iter().all(|at| tau[at.cell as usize] == 0.0);
-                    if !(is_void && self.supports.springs.is_empty() && is_zero(blocks.as_flattened().as_flattened())) {
+                    if !(is_void
+                        && self.supports.springs.is_empty()
+                        && is_zero(blocks.as_flattened().as_flattened()))
+                    {
                         self.set_row(row, 0, blocks);
                     }
                 }
@@ -66,15 +77,25 @@ impl<'a, const D: usize> Assembler<'a, D> {
             #[inline(always)]
             |_| {
                 for (vertex, columns) in pattern.iter().enumerate() {
-                    self.sum_cells::<true>(nodes[vertex], columns, 0, &mut matrix.blocks[pattern.span(vertex)]);
+                    self.sum_cells::<true>(
+                        nodes[vertex],
+                        columns,
+                        0,
+                        &mut matrix.blocks[pattern.span(vertex)],
+                    );
                 }
             },
         );
         let parents = |node: u32| &space.graph.nested[0].interpolation[node as usize];
         for ([row, column], spring) in &self.supports.springs {
-            for (&(row, left), &(column, right)) in parents(*row).iter().flat_map(|a| parents(*column).iter().map(move |b| (a, b))) {
-                let place = pattern.span(row as usize).start + pattern[row as usize].partition_point(|&it| it < column);
-                (0..D).for_each(|axis| add_scaled(&mut matrix.blocks[place][axis], (left * right).into(), spring[axis]));
+            for (&(row, left), &(column, right)) in
+                parents(*row).iter().flat_map(|a| parents(*column).iter().map(move |b| (a, b)))
+            {
+                let place = pattern.span(row as usize).start
+                    + pattern[row as usize].partition_point(|&it| it < column);
+                (0..D).for_each(|axis| {
+                    add_scaled(&mut matrix.blocks[place][axis], (left * right).into(), spring[axis])
+                });
             }
         }
         for (vertex, columns) in pattern.iter().enumerate() {
@@ -91,22 +112,38 @@ impl<'a, const D: usize> Assembler<'a, D> {
         self.sum_cells::<false>(row, columns, if place.is_some() { 0 } else { first }, blocks);
         for at in space.incidences[row].iter().filter(|at| released[at.cell as usize] != 0) {
             let cell = at.cell as usize;
-            let (modes, slopes) = (Modes::of(space, self.materials.elastic(cell), cell, released[cell]), space.slopes(cell));
+            let (modes, slopes) =
+                (Modes::of(space, self.materials.elastic(cell), cell, released[cell]), space.slopes(cell));
             for (node, &other) in space.cell(cell).iter().zip(slopes) {
                 let block = &mut blocks[columns.partition_point(|column| column < node)];
-                modes.soften(block, [slopes[at.corner as usize], other], (tau[cell] - ersatz) * space.volumes[cell]);
+                modes.soften(
+                    block,
+                    [slopes[at.corner as usize], other],
+                    (tau[cell] - ersatz) * space.volumes[cell],
+                );
             }
         }
         add_springs(self.supports, row, columns, blocks);
         if let Some((driven, place)) = self.driven.as_mut().zip(place) {
             driven.rows[place] = blocks.to_vec();
         }
-        impose_dirichlet(self.supports, row, columns[first..].iter().map(|&it| it as usize), &mut blocks[first..]);
+        impose_dirichlet(
+            self.supports,
+            row,
+            columns[first..].iter().map(|&it| it as usize),
+            &mut blocks[first..],
+        );
     }
 
     /// The sum over a node's cells, one of their materials at a time. `ON_VERTICES` takes them as linear.
     #[inline(always)]
-    fn sum_cells<const ON_VERTICES: bool>(&mut self, node: usize, columns: &[u32], first: usize, blocks: &mut [Block<D>]) {
+    fn sum_cells<const ON_VERTICES: bool>(
+        &mut self,
+        node: usize,
+        columns: &[u32],
+        first: usize,
+        blocks: &mut [Block<D>],
+    ) {
         let (space, materials, tau) = (self.space, self.materials, self.scaling.tau);
         blocks[first..].fill([[0.0; D]; D]);
         for material in 0..materials.count() {
@@ -139,7 +176,9 @@ fn add_hookes_law<const D: usize>(elastic: &Elastic, products: &[[f64; 4]; D], b
     let diagonal = elastic.shear * (0..D).map(|axis| products[axis][axis]).sum::<f64>();
     for i in 0..D {
         for j in 0..D {
-            block[i][j] += elastic.lame * products[i][j] + elastic.shear * products[j][i] + if i == j { diagonal } else { 0.0 };
+            block[i][j] += elastic.lame * products[i][j]
+                + elastic.shear * products[j][i]
+                + if i == j { diagonal } else { 0.0 };
         }
     }
 }

@@ -44,7 +44,13 @@ impl<const D: usize> Stiffness<D> {
     }
 
     /// Assembles the `changed` rows anew.
-    pub fn update(&mut self, space: &Rc<Space<D>>, materials: &Materials, scaling: Scaling, changed: &[bool]) -> Result<()> {
+    pub fn update(
+        &mut self,
+        space: &Rc<Space<D>>,
+        materials: &Materials,
+        scaling: Scaling,
+        changed: &[bool],
+    ) -> Result<()> {
         let _timer = timing::enter(Phase::Assembly);
         let assembler = |driven| Assembler::new(space, materials, &self.supports, scaling, driven);
         let Some(matrix) = self.solver.matrix() else {
@@ -55,7 +61,11 @@ impl<const D: usize> Stiffness<D> {
                     materials.elastic(cell).stress(&super::strain::symmetric(gradient))
                 });
                 for ([row, column], spring) in &supports.springs {
-                    add_scaled(&mut forces[*row as usize], 1.0, times(spring, displacement[*column as usize]));
+                    add_scaled(
+                        &mut forces[*row as usize],
+                        1.0,
+                        times(spring, displacement[*column as usize]),
+                    );
                 }
                 space.nodes().add_up(&mut forces);
                 supports.project(&mut forces);
@@ -79,7 +89,8 @@ impl<const D: usize> Stiffness<D> {
             return self.solve_driven(space, cases, accuracy);
         }
         cases.iter_mut().for_each(|case| self.supports.project(case.load));
-        self.solver.solve(cases.iter_mut().map(|case| Task::new(case.load, case.solution)).collect(), accuracy)?;
+        self.solver
+            .solve(cases.iter_mut().map(|case| Task::new(case.load, case.solution)).collect(), accuracy)?;
         cases.into_iter().for_each(|case| self.supports.project(case.solution));
         Ok(())
     }

@@ -34,7 +34,8 @@ impl<const D: usize> Structure<D> {
                 for cell in (0..self.theta.len()).filter(|&cell| self.theta[cell] > 0.0) {
                     for (works, &[first, second]) in works.iter_mut().zip(pairs) {
                         let strain = self.strain(cell, first);
-                        let other = if std::ptr::eq(first, second) { strain } else { self.strain(cell, second) };
+                        let other =
+                            if std::ptr::eq(first, second) { strain } else { self.strain(cell, second) };
                         works[cell] = contract(&self.materials.elastic(cell).stress(&strain), &other);
                     }
                 }
@@ -105,6 +106,10 @@ impl<const D: usize> Structure<D> {
             |_| {
                 for cell in (0..space.cell_count()).filter(|&cell| counts(cell)) {
                     let (nodes, share) = (space.cell_nodes(cell), self.carrying_share(cell));
+                    if share == 0.0 {
+                        nodes.iter().for_each(|&node| sums[node as usize][7] += space.volumes[cell]);
+                        continue;
+                    }
                     let row = |strain: Tensor<D>| {
                         let (deviator, mut row) = (self.materials.elastic(cell).deviator(&strain), [0.0; 8]);
                         for i in 0..D {
@@ -121,9 +126,10 @@ impl<const D: usize> Structure<D> {
                         sums[node as usize] = sum;
                     };
                     if space.element == Element::Linear {
-                        let strain = if share == 0.0 { [[0.0; D]; D] } else { self.strain(cell, displacement) };
-                        let row = row(strain);
-                        (0..D + 1).for_each(|corner| add(nodes[corner], space.volumes[cell], row));
+                        let row = row(self.strain(cell, displacement));
+                        for corner in 0..D + 1 {
+                            add(nodes[corner], space.volumes[cell], row);
+                        }
                         continue;
                     }
                     let (gradients, mut rows) = (space.corner_gradients(cell, displacement), [[0.0; 8]; 4]);

@@ -150,6 +150,12 @@ impl<const D: usize> Structure<D> {
         Ok(())
     }
 
+    /// Frees the matrices' memory. The next update assembles them anew, and nothing can be solved before it.
+    pub fn forget_matrices(&mut self) {
+        self.matrices.iter_mut().for_each(|matrix| matrix.solver.forget());
+        self.changed.fill(true);
+    }
+
     /// A cell's τ without the ersatz material: 0 in the void, and 1 in the solid.
     #[inline]
     pub fn carrying_share(&self, cell: usize) -> f64 {
@@ -192,11 +198,17 @@ impl<const D: usize> Structure<D> {
             let prescribed = self.prescribed[case].as_deref();
             by_matrix[self.matrix_of_case[case]].push(Loading { load, prescribed, solution });
         }
-        self.matrices.iter_mut().zip(by_matrix).try_for_each(|(matrix, cases)| matrix.solve(space, cases, accuracy))?;
-        for (case, displacement) in displacements.iter().enumerate().filter(|it| self.prescribed[it.0].is_some()) {
+        self.matrices
+            .iter_mut()
+            .zip(by_matrix)
+            .try_for_each(|(matrix, cases)| matrix.solve(space, cases, accuracy))?;
+        for (case, displacement) in
+            displacements.iter().enumerate().filter(|it| self.prescribed[it.0].is_some())
+        {
             // By the energy, so that the error of the compliance is of second order.
             let internal = self.matrices[self.matrix_of_case[case]].internal_forces(space, displacement);
-            let [stored, applied] = [&internal, &self.forces[case]].map(|it| dot(space.nodes(), it, displacement));
+            let [stored, applied] =
+                [&internal, &self.forces[case]].map(|it| dot(space.nodes(), it, displacement));
             self.support_work[case] = space.comm().sum(stored - applied);
         }
         Ok(())
@@ -210,7 +222,10 @@ impl<const D: usize> Structure<D> {
             space.nodes().add_up(load);
             by_matrix[self.matrix_of_case[case]].push(Loading { load, prescribed: None, solution });
         }
-        self.matrices.iter_mut().zip(by_matrix).try_for_each(|(matrix, cases)| matrix.solve(space, cases, accuracy))
+        self.matrices
+            .iter_mut()
+            .zip(by_matrix)
+            .try_for_each(|(matrix, cases)| matrix.solve(space, cases, accuracy))
     }
 
     /// Adds `factor` times the work of a case's body forces on `field`, per volume of material, to each cell's entry.

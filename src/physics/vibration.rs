@@ -72,8 +72,9 @@ impl<const D: usize> Structure<D> {
         let (mut lumped, mut consistent): (Vec<_>, _) =
             (self.carried.iter().map(|&mass| [mass]).collect(), Vec::new());
         match space.element {
-            Element::Linear => (0..space.cell_count())
-                .for_each(|cell| space.add_over_cell(cell, space.volumes[cell], [density(cell)], &mut lumped)),
+            Element::Linear => (0..space.cell_count()).for_each(|cell| {
+                space.add_over_cell(cell, space.volumes[cell], [density(cell)], &mut lumped)
+            }),
             Element::Quadratic => {
                 consistent.extend((0..space.cell_count()).map(|cell| density(cell) * space.volumes[cell]))
             }

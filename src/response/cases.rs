@@ -30,13 +30,18 @@ pub fn largest<const D: usize, R: Response<D> + 'static>(
 }
 
 fn join<const D: usize, R: Response<D> + 'static>(mut each: Vec<R>, adds_up: bool) -> Box<dyn Response<D>> {
-    if each.len() == 1 { Box::new(each.remove(0)) } else { Box::new(OverCases { each, adds_up, last: (f64::NAN, Vec::new()).into() }) }
+    if each.len() == 1 {
+        Box::new(each.remove(0))
+    } else {
+        Box::new(OverCases { each, adds_up, last: (f64::NAN, Vec::new()).into() })
+    }
 }
 
 impl<const D: usize, R: Response<D>> Response<D> for OverCases<R> {
     fn value(&self, state: State<D>) -> f64 {
         let values = Vec::from_iter(self.each.iter().map(|response| response.value(state)));
-        let value = if self.adds_up { values.iter().sum() } else { values.iter().copied().fold(f64::MIN, f64::max) };
+        let value =
+            if self.adds_up { values.iter().sum() } else { values.iter().copied().fold(f64::MIN, f64::max) };
         self.last.replace((value, values));
         value
     }

@@ -96,7 +96,8 @@ impl Means {
         stresses: &mut [f64],
     ) {
         // By centre and material: the integrals of the stress, of the material and of 1.
-        let (materials, mut own) = (&structure.materials, vec![[0.0; 3]; self.centres.len() * structure.materials.count()]);
+        let (materials, mut own) =
+            (&structure.materials, vec![[0.0; 3]; self.centres.len() * structure.materials.count()]);
         for samples in self.samples.chunk_by(|a, b| a.cell == b.cell && a.at == b.at) {
             let (cell, at) = (samples[0].cell as usize, &samples[0].at);
             let stress = materials.elastic(cell).von_mises(&structure.strain_at(cell, at, displacement));
@@ -117,7 +118,8 @@ impl Means {
             .filter(|(_, is_near)| **is_near)
             .for_each(|(stress, _)| *stress = 0.0);
         for (slot, [stress, material, volume]) in sums {
-            if let Some(node) = self.centres[slot / materials.count()].filter(|_| material >= LEAST_MATERIAL * volume)
+            if let Some(node) =
+                self.centres[slot / materials.count()].filter(|_| material >= LEAST_MATERIAL * volume)
             {
                 stresses[node as usize] = stresses[node as usize].max(stress / material);
             }

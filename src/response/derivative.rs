@@ -61,7 +61,8 @@ impl<const D: usize> Derivative<D> {
         let count = self.adjoint_loads.iter().rposition(|(_, used)| *used).map_or(0, |last| last + 1);
         adjoints.resize_with(adjoints.len().max(count), || structure.space.zero_field());
         let cases = self.adjoint_loads.iter_mut().zip(&mut *adjoints).enumerate();
-        let cases = cases.filter_map(|(case, ((load, used), adjoint))| used.then_some((case, [load, adjoint])));
+        let cases =
+            cases.filter_map(|(case, ((load, used), adjoint))| used.then_some((case, [load, adjoint])));
         structure.solve(cases.collect(), accuracy)?;
         let mut pairs = Vec::new();
         for (case, displacement) in displacements.iter().enumerate() {

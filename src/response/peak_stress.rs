@@ -49,7 +49,8 @@ impl PeakStress {
         exponent: f64,
     ) -> Aggregate<'a, D, impl Fn(usize) -> f64 + use<D>> {
         let (space, theta) = (&state.structure.space, &state.structure.theta);
-        let nodal = Vec::from_iter(state.amplification.iter().map(|&it| if it == 0.0 { 1.0 } else { it.exp() }));
+        let nodal =
+            Vec::from_iter(state.amplification.iter().map(|&it| if it == 0.0 { 1.0 } else { it.exp() }));
         let at = |&node: &u32| nodal[node as usize];
         let of_cell = |cell: usize| {
             if theta[cell] > 0.0 && self.counted[cell] { space.cell(cell).iter().map(at).sum() } else { 0.0 }

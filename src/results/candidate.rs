@@ -22,6 +22,7 @@ pub fn write<const D: usize>(
     candidate: &Candidate<D>,
     assessment: &Assessment<D>,
 ) -> Result<()> {
+    crate::mark("flaws");
     let (problem, structure, space) = (&model.problem, &model.analysis.structure, model.space());
     let (mesh, phi) = (&space.mesh, &candidate.fields.phi);
     let modes = model.analysis.modes();
@@ -34,9 +35,16 @@ pub fn write<const D: usize>(
     {
         let carried = move |cell: usize| match structure.tau[cell] {
             0.0 => 0.0,
-            tau => rough.round(tau * structure.materials.elastic(cell).von_mises(&structure.strain(cell, displacement))),
+            tau => rough.round(
+                tau * structure.materials.elastic(cell).von_mises(&structure.strain(cell, displacement)),
+            ),
         };
-        file.rounded(&format!("displacement_{}", case.name), &format!("displacement/{index}"), displacement, fine);
+        file.rounded(
+            &format!("displacement_{}", case.name),
+            &format!("displacement/{index}"),
+            displacement,
+            fine,
+        );
         file.scalar(&format!("von_mises_{}", case.name), &format!("von_mises/{index}"), On::Cell, carried);
     }
     for (index, (name, mode)) in names::modes(problem).iter().zip(&modes).enumerate() {
@@ -104,7 +112,9 @@ pub fn write<const D: usize>(
     };
     contents.add_json("description", &description.clone().store());
     let path = candidate_path(folder, job.candidate);
+    crate::mark("preview");
     contents.write(&path, Care::Sealed)?;
+    crate::mark("write");
     mesh.comm().on_first(|| {
         edits::write(folder, &path.with_extension("xdmf"), xdmf::single(&grid))?;
         shape::write_xdmf(folder, &path, problem, &description, assessment)?;

@@ -63,8 +63,16 @@ impl<'a> MeshFile<'a> {
         self.rounded(name, path, values, Precision::Exact);
     }
 
-    pub fn rounded<const D: usize>(&mut self, name: &str, path: &str, values: impl AsRef<[[f64; D]]> + 'a, precision: Precision) {
-        let component = move |index: usize| values.as_ref()[index / 3].get(index % 3).map_or(0.0, |&it| precision.round(it));
+    pub fn rounded<const D: usize>(
+        &mut self,
+        name: &str,
+        path: &str,
+        values: impl AsRef<[[f64; D]]> + 'a,
+        precision: Precision,
+    ) {
+        let component = move |index: usize| {
+            values.as_ref()[index / 3].get(index % 3).map_or(0.0, |&it| precision.round(it))
+        };
         self.add::<f64, _>(&format!("fields/{path}"), On::Node, component, Some(3));
         self.grid.fields.push(xdmf::Field::new(name, format!("/fields/{path}"), On::Node, 3));
     }

@@ -73,7 +73,7 @@ fn on_all_ranks(command: &Parallel) -> u8 {
         return launched.refuse(logger::report);
     }
     let mut world = World::start();
-    memory::map_large_arrays();
+    memory::reuse_memory();
     // Under another MPI's launcher, each process takes itself for the only rank.
     if let Some(launched) = several.filter(|_| world.comm.size() == 1) {
         return launched.refuse(logger::report);

@@ -39,9 +39,10 @@ impl Setup {
             (MeshSource::Box { size, cells }, _) => {
                 coarsest_box(world, &problem, &BoxGrid::new(size, cells), &machine)?
             }
-            (MeshSource::File(path), slice) => {
-                (slice.ok_or_else(|| Error::input(path.display(), "this mesh is not stored with the run"))?, 0)
-            }
+            (MeshSource::File(path), slice) => (
+                slice.ok_or_else(|| Error::input(path.display(), "this mesh is not stored with the run"))?,
+                0,
+            ),
         };
         problem.check_against(&slice)?;
         let mut input = Slices::new(world, &slice);
@@ -90,7 +91,12 @@ pub fn read_mesh(problem: &Problem) -> Result<Option<InputMesh>> {
 }
 
 /// This rank's slice of the coarsest box, and the halvings that have led to that.
-fn coarsest_box(world: &Comm, problem: &Problem, grid: &BoxGrid, machine: &Machine) -> Result<(InputMesh, u32)> {
+fn coarsest_box(
+    world: &Comm,
+    problem: &Problem,
+    grid: &BoxGrid,
+    machine: &Machine,
+) -> Result<(InputMesh, u32)> {
     let cells = grid.cells() * 2f64.powi((grid.dimension() as u32 * problem.mesh.refine) as i32);
     // This check comes before any loop over cells, which `mesh.remove` may thin out but little.
     machine.check_room(&Size::new(problem, grid.dimension(), cells / 16.0), problem)?;

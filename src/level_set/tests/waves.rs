@@ -56,7 +56,10 @@ fn check_standing_wave<const D: usize>(
     let weights = load_of(space, mode);
     let (start, mut worst) = (work(space, &weights, &phi), 0f64);
     for steps in 1..=(3.0 / step) as u32 {
-        let change = wave.changes(space, &[&vec![0.0; space.cell_count()]], Some([&phi, &previous]), DAMPING).unwrap().remove(0);
+        let change = wave
+            .changes(space, &[&vec![0.0; space.cell_count()]], Some([&phi, &previous]), DAMPING)
+            .unwrap()
+            .remove(0);
         previous.clone_from(&phi);
         phi.iter_mut().zip(change).for_each(|(phi, change)| *phi += change);
         worst = worst.max((work(space, &weights, &phi) / start - amplitude(steps.into())).abs());
@@ -86,7 +89,10 @@ fn an_even_force_pushes_evenly_but_not_under_a_load() {
         let (space, mut wave) = (loaded.space(), wave_of(&loaded));
         let phi = vec![1.0; space.node_count()];
         for damping in [2.0, 8.0] {
-            let change = wave.changes(space, &[&vec![0.9; space.cell_count()]], Some([&phi, &phi]), damping).unwrap().remove(0);
+            let change = wave
+                .changes(space, &[&vec![0.9; space.cell_count()]], Some([&phi, &phi]), damping)
+                .unwrap()
+                .remove(0);
             for (&change, &[x, ..]) in change.iter().zip(&space.mesh.points) {
                 if x == SIZE[0] {
                     assert_eq!(change, 0.0);

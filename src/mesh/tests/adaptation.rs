@@ -123,7 +123,8 @@ fn check_sequence<const D: usize>(
             .for_each(|(&point, value)| assert_near(value, linear(point), 1e-14));
         assert!(quality(mesh) > quality(&whole) / 3.0);
         // A restart must round as the first run did, so even the order on each rank is the same.
-        let generations = Nodal { values: mesh.generations.iter().copied().map(f64::from).collect(), width: 1 };
+        let generations =
+            Nodal { values: mesh.generations.iter().copied().map(f64::from).collect(), width: 1 };
         assert_same(&uniform.rebuilt(&generations.to_table(mesh), levels), mesh);
         assert_same(&scattered(&first.rebuilt(&generations.to_table(mesh), levels)), &scattered(mesh));
         if comm.size() > 1 {

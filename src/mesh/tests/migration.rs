@@ -1,8 +1,8 @@
 //! A mesh of material is the same mesh on any ranks.
 
 use super::{by_keys, measures};
-use crate::mesh::simplex::{Point, Simplices};
 use crate::mesh::Mesh;
+use crate::mesh::simplex::{Point, Simplices};
 use crate::parallel::{Comm, Key, testing::on_ranks};
 use crate::specimen::{CANTILEVER, block, distributed, setup};
 
@@ -67,13 +67,16 @@ fn the_ranks_share_a_lopsided_shape_evenly() {
 #[test]
 fn two_coarsest_cells_are_shared_evenly_among_more_ranks() {
     on_ranks(&[5], |comm| {
-        let mesh = distributed(comm, &setup(comm, block(&[1, 1], 0.0), CANTILEVER, &["mesh.refine=5"]).domain);
+        let mesh =
+            distributed(comm, &setup(comm, block(&[1, 1], 0.0), CANTILEVER, &["mesh.refine=5"]).domain);
         assert!(mesh.imbalance() < 1.05, "{}", mesh.imbalance());
         // Each grid still holds linear fields.
         let mut points = &mesh.points;
         for coarser in &mesh.coarser {
             for (parents, point) in coarser.interpolation.iter().zip(points) {
-                let x = parents.iter().map(|&(parent, weight)| f64::from(weight) * coarser.points[parent as usize][0]);
+                let x = parents
+                    .iter()
+                    .map(|&(parent, weight)| f64::from(weight) * coarser.points[parent as usize][0]);
                 assert_eq!(x.sum::<f64>(), point[0]);
             }
             points = &coarser.points;

@@ -45,11 +45,11 @@ fn a_halved_and_refined_box_is_the_box_itself() {
 #[test]
 fn halving_keeps_the_edge_of_what_is_removed() {
     on_ranks(&[3], |comm| {
-    let grid = BoxGrid::new(&[1.0, 1.0], &[160, 160]);
-    let halvings = |edge: f64| grid.coarsest(comm, Some(&|[x, y, _]: Point| x > edge && y > edge)).1;
-    assert_eq!([80.0, 82.0, 81.0].map(|cells| halvings(cells / 160.0)), [2, 1, 0]);
-    assert_eq!(grid.coarsest(comm, None).0.cells(), 2.0 * 40.0 * 40.0);
-});
+        let grid = BoxGrid::new(&[1.0, 1.0], &[160, 160]);
+        let halvings = |edge: f64| grid.coarsest(comm, Some(&|[x, y, _]: Point| x > edge && y > edge)).1;
+        assert_eq!([80.0, 82.0, 81.0].map(|cells| halvings(cells / 160.0)), [2, 1, 0]);
+        assert_eq!(grid.coarsest(comm, None).0.cells(), 2.0 * 40.0 * 40.0);
+    });
 }
 
 #[test]

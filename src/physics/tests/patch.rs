@@ -116,8 +116,10 @@ fn adapted_meshes_pass() {
 
 #[test]
 fn ranks_with_no_cells_pass() {
-    let on_middle_rank =
-        |comm: &Comm, domain: &Domain| { let mesh = distributed(comm, domain); Rc::new(mesh.migrated(&vec![1; mesh.cells.len()])) };
+    let on_middle_rank = |comm: &Comm, domain: &Domain| {
+        let mesh = distributed(comm, domain);
+        Rc::new(mesh.migrated(&vec![1; mesh.cells.len()]))
+    };
     on_ranks(&[3], |comm| {
         check(comm, [1, 1], Some("stress"), distributed);
         check(comm, [5, 4], Some("strain"), on_middle_rank);

@@ -5,6 +5,7 @@
 
 use super::{Cap, bytes, memory_limit, own_size};
 use crate::error::Error;
+use crate::linalg::ask_for_large_pages;
 use crate::parallel::give_up_with;
 use crate::run::logger;
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -78,12 +79,12 @@ impl Guard {
 unsafe impl GlobalAlloc for Guard {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are passed on.
-        self.grow(layout.size(), || unsafe { System.alloc(layout) })
+        large(self.grow(layout.size(), || unsafe { System.alloc(layout) }), layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are passed on.
-        self.grow(layout.size(), || unsafe { System.alloc_zeroed(layout) })
+        large(self.grow(layout.size(), || unsafe { System.alloc_zeroed(layout) }), layout.size())
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
@@ -91,7 +92,10 @@ unsafe impl GlobalAlloc for Guard {
             self.held.fetch_sub(layout.size() - size, Relaxed);
         }
         // SAFETY: the caller's promises are passed on.
-        self.grow(size.saturating_sub(layout.size()), || unsafe { System.realloc(block, layout, size) })
+        large(
+            self.grow(size.saturating_sub(layout.size()), || unsafe { System.realloc(block, layout, size) }),
+            size,
+        )
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
@@ -99,6 +103,15 @@ unsafe impl GlobalAlloc for Guard {
         // SAFETY: the caller's promises are passed on.
         unsafe { System.dealloc(block, layout) }
     }
+}
+
+/// Puts a `block` on large pages, if it has the `bytes` for them.
+#[inline]
+fn large(block: *mut u8, bytes: usize) -> *mut u8 {
+    if bytes >= 1 << 20 && crate::knob("K_HP", 1.0) > 0.0 {
+        ask_for_large_pages(block, bytes);
+    }
+    block
 }
 
 #[cold]

@@ -13,12 +13,11 @@ pub fn peak_memory() -> f64 {
     own_size("VmHWM:")
 }
 
-/// Gives large arrays pages of their own, which cost nothing until they are written and go back when they are freed.
-/// Libraries that come with some MPIs turn that off as they are loaded.
-pub fn map_large_arrays() {
+/// Has large arrays take the place of those that are gone. Fresh pages cost more than most of the work that is done on them.
+pub fn reuse_memory() {
     #[cfg(target_env = "gnu")]
     for (parameter, value) in
-        [(libc::M_MMAP_MAX, 1 << 16), (libc::M_MMAP_THRESHOLD, (crate::knob("K_MM", 2.0) as i32) << 20), (libc::M_TRIM_THRESHOLD, (crate::knob("K_TR", 16.0) as i32) << 20)]
+        [(libc::M_MMAP_MAX, crate::knob("K_MX", 0.0) as i32), (libc::M_TRIM_THRESHOLD, i32::MAX)]
     {
         // SAFETY: it only tunes the allocator.
         unsafe { libc::mallopt(parameter, value) };

@@ -55,7 +55,8 @@ pub fn warn_of_fixed_peaks<const D: usize>(model: &mut Model<D>, most_cells: f64
     if limits
         .iter()
         .any(|&(at, _, max)| highest(model, &profiles[at]).is_some_and(|it| it.0 > LEAST_SHOWN * max))
-        && let Some(shape) = model.assess(&model.solid(), &mut solution, model.analysis.settled(), most_cells)?.shape()
+        && let Some(shape) =
+            model.assess(&model.solid(), &mut solution, model.analysis.settled(), most_cells)?.shape()
     {
         (profiles, positions) = (shape.profiles.clone(), shape.positions.clone());
     }

@@ -31,7 +31,10 @@ pub fn warn_of_buckling<const D: usize>(model: &mut Model<D>, most_cells: f64) -
     if values.responses.constraints[own] > problem.estimated_above(problem.objectives.len() + own) {
         return Ok(());
     }
-    let factor = model.assess(&model.solid(), &mut solution, model.analysis.settled(), most_cells)?.reported.constraints[own];
+    let factor = model
+        .assess(&model.solid(), &mut solution, model.analysis.settled(), most_cells)?
+        .reported
+        .constraints[own];
     if factor < *min {
         log::warn!(
             "even the solid design buckles: its {}buckling factor is {factor:.3e}, under design.min_buckling = {min}, so \
