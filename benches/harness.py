@@ -12,6 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 EMPTY_FRONT = 3
+RESUMABLE = 75
 ONE_DESIGN = "front.weights=[[0.5,0.5]]"
 ONE_MESH = "mesh.adapt.levels=0"
 # Every step is then on the given mesh, and none on a coarser one.
@@ -129,7 +130,7 @@ class Bench:
         child.returncode = os.waitstatus_to_exitcode(status)
         text = (folder / "output").read_text()
         # A few steps are often all that is timed, and leave the front empty.
-        if child.returncode not in (0, EMPTY_FRONT):
+        if child.returncode not in (0, EMPTY_FRONT, RESUMABLE):
             raise SystemExit(f"{command} ended with status {child.returncode}:\n{text[-2000:]}")
         return Process(text, seconds, usage.ru_maxrss * 1024 / 1e6)
 

@@ -7,13 +7,15 @@ from pathlib import Path
 
 from adaptive import adapt_2d, adapt_3d, adapt_front, fitted
 from bandwidth import bandwidth
+from cholesky import cholesky
 from consistency import duality, mass_fronts, slack
 from eigensolver import eigensolver
 from harness import ROOT, Bench
 from resources import checkpoints, iterations, leaks, memory, verification
+from scale import large_file, many_ranks, set_up
 from simulation import simulation
 from singles import singles
-from speed import cantilever, girder, manufacture, ranks, tenfold, unstructured
+from speed import cantilever, girder, manufacture, parts, ranks, tenfold, unstructured
 from stability import stability
 
 BENCHMARKS = {
@@ -22,6 +24,7 @@ BENCHMARKS = {
         *(cantilever, girder, unstructured, ranks, tenfold, manufacture, bandwidth, eigensolver),
         *(memory, verification, iterations, checkpoints, leaks),
         *(adapt_2d, adapt_front, adapt_3d, fitted, singles, simulation),
+        *(parts, set_up, large_file, many_ranks, cholesky),
         *(slack, duality, mass_fronts, stability),
     )
 }

@@ -4,9 +4,10 @@ import re
 import shlex
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from statistics import mean, median
 
-from harness import MODEL_ONLY, ONE_DESIGN, SOLID, Bench, Process, Run, box, judge, steps
+from harness import MODEL_ONLY, ONE_DESIGN, ROOT, SOLID, Bench, Process, Run, box, judge, steps
 
 # A ratio near its target is the median of so many pairs of runs, since a shared machine's speed drifts.
 PAIRS = 7
@@ -31,6 +32,24 @@ def cantilever(bench: Bench) -> None:
         print(f"  {name}: {median(run.seconds for run in runs):.1f} s, {runs[0].megabytes:.0f} MB a process")
     print(f"  verified compliance {float(verified.rows()[0]['compliance']):.4f}")
     print_phases(verified)
+
+
+def parts(bench: Bench) -> None:
+    """Whole runs on the defaults and 2 ranks, in turns with another build of this program, given as the peer."""
+    other = Bench(Path(bench.peer), None, bench.scratch) if bench.peer else None
+    crank = bench.scratch / "crank.toml"
+    crank.write_text((ROOT / "benches/trials/crank.toml").read_text())
+    bench.execute(["gmsh", ROOT / "benches/trials/crank.geo", "-0", "-o", crank.with_suffix(".step")])
+    problems: dict[str | Path, int] = {"cantilever-3d": FEW_PAIRS, "bracket": 1, crank: 1}
+    for problem, count in problems.items():
+        rounds = [[it.run(problem, ranks=2, groups=0) for it in (bench, other) if it] for _ in range(count)]
+        for name, runs in zip(("ours", "peer"), zip(*rounds, strict=True), strict=False):
+            stored = sum(file.stat().st_size for file in runs[0].folder.rglob("*")) / 1e6
+            print(
+                f"  {Path(problem).stem}, {name}: {median(run.seconds for run in runs):.1f} s, "
+                f"{len(runs[0].rows('front'))} designs, {runs[0].megabytes:.0f} MB a rank, {stored:.0f} MB stored"
+            )
+        print_phases(rounds[0][0])
 
 
 def girder(bench: Bench) -> None:

@@ -50,13 +50,9 @@ impl<const D: usize> Analysis<D> {
         let is_cut = origin.is_cut();
         let solve = |method: Method| {
             let space = self.space().part(material.clone(), element);
-            crate::mark("space");
             let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
-            crate::mark("within");
             analysis.set_stiffness(0.0, |_, _| 1.0)?;
-            crate::mark("assembly");
             let mut solution = analysis.carry_modes(self, origin);
-            crate::mark("modes");
             let needed = analysis.verified();
             let accuracy = match element {
                 Element::Quadratic if is_cut => needed,
@@ -67,7 +63,6 @@ impl<const D: usize> Analysis<D> {
                 },
             };
             analysis.values(&mut solution, accuracy)?;
-            crate::mark(&format!("solve its {}", analysis.iterations()));
             // Another response may have had the cases of a deferred one solved.
             analysis.attention.fill(Attention::Watched);
             let values = analysis.measured(&solution)?;

@@ -70,13 +70,10 @@ impl<const D: usize> Model<D> {
         accuracy: Accuracy,
         most_cells: f64,
     ) -> Result<Assessment<D>> {
-        crate::mark("steps");
         let model = self.analyse(phi, solution, accuracy, false)?;
-        crate::mark("settled");
         self.analysis.structure.forget_matrices();
         let verification =
             self.solve_export(phi, self.problem.output.verify.then_some(Element::Quadratic), most_cells)?;
-        crate::mark("shape");
         let mut reported = model.responses.clone();
         let Verification::Done(shape) = &verification else {
             return Ok(Assessment {
@@ -153,7 +150,6 @@ impl<const D: usize> Model<D> {
             }
         };
         let (material, parents) = self.export(phi, &declared);
-        crate::mark("export");
         let origin = Origin { vertices: material.nodes.clone(), parents };
         let material = material.balanced();
         let cells = space.comm().max(material.cells.len() as f64);

@@ -190,21 +190,43 @@ impl Neighbourhood<'_> {
             let [a, b, c, _] = members(facet).map(|member| offsets[member]);
             volumes[facet] = dot(cross(a, b), if self.dimension == 2 { [0.0, 0.0, 1.0] } else { c });
         }
-        let mut best = (f64::INFINITY, None);
-        for &simplex in simplices.iter().take_while(|&&simplex| simplex < all) {
-            let (corners, signs) = (members(simplex), [1.0, -1.0, 1.0, 2.0 - self.dimension as f64]);
-            let parts: [f64; 4] = std::array::from_fn(|k| signs[k] * volumes[simplex & !(1 << corners[k])]);
+        // `parts` are in proportion to the corners' weights.
+        let better = |best: (f64, Option<Stencil>), corners: [usize; 4], parts: [f64; 4]| {
             let (total, spread) =
                 (parts.iter().sum::<f64>(), parts.iter().map(|part| part.abs()).sum::<f64>());
             let error =
                 spread * (0..4).map(|k| parts[k].abs() * squares[corners[k]]).sum::<f64>() / (total * total);
-            if (spread <= MOST_EXTRAPOLATION * total.abs()) & (error < best.0) {
-                // A flat simplex gives weights of any size, which may happen to be small.
-                let (weights, mut miss) = (parts.map(|part| part / total), [0.0; 3]);
-                (0..4).for_each(|k| add_scaled(&mut miss, weights[k], offsets[corners[k]]));
-                if dot(miss, miss) <= 1e-12 * error {
-                    best = (error, Some((corners.map(|corner| near[corner]), weights)));
-                }
+            if !((spread <= MOST_EXTRAPOLATION * total.abs()) & (error < best.0)) {
+                return best;
+            }
+            // A flat simplex gives weights of any size, which may happen to be small.
+            let (weights, mut miss) = (parts.map(|part| part / total), [0.0; 3]);
+            (0..4).for_each(|k| add_scaled(&mut miss, weights[k], offsets[corners[k]]));
+            if dot(miss, miss) <= 1e-12 * error {
+                (error, Some((corners.map(|it| near[it]), weights)))
+            } else {
+                best
+            }
+        };
+        let mut best = (f64::INFINITY, None);
+        for &simplex in simplices.iter().take_while(|&&simplex| simplex < all) {
+            let (corners, signs) = (members(simplex), [1.0, -1.0, 1.0, 2.0 - self.dimension as f64]);
+            best = better(
+                best,
+                corners,
+                std::array::from_fn(|k| signs[k] * volumes[simplex & !(1 << corners[k])]),
+            );
+        }
+        // On a flat face all of those may lie in the node's own plane, where a triangle will do.
+        if best.1.is_none() && self.dimension == 3 {
+            for corners in facets.iter().take_while(|&&facet| facet < all).map(|&facet| members(facet)) {
+                let [a, b, c, _] = corners.map(|corner| offsets[corner]);
+                let normal = cross(difference(b, a), difference(c, a));
+                best = better(
+                    best,
+                    corners,
+                    [cross(b, c), cross(c, a), cross(a, b), [0.0; 3]].map(|it| dot(it, normal)),
+                );
             }
         }
         best.1

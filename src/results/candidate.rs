@@ -22,7 +22,6 @@ pub fn write<const D: usize>(
     candidate: &Candidate<D>,
     assessment: &Assessment<D>,
 ) -> Result<()> {
-    crate::mark("flaws");
     let (problem, structure, space) = (&model.problem, &model.analysis.structure, model.space());
     let (mesh, phi) = (&space.mesh, &candidate.fields.phi);
     let modes = model.analysis.modes();
@@ -112,9 +111,7 @@ pub fn write<const D: usize>(
     };
     contents.add_json("description", &description.clone().store());
     let path = candidate_path(folder, job.candidate);
-    crate::mark("preview");
     contents.write(&path, Care::Sealed)?;
-    crate::mark("write");
     mesh.comm().on_first(|| {
         edits::write(folder, &path.with_extension("xdmf"), xdmf::single(&grid))?;
         shape::write_xdmf(folder, &path, problem, &description, assessment)?;

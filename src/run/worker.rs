@@ -52,7 +52,6 @@ impl<const D: usize> Worker<'_, '_, D> {
             return Ok(());
         }
         let Some(mut candidate) = self.take_up(job, &checkpoints)? else { return Ok(()) };
-        crate::mark("take up");
         let step =
             if matches!(job.start, Start::Handover { .. }) { 0 } else { candidate.progress.history.len() };
         self.queue.tell(News::Started { candidate: job.candidate, step })?;
@@ -79,7 +78,6 @@ impl<const D: usize> Worker<'_, '_, D> {
             checkpoints.forget_running(job.number);
         }
         drop(timer);
-        crate::mark("checkpoint");
         self.tally.jobs += 1;
         self.queue.tell(News::Finished { job: job.clone(), outcome })
     }

@@ -108,7 +108,7 @@ unsafe impl GlobalAlloc for Guard {
 /// Puts a `block` on large pages, if it has the `bytes` for them.
 #[inline]
 fn large(block: *mut u8, bytes: usize) -> *mut u8 {
-    if bytes >= 1 << 20 && crate::knob("K_HP", 1.0) > 0.0 {
+    if bytes >= 1 << 20 {
         ask_for_large_pages(block, bytes);
     }
     block

@@ -16,9 +16,7 @@ pub fn peak_memory() -> f64 {
 /// Has large arrays take the place of those that are gone. Fresh pages cost more than most of the work that is done on them.
 pub fn reuse_memory() {
     #[cfg(target_env = "gnu")]
-    for (parameter, value) in
-        [(libc::M_MMAP_MAX, crate::knob("K_MX", 0.0) as i32), (libc::M_TRIM_THRESHOLD, i32::MAX)]
-    {
+    for (parameter, value) in [(libc::M_MMAP_MAX, 0), (libc::M_TRIM_THRESHOLD, i32::MAX)] {
         // SAFETY: it only tunes the allocator.
         unsafe { libc::mallopt(parameter, value) };
     }
