@@ -1,4 +1,4 @@
-//! `import`: writes the problem file of an Abaqus or CalculiX deck.
+//! `import`: writes the problem file of an Abaqus, CalculiX, Nastran or OptiStruct deck.
 
 use super::new_files;
 use crate::error::{Error, Result};
@@ -11,8 +11,7 @@ use std::path::{Path, PathBuf};
 pub fn import(deck: &Path, to: &Path, linear: bool) -> Result<String> {
     let bytes =
         load(deck).map_err(|cause| Error::input(deck.display(), format!("cannot read the deck: {cause}")))?;
-    let sets_path = to.with_extension("sets.inp");
-    let names = Names { deck: &seen_from(to, deck)?, sets: &seen_from(to, &sets_path)? };
+    let names = Names { deck: &seen_from(to, deck)?, sets: &seen_from(to, &to.with_extension("sets"))? };
     let nonlinear = if linear { Nonlinear::TakeAsLinear } else { Nonlinear::Refuse };
     let imported = import::import(bytes, deck, &names, nonlinear)?;
 
@@ -21,7 +20,8 @@ pub fn import(deck: &Path, to: &Path, linear: bool) -> Result<String> {
         .parse()
         .map_err(|error| Error::input(deck.display(), format!("its problem would be refused: {error}")))?;
     let mut files = vec![(to, source.text.as_bytes())];
-    files.extend(imported.sets.as_ref().map(|sets| (sets_path.as_path(), sets.as_bytes())));
+    let sets = imported.sets.map(|(extension, text)| (to.with_extension(format!("sets.{extension}")), text));
+    files.extend(sets.iter().map(|(path, text)| (path.as_path(), text.as_bytes())));
     new_files::write(files.iter().copied(), "differs from this import; move it, or choose another name")?;
 
     let notes = imported.notes.iter().map(|note| format!("note: {note}\n"));

@@ -30,6 +30,20 @@ impl Shape {
         self.corners() == self.dimension() + 1
     }
 
+    /// The edges, in the order of Abaqus's mid-side nodes.
+    #[rustfmt::skip]
+    pub fn edges(self) -> &'static [[usize; 2]] {
+        match self {
+            Self::Triangle => &[[0, 1], [1, 2], [2, 0]],
+            Self::Quadrilateral => &[[0, 1], [1, 2], [2, 3], [3, 0]],
+            Self::Tetrahedron => &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
+            Self::Pyramid => &[[0, 1], [1, 2], [2, 3], [3, 0], [0, 4], [1, 4], [2, 4], [3, 4]],
+            Self::Prism => &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]],
+            Self::Hexahedron => &[[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]],
+            Self::Point | Self::Line => &[],
+        }
+    }
+
     /// The corners of each side, all turning the same way. Abaqus numbers the sides in this order.
     pub fn sides(self) -> &'static [&'static [usize]] {
         match self {

@@ -8,9 +8,11 @@ mod conversion;
 mod draft;
 mod element;
 mod foreign;
+mod frame;
 mod geometry;
 mod gmsh;
 mod groups;
+pub mod import;
 mod includes;
 mod inp;
 mod medit;
@@ -27,7 +29,6 @@ use crate::mesh::input::InputMesh;
 use crate::problem::{Merge, Meshing};
 use crate::text;
 use draft::Draft;
-pub use inp::import;
 use std::path::Path;
 
 /// The most bytes in one mesh, with the files that it includes. Places in a file then fit 32 bits.

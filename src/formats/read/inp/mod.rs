@@ -1,7 +1,7 @@
 //! Abaqus and CalculiX `.inp` files: nodes, elements, parts and instances.
 
 mod deck;
-pub mod import;
+pub(super) mod import;
 mod model;
 mod sets;
 mod types;

@@ -16,6 +16,7 @@ pub struct ElementType {
     pub shape: Shape,
     pub nodes: usize,
     is_shell: bool,
+    pub is_spring: bool,
 }
 
 pub fn is_attachment(name: &str) -> bool {
@@ -42,12 +43,13 @@ impl ElementType {
             (.., Some(nodes @ (2 | 3))) => (Shape::Line, nodes),
             _ => return None,
         };
-        Some(Self { shape, nodes, is_shell: shell.is_some() })
+        Some(Self { shape, nodes, is_shell: shell.is_some(), is_spring: false })
     }
 
-    /// A mass, or the reference node of a coupling.
+    /// A mass, a spring to the ground, or the reference node of a coupling.
     pub fn point(name: &str) -> Option<Self> {
-        matches!(name, "MASS" | "DCOUP3D").then_some(Self { shape: Shape::Point, nodes: 1, is_shell: false })
+        let point = Self { shape: Shape::Point, nodes: 1, is_shell: false, is_spring: name == "SPRING1" };
+        matches!(name, "MASS" | "SPRING1" | "DCOUP3D").then_some(point)
     }
 
     pub fn portion(self, face: Face) -> Option<Portion> {

@@ -14,6 +14,8 @@ pub struct Card {
     pub name: String,
     /// Eight for each line of small fields, and four for each of large ones.
     pub fields: Vec<String>,
+    /// Whether commas separate them.
+    pub is_free: bool,
     pub place: Place,
 }
 
@@ -40,7 +42,50 @@ impl Card {
         Ok([real(first)?, real(first + 1)?, real(first + 2)?])
     }
 
-    fn unexpected(&self, index: usize, expected: &str, draft: &Draft) -> crate::error::Error {
+    /// A number that the mechanics depends on. There is none in a blank field.
+    pub fn real(&self, index: usize, draft: &Draft) -> Result<Option<f64>> {
+        let (field, next) = (self.field(index), self.field(index + 1));
+        let is_fraction = next.starts_with(|c: char| c.is_ascii_digit()) && !next.contains('.');
+        if self.is_free && field.parse::<i64>().is_ok() && is_fraction {
+            let cause = format!(
+                "{field},{next} may be one number with a decimal comma; give {}'s real numbers a decimal point",
+                self.name
+            );
+            return Err(draft.error(self.place, cause));
+        }
+        // The bound keeps sums and products finite.
+        let value = || {
+            parse_real(field)
+                .filter(|value| value.abs() <= 1e50)
+                .ok_or_else(|| self.unexpected(index, "a number", draft))
+        };
+        (!field.is_empty()).then(value).transpose()
+    }
+
+    /// So many of those from `first` on. A blank one is zero.
+    pub fn reals<const N: usize>(&self, first: usize, draft: &Draft) -> Result<[f64; N]> {
+        let mut values = [0.0; N];
+        for (index, value) in (first..).zip(&mut values) {
+            *value = self.real(index, draft)?.unwrap_or(0.0);
+        }
+        Ok(values)
+    }
+
+    /// Which of the six degrees of freedom a field such as `123` lists.
+    pub fn components(&self, index: usize, draft: &Draft) -> Result<[bool; 6]> {
+        let field = Some(self.field(index)).filter(|&field| field != "0").unwrap_or("");
+        if !field.bytes().all(|digit| (b'1'..=b'6').contains(&digit)) {
+            return Err(self.unexpected(index, "digits from 1 to 6", draft));
+        }
+        Ok(['1', '2', '3', '4', '5', '6'].map(|digit| field.contains(digit)))
+    }
+
+    /// The fields from `first` on.
+    pub fn rest(&self, first: usize) -> &[String] {
+        self.fields.get(first..).unwrap_or_default()
+    }
+
+    pub fn unexpected(&self, index: usize, expected: &str, draft: &Draft) -> crate::error::Error {
         let found =
             Some(self.field(index)).filter(|field| !field.is_empty()).map_or("nothing".into(), excerpt);
         draft.error(
@@ -144,7 +189,9 @@ pub fn each(
                     draft.error(place, format!("{} is not the name of a card; {forms}", excerpt(&head)))
                 );
             }
-            open.replace(Card { name, fields, place }).map(|card| take(card, draft)).transpose()?;
+            open.replace(Card { name, fields, is_free: is_free(line), place })
+                .map(|card| take(card, draft))
+                .transpose()?;
         }
         if let Some(card) = &mut open {
             card.fields.resize((before + count.max(1)).next_multiple_of(width), String::new());

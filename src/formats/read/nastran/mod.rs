@@ -1,16 +1,21 @@
 //! Nastran's bulk data: grid points and elements.
 
+mod added;
 mod cards;
 mod frames;
+pub(super) mod import;
 mod sets;
+mod spiders;
 
 use super::draft::{Draft, Portion, Tags};
 use super::element::Shape;
 use super::includes::Includes;
+use super::place::Place;
 use crate::error::Result;
 use cards::{Card, Lines, after};
 use frames::Frames;
 use sets::{Properties, Sets};
+use spiders::Spider;
 use std::collections::BTreeSet;
 
 /// The cards of each shape, and the most nodes that they list. Other fields may follow those.
@@ -51,54 +56,35 @@ fn is_bulk_start(line: &str) -> bool {
 }
 
 pub fn parse(text: &str, draft: &mut Draft) -> Result<()> {
-    let mut lines = Lines::default();
-    lines.read(text, &[0], &mut Includes::new(text.len()), draft)?;
-    let start = lines.data.iter().position(|(line, _)| is_bulk_start(line)).map_or(0, |at| at + 1);
-    // An included file may repeat the line.
-    let mut bulk = lines.data.split_off(start);
-    bulk.retain(|(line, _)| !is_bulk_start(line));
-    if let Some((_, place)) = bulk.iter().find(|(line, _)| after(line, "BEGIN").is_some()) {
-        return Err(draft.error(*place, "superelements and modules are not supported; export one flat model"));
-    }
-    if !lines.has_end {
-        draft.notes.push("the file has no `ENDDATA`: check that it is complete".into());
-    }
-    // Cards come in any order, so each pass takes those that need only what the earlier ones found.
-    let (mut frames, mut default_frame, mut lists, mut ignored) =
-        (Frames::default(), 0, Vec::new(), BTreeSet::new());
-    cards::each(&bulk, draft, |card, draft| {
-        match &*card.name {
-            "CORD2R" | "CORD2C" | "CORD2S" => _ = frames.cards.insert(card.number(0, draft)?, card),
-            "GRDSET" => default_frame = card.number_or(1, 0, draft)?,
-            name if sets::CARDS.contains(&name) => lists.push(card),
-            name if name == "GRID" || element_type(name).is_some() => {}
-            name if UNSUPPORTED.iter().any(|start| name.starts_with(start)) => {
-                return Err(draft.error(card.place, format!("{name} is not supported")));
-            }
-            _ => _ = ignored.insert(card.name),
+    Mesh::read(&Deck::read(text, draft)?, draft).map(drop)
+}
+
+/// The lines of a deck, with its includes in place.
+struct Deck {
+    /// Those above `BEGIN BULK`.
+    control: Vec<(String, Place)>,
+    bulk: Vec<(String, Place)>,
+    comments: Vec<(String, Place)>,
+}
+
+impl Deck {
+    fn read(text: &str, draft: &mut Draft) -> Result<Self> {
+        let mut lines = Lines::default();
+        lines.read(text, &[0], &mut Includes::new(text.len()), draft)?;
+        let start = lines.data.iter().position(|(line, _)| is_bulk_start(line)).unwrap_or(0);
+        // An included file may repeat the line.
+        let mut bulk = lines.data.split_off(start);
+        bulk.retain(|(line, _)| !is_bulk_start(line));
+        if let Some((_, place)) = bulk.iter().find(|(line, _)| after(line, "BEGIN").is_some()) {
+            return Err(
+                draft.error(*place, "superelements and modules are not supported; export one flat model")
+            );
         }
-        Ok(())
-    })?;
-    let mut mesh = Mesh::default();
-    cards::each(&bulk, draft, |card, draft| {
-        if card.name != "GRID" {
-            return Ok(());
+        if !lines.has_end {
+            draft.notes.push("the file has no `ENDDATA`: check that it is complete".into());
         }
-        let frame = card.number_or(1, default_frame, draft)?;
-        let point = frames.position(frame, card.point(2, draft)?, card.place, draft)?;
-        let is_whole = |field: usize| !card.field(field).contains('.');
-        if (2..5).all(is_whole) && !card.field(5).is_empty() {
-            return Err(draft.error(card.place, "the coordinates need decimal points, and no decimal commas"));
-        }
-        draft.add_node(&mut mesh.nodes, card.number(0, draft)?, point, card.place)
-    })?;
-    cards::each(&bulk, draft, |card, draft| mesh.element(&card, draft))?;
-    if !ignored.is_empty() {
-        draft.notes.push(format!("ignored cards: {}", Vec::from_iter(ignored).join(", ")));
+        Ok(Self { control: lines.data, bulk, comments: lines.comments })
     }
-    let mut sets = Sets::new(&mesh.nodes, &mesh.elements, &mesh.properties);
-    lists.iter().try_for_each(|card| sets.add(card, draft))?;
-    sets.finish(&lines.comments, draft)
 }
 
 fn element_type(name: &str) -> Option<(Shape, usize)> {
@@ -110,9 +96,57 @@ struct Mesh {
     nodes: Tags,
     elements: Tags,
     properties: Properties,
+    frames: Frames,
+    spiders: Vec<Spider>,
 }
 
 impl Mesh {
+    fn read(deck: &Deck, draft: &mut Draft) -> Result<Self> {
+        // Cards come in any order, so each pass takes those that need only what the earlier ones found.
+        let (mut mesh, mut default_frame, mut lists, mut ignored) =
+            (Self::default(), 0, Vec::new(), BTreeSet::new());
+        cards::each(&deck.bulk, draft, |card, draft| {
+            match &*card.name {
+                "CORD2R" | "CORD2C" | "CORD2S" => _ = mesh.frames.cards.insert(card.number(0, draft)?, card),
+                "GRDSET" => default_frame = card.number_or(1, 0, draft)?,
+                name if sets::CARDS.contains(&name) => lists.push(card),
+                name if name == "GRID" || element_type(name).is_some() || spiders::CARDS.contains(&name) => {}
+                name if UNSUPPORTED.iter().any(|start| name.starts_with(start)) => {
+                    return Err(draft.error(card.place, format!("{name} is not supported")));
+                }
+                _ => _ = ignored.insert(card.name),
+            }
+            Ok(())
+        })?;
+        cards::each(&deck.bulk, draft, |card, draft| mesh.node(&card, default_frame, draft))?;
+        cards::each(&deck.bulk, draft, |card, draft| {
+            mesh.spiders.extend(Spider::read(&card, &mesh.nodes, draft)?);
+            mesh.element(&card, draft)
+        })?;
+        if !ignored.is_empty() {
+            draft.notes.push(format!("ignored cards: {}", Vec::from_iter(ignored).join(", ")));
+        }
+        let mut sets = Sets::new(&mesh.nodes, &mesh.elements, &mesh.properties);
+        lists.iter().try_for_each(|card| sets.add(card, draft))?;
+        sets.add_spiders(&mesh.spiders, draft)?;
+        sets.finish(&deck.comments, draft)?;
+        added::read(&deck.comments, &mesh, draft)?;
+        Ok(mesh)
+    }
+
+    fn node(&mut self, card: &Card, default_frame: u64, draft: &mut Draft) -> Result<()> {
+        if card.name != "GRID" {
+            return Ok(());
+        }
+        let frame = self.frames.get(card.number_or(1, default_frame, draft)?, card.place, draft)?;
+        let point = frame.position(card.point(2, draft)?);
+        let is_whole = |field: usize| !card.field(field).contains('.');
+        if (2..5).all(is_whole) && !card.field(5).is_empty() {
+            return Err(draft.error(card.place, "the coordinates need decimal points, and no decimal commas"));
+        }
+        draft.add_node(&mut self.nodes, card.number(0, draft)?, point, card.place)
+    }
+
     fn element(&mut self, card: &Card, draft: &mut Draft) -> Result<()> {
         let Some((shape, most)) = element_type(&card.name) else { return Ok(()) };
         let (tag, mut nodes) = (card.number(0, draft)?, Vec::new());

@@ -1,13 +1,14 @@
 //! A Nastran deck's regions: its properties, its sets, and the nodes that it holds or loads.
 
 use super::cards::{Card, after};
+use super::spiders::{self, Spider};
 use crate::error::Result;
 use crate::formats::read::draft::{Draft, Portion, Set, Tags};
 use crate::formats::read::place::Place;
 use crate::text::{check_legible, excerpt};
 use std::collections::BTreeMap;
 
-pub const CARDS: [&str; 6] = ["SET", "SET1", "SET3", "SPC", "SPC1", "FORCE"];
+pub const CARDS: [&str; 7] = ["SET", "SET1", "SET3", "SPC", "SPC1", "FORCE", "MOMENT"];
 
 /// The elements of each property number and dimension.
 pub type Properties = BTreeMap<(u64, usize), Vec<(u32, Portion)>>;
@@ -37,6 +38,7 @@ impl<'a> Sets<'a> {
             "SPC1" => ("spc", "GRID", card.fields[2..].to_vec()),
             "SPC" => ("spc", "GRID", vec![card.field(1).into(), card.field(4).into()]),
             "FORCE" => ("force", "GRID", vec![card.field(1).into()]),
+            "MOMENT" => ("moment", "GRID", vec![card.field(1).into()]),
             _ => ("set", "other", Vec::new()),
         };
         let (number, kind) = (card.number(0, draft)?, kind.to_uppercase());
@@ -77,6 +79,17 @@ impl<'a> Sets<'a> {
         Ok(())
     }
 
+    /// Gives each spider a set. A support or a load at the centre of one then stands for its legs.
+    pub fn add_spiders(&mut self, spiders: &[Spider], draft: &mut Draft) -> Result<()> {
+        for spider in spiders {
+            let word = if spider.is_rigid { "rbe2" } else { "rbe3" };
+            let nodes = &mut self.found.entry((word, spider.tag, false)).or_default().nodes;
+            nodes.extend(spider.legs.iter().copied().chain([spider.centre]));
+        }
+        let reached = self.found.iter_mut().filter(|((word, ..), _)| *word != "set");
+        spiders::reach(reached.map(|(_, set)| &mut set.nodes), spiders, draft)
+    }
+
     pub fn finish(self, comments: &[(String, Place)], draft: &mut Draft) -> Result<()> {
         let mut names = BTreeMap::new();
         for (comment, place) in comments {
@@ -112,6 +125,31 @@ impl<'a> Sets<'a> {
         }
         Ok(())
     }
+}
+
+/// The members that `fields` list, of the kind `what`. A range may span numbers that are not in use.
+pub fn members(
+    fields: &[String],
+    tags: &Tags,
+    what: &str,
+    card: &Card,
+    draft: &mut Draft,
+) -> Result<Vec<u32>> {
+    let list = list(fields, card.place, draft)?;
+    if let Some((tag, _)) = list.iter().find(|(tag, is_spanned)| !is_spanned && !tags.contains_key(tag)) {
+        return Err(
+            draft.error(card.place, format!("{} names {what} {tag}, which is not defined", card.name))
+        );
+    }
+    Ok(list.iter().filter_map(|(tag, _)| tags.get(tag).copied()).collect())
+}
+
+/// The one member in the field `index`.
+pub fn member(index: usize, tags: &Tags, what: &str, card: &Card, draft: &Draft) -> Result<u32> {
+    let tag = card.number(index, draft)?;
+    let unknown =
+        || draft.error(card.place, format!("{} names {what} {tag}, which is not defined", card.name));
+    tags.get(&tag).copied().ok_or_else(unknown)
 }
 
 /// Numbers, and ranges such as `1 THRU 9` or `1 THRU 9 BY 2`.

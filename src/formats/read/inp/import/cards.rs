@@ -3,8 +3,8 @@
 use super::model::Entry;
 use crate::error::Result;
 use crate::formats::read::draft::Draft;
+use crate::formats::read::import::model::refuse;
 use crate::formats::read::inp::deck::Card;
-use crate::formats::read::place::Place;
 use crate::text::excerpt;
 
 pub enum Role {
@@ -28,13 +28,14 @@ const MESH: [(&str, &str); 12] = [
 ];
 
 #[rustfmt::skip]
-const CARRIED: [(&str, &str); 26] = [
+const CARRIED: [(&str, &str); 29] = [
     ("MATERIAL", "NAME"), ("ORIENTATION", "NAME SYSTEM DEFINITION LOCALDIRECTIONS"), ("ELASTIC", "TYPE=ISO|ISOTROPIC|ENGINEERINGCONSTANTS"), ("DENSITY", ""),
     // An orientation means nothing to an isotropic material.
     ("SOLIDSECTION", "ELSET MATERIAL ORIENTATION CONTROLS OFFSET=0"),
     ("SHELLSECTION", "ELSET MATERIAL ORIENTATION CONTROLS OFFSET=0"),
     ("MEMBRANESECTION", "ELSET MATERIAL ORIENTATION CONTROLS OFFSET=0"),
     ("MASS", "ELSET TYPE=ISOTROPIC ALPHA COMPOSITE"),
+    ("TRANSFORM", "NSET TYPE=R|C"), ("SPRING", "ELSET"), ("INERTIARELIEF", "REMOVE"),
     ("RIGIDBODY", "NSET ELSET TIENSET PINNSET REFNODE ROTNODE POSITION=INPUT"),
     ("COUPLING", "CONSTRAINTNAME REFNODE SURFACE"), ("KINEMATIC", ""), ("DISTRIBUTING", "WEIGHTINGMETHOD=UNIFORM"),
     ("KINEMATICCOUPLING", "REFNODE"), ("DISTRIBUTINGCOUPLING", "ELSET"),
@@ -90,7 +91,8 @@ pub fn role(card: &Card, draft: &Draft) -> Result<Role> {
 pub fn check_data(entry: &Entry, draft: &Draft) -> Result<()> {
     let most = match &*entry.key {
         "MATERIAL" | "RIGIDBODY" | "COUPLING" | "ENDSTEP" | "PREPRINT" => 0,
-        "STATIC" | "FREQUENCY" | "BUCKLE" | "MASS" | "SOLIDSECTION" | "SHELLSECTION" | "MEMBRANESECTION" => 1,
+        "STATIC" | "FREQUENCY" | "BUCKLE" | "MASS" | "TRANSFORM" | "SOLIDSECTION" | "SHELLSECTION"
+        | "MEMBRANESECTION" => 1,
         _ => return Ok(()),
     };
     if let Some(row) = entry.rows.get(most) {
@@ -98,10 +100,4 @@ pub fn check_data(entry: &Entry, draft: &Draft) -> Result<()> {
         return Err(draft.error(row.place, cause));
     }
     entry.rows.iter().try_for_each(|row| row.reals::<8>(0, draft).map(drop))
-}
-
-/// Refuses `what`, at its `place`.
-pub fn refuse<T>(draft: &Draft, place: Place, what: impl std::fmt::Display) -> Result<T> {
-    Err(draft
-        .error(place, format!("{what} cannot be carried over, and leaving it out might change the answer")))
 }

@@ -1,47 +1,15 @@
-//! Rigid bodies and couplings, whose reference nodes stand for a part of the mesh, and point masses.
+//! Rigid bodies and couplings, whose reference nodes stand for a part of the mesh.
 
 use super::Importer;
-use super::body::centre;
-use super::cards::refuse;
 use super::dialect::refuse_unless_abaqus;
-use super::model::{Entry, Origin};
-use super::problem::number;
-use super::regions::{Region, Side};
+use super::model::Entry;
 use crate::error::Result;
-use crate::formats::read::element::{Element, Shape};
+use crate::formats::read::import::body::centre;
+use crate::formats::read::import::joints::{Joint, Reference};
+use crate::formats::read::import::model::{Origin, refuse};
+use crate::formats::read::import::regions::{Region, Side};
 use crate::formats::read::inp::model::SetKind;
-use crate::formats::read::place::Place;
-use crate::mesh::simplex::{Bounds, Point, centroid, difference, norm};
-use std::collections::{BTreeMap, BTreeSet};
-
-/// A reference node is at the centre of its region within this share of the region's size.
-const CENTRED: f64 = 0.01;
-
-/// What a reference node stands for.
-pub enum Reference {
-    /// A region, by its name in the problem.
-    Region { on: String, joint: Joint, is_centred: bool },
-    /// Nodes that each take this share of a force.
-    Shares(Vec<(u32, f64)>),
-    /// CalculiX has a second node for the rotations of this reference node.
-    Rotations(u32),
-}
-
-/// How a reference node is joined to its region.
-pub enum Joint {
-    /// The node itself `turns`, but for that of CalculiX's `*RIGID BODY`.
-    Rigid { turns: bool },
-    /// It passes on the `moments` about these axes, to these `nodes`.
-    Distributing { moments: [bool; 3], nodes: BTreeSet<u32> },
-}
-
-/// The mass of a point element.
-pub struct Mass {
-    pub element: u32,
-    pub node: u32,
-    pub value: f64,
-    pub place: Place,
-}
+use std::collections::BTreeSet;
 
 impl Importer {
     pub(super) fn couplings(&mut self, entries: &[Entry]) -> Result<()> {
@@ -84,7 +52,9 @@ impl Importer {
         let (reference, rotations) = (node_of("REFNODE")?, node_of("ROTNODE")?);
         self.rigid(entry, nodes, origin, reference)?;
         match (reference, rotations) {
-            (Some(reference), Some(node)) => self.refer(node, Reference::Rotations(reference), entry),
+            (Some(reference), Some(node)) => {
+                self.refer(node, Reference::Rotations(reference), &entry.source())
+            }
             (None, Some(_)) => Err(self.model.draft.error(entry.card.place, "ROT NODE needs a REF NODE")),
             _ => Ok(()),
         }
@@ -110,7 +80,7 @@ impl Importer {
         let (nodes, sides) = (self.body.corners(set, &self.model), self.body.sides(set));
         let ranges =
             kind.rows.iter().map(|row| row.reals(0, &self.model.draft)).collect::<Result<Vec<_>>>()?;
-        if !self.model.is_abaqus {
+        if !self.model.deck.is_abaqus {
             self.check_calculix_coupling(kind, index)?;
         }
         if kind.key == "KINEMATIC" {
@@ -125,9 +95,9 @@ impl Importer {
             );
         }
         let middle = (!sides.is_empty()).then(|| centre(&sides, &self.model));
-        let is_centred = self.is_centred(reference, &nodes, middle, entry)?;
+        let is_centred = self.centre_test(&nodes, middle, &entry.source())?(self.model.point(reference));
         // CalculiX passes on every force, with its moment if it comes from afar. Of a surface of nodes it knows nothing.
-        let is_calculix = !self.model.is_abaqus && !sides.is_empty();
+        let is_calculix = !self.model.deck.is_abaqus && !sides.is_empty();
         if !is_calculix {
             let last = if is_centred || self.model.dimension == 2 { self.model.dimension } else { 6 };
             self.check_coupled(&ranges, last, kind)?;
@@ -141,7 +111,7 @@ impl Importer {
             Region::Sides(sides)
         };
         let on = self.name(region, origin, "coupled");
-        self.refer(reference, Reference::Region { on, joint, is_centred }, entry)
+        self.refer(reference, Reference::Region { on, joint, is_centred }, &entry.source())
     }
 
     /// Refuses a coupling of this `kind` that CalculiX would pass over or distort without a word.
@@ -165,7 +135,7 @@ impl Importer {
     /// CalculiX's, which shares out forces by weight and passes no moment. Abaqus's does, and is another coupling.
     fn distributing_coupling(&mut self, entry: &Entry) -> Result<()> {
         let elements = self.model.named_by(entry, "ELSET", SetKind::Elements)?.0;
-        let ([element], false) = (&elements[..], self.model.is_abaqus) else {
+        let ([element], false) = (&elements[..], self.model.deck.is_abaqus) else {
             return refuse(&self.model.draft, entry.card.place, "*DISTRIBUTING COUPLING, unlike *COUPLING,");
         };
         let mut shares = Vec::new();
@@ -184,7 +154,11 @@ impl Importer {
             return Err(self.model.draft.error(entry.card.place, "the weights add up to nothing"));
         }
         shares.iter_mut().for_each(|share| share.1 /= total);
-        self.refer(self.model.draft.elements[*element as usize].nodes[0], Reference::Shares(shares), entry)
+        self.refer(
+            self.model.draft.elements[*element as usize].nodes[0],
+            Reference::Shares(shares),
+            &entry.source(),
+        )
     }
 
     fn rigid(
@@ -194,34 +168,8 @@ impl Importer {
         origin: Option<Origin>,
         reference: Option<u32>,
     ) -> Result<()> {
-        if nodes.iter().any(|node| Some(*node) != reference && self.references.contains_key(node)) {
-            return refuse(
-                &self.model.draft,
-                entry.card.place,
-                format!("*{} on a reference node", entry.card.keyword),
-            );
-        }
-        let mut nodes: BTreeSet<u32> = nodes.into_iter().chain(reference).collect();
-        if nodes.iter().flat_map(|node| self.body.stand_ins(node)).any(|end| !nodes.contains(end)) {
-            let what = format!("*{} on a mid-side node without the ends of its edge", entry.card.keyword);
-            return refuse(&self.model.draft, entry.card.place, what);
-        }
-        nodes.retain(|&node| self.body.is_corner(node));
-        let is_centred = self.is_centred(reference.unwrap_or(0), &nodes, None, entry)?;
-        let on = self.name(Region::Nodes(nodes), origin, "rigid");
-        self.problem.rigid.push(vec![("on", on.clone())]);
-        let joint = Joint::Rigid { turns: self.model.is_abaqus || entry.key != "RIGIDBODY" };
-        reference.map_or(Ok(()), |node| self.refer(node, Reference::Region { on, joint, is_centred }, entry))
-    }
-
-    fn refer(&mut self, node: u32, reference: Reference, entry: &Entry) -> Result<()> {
-        let is_rigid = matches!(reference, Reference::Region { joint: Joint::Rigid { .. }, .. });
-        let is_in_mesh = !is_rigid && !self.body.stand_ins(&node).is_empty();
-        if self.references.insert(node, reference).is_some() || is_in_mesh {
-            let what = format!("*{} whose reference node is also used elsewhere", entry.card.keyword);
-            return refuse(&self.model.draft, entry.card.place, what);
-        }
-        Ok(())
+        let turns = self.model.deck.is_abaqus || entry.key != "RIGIDBODY";
+        self.add_rigid(nodes, origin, reference.map(|node| (node, turns)).as_slice(), &entry.source())
     }
 
     fn one_node(&mut self, entry: &Entry, parameter: &str) -> Result<u32> {
@@ -241,69 +189,6 @@ impl Importer {
             entry.card.place,
             format!("*{} of only some degrees of freedom", entry.card.keyword),
         )
-    }
-
-    /// Whether `node` lies at the `middle` of `nodes`, which is by default their mean.
-    fn is_centred(
-        &self,
-        node: u32,
-        nodes: &BTreeSet<u32>,
-        middle: Option<Point>,
-        entry: &Entry,
-    ) -> Result<bool> {
-        let nodes = Vec::from_iter(nodes.iter().copied());
-        if nodes.is_empty() {
-            return Err(self
-                .model
-                .draft
-                .error(entry.card.place, format!("*{} holds no node of the body", entry.card.keyword)));
-        }
-        let middle = middle.unwrap_or_else(|| centroid(&self.model.draft.points, &nodes));
-        let size = Bounds::around(nodes.iter().map(|&node| self.model.point(node))).longest_side();
-        Ok(norm(difference(self.model.point(node), middle)) <= CENTRED * size)
-    }
-
-    pub(super) fn masses(&mut self, entries: &[Entry]) -> Result<()> {
-        // The last card for an element holds.
-        let (mut given, mut on_mesh) = (BTreeMap::new(), BTreeMap::new());
-        for entry in entries.iter().filter(|entry| entry.key == "MASS") {
-            let elements = self.model.named_by(entry, "ELSET", SetKind::Elements)?.0;
-            let [value] = entry.rows.first().map_or(Ok([0.0]), |row| row.reals(0, &self.model.draft))?;
-            given.extend(elements.into_iter().map(|element| (element, (value, entry.card.place))));
-        }
-        for (element, (value, place)) in given.into_iter().filter(|(_, (value, _))| *value != 0.0) {
-            let Element { shape, nodes: [node, ..], .. } = self.model.draft.elements[element as usize];
-            match self.references.get(&node) {
-                _ if shape != Shape::Point => {
-                    return Err(self.model.draft.error(place, "*MASS needs elements of type MASS"));
-                }
-                Some(Reference::Region { joint: Joint::Distributing { .. }, .. })
-                    if !self.model.is_abaqus =>
-                {
-                    let cause =
-                        "CalculiX passes no mass on through *DISTRIBUTING; put it on the surface's nodes";
-                    return refuse_unless_abaqus(&self.model.draft, place, cause);
-                }
-                Some(Reference::Region { on, .. }) => {
-                    self.problem.masses.push(vec![("on", on.clone()), ("value", number(value))])
-                }
-                None if !self.body.stand_ins(&node).is_empty() => {
-                    on_mesh.entry(node).or_insert([0.0; 3])[0] += value
-                }
-                _ => {
-                    return refuse(
-                        &self.model.draft,
-                        place,
-                        "*MASS on a node that is not joined to the body",
-                    );
-                }
-            }
-            self.masses.push(Mass { element, node, value, place });
-        }
-        for (on, [value, ..]) in self.lumped(on_mesh, None, "mass") {
-            self.problem.masses.push(vec![("on", on), ("value", number(value))]);
-        }
-        Ok(())
     }
 }
 

@@ -1,8 +1,9 @@
 //! The loads in force, as the steps add, replace and remove them.
 
-use super::model::Origin;
-use super::regions::Side;
-use super::supports::Freedom;
+use crate::formats::read::import::loads::Axis;
+use crate::formats::read::import::model::Origin;
+use crate::formats::read::import::regions::Side;
+use crate::formats::read::import::supports::Freedom;
 use crate::formats::read::place::Place;
 use crate::mesh::simplex::Point;
 use std::collections::{BTreeMap, BTreeSet};
@@ -26,6 +27,8 @@ pub enum Target {
     Gravity(u32, Option<(Option<usize>, [i32; 3])>),
     /// An element and an axis.
     Volume(u32, usize),
+    /// An element, and which of the `spins` it turns about.
+    Spin(u32, usize),
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +53,7 @@ struct Record {
 pub struct History {
     records: BTreeMap<(Family, Target), Vec<Record>>,
     step: usize,
+    pub spins: Vec<Axis>,
     /// Whether this step has had a load on a distributing coupling.
     pub follows_coupling: bool,
 }

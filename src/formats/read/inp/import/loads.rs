@@ -1,18 +1,18 @@
-//! Concentrated and distributed loads: from the lines of a deck, and into the tables of a problem.
+//! Concentrated and distributed loads: the lines of a deck, and those that are in force in a step.
 
 use super::Importer;
-use super::cards::refuse;
-use super::couplings::{Joint, Reference};
 use super::dialect::refuse_unless_abaqus;
-use super::forces::Forces;
 use super::history::{Family, Given, History, Target};
-use super::model::{Entry, Origin, Row};
-use super::problem::{Table, number};
-use super::regions::{Region, Side};
+use super::model::{Entry, Members, Row};
 use crate::error::Result;
+use crate::formats::read::import::joints::{Joint, Reference};
+use crate::formats::read::import::loads::{Axis, Loads};
+use crate::formats::read::import::model::{Origin, refuse};
+use crate::formats::read::import::problem::Table;
+use crate::formats::read::import::regions::Side;
 use crate::formats::read::inp::model::SetKind;
 use crate::formats::read::place::Place;
-use crate::mesh::simplex::{Point, add_scaled, norm};
+use crate::mesh::simplex::{Point, add_scaled, norm, unit};
 use crate::text::excerpt;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -26,10 +26,11 @@ impl Importer {
             let (targets, value, set) = match &*label {
                 _ if family == Family::Concentrated => self.concentrated(entry, row)?,
                 "GRAV" | "BX" | "BY" | "BZ" => self.on_volume(entry, row, &label)?,
+                "CENTRIF" => self.centrifugal(entry, row, history)?,
                 _ => self.on_sides(entry, row, &label)?,
             };
             let is_captured = family == Family::Concentrated && set.is_some() && history.follows_coupling;
-            if is_captured && !self.model.is_abaqus {
+            if is_captured && !self.model.deck.is_abaqus {
                 let cause = "after a load on a distributing coupling, CalculiX moves this set's to that coupling; put this line first";
                 return refuse_unless_abaqus(&self.model.draft, row.place, cause);
             }
@@ -44,7 +45,7 @@ impl Importer {
                 self.notes.push(format!("{}: {remark}", self.model.draft.locate(row.place)));
             }
             for target in distinct {
-                if self.model.is_abaqus {
+                if self.model.deck.is_abaqus {
                     history.replace_by_name(family, target, given);
                 } else {
                     history.replace(family, target);
@@ -93,16 +94,40 @@ impl Importer {
         Ok((targets, [value, 0.0, 0.0], set))
     }
 
-    fn on_volume(&mut self, entry: &Entry, row: &Row, label: &str) -> Result<Line> {
-        let axis = ["BX", "BY", "BZ"].iter().position(|known| *known == label);
+    /// The elements that a line names, or else all.
+    fn elements(&mut self, entry: &Entry, row: &Row, keeps_repeats: bool) -> Result<Members> {
         let (elements, set) = match row.field(0) {
             "" => ((0..self.model.draft.elements.len() as u32).collect(), None),
-            field if axis.is_some() => self.model.listed(field, SetKind::Elements, entry.scope, row.place)?,
+            field if keeps_repeats => self.model.listed(field, SetKind::Elements, entry.scope, row.place)?,
             field => self.model.members(field, SetKind::Elements, entry.scope, row.place)?,
         };
-        self.model.draft.spend(elements.len(), row.place)?;
+        self.model.draft.spend(elements.len(), row.place).map(|()| (elements, set))
+    }
+
+    fn centrifugal(&mut self, entry: &Entry, row: &Row, history: &mut History) -> Result<Line> {
+        let (elements, set) = self.elements(entry, row, false)?;
+        let [square, a, b, c, x, y, z] = row.reals(2, &self.model.draft)?;
+        if !norm([x, y, z]).is_normal() {
+            return Err(self.model.draft.error(row.place, "this load has no axis"));
+        }
+        let axis = Axis { point: [a, b, c], direction: unit([x, y, z]) };
+        self.model.draft.spend(history.spins.len(), row.place)?;
+        let index = history.spins.iter().position(|known| *known == axis).unwrap_or_else(|| {
+            history.spins.push(axis);
+            history.spins.len() - 1
+        });
+        Ok((
+            elements.into_iter().map(|element| Target::Spin(element, index)).collect(),
+            [square, 0.0, 0.0],
+            set,
+        ))
+    }
+
+    fn on_volume(&mut self, entry: &Entry, row: &Row, label: &str) -> Result<Line> {
+        let axis = ["BX", "BY", "BZ"].iter().position(|known| *known == label);
+        let (elements, set) = self.elements(entry, row, axis.is_some())?;
         if let Some(axis) = axis {
-            if self.has_shells() && !self.model.is_abaqus {
+            if self.has_shells() && !self.model.deck.is_abaqus {
                 let cause =
                     format!("CalculiX misplaces a load of type {label} on shells and membranes; use GRAV");
                 return refuse_unless_abaqus(&self.model.draft, row.place, &cause);
@@ -118,7 +143,7 @@ impl Importer {
             ));
         }
         let (size, direction) = self.directed(row)?;
-        let key = (!self.model.is_abaqus).then(|| (set, direction.map(|x| (1e5 * x).round() as i32)));
+        let key = (!self.model.deck.is_abaqus).then(|| (set, direction.map(|x| (1e5 * x).round() as i32)));
         Ok((
             elements.into_iter().map(|element| Target::Gravity(element, key)).collect(),
             direction.map(|x| size * x),
@@ -126,7 +151,7 @@ impl Importer {
         ))
     }
 
-    fn distributes(&self, node: u32) -> bool {
+    pub(super) fn distributes(&self, node: u32) -> bool {
         matches!(
             self.references.get(&node),
             Some(Reference::Region { joint: Joint::Distributing { .. }, .. })
@@ -134,7 +159,7 @@ impl Importer {
     }
 
     fn has_shells(&self) -> bool {
-        self.model.types.iter().any(|(name, _)| !name.starts_with('C'))
+        self.model.deck.types.iter().any(|(name, _)| !name.starts_with('C'))
     }
 
     /// A size, and then a direction, which is returned with a length of 1.
@@ -160,7 +185,7 @@ impl Importer {
         let has = |kind| self.model.set(row.field(0), entry.scope, kind).is_some();
         let (is_number, is_elements) = (row.field(0).parse::<u64>().is_ok(), has(SetKind::Elements));
         let is_surface = face.is_empty() || (!is_number && !is_elements && has(SetKind::Surface));
-        if is_surface && (is_number || is_elements) && has(SetKind::Surface) && !self.model.is_abaqus {
+        if is_surface && (is_number || is_elements) && has(SetKind::Surface) && !self.model.deck.is_abaqus {
             let cause = format!(
                 "CalculiX takes {} for elements, and not for the surface; rename that",
                 excerpt(row.field(0))
@@ -170,7 +195,7 @@ impl Importer {
         let (sides, set): (Vec<Side>, _) = if is_surface {
             let set = self.model.surface(row.field(0), entry.scope, row.place)?;
             let mut sides = self.body.listed_sides(&self.model.draft.sets[set]);
-            if self.model.is_abaqus {
+            if self.model.deck.is_abaqus {
                 sides = BTreeSet::from_iter(sides).into_iter().collect();
             }
             (sides, Some(set))
@@ -200,9 +225,8 @@ impl Importer {
         Ok((sides.into_iter().map(Target::Traction).collect(), direction.map(|x| size * x), set))
     }
 
-    pub(super) fn loads(&mut self, history: &History) -> Result<Vec<Table>> {
-        let (mut forces, mut tables) = (Forces::default(), Vec::new());
-        let mut on_sides = BTreeMap::<(Origin, bool, Side), Point>::new();
+    pub(super) fn loads_in_force(&mut self, history: &History) -> Result<Vec<Table>> {
+        let (mut loads, mut spun) = (Loads::default(), BTreeMap::<u32, (f64, usize, Place)>::new());
         let mut on_elements = BTreeMap::<(Origin, bool, u32), (Point, Place)>::new();
         for (target, Given { value, origin, place }, doubt) in history.in_force() {
             if let Some((later, cause)) = doubt {
@@ -212,20 +236,39 @@ impl Importer {
                     .draft
                     .error(later, format!("{cause}. The earlier load is at {earlier}")));
             }
-            let sum = match target {
-                Target::Node(freedom) => {
-                    self.add_force(&mut forces, freedom, value[0], origin, place)?;
-                    continue;
+            match target {
+                Target::Node((node, degree)) => {
+                    let vector = self.axes(node)[degree % 3].map(|x| x * value[0]);
+                    self.add_vector(&mut loads, (node, degree >= 3), vector, origin, place)?;
                 }
-                Target::Pressure(side) | Target::Traction(side) => {
-                    on_sides.entry((origin, matches!(target, Target::Pressure(_)), side)).or_default()
-                }
+                Target::Pressure(side) => loads.add_pressure(side, value[0], origin),
+                Target::Traction(side) => loads.add_traction(side, value, origin),
                 Target::Gravity(element, _) | Target::Volume(element, _) => {
                     let key = (origin, matches!(target, Target::Gravity(..)), element);
-                    &mut on_elements.entry(key).or_insert(([0.0; 3], place)).0
+                    add_scaled(&mut on_elements.entry(key).or_insert(([0.0; 3], place)).0, 1.0, value);
                 }
-            };
-            add_scaled(sum, 1.0, value);
+                Target::Spin(element, axis) => {
+                    let (square, first_axis, _) = spun.entry(element).or_insert((0.0, axis, place));
+                    if *first_axis != axis {
+                        return refuse(
+                            &self.model.draft,
+                            place,
+                            "*DLOAD of type CENTRIF about a second axis",
+                        );
+                    }
+                    *square += value[0];
+                }
+            }
+        }
+        if let Some(&(square, axis, place)) = spun.values().next() {
+            if spun.values().any(|it| (it.0, it.1) != (square, axis)) {
+                return refuse(
+                    &self.model.draft,
+                    place,
+                    "*DLOAD of type CENTRIF that differs between elements",
+                );
+            }
+            self.add_spin(&mut loads, &Vec::from_iter(spun.into_keys()), history.spins[axis], square, place)?;
         }
         let mut groups = BTreeMap::<_, (Vec<u32>, Place)>::new();
         for ((origin, is_gravity, element), (value, place)) in on_elements {
@@ -237,59 +280,17 @@ impl Importer {
         }
         for ((origin, is_gravity, bits), (elements, place)) in groups {
             let value = bits.map(f64::from_bits);
-            tables.extend(if is_gravity {
-                self.gravity(&elements, Given { value, origin, place }, &mut forces)?
+            if is_gravity {
+                self.add_gravity(&mut loads, &elements, value, origin, place)?;
             } else {
-                self.on_cells(&elements, origin, ("body_force", self.vector(value)), true)
-            });
-        }
-        let mut groups = BTreeMap::<_, BTreeSet<Side>>::new();
-        for ((origin, is_pressure, side), value) in on_sides {
-            groups.entry((origin, is_pressure, value.map(f64::to_bits))).or_default().insert(side);
-        }
-        for ((origin, is_pressure, bits), sides) in groups {
-            let value = bits.map(f64::from_bits);
-            let load =
-                if is_pressure { ("pressure", number(value[0])) } else { ("traction", self.vector(value)) };
-            tables.push(vec![("on", self.name(Region::Sides(sides), Some(origin), "face")), load]);
-        }
-        Ok([self.forces(forces), tables].concat())
-    }
-
-    /// The acceleration of `elements`, which are in order. Masses that it cannot take along become `forces`.
-    fn gravity(&mut self, elements: &[u32], given: Given, forces: &mut Forces) -> Result<Option<Table>> {
-        let Given { value, origin, place } = given;
-        if self.problem.materials.iter().any(|(_, table)| table.iter().all(|(key, _)| *key != "density")) {
-            return Err(self.model.draft.error(place, "gravity needs a *DENSITY in every material"));
-        }
-        let weighed = self.masses.iter().filter(|mass| elements.binary_search(&mass.element).is_ok());
-        let weighed: Vec<(u32, f64)> = weighed.map(|mass| (mass.node, mass.value)).collect();
-        // A mass on a reference node weighs there, and not where it is spread.
-        let takes_masses = weighed.len() == self.masses.len()
-            && weighed.iter().all(|(node, _)| !self.references.contains_key(node));
-        let table = self.on_cells(elements, origin, ("acceleration", self.vector(value)), takes_masses);
-        if table.as_ref().is_none_or(|table| table.len() > 1) {
-            for ((node, mass), axis) in weighed.into_iter().flat_map(|it| [0, 1, 2].map(|axis| (it, axis))) {
-                self.add_force(forces, (node, axis), mass * value[axis], origin, place)?;
+                loads.tables.extend(self.on_cells(
+                    &elements,
+                    origin,
+                    ("body_force", self.vector(value)),
+                    true,
+                ));
             }
         }
-        Ok(table)
-    }
-
-    /// A `load` on the cells among `elements`. If those are all and it `may_be_global`, it names no region.
-    fn on_cells(
-        &mut self,
-        elements: &[u32],
-        origin: Origin,
-        load: (&'static str, String),
-        may_be_global: bool,
-    ) -> Option<Table> {
-        let cells =
-            BTreeSet::from_iter(elements.iter().copied().filter(|&element| self.model.is_cell(element)));
-        match cells.len() {
-            0 => None,
-            count if may_be_global && count == self.cell_count => Some(vec![load]),
-            _ => Some(vec![("on", self.name(Region::Cells(cells), Some(origin), "cells")), load]),
-        }
+        Ok(self.loads(loads))
     }
 }

@@ -1,11 +1,10 @@
 //! Materials and sections.
 
 use super::Importer;
-use super::cards::refuse;
 use super::model::Entry;
-use super::problem::{Table, number, text};
-use super::regions::Region;
 use crate::error::Result;
+use crate::formats::read::import::materials::Elastic;
+use crate::formats::read::import::model::refuse;
 use crate::formats::read::inp::model::SetKind;
 use crate::text::excerpt;
 use std::collections::{BTreeMap, BTreeSet};
@@ -28,7 +27,6 @@ struct Material<'a> {
 }
 
 impl Importer {
-    /// The material of the most cells becomes the main one.
     pub(super) fn materials(&mut self, entries: &[Entry]) -> Result<()> {
         let defined = self.defined(entries)?;
         let (mut of_cell, mut thickness) = (BTreeMap::new(), None);
@@ -75,26 +73,12 @@ impl Importer {
         for (cell, (name, origin)) in of_cell {
             uses.entry(name).or_default().entry(origin).or_default().insert(cell);
         }
-        let mut uses = Vec::from_iter(uses);
-        uses.sort_by_key(|(_, parts)| std::cmp::Reverse(parts.values().map(BTreeSet::len).sum::<usize>()));
+        let mut materials = Vec::new();
         for (name, parts) in uses {
-            let mut table = self.properties(&defined[&name], entries)?;
-            if !self.problem.materials.is_empty() {
-                let names = parts
-                    .into_iter()
-                    .map(|(origin, cells)| self.name(Region::Cells(cells), Some(origin), "material"));
-                let names = Vec::from_iter(names);
-                table.insert(
-                    0,
-                    ("on", if names.len() == 1 { names.concat() } else { format!("[{}]", names.join(", ")) }),
-                );
-            } else if let Some(thickness) = thickness {
-                table.extend([("plane", text(plane)), ("thickness", number(thickness))]);
-            }
-            self.problem
-                .materials
-                .push((defined[&name].start.card.get("NAME").unwrap_or_default().into(), table));
+            let given = defined[&name].start.card.get("NAME").unwrap_or_default();
+            materials.push((given.into(), self.properties(&defined[&name], entries)?, parts));
         }
+        self.add_materials(materials, thickness.map(|thickness| (plane, thickness)));
         Ok(())
     }
 
@@ -126,7 +110,7 @@ impl Importer {
         Ok(defined)
     }
 
-    fn properties(&self, material: &Material, entries: &[Entry]) -> Result<Table> {
+    fn properties(&self, material: &Material, entries: &[Entry]) -> Result<Elastic> {
         let missing = || self.model.draft.error(material.start.card.place, "this *MATERIAL has no *ELASTIC");
         let elastic = material.elastic.ok_or_else(missing)?;
         let [young, poisson, _] = match elastic.card.get("TYPE").is_some_and(|it| it.starts_with(['E', 'e']))
@@ -134,10 +118,8 @@ impl Importer {
             true => self.of_plate(elastic, entries)?,
             false => self.constants(elastic)?,
         };
-        let mut table = vec![("young", number(young)), ("poisson", number(poisson))];
         let density = material.density.map(|entry| self.constants::<2>(entry)).transpose()?;
-        table.extend(density.filter(|it| it[0] != 0.0).map(|[density, _]| ("density", number(density))));
-        Ok(table)
+        Ok(Elastic { young, poisson, density: density.map_or(0.0, |[density, _]| density) })
     }
 
     /// Engineering constants that plane elements cannot tell from isotropic ones, as an export has them.
@@ -185,7 +167,7 @@ impl Importer {
     /// The one theory of the body's elements.
     fn plane(&self) -> Result<&'static str> {
         let mut found = None;
-        for (name, place) in &self.model.types {
+        for (name, place) in &self.model.deck.types {
             let family = name.strip_suffix("R5").unwrap_or(name).trim_end_matches(VARIANTS);
             let what = format!("*ELEMENT of type {}", excerpt(name));
             match THEORIES.iter().find(|(_, types)| types.split(' ').any(|known| known == family)) {

@@ -1,18 +1,17 @@
 //! A deck's mesh, with the cards about its mechanics, and what the names on those stand for.
 
-use super::cards::{self, Role, refuse};
+use super::cards::{self, Role};
 use super::dialect::{self, refuse_unless_abaqus};
-use super::regions::Side;
 use crate::error::Result;
-use crate::formats::read::cells;
 use crate::formats::read::draft::{Draft, Portion};
+use crate::formats::read::import::model::{self, Origin, Source, dimension_of, refuse};
 use crate::formats::read::inp::deck::Card;
 use crate::formats::read::inp::model::{Assembly, Instance, SetKind, assemble};
 use crate::formats::read::inp::types::ElementType;
 use crate::formats::read::inp::{Parser, reals};
 use crate::formats::read::place::Place;
-use crate::mesh::simplex::Point;
 use crate::text::excerpt;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// A card with its data.
@@ -73,22 +72,11 @@ impl Row {
     }
 }
 
-/// Who asked for a support or a load. What one asks for stays together in the problem.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Origin {
-    /// A set of the draft.
-    Set(usize),
-    /// The file and line of a card that lists numbers.
-    Card(u32, u32),
-}
-
-impl Origin {
-    pub fn set(self) -> Option<usize> {
-        if let Self::Set(set) = self { Some(set) } else { None }
-    }
-}
-
 impl Entry {
+    pub fn source(&self) -> Source {
+        Source { card: format!("*{}", self.card.keyword), place: self.card.place }
+    }
+
     pub fn origin(&self, set: Option<usize>) -> Origin {
         set.map_or(Origin::Card(self.card.place.file, self.card.place.at), Origin::Set)
     }
@@ -103,15 +91,18 @@ fn distinct((mut members, set): Members) -> Members {
     (members, set)
 }
 
-pub struct Model {
-    pub draft: Draft,
-    pub dimension: usize,
+pub type Model = model::Model<Keywords>;
+
+/// What the keywords say of the mesh beyond the draft.
+pub struct Keywords {
     /// The name and the place of each `*ELEMENT` card of the body.
     pub types: Vec<(String, Place)>,
     pub instances: Vec<Instance>,
     pub assembly: Assembly,
     /// Whether the deck has something that only Abaqus reads.
     pub is_abaqus: bool,
+    /// For each node that a tie makes follow another, that one.
+    pub leaders: FxHashMap<u32, u32>,
 }
 
 impl Model {
@@ -178,18 +169,7 @@ impl Model {
             entries.extend(scopes.filter(owns).map(|scope| Entry { scope, ..entry.clone() }));
         }
         entries.sort_by_key(|entry| entry.scope);
-        let cells::Cells { dimension, of_element, .. } = cells::build(&mut draft)?;
-        // A mesh counts an element that is listed again once, and a solver twice.
-        let mut end = 0;
-        for (element, cells) in draft.elements.iter().zip(of_element).filter(|(_, cells)| !cells.is_empty()) {
-            if cells.start < std::mem::replace(&mut end, cells.end) {
-                return refuse(
-                    &draft,
-                    element.place,
-                    format!("element {}, on the nodes of an earlier one,", element.tag),
-                );
-            }
-        }
+        let dimension = dimension_of(&mut draft)?;
         if let Some(place) = through_elements.filter(|_| draft.midside.contains(&true)) {
             return refuse(&draft, place, "*NSET with `ELSET`, on elements with mid-side nodes,");
         }
@@ -198,25 +178,14 @@ impl Model {
             return refuse(&draft, *place, format!("*ELEMENT of type {}", excerpt(name)));
         }
         types.retain(|(name, _)| is_known(name).is_some_and(|kind| kind.shape.dimension() == dimension));
-        Ok((Self { draft, dimension, types, instances, assembly, is_abaqus }, entries))
-    }
-
-    pub fn point(&self, node: u32) -> Point {
-        self.draft.points[node as usize]
-    }
-
-    pub fn is_cell(&self, element: u32) -> bool {
-        self.draft.elements[element as usize].shape.dimension() == self.dimension
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = u32> {
-        (0..self.draft.elements.len() as u32).filter(|&element| self.is_cell(element))
+        let deck = Keywords { types, instances, assembly, is_abaqus, leaders: FxHashMap::default() };
+        Ok((Self { draft, dimension, deck }, entries))
     }
 
     /// The draft's set of this name and kind.
     pub fn set(&self, name: &str, scope: usize, kind: SetKind) -> Option<usize> {
-        let names = [format!("{}.{name}", self.instances[scope].name), name.into()];
-        names.iter().find_map(|name| self.assembly.sets.get(&(name.to_lowercase(), kind))).copied()
+        let names = [format!("{}.{name}", self.deck.instances[scope].name), name.into()];
+        names.iter().find_map(|name| self.deck.assembly.sets.get(&(name.to_lowercase(), kind))).copied()
     }
 
     /// The nodes or the elements that a number or a name stands for, each once, and its set if it is a name.
@@ -240,7 +209,7 @@ impl Model {
                 (vec![self.numbered(field, kind, scope).ok_or_else(unknown)?], None)
             }
         };
-        Ok(if self.is_abaqus { distinct(members) } else { members })
+        Ok(if self.deck.is_abaqus { distinct(members) } else { members })
     }
 
     fn of_set(&mut self, index: usize, kind: SetKind, place: Place) -> Result<Members> {
@@ -256,11 +225,11 @@ impl Model {
     fn numbered(&self, field: &str, kind: SetKind, scope: usize) -> Option<u32> {
         let (scope, tag) = match field.rsplit_once('.') {
             Some((name, tag)) => {
-                (self.instances.iter().position(|it| it.name.eq_ignore_ascii_case(name))?, tag)
+                (self.deck.instances.iter().position(|it| it.name.eq_ignore_ascii_case(name))?, tag)
             }
             None => (scope, field),
         };
-        let (placed, tag) = (&self.assembly.placed[scope], tag.parse().ok()?);
+        let (placed, tag) = (&self.deck.assembly.placed[scope], tag.parse().ok()?);
         if kind == SetKind::Nodes {
             placed.nodes.get(&tag).copied()
         } else {
@@ -279,7 +248,7 @@ impl Model {
 
     /// The first line that gives a node of this surface another weight than the nodes before.
     pub fn uneven_weight(&self, surface: usize) -> Option<Place> {
-        self.instances.iter().enumerate().find_map(|(scope, instance)| {
+        self.deck.instances.iter().enumerate().find_map(|(scope, instance)| {
             let mut weights = instance.scope.weights.iter();
             weights.find(|(name, _)| self.set(name, scope, SetKind::Surface) == Some(surface))?.1.1
         })
@@ -302,19 +271,5 @@ impl Model {
             );
         }
         self.draft.spend(members.nodes.len() + members.elements.len(), place).map(|()| set)
-    }
-
-    /// The corners of a side.
-    pub fn corners(&self, (element, side): Side) -> Vec<u32> {
-        let element = &self.draft.elements[element as usize];
-        element.shape.sides()[usize::from(side)].iter().map(|&corner| element.nodes[corner]).collect()
-    }
-
-    /// The components of `vector` on the mesh's axes. Any other must be zero.
-    pub fn in_plane(&self, vector: Point, place: Place) -> Result<Point> {
-        if self.dimension == 2 && vector[2].abs() > 1e-9 * vector[0].hypot(vector[1]) {
-            return refuse(&self.draft, place, "a load across the plane of a 2D mesh");
-        }
-        Ok(if self.dimension == 2 { [vector[0], vector[1], 0.0] } else { vector })
     }
 }

@@ -1,24 +1,24 @@
 //! Steps. Each keeps the supports and loads of the one before, unless it changes or removes them.
 
-use super::cards::refuse;
-use super::couplings::Reference;
+use super::Importer;
 use super::history::{Family, History};
 use super::model::Entry;
-use super::problem::Step;
-use super::supports::Supports;
-use super::{Importer, Nonlinear};
 use crate::error::Result;
-use crate::text::excerpt;
+use crate::formats::read::import::Nonlinear;
+use crate::formats::read::import::model::refuse;
+use crate::formats::read::import::problem::Step;
+use crate::formats::read::import::supports::Supports;
 
 /// What holds and loads the part.
 #[derive(Clone, Default)]
 struct State {
     supports: Supports,
     loads: History,
+    is_relieved: bool,
 }
 
 impl Importer {
-    pub(super) fn steps(&mut self, entries: &[Entry]) -> Result<()> {
+    pub(super) fn steps(&mut self, entries: &[Entry], nonlinear: Nonlinear) -> Result<()> {
         let (mut state, mut rest, mut count) = (State::default(), entries, 0);
         while let Some((entry, after)) = rest.split_first() {
             rest = after;
@@ -31,10 +31,12 @@ impl Importer {
                         return error("*END STEP is missing: the file may be truncated".into());
                     };
                     count += 1;
+                    self.check_linear(entry, nonlinear)?;
                     self.step(entry, &rest[..end], count, &mut state)?;
                     rest = &rest[end + 1..];
                 }
-                "BOUNDARY" | "CLOAD" | "DLOAD" | "DSLOAD" | "STATIC" | "FREQUENCY" | "BUCKLE" | "ENDSTEP" => {
+                "BOUNDARY" | "CLOAD" | "DLOAD" | "DSLOAD" | "INERTIARELIEF" | "STATIC" | "FREQUENCY"
+                | "BUCKLE" | "ENDSTEP" => {
                     return error(format!("*{} is outside any *STEP", entry.card.keyword));
                 }
                 _ => {}
@@ -44,7 +46,7 @@ impl Importer {
     }
 
     fn step(&mut self, start: &Entry, entries: &[Entry], count: usize, state: &mut State) -> Result<()> {
-        let (place, is_abaqus) = (start.card.place, self.model.is_abaqus);
+        let (place, is_abaqus) = (start.card.place, self.model.deck.is_abaqus);
         let Some(procedure) =
             entries.iter().find(|entry| matches!(&*entry.key, "STATIC" | "FREQUENCY" | "BUCKLE"))
         else {
@@ -52,7 +54,6 @@ impl Importer {
         };
         let (is_modal, is_perturbation) =
             (procedure.key == "FREQUENCY", start.card.get("PERTURBATION").is_some());
-        self.check_linear(start)?;
         let is_preloaded = self.problem.steps.iter().any(|step| !step.is_modal);
         if is_perturbation && is_preloaded && !is_abaqus {
             return refuse(
@@ -73,6 +74,7 @@ impl Importer {
         if before.is_some() {
             state.loads = History::default();
             state.supports.stand_still();
+            state.is_relieved = false;
         } else if is_perturbation {
             state.loads.remove(Family::Concentrated);
         }
@@ -91,6 +93,10 @@ impl Importer {
                         .error(entry.card.place, "a *STEP takes one *STATIC, *FREQUENCY or *BUCKLE"));
                 }
                 "STATIC" | "BUCKLE" => continue,
+                "INERTIARELIEF" => {
+                    state.is_relieved = self.relieves(entry)?;
+                    continue;
+                }
                 "FREQUENCY" => {
                     state.supports.stand_still();
                     continue;
@@ -125,57 +131,47 @@ impl Importer {
                 Some(family) => self.load(entry, family, &mut state.loads)?,
             }
         }
-        let name = start
-            .card
-            .get("NAME")
-            .filter(|name| !name.is_empty() && self.problem.steps.iter().all(|it| it.name != *name));
-        let name = name.map_or(format!("step_{count}"), String::from);
+        let name = self.step_name(start.card.get("NAME"), format!("step_{count}"));
         if is_perturbation && !is_abaqus && state.supports.moves() {
             return refuse(&self.model.draft, place, "*STEP with `PERTURBATION` and a support that moves");
         }
+        self.check_tied(&state.supports)?;
         let supports = self.supports(&state.supports)?;
         let loads = if is_modal {
-            self.check_modal(procedure).map(|()| Vec::new())?
+            self.refuse_shells(procedure)?;
+            self.check_masses("a *FREQUENCY step").map(|()| Vec::new())?
         } else {
-            self.loads(&state.loads)?
+            self.loads_in_force(&state.loads)?
         };
-        let is_alike =
-            |it: &&mut Step| buckles && !it.is_modal && it.supports == supports && it.loads == loads;
-        if let Some(earlier) = self.problem.steps.iter_mut().find(is_alike) {
-            earlier.buckles = true;
-        } else if is_modal || !loads.is_empty() || state.supports.moves() {
-            let is_static = !is_modal && !buckles;
-            self.problem.steps.push(Step { name, is_modal, is_static, buckles, supports, loads, place });
-        } else {
-            self.notes.push(format!("{} has no load, and so gives no case", excerpt(&name)));
-        }
+        let (is_static, is_relieved) = (!is_modal && !buckles, state.is_relieved);
+        let step = Step { name, is_modal, is_static, buckles, is_relieved, supports, loads, place };
+        self.add_step(step, state.supports.moves())?;
         *state = before.unwrap_or(std::mem::take(state));
-        self.check_size(place)
-    }
-
-    fn check_linear(&mut self, start: &Entry) -> Result<()> {
-        let (draft, place) = (&self.model.draft, start.card.place);
-        if start
-            .card
-            .parameters
-            .iter()
-            .all(|(name, value)| name != "NLGEOM" || value.eq_ignore_ascii_case("NO"))
-        {
-            return Ok(());
-        }
-        if self.nonlinear == Nonlinear::Refuse {
-            let cause = "*STEP with `NLGEOM` cannot be carried over; if displacements are small, --linear takes it as linear";
-            return Err(draft.error(place, cause));
-        }
-        self.notes.push(format!(
-            "{}: this step with NLGEOM is taken as linear, which holds for small displacements",
-            draft.locate(place)
-        ));
         Ok(())
     }
 
+    fn check_linear(&mut self, Entry { card, .. }: &Entry, nonlinear: Nonlinear) -> Result<()> {
+        if card.parameters.iter().any(|(name, value)| name == "NLGEOM" && !value.eq_ignore_ascii_case("NO")) {
+            self.notes.push(nonlinear.check("*STEP with `NLGEOM`", card.place, &self.model.draft)?);
+        }
+        Ok(())
+    }
+
+    /// Whether an `*INERTIA RELIEF` turns it on. Its first line lists the free directions, and the second a point.
+    fn relieves(&self, entry: &Entry) -> Result<bool> {
+        if let Some(row) = entry.rows.first() {
+            let free = (0..row.fields.len())
+                .map(|field| self.degree(entry, row, field))
+                .collect::<Result<Vec<_>>>()?;
+            if (0..6).any(|degree| self.is_in_plane(degree) && !free.contains(&degree)) {
+                return entry.source().refuse(&self.model.draft, "in only some directions");
+            }
+        }
+        Ok(entry.card.get("REMOVE").is_none())
+    }
+
     fn refuse_shells(&self, Entry { card, key, .. }: &Entry) -> Result<()> {
-        match self.model.types.iter().any(|(name, _)| !name.starts_with('C')) {
+        match self.model.deck.types.iter().any(|(name, _)| !name.starts_with('C')) {
             true => refuse(
                 &self.model.draft,
                 card.place,
@@ -185,31 +181,10 @@ impl Importer {
         }
     }
 
-    fn check_buckling(&self, entry: &Entry, State { supports, loads }: &State) -> Result<()> {
-        if self.model.is_abaqus && (supports.moves() || loads.in_force().next().is_some()) {
+    fn check_buckling(&self, entry: &Entry, State { supports, loads, .. }: &State) -> Result<()> {
+        if self.model.deck.is_abaqus && (supports.moves() || loads.in_force().next().is_some()) {
             return refuse(&self.model.draft, entry.card.place, "*BUCKLE, which the step before preloads,");
         }
         self.refuse_shells(entry)
-    }
-
-    fn check_modal(&mut self, entry: &Entry) -> Result<()> {
-        self.refuse_shells(entry)?;
-        let draft = &self.model.draft;
-        for mass in &self.masses {
-            match self.references.get(&mass.node) {
-                Some(Reference::Region { is_centred: false, .. }) => {
-                    return refuse(
-                        draft,
-                        mass.place,
-                        "*MASS away from the centre of its coupling, with a *FREQUENCY step,",
-                    );
-                }
-                Some(_) => self.notes.push(
-                    "a reference node's mass is spread over its region, which adds rotary inertia".into(),
-                ),
-                None => {}
-            }
-        }
-        Ok(())
     }
 }

@@ -1,9 +1,9 @@
 //! Ties between surfaces whose meshes match, which `mesh.merge` stands in for.
 
 use super::Importer;
-use super::cards::refuse;
 use super::model::Entry;
 use crate::error::Result;
+use crate::formats::read::import::model::refuse;
 use crate::formats::read::merge;
 use crate::mesh::simplex::Bounds;
 use crate::problem::Merge;
@@ -42,7 +42,7 @@ impl Importer {
             let leaders = BTreeMap::from_iter(leaders.into_iter().map(|node| (firsts[node as usize], node)));
             let pairs =
                 followers.into_iter().filter_map(|node| Some((node, *leaders.get(&firsts[node as usize])?)));
-            self.leaders.extend(pairs);
+            self.model.deck.leaders.extend(pairs);
         }
         let mut pairs = (0..).zip(&firsts).filter(|&(node, &first)| node != first);
         if let Some((node, _)) = pairs.find(|&(node, first)| !tied.contains(&node) || !tied.contains(first)) {

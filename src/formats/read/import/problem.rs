@@ -1,6 +1,6 @@
 //! The problem file that an import writes.
 
-use super::cards::refuse;
+use super::model::refuse;
 use crate::error::Result;
 use crate::formats::read::draft::Draft;
 use crate::formats::read::place::Place;
@@ -21,6 +21,8 @@ pub struct Step {
     pub is_static: bool,
     /// Whether the deck asks for the buckling factor of its loads.
     pub buckles: bool,
+    /// Whether inertia balances its loads.
+    pub is_relieved: bool,
     pub supports: Vec<Table>,
     pub loads: Vec<Table>,
     pub place: Place,
@@ -33,12 +35,16 @@ pub struct Problem {
     pub materials: Vec<(String, Table)>,
     pub rigid: Vec<Table>,
     pub masses: Vec<Table>,
+    /// Those of every case.
+    pub springs: Vec<Table>,
+    /// The regions that the deck keeps out of its design space.
+    pub solid: Vec<String>,
     pub steps: Vec<Step>,
 }
 
 impl Problem {
-    /// There must be a step.
-    pub fn write(&self, mesh_file: &str, draft: &Draft) -> Result<String> {
+    /// There must be a step. `modes` is what the deck calls a modal one.
+    pub fn write(&self, mesh_file: &str, draft: &Draft, modes: &str) -> Result<String> {
         let mut mesh = vec![("file", text(mesh_file))];
         mesh.extend(self.merges.then(|| ("merge", "true  # for the deck's ties".into())));
         let deck = excerpt(&draft.files[0].file_name().unwrap_or_default().to_string_lossy());
@@ -51,6 +57,7 @@ impl Problem {
             };
             parts.push(section(&heading, table));
         }
+        parts.extend((!self.solid.is_empty()).then(|| section("[design]", &[("solid", union(&self.solid))])));
         let is_shared = |support: &&Table| self.steps.iter().all(|step| step.supports.contains(support));
         let shared: Vec<Table> = self.steps[0].supports.iter().filter(is_shared).cloned().collect();
         for (heading, tables) in
@@ -62,17 +69,20 @@ impl Problem {
         for case in &cases {
             let own: Vec<Table> =
                 case.supports.iter().filter(|support| !shared.contains(support)).cloned().collect();
-            let lists = [("supports", &own), ("loads", &case.loads)]
+            let lists = [("supports", &own), ("springs", &self.springs), ("loads", &case.loads)]
                 .into_iter()
                 .filter(|(_, tables)| !tables.is_empty());
             let table = [("name", text(&case.name))]
                 .into_iter()
+                .chain(case.is_relieved.then(|| ("inertia_relief", "true".into())))
                 .chain(lists.map(|(key, tables)| (key, list(tables))));
             parts.push(section("[[case]]", &Vec::from_iter(table)));
         }
         parts.push("# The deck says nothing of what follows. Choose the objectives and the limits.\n".into());
         parts.extend(
-            self.objectives(&cases, &shared, draft)?.iter().map(|table| section("[[objective]]", table)),
+            self.objectives(&cases, &shared, draft, modes)?
+                .iter()
+                .map(|table| section("[[objective]]", table)),
         );
         let limit = [
             ("kind", text("volume")),
@@ -82,17 +92,26 @@ impl Problem {
         Ok(parts.join("\n"))
     }
 
-    fn objectives(&self, cases: &[&Step], shared: &[Table], draft: &Draft) -> Result<Vec<Table>> {
+    fn objectives(
+        &self,
+        cases: &[&Step],
+        shared: &[Table],
+        draft: &Draft,
+        modes: &str,
+    ) -> Result<Vec<Table>> {
         // A frequency takes its supports from a case, or else has the shared ones.
         let mut modal = Vec::new();
         for step in self.steps.iter().filter(|step| step.is_modal) {
             let case = match cases.iter().find(|case| case.supports == step.supports) {
-                _ if step.supports.is_empty() => {
-                    return refuse(draft, step.place, "*FREQUENCY without supports");
+                _ if step.supports.is_empty() && self.springs.is_empty() => {
+                    return refuse(draft, step.place, format!("{modes} without supports"));
                 }
-                _ if step.supports.len() == shared.len() => None,
+                _ if step.supports.len() == shared.len() && self.springs.is_empty() => None,
                 Some(case) => Some(&case.name),
-                None => return refuse(draft, step.place, "*FREQUENCY with supports that no static step has"),
+                None => {
+                    let held = if self.springs.is_empty() { "supports" } else { "supports and springs" };
+                    return refuse(draft, step.place, format!("{modes} with {held} that no static step has"));
+                }
             };
             modal.extend((!modal.contains(&case)).then_some(case));
         }
@@ -142,6 +161,11 @@ fn list(tables: &[Table]) -> String {
             String::from_iter(tables.iter().map(|table| format!("    {},\n", inline(table))))
         ),
     }
+}
+
+/// One region or a list of them, from their names in TOML.
+pub fn union(names: &[String]) -> String {
+    if names.len() == 1 { names.concat() } else { format!("[{}]", names.join(", ")) }
 }
 
 pub fn text(text: &str) -> String {

@@ -1,25 +1,11 @@
 //! What import must know of the elements beyond their corners: mid-side nodes and free sides.
 
-use super::model::Model;
+use super::model::{Dialect, Model};
 use super::regions::Side;
 use crate::formats::read::draft::{Portion, Set};
-use crate::formats::read::element::Shape;
-use crate::mesh::simplex::{Point, add_scaled, area_normal, centroid, norm};
+use crate::mesh::simplex::{Point, add_scaled, area_normal, centroid, norm, unit};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
-
-/// The edges of a shape, in the order of its mid-side nodes.
-#[rustfmt::skip]
-fn edges(shape: Shape) -> &'static [[usize; 2]] {
-    match shape {
-        Shape::Triangle => &[[0, 1], [1, 2], [2, 0]],
-        Shape::Quadrilateral => &[[0, 1], [1, 2], [2, 3], [3, 0]],
-        Shape::Tetrahedron => &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
-        Shape::Prism => &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]],
-        Shape::Hexahedron => &[[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]],
-        Shape::Point | Shape::Line | Shape::Pyramid => &[],
-    }
-}
 
 pub struct Body {
     is_corner: Vec<bool>,
@@ -35,7 +21,8 @@ pub struct Body {
 }
 
 impl Body {
-    pub fn of(model: &Model) -> Self {
+    /// `listed` are the mid-side nodes, each with the ends of its edge.
+    pub fn of(model: &Model<impl Dialect>, listed: impl IntoIterator<Item = (u32, [u32; 2])>) -> Self {
         let count = model.draft.points.len();
         let (ends, middles, free, free_at) = Default::default();
         let mut body = Self {
@@ -46,32 +33,24 @@ impl Body {
             free_at,
             firsts: (0..count as u32).collect(),
         };
-        for (instance, placed) in model.instances.iter().zip(&model.assembly.placed) {
-            for listed in &instance.scope.elements {
-                let Some(kind) = listed.kind.filter(|kind| kind.shape.dimension() == model.dimension) else {
-                    continue;
-                };
-                let nodes: Vec<u32> = listed.nodes.iter().map(|tag| placed.nodes[tag]).collect();
-                let (corners, middles) = nodes.split_at(kind.shape.corners());
-                corners.iter().for_each(|&corner| body.is_corner[corner as usize] = true);
-                for (&middle, edge) in middles.iter().zip(edges(kind.shape)) {
-                    let ends = sorted(edge.map(|end| corners[end]));
-                    body.ends.insert(middle, ends);
-                    body.middles.insert(ends, middle);
-                }
-            }
+        for &corner in model.cells().flat_map(|cell| model.draft.elements[cell as usize].corners()) {
+            body.is_corner[corner as usize] = true;
+        }
+        for (middle, ends) in listed {
+            body.ends.insert(middle, sorted(ends));
+            body.middles.insert(sorted(ends), middle);
         }
         body.find_free_sides(model);
         body
     }
 
     /// Makes one node of those that have the same first.
-    pub fn join(&mut self, firsts: Vec<u32>, model: &Model) {
+    pub fn join(&mut self, firsts: Vec<u32>, model: &Model<impl Dialect>) {
         self.firsts = firsts;
         self.find_free_sides(model);
     }
 
-    fn find_free_sides(&mut self, model: &Model) {
+    fn find_free_sides(&mut self, model: &Model<impl Dialect>) {
         let sides_of = |cell: u32| {
             let mut element = model.draft.elements[cell as usize];
             element.nodes[..element.shape.corners()]
@@ -130,13 +109,20 @@ impl Body {
     }
 
     /// The corner nodes of a set's nodes and sides.
-    pub fn corners(&self, set: &Set, model: &Model) -> BTreeSet<u32> {
+    pub fn corners(&self, set: &Set, model: &Model<impl Dialect>) -> BTreeSet<u32> {
         let of_sides = self.sides(set).into_iter().flat_map(|side| model.corners(side));
         set.nodes.iter().copied().filter(|&node| self.is_corner(node)).chain(of_sides).collect()
     }
 
+    /// The free sides that have only `nodes` as corners.
+    pub fn spanned(&self, nodes: &BTreeSet<u32>, model: &Model<impl Dialect>) -> BTreeSet<Side> {
+        let mut sides = self.free_sides_at(nodes.iter().copied());
+        sides.retain(|&side| model.corners(side).iter().all(|corner| nodes.contains(corner)));
+        sides
+    }
+
     /// The force on each node of a side under a traction of 1, as the element's shape functions share it out.
-    pub fn shares(&self, side: Side, model: &Model) -> Vec<(u32, f64)> {
+    pub fn shares(&self, side: Side, model: &Model<impl Dialect>) -> Vec<(u32, f64)> {
         let corners = model.corners(side);
         let count = corners.len();
         let edges =
@@ -154,7 +140,7 @@ impl Body {
     }
 }
 
-fn area(corners: &[u32], model: &Model) -> f64 {
+pub fn area(corners: &[u32], model: &Model<impl Dialect>) -> f64 {
     let of = |facet: &[u32]| norm(area_normal(&model.draft.points, facet));
     match *corners {
         [a, b, c, d] => of(&[a, b, c]) + of(&[a, c, d]),
@@ -162,8 +148,18 @@ fn area(corners: &[u32], model: &Model) -> f64 {
     }
 }
 
+/// A unit normal of a side, by the right-hand rule.
+pub fn normal(corners: &[u32], model: &Model<impl Dialect>) -> Point {
+    unit(area_normal(&model.draft.points, &corners[..model.dimension]))
+}
+
+/// Whether each of `nodes` is a corner of one of `sides`.
+pub fn covers(sides: &BTreeSet<Side>, nodes: &BTreeSet<u32>, model: &Model<impl Dialect>) -> bool {
+    nodes.is_subset(&sides.iter().flat_map(|&side| model.corners(side)).collect())
+}
+
 /// The centre of the area of `sides`.
-pub fn centre(sides: &BTreeSet<Side>, model: &Model) -> Point {
+pub fn centre(sides: &BTreeSet<Side>, model: &Model<impl Dialect>) -> Point {
     let (mut sum, mut total) = ([0.0; 3], 0.0);
     for corners in sides.iter().map(|&side| model.corners(side)) {
         let area = area(&corners, model);

@@ -5,9 +5,8 @@
 
 use super::Importer;
 use super::body::centre;
-use super::cards::refuse;
-use super::couplings::Reference;
-use super::model::Origin;
+use super::joints::Reference;
+use super::model::{Dialect, Origin, refuse};
 use super::problem::{Table, number, rounded};
 use super::regions::{Region, Side};
 use super::supports::Freedom;
@@ -21,7 +20,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Preprocessors measure curved faces in their own ways.
 const MISFIT: f64 = 0.03;
 
-type Field = BTreeMap<u32, Point>;
+pub(super) type Field = BTreeMap<u32, Point>;
 
 #[derive(Default)]
 pub struct Forces {
@@ -30,7 +29,8 @@ pub struct Forces {
     on_references: BTreeMap<u32, [Point; 2]>,
 }
 
-impl Importer {
+impl<D: Dialect> Importer<D> {
+    /// Adds a force along a global axis, or a moment about one.
     pub(super) fn add_force(
         &mut self,
         forces: &mut Forces,
@@ -43,14 +43,18 @@ impl Importer {
         let shares = match self.references.get(&node) {
             _ if value == 0.0 => return Ok(()),
             _ if self.model.dimension == 2 && (2..5).contains(&degree) => {
-                return refuse(draft, place, "*CLOAD across the plane of a 2D mesh");
+                return refuse(draft, place, format!("{} across the plane of a 2D mesh", D::WORDS.force));
             }
             Some(Reference::Region { .. }) => {
                 forces.on_references.entry(node).or_default()[degree / 3][degree % 3] += value;
                 return Ok(());
             }
             _ if degree >= 3 => {
-                return refuse(draft, place, "*CLOAD with a moment on a node that cannot turn");
+                return refuse(
+                    draft,
+                    place,
+                    format!("{} with a moment on a node that cannot turn", D::WORDS.force),
+                );
             }
             Some(Reference::Shares(shares)) => &shares[..],
             _ => &[(node, 1.0)],
@@ -58,7 +62,11 @@ impl Importer {
         draft.spend(shares.len(), place)?;
         for (node, share) in shares {
             if self.body.stand_ins(node).is_empty() {
-                return refuse(draft, place, "*CLOAD on a node that is not joined to the body");
+                return refuse(
+                    draft,
+                    place,
+                    format!("{} on a node that is not joined to the body", D::WORDS.force),
+                );
             }
             forces.on_mesh.entry(origin).or_default().entry(*node).or_default()[degree] += share * value;
         }
@@ -90,7 +98,7 @@ impl Importer {
     }
 
     /// The connected sets of free sides on which every node that takes a share is loaded.
-    fn patches(&self, field: &Field) -> Vec<BTreeSet<Side>> {
+    pub(super) fn patches(&self, field: &Field) -> Vec<BTreeSet<Side>> {
         let near = self.body.free_sides_at(field.keys().flat_map(|node| self.body.stand_ins(node)).copied());
         let is_loaded = |&side: &Side| {
             self.body
