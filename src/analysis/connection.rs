@@ -49,8 +49,7 @@ impl<const D: usize> Analysis<D> {
         let outside_void =
             |nodes: Vec<u32>| nodes.into_iter().filter(|&node| has_cell[node as usize] == 1).collect();
         // Under a body force and in a vibration, a solid region is a load too.
-        let mut loads = self.problem.cases.iter().flat_map(|case| &case.loads);
-        let weighs = loads.any(|load| load.kind.is_on_volume()) || !self.structure.spectra.is_empty();
+        let weighs = self.problem.weighs() || !self.structure.spectra.is_empty();
         let attached: Selection =
             [&self.attachments()].into_iter().chain(weighs.then_some(&self.problem.design.solid)).collect();
         Paths {
@@ -68,7 +67,10 @@ impl<const D: usize> Analysis<D> {
         let pieces = Pieces::new(space.nodes(), &paths.edges, is_material);
         let label = |node: &u32| pieces.label(*node as usize);
         let seeds = if paths.is_unattached { &paths.supported } else { &paths.attachments };
-        let own: BTreeSet<u64> = seeds.iter().filter_map(label).collect();
+        let mut own: BTreeSet<u64> = seeds.iter().filter_map(label).collect();
+        if paths.is_unattached && self.problem.cases.iter().all(|case| case.inertia_relief) {
+            own.extend((0..space.nodes().len()).filter_map(|node| pieces.label(node)));
+        }
         let mut held = Vec::from_iter(comm.gather_all(&own).into_iter().flatten().collect::<BTreeSet<_>>());
         self.structure.retain_held(&mut held, |node| pieces.label(node));
         let carrying: Vec<bool> = (0..space.nodes().len())
@@ -90,8 +92,7 @@ impl<const D: usize> Analysis<D> {
         let outputs = self.responses.iter().filter(|response| response.rewards_motion());
         let outputs: Selection = outputs.filter_map(|response| response.region()).collect();
         // A weight acts on every piece, and a rigid region may join two.
-        let weighs = cases.iter().flat_map(|case| &case.loads).any(|load| load.kind.is_on_volume());
-        if outputs.names.is_empty() || weighs || !self.problem.rigid.is_empty() {
+        if outputs.names.is_empty() || self.problem.weighs() || !self.problem.rigid.is_empty() {
             return None;
         }
         let moved = cases.iter().flat_map(|case| &case.supports).filter(|support| support.moves());

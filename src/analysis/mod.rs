@@ -25,7 +25,7 @@ use crate::linalg::{Accuracy, Demand};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
-use crate::physics::{Structure, check_regions};
+use crate::physics::{Bores, Structure, check_regions};
 use crate::problem::{Problem, Selection};
 use crate::response::{self, Response, Site, State};
 use crate::timing::{self, Phase};
@@ -104,7 +104,8 @@ impl<const D: usize> Analysis<D> {
     fn within(design_space: &Mesh, problem: &Rc<Problem>, space: Space<D>, method: Method) -> Result<Self> {
         let site = Site { problem, space: &space, design_space };
         let responses = problem.quantities().map(|quantity| response::build(quantity, site)).collect();
-        let structure = Structure::new(space, problem, method)?;
+        let bores = Bores::in_mesh(problem, &space.domain, design_space)?;
+        let structure = Structure::new(space, problem, bores, method)?;
         Ok(Self {
             responses,
             equations: equations::of(problem),
@@ -125,14 +126,17 @@ impl<const D: usize> Analysis<D> {
         self.structure.iterations()
     }
 
-    /// Where a design must have material: under loads, and where a response is measured.
+    /// Where a design must have material: under loads, around pins, and where a response is measured.
     ///
     /// A part that only vibrates must join its supports, since its frequency would else be highest with no material.
     pub fn attachments(&self) -> Selection {
         let measured = self.responses.iter().filter_map(|response| response.region());
         let attached: Selection = measured.chain([&self.problem.loaded_regions()]).collect();
         let is_bare = attached.names.is_empty() && !self.structure.spectra.is_empty();
-        if is_bare { self.problem.supported_regions() } else { attached }
+        match is_bare {
+            true => self.problem.supported_regions(),
+            false => [&attached, &self.problem.pinned_regions()].into_iter().collect(),
+        }
     }
 
     pub fn zero_solution(&self) -> Solution<D> {

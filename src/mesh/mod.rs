@@ -3,6 +3,7 @@
 pub mod bisect;
 pub mod clip;
 pub mod cut;
+pub mod cylinder;
 pub mod input;
 pub mod shape;
 pub mod share;

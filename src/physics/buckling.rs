@@ -1,7 +1,7 @@
 //! Linear buckling: the factors λ on a case's loads at which K + λK_σ is singular. Loads keep their directions.
 //!
 //! A cell's stress stiffness K_σ falls with its stiffness, and the ersatz material has none. So neither the void nor a
-//! sliver of material has low modes of its own.
+//! sliver of material has low modes of its own. Under inertia relief, modes keep to the mean axes as displacements do.
 
 use super::modal::{NEAR, ROUGH};
 use super::motions::inner;
@@ -88,9 +88,24 @@ impl<const D: usize> Structure<D> {
                 _ => change.max(change.sqrt().min(STEADY)),
             }
         };
+        let (space, inertia) = (&self.space, self.inertia(case));
         let (spectrum, matrix) =
             (&mut self.stabilities[index], &mut self.matrices[self.matrix_of_case[case]]);
-        spectrum.solve((&self.space, matrix), |vector| softening.multiply(vector), modes, allowed)?;
+        if let Some(inertia) = inertia {
+            let relieved = |vector: &[[f64; D]]| {
+                let mut centred = vector.to_vec();
+                inertia.centre(space, &mut centred);
+                let mut forces = softening.multiply(&centred);
+                (inertia.relieve(space, &mut forces), forces)
+            };
+            modes.iter_mut().for_each(|mode| matrix.onto_anchors(space, mode));
+            spectrum.solve((space, matrix), |vector| relieved(vector).1, modes, allowed)?;
+            modes.iter_mut().for_each(|mode| matrix.onto_mean_axes(space, &inertia, mode));
+            spectrum.accelerations = modes.iter().map(|mode| relieved(mode).0).collect();
+            spectrum.modes = modes.to_vec();
+        } else {
+            spectrum.solve((space, matrix), |vector| softening.multiply(vector), modes, allowed)?;
+        }
         spectrum.eigenvalues[0] = spectrum.eigenvalues[0].min(highest);
         Ok(())
     }
@@ -144,18 +159,18 @@ impl<const D: usize> Structure<D> {
     /// A rigid body has no strain to tell its stress by, but the forces on it do work as it turns.
     fn softening_of_bodies(&mut self, case: usize, displacement: &[[f64; D]]) -> Vec<[Field<D>; 2]> {
         let (space, matrix) = (&self.space, &mut self.matrices[self.matrix_of_case[case]]);
-        if matrix.free_motions() == 0 {
+        if matrix.supports.moving_bodies().next().is_none() {
             return Vec::new();
         }
         let mut forces = matrix.internal_forces(space, displacement);
         add_multiple(&mut forces, -1.0, &self.forces[case]);
         let mut pairs = Vec::new();
-        for body in &matrix.supports.bodies {
+        for (body, holds) in matrix.supports.moving_bodies() {
             let motions = Vec::from_iter(body.free_fields(space));
             for motion in &motions {
                 let mut force = space.zero_field();
                 for other in &motions {
-                    let shortening = body.shortening(space, &matrix.supports.holds, [motion, other]);
+                    let shortening = body.shortening(space, holds, [motion, other]);
                     add_multiple(
                         &mut force,
                         space.comm().sum(dot(space.nodes(), &forces, &shortening)),
@@ -168,12 +183,12 @@ impl<const D: usize> Structure<D> {
         pairs
     }
 
-    /// Adds the partial derivatives of Σ weight × ln λ over these `modes` of a `spectrum`, each given with its λ and weight.
+    /// Adds the partial derivatives of Σ weight × ln λ over the first `modes` of a `spectrum`, each given with its λ and weight.
     ///
     /// They are by each cell's τ and θ per unit volume, and this rank's part of that by the case's `displacement`.
     pub fn add_buckling_slopes(
         &self,
-        (Spectrum { case, .. }, displacement): (&Spectrum<D>, &[[f64; D]]),
+        (Spectrum { case, accelerations, .. }, displacement): (&Spectrum<D>, &[[f64; D]]),
         modes: &[(&Field<D>, f64, f64)],
         [by_tau, by_theta]: [&mut [f64]; 2],
         load: &mut [[f64; D]],
@@ -181,14 +196,15 @@ impl<const D: usize> Structure<D> {
         // ∂ ln λ = xᵀ(∂K + λ ∂K_σ)x, and xᵀK_σx = ∫ σ : ∇xᵀ∇x + (f - Ku)·shortening.
         let (space, supports) = (&self.space, &self.matrices[self.matrix_of_case[*case]].supports);
         let mut shortening = space.zero_field();
-        for body in supports.bodies.iter().filter(|body| body.free_count() > 0) {
+        for (body, holds) in supports.moving_bodies() {
             for &(mode, factor, weight) in modes {
-                add_multiple(
-                    &mut shortening,
-                    weight * factor,
-                    &body.shortening(space, &supports.holds, [mode; 2]),
-                );
+                add_multiple(&mut shortening, weight * factor, &body.shortening(space, holds, [mode; 2]));
             }
+        }
+        // The acceleration and the mean axes change with the mass too.
+        self.inertia(*case).inspect(|inertia| inertia.centre(space, &mut shortening));
+        for (&(mode, factor, weight), &acceleration) in modes.iter().zip(accelerations) {
+            self.add_inertial_work(acceleration, mode, -2.0 * weight * factor, by_theta);
         }
         self.add_body_work(*case, &shortening, 1.0, by_theta);
         for ([row, column], spring) in &supports.springs {

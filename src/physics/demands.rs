@@ -25,6 +25,10 @@ pub fn check_regions<const D: usize>(space: &Space<D>, problem: &Problem) -> Res
             &format!("covers no area of the boundary, which {user} needs"),
         )
     };
+    let outer = |selection, user: &str| {
+        let fault = format!("has facets inside the mesh, and {user} needs a bore or a shaft");
+        demand(selection, |region| !region.has_inner_facets, &fault).and_then(|()| surface(selection, user))
+    };
     for selection in
         problem.selections().into_iter().filter(|selection| !std::ptr::eq(*selection, &problem.mesh.remove))
     {
@@ -42,13 +46,19 @@ pub fn check_regions<const D: usize>(space: &Space<D>, problem: &Problem) -> Res
     problem.masses.iter().map(|mass| &mass.on).chain(&problem.rigid).try_for_each(nodes)?;
     for case in problem.all_cases() {
         for support in &case.supports {
-            if support.fix == Fix::Normal { surface(&support.on, "a roller")? } else { nodes(&support.on)? }
+            match support.fix {
+                Fix::Normal => surface(&support.on, "a roller")?,
+                Fix::Pin => outer(&support.on, "a pin")?,
+                Fix::Axes(_) | Fix::Along(_) | Fix::Turn(_) => nodes(&support.on)?,
+            }
         }
         case.springs.iter().try_for_each(|spring| surface(&spring.on, "a spring"))?;
         for load in &case.loads {
             match load.kind {
                 LoadKind::Resultant { .. } => nodes(&load.on)?,
                 LoadKind::Traction(_) => surface(&load.on, "a traction")?,
+                LoadKind::Bearing(_) => outer(&load.on, "a bearing load")?,
+                LoadKind::Rotation(_) => cells(&load.on, "a rotation")?,
                 LoadKind::BodyForce(_) => cells(&load.on, "a body force")?,
                 LoadKind::Acceleration(_) => cells(&load.on, "an acceleration")?,
                 LoadKind::Pressure(_) if space.select(&load.on).has_inner_facets => {
@@ -92,11 +102,15 @@ fn check_rigid_bodies<const D: usize>(space: &Space<D>, problem: &Problem) -> Re
         );
         return Err(Error::input(&bodies[later].place, cause));
     }
-    for support in problem.all_cases().flat_map(|case| &case.supports).filter(|support| support.at.is_some())
-    {
+    for support in problem.all_cases().flat_map(|case| &case.supports) {
+        let need = match support.fix {
+            Fix::Turn(_) => "a support with `turn` holds the angle of a rigid body",
+            _ if support.at.is_some() => "a support with `at` holds a point of a rigid body",
+            _ => continue,
+        };
         let held = space.nodes_in(&space.select(&support.on));
         if bodies.iter().all(|body| space.comm().any(held.iter().any(|&node| !body.has(node)))) {
-            let cause = "a support with `at` holds a point of a rigid body, and these regions do not lie within one [[rigid]]";
+            let cause = format!("{need}, and these regions do not lie within one [[rigid]]");
             return Err(Error::input(&support.on.place, cause));
         }
     }

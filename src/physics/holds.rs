@@ -1,12 +1,13 @@
 //! What a case's supports ask of each node: the directions in which it is fixed, and how far it is moved in those.
 
+use super::Bores;
 use super::elastic::{plus_identity, trace};
-use super::motions::inner;
+use super::motions::{Motion, inner};
 use crate::error::{Error, Result};
 use crate::fem::{Space, truncate};
 use crate::linalg::{Block, add_scaled, times};
-use crate::mesh::SMOOTH_COSINE;
-use crate::mesh::simplex::{Point, area_normal, dot, norm};
+use crate::mesh::simplex::{Point, area_normal, cross, dot, norm, unit};
+use crate::mesh::{Region, SMOOTH_COSINE};
 use crate::parallel::Key;
 use crate::problem::{Case, Fix, Selection};
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ use std::collections::BTreeMap;
 /// A direction is fixed already if less than this share of it is still free.
 const LEAST_FREE_SHARE: f64 = 0.05;
 
+#[derive(PartialEq)]
 pub struct Hold<const D: usize> {
     pub node: u32,
     /// That of the node, or another point of its rigid body.
@@ -22,15 +24,36 @@ pub struct Hold<const D: usize> {
     pub free: Block<D>,
     /// A displacement that has the prescribed components.
     pub offset: [f64; D],
+    /// The directions about which its rigid body is held, each with its angle.
+    turns: Vec<(Point, f64)>,
 }
 
 impl<const D: usize> Hold<D> {
+    pub fn free(node: u32, point: Point) -> Self {
+        Self {
+            node,
+            point,
+            free: plus_identity(&[[0.0; D]; D], 0.0, 1.0),
+            offset: [0.0; D],
+            turns: Vec::new(),
+        }
+    }
+
+    /// Each of its turns as a product with a motion, and the angle that it prescribes.
+    pub fn turns(&self) -> impl Iterator<Item = (Motion, f64)> {
+        self.turns.iter().map(|&([x, y, z], angle)| ([0.0, 0.0, 0.0, x, y, z], angle))
+    }
+
+    pub fn add_turning_resistance(&self, sum: &mut Block<6>) {
+        self.turns().for_each(|(row, _)| (0..6).for_each(|k| add_scaled(&mut sum[k], row[k], row)));
+    }
+
     pub fn fixed(&self) -> Block<D> {
         plus_identity(&self.free, -1.0, 1.0)
     }
 
     /// Prescribes the displacement along a direction, unless that is fixed already. Says whether it now has this `value`.
-    fn fix(&mut self, direction: [f64; D], value: f64) -> bool {
+    pub fn fix(&mut self, direction: [f64; D], value: f64) -> bool {
         let (moving, gap) = (times(&self.free, direction), value - inner(self.offset, direction));
         let size = inner(moving, moving);
         if size.sqrt() <= LEAST_FREE_SHARE {
@@ -43,25 +66,31 @@ impl<const D: usize> Hold<D> {
         }
         true
     }
+
+    /// Prescribes the angle about an `axis`, unless that is zero and there is one already.
+    fn turn(&mut self, axis: Point, angle: f64) {
+        if angle != 0.0 || self.turns.iter().all(|&(other, _)| norm(cross(axis, other)) > LEAST_FREE_SHARE) {
+            self.turns.push((axis, angle));
+        }
+    }
 }
 
 /// In the order of the nodes. Where one support moves a node and another holds it still, it moves.
-pub fn holds<const D: usize>(space: &Space<D>, case: &Case) -> Result<Vec<Hold<D>>> {
-    let mut holds = BTreeMap::new();
-    let mut fix = |node: u32, at: Option<Point>, direction: [f64; D], value: f64| {
-        let (point, free) =
-            (at.unwrap_or(space.graph.points[node as usize]), plus_identity(&[[0.0; D]; D], 0.0, 1.0));
-        let hold = holds.entry((node, at.map(|at| at.map(f64::to_bits))));
-        hold.or_insert(Hold { node, point, free, offset: [0.0; D] }).fix(direction, value)
-    };
+pub fn holds<const D: usize>(space: &Space<D>, case: &Case, bores: &Bores) -> Result<Vec<Hold<D>>> {
+    let mut holds = Holds { space, all: BTreeMap::new() };
     for moves in [true, false] {
         for support in case.supports.iter().filter(|support| !moves || support.moves()) {
-            let (Fix::Axes(axes), mut agrees) = (support.fix, true) else { continue };
+            let (mut directions, mut agrees) = (support.fix.directions(), true);
+            let value = |direction: Point| dot(direction, support.displacement);
+            directions.retain(|&it| truncate::<D>(it) != [0.0; D] && moves == (value(it) != 0.0));
             for node in space.nodes_in(&space.select(&support.on)) {
-                for axis in (0..D).filter(|&axis| axes[axis] && moves == (support.displacement[axis] != 0.0))
+                for &direction in &directions {
+                    agrees &= holds.at(node, support.at).fix(truncate(direction), value(direction));
+                }
+                if let Fix::Turn(axis) = support.fix
+                    && moves == support.moves()
                 {
-                    let direction = std::array::from_fn(|k| f64::from(k == axis));
-                    agrees &= fix(node, support.at, direction, support.displacement[axis]);
+                    holds.at(node, None).turn(axis, value(axis));
                 }
             }
             if moves && space.comm().any(!agrees) {
@@ -73,12 +102,33 @@ pub fn holds<const D: usize>(space: &Space<D>, case: &Case) -> Result<Vec<Hold<D
             }
         }
     }
-    let rollers: Selection =
-        case.supports.iter().filter(|it| it.fix == Fix::Normal).map(|it| &it.on).collect();
-    for (node, normals) in normals_at_nodes(space, &rollers) {
-        surface_normals(normals).for_each(|normal| _ = fix(node, None, truncate(normal), 0.0));
+    let held = |fix: Fix| case.supports.iter().filter(move |it| it.fix == fix).map(|it| &it.on);
+    // Each node's own radius leaves a turn about the axis free, even where a facet has it inside the cylinder.
+    for (on, cylinder) in held(Fix::Pin).flat_map(|on| bores.of(on)) {
+        for node in space.nodes_in(&Region { nodes: Vec::new(), ..space.select(&on) }) {
+            let hold = holds.at(node, None);
+            for direction in [unit(cylinder.arm(hold.point)), cylinder.axis] {
+                hold.fix(truncate(direction), 0.0);
+            }
+        }
     }
-    Ok(holds.into_values().collect())
+    for (node, normals) in normals_at_nodes(space, &held(Fix::Normal).collect()) {
+        surface_normals(normals).for_each(|normal| _ = holds.at(node, None).fix(truncate(normal), 0.0));
+    }
+    Ok(holds.all.into_values().collect())
+}
+
+struct Holds<'a, const D: usize> {
+    space: &'a Space<D>,
+    all: BTreeMap<(u32, Option<[u64; 3]>), Hold<D>>,
+}
+
+impl<const D: usize> Holds<'_, D> {
+    /// That of a node, or of another `point` of its rigid body.
+    fn at(&mut self, node: u32, point: Option<Point>) -> &mut Hold<D> {
+        let free = Hold::free(node, point.unwrap_or(self.space.graph.points[node as usize]));
+        self.all.entry((node, point.map(|it| it.map(f64::to_bits)))).or_insert(free)
+    }
 }
 
 /// The area normals of all the selected facets at each node, wherever those facets are.

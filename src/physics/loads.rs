@@ -1,7 +1,8 @@
 //! The loads of a case as nodal forces.
 
-use super::Materials;
+use super::mass::{Mass, carried_mass, mean_product};
 use super::motions::{basis_at, inner, moved, total, work};
+use super::{Bores, Materials, bearing_forces};
 use crate::error::{Error, Result};
 use crate::fem::{Field, Space, truncate};
 use crate::linalg::{add_multiple, add_scaled, solve_semidefinite, times};
@@ -16,12 +17,20 @@ type BodyForce<const D: usize> = ([f64; D], Vec<(u32, f64)>);
 pub struct Loads<const D: usize> {
     /// The forces that do not depend on the design.
     fixed: Field<D>,
-    pub body: Vec<BodyForce<D>>,
+    body: Vec<BodyForce<D>>,
+    /// For each spin, the force on a unit mass at each node, and the density that it acts on in each cell.
+    spins: Vec<(Field<D>, Vec<f64>)>,
 }
 
 impl<const D: usize> Loads<D> {
-    pub fn new(space: &Space<D>, problem: &Problem, case: &Case, materials: &Materials) -> Result<Self> {
-        let (mut fixed, mut body) = (space.zero_field(), Vec::new());
+    pub fn new(
+        space: &Space<D>,
+        problem: &Problem,
+        case: &Case,
+        materials: &Materials,
+        bores: &Bores,
+    ) -> Result<Self> {
+        let (mut fixed, mut body, mut spins) = (space.zero_field(), Vec::new(), Vec::new());
         for load in &case.loads {
             let shares = || {
                 let tolerance = Domain::tolerance(&space.domain.bounds);
@@ -52,6 +61,26 @@ impl<const D: usize> Loads<D> {
                         space.add_over_facet((facet, part), -pressure * space.thickness, outward, &mut fixed);
                     }
                 }
+                LoadKind::Bearing(total) => {
+                    let (facets, sum) = (space.select(&load.on).facets, |own| space.comm().sums(own));
+                    let forces =
+                        bearing_forces(&bores.of(&load.on)[0], total, (&space.mesh.points, &facets), sum)?;
+                    for (facet, point, force) in forces {
+                        space.add_over_facet((facet, &point), 1.0, truncate(force), &mut fixed);
+                    }
+                }
+                LoadKind::Rotation(spin) => {
+                    let pulls = Vec::from_iter(space.graph.points.iter().map(|&at| truncate(spin.pull(at))));
+                    if load.on.names.is_empty() {
+                        Mass::new(space, |_| 0.0, &carried_mass(space, problem))
+                            .add_product(space, &pulls, &mut fixed);
+                    }
+                    let mut densities = vec![0.0; space.cell_count()];
+                    for (cell, share) in shares() {
+                        densities[cell as usize] = share * materials.density(cell as usize);
+                    }
+                    spins.push((pulls, densities));
+                }
                 LoadKind::BodyForce(force) => body.push((truncate(force), shares())),
                 LoadKind::Acceleration(acceleration) => {
                     let densities = shares()
@@ -68,7 +97,7 @@ impl<const D: usize> Loads<D> {
                 }
             }
         }
-        Ok(Self { fixed, body })
+        Ok(Self { fixed, body, spins })
     }
 
     /// Sets `forces` to this rank's contribution, for a design with the material shares `theta`.
@@ -82,6 +111,26 @@ impl<const D: usize> Loads<D> {
                     force.map(|it| multiple * it),
                     forces,
                 );
+            }
+        }
+        for (pulls, densities) in &self.spins {
+            Mass::new(space, |cell| theta(cell) * densities[cell], &[]).add_product(space, pulls, forces);
+        }
+    }
+
+    /// Adds `factor` times the work of those on the material on `field`, per volume of it, to each linear cell's entry.
+    pub fn add_work(&self, space: &Space<D>, field: &[[f64; D]], factor: f64, work: &mut [f64]) {
+        for (force, cells) in &self.body {
+            for (cell, multiple) in cells.iter().map(|&(cell, multiple)| (cell as usize, multiple)) {
+                let along = |&node: &u32| {
+                    (0..D).map(|axis| multiple * force[axis] * field[node as usize][axis]).sum::<f64>()
+                };
+                work[cell] += factor * space.cell(cell).iter().map(along).sum::<f64>() / (D + 1) as f64;
+            }
+        }
+        for (pulls, densities) in &self.spins {
+            for (cell, (work, density)) in work.iter_mut().zip(densities).enumerate() {
+                *work += factor * density * mean_product(space, cell, pulls, field);
             }
         }
     }

@@ -1,16 +1,21 @@
 //! Linear elasticity: materials, loads and supports, and the displacements, vibrations and buckling that they give.
 
+mod anchors;
+mod bearing;
+mod bores;
 mod buckling;
 mod demands;
 mod driven;
 mod elastic;
 mod holds;
 mod loads;
+mod mass;
 mod materials;
 mod mechanism;
 mod modal;
 mod motions;
 mod release;
+mod relief;
 mod restraint;
 mod rigid;
 mod singularities;
@@ -22,9 +27,13 @@ mod supports;
 mod tests;
 mod vibration;
 
+pub use anchors::three_two_one;
+pub use bearing::bearing_forces;
+pub use bores::Bores;
 pub use buckling::{BENDING, Wanted};
 pub use demands::check_regions;
 pub use elastic::{Elastic, Tensor, contract};
+pub use holds::Hold;
 pub use loads::Resultant;
 pub use materials::Materials;
 pub use modal::{ROUGH, Spectrum, reported_change};

@@ -1,5 +1,6 @@
 //! What vibration and buckling share: the lowest modes of a stiffness matrix against another matrix.
 
+use super::motions::Motion;
 use super::stiffness::Stiffness;
 use crate::error::Result;
 use crate::fem::{Field, Space};
@@ -26,11 +27,13 @@ pub struct Spectrum<const D: usize> {
     pub eigenvalues: Vec<f64>,
     /// Each has the energy xᵀKx = 1.
     pub modes: Vec<Field<D>>,
+    /// Under inertia relief, the acceleration that balances -K_σx for each buckling mode x.
+    pub(super) accelerations: Vec<Motion>,
 }
 
 impl<const D: usize> Spectrum<D> {
     pub(super) fn unsolved(case: usize) -> Self {
-        Self { case, eigenvalues: Vec::new(), modes: Vec::new() }
+        Self { case, eigenvalues: Vec::new(), modes: Vec::new(), accelerations: Vec::new() }
     }
 
     /// As [`lowest_modes`].

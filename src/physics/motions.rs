@@ -1,6 +1,6 @@
 //! Rigid-body motions, and the matrix with which supports and joints resist them.
 
-use crate::fem::truncate;
+use crate::fem::{Field, Space, truncate};
 use crate::linalg::{Block, add_scaled, times};
 use crate::mesh::Domain;
 use crate::mesh::simplex::{Point, cross, difference};
@@ -36,6 +36,26 @@ pub fn moved<const D: usize>(domain: &Domain, point: Point, motion: Motion) -> [
 /// The work of a `force` at a `point` in each of the six motions.
 pub fn work<const D: usize>(domain: &Domain, point: Point, force: [f64; D]) -> Motion {
     basis_at(domain, point).map(|unit| inner(unit, force))
+}
+
+/// How a `motion` moves every node.
+pub fn as_field<const D: usize>(space: &Space<D>, [x, y, z, turn @ ..]: Motion) -> Field<D> {
+    let (centre, length) = (space.domain.bounds.centre(), space.domain.bounds.longest_side());
+    let at = |&point: &Point| {
+        let mut moved = [x, y, z];
+        add_scaled(&mut moved, 1.0 / length, cross(turn, difference(point, centre)));
+        truncate(moved)
+    };
+    space.graph.points.iter().map(at).collect()
+}
+
+/// The [`work`] of all nodal `forces`, which are summed over the ranks.
+pub fn total_work<const D: usize>(space: &Space<D>, forces: &[[f64; D]]) -> Motion {
+    let mut sum = [0.0; 6];
+    for (&force, &point) in forces[..space.nodes().owned].iter().zip(&space.graph.points) {
+        add_scaled(&mut sum, 1.0, work(&space.domain, point, force));
+    }
+    space.comm().sums(sum)
 }
 
 /// Adds the resistance of a `point` that is held in the directions onto which `hold` projects.

@@ -57,6 +57,10 @@ fn resistance<const D: usize>(
             add_resistance(resistance.entry(part).or_default(), &space.domain, point, &hold);
         }
     }
+    for hold in supports.holds.iter().filter(|hold| hold.turns().next().is_some()) {
+        part_of(hold.node as usize)
+            .inspect(|&part| hold.add_turning_resistance(resistance.entry(part).or_default()));
+    }
     // The parts that rigid bodies join share their supports, under the name of the first.
     let mut first: Vec<usize> = (0..count).collect();
     for body in &supports.bodies {

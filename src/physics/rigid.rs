@@ -20,10 +20,7 @@ pub struct RigidBody {
 impl RigidBody {
     pub fn new<const D: usize>(space: &Space<D>, on: &Selection, holds: &[Hold<D>]) -> Self {
         let mut body = Self { nodes: nodes(space, on), free: Vec::new(), place: on.place.clone() };
-        let held = resistance(
-            space,
-            holds.iter().filter(|hold| body.has(hold.node)).map(|hold| (hold.node, hold.point, hold.fixed())),
-        );
+        let held = resistance(space, holds.iter().filter(|hold| body.has(hold.node)));
         let metric = body.metric(space);
         for mut motion in unresisted::<D>(held, trace(&held)) {
             for &other in &body.free {
@@ -107,8 +104,11 @@ impl RigidBody {
 
     /// The products of the six motions as fields on its nodes.
     fn metric<const D: usize>(&self, space: &Space<D>) -> Block<6> {
-        let identity = plus_identity(&[[0.0; D]; D], 0.0, 1.0);
-        resistance(space, self.nodes.iter().map(|&node| (node, space.graph.points[node as usize], identity)))
+        let (identity, mut sum) = (plus_identity(&[[0.0; D]; D], 0.0, 1.0), [[0.0; 6]; 6]);
+        for node in self.nodes.iter().map(|&node| node as usize).filter(|&node| node < space.nodes().owned) {
+            add_resistance(&mut sum, &space.domain, space.graph.points[node], &identity);
+        }
+        total(space.comm(), sum)
     }
 }
 
@@ -129,38 +129,49 @@ pub(super) fn nodes<const D: usize>(space: &Space<D>, on: &Selection) -> Vec<u32
     (0..member.len() as u32).filter(|&node| member[node as usize] == 1).collect()
 }
 
-/// That of some nodes on all ranks, each held at a point in the directions onto which a block projects.
-fn resistance<const D: usize>(
-    space: &Space<D>,
-    held: impl Iterator<Item = (u32, Point, Block<D>)>,
-) -> Block<6> {
+/// That of the `holds` on all ranks.
+fn resistance<'a, const D: usize>(space: &Space<D>, holds: impl Iterator<Item = &'a Hold<D>>) -> Block<6> {
     let mut sum = [[0.0; 6]; 6];
-    for (_, point, fixed) in held.filter(|(node, ..)| (*node as usize) < space.nodes().owned) {
-        add_resistance(&mut sum, &space.domain, point, &fixed);
+    for hold in holds.filter(|hold| (hold.node as usize) < space.nodes().owned) {
+        add_resistance(&mut sum, &space.domain, hold.point, &hold.fixed());
+        hold.add_turning_resistance(&mut sum);
     }
     total(space.comm(), sum)
 }
 
-/// The rigid motion that comes nearest to moving each of these `holds` by its `offset`.
-fn nearest_motion<'a, const D: usize>(
+/// The rigid motion that comes nearest to moving each of these `holds` by its `offset`, and to turning none.
+pub(super) fn nearest_motion<'a, const D: usize>(
     space: &Space<D>,
     holds: impl Iterator<Item = &'a Hold<D>> + Clone,
     offset: impl Fn(&Hold<D>) -> [f64; D],
 ) -> Motion {
-    let mut wanted = [0.0; 6];
-    for hold in holds.clone().filter(|hold| (hold.node as usize) < space.nodes().owned) {
-        add_scaled(&mut wanted, 1.0, work(&space.domain, hold.point, times(&hold.fixed(), offset(hold))));
-    }
-    let matrix = resistance(space, holds.map(|hold| (hold.node, hold.point, hold.fixed())));
-    solve_semidefinite(&matrix, space.comm().sums(wanted))
+    balancing_motion(space, holds, |hold| work(&space.domain, hold.point, times(&hold.fixed(), offset(hold))))
 }
 
-/// A rigid motion that gives all these `holds` their displacements, if there is one.
+/// The motion whose resistance by the `holds` is the sum of what each one `pulls`.
+fn balancing_motion<'a, const D: usize>(
+    space: &Space<D>,
+    holds: impl Iterator<Item = &'a Hold<D>> + Clone,
+    pulls: impl Fn(&Hold<D>) -> Motion,
+) -> Motion {
+    let mut wanted = [0.0; 6];
+    for hold in holds.clone().filter(|hold| (hold.node as usize) < space.nodes().owned) {
+        add_scaled(&mut wanted, 1.0, pulls(hold));
+    }
+    solve_semidefinite(&resistance(space, holds), space.comm().sums(wanted))
+}
+
+/// A rigid motion that gives all these `holds` their displacements and angles, if there is one.
 pub fn fitted_motion<'a, const D: usize>(
     space: &Space<D>,
     holds: impl Iterator<Item = &'a Hold<D>> + Clone,
 ) -> Option<Motion> {
-    let (domain, motion) = (&space.domain, nearest_motion(space, holds.clone(), |hold| hold.offset));
+    let (domain, length) = (&space.domain, space.domain.bounds.longest_side());
+    let motion = balancing_motion(space, holds.clone(), |hold| {
+        let mut pull = work(domain, hold.point, times(&hold.fixed(), hold.offset));
+        hold.turns().for_each(|(row, angle)| add_scaled(&mut pull, angle * length, row));
+        pull
+    });
     let mut squares = [0.0; 2];
     for hold in holds {
         let mut miss = moved(domain, hold.point, motion);
@@ -170,6 +181,13 @@ pub fn fitted_motion<'a, const D: usize>(
             1.0,
             [inner(miss, times(&hold.fixed(), miss)), inner(hold.offset, hold.offset)],
         );
+        for (row, angle) in hold.turns() {
+            add_scaled(
+                &mut squares,
+                1.0,
+                [inner(row, motion) - angle * length, angle * length].map(|it| it * it),
+            );
+        }
     }
     let [missed, asked] = space.comm().sums(squares);
     (missed <= 1e-12 * asked).then_some(motion)

@@ -36,7 +36,10 @@ impl Singularities {
             unstrained: vec![false; space.cell_count()],
         };
         problem.rigid.iter().for_each(|on| search.hold(on, Fix::Axes([true; 3])));
-        case.supports.iter().filter(|it| it.at.is_none()).for_each(|it| search.hold(&it.on, it.fix));
+        case.supports
+            .iter()
+            .filter(|it| it.at.is_none() && !matches!(it.fix, Fix::Turn(_)))
+            .for_each(|it| search.hold(&it.on, it.fix));
         for load in &case.loads {
             match load.kind {
                 LoadKind::Traction(force) => search.load(&load.on, |normal| is_aslant(force, normal)),
@@ -47,9 +50,17 @@ impl Singularities {
                     .masses
                     .iter()
                     .for_each(|it| search.load(&it.on, |normal| is_aslant(force, normal))),
-                LoadKind::Pressure(_) | LoadKind::BodyForce(_) | LoadKind::Acceleration(_) => {}
+                LoadKind::Bearing(force) => search.bear(&load.on, force),
+                LoadKind::Rotation(_) if load.on.names.is_empty() => {
+                    problem.masses.iter().for_each(|it| search.load(&it.on, |_| true))
+                }
+                LoadKind::Pressure(_)
+                | LoadKind::BodyForce(_)
+                | LoadKind::Acceleration(_)
+                | LoadKind::Rotation(_) => {}
             }
         }
+        problem.masses.iter().filter(|_| case.inertia_relief).for_each(|it| search.load(&it.on, |_| true));
         space.nodes().combine(&mut search.nodes, u8::max);
         Self {
             nodes: search.nodes.into_iter().map(|mark| mark == 1).collect(),
@@ -72,15 +83,16 @@ struct Search<'a, const D: usize> {
 impl<const D: usize> Search<'_, D> {
     fn hold(&mut self, on: &Selection, fix: Fix) {
         let (space, region) = (self.space, self.space.select(on));
-        let grips = |normal: Point| match fix {
-            Fix::Normal => false,
-            Fix::Axes(axes) => (0..D)
-                .any(|axis| axes[axis] && is_aslant(std::array::from_fn(|k| f64::from(k == axis)), normal)),
-        };
+        let directions = Vec::from_iter(fix.directions().into_iter().filter(|it| it[..D] != [0.0; D]));
+        // A pin grips along its axis.
+        let grips =
+            |normal: Point| fix == Fix::Pin && D == 3 || directions.iter().any(|&it| is_aslant(it, normal));
         let is_on_face = self.mark_edges(&region, |own, other| grips(own) || dot(own, other) > PUNCH_COSINE);
-        let Fix::Axes(axes) = fix else { return };
+        if directions.is_empty() {
+            return;
+        }
         let is_within = marks(&rigid::cells_within(space, &region), space.cell_count());
-        if axes[..D] == [true; D] {
+        if matches!(fix, Fix::Axes(_)) && directions.len() == D {
             self.unstrained.iter_mut().zip(&is_within).for_each(|(unstrained, within)| *unstrained |= within);
         }
         // What is held but on no face: a point, a line, or the border of a volume.
@@ -98,6 +110,13 @@ impl<const D: usize> Search<'_, D> {
         } else {
             region.nodes.iter().for_each(|&vertex| self.nodes[space.node_at(vertex)] = 1);
         }
+    }
+
+    /// Only the part of a bearing load that is along the axis shears. That is across the bore's end faces.
+    fn bear(&mut self, on: &Selection, force: Point) {
+        self.mark_edges(&self.space.select(on), |own, other| {
+            dot(own, other).abs() < PUNCH_COSINE && dot(unit(force), other).abs() > SQUARE_SINE
+        });
     }
 
     /// Marks the nodes at which the region's facets meet others, if that `is_singular` for their two normals.

@@ -1,12 +1,15 @@
 //! All load cases of a problem on one mesh. Cases that have the same supports share a matrix.
 
+use super::anchors::{Anchors, is_largest};
 use super::holds::holds;
 use super::loads::{Loads, Resultant};
+use super::mass::carried_mass;
+use super::motions::Motion;
 use super::restraint::{are_held, free_motion};
 use super::rigid::fitted_motion;
 use super::stiffness::Stiffness;
 use super::supports::Supports;
-use super::{Materials, Spectrum};
+use super::{Bores, Materials, Spectrum};
 use crate::error::{Error, Result};
 use crate::fem::{Field, Space};
 use crate::linalg::{Accuracy, dot};
@@ -34,32 +37,37 @@ pub struct Structure<const D: usize> {
     /// For each of [`Problem::buckling_cases`], as last solved for.
     pub stabilities: Vec<Spectrum<D>>,
     loads: Vec<Loads<D>>,
+    /// By case, that of inertia relief, as last solved for.
+    accelerations: Vec<Motion>,
+    bores: Bores,
     prescribed: Vec<Option<Field<D>>>,
-    /// This rank's part of the carried mass at each node; empty unless something vibrates.
+    /// This rank's part of the carried mass at each node; empty if there is none.
     pub(super) carried: Vec<f64>,
     pub(super) matrices: Vec<Stiffness<D>>,
     pub(super) matrix_of_case: Vec<usize>,
-    changed: Vec<bool>,
+    pub(super) changed: Vec<bool>,
 }
 
 impl<const D: usize> Structure<D> {
-    pub fn new(space: Space<D>, problem: &Problem, method: Method) -> Result<Self> {
+    pub fn new(space: Space<D>, problem: &Problem, bores: Bores, method: Method) -> Result<Self> {
         let materials = Materials::new(&space, problem);
         let (mut matrices, matrix_of_case) = (Vec::new(), problem.matrix_of_case());
         let cases = || problem.all_cases().zip(matrix_of_case.iter().copied());
         let (mut loads, mut prescribed) = (Vec::new(), Vec::new());
         for (case, matrix) in cases() {
             if matrix == matrices.len() {
-                let supports = Supports::new(&space, case, &problem.rigid)?;
+                let supports = Supports::new(&space, problem, case, &bores)?;
                 let is_displaced = cases().any(|(case, other)| other == matrix && case.is_displaced());
+                // Buckling needs the forces on a body that is the anchor.
+                let is_displaced = is_displaced || supports.moving_bodies().next().is_some();
                 matrices.push(Stiffness::new(&space, &materials, supports, is_displaced, method)?);
             }
         }
         for (case, matrix) in cases().take(problem.cases.len()) {
-            loads.push(Loads::new(&space, problem, case, &materials)?);
+            loads.push(Loads::new(&space, problem, case, &materials, &bores)?);
             prescribed.push(
                 case.is_displaced()
-                    .then(|| matrices[matrix].supports.prescribed(&space, case))
+                    .then(|| matrices[matrix].supports.prescribed(&space, case, &bores))
                     .transpose()?,
             );
         }
@@ -67,11 +75,9 @@ impl<const D: usize> Structure<D> {
         Ok(Self {
             materials,
             support_work: vec![0.0; problem.cases.len()],
-            carried: if spectra.is_empty() {
-                Vec::new()
-            } else {
-                super::vibration::carried_mass(&space, problem)
-            },
+            carried: carried_mass(&space, problem),
+            accelerations: vec![[0.0; 6]; problem.cases.len()],
+            bores,
             spectra,
             stabilities: problem.buckling_cases().into_iter().map(Spectrum::unsolved).collect(),
             prescribed,
@@ -100,13 +106,23 @@ impl<const D: usize> Structure<D> {
             };
             let supports = &self.matrices[self.matrix_of_case[index]].supports;
             if let Some(motion) = free_motion(space, supports) {
-                return refuse(&format!("has too few supports: {motion}"));
+                let fault = match case.inertia_relief {
+                    true => "has inertia relief, which needs a part that is one body",
+                    false => "has too few supports",
+                };
+                return refuse(&format!("{fault}: {motion}"));
             }
             if index == problem.cases.len() {
                 break;
             }
             let mut forces = self.applied_forces(index);
             let applied = largest(forces.as_flattened());
+            if let Some(inertia) = self.inertia(index) {
+                inertia.relieve(space, &mut forces);
+                if largest(forces.as_flattened()) <= 1e-8 * applied {
+                    return refuse("has no load on the part: its loads cancel, or accelerate all mass alike");
+                }
+            }
             let on_bodies: Vec<f64> =
                 supports.bodies.iter().flat_map(|body| body.components(space, &forces)).collect();
             supports.project(&mut forces);
@@ -116,7 +132,9 @@ impl<const D: usize> Structure<D> {
             if !case.is_displaced() {
                 return refuse("has no load on the part: its loads cancel, or its supports take them all");
             }
-            if case.springs.is_empty() && fitted_motion(space, holds(space, case)?.iter()).is_some() {
+            if case.springs.is_empty()
+                && fitted_motion(space, holds(space, case, &self.bores)?.iter()).is_some()
+            {
                 return refuse("has no load on the part: its supports move it as a whole, without strain");
             }
         }
@@ -139,6 +157,7 @@ impl<const D: usize> Structure<D> {
                 self.space.cell_nodes(cell).iter().for_each(|&node| self.changed[node as usize] = true);
             }
         }
+        self.move_anchors();
         // After an error the rows stay marked, since some matrices have not seen them.
         self.matrices.iter_mut().try_for_each(|matrix| {
             matrix.update(
@@ -159,11 +178,21 @@ impl<const D: usize> Structure<D> {
         (self.tau[cell] - self.ersatz).max(0.0) / (1.0 - self.ersatz)
     }
 
+    /// A cell's θ as far as loads act on it. At a released corner there may be only ersatz material to bear the weight.
+    #[inline]
+    pub(super) fn weighing_share(&self, cell: usize) -> f64 {
+        if self.released[cell] == 0 { self.theta[cell] } else { 0.0 }
+    }
+
     /// Keeps those of the sorted `pieces` to which no case leaves a rigid-body motion. `labels` names each node's piece.
     pub fn retain_held(&self, pieces: &mut Vec<u64>, label: impl Fn(usize) -> Option<u64>) {
         for Stiffness { supports, .. } in &self.matrices {
             let piece_of = |node: usize| pieces.binary_search(&label(node)?).ok();
-            let mut held = are_held(&self.space, supports, pieces.len(), piece_of).into_iter();
+            let held = match supports.anchors {
+                Some(Anchors::Nodes(_)) => is_largest(&self.space, pieces.len(), piece_of),
+                _ => are_held(&self.space, supports, pieces.len(), piece_of),
+            };
+            let mut held = held.into_iter();
             pieces.retain(|_| held.next() == Some(true));
         }
     }
@@ -191,12 +220,17 @@ impl<const D: usize> Structure<D> {
         displacement: &mut [[f64; D]],
         accuracy: Accuracy,
     ) -> Result<()> {
-        // At a released corner there may be only ersatz material to bear the weight.
-        let theta = |cell: usize| if self.released[cell] == 0 { self.theta[cell] } else { 0.0 };
-        self.loads[case].assemble(&self.space, theta, &mut self.forces[case]);
+        let mut forces = std::mem::take(&mut self.forces[case]);
+        self.loads[case].assemble(&self.space, |cell| self.weighing_share(cell), &mut forces);
+        self.forces[case] = forces;
+        let inertia = self.inertia(case);
         let (space, matrix, forces) =
             (&self.space, &mut self.matrices[self.matrix_of_case[case]], &mut self.forces[case]);
         space.nodes().add_up(forces);
+        if let Some(inertia) = inertia {
+            self.accelerations[case] = matrix.solve_free(space, &inertia, forces, displacement, accuracy)?;
+            return Ok(());
+        }
         matrix.solve(space, forces, self.prescribed[case].as_deref(), displacement, accuracy)?;
         if self.prescribed[case].is_some() {
             // By the energy, so that the error of the compliance is of second order.
@@ -209,33 +243,33 @@ impl<const D: usize> Structure<D> {
     }
 
     /// Solves with a case's matrix for the sum of every rank's `load`, with its supports at rest.
+    /// Returns the acceleration that balances it under inertia relief, and else zero.
     pub fn solve(
         &mut self,
         case: usize,
         load: &mut [[f64; D]],
         solution: &mut [[f64; D]],
         accuracy: Accuracy,
-    ) -> Result<()> {
+    ) -> Result<Motion> {
         self.space.nodes().add_up(load);
-        self.matrices[self.matrix_of_case[case]].solve(&self.space, load, None, solution, accuracy)
+        let (inertia, matrix) = (self.inertia(case), &mut self.matrices[self.matrix_of_case[case]]);
+        match inertia {
+            Some(inertia) => matrix.solve_free(&self.space, &inertia, load, solution, accuracy),
+            None => matrix.solve(&self.space, load, None, solution, accuracy).map(|()| [0.0; 6]),
+        }
     }
 
-    /// Adds `factor` times the work of a case's body forces on `field`, per volume of material, to each cell's entry.
+    /// Adds `factor` times the work of a case's body and inertial forces on `field`, per volume of material, to each cell's entry.
     pub fn add_body_work(&self, case: usize, field: &[[f64; D]], factor: f64, work: &mut [f64]) {
-        for (force, cells) in &self.loads[case].body {
-            for (cell, multiple) in cells.iter().map(|&(cell, multiple)| (cell as usize, multiple)) {
-                let along = |&node: &u32| {
-                    (0..D).map(|axis| multiple * force[axis] * field[node as usize][axis]).sum::<f64>()
-                };
-                work[cell] += factor * self.space.cell(cell).iter().map(along).sum::<f64>() / (D + 1) as f64;
-            }
-        }
+        self.loads[case].add_work(&self.space, field, factor, work);
+        self.add_inertial_work(self.accelerations[case], field, factor, work);
     }
 
     /// The number of directions in which a case fixes each node.
     pub fn fixed_directions(&self, case: usize) -> Vec<f64> {
         let mut counts = vec![0.0; self.space.node_count()];
-        for hold in &self.matrices[self.matrix_of_case[case]].supports.holds {
+        let supports = &self.matrices[self.matrix_of_case[case]].supports;
+        for hold in supports.holds.iter().filter(|_| supports.anchors.is_none()) {
             counts[hold.node as usize] = super::elastic::trace(&hold.fixed()).round();
         }
         counts

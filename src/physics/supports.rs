@@ -1,5 +1,7 @@
 //! A case's Dirichlet conditions, as the directions in which each node may still move, its rigid bodies and its springs.
 
+use super::Bores;
+use super::anchors::Anchors;
 use super::holds::{Hold, holds};
 use super::loads::facet_masses;
 use super::motions::moved;
@@ -7,7 +9,7 @@ use super::rigid::{RigidBody, fitted_motion};
 use crate::error::{Error, Result};
 use crate::fem::{Field, Space, truncate};
 use crate::linalg::{Block, add_scaled, times};
-use crate::problem::{Case, Selection};
+use crate::problem::{Case, Problem};
 use std::collections::BTreeMap;
 
 const FREE: u32 = u32::MAX;
@@ -15,6 +17,10 @@ const FREE: u32 = u32::MAX;
 pub struct Supports<const D: usize> {
     pub holds: Vec<Hold<D>>,
     pub bodies: Vec<RigidBody>,
+    /// Under inertia relief, where the `holds` come from.
+    pub anchors: Option<Anchors>,
+    /// The body that is the anchor, as the free one that it is.
+    anchored: Option<RigidBody>,
     /// For each node, its place in `dirichlet`.
     places: Vec<u32>,
     /// The nodes with a Dirichlet condition, each with the projector onto the directions that stay free.
@@ -25,20 +31,39 @@ pub struct Supports<const D: usize> {
 }
 
 impl<const D: usize> Supports<D> {
-    pub fn new(space: &Space<D>, case: &Case, rigid: &[Selection]) -> Result<Self> {
-        let holds = holds(space, case)?;
-        let bodies: Vec<_> = rigid.iter().map(|on| RigidBody::new(space, on, &holds)).collect();
-        let mut free: BTreeMap<u32, Block<D>> = holds.iter().map(|hold| (hold.node, hold.free)).collect();
-        free.extend(bodies.iter().flat_map(|body| &body.nodes).map(|&node| (node, [[0.0; D]; D])));
-        let mut places = vec![FREE; space.node_count()];
-        free.keys().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
-        Ok(Self {
-            holds,
-            bodies,
-            places,
-            dirichlet: free.into_iter().collect(),
+    pub fn new(space: &Space<D>, problem: &Problem, case: &Case, bores: &Bores) -> Result<Self> {
+        let anchors = case.inertia_relief.then(|| Anchors::new(space, problem));
+        let holds = match &anchors {
+            Some(anchors) => anchors.holds(space, |_| 1.0),
+            None => holds(space, case, bores)?,
+        };
+        let mut supports = Self {
+            holds: Vec::new(),
+            bodies: problem.rigid.iter().map(|on| RigidBody::new(space, on, &holds)).collect(),
+            anchored: anchors.as_ref().and(problem.rigid.first()).map(|on| RigidBody::new(space, on, &[])),
+            anchors,
+            places: vec![FREE; space.node_count()],
+            dirichlet: Vec::new(),
             springs: springs(space, case),
-        })
+        };
+        supports.hold(holds);
+        Ok(supports)
+    }
+
+    /// Takes these `holds` in the place of its own. They must leave the bodies the same motions.
+    pub fn hold(&mut self, holds: Vec<Hold<D>>) {
+        let mut free: BTreeMap<u32, Block<D>> = holds.iter().map(|hold| (hold.node, hold.free)).collect();
+        free.extend(self.bodies.iter().flat_map(|body| &body.nodes).map(|&node| (node, [[0.0; D]; D])));
+        self.places.fill(FREE);
+        free.keys().zip(0..).for_each(|(&node, place)| self.places[node as usize] = place);
+        (self.holds, self.dirichlet) = (holds, free.into_iter().collect());
+    }
+
+    /// The bodies that can move, each with the holds that it has in truth.
+    pub fn moving_bodies(&self) -> impl Iterator<Item = (&RigidBody, &[Hold<D>])> {
+        let held =
+            self.bodies.iter().filter(|body| body.free_count() > 0).map(|body| (body, &self.holds[..]));
+        held.chain(self.anchored.iter().map(|body| (body, &[][..])))
     }
 
     /// The node's place in `dirichlet`.
@@ -60,8 +85,8 @@ impl<const D: usize> Supports<D> {
     }
 
     /// The displacement that a `case` with these supports prescribes, and zero on all other nodes.
-    pub fn prescribed(&self, space: &Space<D>, case: &Case) -> Result<Field<D>> {
-        let (holds, mut field) = (holds(space, case)?, space.zero_field());
+    pub fn prescribed(&self, space: &Space<D>, case: &Case, bores: &Bores) -> Result<Field<D>> {
+        let (holds, mut field) = (holds(space, case, bores)?, space.zero_field());
         holds.iter().for_each(|hold| field[hold.node as usize] = times(&hold.fixed(), hold.offset));
         for body in &self.bodies {
             let Some(motion) = fitted_motion(space, holds.iter().filter(|hold| body.has(hold.node))) else {

@@ -1,7 +1,7 @@
 //! The materials, the supports and the loads.
 
 use super::{Place, Problem, Quantity, Selection};
-use crate::mesh::simplex::Point;
+use crate::mesh::simplex::{Point, cross, difference};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Material {
@@ -37,6 +37,8 @@ pub struct Case {
     pub supports: Vec<Support>,
     pub loads: Vec<Load>,
     pub springs: Vec<Spring>,
+    /// Whether the acceleration of all mass balances the loads. It then has no supports and no springs.
+    pub inertia_relief: bool,
     pub place: Place,
 }
 
@@ -45,13 +47,18 @@ impl Case {
     pub fn is_displaced(&self) -> bool {
         self.supports.iter().any(Support::moves)
     }
+
+    /// Whether the material itself is a load.
+    pub fn weighs(&self) -> bool {
+        self.inertia_relief || self.loads.iter().any(|load| load.kind.is_on_volume())
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Support {
     pub on: Selection,
     pub fix: Fix,
-    /// Zero on the axes that are not fixed, and for a roller.
+    /// Zero in the directions that are not fixed, and for a roller or a pin. For a turn, the axis times the angle.
     pub displacement: Point,
     /// The one point of a rigid region that it holds, in the place of the region's nodes.
     pub at: Option<Point>,
@@ -67,6 +74,26 @@ impl Support {
 pub enum Fix {
     Axes([bool; 3]),
     Normal,
+    /// One direction, of unit length.
+    Along(Point),
+    /// A cylinder, across its surface and along its axis.
+    Pin,
+    /// A rigid body's rotation about this direction, of unit length.
+    Turn(Point),
+}
+
+impl Fix {
+    /// Those that it fixes at every node alike.
+    pub fn directions(self) -> Vec<Point> {
+        match self {
+            Self::Axes(axes) => (0..3)
+                .filter(|&axis| axes[axis])
+                .map(|axis| [0, 1, 2].map(|k| f64::from(k == axis)))
+                .collect(),
+            Self::Along(direction) => vec![direction],
+            Self::Normal | Self::Pin | Self::Turn(_) => Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -87,22 +114,45 @@ pub enum LoadKind {
         at: Option<Point>,
         moment: Point,
     },
+    /// The total force of a pin in a cylinder.
+    Bearing(Point),
     BodyForce(Point),
     /// Each mass feels its own multiple of this. Carried masses do so only if it acts everywhere.
     Acceleration(Point),
+    /// As an acceleration that differs from place to place.
+    Rotation(Spin),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Spin {
+    /// Of unit length.
+    pub axis: Point,
+    pub point: Point,
+    /// ω², in radians per unit of time.
+    pub speed_squared: f64,
+}
+
+impl Spin {
+    /// The centrifugal force on a unit mass.
+    pub fn pull(&self, at: Point) -> Point {
+        cross(cross(self.axis, difference(at, self.point)), self.axis).map(|arm| self.speed_squared * arm)
+    }
 }
 
 impl LoadKind {
     /// Whether it acts on the material in cells, and so goes with it.
     pub fn is_on_volume(self) -> bool {
-        matches!(self, Self::BodyForce(_) | Self::Acceleration(_))
+        matches!(self, Self::BodyForce(_) | Self::Acceleration(_) | Self::Rotation(_))
     }
 
     pub fn is_zero(self) -> bool {
         match self {
             Self::Pressure(pressure) => pressure == 0.0,
             Self::Resultant { force, moment, .. } => [force, moment] == [[0.0; 3]; 2],
-            Self::Traction(load) | Self::BodyForce(load) | Self::Acceleration(load) => load == [0.0; 3],
+            Self::Rotation(spin) => spin.speed_squared == 0.0,
+            Self::Traction(load) | Self::Bearing(load) | Self::BodyForce(load) | Self::Acceleration(load) => {
+                load == [0.0; 3]
+            }
         }
     }
 }

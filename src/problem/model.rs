@@ -2,7 +2,7 @@
 
 use super::against_mesh::Demand;
 use super::settings::{LevelSet, Oscillator, Output};
-use super::{CarriedMass, Case, Design, Kind, Material, MeshSettings, OtherMaterial, Quantity};
+use super::{CarriedMass, Case, Design, Fix, Kind, Material, MeshSettings, OtherMaterial, Quantity};
 use crate::mesh::shape::Shape;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -86,6 +86,17 @@ impl Problem {
         loads.map(|load| &load.on).chain(moving.map(|it| &it.on)).chain(masses).chain(&self.rigid).collect()
     }
 
+    /// The bores that turn on a pin. One holds only if it is closed, so a design keeps all of it.
+    pub fn pinned_regions(&self) -> Selection {
+        let supports = self.all_cases().flat_map(|case| &case.supports);
+        supports.filter(|support| support.fix == Fix::Pin).map(|support| &support.on).collect()
+    }
+
+    /// Whether the material itself is a load in any case.
+    pub fn weighs(&self) -> bool {
+        self.cases.iter().any(Case::weighs)
+    }
+
     /// Where any case has supports or springs.
     pub fn supported_regions(&self) -> Selection {
         let supports = self.all_cases().flat_map(|case| &case.supports).map(|support| &support.on);
@@ -134,7 +145,7 @@ impl Problem {
     pub fn suits_densities(&self) -> bool {
         self.objectives.iter().all(|objective| objective.quantity.suits_densities())
             && !self.cases.is_empty()
-            && self.cases.iter().flat_map(|case| &case.loads).all(|load| !load.kind.is_on_volume())
+            && !self.weighs()
     }
 
     /// Whether anything asks for material. A part that only carries its own weight is best with none.

@@ -1,6 +1,7 @@
 //! Which load cases share a stiffness matrix.
 
 use super::{Case, Fix, Problem};
+use crate::mesh::simplex::Point;
 use std::collections::BTreeSet;
 
 impl Problem {
@@ -24,19 +25,31 @@ impl Problem {
     }
 }
 
-/// A region, an axis that is fixed there or `None` for a roller's normal, and the one point that is held, if any.
-type Hold<'a> = (&'a String, Option<usize>, Option<[u64; 3]>);
+/// How a region is held: each direction by its bits.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Way {
+    Along([u64; 3]),
+    About([u64; 3]),
+    Normal,
+    Pin,
+}
+
+/// A region, the way that it is held, and the one point that is held, if any.
+type Hold<'a> = (&'a String, Way, Option<[u64; 3]>);
 
 /// How far a support moves does not change the matrix.
 fn supports(case: &Case) -> BTreeSet<Hold<'_>> {
-    let mut held = BTreeSet::new();
+    let (mut held, bits) = (BTreeSet::new(), |vector: Point| vector.map(f64::to_bits));
     for support in &case.supports {
-        let at = support.at.map(|point| point.map(f64::to_bits));
         for name in &support.on.names {
-            match support.fix {
-                Fix::Axes(axes) => held.extend((0..3).filter(|&k| axes[k]).map(|k| (name, Some(k), at))),
-                Fix::Normal => held.extend([(name, None, at)]),
-            }
+            let ways = support.fix.directions().into_iter().map(|direction| Way::Along(bits(direction)));
+            let other = match support.fix {
+                Fix::Axes(_) | Fix::Along(_) => None,
+                Fix::Turn(axis) => Some(Way::About(bits(axis))),
+                Fix::Normal => Some(Way::Normal),
+                Fix::Pin => Some(Way::Pin),
+            };
+            held.extend(ways.chain(other).map(|way| (name, way, support.at.map(bits))));
         }
     }
     held

@@ -67,7 +67,9 @@ impl<const D: usize> Derivative<D> {
                 continue;
             }
             adjoints.resize_with(adjoints.len().max(case + 1), || structure.space.zero_field());
-            structure.solve(case, load, &mut adjoints[case], accuracy)?;
+            let acceleration = structure.solve(case, load, &mut adjoints[case], accuracy)?;
+            // The mean axes move with the mass.
+            structure.add_inertial_work(acceleration, displacement, 1.0, &mut self.by_theta);
             structure.add_body_work(case, &adjoints[case], 1.0, &mut self.by_theta);
             for cell in (0..self.by_tau.len()).filter(|&cell| structure.theta[cell] > 0.0) {
                 let stress = structure.materials.elastic(cell).stress(&structure.strain(cell, displacement));

@@ -147,6 +147,27 @@ fn sensitivities_agree_with_finite_differences() {
 }
 
 #[test]
+fn sensitivities_agree_under_a_spin_and_inertia_relief() {
+    let free = [
+        "case.clamped.supports=[]",
+        "case.clamped.inertia_relief=true",
+        "materials.other={ on = 'near', young = 2, poisson = 0.1, density = 3 }",
+    ];
+    let rigid = "rigid=[{ on = 'x1' }, { on = 'corner' }]";
+    let spins = |rotation: &str| {
+        [("clamped", ""), ("rolling", "on = 'near',")]
+            .map(|(case, on)| format!("case.{case}.loads.2={{ {on} rotation = {{ {rotation}, rpm = 9 }} }}"))
+    };
+    let [flat, spatial] = ["point = [0.3, -0.2]", "axis = [1, 2, 2], point = [0.3, -0.2, 1]"].map(spins);
+    on_ranks(&[1, 3], |comm| {
+        for more in [&[][..], &[rigid]] {
+            check(comm, [6, 4], &[&free[..], &[&flat[0], &flat[1]], more].concat());
+            check(comm, [4, 3, 2], &[&free[..], &[&spatial[0], &spatial[1]], more].concat());
+        }
+    });
+}
+
+#[test]
 fn sensitivities_agree_with_two_materials_a_rigid_face_and_a_support_that_moves() {
     let overrides = [
         "materials.other={ on = 'near', young = 2, poisson = 0.1, density = 3 }",

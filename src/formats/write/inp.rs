@@ -102,6 +102,6 @@ pub(super) fn real(value: f64) -> String {
     format!("{value:.12e}")
 }
 
-fn list(indices: &[u32]) -> String {
+pub(super) fn list(indices: &[u32]) -> String {
     indices.iter().map(|index| (index + 1).to_string()).collect::<Vec<_>>().join(", ")
 }

@@ -2,8 +2,9 @@
 
 use super::Shape;
 pub use super::inp::{Middles, faces};
-use super::inp::{model, real};
-use crate::mesh::simplex::{Point, difference, norm};
+use super::inp::{list, model, real};
+use crate::mesh::simplex::{Bounds, Point, add_scaled, cross, difference, dot, norm, unit};
+use crate::problem::Spin;
 use crate::text::excerpt;
 use std::collections::BTreeMap;
 
@@ -19,7 +20,37 @@ pub struct Job {
     pub masses: BTreeMap<u32, f64>,
     /// The stiffness at each node, along each axis.
     pub springs: BTreeMap<(u32, usize), f64>,
+    /// The nodes with axes of their own. Steps hold them along those.
+    pub frames: BTreeMap<u32, Frame>,
     pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Frame {
+    /// By its first two axes.
+    Rectangular([Point; 2]),
+    /// Away from a line, around it and along it.
+    Cylindrical { point: Point, axis: Point },
+}
+
+impl Frame {
+    pub fn axes(self, at: Point) -> [Point; 3] {
+        match self {
+            Self::Rectangular([first, second]) => [first, second, cross(first, second)],
+            Self::Cylindrical { point, axis } => {
+                let around = unit(cross(axis, difference(at, point)));
+                [cross(around, axis), around, axis]
+            }
+        }
+    }
+}
+
+impl Job {
+    /// A `vector` in the axes of a node.
+    fn local(&self, shape: &Shape, node: u32, vector: Point) -> Point {
+        let axes = self.frames.get(&node).map(|frame| frame.axes(shape.points[node as usize]));
+        axes.map_or(vector, |axes| axes.map(|axis| dot(axis, vector)))
+    }
 }
 
 /// A rigid body.
@@ -48,6 +79,8 @@ pub struct Step {
     pub pressures: BTreeMap<(u32, u8), f64>,
     /// By set.
     pub accelerations: BTreeMap<usize, Point>,
+    /// Of all cells, in a static step.
+    pub spin: Option<Spin>,
 }
 
 impl Step {
@@ -64,10 +97,17 @@ pub enum Held {
     Node(u32),
 }
 
+impl Held {
+    pub fn node(self) -> Option<u32> {
+        if let Self::Node(node) = self { Some(node) } else { None }
+    }
+}
+
 /// `shape` has the mid-side and reference nodes among its points.
 pub fn write(shape: &Shape, job: &Job, notes: &mut Vec<String>) -> Vec<u8> {
     let (mut lines, names) = model(shape, "ready to solve", Some(&job.middles), notes);
-    lines.extend(job.bodies.iter().map(|body| rigid(shape, body, &names[body.set])));
+    lines.extend(transforms(shape, &job.frames));
+    lines.extend(job.bodies.iter().map(|body| rigid(shape, job, body, &names[body.set])));
     // CalculiX finds no frequency with a mass on a node of plane elements, so each then gets a node that follows that one.
     let has_carriers =
         shape.dimension() == 2 && job.steps.iter().any(|step| step.procedure == Procedure::Frequency);
@@ -92,8 +132,31 @@ pub fn write(shape: &Shape, job: &Job, notes: &mut Vec<String>) -> Vec<u8> {
         lines.push(format!("*{card}, ELSET=_{number}\n{data}"));
     }
     let weighs = job.steps.iter().flat_map(|step| step.accelerations.values()).any(|it| norm(*it) > 0.0);
-    job.steps.iter().for_each(|it| step(it, &carriers, (&names, &names[shape.design]), weighs, &mut lines));
+    let weighs = weighs || job.steps.iter().any(|step| step.spin.is_some());
+    job.steps.iter().for_each(|it| step(it, &carriers, (shape, job, &names), weighs, &mut lines));
     (lines.join("\n") + "\n").into_bytes()
+}
+
+/// A set and a card for each frame.
+fn transforms(shape: &Shape, frames: &BTreeMap<u32, Frame>) -> Vec<String> {
+    let (mut sets, size) =
+        (BTreeMap::<_, Vec<u32>>::new(), Bounds::around(shape.points.iter().copied()).longest_side());
+    for (&node, &frame) in frames {
+        let (kind, points) = match frame {
+            Frame::Rectangular(axes) => ('R', axes),
+            Frame::Cylindrical { point, axis } => {
+                let mut further = point;
+                add_scaled(&mut further, size, axis);
+                ('C', [point, further])
+            }
+        };
+        sets.entry((kind, points.map(|it| it.map(real).join(", ")).join(", "))).or_default().push(node);
+    }
+    let card = |(number, ((kind, data), nodes)): (usize, (_, Vec<u32>))| {
+        let nodes = Vec::from_iter(nodes.chunks(8).map(list)).join("\n");
+        format!("*NSET, NSET=_frame_{number}\n{nodes}\n*TRANSFORM, NSET=_frame_{number}, TYPE={kind}\n{data}")
+    };
+    (1..).zip(sets).map(card).collect()
 }
 
 /// A `new` node that moves with `node` in the plane.
@@ -103,7 +166,7 @@ fn carrier(shape: &Shape, new: u32, node: u32) -> String {
     format!("*NODE\n{}, {x}, {y}\n*EQUATION{}", new + 1, equations.concat())
 }
 
-fn rigid(shape: &Shape, body: &Body, name: &str) -> String {
+fn rigid(shape: &Shape, job: &Job, body: &Body, name: &str) -> String {
     let (translation, rotation) = (body.reference + 1, body.reference + 2);
     if shape.dimension() == 3 {
         return format!("*RIGID BODY, NSET={name}, REF NODE={translation}, ROT NODE={rotation}");
@@ -111,12 +174,13 @@ fn rigid(shape: &Shape, body: &Body, name: &str) -> String {
     // CalculiX has no rigid bodies of plane elements.
     let equations = |&node: &u32| {
         let [x, y, _] = difference(shape.points[node as usize], shape.points[body.reference as usize]);
-        let equation = |(axis, lever): (u8, f64)| {
-            format!(
-                "\n3\n{}, {axis}, 1., {translation}, {axis}, -1., {rotation}, 3, {}",
-                node + 1,
-                real(lever)
-            )
+        let equation = |(axis, lever): (usize, f64)| {
+            let shift = job.local(shape, body.reference, std::array::from_fn(|k| -f64::from(k + 1 == axis)));
+            let shifts =
+                (1..).zip(shift).filter(|&(_, share)| share != 0.0).map(|(own, it)| (translation, own, it));
+            let terms = [(node + 1, axis, 1.0)].into_iter().chain(shifts).chain([(rotation, 3, lever)]);
+            let terms = Vec::from_iter(terms.map(|(node, axis, it)| format!("{node}, {axis}, {}", real(it))));
+            format!("\n{}\n{}", terms.len(), terms.join(", "))
         };
         [(1, y), (2, -x)].map(equation).concat()
     };
@@ -127,10 +191,11 @@ fn rigid(shape: &Shape, body: &Body, name: &str) -> String {
 fn step(
     step: &Step,
     also_held: &[(Held, usize, f64)],
-    (names, design): (&[String], &str),
+    (shape, job, names): (&Shape, &Job, &[String]),
     weighs: bool,
     lines: &mut Vec<String>,
 ) {
+    let design = &names[shape.design];
     let procedure = match step.procedure {
         Procedure::Static => "*STATIC".into(),
         Procedure::Frequency => format!("*FREQUENCY\n{MODES}"),
@@ -146,9 +211,9 @@ fn step(
     }
     if step.procedure != Procedure::Frequency {
         lines.push("*CLOAD, OP=NEW".into());
-        for (node, force) in &step.forces {
-            let parts = (1..).zip(force).filter(|(_, part)| **part != 0.0);
-            lines.extend(parts.map(|(axis, &part)| format!("{}, {axis}, {}", node + 1, real(part))));
+        for (&node, &force) in &step.forces {
+            let parts = (1..).zip(job.local(shape, node, force)).filter(|&(_, part)| part != 0.0);
+            lines.extend(parts.map(|(axis, part)| format!("{}, {axis}, {}", node + 1, real(part))));
         }
         lines.push("*DLOAD, OP=NEW".into());
         let pressures = step.pressures.iter();
@@ -156,6 +221,11 @@ fn step(
         for (&set, &vector) in step.accelerations.iter().filter(|(_, vector)| norm(**vector) > 0.0) {
             let direction = vector.map(|x| real(x / norm(vector))).join(", ");
             lines.push(format!("{}, GRAV, {}, {direction}", names[set], real(norm(vector))));
+        }
+        if let Some(Spin { axis, point, speed_squared }) = step.spin {
+            // CalculiX reads 132 characters of a line.
+            let line = [point, axis].map(|it| it.map(|x| format!("{x:.7e}")).join(",")).join(",");
+            lines.push(format!("{design}, CENTRIF, {speed_squared:.7e},{line}"));
         }
     }
     match step.procedure {

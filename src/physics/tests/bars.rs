@@ -6,6 +6,7 @@ use crate::fem::{Element, Space};
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::run::Setup;
 use crate::specimen::{SIZE, YOUNG, assert_near, block, distributed, setup};
+use std::f64::consts::PI;
 
 const LENGTH: f64 = SIZE[0];
 const CLAMP: &str = "support = [{ on = 'x0', fix = 'all' }]\n";
@@ -111,6 +112,69 @@ fn bars_stretch_and_bend_as_theory_says() {
     });
 }
 
+/// The mean displacement of the far end along the bar, under one case.
+fn stretch<const D: usize>(comm: &Comm, tables: &str, case: &str) -> f64 {
+    solve::<D>(comm, &format!("{tables}\ncase = [{{ name = 'a', {case} }}]"), Element::Quadratic).unwrap()[1]
+}
+
+fn inertia<const D: usize>(comm: &Comm) {
+    let (stiffness, mass) = (YOUNG * area::<D>() / LENGTH, 2.0 * LENGTH * area::<D>());
+    // One radian in a unit of time. In 3D the rollers take the pull along z, which does not stretch the bar.
+    let spun =
+        format!("loads = [{{ rotation = {{ axis = [0, 1; 0], point = [0, 0; 0], rpm = {} }} }}]", 30.0 / PI);
+    let guided = format!("{CLAMP}mass = [{{ on = 'x1', value = 5 }}]");
+    let own = 2.0 * LENGTH.powi(3) / (3.0 * YOUNG);
+    let guide = "regions.all.box = [[0, 0; 0], [2, 1; 1]]\n";
+    let spun = format!("supports = [{{ on = 'all', fix = ['y'; 'z'] }}], {spun}");
+    assert_near(stretch::<D>(comm, &(guide.to_owned() + CLAMP), &spun) / own, 1.0, 1e-3);
+    assert_near(
+        stretch::<D>(comm, &(guide.to_owned() + &guided), &spun) / (own + 5.0 * LENGTH / stiffness),
+        1.0,
+        1e-3,
+    );
+
+    // A pushed bar shortens by PL / 2EA, of which two thirds lie between that end and its centre of mass.
+    let pushed = "inertia_relief = true, loads = [{ on = 'x1', force = [-3, 0; 0] }]";
+    for tables in ["", "rigid = [{ on = 'x0' }]", "rigid = [{ on = 'x1' }, { on = 'x0' }]"] {
+        assert_near(stretch::<D>(comm, tables, pushed), -1.0 / stiffness, 1e-8);
+    }
+    // A mass as large as the bar's, at the pushed end, takes half of the force and half of that distance.
+    let carried = format!("mass = [{{ on = 'x1', value = {mass} }}]");
+    assert_near(stretch::<D>(comm, &carried, pushed), -0.25 / stiffness, 1e-8);
+}
+
+#[test]
+fn a_spun_bar_and_a_free_one_stretch_as_theory_says() {
+    on_ranks(&[1, 3], |comm| {
+        inertia::<2>(comm);
+        inertia::<3>(comm);
+    });
+}
+
+fn slanted_and_turned<const D: usize>(comm: &Comm) {
+    let compliance = |tables: &str, case: &str| {
+        solve::<D>(comm, &format!("{CLAMP}{tables}\ncase = [{{ name = 'a', {case} }}]"), Element::Quadratic)
+            .unwrap()[0]
+    };
+    // The end can only move along x, so it takes 1 / cos of what a slanted support prescribes.
+    let slid = "supports = [{ on = 'x1', fix = { along = [3, 4; 0] }, displacement = 0.12 }, { on = 'x1', fix = 'y' }]";
+    assert_near(compliance("", slid), -0.04 * YOUNG * area::<D>() / LENGTH, 1e-8);
+    // An end that is free to shift bends the bar evenly.
+    for angle in ["radians = 0.1".into(), format!("degrees = {}", 0.1f64.to_degrees())] {
+        let turned = format!("supports = [{{ on = 'x1', turn = {{ axis = [0, 0, 2], {angle} }} }}]");
+        let expected = -0.01 * YOUNG * area::<D>() / (12.0 * LENGTH);
+        assert_near(compliance("rigid = [{ on = 'x1' }]", &turned), expected, 1e-8);
+    }
+}
+
+#[test]
+fn a_bar_follows_a_slanted_support_and_an_end_that_is_turned() {
+    on_ranks(&[1, 3], |comm| {
+        slanted_and_turned::<2>(comm);
+        slanted_and_turned::<3>(comm);
+    });
+}
+
 #[test]
 fn what_cannot_be_posed_is_refused() {
     let pulled = "case = [{ name = 'a', loads = [{ on = 'x1', force = [3, 0] }] }]\n";
@@ -137,6 +201,15 @@ fn what_cannot_be_posed_is_refused() {
             case("supports = [{ on = 'x1', at = [2, 0], displacement = [1, 0] }]"),
             "do not lie within one [[rigid]]",
         ),
+        (
+            case("supports = [{ on = 'x1', turn = { degrees = 1 } }]"),
+            "`turn` holds the angle of a rigid body",
+        ),
+        (
+            case("loads = [{ on = 'x1', bearing = [1, 0] }]"),
+            "`x1` is no circle, which a bearing load needs: it is straight",
+        ),
+        (case("loads = [{ on = ['x0', 'y0', 'x1', 'y1'], bearing = [1, 0] }]"), "it has corners"),
         (
             "design.solid = 'near'\nconstraint = [{ name = 'm', kind = 'mass', max = 1 }]\n".to_owned()
                 + pulled,

@@ -57,6 +57,13 @@ fn columns<const D: usize>(comm: &Comm) {
         (format!("supports = [{CLAMP}], {weight}"), "", 7.837_35 * bending / (2e-4 * area * LENGTH.powi(3))),
         // The last third is rigid, so x tan x = 2.
         (format!("supports = [{CLAMP}], {PUSH}"), cap, 1.076_874f64.powi(2) * bending / 1e-6),
+        // Free ends turn as pinned ones do.
+        ("inertia_relief = true, loads = [{ on = ['x0', 'x1'], pressure = 1e-6 }]".into(), "", euler / area),
+        (
+            "inertia_relief = true, loads = [{ on = ['x0', 'x1'], pressure = 1e-6 }]".into(),
+            ends,
+            euler / area,
+        ),
     ];
     // In space, a bar between two ball joints could spin.
     for (index, (case, more, expected)) in

@@ -5,7 +5,7 @@ use crate::linalg::{Accuracy, Demand, add_scaled};
 use crate::mesh::simplex::{Point, edges};
 use crate::parallel::{Comm, testing::on_ranks};
 use crate::petsc::Method;
-use crate::physics::Structure;
+use crate::physics::{Bores, Structure};
 use crate::run::Setup;
 use crate::specimen::{CANTILEVER, POISSON, SIZE, YOUNG, block, distributed, model, setup};
 use std::f64::consts::PI;
@@ -54,7 +54,8 @@ fn error<const D: usize>(
             add_scaled(&mut load[row], mass.over(volume), forces[column]);
         }
     }
-    let mut structure = Structure::new(space, &problem, Method::Multigrid).unwrap();
+    let bores = Bores::in_mesh(&problem, &space.domain, &space.mesh).unwrap();
+    let mut structure = Structure::new(space, &problem, bores, Method::Multigrid).unwrap();
     structure.update(|_, _| 1.0).unwrap();
     structure
         .solve(0, &mut load, &mut solution, Accuracy { tolerance: 1e-8, demand: Demand::Reported })

@@ -42,9 +42,14 @@ impl Builder<'_> {
 pub(super) fn check_densities(file: &File, problem: &Problem) -> Checked<()> {
     let mut kinds = problem.quantities().map(|quantity| quantity.kind);
     let mut loads = problem.cases.iter().flat_map(|case| &case.loads);
-    let accelerates = loads.any(|load| matches!(load.kind, LoadKind::Acceleration(_)));
+    let pulled = loads.find_map(|load| match load.kind {
+        LoadKind::Acceleration(_) => Some("acceleration"),
+        LoadKind::Rotation(_) => Some("rotation"),
+        _ => None,
+    });
+    let pulled = pulled.or(problem.cases.iter().any(|case| case.inertia_relief).then_some("inertia_relief"));
     let measured = kinds.find(|kind| matches!(kind, Kind::Mass | Kind::Frequency)).map(word);
-    let Some(user) = measured.or(accelerates.then(|| "acceleration".into())) else { return Ok(()) };
+    let Some(user) = measured.or(pulled.map(String::from)) else { return Ok(()) };
     let keys =
         std::iter::once("material".into()).chain(file.materials.keys().map(|name| join("materials", name)));
     keys.zip(problem.materials()).try_for_each(|(key, material): (String, _)| {

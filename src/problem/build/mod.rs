@@ -7,11 +7,12 @@ mod geometry;
 mod goals;
 mod materials;
 mod method;
+mod supports;
 
 use super::against_mesh::Demand;
 use super::document::Document;
 use super::fault::{Checked, Fault, ensure};
-use super::file::{File, Regions, Vector};
+use super::file::{File, Finite, Regions, Vector};
 use super::{Output, Problem, Selection};
 use crate::mesh::simplex::{Point, norm};
 use std::path::Path;
@@ -87,6 +88,18 @@ impl Builder<'_> {
         let direction = self.point(key, vector);
         ensure(norm(direction) > 0.0, key, "is zero, so it points nowhere")?;
         Ok(direction.map(|entry| entry / norm(direction)))
+    }
+
+    /// The direction that something turns about. One along z serves in 2D too, and is the default there.
+    fn turning_axis(&mut self, key: &str, vector: Option<&Vector>) -> Checked<Point> {
+        let Some(vector) = vector else {
+            self.demand(2, key, "is left out");
+            return Ok([0.0, 0.0, 1.0]);
+        };
+        match vector.0[..] {
+            [Finite(0.0), Finite(0.0), Finite(z)] if z != 0.0 => Ok([0.0, 0.0, z.signum()]),
+            _ => self.direction(key, vector),
+        }
     }
 
     fn selection(&self, key: &str, regions: &Regions) -> Selection {

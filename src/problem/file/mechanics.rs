@@ -13,7 +13,7 @@ pub struct Material {
     pub young: Positive,
     /// Poisson's ratio.
     pub poisson: Poisson,
-    /// Mass per volume, for `mass`, `frequency` and `acceleration`.
+    /// Mass per volume, for `mass`, `frequency`, `acceleration`, `rotation` and `inertia_relief`.
     pub density: Option<Positive>,
     /// In 2D only; by default "stress" with a `thickness`, as in a plate, and else "strain".
     pub plane: Option<Plane>,
@@ -42,7 +42,7 @@ pub struct OtherMaterial {
     pub young: Positive,
     /// Poisson's ratio.
     pub poisson: Poisson,
-    /// Mass per volume, for `mass`, `frequency` and `acceleration`.
+    /// Mass per volume, for `mass`, `frequency`, `acceleration`, `rotation` and `inertia_relief`.
     pub density: Option<Positive>,
 }
 
@@ -54,7 +54,7 @@ pub struct Rigid {
     pub on: Regions,
 }
 
-/// A mass that the part carries. It counts in frequencies, and weighs under an acceleration.
+/// A mass that the part carries. It counts in frequencies, and under an acceleration, a spin or inertia relief.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Mass {
@@ -77,12 +77,35 @@ pub enum Plane {
 pub struct Support {
     /// The regions that are held.
     pub on: Regions,
-    /// "all", "normal" for a roller, or a list of axes. With a `displacement` it is "all" by default.
-    pub fix: Option<OneOrMore<Fix>>,
-    /// How far the fixed axes move: a vector, or a number if only one axis is fixed.
+    /// "all", "normal" for a roller, "pin" for a bore that may turn, or a list of axes and directions.
+    /// With a `displacement` it is "all" by default.
+    pub fix: Option<OneOrMore<Either<Fix, Along>>>,
+    /// How far the fixed directions move: a vector, or a number if only one is fixed.
     pub displacement: Option<Either<Finite, Vector>>,
     /// On a rigid region: the one point of it that is held, so that it may still turn.
     pub at: Option<Vector>,
+    /// On a rigid region: its angle about one axis. What `fix` does not hold stays free.
+    pub turn: Option<Turn>,
+}
+
+/// A direction that is fixed.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Along {
+    /// Of any length.
+    pub along: Vector,
+}
+
+/// A small angle by the right-hand rule, in `degrees` or in `radians`. Zero keeps a body from turning.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Turn {
+    /// A direction of any length; in 2D, z by default.
+    pub axis: Option<Vector>,
+    /// The angle.
+    pub degrees: Option<Finite>,
+    /// The angle, in the place of `degrees`.
+    pub radians: Option<Finite>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -90,6 +113,7 @@ pub struct Support {
 pub enum Fix {
     All,
     Normal,
+    Pin,
     X,
     Y,
     Z,
@@ -110,13 +134,16 @@ pub struct Case {
     /// Springs of this case.
     #[serde(default)]
     pub springs: Vec<Spring>,
+    /// Whether the part has no supports, and the acceleration of all its mass balances the loads.
+    #[serde(default)]
+    pub inertia_relief: bool,
 }
 
-/// One of `traction`, `pressure`, `force`, `moment`, `body_force` and `acceleration`, or a force with a moment.
+/// One of `traction`, `pressure`, `force`, `moment`, `bearing`, `body_force`, `acceleration` and `rotation`, or a force with a moment.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Load {
-    /// The loaded regions. A body force or an acceleration without any acts everywhere.
+    /// The loaded regions. A body force, an acceleration or a rotation without any acts everywhere.
     pub on: Option<Regions>,
     /// Force per area.
     pub traction: Option<Vector>,
@@ -128,10 +155,26 @@ pub struct Load {
     pub at: Option<Vector>,
     /// A total, spread as a force is: a vector, or in 2D a number that turns x towards y.
     pub moment: Option<Either<Finite, Vector>>,
+    /// The total force of a pin in a bore, as a pressure on the half that it pushes.
+    pub bearing: Option<Vector>,
     /// Force per volume of material.
     pub body_force: Option<Vector>,
     /// Force per mass, such as gravity. Without `on`, it acts on carried masses too.
     pub acceleration: Option<Vector>,
+    /// The centrifugal load of a steady spin. Without `on`, it acts on carried masses too.
+    pub rotation: Option<Rotation>,
+}
+
+/// A steady spin about a line.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Rotation {
+    /// The line's direction, of any length; in 2D, z by default.
+    pub axis: Option<Vector>,
+    /// A point on the line.
+    pub point: Vector,
+    /// Revolutions in 60 units of time: a minute, with seconds.
+    pub rpm: Finite,
 }
 
 /// An elastic bed between a surface and the ground.

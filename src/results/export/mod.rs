@@ -14,6 +14,7 @@ use crate::formats::write::{FORMATS, Format, Kind, Region, Shape};
 use crate::mesh::cut::LevelSet;
 use crate::mesh::simplex::{Bounds, signed_volume};
 use crate::mesh::{self, Facets};
+use crate::physics::Bores;
 use crate::problem::{self, Material};
 use parts::{Part, parts_of};
 use std::path::Path;
@@ -88,7 +89,15 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
         }
         Some(run) if deck.is_solvable => {
             let buckling = buckling_cases(run, candidate);
-            let mut job = job::pose(&mut mesh, &parts, &run.problem, deck.case, buckling, &mut lines)?;
+            let bores = Bores::new(&run.problem, description.dimension, |names| {
+                let regions = design.regions.iter().filter(|region| names.contains(&region.name));
+                regions
+                    .flat_map(|region| region.facets.flat())
+                    .map(|&node| design.points[node as usize])
+                    .collect()
+            })?;
+            let mut job =
+                job::pose(&mut mesh, &parts, (&run.problem, &bores), deck.case, buckling, &mut lines)?;
             let lowest = |kind, procedure| {
                 lowest_of(kind, run, candidate)
                     .filter(|_| job.steps.iter().any(|it| it.procedure == procedure))

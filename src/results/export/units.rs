@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::formats::write::Shape;
-use crate::formats::write::job::{Held, Job, Procedure};
+use crate::formats::write::job::{Frame, Held, Job, Procedure};
 use crate::mesh::simplex::signed_volume;
 use std::f64::consts::TAU;
 
@@ -81,7 +81,16 @@ impl Units {
         }
         job.masses.values_mut().for_each(|value| *value *= mass);
         job.springs.values_mut().for_each(|stiffness| *stiffness /= length);
+        for frame in job.frames.values_mut() {
+            if let Frame::Cylindrical { point, .. } = frame {
+                *point = point.map(|coordinate| coordinate * length);
+            }
+        }
         for step in &mut job.steps {
+            if let Some(spin) = &mut step.spin {
+                spin.point = spin.point.map(|coordinate| coordinate * length);
+                spin.speed_squared *= frequency.powi(2);
+            }
             let is_angle = |held| job.bodies.iter().any(|body| held == Held::Node(body.reference + 1));
             step.held.iter_mut().filter(|held| !is_angle(held.0)).for_each(|held| held.2 *= length);
             step.pressures.values_mut().for_each(|pressure| *pressure *= stress);

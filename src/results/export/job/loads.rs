@@ -1,14 +1,16 @@
 //! A case's loads and springs on quadratic elements.
 
 use super::Builder;
+use super::inertia::Forces;
 use crate::error::{Error, Result};
 use crate::fem::Element;
 use crate::formats::write::Shape;
-use crate::formats::write::job::{Step, faces};
+use crate::formats::write::job::{Procedure, Step, faces};
 use crate::linalg::{add_scaled, solve_semidefinite};
 use crate::mesh::clip::Part;
 use crate::mesh::simplex::{Bounds, Point, Simplices, area_normal, cross, difference, norm, signed_volume};
 use crate::mesh::{Domain, Patch};
+use crate::physics::bearing_forces;
 use crate::problem::{Case, Load, LoadKind, Problem, Selection};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -75,7 +77,9 @@ fn cell_shares(shape: &Shape, problem: &Problem, on: &Selection) -> Weights {
 
 impl Builder<'_> {
     /// Cards for pressure and gravity take whole faces and cells, so what covers one in part goes to its nodes.
+    /// Under inertia relief all does, so that the forces balance.
     pub(super) fn loads(&mut self, case: &Case, step: &mut Step) -> Result<()> {
+        let (has_cards, mut pulled) = (!case.inertia_relief, Forces::new());
         let mut add = |weights: Weights, value: Point| {
             for (node, weight) in weights {
                 add_scaled(step.forces.entry(node).or_default(), weight, value);
@@ -90,7 +94,7 @@ impl Builder<'_> {
                 LoadKind::Pressure(pressure) => {
                     let mut whole = Simplices::new(self.shape.dimension());
                     for (facet, part) in patch(self.shape, self.problem, on).iter() {
-                        if matches!(part, Part::Whole) {
+                        if has_cards && matches!(part, Part::Whole) {
                             whole.push(facet);
                         } else {
                             let weights =
@@ -101,6 +105,33 @@ impl Builder<'_> {
                     faces(self.shape, &whole)
                         .for_each(|face| *step.pressures.entry(face).or_default() += pressure);
                 }
+                LoadKind::Bearing(total) => {
+                    let (bore, facets) = (&self.bores.of(on)[0], self.select(on).facets);
+                    for (facet, point, force) in
+                        bearing_forces(bore, total, (&self.shape.points, &facets), |it| it)?
+                    {
+                        add(self.integrals(facet, &point, 1.0).collect(), force);
+                    }
+                }
+                LoadKind::Rotation(spin) => {
+                    if on.names.is_empty() {
+                        self.pull_masses(|at| spin.pull(at), &mut pulled);
+                    }
+                    // In a buckling step, the card would soften the part too.
+                    if has_cards
+                        && on.names.is_empty()
+                        && step.procedure == Procedure::Static
+                        && step.spin.is_none()
+                    {
+                        step.spin = Some(spin);
+                    } else {
+                        self.pull_cells(
+                            &cell_shares(self.shape, self.problem, on),
+                            |at| spin.pull(at),
+                            &mut pulled,
+                        );
+                    }
+                }
                 LoadKind::BodyForce(force) => {
                     add(self.volumes(cell_shares(self.shape, self.problem, on)), force)
                 }
@@ -108,6 +139,12 @@ impl Builder<'_> {
                     add(self.shares(on), force);
                     for (node, force) in self.couple(on, force, at, moment) {
                         add(vec![(node, 1.0)], force);
+                    }
+                }
+                LoadKind::Acceleration(vector) if !has_cards => {
+                    self.pull_cells(&cell_shares(self.shape, self.problem, on), |_| vector, &mut pulled);
+                    if on.names.is_empty() {
+                        self.pull_masses(|_| vector, &mut pulled);
                     }
                 }
                 LoadKind::Acceleration(vector) if on.names.is_empty() => {
@@ -126,6 +163,10 @@ impl Builder<'_> {
                     }
                 }
             }
+        }
+        pulled.into_iter().for_each(|(node, force)| add(vec![(node, 1.0)], force));
+        if case.inertia_relief {
+            self.relieve(&mut step.forces);
         }
         Ok(())
     }
@@ -154,7 +195,7 @@ impl Builder<'_> {
         norm(area_normal(&self.shape.points, facet)) * self.shape.material.thickness
     }
 
-    fn density(&self, cell: u32) -> f64 {
+    pub(super) fn density(&self, cell: u32) -> f64 {
         let mut sections = self.shape.sections.iter();
         let own = sections.find(|(set, _)| self.shape.regions[*set].cells.binary_search(&cell).is_ok());
         own.expect("every cell has a section").1.density

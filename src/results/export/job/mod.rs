@@ -1,5 +1,7 @@
 //! Poses a run's problem on a design's shape, for another solver.
 
+mod frames;
+mod inertia;
 mod loads;
 mod supports;
 
@@ -12,11 +14,13 @@ use crate::formats::write::job::{Body, Job, Procedure, Step};
 use crate::formats::write::{Region, Shape, THINNEST};
 use crate::mesh::Facets;
 use crate::mesh::simplex::{Simplices, centroid, edges, facet_key};
-use crate::problem::{Case, Problem, Selection, Support, suggest};
+use crate::physics::Bores;
+use crate::problem::{Case, Fix, Problem, Selection, Support, suggest};
 use std::collections::BTreeSet;
 
 struct Builder<'a> {
     problem: &'a Problem,
+    bores: &'a Bores,
     shape: &'a mut Shape,
     job: Job,
 }
@@ -26,7 +30,7 @@ struct Builder<'a> {
 pub fn pose(
     shape: &mut Shape,
     parts: &[Part],
-    problem: &Problem,
+    (problem, bores): (&Problem, &Bores),
     case: Option<&str>,
     buckling: Vec<usize>,
     notes: &mut Vec<String>,
@@ -36,7 +40,7 @@ pub fn pose(
         let advice = suggest(name, problem.cases.iter().map(|case| case.name.as_str()));
         return Err(Error::input("--case", format!("the run has no case {name:?}; {advice}")));
     }
-    let mut builder = Builder { problem, shape, job: Job::default() };
+    let mut builder = Builder { problem, bores, shape, job: Job::default() };
     if builder.drop_loose(parts)? {
         notes.push("Islands that have no support or carry nothing are left out, as in verification.".into());
     }
@@ -54,14 +58,20 @@ pub fn pose(
     let steps = of((0..problem.cases.len()).collect(), Procedure::Static)
         .chain(of(problem.vibrating_cases(), Procedure::Frequency))
         .chain(of(buckling, Procedure::Buckle));
+    let mut holds = Vec::new();
     for (case, procedure) in steps.filter(|(case, _)| is_chosen(case)) {
         let name = match procedure {
             Procedure::Static => case.name.clone(),
             Procedure::Frequency => "natural frequencies".into(),
             Procedure::Buckle => format!("buckling of {}", case.name),
         };
-        let mut step = Step { name, procedure, held: builder.supports(case)?, ..Step::default() };
+        let mut held = if case.inertia_relief { builder.anchors() } else { builder.supports(case)? };
+        let mut step = Step { name, procedure, ..Step::default() };
+        if case.inertia_relief {
+            notes.push(relief_note(case, procedure));
+        }
         match procedure {
+            Procedure::Buckle if case.inertia_relief => continue,
             Procedure::Frequency if builder.is_foil() => {
                 return Err(Error::input("material.thickness", foil("frequencies")));
             }
@@ -69,13 +79,26 @@ pub fn pose(
                 notes.push(format!("There is no *BUCKLE step: {}.", foil("buckling factors")));
                 break;
             }
-            Procedure::Frequency => step.scale_loads(0.0),
+            Procedure::Frequency => held.iter_mut().for_each(|hold| hold.2 = 0.0),
             _ => builder.loads(case, &mut step)?,
         }
         builder.springs(case)?;
         builder.job.steps.push(step);
+        holds.push((case, held));
     }
+    builder.hold_in_frames(&holds)?;
     Ok(builder.job)
+}
+
+fn relief_note(Case { name, .. }: &Case, procedure: Procedure) -> String {
+    match procedure {
+        Procedure::Buckle => {
+            format!("There is no *BUCKLE step for {name:?}: CalculiX cannot buckle a free part.")
+        }
+        _ => format!(
+            "Case {name:?} has its inertial forces as loads, and supports that take none; they add a rigid motion to its displacements."
+        ),
+    }
 }
 
 impl Builder<'_> {
@@ -114,10 +137,9 @@ impl Builder<'_> {
 
     /// Where a part must have material to count: under loads, where something is measured, and where it is solid and weighs.
     fn attachments(&self) -> Selection {
-        let Problem { cases, design, .. } = self.problem;
+        let design = &self.problem.design;
         let vibrates = !self.problem.vibrating_cases().is_empty();
-        let weighs =
-            vibrates || cases.iter().flat_map(|case| &case.loads).any(|load| load.kind.is_on_volume());
+        let weighs = vibrates || self.problem.weighs();
         let measured = self.problem.quantities().map(|quantity| &quantity.on);
         let mut attached: Selection = measured.chain([&self.problem.loaded_regions()]).collect();
         if attached.names.is_empty() && (vibrates || design.solid.names.is_empty()) {
@@ -129,14 +151,19 @@ impl Builder<'_> {
     /// Removes the parts with no attachment, or with no support, spring or rigid body, and tells whether there were any.
     fn drop_loose(&mut self, parts: &[Part]) -> Result<bool> {
         let supported = self.problem.supported_regions();
-        let needed = [self.problem.rigid.iter().chain([&supported]).collect(), self.attachments()]
-            .map(|on| self.select(&on).nodes);
+        let needed = [self.problem.rigid.iter().chain([&supported]).collect(), self.attachments()];
+        let needed = needed.iter().filter(|on| !on.names.is_empty()).map(|on| self.select(on).nodes);
+        let needed = Vec::from_iter(needed);
+        // Only rigid bodies can join the parts of a free design.
+        let is_free =
+            self.problem.rigid.is_empty() && self.problem.cases.iter().any(|case| case.inertia_relief);
         let Shape { cells, regions, facets, .. } = &mut *self.shape;
         let is_held = |part: &&Part| {
             let nodes = || part.cells.iter().flat_map(|&cell| &cells[cell as usize]);
             needed.iter().all(|some| nodes().any(|node| some.binary_search(node).is_ok()))
         };
-        let mut kept: Vec<u32> = parts.iter().filter(is_held).flat_map(|part| &part.cells).copied().collect();
+        let held = parts.iter().filter(is_held).take(if is_free { 1 } else { parts.len() });
+        let mut kept: Vec<u32> = held.flat_map(|part| &part.cells).copied().collect();
         if kept.is_empty() {
             return Err(Error::input("--solvable", "no support holds the loaded material of this design"));
         }
@@ -184,7 +211,13 @@ impl Builder<'_> {
             let nodes = within.flat_map(|cell| self.nodes_of(cell)).chain(region.nodes.iter().copied());
             let nodes = Vec::from_iter(BTreeSet::from_iter(nodes));
             let supports = self.problem.all_cases().flat_map(|case| &case.supports);
+            let supports = supports.filter(|support| !matches!(support.fix, Fix::Turn(_)));
             let place = |support: &Support| {
+                if let Some((_, bore)) =
+                    self.pinned(support).iter().find(|it| nodes.binary_search(&it.0).is_ok())
+                {
+                    return Some((false, bore.centre));
+                }
                 let mut held = self.select(&support.on).nodes;
                 held.retain(|node| nodes.binary_search(node).is_ok());
                 (!held.is_empty()).then(|| {
