@@ -1,5 +1,9 @@
 //! Decks that are imported, and designs that go back to CalculiX.
 
+mod block;
+mod nastran;
+mod nodes;
+
 use crate::common::{Folder, assert_close};
 use crate::{BEAM, BLOCK, fault, model_objective, objective, set};
 
@@ -9,12 +13,15 @@ fn bar(rest: &str) -> Folder {
     let deck = folder.read("part.inp").replace("000, 0.0", "000, 0.3");
     let model = deck.split("*STEP").next().unwrap();
     let more = "*NODE\n91, 55, 2, 9\n92, 55, 2, 9\n*NSET, NSET=far\n17, 18, 19, 20\n";
-    let output = "*EL PRINT, ELSET=body, TOTALS=ONLY\nELSE\n*END STEP\n";
-    folder.write(
-        "part.inp",
-        format!("{model}{more}{}", rest.replace("[", "*STEP\n*STATIC\n").replace("]", output)),
-    );
+    folder.write("part.inp", format!("{model}{more}{}", with_steps(rest)));
     folder
+}
+
+/// Brackets stand for the start and the end of a static step.
+fn with_steps(cards: &str) -> String {
+    cards
+        .replace("[", "*STEP\n*STATIC\n")
+        .replace("]", "*EL PRINT, ELSET=body, TOTALS=ONLY\nELSE\n*END STEP\n")
 }
 
 /// The strain energy of each static step.
@@ -26,9 +33,10 @@ fn calculix(folder: &Folder, job: &str) -> Vec<f64> {
     totals.map(|total| total.lines().skip(1).find_map(|line| line.trim().parse().ok()).unwrap()).collect()
 }
 
-/// Imports a deck, and analyses it with strain energies for objectives.
-fn imported(folder: &Folder, job: &str) -> serde_json::Value {
-    folder.topofront(1, &format!("import {job}.inp --to {job}.toml")).exits(0);
+/// Imports a `deck`, and analyses it with strain energies for objectives.
+fn imported(folder: &Folder, deck: &str) -> serde_json::Value {
+    let job = deck.replace('.', "_");
+    folder.topofront(1, &format!("import {deck} --to {job}.toml")).exits(0);
     let problem = folder.read(&format!("{job}.toml")).replace("compliance", "strain-energy");
     folder.write("energy.toml", problem);
     folder.analyze(1, "energy.toml")
@@ -41,7 +49,7 @@ fn assert_steps_agree(folder: &Folder, steps: usize) {
 
 #[track_caller]
 fn assert_steps_agree_within(folder: &Folder, steps: usize, tolerance: f64) {
-    let (expected, analysis) = (calculix(folder, "part"), imported(folder, "part"));
+    let (expected, analysis) = (calculix(folder, "part"), imported(folder, "part.inp"));
     assert_eq!(expected.len(), steps);
     for (step, energy) in (1..).zip(expected) {
         let name = if steps == 1 { "strain-energy".into() } else { format!("strain-energy_step_{step}") };
@@ -75,6 +83,8 @@ fn a_reference_node_may_be_loaded_held_and_turned() {
          [*BOUNDARY\n91, 2, 2, 0.001\n92, 1, 1, 0.002\n92, 3, 3, -0.001\n]\
          [*BOUNDARY\n91, 1, 3, 0.003\n92, 1, 3\n]");
     assert_steps_agree(&folder, 4);
+    let twist = "*RIGID BODY, NSET=far, REF NODE=91, ROT NODE=92\n*BOUNDARY\nroot, 1, 3\n[*BOUNDARY\n92, 1, 1, 0.01\n]";
+    assert_steps_agree(&bar(twist), 1);
 }
 
 #[test]
@@ -178,7 +188,7 @@ fn calculix_solves_an_exported_block_and_its_import_is_the_same() {
         case.1={name="turn", loads=[{on="lid", force=[0, 1, 0], at=[1, 0, 2]}], supports=[{on="end", fix="y", displacement=0.1, at=[3, 0, 0]}]};
         objective.0.case="press""#;
     let folder = assert_export_agrees(BLOCK, settings, &["press", "turn"]);
-    let again = imported(&folder, "job");
+    let again = imported(&folder, "job.inp");
     assert_close(objective(&again, "strain-energy_step_1"), calculix(&folder, "job")[0], 0.01);
 
     folder.topofront(1, "export run --candidate 0 --to job.inp --solvable --case turn").exits(0);

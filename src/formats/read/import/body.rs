@@ -3,9 +3,10 @@
 use super::model::{Dialect, Model};
 use super::regions::Side;
 use crate::formats::read::draft::{Portion, Set};
+use crate::mesh::lowest_connected;
 use crate::mesh::simplex::{Point, add_scaled, area_normal, centroid, norm, unit};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Body {
     is_corner: Vec<bool>,
@@ -156,6 +157,20 @@ pub fn normal(corners: &[u32], model: &Model<impl Dialect>) -> Point {
 /// Whether each of `nodes` is a corner of one of `sides`.
 pub fn covers(sides: &BTreeSet<Side>, nodes: &BTreeSet<u32>, model: &Model<impl Dialect>) -> bool {
     nodes.is_subset(&sides.iter().flat_map(|&side| model.corners(side)).collect())
+}
+
+/// Splits `sides` into those that are joined through their corners.
+pub fn connected(sides: Vec<Side>, model: &Model<impl Dialect>) -> Vec<BTreeSet<Side>> {
+    if sides.is_empty() {
+        return Vec::new();
+    }
+    let corners: Vec<Vec<u32>> = sides.iter().map(|&side| model.corners(side)).collect();
+    let lowest = lowest_connected(corners.iter().map(Vec::as_slice), model.draft.points.len());
+    let mut patches = BTreeMap::<u32, BTreeSet<Side>>::new();
+    for (side, corners) in sides.into_iter().zip(corners) {
+        patches.entry(lowest[corners[0] as usize]).or_default().insert(side);
+    }
+    patches.into_values().collect()
 }
 
 /// The centre of the area of `sides`.

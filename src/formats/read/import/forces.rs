@@ -4,7 +4,7 @@
 //! mesh. Other forces stay on their nodes, and a mid-side node gives half to each end of its edge.
 
 use super::Importer;
-use super::body::centre;
+use super::body::{centre, connected};
 use super::joints::Reference;
 use super::model::{Dialect, Origin, refuse};
 use super::problem::{Table, number, rounded};
@@ -12,7 +12,6 @@ use super::regions::{Region, Side};
 use super::supports::Freedom;
 use crate::error::Result;
 use crate::formats::read::place::Place;
-use crate::mesh::lowest_connected;
 use crate::mesh::simplex::{Bounds, Point, add_scaled, centroid, difference, norm};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -106,17 +105,7 @@ impl<D: Dialect> Importer<D> {
                 .iter()
                 .all(|(node, share)| *share == 0.0 || field.contains_key(node))
         };
-        let sides: Vec<Side> = near.into_iter().filter(is_loaded).collect();
-        if sides.is_empty() {
-            return Vec::new();
-        }
-        let corners: Vec<Vec<u32>> = sides.iter().map(|&side| self.model.corners(side)).collect();
-        let lowest = lowest_connected(corners.iter().map(Vec::as_slice), self.model.draft.points.len());
-        let mut patches = BTreeMap::<u32, BTreeSet<Side>>::new();
-        for (side, corners) in sides.into_iter().zip(corners) {
-            patches.entry(lowest[corners[0] as usize]).or_default().insert(side);
-        }
-        patches.into_values().collect()
+        connected(near.into_iter().filter(is_loaded).collect(), &self.model)
     }
 
     /// Takes the forces on `patch` out of `field`, if they are an even load on it.

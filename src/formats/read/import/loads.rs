@@ -8,7 +8,7 @@ use super::problem::{DIGITS, Table, number, rounded};
 use super::regions::{Region, Side};
 use crate::error::Result;
 use crate::formats::read::place::Place;
-use crate::mesh::simplex::{Point, add_scaled, cross};
+use crate::mesh::simplex::{Point, add_scaled, cross, difference};
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 
@@ -80,14 +80,7 @@ impl<D: Dialect> Importer<D> {
         Ok(())
     }
 
-    /// The masses among `elements`, which are in order.
-    fn masses_in(&self, elements: &[u32]) -> Vec<Mass> {
-        let is_in =
-            |mass: &&Mass| mass.element.is_none_or(|element| elements.binary_search(&element).is_ok());
-        self.masses.iter().filter(is_in).copied().collect()
-    }
-
-    /// The acceleration of `elements`, which are in order. Masses that it cannot take along become forces.
+    /// The acceleration of `elements`, which are in order.
     pub fn add_gravity(
         &mut self,
         loads: &mut Loads,
@@ -97,16 +90,65 @@ impl<D: Dialect> Importer<D> {
         place: Place,
     ) -> Result<()> {
         self.check_density("gravity", place)?;
-        let weighed = self.masses_in(elements);
+        self.pull(loads, elements, ("acceleration", self.vector(value)), |_| value, (origin, place))
+    }
+
+    /// The centrifugal load of `elements`, which are in order, at this `square` of the angular velocity.
+    pub fn add_spin(
+        &mut self,
+        loads: &mut Loads,
+        elements: &[u32],
+        (axis, square): (Axis, f64),
+        origin: Origin,
+        place: Place,
+    ) -> Result<()> {
+        let (draft, Axis { point, direction }) = (&self.model.draft, axis);
+        if square < 0.0 {
+            return refuse(draft, place, "a centrifugal load that pulls inwards");
+        } else if self.model.dimension == 2 && direction[..2] != [0.0; 2] {
+            return refuse(draft, place, "a centrifugal load whose axis is not across the 2D mesh");
+        } else if let Some(mass) = self.masses.iter().find(|mass| mass.has_rotary_inertia) {
+            return refuse(draft, mass.place, format!("{} with rotary inertia, in a spin,", D::WORDS.mass));
+        }
+        self.check_density("a centrifugal load", place)?;
+        let axis = if self.model.dimension == 3 {
+            format!("axis = {}, ", self.vector(direction))
+        } else {
+            String::new()
+        };
+        let table = format!(
+            "{{ {axis}point = {}, rpm = {} }}",
+            self.vector(point),
+            number(60.0 * square.sqrt() / TAU)
+        );
+        let pull = |at: Point| cross(cross(direction, difference(at, point)), direction).map(|x| square * x);
+        self.pull(loads, elements, ("rotation", table), pull, (origin, place))
+    }
+
+    /// A `load` on the mass of `elements`, which is this `pull` at each point. Masses that it cannot take along become forces.
+    fn pull(
+        &mut self,
+        loads: &mut Loads,
+        elements: &[u32],
+        load: (&'static str, String),
+        pull: impl Fn(Point) -> Point,
+        (origin, place): (Origin, Place),
+    ) -> Result<()> {
+        self.model.draft.spend(self.masses.len(), place)?;
+        let is_in =
+            |mass: &&Mass| mass.element.is_none_or(|element| elements.binary_search(&element).is_ok());
+        let weighed = Vec::from_iter(self.masses.iter().filter(is_in).copied());
         // A mass on a reference node weighs there, and not where it is spread.
         let takes_masses = weighed.len() == self.masses.len()
             && weighed
                 .iter()
                 .all(|mass| !self.references.contains_key(&mass.node) && mass.offset == [0.0; 3]);
-        let table = self.on_cells(elements, origin, ("acceleration", self.vector(value)), takes_masses);
+        let table = self.on_cells(elements, origin, load, takes_masses);
         if table.as_ref().is_none_or(|table| table.len() > 1) {
             for mass in weighed {
-                let weight = value.map(|x| mass.value * x);
+                let mut centre = self.model.point(mass.node);
+                add_scaled(&mut centre, 1.0, mass.offset);
+                let weight = pull(centre).map(|x| mass.value * x);
                 let moment = cross(mass.offset, weight);
                 if moment != [0.0; 3] && !self.references.contains_key(&mass.node) {
                     let what = format!("{} with an offset from a node that cannot turn", D::WORDS.mass);
@@ -118,38 +160,6 @@ impl<D: Dialect> Importer<D> {
         }
         loads.tables.extend(table);
         Ok(())
-    }
-
-    /// The centrifugal load of `elements`, which are in order, at this `square` of the angular velocity.
-    pub fn add_spin(
-        &mut self,
-        loads: &mut Loads,
-        elements: &[u32],
-        axis: Axis,
-        square: f64,
-        place: Place,
-    ) -> Result<()> {
-        let cells = elements.iter().filter(|&&element| self.model.is_cell(element)).count();
-        let fault = if cells < self.cell_count || self.masses_in(elements).len() < self.masses.len() {
-            "that leaves out some cells or masses"
-        } else if square < 0.0 {
-            "that pulls inwards"
-        } else if self.model.dimension == 2 && axis.direction[..2] != [0.0; 2] {
-            "whose axis is not across the 2D mesh"
-        } else {
-            self.check_density("a centrifugal load", place)?;
-            self.check_masses("a centrifugal load")?;
-            let direction = rounded(axis.direction, DIGITS).map(number).join(", ");
-            let direction =
-                if self.model.dimension == 3 { format!("axis = [{direction}], ") } else { String::new() };
-            let (point, rpm) = (self.vector(axis.point), number(60.0 * square.sqrt() / TAU));
-            loads.tables.extend(
-                (square > 0.0)
-                    .then(|| vec![("rotation", format!("{{ {direction}point = {point}, rpm = {rpm} }}"))]),
-            );
-            return Ok(());
-        };
-        refuse(&self.model.draft, place, format!("a centrifugal load {fault}"))
     }
 
     /// A `load` on the cells among `elements`. If those are all and it `may_be_global`, it names no region.

@@ -11,6 +11,7 @@ pub(super) mod materials;
 pub(super) mod model;
 pub(super) mod problem;
 pub(super) mod regions;
+mod rollers;
 pub(super) mod springs;
 pub(super) mod supports;
 

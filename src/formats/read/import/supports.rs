@@ -1,7 +1,6 @@
 //! Turns held degrees of freedom into supports.
 
 use super::Importer;
-use super::body::{covers, normal};
 use super::joints::{Joint, Reference};
 use super::model::{Dialect, Origin, refuse};
 use super::problem::{DIGITS, Table, number, rounded, text};
@@ -9,11 +8,9 @@ use super::regions::Region;
 use crate::error::Result;
 use crate::formats::read::frame::{Axes, GLOBAL, across, combined};
 use crate::formats::read::place::Place;
-use crate::mesh::simplex::{Bounds, Point, add_scaled, difference, dot, unit};
+use crate::mesh::simplex::{Point, dot};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A face follows a direction that turns from node to node if its normal is within this cosine of it, about 25°.
-const FOLLOWS: f64 = 0.9;
 /// Directions are the same if they agree to so many digits, as those of eight-column fields do.
 const DIRECTION_DIGITS: i32 = 5;
 
@@ -54,7 +51,7 @@ impl Supports {
 }
 
 /// The displacement along each axis that is held.
-type Motion = [Option<f64>; 3];
+pub(super) type Motion = [Option<f64>; 3];
 
 /// Perpendicular directions, each with the displacement along it.
 type Restraint = Vec<(Point, f64)>;
@@ -83,6 +80,13 @@ impl<D: Dialect> Importer<D> {
         self.frames.get(&node).copied().unwrap_or(GLOBAL)
     }
 
+    /// The same, but for the rotations of a rigid body that has a node for them.
+    pub fn axes_of(&self, (node, degree): Freedom) -> Axes {
+        let is_own = |(_, it): &(&u32, &Reference)| matches!(**it, Reference::Rotations(of) if of == node);
+        let own = (degree >= 3).then(|| self.references.iter().find(is_own)).flatten();
+        self.axes(own.map_or(node, |(&own, _)| own))
+    }
+
     /// Holds a degree of freedom at `value`, in the place of any other. One that the problem lacks may stand still.
     pub fn hold(
         &mut self,
@@ -95,7 +99,10 @@ impl<D: Dialect> Importer<D> {
         let (is_in_mesh, is_reference) =
             (!self.body.stand_ins(&node).is_empty(), self.references.contains_key(&node));
         let support = D::WORDS.support;
-        if self.model.dimension == 2 && (is_in_mesh || is_reference) && self.axes(node)[2][..2] != [0.0; 2] {
+        if self.model.dimension == 2
+            && (is_in_mesh || is_reference)
+            && self.axes_of((node, degree))[2][..2] != [0.0; 2]
+        {
             return refuse(
                 &self.model.draft,
                 place,
@@ -161,13 +168,19 @@ impl<D: Dialect> Importer<D> {
         let mut groups = self.alike(nodes, motion);
         let mut tables = Vec::new();
         if groups.len() > 1 && motion.iter().flatten().count() < self.model.dimension {
+            if let Some(bores) = self.bores(nodes, motion) {
+                let pin = |bore| {
+                    vec![("on", self.name(Region::Sides(bore), Some(origin), "bore")), ("fix", text("pin"))]
+                };
+                return bores.into_iter().map(pin).collect();
+            }
             // Where the axes turn, one may still be the same everywhere, and one may follow the surface.
             groups.clear();
             for axis in (0..3).filter(|&axis| motion[axis].is_some()) {
                 let own = self.alike(nodes, std::array::from_fn(|k| motion[k].filter(|_| k == axis)));
                 match (own.len() > 1 && motion[axis] == Some(0.0)).then(|| self.surface_across(nodes, axis)) {
-                    Some(Some(region)) => tables.push(vec![
-                        ("on", self.name(region, Some(origin), "support")),
+                    Some(Some(sides)) => tables.push(vec![
+                        ("on", self.name(Region::Sides(sides), Some(origin), "support")),
                         ("fix", text("normal")),
                     ]),
                     _ => groups.extend(own),
@@ -225,29 +238,7 @@ impl<D: Dialect> Importer<D> {
         directions.into_iter().map(forward).map(|direction| (direction, dot(direction, shift))).collect()
     }
 
-    /// The faces between all `nodes` to which this axis of theirs is normal, as the radius is to a bore.
-    fn surface_across(&self, nodes: &BTreeSet<u32>, axis: usize) -> Option<Region> {
-        let mut sides = self.body.spanned(nodes, &self.model);
-        sides.retain(|&side| {
-            let corners = self.model.corners(side);
-            let mut mean = [0.0; 3];
-            corners
-                .iter()
-                .for_each(|&node| add_scaled(&mut mean, 1.0 / corners.len() as f64, self.axes(node)[axis]));
-            dot(mean, normal(&corners, &self.model)).abs() > FOLLOWS && self.is_equidistant(&corners, axis)
-        });
-        covers(&sides, nodes, &self.model).then_some(Region::Sides(sides))
-    }
-
-    /// Whether no chord between `corners` climbs along this axis, as one on a cone does along the radius.
-    fn is_equidistant(&self, corners: &[u32], axis: usize) -> bool {
-        corners.iter().zip(&corners[1..]).all(|(&a, &b)| {
-            let chord = unit(difference(self.model.point(a), self.model.point(b)));
-            (dot(chord, self.axes(a)[axis]) + dot(chord, self.axes(b)[axis])).abs() < 0.01
-        })
-    }
-
-    /// A rigid body is held at its reference node, and kept from turning at further points.
+    /// A rigid body is held at its reference node, and turned about the axes of its rotations.
     fn rigid_supports(&self, node: u32, values: [Option<f64>; 6], place: Place) -> Result<Vec<Table>> {
         let (draft, support) = (&self.model.draft, D::WORDS.support);
         let Reference::Region { on, joint: Joint::Rigid { .. }, .. } = &self.references[&node] else {
@@ -263,25 +254,18 @@ impl<D: Dialect> Importer<D> {
         if (0..6).all(is_clamped) {
             return Ok(self.tables(on, &self.restraint(node, motion), None));
         }
-        let arm = Bounds::around(draft.points.iter().copied()).longest_side();
         let mut tables = self.tables(on, &self.restraint(node, motion), Some(at));
-        for (axis, angle) in (0..3).filter_map(|axis| Some((axis, values[3 + axis]?))) {
-            // A point on an arm along one of the other two axes moves along the third.
-            let choices =
-                [([2, 1], angle), ([1, 2], -angle)].map(|(pair, turn)| (pair.map(|k| (axis + k) % 3), turn));
-            let Some(([moved, along], turn, shift)) =
-                choices.iter().find_map(|&(pair, turn)| Some((pair, turn, motion[pair[0]]?)))
-            else {
-                return refuse(
-                    draft,
-                    place,
-                    format!("{support} on the rotation of a rigid body that may shift freely"),
-                );
+        for (axis, angle) in self
+            .axes_of((node, 3))
+            .into_iter()
+            .zip(&values[3..])
+            .filter_map(|(axis, angle)| Some((axis, (*angle)?)))
+        {
+            let turn = match self.model.dimension {
+                2 => format!("{{ radians = {} }}", number(angle * axis[2])),
+                _ => format!("{{ axis = {}, radians = {} }}", self.vector(axis), number(angle)),
             };
-            let (mut held, mut point) = ([None; 3], at);
-            held[moved] = Some(shift + turn * arm);
-            add_scaled(&mut point, arm, self.axes(node)[along]);
-            tables.extend(self.tables(on, &self.restraint(node, held), Some(point)));
+            tables.push(vec![("on", on.clone()), ("turn", turn)]);
         }
         Ok(tables)
     }

@@ -18,7 +18,7 @@ static SAMPLES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
         "bdf -string Mesh.BdfFieldFormat=2;",
     ];
     let saved = formats.map(|format| meshed("plate.geo", &format!("-clscale 3 -format {format}")));
-    let written = ["assembly.inp", "square.mesh", "wedge.bdf", "bricks.vtu"]
+    let written = ["assembly.inp", "square.mesh", "wedge.bdf", "loaded.bdf", "bricks.vtu"]
         .map(|name| std::fs::read(data(name)).unwrap());
     let encoded = vtu::saved().into_iter().map(|(_, file)| file);
     // The encodings of one format must not crowd out the others.
@@ -87,10 +87,14 @@ fn imported(deck: Vec<u8>) -> Result<import::Import> {
     import::import(deck, Path::new("m"), &import::Names { deck: "m", sets: "s" }, import::Nonlinear::Refuse)
 }
 
+const DECKS: [&str; 2] = ["loaded.inp", "loaded.bdf"];
+
 #[test]
-fn the_deck_is_sound_before_its_damage() {
-    let deck = std::fs::read(data("loaded.inp")).unwrap();
-    assert_eq!(imported(deck).unwrap().problem.matches("[[case]]").count(), 2);
+fn the_decks_are_sound_before_their_damage() {
+    for name in DECKS {
+        let deck = std::fs::read(data(name)).unwrap();
+        assert_eq!(imported(deck).unwrap().problem.matches("[[case]]").count(), 2);
+    }
 }
 
 proptest! {
@@ -112,9 +116,12 @@ proptest! {
     }
 
     #[test]
-    fn a_damaged_deck_gives_an_error_or_a_problem_in_toml(damage in Damage::any(), at: Index) {
-        let mut file = std::fs::read(data("loaded.inp")).unwrap();
-        damage.apply(&mut file, at);
+    fn a_damaged_deck_gives_an_error_or_a_problem_in_toml(
+        name in select(&DECKS),
+        damages in prop::collection::vec((Damage::any(), any::<Index>()), 1..3),
+    ) {
+        let mut file = std::fs::read(data(name)).unwrap();
+        damages.into_iter().for_each(|(damage, at)| damage.apply(&mut file, at));
         match imported(file) {
             Ok(imported) => prop_assert!(imported.problem.parse::<toml::Table>().is_ok(), "{}", imported.problem),
             Err(error) => prop_assert!(error.exit_status() == 2 && error.message.starts_with("m:"), "{error}"),

@@ -226,7 +226,7 @@ impl Importer {
     }
 
     pub(super) fn loads_in_force(&mut self, history: &History) -> Result<Vec<Table>> {
-        let (mut loads, mut spun) = (Loads::default(), BTreeMap::<u32, (f64, usize, Place)>::new());
+        let (mut loads, mut spun) = (Loads::default(), BTreeMap::<u32, (f64, usize, Origin, Place)>::new());
         let mut on_elements = BTreeMap::<(Origin, bool, u32), (Point, Place)>::new();
         for (target, Given { value, origin, place }, doubt) in history.in_force() {
             if let Some((later, cause)) = doubt {
@@ -238,7 +238,7 @@ impl Importer {
             }
             match target {
                 Target::Node((node, degree)) => {
-                    let vector = self.axes(node)[degree % 3].map(|x| x * value[0]);
+                    let vector = self.axes_of((node, degree))[degree % 3].map(|x| x * value[0]);
                     self.add_vector(&mut loads, (node, degree >= 3), vector, origin, place)?;
                 }
                 Target::Pressure(side) => loads.add_pressure(side, value[0], origin),
@@ -248,7 +248,7 @@ impl Importer {
                     add_scaled(&mut on_elements.entry(key).or_insert(([0.0; 3], place)).0, 1.0, value);
                 }
                 Target::Spin(element, axis) => {
-                    let (square, first_axis, _) = spun.entry(element).or_insert((0.0, axis, place));
+                    let (square, first_axis, ..) = spun.entry(element).or_insert((0.0, axis, origin, place));
                     if *first_axis != axis {
                         return refuse(
                             &self.model.draft,
@@ -260,15 +260,12 @@ impl Importer {
                 }
             }
         }
-        if let Some(&(square, axis, place)) = spun.values().next() {
-            if spun.values().any(|it| (it.0, it.1) != (square, axis)) {
-                return refuse(
-                    &self.model.draft,
-                    place,
-                    "*DLOAD of type CENTRIF that differs between elements",
-                );
-            }
-            self.add_spin(&mut loads, &Vec::from_iter(spun.into_keys()), history.spins[axis], square, place)?;
+        let mut spins = BTreeMap::new();
+        for (element, (square, axis, origin, place)) in spun.into_iter().filter(|(_, it)| it.0 != 0.0) {
+            spins.entry((axis, square.to_bits())).or_insert((Vec::new(), origin, place)).0.push(element);
+        }
+        for ((axis, bits), (elements, origin, place)) in spins {
+            self.add_spin(&mut loads, &elements, (history.spins[axis], f64::from_bits(bits)), origin, place)?;
         }
         let mut groups = BTreeMap::<_, (Vec<u32>, Place)>::new();
         for ((origin, is_gravity, element), (value, place)) in on_elements {

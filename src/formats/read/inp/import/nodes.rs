@@ -46,16 +46,19 @@ impl Importer {
     }
 
     pub(super) fn transforms(&mut self, entries: &[Entry]) -> Result<()> {
-        let coupled = BTreeSet::from_iter(self.references.iter().flat_map(|(&node, reference)| {
-            let others = match reference {
-                Reference::Region { joint: Joint::Distributing { nodes, .. }, .. } => {
-                    Vec::from_iter(nodes.iter().copied())
+        // CalculiX heeds the axes of a rigid body's nodes, but not those of every coupling.
+        let mut coupled = BTreeSet::new();
+        for (&node, reference) in &self.references {
+            match reference {
+                Reference::Region { joint: Joint::Rigid { turns: false }, .. } | Reference::Rotations(_) => {
+                    continue;
                 }
-                Reference::Shares(shares) => shares.iter().map(|share| share.0).collect(),
-                _ => Vec::new(),
-            };
-            others.into_iter().chain([node])
-        }));
+                Reference::Region { joint: Joint::Distributing { nodes, .. }, .. } => coupled.extend(nodes),
+                Reference::Shares(shares) => coupled.extend(shares.iter().map(|share| share.0)),
+                Reference::Region { .. } => {}
+            }
+            coupled.insert(node);
+        }
         for entry in entries.iter().filter(|entry| entry.key == "TRANSFORM") {
             let nodes = self.model.named_by(entry, "NSET", SetKind::Nodes)?.0;
             let (draft, source, instance) =
@@ -75,8 +78,7 @@ impl Importer {
                 .ok_or_else(|| draft.error(source.place, "the two points of this *TRANSFORM give no axes"))?;
             for node in nodes {
                 if !self.model.deck.is_abaqus && coupled.contains(&node) {
-                    return source
-                        .refuse(draft, "on a reference node, or on a node of a distributing coupling,");
+                    return source.refuse(draft, "on the nodes of a coupling");
                 }
                 let axes = frame.axes_at(self.model.point(node));
                 if self.frames.insert(node, axes).is_some_and(|earlier| earlier != axes) {

@@ -122,7 +122,7 @@ impl Importer {
                         self.add_gravity(&mut loads, &cells, vector, origin, place)?;
                     }
                 }
-                "RFORCE" => self.spin(&mut loads, card, factor)?,
+                "RFORCE" => self.spin(&mut loads, (card, factor, origin))?,
                 "SPCD" => {}
                 name => return refuse(&self.model.draft, place, excerpt(name)),
             }
@@ -171,7 +171,7 @@ impl Importer {
     }
 
     /// `RFORCE` counts in revolutions. A `factor` is on its force.
-    fn spin(&mut self, loads: &mut Loads, card: &Card, factor: f64) -> Result<()> {
+    fn spin(&mut self, loads: &mut Loads, (card, factor, origin): Term) -> Result<()> {
         let draft = &self.model.draft;
         let point =
             if card.number_or(1, 0, draft)? == 0 { [0.0; 3] } else { self.model.point(self.node(card, 1)?) };
@@ -181,6 +181,12 @@ impl Importer {
         }
         let rate = combined(self.fixed_axes(card, 2)?, rate).map(|x| TAU * size * x);
         let (axis, cells) = (Axis { point, direction: unit(rate) }, self.all_cells(card.place)?);
-        self.add_spin(loads, &cells, axis, factor * norm(rate).powi(2), card.place)
+        match factor * norm(rate).powi(2) {
+            0.0 => Ok(()),
+            square if !square.is_finite() => {
+                Err(self.model.draft.error(card.place, "this load is too large"))
+            }
+            square => self.add_spin(loads, &cells, (axis, square), origin, card.place),
+        }
     }
 }
