@@ -15,15 +15,15 @@ fn keywords(block: &Block, poisson: f64, rest: &str) -> Folder {
 }
 
 #[test]
-fn a_spin_adds_up_replaces_and_takes_masses_along_as_in_calculix() {
+fn a_spin_is_replaced_and_takes_masses_along_as_in_calculix() {
     let folder = bar(
         "*ELEMENT, TYPE=MASS, ELSET=m\n99, 19\n*MASS, ELSET=m\n900.\n*ELSET, ELSET=all\nbody, m\n*BOUNDARY\nroot, 1, 3\n\
-         [*DLOAD\nall, CENTRIF, 0.01, -90., 2., 3., 0., 0.6, 0.8\n]\
-         [*DLOAD\nall, CENTRIF, 0.02, -90., 2., 3., 0., 0.6, 0.8\n]\
-         [*DLOAD, OP=NEW\nsoft, CENTRIF, 0.03, 0., -90., 0., 1., 0., 0.\nbody, GRAV, 1., 0., 0., 1.\n]",
+         [*DLOAD\nall, CENTRIF, 1e-4, -9000., 2., 3., 0., 0.6, 0.8\n]\
+         [*DLOAD\nall, CENTRIF, 2e-4, -9000., 2., 3., 0., 0.6, 0.8\n]\
+         [*DLOAD, OP=NEW\nsoft, CENTRIF, 3e-4, 0., -9000., 0., 1., 0., 0.\nbody, GRAV, 1., 0., 0., 1.\n]",
     );
-    // CalculiX takes the pull on a linear tetrahedron at its centre.
-    assert_steps_agree_within(&folder, 3, 0.01);
+    // CalculiX takes the pull on a linear tetrahedron at its centre, so the axes are far away.
+    assert_steps_agree_within(&folder, 3, 1e-3);
 }
 
 #[test]
@@ -37,35 +37,36 @@ fn supports_and_forces_follow_a_transform_as_in_calculix() {
     assert_steps_agree(&bar(rigid), 2);
 }
 
-#[test]
-fn a_bore_that_is_held_in_cylindrical_axes_becomes_a_pin_or_a_roller() {
-    let ring = Block::ring(16);
+/// A ring of so many cells `around`, whose bore has cylindrical axes. Each step holds these of them, and those of one
+/// node of the rim. Returns its problem.
+#[track_caller]
+fn assert_ring_agrees(around: usize, steps: &[(&str, &str, f64)], tolerance: f64) -> String {
+    let ring = Block::ring(around);
     let (bore, stop, pulled) = (ring.nodes(0, 0), ring.node([2, 0, 0]), ring.node([2, 5, 1]));
-    let folder = keywords(
-        &ring,
-        0.3,
-        &format!(
-            "*NSET, NSET=bore\n{}\n*TRANSFORM, NSET=bore, TYPE=C\n0., 0., 0., 0., 0., 1.\n\
-         [*BOUNDARY\nbore, 1, 1\nbore, 3, 3\n{stop}, 2, 2\n*CLOAD\n{pulled}, 1, 5.\n{pulled}, 3, 1.\n]\
-         [*BOUNDARY, OP=NEW\nbore, 1, 1\n{stop}, 2, 3\n]\
-         [*BOUNDARY, OP=NEW\nbore, 2, 3\n]\
-         [*BOUNDARY\nbore, 1, 1, 0.01\n]",
-            list(&bore, "\n")
-        ),
-    );
-    assert_steps_agree(&folder, 4);
-    let problem = folder.read("part_inp.toml");
-    assert!(problem.contains("fix = \"pin\"") && problem.contains("fix = \"normal\""), "{problem}");
+    let mut cards = format!("*NSET, NSET=bore\n{}\n*TRANSFORM, NSET=bore, TYPE=C\n0., 0., 0., 0., 0., 1.\n", list(&bore, "\n"));
+    let mut bulk = ring.bulk(0.3, &bore) + &format!("CORD2C,1,,0.,0.,0.,0.,0.,1.\n,1.,0.,0.\nFORCE,1,{pulled},,1.,5.,0.,1.\n");
+    let mut control = String::from("LOAD=1");
+    for (step, (of_bore, of_stop, shift)) in (1..).zip(steps) {
+        let lines = |on: &str, degrees: &str, shift: f64| String::from_iter(degrees.chars().map(|it| format!("{on}, {it}, {it}, {shift:?}\n")));
+        let held = lines("bore", of_bore, *shift) + &lines(&stop.to_string(), of_stop, 0.0);
+        cards += &format!("[*BOUNDARY, OP=NEW\n{held}*CLOAD\n{pulled}, 1, 5.\n{pulled}, 3, 1.\n]");
+        bulk.extend(bore.iter().map(|node| format!("SPC,{step},{node},{of_bore},{shift:?}\n")));
+        bulk += &format!("SPC1,{step},{of_stop},{stop}\n");
+        control += &format!("\nSUBCASE {step}\nSPC={step}");
+    }
+    let folder = keywords(&ring, 0.3, &cards);
+    folder.write("part.bdf", deck(101, &control, &bulk));
+    assert_steps_agree_within(&folder, steps.len(), tolerance);
+    assert_twins_agree(&folder, steps.len(), tolerance);
+    folder.read("part_bdf.toml")
+}
 
-    let bore_list = list(&bore, ",");
-    let cards = format!(
-        "CORD2C,1,,0.,0.,0.,0.,0.,1.\n,1.,0.,0.\nFORCE,1,{pulled},,1.,5.,0.,1.\nSPC1,1,13,{bore_list}\nSPC1,1,2,{stop}\n\
-         SPC1,2,1,{bore_list}\nSPC1,2,23,{stop}\nSPC1,3,23,{bore_list}\nSPC1,4,123,{bore_list}\nLOAD,4,1.,1.,1,1.,2\n{}",
-        String::from_iter(bore.iter().map(|node| format!("SPCD,2,{node},1,.01\n")))
-    );
-    let subcases = "LOAD=1\nSUBCASE 1\nSPC=1\nSUBCASE 2\nSPC=2\nSUBCASE 3\nSPC=3\nSUBCASE 4\nSPC=4\nLOAD=4";
-    folder.write("part.bdf", deck(101, subcases, &(ring.bulk(0.3, &bore) + &cards)));
-    assert_twins_agree(&folder, 4, 1e-4);
+#[test]
+fn a_bore_that_is_held_in_cylindrical_axes_agrees_with_calculix() {
+    let steps = [("13", "2", 0.0), ("23", "3", 0.0), ("123", "3", 0.01)];
+    assert!(assert_ring_agrees(16, &steps, 1e-4).contains("fix = \"pin\""));
+    // A roller takes its normals from the facets, which are radial only in the limit.
+    assert!(assert_ring_agrees(64, &[("1", "23", 0.0)], 0.01).contains("fix = \"normal\""));
 }
 
 /// A bar of 4 by 2 by 2 stands on springs of 30 for each unit of area, and 8 pull at its other end.
@@ -121,6 +122,18 @@ fn springs_under_a_face_become_a_bed() {
             1e-5,
         );
     }
+    // In 2D, the area of an edge is its length times the thickness.
+    let plate = String::from_iter((0..7).map(|row| {
+        let (node, share) = (2 * row + 1, if row % 6 == 0 { 0.5 } else { 1.0 });
+        let cell = format!("CQUAD4,{node},1,{node},{},{},{}\n", node + 1, node + 3, node + 2);
+        format!(
+            "GRID,{node},,0.,{row}.,0.,,2\nGRID,{0},,4.,{row}.\nCELAS1,{0},{0},{node},1,99,1\nPELAS,{0},{1:?}\nFORCE,1,{0},,{share:?},1.\n{2}",
+            node + 1, 3.0 * share, if row < 6 { &cell } else { "" }
+        )
+    }));
+    folder.write("plate.bdf", deck(101, "LOAD=1", &format!("{plate}GRID,99,,0.,0.,0.,,123456\nPSHELL,1,1,2.\nMAT1,1,10.,,0.\n")));
+    folder.topofront(1, "import plate.bdf --to plate.toml").exits(0);
+    assert_close(objective(&folder.analyze(1, "plate.toml"), "compliance"), 36.0 * (4.0 / 120.0 + 1.0 / 18.0), 1e-5);
     let alone = "*ELEMENT, TYPE=SPRING1, ELSET=s\n99, 17\n*SPRING, ELSET=s\n3\n5.\n*BOUNDARY\nroot, 1, 3\n[*CLOAD\nfar, 3, 1.\n]";
     bar(alone).topofront(1, "import part.inp --to new.toml").fails(2, &["*SPRING on a single node"]);
 }

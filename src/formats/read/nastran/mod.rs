@@ -126,6 +126,9 @@ impl Mesh {
         if !ignored.is_empty() {
             draft.notes.push(format!("ignored cards: {}", Vec::from_iter(ignored).join(", ")));
         }
+        if mesh.spiders.iter().any(|spider| spider.is_rigid) {
+            draft.notes.push("an RBE2 only marks a region here, which [[rigid]] makes rigid".into());
+        }
         let mut sets = Sets::new(&mesh.nodes, &mesh.elements, &mesh.properties);
         lists.iter().try_for_each(|card| sets.add(card, draft))?;
         sets.add_spiders(&mesh.spiders, draft)?;

@@ -27,8 +27,8 @@ pub enum Target {
     Gravity(u32, Option<(Option<usize>, [i32; 3])>),
     /// An element and an axis.
     Volume(u32, usize),
-    /// An element, and which of the `spins` it turns about.
-    Spin(u32, usize),
+    /// An element, which of the `spins` it turns about, and in CalculiX the set.
+    Spin(u32, usize, Option<usize>),
 }
 
 #[derive(Clone, Copy)]

@@ -117,7 +117,7 @@ impl Importer {
             history.spins.len() - 1
         });
         Ok((
-            elements.into_iter().map(|element| Target::Spin(element, index)).collect(),
+            elements.into_iter().map(|element| Target::Spin(element, index, set.filter(|_| !self.model.deck.is_abaqus))).collect(),
             [square, 0.0, 0.0],
             set,
         ))
@@ -247,14 +247,11 @@ impl Importer {
                     let key = (origin, matches!(target, Target::Gravity(..)), element);
                     add_scaled(&mut on_elements.entry(key).or_insert(([0.0; 3], place)).0, 1.0, value);
                 }
-                Target::Spin(element, axis) => {
+                Target::Spin(element, axis, _) => {
                     let (square, first_axis, ..) = spun.entry(element).or_insert((0.0, axis, origin, place));
-                    if *first_axis != axis {
-                        return refuse(
-                            &self.model.draft,
-                            place,
-                            "*DLOAD of type CENTRIF about a second axis",
-                        );
+                    // CalculiX keeps one of two on an element.
+                    if *first_axis != axis || (*square != 0.0 && !self.model.deck.is_abaqus) {
+                        return refuse(&self.model.draft, place, "a second *DLOAD of type CENTRIF on an element");
                     }
                     *square += value[0];
                 }

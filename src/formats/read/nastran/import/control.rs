@@ -10,7 +10,7 @@ use crate::text::{check_legible, excerpt};
 
 /// File management, output and the solver's controls. A command may be cut to its first four letters.
 const HARMLESS: &str = "ID TIME DIAG ECHO ECHOON ECHOOFF ASSIGN INIT NASTRAN GEOMCHECK APP DOMAINSOLVER PROJECT DBSETDEL \
-    TITLE LINES MAXLINES PAGE SET SETS SEALL SUPER SKIPON SKIPOFF OUTPUT FORMAT SCREEN SYSSETTING RESPRINT OUTFILE TMPDIR UNITS \
+    TITLE LINES MAXLINES PAGE SET SEALL SUPER OUTPUT FORMAT SCREEN SYSSETTING RESPRINT OUTFILE TMPDIR UNITS \
     DISPLACEMENT VECTOR PRESSURE VELOCITY ACCELERATION STRESS ELSTRESS STRAIN ELSTRAIN FORCE ELFORCE NLSTRESS CSTRESS CSTRAIN \
     SPCFORCES MPCFORCES GPFORCE OLOAD ESE EKE EDE GPKE GPSTRESS GPSTRAIN STRFIELD GPSDCON ELSDCON SURFACE VOLUME ELSUM \
     SVECTOR SDISPLACEMENT MEFFMASS WEIGHTCHECK GROUNDCHECK MAXMIN AUTOSPC RESVEC SMETHOD RIGID OMODES THICKNESS DENSITY \
@@ -74,7 +74,8 @@ impl<'a> Command<'a> {
     }
 
     fn is(&self, word: &str) -> bool {
-        self.name == word || (self.name.len() >= 4 && word.starts_with(&self.name))
+        let is_plural = matches!(self.name.strip_prefix(word), Some("S" | "ES"));
+        self.name == word || is_plural || (self.name.len() >= 4 && word.starts_with(&self.name))
     }
 
     fn is_among(&self, words: &str) -> bool {
@@ -148,6 +149,7 @@ impl Control {
             match &command {
                 it if it.is("SUBCASE") => {
                     let number = it.number(draft)?;
+                    is_plotting = false;
                     if control.subcases.last().is_some_and(|last| last.number == number) {
                         return Err(draft.error(place, format!("SUBCASE {number} is defined twice")));
                     }

@@ -4,7 +4,7 @@ use super::Importer;
 use crate::error::Result;
 use crate::formats::read::import::body::{centre, covers};
 use crate::formats::read::import::joints::{Joint, Reference};
-use crate::formats::read::import::model::Source;
+use crate::formats::read::import::model::{Origin, Source};
 use crate::formats::read::import::regions::Region;
 use crate::formats::read::nastran::spiders::Spider;
 use crate::mesh::lowest_connected;
@@ -39,11 +39,14 @@ impl Importer {
         rigid
             .into_iter()
             .for_each(|spider| bodies.entry(lowest[spider.centre as usize]).or_default().push(spider));
-        bodies.values().try_for_each(|spiders| self.rigid(spiders))?;
+        let sets = BTreeMap::from_iter(self.model.draft.sets.iter().zip(0..).map(|(set, index)| (set.labels[0].clone(), index)));
+        for spiders in bodies.values() {
+            self.rigid(spiders, sets.get(&format!("rbe2 {}", spiders[0].tag)).copied().map(Origin::Set))?;
+        }
         distributing.into_iter().try_for_each(|spider| self.distributing(spider))
     }
 
-    fn rigid(&mut self, spiders: &[&Spider]) -> Result<()> {
+    fn rigid(&mut self, spiders: &[&Spider], origin: Option<Origin>) -> Result<()> {
         // Whether each node turns with the body.
         let mut turning = BTreeMap::new();
         for spider in spiders {
@@ -64,7 +67,7 @@ impl Importer {
             |(node, _): &(u32, bool)| centres.contains(node) || self.body.stand_ins(node).is_empty();
         let references =
             Vec::from_iter(turning.iter().map(|(&node, &turns)| (node, turns)).filter(is_reference));
-        self.add_rigid(turning.into_keys().collect(), None, &references, &spiders[0].source())
+        self.add_rigid(turning.into_keys().collect(), origin, &references, &spiders[0].source())
     }
 
     fn distributing(&mut self, spider: &Spider) -> Result<()> {
