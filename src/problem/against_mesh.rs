@@ -43,9 +43,13 @@ impl Problem {
             {
                 let labels = mesh.groups.iter().filter_map(|group| group.labels.first());
                 let known: BTreeSet<&str> = self.regions.keys().chain(labels).map(String::as_str).collect();
+                let hint = match mesh.groups.is_empty() {
+                    true => "",
+                    false => " (`topofront inspect` on the mesh file says where each lies)",
+                };
                 return Err(Error::input(
                     place,
-                    format!("unknown region {name:?}; {}", suggest(name, known)),
+                    format!("unknown region {name:?}; {}{hint}", suggest(name, known)),
                 ));
             }
         }

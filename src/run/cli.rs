@@ -139,6 +139,17 @@ pub enum Serial {
         #[arg(long)]
         linear: bool,
     },
+    /// List the regions of a mesh or a geometry: each one's kind, size and centre, and a cylinder's axis and radius
+    #[command(after_help = "Example:\n  topofront inspect crank.step")]
+    Inspect {
+        file: PathBuf,
+        /// The size of the cells that fill a STEP or STL geometry, as mesh.size [default: from its bounding box]
+        #[arg(long, value_name = "LENGTH", value_parser = parse_length)]
+        size: Option<f64>,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
     /// Write an example's problem file, mesh and job script into the current folder
     Init {
         #[arg(help = super::init::EXAMPLES.iter().map(|example| example.name).collect::<Vec<_>>().join(", "))]
@@ -169,6 +180,10 @@ pub struct Options {
     /// PETSc options: plain for elasticity, with -level_set_ or -filter_ for those systems
     #[arg(last = true, value_name = "PETSC_OPTIONS")]
     pub petsc: Vec<String>,
+}
+
+fn parse_length(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|it: &f64| *it > 0.0 && it.is_finite()).ok_or("it must be a positive number")
 }
 
 impl Parallel {

@@ -8,6 +8,7 @@ mod deadline;
 mod driver;
 mod import;
 mod init;
+mod inspect;
 mod logger;
 mod memory;
 mod narration;
@@ -115,6 +116,7 @@ fn answer(command: &Serial) -> Result<String> {
             Ok(export::export(folder, *candidate, to, &deck)?.join("\n"))
         }
         Serial::Import { deck, to, linear } => import::import(deck, to, *linear),
+        Serial::Inspect { file, size, json } => inspect::inspect(file, *size, *json),
         Serial::Init { example } => {
             let written = init::init(example, "".as_ref())?;
             let list: String = written.iter().map(|path| format!("wrote {}\n", path.display())).collect();
