@@ -8,7 +8,7 @@ use super::motions::inner;
 use super::stiffness::Stiffness;
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Field, Space};
-use crate::linalg::{Accuracy, Block, Demand, add_multiple, add_scaled, dot, gram, times};
+use crate::linalg::{Accuracy, Block, Demand, add_multiple, add_scaled, dot, gram, is_zero, times};
 use nalgebra::DMatrix;
 
 /// Each pass finds the forces in the part smaller than the last one took them for.
@@ -69,6 +69,9 @@ impl<const D: usize> Stiffness<D> {
         solution: &mut [[f64; D]],
         accuracy: Accuracy,
     ) -> Result<()> {
+        if self.free_motions() > 0 && space.comm().any(!is_zero(prescribed.as_flattened())) {
+            return self.solve_with_bodies_in_place(space, load, prescribed, solution, accuracy);
+        }
         // The guess is for the bodies at rest too.
         add_multiple(solution, -1.0, prescribed);
         let motions = self.supports.bodies.iter().flat_map(|body| body.components(space, solution));
@@ -77,6 +80,32 @@ impl<const D: usize> Stiffness<D> {
         self.add_extensions(&backwards, solution);
         self.relax(space, load, prescribed, solution, accuracy)?;
         if !backwards.is_empty() {
+            let unbalanced = self.unbalanced_forces(space, load, solution);
+            add_multiple(solution, 1.0, &self.response_of_bodies(space, &unbalanced));
+        }
+        Ok(())
+    }
+
+    /// The same from where the guess has the bodies. To hold them at rest against a support that moves may take far more
+    /// energy than is left in the end, and an error is a share of that.
+    fn solve_with_bodies_in_place(
+        &mut self,
+        space: &Space<D>,
+        load: &[[f64; D]],
+        prescribed: &[[f64; D]],
+        solution: &mut [[f64; D]],
+        accuracy: Accuracy,
+    ) -> Result<()> {
+        // Quadratic elements have no guess, so a first pass finds the places.
+        for _ in 0..1 + usize::from(space.element == Element::Quadratic) {
+            let (mut placed, mut beyond) = (prescribed.to_vec(), solution.to_vec());
+            add_multiple(&mut beyond, -1.0, prescribed);
+            for body in &self.supports.bodies {
+                for (motion, amount) in body.free_fields(space).zip(body.components(space, &beyond)) {
+                    add_multiple(&mut placed, amount, &motion);
+                }
+            }
+            self.relax(space, load, &placed, solution, accuracy)?;
             let unbalanced = self.unbalanced_forces(space, load, solution);
             add_multiple(solution, 1.0, &self.response_of_bodies(space, &unbalanced));
         }

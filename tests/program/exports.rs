@@ -1,7 +1,7 @@
 //! Optimised designs, taken on to other tools.
 
 mod composed;
-mod decks;
+pub mod decks;
 mod manufacture;
 
 use crate::common::{Folder, assert_close};

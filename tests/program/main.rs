@@ -12,6 +12,7 @@ mod foreign;
 mod geometry;
 mod import;
 mod install;
+mod joints;
 mod limits;
 mod loads;
 mod mechanics;

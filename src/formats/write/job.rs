@@ -22,7 +22,15 @@ pub struct Job {
     pub springs: BTreeMap<(u32, usize), f64>,
     /// The nodes with axes of their own. Steps hold them along those.
     pub frames: BTreeMap<u32, Frame>,
+    pub proxies: Vec<Proxy>,
     pub steps: Vec<Step>,
+}
+
+/// Stands in for a `node` of plane elements where steps hold it: its `own` node has the motion along these `axes`.
+pub struct Proxy {
+    pub node: u32,
+    pub own: u32,
+    pub axes: [Point; 3],
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -108,6 +116,10 @@ pub fn write(shape: &Shape, job: &Job, notes: &mut Vec<String>) -> Vec<u8> {
     let (mut lines, names) = model(shape, "ready to solve", Some(&job.middles), notes);
     lines.extend(transforms(shape, &job.frames));
     lines.extend(job.bodies.iter().map(|body| rigid(shape, job, body, &names[body.set])));
+    for &Proxy { node, own, axes } in &job.proxies {
+        let along = |axis: usize| equation((node, axis), (0..2).map(|k| (own, k, axes[k][axis])));
+        lines.push(format!("*EQUATION{}{}", along(0), along(1)));
+    }
     // CalculiX finds no frequency with a mass on a node of plane elements, so each then gets a node that follows that one.
     let has_carriers =
         shape.dimension() == 2 && job.steps.iter().any(|step| step.procedure == Procedure::Frequency);
@@ -159,10 +171,18 @@ fn transforms(shape: &Shape, frames: &BTreeMap<u32, Frame>) -> Vec<String> {
     (1..).zip(sets).map(card).collect()
 }
 
+/// The lines that make a node's motion along an axis the sum of others, each with its factor.
+fn equation((node, axis): (u32, usize), others: impl Iterator<Item = (u32, usize, f64)>) -> String {
+    let term =
+        |(node, axis, factor): (u32, usize, f64)| format!(", {}, {}, {}", node + 1, axis + 1, real(-factor));
+    let terms = Vec::from_iter(others.filter(|term| term.2 != 0.0).map(term));
+    format!("\n{}\n{}, {}, 1.{}", terms.len() + 1, node + 1, axis + 1, terms.concat())
+}
+
 /// A `new` node that moves with `node` in the plane.
 fn carrier(shape: &Shape, new: u32, node: u32) -> String {
     let [x, y, _] = shape.points[node as usize].map(real);
-    let equations = [1, 2].map(|axis| format!("\n2\n{}, {axis}, 1., {}, {axis}, -1.", new + 1, node + 1));
+    let equations = [0, 1].map(|axis| equation((new, axis), [(node, axis, 1.0)].into_iter()));
     format!("*NODE\n{}, {x}, {y}\n*EQUATION{}", new + 1, equations.concat())
 }
 
@@ -174,15 +194,12 @@ fn rigid(shape: &Shape, job: &Job, body: &Body, name: &str) -> String {
     // CalculiX has no rigid bodies of plane elements.
     let equations = |&node: &u32| {
         let [x, y, _] = difference(shape.points[node as usize], shape.points[body.reference as usize]);
-        let equation = |(axis, lever): (usize, f64)| {
-            let shift = job.local(shape, body.reference, std::array::from_fn(|k| -f64::from(k + 1 == axis)));
-            let shifts =
-                (1..).zip(shift).filter(|&(_, share)| share != 0.0).map(|(own, it)| (translation, own, it));
-            let terms = [(node + 1, axis, 1.0)].into_iter().chain(shifts).chain([(rotation, 3, lever)]);
-            let terms = Vec::from_iter(terms.map(|(node, axis, it)| format!("{node}, {axis}, {}", real(it))));
-            format!("\n{}\n{}", terms.len(), terms.join(", "))
+        let follows = |(axis, lever): (usize, f64)| {
+            let shift = job.local(shape, body.reference, std::array::from_fn(|k| f64::from(k == axis)));
+            let shifts = (0..2).map(|own| (body.reference, own, shift[own]));
+            equation((node, axis), shifts.chain([(body.reference + 1, 2, lever)]))
         };
-        [(1, y), (2, -x)].map(equation).concat()
+        [(0, -y), (1, x)].map(follows).concat()
     };
     format!("*EQUATION{}", String::from_iter(shape.regions[body.set].nodes.iter().map(equations)))
 }

@@ -6,13 +6,13 @@ use crate::{fault, objective, one_case};
 
 /// What CalculiX prints for a job.
 #[derive(Default)]
-struct Solved {
+pub struct Solved {
     /// One for each static step.
-    energies: Vec<f64>,
-    frequency: Option<f64>,
+    pub energies: Vec<f64>,
+    pub frequency: Option<f64>,
 }
 
-fn calculix(folder: &Folder, job: &str) -> Solved {
+pub fn calculix(folder: &Folder, job: &str) -> Solved {
     let printed = folder.shell(&format!("ccx {job}")).exits(0);
     assert!(!printed.contains("*ERROR"), "{printed}");
     let results = folder.read(&format!("{job}.dat"));

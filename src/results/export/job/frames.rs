@@ -3,7 +3,7 @@
 use super::Builder;
 use super::supports::{ALIGNED, Hold, along, axis_of};
 use crate::error::{Error, Result};
-use crate::formats::write::job::{Frame, Held};
+use crate::formats::write::job::{Frame, Held, Proxy};
 use crate::linalg::times;
 use crate::mesh::simplex::{Point, cross, dot, norm, unit};
 use crate::physics;
@@ -47,21 +47,30 @@ impl Builder<'_> {
                 None => self.rectangular(&holds),
             };
             let axes = frame.axes(self.shape.points[node as usize]);
-            for ((step, hold), (case, _)) in self.job.steps.iter_mut().zip(holds).zip(steps) {
-                for (axis, direction) in axes.into_iter().enumerate() {
-                    match norm(times(&hold.free, direction)) {
-                        free if free > 1.0 - ALIGNED => {}
-                        free if free * free < ALIGNED => {
-                            step.held.push((Held::Node(node), axis, dot(hold.offset, direction)))
-                        }
-                        _ => {
-                            let cause = "the cases hold a node in directions that are not square to each other; export each with --case";
-                            return Err(Error::input(&case.place, cause));
-                        }
-                    }
+            let is_held = |(hold, (case, _)): (&physics::Hold<3>, &(&Case, _))| {
+                let free = axes.map(|direction| norm(times(&hold.free, direction)));
+                let cause = "the cases hold a node in directions that are not square to each other; export each with --case";
+                match free.iter().all(|&share| share > 1.0 - ALIGNED || share * share < ALIGNED) {
+                    true => Ok(free.map(|share| share < 0.5)),
+                    false => Err(Error::input(&case.place, cause)),
                 }
+            };
+            let held = holds.iter().zip(steps).map(is_held).collect::<Result<Vec<_>>>()?;
+            let mut target = node;
+            // CalculiX cannot release a node of plane elements that has a frame.
+            let is_plane =
+                self.shape.dimension() == 2 && self.job.bodies.iter().all(|it| it.reference != node);
+            if is_plane && held.iter().any(|it| *it != held[0]) {
+                target = self.shape.points.len() as u32;
+                self.shape.points.push(self.shape.points[node as usize]);
+                self.job.proxies.push(Proxy { node, own: target, axes });
+            } else {
+                self.job.frames.insert(node, frame);
             }
-            self.job.frames.insert(node, frame);
+            for ((step, hold), held) in self.job.steps.iter_mut().zip(holds).zip(held) {
+                let entry = |axis: usize| (Held::Node(target), axis, dot(hold.offset, axes[axis]));
+                step.held.extend((0..3).filter(|&axis| held[axis]).map(entry));
+            }
         }
         Ok(())
     }

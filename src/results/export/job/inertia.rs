@@ -75,8 +75,11 @@ impl Builder<'_> {
     /// Just enough holds to stop the rigid motions of a free part.
     pub(super) fn anchors(&self) -> Vec<Hold> {
         let (points, dimension) = (&self.shape.points, self.shape.dimension());
+        // The supports of other cases may turn their nodes' axes, so those are a last resort.
+        let supported = self.select(&self.problem.supported_regions()).nodes;
+        let worth = |node: &u32| if supported.binary_search(node).is_ok() { 1e-3 } else { 1.0 };
         let farthest = |distance: &dyn Fn(Point) -> f64| {
-            let distance = |node: &u32| distance(points[*node as usize]);
+            let distance = |node: &u32| worth(node) * distance(points[*node as usize]);
             let nodes = self.shape.cells.flat().iter().copied();
             let node = nodes.max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or_default();
             (node, points[node as usize])
