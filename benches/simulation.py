@@ -3,12 +3,14 @@
 import json
 import os
 import subprocess
+from statistics import mean
 
 from harness import MODEL_ONLY, ROOT, SOLID, Bench, box, find, steps
+from scale import block, by_rank
 
 
 def simulation(bench: Bench) -> None:
-    """Simulated: the girder's batches of jobs at the 3D cantilever's costs, on 64 to 4,096 ranks."""
+    """Simulated: the girder's batches of jobs at the costs of the 3D cantilever as a mesh file."""
     front = bench.run("girder", ranks=2, groups=2)
     settings = (steps(100), SOLID, *MODEL_ONLY)
     alone = bench.run("cantilever-3d", *settings)
@@ -16,10 +18,13 @@ def simulation(bench: Bench) -> None:
     # A mesh as small as multigrid's coarsest level, which every rank solves whole.
     coarsest = bench.run("cantilever-3d", *settings, box(8, 4, 4))
     nodes = alone.unknowns / 3
+    deck = bench.execute(bench.command("check", block(bench, 32)), 16, bench.counting_mpi())
+    first, *others = by_rank(deck)[0]
     costs = {
         "folder": str(front.folder),
         "step_a_node": alone.step_seconds / nodes,
-        "set_up_a_node": alone.phases["set-up"] / nodes,
+        "parsing_a_node": (first - mean(others)) / nodes,
+        "set_up_a_node": 16 * mean(others) / nodes,
         "files_a_node": (alone.phases["results"] + alone.phases["checkpoints"]) / nodes,
         "steps_a_verification": bench.run("cantilever-3d").phases["verification"] / alone.step_seconds,
         "serial_step": coarsest.step_seconds,

@@ -18,14 +18,16 @@ const MEMORY: f64 = 2e9;
 /// The most ranks that share nodes with one rank, and the bytes for a shared node or a rank's part of a sum.
 const NEIGHBOURS: f64 = 14.0;
 const ENTRY_BYTES: f64 = 24.0;
-/// The cantilever's box, halved as far as the program halves it.
-const COARSEST_CELLS: f64 = 16.0 * 8.0 * 8.0 * 6.0;
+/// The busiest rank's work over the mean: the most that a partition is left at.
+const IMBALANCE: f64 = 1.1;
 
 /// Measured: seconds on one rank, and MPI calls a step on two.
 #[derive(Deserialize)]
 struct Costs {
     folder: PathBuf,
     step_a_node: f64,
+    /// The first rank parses a text file alone. All ranks share the rest of the set-up.
+    parsing_a_node: f64,
     set_up_a_node: f64,
     files_a_node: f64,
     /// A verification counts as so many steps.
@@ -65,7 +67,7 @@ fn all_steps(batches: &[Batch]) -> f64 {
     batches.iter().flatten().map(|(_, steps)| steps).sum()
 }
 
-/// The cantilever with `mesh.refine` at some value.
+/// A mesh file with the cantilever's cells, halved so many times.
 struct Model<'a> {
     costs: &'a Costs,
     nodes: f64,
@@ -75,22 +77,22 @@ struct Model<'a> {
 impl<'a> Model<'a> {
     fn new(costs: &'a Costs, refine: i32) -> Self {
         let counts = [64.0, 32.0, 32.0].map(|count| count * 2f64.powi(refine));
-        let (cells, coarsest_cells) = (6.0 * counts.iter().product::<f64>(), COARSEST_CELLS);
+        let cells = 6.0 * counts.iter().product::<f64>();
         let size = Size {
             dimension: 3,
             cells,
             generations: 0,
             adapts_as_needed: false,
-            verified_share: None,
+            verified_share: Some(0.12),
             matrices: 1,
             cases: 1,
         };
         Self { costs, nodes: counts.iter().map(|count| count + 1.0).product(), size }
     }
 
-    /// The busiest rank's nodes, and how many of them it shares. Ranks get whole cells of the coarsest mesh.
+    /// The busiest rank's nodes, and how many of them it shares.
     fn share(&self, ranks: f64) -> (f64, f64) {
-        let own = self.nodes * (COARSEST_CELLS / ranks).ceil() / COARSEST_CELLS;
+        let own = self.nodes / ranks * IMBALANCE;
         let shared = (1.0 - 1.0 / ranks) * 6.0 * own.powf(2.0 / 3.0);
         (own + shared / 2.0, shared)
     }
@@ -146,10 +148,11 @@ impl<'a> Model<'a> {
         let alone = self.costs.step_a_node * self.nodes * all_steps(batches);
         let shares = spent.map(|part| 100.0 * part / (seconds * ranks as f64));
         println!(
-            "  {:.0} unknowns, {ranks} ranks, up to {most} groups: {seconds:.0} s, efficiency {:.0} %; \
+            "  {:.0} unknowns, {ranks} ranks, up to {most} groups: {seconds:.0} s, efficiency {:.0} %, after {:.0} s of parsing; \
              % in own work, coarsest level, messages, files and set-up {shares:.0?}, idle {:.0}",
             3.0 * self.nodes,
             100.0 * alone / (seconds * ranks as f64),
+            self.costs.parsing_a_node * self.nodes,
             100.0 - shares.iter().sum::<f64>()
         );
     }
@@ -163,9 +166,12 @@ fn simulate_the_scheduler() {
     let batches = batches(&costs);
     let (jobs, steps) = (batches.iter().map(Vec::len), all_steps(&batches));
     println!("\n  batches of {:?} jobs, with the work of {steps:.0} steps in all", jobs.collect::<Vec<_>>());
-    for refine in 0..3 {
-        for ranks in [64, 256, 1024, 4096] {
-            Model::new(&costs, refine).report(&batches, ranks);
+    for refine in 0..4 {
+        let model = Model::new(&costs, refine);
+        for ranks in
+            [64, 256, 1024, 4096].into_iter().filter(|&ranks| model.size.verified_memory(ranks) < MEMORY)
+        {
+            model.report(&batches, ranks);
         }
     }
 }

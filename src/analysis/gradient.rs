@@ -1,6 +1,6 @@
 //! The gradient of each response, and that of the design's flexibility, which bounds a step.
 
-use super::{Analysis, Attention, STEP_EASING, Solution};
+use super::{Analysis, Attention, EASING, Solution};
 use crate::error::Result;
 use crate::physics::{BENDING, Spectrum};
 use crate::problem::Case;
@@ -26,7 +26,7 @@ impl<const D: usize> Analysis<D> {
         let mut derivative = Derivative::new(self.space(), response, self.problem.cases.len(), sharpness);
         self.responses[response].derive(solution.state(&self.structure), sign * value, sign, &mut derivative);
         // The stand-in for a peak gives only a direction.
-        let easing = STEP_EASING.powi(if self.responses[response].has_profile() { 2 } else { 1 });
+        let easing = EASING.powi(if self.responses[response].has_profile() { 2 } else { 1 });
         let accuracy = self.eased(easing, |other| other == response);
         for equation in self.equations.iter().rev() {
             equation.adjoint(&mut self.structure, solution, &mut derivative, accuracy)?;

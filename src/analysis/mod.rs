@@ -25,7 +25,7 @@ use crate::linalg::{Accuracy, Demand};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
-use crate::physics::{Structure, check_regions};
+use crate::physics::{Bores, Structure, check_regions};
 use crate::problem::{Problem, Selection};
 use crate::response::{self, Response, Site, State};
 use crate::timing::{self, Phase};
@@ -35,9 +35,11 @@ use std::rc::Rc;
 
 /// The residual for values that are reported.
 const REPORTED_TOLERANCE: f64 = 1e-10;
-/// A step may miss by so many times the residual of a verified value: the next one starts from it, and does not add up its errors.
-/// The adjoint of a stress gives only a direction, which is then filtered, so it may miss by that again.
-const STEP_EASING: f64 = 10.0;
+/// A step and a verified value may miss by so many times the residual that a response asks for, since they are judged in the
+/// energy norm. The adjoint of a stress gives only a direction, which is then filtered, so it may miss by that again.
+const EASING: f64 = 10.0;
+/// The same for the model's values of a finished design.
+const SETTLED_EASING: f64 = 3.0;
 /// A looser solve is noisier than the gains by which a design stops.
 const LOOSEST: f64 = 1e-2;
 /// Stiff springs take most of a load, so a small share of it must still be resolved.
@@ -104,7 +106,8 @@ impl<const D: usize> Analysis<D> {
     fn within(design_space: &Mesh, problem: &Rc<Problem>, space: Space<D>, method: Method) -> Result<Self> {
         let site = Site { problem, space: &space, design_space };
         let responses = problem.quantities().map(|quantity| response::build(quantity, site)).collect();
-        let structure = Structure::new(space, problem, method)?;
+        let bores = Bores::in_mesh(problem, &space.domain, design_space)?;
+        let structure = Structure::new(space, problem, bores, method)?;
         Ok(Self {
             responses,
             equations: equations::of(problem),
@@ -125,14 +128,17 @@ impl<const D: usize> Analysis<D> {
         self.structure.iterations()
     }
 
-    /// Where a design must have material: under loads, and where a response is measured.
+    /// Where a design must have material: under loads, around pins, and where a response is measured.
     ///
     /// A part that only vibrates must join its supports, since its frequency would else be highest with no material.
     pub fn attachments(&self) -> Selection {
         let measured = self.responses.iter().filter_map(|response| response.region());
         let attached: Selection = measured.chain([&self.problem.loaded_regions()]).collect();
         let is_bare = attached.names.is_empty() && !self.structure.spectra.is_empty();
-        if is_bare { self.problem.supported_regions() } else { attached }
+        match is_bare {
+            true => self.problem.supported_regions(),
+            false => [&attached, &self.problem.pinned_regions()].into_iter().collect(),
+        }
     }
 
     pub fn zero_solution(&self) -> Solution<D> {
@@ -149,20 +155,20 @@ impl<const D: usize> Analysis<D> {
 
     /// For a verified value.
     fn verified(&self) -> Accuracy {
-        Accuracy { demand: Demand::Verified, ..self.eased(crate::knob("K_VE", 10.0), |_| true) }
+        Accuracy { demand: Demand::Verified, ..self.eased(EASING, |_| true) }
     }
 
     /// For the model's values of a finished design. The error of an energy is the square of this.
     pub fn settled(&self) -> Accuracy {
         match self.problem.solver_tolerance {
             Some(_) => self.tight(),
-            None => Accuracy { demand: Demand::Verified, ..self.eased(crate::knob("K_SE", 3.0), |_| true) },
+            None => Accuracy { demand: Demand::Verified, ..self.eased(SETTLED_EASING, |_| true) },
         }
     }
 
     /// For a step of the evolution.
     pub fn loose(&self) -> Accuracy {
-        self.eased(STEP_EASING, |response| self.attention[response] == Attention::Watched)
+        self.eased(EASING, |response| self.attention[response] == Attention::Watched)
     }
 
     /// What the responses that it `serves` need of a verified value, times `easing`.

@@ -12,6 +12,8 @@ use nalgebra::DMatrix;
 
 /// Each pass finds the forces in the part smaller than the last one took them for.
 const MOST_PASSES: usize = 4;
+/// The bodies move little from step to step, so their extensions may be this much less exact, up to this tolerance.
+const EASING: (f64, f64) = (10.0, 1e-2);
 
 pub struct Driven<const D: usize> {
     /// For each node of `Supports::dirichlet`, this rank's part of its row before the conditions were imposed.
@@ -48,7 +50,9 @@ impl<const D: usize> Stiffness<D> {
         let unloaded = space.zero_field();
         let mut tasks =
             Vec::from_iter(extensions.iter_mut().map(|extension| Task::new(&unloaded, extension)));
-        let forces = self.relax(space, &mut tasks, accuracy)?;
+        let easing = if accuracy.demand == Demand::Energy { EASING.0 } else { 1.0 };
+        let tolerance = (easing * accuracy.tolerance).min(EASING.1.max(accuracy.tolerance));
+        let forces = self.relax(space, &mut tasks, Accuracy { tolerance, ..accuracy })?;
         let Some(factor) = gram(space.nodes(), extensions, &forces).cholesky() else {
             return Err(Error::new(Kind::Diverged, "the matrix is singular: a rigid body is free to move"));
         };
@@ -64,22 +68,26 @@ impl<const D: usize> Stiffness<D> {
         cases: Vec<Loading<D>>,
         accuracy: Accuracy,
     ) -> Result<()> {
-        let (at_rest, mut tasks) = (space.zero_field(), Vec::new());
+        let (is_displaced, mut tasks) = (cases.iter().any(|case| case.prescribed.is_some()), Vec::new());
         for Loading { load, prescribed, solution } in cases {
-            // The guess is for the bodies at rest too.
-            let prescribed = prescribed.unwrap_or(&at_rest);
-            add_multiple(solution, -1.0, prescribed);
-            let motions = self.supports.bodies.iter().flat_map(|body| body.components(space, solution));
-            let backwards: Vec<f64> = motions.map(|amount| -amount).collect();
-            add_multiple(solution, 1.0, prescribed);
-            self.add_extensions(&backwards, solution);
-            self.impose(prescribed, solution);
+            // The bodies stay where the guess has them, so that an error of an extension acts on a correction alone.
+            let (mut placed, mut beyond) =
+                (prescribed.map_or_else(|| space.zero_field(), <[_]>::to_vec), solution.to_vec());
+            add_multiple(&mut beyond, -1.0, &placed);
+            for body in self.supports.bodies.iter().filter(|body| body.free_count() > 0) {
+                let motions = body.free_fields(space).zip(body.components(space, &beyond));
+                motions.for_each(|(motion, amount)| add_multiple(&mut placed, amount, &motion));
+            }
+            self.impose(&placed, solution);
             tasks.push(Task::new(load, solution));
         }
-        let mut excess = self.relax(space, &mut tasks, accuracy)?;
-        excess.iter_mut().zip(&tasks).for_each(|(forces, task)| add_multiple(forces, -1.0, task.load));
-        for (task, amounts) in tasks.into_iter().zip(self.motions_of_bodies(space, &excess)) {
-            self.add_extensions(&Vec::from_iter(amounts.iter().map(|amount| -amount)), task.solution);
+        // To hold the bodies against a support that moves may take far more energy than is left, and an error is a share of that.
+        for _ in 0..1 + usize::from(is_displaced && self.free_motions() > 0 && accuracy.is_reported()) {
+            let mut excess = self.relax(space, &mut tasks, accuracy)?;
+            excess.iter_mut().zip(&tasks).for_each(|(forces, task)| add_multiple(forces, -1.0, task.load));
+            for (task, amounts) in tasks.iter_mut().zip(self.motions_of_bodies(space, &excess)) {
+                self.add_extensions(&Vec::from_iter(amounts.iter().map(|amount| -amount)), task.solution);
+            }
         }
         Ok(())
     }

@@ -1,13 +1,16 @@
 //! All load cases of a problem on one mesh. Cases that have the same supports share a matrix.
 
+use super::anchors::{Anchors, is_largest};
 use super::holds::holds;
 use super::loads::{Loads, Resultant};
+use super::mass::carried_mass;
+use super::motions::Motion;
 use super::restraint::{are_held, free_motion};
 use super::rigid::fitted_motion;
 use super::rows::Scaling;
 use super::stiffness::{Loading, Stiffness};
 use super::supports::Supports;
-use super::{Materials, Spectrum};
+use super::{Bores, Materials, Spectrum};
 use crate::error::{Error, Result};
 use crate::fem::{Field, Space};
 use crate::linalg::{Accuracy, dot};
@@ -36,32 +39,37 @@ pub struct Structure<const D: usize> {
     /// For each of [`Problem::buckling_cases`], as last solved for.
     pub stabilities: Vec<Spectrum<D>>,
     loads: Vec<Loads<D>>,
+    /// By case, that of inertia relief, as last solved for.
+    accelerations: Vec<Motion>,
+    bores: Bores,
     prescribed: Vec<Option<Field<D>>>,
-    /// This rank's part of the carried mass at each node; empty unless something vibrates.
+    /// This rank's part of the carried mass at each node; empty if there is none.
     pub(super) carried: Vec<f64>,
     pub(super) matrices: Vec<Stiffness<D>>,
     pub(super) matrix_of_case: Vec<usize>,
-    changed: Vec<bool>,
+    pub(super) changed: Vec<bool>,
 }
 
 impl<const D: usize> Structure<D> {
-    pub fn new(space: Space<D>, problem: &Problem, method: Method) -> Result<Self> {
+    pub fn new(space: Space<D>, problem: &Problem, bores: Bores, method: Method) -> Result<Self> {
         let materials = Materials::new(&space, problem);
         let (mut matrices, matrix_of_case) = (Vec::new(), problem.matrix_of_case());
         let cases = || problem.all_cases().zip(matrix_of_case.iter().copied());
         let (mut loads, mut prescribed) = (Vec::new(), Vec::new());
         for (case, matrix) in cases() {
             if matrix == matrices.len() {
-                let supports = Supports::new(&space, case, &problem.rigid)?;
+                let supports = Supports::new(&space, problem, case, &bores)?;
                 let is_displaced = cases().any(|(case, other)| other == matrix && case.is_displaced());
+                // Buckling needs the forces on a body that is the anchor.
+                let is_displaced = is_displaced || supports.moving_bodies().next().is_some();
                 matrices.push(Stiffness::new(&space, &materials, supports, is_displaced, method)?);
             }
         }
         for (case, matrix) in cases().take(problem.cases.len()) {
-            loads.push(Loads::new(&space, problem, case, &materials)?);
+            loads.push(Loads::new(&space, problem, case, &materials, &bores)?);
             prescribed.push(
                 case.is_displaced()
-                    .then(|| matrices[matrix].supports.prescribed(&space, case))
+                    .then(|| matrices[matrix].supports.prescribed(&space, case, &bores))
                     .transpose()?,
             );
         }
@@ -69,11 +77,9 @@ impl<const D: usize> Structure<D> {
         Ok(Self {
             materials,
             support_work: vec![0.0; problem.cases.len()],
-            carried: if spectra.is_empty() {
-                Vec::new()
-            } else {
-                super::vibration::carried_mass(&space, problem)
-            },
+            carried: carried_mass(&space, problem),
+            accelerations: vec![[0.0; 6]; problem.cases.len()],
+            bores,
             spectra,
             stabilities: problem.buckling_cases().into_iter().map(Spectrum::unsolved).collect(),
             prescribed,
@@ -102,13 +108,23 @@ impl<const D: usize> Structure<D> {
             };
             let supports = &self.matrices[self.matrix_of_case[index]].supports;
             if let Some(motion) = free_motion(space, supports) {
-                return refuse(&format!("has too few supports: {motion}"));
+                let fault = match case.inertia_relief {
+                    true => "has inertia relief, which needs a part that is one body",
+                    false => "has too few supports",
+                };
+                return refuse(&format!("{fault}: {motion}"));
             }
             if index == problem.cases.len() {
                 break;
             }
             let mut forces = self.applied_forces(index);
             let applied = largest(forces.as_flattened());
+            if let Some(inertia) = self.inertia(index) {
+                inertia.relieve(space, &mut forces);
+                if largest(forces.as_flattened()) <= 1e-8 * applied {
+                    return refuse("has no load on the part: its loads cancel, or accelerate all mass alike");
+                }
+            }
             let on_bodies: Vec<f64> =
                 supports.bodies.iter().flat_map(|body| body.components(space, &forces)).collect();
             supports.project(&mut forces);
@@ -118,7 +134,9 @@ impl<const D: usize> Structure<D> {
             if !case.is_displaced() {
                 return refuse("has no load on the part: its loads cancel, or its supports take them all");
             }
-            if case.springs.is_empty() && fitted_motion(space, holds(space, case)?.iter()).is_some() {
+            if case.springs.is_empty()
+                && fitted_motion(space, holds(space, case, &self.bores)?.iter()).is_some()
+            {
                 return refuse("has no load on the part: its supports move it as a whole, without strain");
             }
         }
@@ -141,6 +159,7 @@ impl<const D: usize> Structure<D> {
                 self.space.cell_nodes(cell).iter().for_each(|&node| self.changed[node as usize] = true);
             }
         }
+        self.move_anchors();
         // After an error the rows stay marked, since some matrices have not seen them.
         let scaling = Scaling { tau: &self.tau, released: &self.released, ersatz: self.ersatz };
         for matrix in &mut self.matrices {
@@ -162,11 +181,21 @@ impl<const D: usize> Structure<D> {
         (self.tau[cell] - self.ersatz).max(0.0) / (1.0 - self.ersatz)
     }
 
+    /// A cell's θ as far as loads act on it. At a released corner there may be only ersatz material to bear the weight.
+    #[inline]
+    pub(super) fn weighing_share(&self, cell: usize) -> f64 {
+        if self.released[cell] == 0 { self.theta[cell] } else { 0.0 }
+    }
+
     /// Keeps those of the sorted `pieces` to which no case leaves a rigid-body motion. `labels` names each node's piece.
     pub fn retain_held(&self, pieces: &mut Vec<u64>, label: impl Fn(usize) -> Option<u64>) {
         for Stiffness { supports, .. } in &self.matrices {
             let piece_of = |node: usize| pieces.binary_search(&label(node)?).ok();
-            let mut held = are_held(&self.space, supports, pieces.len(), piece_of).into_iter();
+            let held = match supports.anchors {
+                Some(Anchors::Nodes(_)) => is_largest(&self.space, pieces.len(), piece_of),
+                _ => are_held(&self.space, supports, pieces.len(), piece_of),
+            };
+            let mut held = held.into_iter();
             pieces.retain(|_| held.next() == Some(true));
         }
     }
@@ -189,19 +218,15 @@ impl<const D: usize> Structure<D> {
 
     /// Solves each case from its guess in `displacements`.
     pub fn solve_cases(&mut self, displacements: &mut [Field<D>], accuracy: Accuracy) -> Result<()> {
-        // At a released corner there may be only ersatz material to bear the weight.
-        let theta = |cell: usize| if self.released[cell] == 0 { self.theta[cell] } else { 0.0 };
-        let (space, mut by_matrix) = (&*self.space, Vec::from_iter(self.matrices.iter().map(|_| Vec::new())));
-        for (case, (load, solution)) in self.forces.iter_mut().zip(&mut *displacements).enumerate() {
-            self.loads[case].assemble(space, theta, load);
-            space.nodes().add_up(load);
-            let prescribed = self.prescribed[case].as_deref();
-            by_matrix[self.matrix_of_case[case]].push(Loading { load, prescribed, solution });
+        let mut forces = std::mem::take(&mut self.forces);
+        for (loads, forces) in self.loads.iter().zip(&mut forces) {
+            loads.assemble(&self.space, |cell| self.weighing_share(cell), forces);
         }
-        self.matrices
-            .iter_mut()
-            .zip(by_matrix)
-            .try_for_each(|(matrix, cases)| matrix.solve(space, cases, accuracy))?;
+        let cases = forces.iter_mut().zip(&mut *displacements).map(<[_; 2]>::from).enumerate();
+        let solved = self.solve_under(cases.collect(), true, accuracy);
+        self.forces = forces;
+        self.accelerations = solved?;
+        let space = &*self.space;
         for (case, displacement) in
             displacements.iter().enumerate().filter(|it| self.prescribed[it.0].is_some())
         {
@@ -216,34 +241,51 @@ impl<const D: usize> Structure<D> {
 
     /// Solves with the matrices of some cases and their supports at rest.
     /// Each comes with this rank's part of a load, and with a guess.
-    pub fn solve(&mut self, cases: Vec<(usize, [&mut Field<D>; 2])>, accuracy: Accuracy) -> Result<()> {
-        let (space, mut by_matrix) = (&*self.space, Vec::from_iter(self.matrices.iter().map(|_| Vec::new())));
-        for (case, [load, solution]) in cases {
-            space.nodes().add_up(load);
-            by_matrix[self.matrix_of_case[case]].push(Loading { load, prescribed: None, solution });
-        }
-        self.matrices
-            .iter_mut()
-            .zip(by_matrix)
-            .try_for_each(|(matrix, cases)| matrix.solve(space, cases, accuracy))
+    /// Returns by case the acceleration that balances that under inertia relief, and else zero.
+    pub fn solve(
+        &mut self,
+        cases: Vec<(usize, [&mut Field<D>; 2])>,
+        accuracy: Accuracy,
+    ) -> Result<Vec<Motion>> {
+        self.solve_under(cases, false, accuracy)
     }
 
-    /// Adds `factor` times the work of a case's body forces on `field`, per volume of material, to each cell's entry.
-    pub fn add_body_work(&self, case: usize, field: &[[f64; D]], factor: f64, work: &mut [f64]) {
-        for (force, cells) in &self.loads[case].body {
-            for (cell, multiple) in cells.iter().map(|&(cell, multiple)| (cell as usize, multiple)) {
-                let along = |&node: &u32| {
-                    (0..D).map(|axis| multiple * force[axis] * field[node as usize][axis]).sum::<f64>()
-                };
-                work[cell] += factor * self.space.cell(cell).iter().map(along).sum::<f64>() / (D + 1) as f64;
+    /// The same. If it `moves` the supports, it does so as the cases prescribe.
+    fn solve_under(
+        &mut self,
+        cases: Vec<(usize, [&mut Field<D>; 2])>,
+        moves: bool,
+        accuracy: Accuracy,
+    ) -> Result<Vec<Motion>> {
+        let (space, mut by_matrix) = (&*self.space, Vec::from_iter(self.matrices.iter().map(|_| Vec::new())));
+        let mut accelerations = vec![[0.0; 6]; self.loads.len()];
+        for (case, [load, solution]) in cases {
+            space.nodes().add_up(load);
+            let (matrix, prescribed) =
+                (self.matrix_of_case[case], self.prescribed[case].as_deref().filter(|_| moves));
+            match self.inertia(case) {
+                Some(inertia) => {
+                    accelerations[case] =
+                        self.matrices[matrix].solve_free(space, &inertia, load, solution, accuracy)?
+                }
+                None => by_matrix[matrix].push(Loading { load, prescribed, solution }),
             }
         }
+        let mut matrices = self.matrices.iter_mut().zip(by_matrix);
+        matrices.try_for_each(|(matrix, cases)| matrix.solve(space, cases, accuracy)).map(|()| accelerations)
+    }
+
+    /// Adds `factor` times the work of a case's body and inertial forces on `field`, per volume of material, to each cell's entry.
+    pub fn add_body_work(&self, case: usize, field: &[[f64; D]], factor: f64, work: &mut [f64]) {
+        self.loads[case].add_work(&self.space, field, factor, work);
+        self.add_inertial_work(self.accelerations[case], field, factor, work);
     }
 
     /// The number of directions in which a case fixes each node.
     pub fn fixed_directions(&self, case: usize) -> Vec<f64> {
         let mut counts = vec![0.0; self.space.node_count()];
-        for hold in &self.matrices[self.matrix_of_case[case]].supports.holds {
+        let supports = &self.matrices[self.matrix_of_case[case]].supports;
+        for hold in supports.holds.iter().filter(|_| supports.anchors.is_none()) {
             counts[hold.node as usize] = super::elastic::trace(&hold.fixed()).round();
         }
         counts

@@ -63,7 +63,7 @@ impl<const D: usize> Derivative<D> {
         let cases = self.adjoint_loads.iter_mut().zip(&mut *adjoints).enumerate();
         let cases =
             cases.filter_map(|(case, ((load, used), adjoint))| used.then_some((case, [load, adjoint])));
-        structure.solve(cases.collect(), accuracy)?;
+        let accelerations = structure.solve(cases.collect(), accuracy)?;
         let mut pairs = Vec::new();
         for (case, displacement) in displacements.iter().enumerate() {
             let (multiple, (_, used)) = (self.force_multiples[case], &self.adjoint_loads[case]);
@@ -73,6 +73,8 @@ impl<const D: usize> Derivative<D> {
             if !*used {
                 continue;
             }
+            // The mean axes move with the mass.
+            structure.add_inertial_work(accelerations[case], displacement, 1.0, &mut self.by_theta);
             structure.add_body_work(case, &adjoints[case], 1.0, &mut self.by_theta);
             pairs.push([&displacement[..], &adjoints[case]]);
         }

@@ -58,7 +58,7 @@ pub trait Response<const D: usize> {
         self.value(state).abs()
     }
 
-    /// The relative error of the solves that a verified value needs.
+    /// The relative residual of the solves that its value needs.
     fn tolerance(&self) -> f64;
 
     /// Where a design must have material for it to be measured.

@@ -27,7 +27,9 @@ fn mode(point: Point) -> f64 {
 /// ∫ field N.
 fn load_of<const D: usize>(space: &Space<D>, field: impl Fn(Point) -> f64) -> Vec<[f64; 1]> {
     let mut load = vec![[0.0]; space.node_count()];
-    space.add_cell_load(|cell| field(centroid(&space.mesh.points, space.cell(cell))), &mut load);
+    for (cell, &volume) in space.volumes.iter().enumerate() {
+        space.add_over_cell(cell, volume, [field(centroid(&space.mesh.points, space.cell(cell)))], &mut load);
+    }
     space.mesh.nodes.add_up(&mut load);
     load
 }
