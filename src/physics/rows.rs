@@ -56,7 +56,7 @@ impl<'a, const D: usize> Assembler<'a, D> {
             |_| {
                 for row in (0..changed.len()).filter(|&row| changed[row]) {
                     let blocks = &mut matrix.blocks[space.pattern().span(row)];
-                    // Memory that is never written is never taken from the system.
+                    // Most rows of a light design are in the void, and stay zero.
                     let is_void = space.incidences[row].iter().all(|at| tau[at.cell as usize] == 0.0);
                     if !(is_void
                         && self.supports.springs.is_empty()

@@ -57,7 +57,10 @@ impl<const D: usize> Stiffness<D> {
             let owned = (space.clone(), materials.clone(), self.supports.clone(), scaling.tau.to_vec());
             let product = move |displacement: &[[f64; D]]| {
                 let (space, materials, supports, tau) = &owned;
-                let mut forces = space.divergence(displacement, tau, |cell, gradient| {
+                // The preconditioner leaves a little in the fixed directions.
+                let mut displacement = displacement.to_vec();
+                supports.project(&mut displacement);
+                let mut forces = space.divergence(&displacement, tau, |cell, gradient| {
                     materials.elastic(cell).stress(&super::strain::symmetric(gradient))
                 });
                 for ([row, column], spring) in &supports.springs {

@@ -28,6 +28,7 @@ impl Setup {
         })?;
         let slice = scatter(world, whole.as_ref());
         drop(whole);
+        memory::return_memory();
         Self::new(world, &source, slice)
     }
 

@@ -22,6 +22,15 @@ pub fn reuse_memory() {
     }
 }
 
+/// Gives the system back what is free, where nothing as large will follow.
+pub fn return_memory() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it only touches memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 fn own_size(label: &str) -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let kibibytes = status
