@@ -8,7 +8,7 @@ use crate::timing::{self, Phase};
 use std::rc::Rc;
 
 /// A cell with material takes part in the solves, and is so many times the work of one without.
-const WORK_OF_MATERIAL: u64 = 6;
+pub(super) const WORK_OF_MATERIAL: u64 = 6;
 /// A new partition must shorten a step by this factor, since it takes as long as several. It is weighed every so many steps.
 const LEAST_GAIN: (f64, usize) = (1.1, 10);
 

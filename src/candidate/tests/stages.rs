@@ -2,6 +2,7 @@
 
 use super::restart::state;
 use crate::candidate::Style;
+use crate::candidate::balance::WORK_OF_MATERIAL;
 use crate::candidate::relaxation::RELAXED_STEPS;
 use crate::candidate::{Candidate, Conclusion, Evolution, Stage};
 use crate::parallel::{Comm, testing::on_ranks};
@@ -159,7 +160,7 @@ fn a_refinement_that_has_helped_does_not_bar_the_next() {
 }
 
 #[test]
-fn a_break_ends_the_coarse_stage_and_the_ranks_then_share_the_material() {
+fn a_break_ends_the_coarse_stage_and_the_ranks_then_share_the_work() {
     on_ranks(&[2], |comm| {
         let mut evolution = bar::<3>(comm, &["mesh.box.cells=[12, 4, 4]"]);
         let mut candidate = evolution.start(&[1.0], None, Style::PLAIN, None).unwrap();
@@ -173,10 +174,9 @@ fn a_break_ends_the_coarse_stage_and_the_ranks_then_share_the_material() {
         evolution.undo(&mut candidate).unwrap();
         assert_eq!(candidate.progress.stage, Stage::Final);
         evolution.analyse(&mut candidate, false).unwrap();
-        let own = evolution.model.analysis.theta().iter().filter(|&&theta| theta > 0.0).count() as f64;
-        // Halves across the bar would give 0.9 of the material.
-        for own in [own, evolution.mesh().cells.len() as f64] {
-            assert!(comm.max(own) < 0.55 * comm.sum(own));
-        }
+        let material = evolution.model.analysis.theta().iter().filter(|&&theta| theta > 0.0).count() as u64;
+        // Halves across the bar would give 0.9 of the material, and over 0.7 of the work.
+        let work = ((WORK_OF_MATERIAL - 1) * material + evolution.mesh().cells.len() as u64) as f64;
+        assert!(comm.max(work) < 0.55 * comm.sum(work));
     });
 }
