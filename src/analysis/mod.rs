@@ -42,6 +42,8 @@ const EASING: f64 = 10.0;
 const SETTLED_EASING: f64 = 3.0;
 /// A looser solve is noisier than the gains by which a design stops.
 const LOOSEST: f64 = 1e-2;
+/// Where supports or rigid bodies move, the error of an energy is not the square of the solution's.
+const TOLERANCE_WHEN_DRIVEN: f64 = 3e-4;
 /// Stiff springs take most of a load, so a small share of it must still be resolved.
 const TOLERANCE_WITH_SPRINGS: f64 = 1e-6;
 
@@ -155,15 +157,22 @@ impl<const D: usize> Analysis<D> {
 
     /// For a verified value.
     fn verified(&self) -> Accuracy {
-        Accuracy { demand: Demand::Verified, ..self.eased(EASING, |_| true) }
+        self.confirmed(EASING)
     }
 
     /// For the model's values of a finished design. The error of an energy is the square of this.
     pub fn settled(&self) -> Accuracy {
         match self.problem.solver_tolerance {
             Some(_) => self.tight(),
-            None => Accuracy { demand: Demand::Verified, ..self.eased(SETTLED_EASING, |_| true) },
+            None => self.confirmed(SETTLED_EASING),
         }
+    }
+
+    fn confirmed(&self, easing: f64) -> Accuracy {
+        let Problem { cases, rigid, solver_tolerance, .. } = &*self.problem;
+        let is_driven = !rigid.is_empty() || cases.iter().any(|case| case.is_displaced());
+        let most = if is_driven && solver_tolerance.is_none() { TOLERANCE_WHEN_DRIVEN } else { f64::INFINITY };
+        Accuracy { demand: Demand::Verified, tolerance: self.eased(easing, |_| true).tolerance.min(most) }
     }
 
     /// For a step of the evolution.
@@ -231,7 +240,7 @@ impl<const D: usize> Analysis<D> {
 
     /// For the shares of material `theta`, the value of each response that only counts material, and 0 for any other.
     pub fn amounts(&self, theta: impl Fn(usize) -> f64) -> Vec<f64> {
-        let amount = |weights: &[f64]| self.space().integrate(|cell| weights[cell] * theta(cell));
+        let amount = |(weights, given): (&[f64], f64)| self.space().integrate(|cell| weights[cell] * theta(cell)) - given;
         self.responses.iter().map(|response| response.weights().map_or(0.0, amount)).collect()
     }
 

@@ -4,6 +4,7 @@
 
 use super::Analysis;
 use crate::error::{Error, Result};
+use crate::fem::solids::Solids;
 use crate::physics::Structure;
 use crate::problem::{Kind, Limit, Problem};
 
@@ -22,9 +23,9 @@ impl Ration {
         if kinds.clone().all(|kind| kind != Kind::Mass) {
             return Self { weights: Vec::new(), masses: [0.0; 2] };
         }
-        let solid = space.cells_in(&problem.design.solid);
+        let solid = Solids::new(space, &problem.design.solid.names);
         let whole = space.integrate(|cell| materials.density(cell));
-        let masses = [space.integrate(|cell| f64::from(solid[cell]) * materials.density(cell)), whole];
+        let masses = [space.integrate(|cell| solid.share(space, cell) * materials.density(cell)), whole];
         let differs = materials.count() > 1 && kinds.clone().all(|kind| kind != Kind::VolumeShare);
         let cells = (0..space.cell_count()).filter(|_| differs);
         Self {

@@ -13,7 +13,7 @@ use std::rc::Rc;
 /// Where multigrid fails, as on a thin or nearly incompressible part, up to so many cells are factorised; in 2D and 3D.
 const MOST_CELLS_TO_FACTORISE: [f64; 2] = [200e3, 25e3];
 /// Every rank then holds the whole factor, which takes at most so many times the memory of a cell.
-const FACTOR_MEMORY: f64 = 12.0;
+const FACTOR_MEMORY: f64 = 30.0;
 
 /// In the energy norm. The solid design has no slivers to pay for, and is what users compare with other solvers.
 const UNCUT_TOLERANCE: f64 = 1e-5;

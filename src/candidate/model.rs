@@ -68,9 +68,9 @@ impl<const D: usize> Model<D> {
         vec![f64::MAX; self.space().node_count()]
     }
 
-    /// The design with material only where φ is held at 1.
+    /// The design with material only where the problem prescribes it.
     pub fn least(&self) -> Vec<f64> {
-        self.projection.zones.pins.iter().map(|&pin| if pin > 0.0 { 1.0 } else { -1.0 }).collect()
+        self.projection.zones.floor.clone()
     }
 
     pub fn analyse_solid(&mut self) -> Result<(Values, Solution<D>)> {
@@ -194,7 +194,7 @@ impl<const D: usize> Model<D> {
             true => positive_share(&at_corners(space.cell(cell), |node| phi[node])[..=D]),
             false => 0.0,
         };
-        space.integrate(share) / space.total_volume
+        space.integrate(share) / space.total_volume - self.projection.zones.rind
     }
 
     pub(super) fn remove_islands(&self, phi: &mut [f64]) {

@@ -41,7 +41,7 @@ impl<const D: usize> Evolution<D> {
         0.5f64.max(least).min(most)
     }
 
-    /// The least and the most share of the mesh that the designed material may take, by the bounds that are exact.
+    /// The least and the most share of the mesh that the material in designed cells may take, by the bounds that are exact.
     fn shares(&self, progress: &Progress, bounds: &[Bound]) -> [f64; 2] {
         let Model { analysis, projection, .. } = &self.model;
         let at_density = |density: f64| {
@@ -50,7 +50,7 @@ impl<const D: usize> Evolution<D> {
         let (space, [empty, full]) = (analysis.space(), [0.0, 1.0].map(at_density));
         let room = space
             .integrate(|cell| f64::from(projection.zones.is_designed(cell)) * analysis.ration.weight(cell));
-        let [mut least, mut most] = [0.0, progress.budget.unwrap_or(1.0)];
+        let [mut least, mut most] = [0.0, progress.budget.map_or(1.0, |budget| budget + projection.zones.rind)];
         for bound in bounds.iter().filter(|bound| bound.enforcement == Enforcement::Exact) {
             let (start, rise) = (bound.value(&empty), bound.value(&full) - bound.value(&empty));
             let share = (bound.limit - start) / rise * room / space.total_volume;
@@ -69,13 +69,16 @@ impl<const D: usize> Evolution<D> {
         let [least, most] = self.shares(&candidate.progress, bounds);
 
         let _timer = timing::enter(Phase::Volume);
-        let (phi, pins, nodes) =
-            (&mut candidate.fields.phi, &self.model.projection.zones.pins, self.model.space().nodes());
+        let (phi, zones, nodes) =
+            (&mut candidate.fields.phi, &self.model.projection.zones, self.model.space().nodes());
         let next = |phi: f64, node: usize, price: f64| {
             let (now, Balance { work, cost, share }) = (density(phi), balances[node]);
             let wanted =
                 (now.max(0.1 * VOID_DENSITY) * work / (cost + price * share).max(f64::MIN_POSITIVE)).sqrt();
-            if pins[node] == 0.0 { wanted.clamp(now - MOVE_LIMIT, now + MOVE_LIMIT).min(1.0) } else { now }
+            match zones.held(node) {
+                0.0 => wanted.clamp(now - MOVE_LIMIT, now + MOVE_LIMIT).min(1.0),
+                held => density(held),
+            }
         };
         let over_nodes = |term: &dyn Fn(usize) -> f64| nodes.comm.sum((0..nodes.owned).map(term).sum());
         let share_at = |price: f64| over_nodes(&|node| balances[node].share * next(phi[node], node, price));
@@ -176,7 +179,7 @@ impl<const D: usize> Evolution<D> {
         let densities: Vec<f64> = fields.phi.iter().map(|&phi| density(phi)).collect();
         let mut means = densities.clone();
         self.wave.smooth(self.model.space(), &mut means, 1.0)?;
-        self.shift_to_share(&mut fields.phi, share)?;
+        self.shift_to_share(&mut fields.phi, share - self.model.projection.zones.rind)?;
         for ((phi, density), mean) in fields.phi.iter_mut().zip(densities).zip(means) {
             *phi = phi.max(density / (RIDGE[0] * mean).max(RIDGE[1]) - 1.0).min(1.0);
         }

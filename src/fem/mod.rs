@@ -5,6 +5,7 @@ mod element;
 mod gradients;
 mod scalar;
 mod slopes;
+pub mod solids;
 mod space;
 
 pub use element::{Barycentric, Element};

@@ -22,7 +22,8 @@ struct Damage {
 pub(super) struct Joints<'a, const D: usize> {
     pub analysis: &'a Analysis<D>,
     pub paths: &'a Paths,
-    pub pins: &'a [f64],
+    /// The nodes where it is positive are material that no step can take, however low φ is there.
+    pub floor: &'a [f64],
 }
 
 impl<const D: usize> Joints<'_, D> {
@@ -31,11 +32,11 @@ impl<const D: usize> Joints<'_, D> {
     }
 
     fn pinned(&self) -> impl Iterator<Item = u32> {
-        (0..).zip(self.pins).filter(|(_, pin)| **pin > 0.0).map(|(node, _)| node)
+        (0..).zip(self.floor).filter(|(_, floor)| **floor > 0.0).map(|(node, _)| node)
     }
 
     fn damage(&self, phi: &[f64], lifeline: f64) -> Damage {
-        let connection = self.analysis.connection(self.paths, |node| phi[node] >= lifeline);
+        let connection = self.analysis.connection(self.paths, |node| phi[node] >= lifeline || self.floor[node] > 0.0);
         let piece =
             |node: u32| Some((connection.pieces.label(node as usize)?, connection.carrying[node as usize]));
         let own: BTreeSet<_> = self.pinned().filter_map(piece).collect();
@@ -87,7 +88,9 @@ impl<const D: usize> Joints<'_, D> {
     ) -> Option<Vec<bool>> {
         let pieces = &damage.connection.pieces;
         let cost = |node: usize| {
-            if before[node] >= lifeline || after[node] >= lifeline {
+            if self.floor[node] > 0.0 {
+                0.0
+            } else if before[node] >= lifeline || after[node] >= lifeline {
                 (lifeline - after[node]).max(0.0)
             } else {
                 f64::INFINITY

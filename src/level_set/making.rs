@@ -49,7 +49,7 @@ impl Making {
             )
         });
         let columns =
-            design.sweeps.iter().map(|&(sweep, _)| Columns::new(mesh, sweep, &zones.pins)).collect();
+            design.sweeps.iter().map(|&(sweep, _)| Columns::new(mesh, sweep, &zones.floor, &zones.pins)).collect();
         Self { columns, thickness }
     }
 
@@ -57,16 +57,18 @@ impl Making {
     pub(super) fn thicken<const D: usize>(
         &self,
         space: &Space<D>,
-        pins: &[f64],
-        Thickening { worth, push }: Thickening,
+        zones: &Zones,
+        (Thickening { worth, push }, least): (Thickening, &mut [f64]),
         phi: &[f64],
         next: &mut [f64],
     ) -> bool {
         let Some(thickness) = &self.thickness else { return false };
         // A member that carries the same force at the full thickness is worth less by the square of its share.
         let is_kept = |node: usize, share: f64| {
-            worth.is_none_or(|worth| worth[node] * share * share >= 1.0)
-                || space.pattern()[node].iter().any(|&other| pins[other as usize] > 0.0)
+            // A solid region may be as thin as it is given.
+            let is_given = zones.regions[node] > 0.0 && phi[node] < zones.regions[node] + ASTRAY[0];
+            !is_given && worth.is_none_or(|worth| worth[node] * share * share >= 1.0)
+                || space.pattern()[node].iter().any(|&other| zones.pins[other as usize] > 0.0)
         };
         let share = (MOST_PUSH / push).min(1.0);
         let towards = |(now, next): (&f64, &f64)| {
@@ -77,7 +79,10 @@ impl Making {
         for (node, (floor, ceiling)) in envelope.floor.into_iter().zip(envelope.ceiling).enumerate() {
             let now = phi[node];
             next[node] = next[node].min(ceiling.max(now - MOST_MOVE)).max(floor.min(now + MOST_MOVE));
-            if node < space.nodes().owned && pins[node] == 0.0 {
+            if crate::knob("K_HF", 1.0) > 0.0 {
+ least[node] = least[node].max(floor.min(now + MOST_MOVE));
+}
+            if node < space.nodes().owned && zones.held(node) == 0.0 {
                 counts[0] += f64::from(if now > 0.0 { -ceiling } else { floor } > ASTRAY[0]);
                 counts[1] += f64::from(now > 0.0);
             }
@@ -89,7 +94,7 @@ impl Making {
 
 /// Whether each node is in a solid region, under a load or on a support.
 pub(super) fn held(zones: &Zones, paths: &Paths) -> Vec<bool> {
-    let mut is_held: Vec<bool> = zones.pins.iter().map(|&pin| pin > 0.0).collect();
+    let mut is_held: Vec<bool> = zones.floor.iter().map(|&floor| floor > 0.0).collect();
     paths.supported.iter().for_each(|&node| is_held[node as usize] = true);
     is_held
 }

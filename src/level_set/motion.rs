@@ -61,7 +61,7 @@ impl<'a, const D: usize> Motion<'a, D> {
         let mut base = changes.remove(0);
         projection.symmetrise(&mut base);
         base.iter_mut().zip(phi).for_each(|(next, now)| *next += now);
-        let (mut slopes, floor) = (Vec::from_iter(force.sources.iter().map(|_| None)), vec![-1.0; phi.len()]);
+        let (mut slopes, floor) = (Vec::from_iter(force.sources.iter().map(|_| None)), projection.zones.floor.clone());
         used.zip(changes).for_each(|(source, change)| slopes[source] = Some(Slope::new(projection, change)));
         for (slope, factor) in slopes.iter_mut().zip(&force.factors) {
             slope
@@ -74,7 +74,7 @@ impl<'a, const D: usize> Motion<'a, D> {
 
     /// As [`Projection::shape`], for the step at the force's own factors. Those change little from step to step.
     pub fn shape(&mut self, phi: &[f64], thickening: Thickening) -> bool {
-        self.projection.shape(self.analysis.space(), phi, &mut self.base, Some(thickening))
+        self.projection.shape(self.analysis.space(), phi, &mut self.base, Some((thickening, &mut self.floor)))
     }
 
     /// As [`Projection::join`]. Later predictions allow for what that has raised.

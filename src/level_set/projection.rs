@@ -38,18 +38,18 @@ impl Projection {
     }
 
     /// Holds `next`, which follows `phi`, to its sweeps, thickness, symmetry and pins.
-    /// Says whether `phi` is still far from its thickness.
+    /// A thickening also raises the floor that comes with it. Says whether `phi` is still far from its thickness.
     pub fn shape<const D: usize>(
         &self,
         space: &Space<D>,
         phi: &[f64],
         next: &mut [f64],
-        thickening: Option<Thickening>,
+        thickening: Option<(Thickening, &mut [f64])>,
     ) -> bool {
         self.making.columns.iter().for_each(|columns| columns.project(phi, next));
         self.zones.pin(next);
         let is_astray =
-            thickening.is_some_and(|it| self.making.thicken(space, &self.zones.pins, it, phi, next));
+            thickening.is_some_and(|it| self.making.thicken(space, &self.zones, it, phi, next));
         self.mirrors.iter().for_each(|mirror| mirror.copy(next));
         self.zones.pin(next);
         is_astray
@@ -100,6 +100,6 @@ impl Projection {
     }
 
     pub(super) fn joints<'a, const D: usize>(&'a self, analysis: &'a Analysis<D>) -> Joints<'a, D> {
-        Joints { analysis, paths: &self.paths, pins: &self.zones.pins }
+        Joints { analysis, paths: &self.paths, floor: &self.zones.floor }
     }
 }

@@ -20,7 +20,7 @@ const DRAFT: f64 = 0.001;
 pub struct Columns {
     pub sweep: Sweep,
     lattice: Lattice,
-    /// The least and the greatest φ at each point, which the pins of its column impose.
+    /// The least and the greatest φ at each point, which the solid and void regions of its column impose.
     floor: Vec<f64>,
     ceiling: Vec<f64>,
 }
@@ -35,13 +35,12 @@ pub enum Obstruction {
 }
 
 impl Columns {
-    /// `pins` is 1 or -1 where φ is held at that, and else 0.
-    pub fn new(mesh: &Mesh, sweep: Sweep, pins: &[f64]) -> Self {
+    /// φ stays at or above `floor`, and is void where `pins` is negative.
+    pub fn new(mesh: &Mesh, sweep: Sweep, floor: &[f64], pins: &[f64]) -> Self {
         let lattice = Lattice::new(mesh, sweep.frame());
         let mut columns = Self { sweep, lattice, floor: Vec::new(), ceiling: Vec::new() };
-        let only = |sign: f64| Vec::from_iter(pins.iter().map(|&pin| if pin == sign { sign } else { -sign }));
-        columns.floor = columns.filled(&only(1.0));
-        let mut ceiling = columns.lattice.sample(&only(-1.0));
+        columns.floor = columns.filled(floor);
+        let mut ceiling = columns.lattice.sample(&Vec::from_iter(pins.iter().map(|&pin| if pin < 0.0 { -1.0 } else { 1.0 })));
         columns.each(&mut ceiling, |column, anchor| {
             // A mould cannot reach beyond a hole, but a section goes on there.
             let hole = if sweep.parting.is_some() { -1.0 } else { 1.0 };

@@ -107,28 +107,21 @@ impl Thickness {
         let open = || Nearest::within(graph, 2.0 * radius, |node| is_near[node] == 1);
         let (mut axes, mut centres, mut sides) = (open(), open(), Vec::new());
         for node in (0..phi.len()).filter(|&node| phi[node] > 0.0) {
-            let (own, wanted) = ([node as u32], padded(node));
-            let Some(ball) = self.ball(node, phi, [&boundary, &self.faces], wanted, &mut sides) else {
-                continue;
-            };
-            match ball.half_width.map(|half| half / wanted) {
-                Some(share) if share < 1.0 && !is_kept(node, share) => continue,
-                Some(share) if share < 1.0 => _ = axes.offer(graph, Disc { radius: 0.0, ..ball.disc }, &own),
-                _ => {}
-            }
-            centres.offer(graph, ball.disc, &own);
-        }
-        // Beside a face that is not rounded, balls reach further.
-        let is_square = |&node: &usize| {
             let depth = |faces: &Nearest| faces.get(node).map_or(f64::MAX, |(depth, _)| depth);
-            phi[node] > 0.0 && depth(&self.faces) < depth(&self.rounded).min(radius)
-        };
-        for node in (0..phi.len()).filter(is_square) {
-            let ball = self.ball(node, phi, [&boundary, &self.rounded], padded(node), &mut sides);
-            let is_wide = |ball: &Ball| {
-                ball.half_width.is_none_or(|half| half >= radius || is_kept(node, half / radius))
-            };
-            ball.filter(is_wide).inspect(|ball| _ = centres.offer(graph, ball.disc, &[node as u32]));
+            let (own, wanted) = ([node as u32], padded(node));
+            // A member runs at its full width into a face that is not rounded, so there its balls may cross that face.
+            let is_square = depth(&self.faces) < depth(&self.rounded).min(wanted + self.sizes[node]);
+            let square = is_square.then(|| self.ball(node, phi, [&boundary, &self.rounded], wanted, &mut sides)).flatten();
+            let is_member = square.as_ref().is_some_and(|ball| ball.half_width.is_some());
+            let round = (!is_member).then(|| self.ball(node, phi, [&boundary, &self.faces], wanted, &mut sides)).flatten();
+            for ball in [round, square].into_iter().flatten() {
+                match ball.half_width.map(|half| half / wanted) {
+                    Some(share) if share < 1.0 && !is_kept(node, share) => continue,
+                    Some(share) if share < 1.0 => _ = axes.offer(graph, Disc { radius: 0.0, ..ball.disc }, &own),
+                    _ => {}
+                }
+                centres.offer(graph, ball.disc, &own);
+            }
         }
         let (axes, centres) = (axes.spread(graph), centres.spread(graph));
 

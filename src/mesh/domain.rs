@@ -138,6 +138,24 @@ impl Domain {
         Region::union(self.dimension(), chosen.map(|(_, region)| region))
     }
 
+    /// How far each node lies within the region of this name, if that is a shape. A face with no mesh beyond it does not count.
+    pub fn depths(&self, mesh: &Mesh, name: &str) -> Option<Vec<f64>> {
+        let source = &self.sources[self.region_names.iter().position(|it| it == name)?];
+        let (RegionSource::Shape(shape) | RegionSource::Footprint(shape)) = source else { return None };
+        let tolerance = Self::tolerance(&self.bounds);
+        // By node, a bit for each face that it is beyond.
+        let bit = |face: usize, point: Point| u8::from(shape.height(face, point) > tolerance) << face;
+        let beyond = Vec::from_iter(mesh.points.iter().map(|&at| (0..shape.faces()).map(|it| bit(it, at)).sum::<u8>()));
+        let touched = mesh.cells.iter().filter(|cell| cell.iter().any(|&node| beyond[node as usize] == 0));
+        let own = touched.flatten().fold(0, |all, &node| all | beyond[node as usize]);
+        let crossed = mesh.comm().gather_all(&own).into_iter().fold(0, |all, own| all | own);
+        let depth = |(&point, beyond): (&Point, u8)| {
+            let faces = (0..shape.faces()).filter(|face| (crossed | beyond) >> face & 1 == 1);
+            faces.map(|face| tolerance - shape.height(face, point)).fold(self.bounds.longest_side(), f64::min)
+        };
+        Some(mesh.points.iter().zip(beyond).map(depth).collect())
+    }
+
     /// The surface that those regions cover.
     pub fn patch(&self, mesh: &Mesh, names: &[String]) -> Patch {
         let chosen = (0..self.region_names.len()).filter(|&index| names.contains(&self.region_names[index]));

@@ -66,8 +66,8 @@ pub trait Response<const D: usize> {
         None
     }
 
-    /// What a unit volume of material counts in each cell, if that is all that it measures.
-    fn weights(&self) -> Option<&[f64]> {
+    /// What a unit volume of material counts in each cell, and what is taken off the sum, if that is all that it measures.
+    fn weights(&self) -> Option<(&[f64], f64)> {
         None
     }
 

@@ -1,32 +1,36 @@
 //! The volume of material, ∫θ, whole or as the designed share of the mesh; and its mass.
 
 use super::{Derivative, Response, Site, State};
+use crate::fem::solids::Solids;
 use crate::physics::Materials;
 
 pub struct Volume {
     /// What a unit volume of material counts in each cell.
     weights: Vec<f64>,
+    /// What the solid regions add to that sum, if they do not count.
+    given: f64,
 }
 
 impl Volume {
     pub fn whole<const D: usize>(Site { space, .. }: Site<D>) -> Self {
-        Self { weights: vec![1.0; space.cell_count()] }
+        Self { weights: vec![1.0; space.cell_count()], given: 0.0 }
     }
 
     pub fn mass<const D: usize>(Site { problem, space, .. }: Site<D>) -> Self {
         let materials = Materials::new(space, problem);
-        Self { weights: (0..space.cell_count()).map(|cell| materials.density(cell)).collect() }
+        Self { weights: (0..space.cell_count()).map(|cell| materials.density(cell)).collect(), given: 0.0 }
     }
 
     pub fn designed_share<const D: usize>(Site { problem, space, .. }: Site<D>) -> Self {
-        let solid = space.cells_in(&problem.design.solid).into_iter();
-        Self { weights: solid.map(|solid| if solid { 0.0 } else { 1.0 / space.total_volume }).collect() }
+        let solids = Solids::new(space, &problem.design.solid.names);
+        let weights = solids.is_filled.iter().map(|&solid| f64::from(!solid) / space.total_volume).collect();
+        Self { weights, given: solids.rind(space) }
     }
 }
 
 impl<const D: usize> Response<D> for Volume {
     fn value(&self, State { structure, .. }: State<D>) -> f64 {
-        structure.space.integrate(|cell| self.weights[cell] * structure.theta[cell])
+        structure.space.integrate(|cell| self.weights[cell] * structure.theta[cell]) - self.given
     }
 
     fn derive(&self, _: State<D>, _: f64, factor: f64, derivative: &mut Derivative<D>) {
@@ -41,7 +45,7 @@ impl<const D: usize> Response<D> for Volume {
         1.0
     }
 
-    fn weights(&self) -> Option<&[f64]> {
-        Some(&self.weights)
+    fn weights(&self) -> Option<(&[f64], f64)> {
+        Some((&self.weights, self.given))
     }
 }

@@ -42,7 +42,7 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
             );
         }
     }
-    file.scalar("held_phi", "held_phi", On::Node, |node| model.projection.zones.pins[node]);
+    file.scalar("held_phi", "held_phi", On::Node, |node| model.projection.zones.held(node));
     for (index, case) in model.problem.cases.iter().enumerate() {
         let fixed = model.analysis.structure.fixed_directions(index);
         file.scalar(

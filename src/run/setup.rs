@@ -53,6 +53,11 @@ impl Setup {
         // The domain itself may be what does not fit.
         machine.check_room(&Size::new(&problem, dimension, cells), &problem)?;
         let domain = Domain::new(input, levels, regions(&problem, &slice));
+        if let Some((thickness, place)) = problem.design.min_thickness.clone().filter(|_| problem.mesh.adapts_as_needed) {
+            problem.mesh.generations = review::generations_for(thickness, domain.spacing());
+            problem.mesh.adapt_place = place;
+            machine.check_room(&Size::new(&problem, dimension, cells), &problem)?;
+        }
         review::warn_of_earlier_peaks(source, &problem);
         review::warn_of_unjoined_bodies(&domain);
         let is_flat = domain.dimension() == 2 || problem.design.is_planar(3);

@@ -118,10 +118,10 @@ fn a_relaxed_start_joins_a_solid_region_that_no_load_needs() {
                 .model
                 .projection
                 .zones
-                .pins
+                .floor
                 .iter()
                 .zip(carrying)
-                .all(|(&pin, carries)| carries || pin == 0.0)
+                .all(|(&floor, carries)| carries || floor <= 0.0)
         );
     });
 }

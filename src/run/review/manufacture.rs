@@ -19,6 +19,11 @@ pub fn check_manufacture<const D: usize>(model: &Model<D>) -> Result<()> {
     sweeps.try_for_each(|(columns, (_, place))| check_sweep(model, columns, place))
 }
 
+/// How often cells of this `spacing` must be halved to hold a `thickness`.
+pub fn generations_for(thickness: f64, spacing: f64) -> u32 {
+    (FEWEST_CELLS * spacing / thickness * (1.0 - 1e-9)).log2().ceil().min(64.0) as u32
+}
+
 fn check_thickness<const D: usize>(model: &Model<D>) -> Result<()> {
     let (Some((thickness, place)), Some(balls)) =
         (&model.problem.design.min_thickness, &model.projection.making.thickness)
@@ -32,8 +37,9 @@ fn check_thickness<const D: usize>(model: &Model<D>) -> Result<()> {
         );
         return Err(Error::input(place, cause));
     }
-    let cell = model.space().domain.spacing() / 2f64.powi(mesh.generations as i32);
-    let more = (FEWEST_CELLS * cell / thickness * (1.0 - 1e-9)).log2().ceil();
+    let spacing = model.space().domain.spacing();
+    let cell = spacing / 2f64.powi(mesh.generations as i32);
+    let more = f64::from(generations_for(*thickness, spacing)) - f64::from(mesh.generations);
     if more > 0.0 {
         let cause = format!(
             "design.min_thickness = {thickness} needs {FEWEST_CELLS} cells, and the mesh cannot resolve it with cells of {cell:.3e}; \
@@ -61,11 +67,7 @@ fn check_sweep<const D: usize>(model: &Model<D>, columns: &Columns, place: &Plac
         }
     }
 
-    let held = model.least();
-    let mut solid = vec![-1.0; held.len()];
-    let cells = (0..space.cell_count()).filter(|&cell| model.projection.zones.solid[cell]);
-    cells.flat_map(|cell| space.cell(cell)).for_each(|&node| solid[node as usize] = 1.0);
-    space.nodes().combine(&mut solid, f64::max);
+    let (held, solid) = (model.least(), model.projection.zones.regions.clone());
     let solids = format!("design.solid = {:?}", design.solid.names);
     let loads = "the material under a load or a measured region";
     let remedy = if sweep.parting.is_some() {
@@ -75,7 +77,8 @@ fn check_sweep<const D: usize>(model: &Model<D>, columns: &Columns, place: &Plac
     };
     for (given, subject, may_bridge) in [(&solid, &solids[..], sweep.parting.is_none()), (&held, loads, true)]
     {
-        let cause = match (columns.obstruction(space.comm(), given, may_bridge), sweep.parting) {
+        let signs = Vec::from_iter(given.iter().map(|level| level.signum()));
+        let cause = match (columns.obstruction(space.comm(), &signs, may_bridge), sweep.parting) {
             (None, _) => continue,
             (Some(Obstruction::Undercut(point)), _) => format!(
                 "{subject} is itself undercut along {key}: no mould can leave its gap at {}; {remedy}, or make the gap solid",

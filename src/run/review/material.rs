@@ -26,7 +26,8 @@ fn note_idle_volume_limit<const D: usize>(model: &Model<D>) {
     let designed = (0..space.cell_count()).filter(|&cell| model.projection.zones.is_designed(cell));
     let share =
         space.comm().sum(designed.map(|cell| space.volumes[cell] * model.analysis.ration.weight(cell)).sum())
-            / space.total_volume;
+            / space.total_volume
+            - model.projection.zones.rind;
     if share > model.analysis.on_share(limit).bound + ROUNDING {
         return;
     }

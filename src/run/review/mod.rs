@@ -9,6 +9,7 @@ mod point_loads;
 mod resolution;
 mod stability;
 
+pub use manufacture::generations_for;
 pub use bodies::warn_of_unjoined_bodies;
 pub use material::warn_of_empty_designs;
 pub use names::note_shared_names;

@@ -80,7 +80,7 @@ pub fn warn_of_fixed_peaks<const D: usize>(model: &mut Model<D>, most_cells: f64
 /// The largest value of a `profile` in solid regions, under loads and on supports, and its node's place.
 fn kept_peak<const D: usize>(model: &Model<D>, profile: &[f64]) -> Option<(f64, Point)> {
     let space = model.space();
-    let pinned = (0..profile.len()).filter(|&node| model.projection.zones.pins[node] > 0.0);
+    let pinned = (0..profile.len()).filter(|&node| model.projection.zones.floor[node] > 0.0);
     let supported =
         space.select(&model.problem.supported_regions()).nodes.into_iter().map(|node| node as usize);
     let by_value = |a: &(f64, Point), b: &(f64, Point)| a.partial_cmp(b).expect("stresses are finite");
