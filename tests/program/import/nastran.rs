@@ -65,8 +65,9 @@ fn subcases_and_their_combined_loads_agree_with_calculix() {
 #[test]
 fn a_spin_counts_in_revolutions() {
     let square = 3.0 * (TAU * 0.005).powi(2);
-    let keywords =
-        format!("*BOUNDARY\nroot, 1, 3\n[*DLOAD\nbody, CENTRIF, {square:.12}, -9000., 2., 3., 0., 0.6, 0.8\n]");
+    let keywords = format!(
+        "*BOUNDARY\nroot, 1, 3\n[*DLOAD\nbody, CENTRIF, {square:.12}, -9000., 2., 3., 0., 0.6, 0.8\n]"
+    );
     let cards = "GRID,92,,-9000.,2.,3.\nLOAD,1,1.,3.,2\nRFORCE,2,92,,.001,0.,3.,4.\n";
     // CalculiX takes the pull on a linear tetrahedron at its centre, so the axis is far away.
     assert_twins_agree(&twins(&keywords, "SPC=1\nLOAD=1", cards), 1, 1e-3);

@@ -43,11 +43,17 @@ fn supports_and_forces_follow_a_transform_as_in_calculix() {
 fn assert_ring_agrees(around: usize, steps: &[(&str, &str, f64)], tolerance: f64) -> String {
     let ring = Block::ring(around);
     let (bore, stop, pulled) = (ring.nodes(0, 0), ring.node([2, 0, 0]), ring.node([2, 5, 1]));
-    let mut cards = format!("*NSET, NSET=bore\n{}\n*TRANSFORM, NSET=bore, TYPE=C\n0., 0., 0., 0., 0., 1.\n", list(&bore, "\n"));
-    let mut bulk = ring.bulk(0.3, &bore) + &format!("CORD2C,1,,0.,0.,0.,0.,0.,1.\n,1.,0.,0.\nFORCE,1,{pulled},,1.,5.,0.,1.\n");
+    let mut cards = format!(
+        "*NSET, NSET=bore\n{}\n*TRANSFORM, NSET=bore, TYPE=C\n0., 0., 0., 0., 0., 1.\n",
+        list(&bore, "\n")
+    );
+    let mut bulk = ring.bulk(0.3, &bore)
+        + &format!("CORD2C,1,,0.,0.,0.,0.,0.,1.\n,1.,0.,0.\nFORCE,1,{pulled},,1.,5.,0.,1.\n");
     let mut control = String::from("LOAD=1");
     for (step, (of_bore, of_stop, shift)) in (1..).zip(steps) {
-        let lines = |on: &str, degrees: &str, shift: f64| String::from_iter(degrees.chars().map(|it| format!("{on}, {it}, {it}, {shift:?}\n")));
+        let lines = |on: &str, degrees: &str, shift: f64| {
+            String::from_iter(degrees.chars().map(|it| format!("{on}, {it}, {it}, {shift:?}\n")))
+        };
         let held = lines("bore", of_bore, *shift) + &lines(&stop.to_string(), of_stop, 0.0);
         cards += &format!("[*BOUNDARY, OP=NEW\n{held}*CLOAD\n{pulled}, 1, 5.\n{pulled}, 3, 1.\n]");
         bulk.extend(bore.iter().map(|node| format!("SPC,{step},{node},{of_bore},{shift:?}\n")));
@@ -131,9 +137,16 @@ fn springs_under_a_face_become_a_bed() {
             node + 1, 3.0 * share, if row < 6 { &cell } else { "" }
         )
     }));
-    folder.write("plate.bdf", deck(101, "LOAD=1", &format!("{plate}GRID,99,,0.,0.,0.,,123456\nPSHELL,1,1,2.\nMAT1,1,10.,,0.\n")));
+    folder.write(
+        "plate.bdf",
+        deck(101, "LOAD=1", &format!("{plate}GRID,99,,0.,0.,0.,,123456\nPSHELL,1,1,2.\nMAT1,1,10.,,0.\n")),
+    );
     folder.topofront(1, "import plate.bdf --to plate.toml").exits(0);
-    assert_close(objective(&folder.analyze(1, "plate.toml"), "compliance"), 36.0 * (4.0 / 120.0 + 1.0 / 18.0), 1e-5);
+    assert_close(
+        objective(&folder.analyze(1, "plate.toml"), "compliance"),
+        36.0 * (4.0 / 120.0 + 1.0 / 18.0),
+        1e-5,
+    );
     let alone = "*ELEMENT, TYPE=SPRING1, ELSET=s\n99, 17\n*SPRING, ELSET=s\n3\n5.\n*BOUNDARY\nroot, 1, 3\n[*CLOAD\nfar, 3, 1.\n]";
     bar(alone).topofront(1, "import part.inp --to new.toml").fails(2, &["*SPRING on a single node"]);
 }

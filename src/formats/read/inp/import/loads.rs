@@ -117,7 +117,10 @@ impl Importer {
             history.spins.len() - 1
         });
         Ok((
-            elements.into_iter().map(|element| Target::Spin(element, index, set.filter(|_| !self.model.deck.is_abaqus))).collect(),
+            elements
+                .into_iter()
+                .map(|element| Target::Spin(element, index, set.filter(|_| !self.model.deck.is_abaqus)))
+                .collect(),
             [square, 0.0, 0.0],
             set,
         ))
@@ -251,7 +254,11 @@ impl Importer {
                     let (square, first_axis, ..) = spun.entry(element).or_insert((0.0, axis, origin, place));
                     // CalculiX keeps one of two on an element.
                     if *first_axis != axis || (*square != 0.0 && !self.model.deck.is_abaqus) {
-                        return refuse(&self.model.draft, place, "a second *DLOAD of type CENTRIF on an element");
+                        return refuse(
+                            &self.model.draft,
+                            place,
+                            "a second *DLOAD of type CENTRIF on an element",
+                        );
                     }
                     *square += value[0];
                 }

@@ -39,7 +39,9 @@ impl Importer {
         rigid
             .into_iter()
             .for_each(|spider| bodies.entry(lowest[spider.centre as usize]).or_default().push(spider));
-        let sets = BTreeMap::from_iter(self.model.draft.sets.iter().zip(0..).map(|(set, index)| (set.labels[0].clone(), index)));
+        let sets = BTreeMap::from_iter(
+            self.model.draft.sets.iter().zip(0..).map(|(set, index)| (set.labels[0].clone(), index)),
+        );
         for spiders in bodies.values() {
             self.rigid(spiders, sets.get(&format!("rbe2 {}", spiders[0].tag)).copied().map(Origin::Set))?;
         }
