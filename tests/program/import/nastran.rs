@@ -112,7 +112,7 @@ fn statics_modes_and_buckling_of_a_column_meet_theory() {
     let folder = column(control, "");
     folder.topofront(1, "import bar.fem --to bar.toml").exits(0);
     assert!(folder.read("bar.toml").contains(r#"name = "push, \"hard\"""#));
-    let (analysis, bending) = (folder.analyze(2, "bar.toml"), 1000.0 / 12.0);
+    let (analysis, bending) = (folder.analyze(1, "bar.toml"), 1000.0 / 12.0);
     assert_close(objective(&analysis, "compliance"), 0.01 * 20.0 / 1000.0, 1e-5);
     assert_close(
         objective(&analysis, "frequency"),

@@ -5,7 +5,7 @@ use super::bulk::Bulk;
 use super::materials::defined;
 use super::supports::Constraints;
 use crate::error::Result;
-use crate::formats::read::frame::{GLOBAL, combined};
+use crate::formats::read::frame::{GLOBAL, Kind, combined};
 use crate::formats::read::import::masses::Mass;
 use crate::formats::read::import::springs::Spring;
 use crate::formats::read::nastran::cards::Card;
@@ -16,8 +16,10 @@ impl Importer {
     /// The `CD` field of each `GRID`, or else that of `GRDSET`.
     pub(super) fn node_axes(&mut self, bulk: &Bulk) -> Result<()> {
         for (node, card) in self.node_fields(bulk, 5)? {
-            let axes = self.axes_in(card, 5, node)?;
-            self.frames.extend((axes != GLOBAL).then_some((node, axes)));
+            let frame = self.frame(card, 5)?;
+            let axes = frame.axes_at(self.model.point(node));
+            // Where a ring's axes happen to be the global ones, its nodes still belong with the others.
+            self.frames.extend((axes != GLOBAL || frame.kind != Kind::Rectangular).then_some((node, axes)));
         }
         match bulk.grids.iter().find(|card| !["", "0"].contains(&card.field(7))) {
             Some(card) => card.refuse(&self.model.draft, "in a superelement"),
