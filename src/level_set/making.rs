@@ -80,7 +80,7 @@ impl Making {
             let now = phi[node];
             next[node] = next[node].min(ceiling.max(now - MOST_MOVE)).max(floor.min(now + MOST_MOVE));
             if crate::knob("K_HF", 1.0) > 0.0 {
- least[node] = least[node].max(floor.min(now + MOST_MOVE));
+ least[node] = least[node].max(floor.min(now + MOST_MOVE).min(1.0));
 }
             if node < space.nodes().owned && zones.held(node) == 0.0 {
                 counts[0] += f64::from(if now > 0.0 { -ceiling } else { floor } > ASTRAY[0]);

@@ -53,16 +53,16 @@ impl<'a, const D: usize> Motion<'a, D> {
         damping: f64,
     ) -> Result<Self> {
         // The factors that are in use will change, and their slopes cost little in the same solve.
-        let used = (0..force.sources.len())
-            .filter(|&it| force.factors[it] != 0.0 && !force.sources[it].gradient.is_empty());
-        let forces = Vec::from_iter(used.clone().map(|source| force.slope(source)));
+        let has_gradient = |source: usize| analysis.space().comm().any(!force.sources[source].gradient.is_empty());
+        let used = Vec::from_iter((0..force.sources.len()).filter(|&it| force.factors[it] != 0.0 && has_gradient(it)));
+        let forces = Vec::from_iter(used.iter().map(|&source| force.slope(source)));
         let forces = Vec::from_iter([&force.value].into_iter().chain(&forces).map(Vec::as_slice));
         let mut changes = wave.changes(analysis.space(), &forces, Some([phi, previous]), damping)?;
         let mut base = changes.remove(0);
         projection.symmetrise(&mut base);
         base.iter_mut().zip(phi).for_each(|(next, now)| *next += now);
         let (mut slopes, floor) = (Vec::from_iter(force.sources.iter().map(|_| None)), projection.zones.floor.clone());
-        used.zip(changes).for_each(|(source, change)| slopes[source] = Some(Slope::new(projection, change)));
+        used.into_iter().zip(changes).for_each(|(source, change)| slopes[source] = Some(Slope::new(projection, change)));
         for (slope, factor) in slopes.iter_mut().zip(&force.factors) {
             slope
                 .iter_mut()
