@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin:/usr/sbin:/sbin
 target=${CARGO_TARGET_DIR:-$PWD/target}
-python_packages=(ruff~=0.17.8 mypy~=2.5.0 numpy h5py matplotlib meshio netCDF4)
+python_packages=(ruff~=0.17.8 mypy~=2.5.0 numpy h5py matplotlib meshio netCDF4 websockets)
 
 # Each requirement reads "name | test | Debian packages".
 build_requirements=(
@@ -31,6 +31,7 @@ test_requirements=(
     "the namespace tools | has ip ss unshare nsenter mount | iproute2 util-linux mount"
     "CalculiX | has ccx | calculix-ccx"
     "Chromium and its driver | has chromium chromedriver | chromium chromium-driver"
+    "Firefox | has firefox-esr | firefox-esr"
     "rsvg-convert | has rsvg-convert | librsvg2-bin"
 )
 

@@ -66,7 +66,7 @@ pub fn write<const D: usize>(
     let raster = preview::Grid::around(space.domain.bounds, D);
     let mut samples = raster.sample(&mesh.points, &mesh.cells, phi);
     mesh.comm().max_each(&mut samples);
-    assessment.shape().inspect(|shape| raster.redraw(&mut samples, &shape.mesh));
+    super::scene::add(&mut contents, model, phi, assessment.shape());
     contents.add_once("preview", samples, None);
     let (shown, all) = assessment.shape().map_or((mesh, &modes), |shape| (&shape.mesh, &shape.modes));
     if let Some(mode) =

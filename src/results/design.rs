@@ -105,6 +105,11 @@ impl Reader {
         self.file.link_exists("preview_mode").then(read).transpose()
     }
 
+    /// A dataset that the files of earlier releases lack.
+    pub fn optional<T: hdf5::H5Type>(&self, name: &str) -> Result<Option<Vec<T>>> {
+        self.file.link_exists(name).then(|| read(&self.file, &self.path, name)).transpose()
+    }
+
     pub fn history(&self) -> Result<History> {
         let column = |name: &str| read(&self.file, &self.path, &format!("history/{name}"));
         Ok(History {

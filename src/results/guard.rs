@@ -29,6 +29,13 @@ pub fn check_view(xdmf: &Path, data: &Path) -> Result<()> {
     })
 }
 
+/// Likewise for a view that is a page.
+pub fn check_page(page: &Path) -> Result<()> {
+    check_replaceable(page, "view", |bytes| {
+        is_unedited(bytes) && String::from_utf8_lossy(bytes).contains("<body id=\"setup\">")
+    })
+}
+
 fn check_replaceable(path: &Path, kind: &str, is_ours: impl FnOnce(&[u8]) -> bool) -> Result<()> {
     // An empty file is what `mktemp` leaves, and holds nothing to lose.
     let is_replaceable = |bytes: Vec<u8>| bytes.is_empty() || is_ours(&bytes);

@@ -12,6 +12,7 @@ pub mod preview;
 pub mod report;
 #[cfg(test)]
 mod samples;
+mod scene;
 pub mod series;
 mod shape;
 pub mod soundness;

@@ -1,8 +1,6 @@
-//! A small raster of φ, which lets the report draw a design without reading its mesh.
+//! A small raster of φ, from which the report draws a design that has no verified shape.
 
-use crate::mesh::Mesh;
-use crate::mesh::simplex::{Bounds, Point, Simplices, add_scaled, difference, dot, norm, shape_gradients};
-use crate::mesh::surface::{Surface, corners};
+use crate::mesh::simplex::{Bounds, Point, Simplices, add_scaled, difference, dot, shape_gradients};
 use crate::parallel::Comm;
 use serde::{Deserialize, Serialize};
 
@@ -125,35 +123,6 @@ impl Grid {
             }
         }
         samples
-    }
-
-    /// Makes all ranks' `samples` of φ those of the signed distance to the `shape` that was cut from it and faired.
-    pub fn redraw(&self, samples: &mut [u8], shape: &Mesh) {
-        let mut inside = self.sample(&shape.points, &shape.cells, &vec![1.0; shape.points.len()]);
-        shape.comm().max_each(&mut inside);
-        let (surface, [nx, ny, _]) = (Surface::of(corners(&shape.points, &shape.surface())), self.counts);
-        let reach = self.spacing[..shape.dimension()].iter().copied().fold(0.0, f64::max);
-        let nearness = |at: usize| {
-            let mut around =
-                [1, nx, nx * ny].into_iter().flat_map(|stride| [at + stride, at.wrapping_sub(stride)]);
-            if !around.any(|other| {
-                inside.get(other).is_some_and(|&side| side != inside[at] && samples[other] != OUTSIDE)
-            }) {
-                return 0;
-            }
-            let (index, mut point) = ([at % nx, at / nx % ny, at / nx / ny], self.low);
-            (0..shape.dimension())
-                .for_each(|axis| point[axis] += (index[axis] as f64 + 0.5) * self.spacing[axis]);
-            surface
-                .nearest(point, reach)
-                .map_or(0, |other| (255.0 * (1.0 - norm(difference(other, point)) / reach)) as u8)
-        };
-        let mut nearness: Vec<u8> = (0..self.len()).map(nearness).collect();
-        shape.comm().max_each(&mut nearness);
-        for (at, sample) in samples.iter_mut().enumerate().filter(|(_, sample)| **sample != OUTSIDE) {
-            let distance = 1.0 - f64::from(nearness[at]) / 256.0;
-            *sample = quantise(if inside[at] == OUTSIDE { -distance } else { distance });
-        }
     }
 }
 

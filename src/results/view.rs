@@ -1,4 +1,4 @@
-//! A problem's regions, supports and loads as fields for ParaView.
+//! A problem's regions, supports and loads as fields for ParaView, or as a page.
 
 use super::fields::MeshFile;
 use super::xdmf::{self, On};
@@ -8,11 +8,14 @@ use crate::error::{Error, Result};
 use crate::formats::stamp;
 use std::path::Path;
 
-/// Writes the XDMF file `path` and its HDF5 file beside it.
+/// Writes the page `path`, or else that XDMF file and its HDF5 file beside it.
 pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
     let (space, data) = (model.space(), path.with_extension("h5"));
+    if path.extension().is_some_and(|extension| extension == "html") {
+        return super::report::setup::write(path, &space.domain, &space.mesh, Some(&model.problem));
+    }
     if path.extension().is_none_or(|extension| extension != "xdmf") {
-        return Err(Error::input(path.display(), "the view's name must end in .xdmf"));
+        return Err(Error::input(path.display(), "the view's name must end in .xdmf or .html"));
     }
     // XDMF puts a colon between a file's name and a dataset's.
     if data.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b':')) {

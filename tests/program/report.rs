@@ -1,4 +1,4 @@
-//! The reports of real runs, in Chromium.
+//! The reports of real runs, in Chromium and Firefox.
 
 use crate::common::{Folder, assert_close};
 use crate::{BEAM, BLOCK, HOSTILE, PEAK, hostile_beam, set};
@@ -55,13 +55,11 @@ fn the_page_shows_both_values_the_bounds_and_the_peak() {
     assert_close(number(2), row.number("model_sag"), 1e-4);
     assert!((number(3) - 100.0 * (row.number("model_sag") / row.number("sag") - 1.0)).abs() < 0.06, "{seen}");
 
-    // The 2 by 1 mesh fills 96 % of the width of a canvas of 1080 by 620.
     let place = seen["verdict"].as_str().unwrap().split_once("peak of stress is at (").unwrap().1;
     let at: Vec<f64> = place.trim_end_matches(").").split(", ").map(|x| x.parse().unwrap()).collect();
-    for (axis, pixel) in
-        [540.0 + 518.4 * (at[0] - 1.0), 310.0 - 518.4 * (at[1] - 0.5)].into_iter().enumerate()
-    {
-        assert!((seen["peak"][axis].as_f64().unwrap() - pixel).abs() < 3.0, "{seen}");
+    // The mesh is 2 by 1, and the screen's y points down.
+    for (axis, share) in [at[0] / 2.0, 1.0 - at[1]].into_iter().enumerate() {
+        assert!((seen["peak"][axis].as_f64().unwrap() - share).abs() < 0.01, "{seen}");
     }
     assert_eq!((&seen["unverified"], &seen["empty"]), (&json!(0), &Value::Null));
 }
@@ -77,4 +75,35 @@ fn the_page_marks_a_design_that_could_not_be_verified() {
     let seen = browse(&folder);
     assert_eq!((&seen["unverified"], &seen["standings"]), (&json!(1), &json!(["unverified"])));
     assert!(seen["verdict"].as_str().unwrap().starts_with("Not verified"), "{seen}");
+}
+
+#[test]
+fn both_browsers_serve_a_reader_with_keys_a_pointer_and_any_window() {
+    let folder = Folder::with_problem(BEAM);
+    folder.run(1, "front", &set("constraint.volume.max=0.45; front.max_levels=3; mesh.adapt.levels=0"));
+
+    let beam = BEAM.split("[[objective]]").next().unwrap();
+    let mass = "[[mass]]\non = 'deck'\nvalue = 0.1\n[[objective]]\nkind = 'mass'\n[[objective]]\n";
+    folder.write("modal.toml", format!("{beam}{mass}kind = 'frequency'\n{PEAK}"));
+    let modal = "material.density=1; front.weights=[[0.5, 0.5]]; mesh.adapt.levels=0; design.min_buckling=0";
+    for (out, options, status) in [
+        ("modal", "level_set.max_steps=15", 0),
+        ("missed", "level_set.max_steps=1; constraint.stress.max=1", 3),
+    ] {
+        folder
+            .topofront(1, &format!("run modal.toml --out {out} {}{}", set(modal), set(options)))
+            .exits(status);
+    }
+
+    folder.write("problem.toml", BLOCK);
+    folder.topofront(2, "check problem.toml --view setup.html").exits(0);
+    folder.topofront(1, "check problem.toml --view setup.html").exits(0);
+    folder.topofront(1, "check problem.toml --view front/report.html").fails(2, &["not an earlier view"]);
+    let options = "regions.cavity.box=[[0.5, 0.33, 0.33], [1.5, 0.67, 0.67]]; design.void=\"cavity\"; \
+                   constraint.volume.max=1; level_set.max_steps=1; mesh.adapt.levels=0; design.min_buckling=0";
+    folder.run(2, "solid", &set(options));
+
+    for browser in ["chromium", "firefox"] {
+        folder.shell(&format!("python3 -B \"$ROOT/tests/program/report_page.py\" {browser}")).exits(0);
+    }
 }

@@ -1,9 +1,14 @@
 //! `report.html`: the front and its designs in one page that needs no network.
 
+mod packing;
 mod picture;
+pub mod setup;
+mod warnings;
 
-use super::design::{History, Reader, candidate_path};
+use super::design::{Description, History, Reader, candidate_path};
+use super::scene::{Scene, conditions};
 use super::{edits, names};
+use crate::checkpoint::Checkpoints;
 use crate::error::Result;
 use crate::formats::stamp::BLANK;
 use crate::front::{Candidate, Front};
@@ -12,36 +17,54 @@ use picture::Picture;
 use serde_json::{Value, json};
 use std::path::Path;
 
-/// The bytes that the pictures and histories of all designs share.
+/// The bytes that all designs share, if they are drawn from rasters, and if from surfaces.
 const BUDGET: usize = 9_000_000;
+const SURFACE_BUDGET: usize = 13_000_000;
+/// For the outline of a 2D design space.
+const SPACE_BUDGET: usize = 100_000;
+
+/// The view of a part, which both pages have.
+const VIEWER: &str = concat!(
+    include_str!("page/elements.js"),
+    include_str!("page/viewer/unpack.js"),
+    include_str!("page/viewer/contour.js"),
+    include_str!("page/viewer/model.js"),
+    include_str!("page/viewer/camera.js"),
+    include_str!("page/viewer/paint.js"),
+    include_str!("page/viewer/symbols.js"),
+    include_str!("page/viewer/pane.js"),
+    include_str!("page/viewer/controls.js"),
+);
 
 const SCRIPT: &str = concat!(
-    include_str!("page/elements.js"),
-    include_str!("page/verification.js"),
-    include_str!("page/picture.js"),
-    include_str!("page/mode.js"),
-    include_str!("page/solid.js"),
+    include_str!("page/values.js"),
+    include_str!("page/axes.js"),
     include_str!("page/charts.js"),
-    include_str!("page/design.js"),
+    include_str!("page/filter.js"),
     include_str!("page/table.js"),
+    include_str!("page/design.js"),
+    include_str!("page/command.js"),
     include_str!("page/main.js"),
 );
 
 pub fn write(folder: &Path, problem: &Problem, front: &Front) -> Result<()> {
-    // No name can end the script element once every `<` is a JSON escape.
-    let data = data(folder, problem, front).to_string().replace('<', "\\u003c");
-    let page = include_str!("page/index.html")
+    let page = render(include_str!("page/index.html"), SCRIPT, &data(folder, problem, front));
+    edits::write(folder, &folder.join("report.html"), page)
+}
+
+fn render(template: &str, script: &str, data: &Value) -> String {
+    template
         .replace("/* stamp */", BLANK)
         .replace("/* style */", include_str!("page/style.css"))
-        .replace("/* script */", SCRIPT)
-        .replace("/* data */", &data);
-    edits::write(folder, &folder.join("report.html"), page)
+        .replace("<!-- viewer -->", include_str!("page/viewer/viewer.html"))
+        .replace("/* script */", &format!("\"use strict\";\n{VIEWER}{script}"))
+        // No name can end the script element once every `<` is a JSON escape.
+        .replace("/* data */", &data.to_string().replace('<', "\\u003c"))
 }
 
 pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
     let candidates = front.candidates();
     let efficient = front.efficient(problem.front.merge_distance);
-    let budget = BUDGET / candidates.len().max(1);
     let row = |candidate: &Candidate| {
         let Candidate { id, level, weights, outcome, design } = *candidate;
         let standing = match outcome.status {
@@ -53,10 +76,12 @@ pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         };
         // A lost file costs the page one picture, and says why in its place.
         let stored = design.map(|_| {
-            stored(&candidate_path(folder, id), budget)
+            stored(&candidate_path(folder, id), candidates.len())
                 .unwrap_or_else(|error| json!({ "error": error.message }))
         });
+        let missed = design.iter().flat_map(|_| outcome.missed_limits(problem));
         json!({
+            "missed": Vec::from_iter(missed.map(|limit| limit.constraint)),
             "id": id, "level": level, "weights": weights, "standing": standing, "stored": stored,
             "objectives": problem.shown(&outcome.objectives), "constraints": outcome.constraints, "fitted": problem.shown(&outcome.fitted),
             "volume": design.map(|_| outcome.volume_fraction), "steps": outcome.steps, "status": outcome.status,
@@ -65,14 +90,22 @@ pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         })
     };
     let own = names::own(problem);
-    let limits = problem
+    let run = Checkpoints::of(folder).read_run().ok().and_then(|(run, _)| run);
+    let bounds = problem
         .constraints
         .iter()
         .map(|limit| json!({ "name": limit.name, "min": limit.min, "max": limit.max }));
     json!({
         "version": env!("CARGO_PKG_VERSION"),
         "objectives": Vec::from_iter(problem.objectives.iter().map(|objective| &objective.name)),
-        "constraints": Vec::from_iter(limits),
+        "constraints": Vec::from_iter(bounds),
+        "maximised": Vec::from_iter(problem.objectives.iter().map(|objective| objective.sign() < 0.0)),
+        "name": run.as_ref().and_then(|run| run.source.path.file_name()).map(|name| name.to_string_lossy()),
+        "folder": folder.canonicalize().unwrap_or_else(|_| folder.to_owned()).to_string_lossy(),
+        "warnings": warnings::of(folder),
+        "space": candidates.iter().find_map(|candidate| space(&candidate_path(folder, candidate.id)).ok()),
+        "conditions": conditions::of(problem),
+        "outlines": conditions::outlines(problem),
         "mayEstimateLast": problem.is_kept_stable(),
         "fitted": problem.output.fitted,
         "flaws": problem.design.flaws(),
@@ -89,16 +122,34 @@ pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
     })
 }
 
-/// A design's picture and history in about `budget` bytes.
-fn stored(path: &Path, budget: usize) -> Result<Value> {
+/// The design space, which every candidate's file describes.
+fn space(path: &Path) -> Result<Value> {
     let reader = Reader::open(path)?;
+    let Description { dimension, preview, .. } = &reader.description;
+    let samples = (*dimension == 2).then(|| reader.preview()).transpose()?;
+    let picture = samples.map(|samples| Picture::new(preview, &samples, SPACE_BUDGET));
+    Ok(json!({ "dimension": dimension, "low": preview.low, "size": preview.size(), "picture": picture }))
+}
+
+/// A design's shape and history, within the share of one in `count`.
+fn stored(path: &Path, count: usize) -> Result<Value> {
+    let (reader, budget) = (Reader::open(path)?, BUDGET / count);
     let history = thinned(&reader.history()?, budget / 4);
+    let (scene, surface) = Scene::read(&reader)?.unzip();
+    let Description { nodes, cells, .. } = reader.description;
+    let mut stored = json!({ "history": history, "scene": scene, "nodes": nodes, "cells": cells });
+    if let Some((scene, surface)) = scene.zip(surface.filter(|surface| surface.triangle_count() > 0)) {
+        let left = (SURFACE_BUDGET / count).saturating_sub(stored.to_string().len());
+        stored["surface"] = packing::pack(&scene, &surface, left);
+        return Ok(stored);
+    }
     let counts = reader.description.preview.coarsened().counts;
     let mode =
         json!(reader.preview_mode()?.map(|it| json!({ "counts": counts, "codes": picture::deflated(&it) })));
     let left = budget.saturating_sub(history.to_string().len() + mode.to_string().len());
-    let picture = Picture::new(&reader.description.preview, &reader.preview()?, left);
-    Ok(json!({ "history": history, "picture": picture, "mode": mode }))
+    stored["picture"] = json!(Picture::new(&reader.description.preview, &reader.preview()?, left));
+    stored["mode"] = mode;
+    Ok(stored)
 }
 
 /// Evenly spread steps, with the first and the last, to five digits.

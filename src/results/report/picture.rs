@@ -1,4 +1,4 @@
-//! Packs a design's preview for the page; `page/picture.js` unpacks it.
+//! Packs a design's preview for the page; `page/viewer/unpack.js` unpacks it.
 //!
 //! Only the samples beside the boundary place it. The others keep just their side, and so form long runs.
 

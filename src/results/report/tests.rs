@@ -1,6 +1,7 @@
 use super::*;
 use crate::results::preview::Grid;
 use crate::results::samples::{self, AWKWARD};
+use crate::results::scene::surface::Surface;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 
@@ -34,7 +35,7 @@ fn the_page_shows_what_is_pointed_at_and_sorts_and_filters() {
 
         assert_eq!((&seen["headings"][2], &seen["bold"]), (&json!(AWKWARD), &json!(0)));
         assert_eq!(seen["standings"].as_array().unwrap().len(), front.candidates().len());
-        assert_eq!((&seen["histories"], &seen["gaps"]), (&json!(objectives), &json!(front.gaps().len())));
+        assert_eq!((&seen["histories"], &seen["gaps"]), (&json!(objectives + 1), &json!(front.gaps().len())));
         assert_eq!(seen["turned"], dimension == 3);
         let mut early = front.efficient(problem.front.merge_distance);
         early.retain(|&id| front.candidate(id).unwrap().level <= 2);
@@ -74,4 +75,25 @@ fn a_lost_file_costs_one_picture() {
     let rows = &data(folder.path(), &problem, &front)["candidates"];
     assert!(rows[0]["stored"]["error"].as_str().unwrap().contains("0000.h5"));
     assert_eq!(rows[1]["stored"]["history"]["steps"].as_array().unwrap().last().unwrap(), 399);
+}
+
+#[test]
+fn even_a_rough_surface_fits_the_share_of_one_design_in_1000() {
+    let (points, cells) = samples::lattice(&[100, 100], 0.01);
+    let vertex =
+        |(k, &[x, y, _]): (usize, &[f64; 3])| [x, y, 0.01 * (1e3 * k as f64).sin(), 0.0].map(|it| it as f32);
+    let vertices = points.iter().enumerate().flat_map(vertex).collect();
+    let surface = Surface { width: 4, vertices, triangles: cells.flat().to_vec() }.welded();
+    let scene = Scene { origin: [0.0; 3], scale: 1.0, fields: vec![], regions: vec![], labels: vec![vec![]] };
+    let [whole, cut] = [SURFACE_BUDGET, SURFACE_BUDGET / 1000].map(|it| packing::pack(&scene, &surface, it));
+    assert_eq!(whole["triangles"], 20_000);
+    assert!((6_000..13_200).contains(&cut.to_string().len()), "{}", cut["triangles"]);
+}
+
+#[test]
+fn a_warning_is_listed_once_with_all_of_its_lines() {
+    let folder = samples::folder();
+    let log = "[     0.10] warning: a\n  [b] c\n[     0.20] settings:\nwarning: d\n[     0.30] warning: e\n[     0.01] warning: e\n";
+    fs::write(folder.path().join("run.log"), log).unwrap();
+    assert_eq!(warnings::of(folder.path()), ["a\n  [b] c", "e"]);
 }

@@ -10,13 +10,13 @@ function scatter(chart, place) {
   const ring = (id, [cx, cy]) => svg("circle", { cx, cy, r: 8, class: "ring", "data-id": id });
   chart.append(
     ...gaps.filter((ends) => ends.every((end) => placed.includes(end))).map((ends) => line(ends.map(place), "line gap")),
-    ...placed.map((candidate) => mark(candidate.standing, place(candidate))),
+    ...placed.map((candidate) => fill(mark(candidate.standing, place(candidate)), { "data-id": candidate.id })),
     ...placed.map((candidate) => ring(candidate.id, place(candidate))),
   );
   pointAt(chart, (event) => {
     const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.getScreenCTM().inverse());
     let [nearest, least] = [undefined, 30];
-    for (const candidate of placed) {
+    for (const candidate of placed.filter((it) => listed.includes(it))) {
       const [px, py] = place(candidate);
       // Where marks coincide, the efficient one wins.
       const distance = Math.hypot(px - x, py - y) + (candidate.standing === "efficient" ? 0 : 1);
@@ -29,7 +29,7 @@ function scatter(chart, place) {
 function drawFront(across, up) {
   const chart = byId("front");
   const feasible = run.candidates.filter(isFeasible);
-  const axis = ({ title, of }, candidates) => ({ title, values: candidates.map(of), logarithmic: true });
+  const axis = (column, candidates) => ({ ...column, values: candidates.map(column.of), logarithmic: true });
   // An infeasible design can lie so far off that the front would shrink to a dot.
   const isNear = (candidate) =>
     [across, up].every(({ of }) => {
@@ -47,21 +47,29 @@ function drawFront(across, up) {
     });
   }
   const beyond = run.candidates.filter((candidate) => candidate.standing !== "failed" && !shown.includes(candidate));
-  if (beyond.length) chart.append(label(700, 26, `${beyond.length} not feasible beyond these axes`, "end"));
+  if (beyond.length) chart.append(label(chart.viewBox.baseVal.width - 20, 26, `${beyond.length} not feasible beyond these axes`, "end"));
   scatter(chart, place);
 }
 
 function drawParallel() {
-  const chart = byId("parallel");
-  const count = run.objectives.length;
-  const x = (k) => 80 + (560 * k) / (count - 1);
-  const scales = run.objectives.map((_, k) => scale(efficient.map(({ objectives }) => objectives[k]), 212, 12));
-  for (const { id, objectives } of efficient) {
-    chart.append(line(objectives.map((value, k) => [x(k), scales[k](value)]), "trace", { "data-id": id }));
+  const [chart, count] = [byId("parallel"), valueNames.length];
+  const { width, height } = cleared(chart);
+  const [x, top, bottom] = [(k) => 20 + ((width - 20) * (k + 0.5)) / count, 12, height - 36];
+  const axis = (k) => withLimits({ values: efficient.map((candidate) => valuesOf(candidate)[k]), limits: limitsOf(k) });
+  const scales = valueNames.map((_, k) => scale(axis(k), bottom, top));
+  for (const candidate of efficient) {
+    chart.append(line(valuesOf(candidate).map((value, k) => [x(k), scales[k](value)]), "trace", { "data-id": candidate.id }));
   }
   scales.forEach((y, k) => {
-    const name = label(x(k), 232, shorten(valueNames[k], Math.round(80 / count)), "middle", { class: "title" });
-    chart.append(line([[x(k), 12], [x(k), 212]], "limit"), name, ...y.ticks.map((t) => label(x(k) - 5, y(t) + 4, number(t), "end")));
+    const name = label(x(k), height - 18, shorten(valueNames[k], Math.floor(width / count / 7)), "middle", { class: "title" });
+    const bounds = limitsOf(k).filter(({ value }) => y(value) >= top && y(value) <= bottom);
+    chart.append(
+      line([[x(k), top], [x(k), bottom]], "axis"),
+      name,
+      label(x(k), height - 4, ["↓ better", limitsOf(k).map(({ text }) => text).join(", "), "↑ better"][senseOf(k) + 1]),
+      ...y.ticks.map((t) => label(x(k) - 5, y(t) + 4, number(t), "end")),
+      ...bounds.map(({ value }) => line([[x(k) - 4, y(value)], [x(k) + 22, y(value)]], "bound")),
+    );
   });
   pointAt(chart, candidateUnder);
 }
@@ -72,12 +80,14 @@ function drawSimplex() {
   const count = run.objectives.length;
   if (count === 2) {
     const levels = { title: "level", values: run.candidates.map(({ level }) => level), whole: true };
-    const at = frame(chart, { title: shorten(`weight of ${run.objectives[0]}`, 40), values: [0, 1] }, levels);
+    const at = frame(chart, { title: `weight of ${run.objectives[0]}`, values: [0, 1] }, levels);
     return scatter(chart, ({ weights, level }) => at(weights[0], level));
   }
-  const [middle, radius] = count === 3 ? [158, 136] : [128, 102];
+  const { width, height } = cleared(chart);
+  const radius = Math.min((height - 44) / (count === 3 ? 1.5 : 2), width / 2 - 36);
+  const middle = 22 + radius;
   const angle = (k) => (2 * Math.PI * k) / count;
-  const corners = run.objectives.map((_, k) => [170 + radius * Math.sin(angle(k)), middle - radius * Math.cos(angle(k))]);
+  const corners = run.objectives.map((_, k) => [width / 2 + radius * Math.sin(angle(k)), middle - radius * Math.cos(angle(k))]);
   const name = ([x, y], k) => label(x, y + (y < middle ? -8 : 16), shorten(run.objectives[k], 18), "middle", { class: "title" });
   chart.append(line([...corners, corners[0]], "band"), ...corners.map(name));
   scatter(chart, ({ weights }) => [0, 1].map((axis) => weights.reduce((sum, w, k) => sum + w * corners[k][axis], 0)));
@@ -93,9 +103,31 @@ function drawLevels() {
   const target = at(0, run.maxEdge)[1];
   chart.append(
     line([...curve(1), ...curve(-1).reverse()], "band"),
-    line([[66, target], [328, target]], "limit"),
+    line([[66, target], [chart.viewBox.baseVal.width - 14, target]], "limit"),
     label(70, target - 5, `max_edge ${number(run.maxEdge)}`, "start"),
     line(curve(0), "line efficient"),
     ...curve(0).map((point) => mark("efficient", point)),
   );
+}
+
+// Each value has a chart of its own, since their sizes have nothing in common.
+function drawHistory(candidates) {
+  const quantity = byId("quantity").value;
+  const names = { values: valueNames, weights: run.objectives.map((name) => `weight of ${name}`), volume: ["volume fraction"] }[quantity];
+  const drawn = candidates.filter(({ stored }) => stored?.history);
+  const kindOf = (candidate) => (candidate === panel.shown ? "efficient" : "pinned");
+  const seriesOf = ({ stored: { history } }) => (quantity === "values" ? valuesOf(history) : history[quantity]);
+  const charts = names.map((name) => svg("svg", { role: "img", "aria-label": `${name} at each step` }));
+  byId("history").replaceChildren(...charts.map((chart, k) => html("figure", {}, html("figcaption", {}, names[k]), chart)));
+  byId("history-legend").replaceChildren("by step ", ...drawn.map((it) => key(dash(kindOf(it)), String(it.id))));
+  charts.forEach((chart, k) => {
+    const across = { values: [0, 1, ...drawn.flatMap(({ stored }) => stored.history.steps)], whole: true };
+    const values = drawn.flatMap((candidate) => seriesOf(candidate)[k] ?? []);
+    const at = frame(chart, across, { values, limits: quantity === "values" ? limitsOf(k) : [], logarithmic: true, spacing: 26 });
+    for (const candidate of drawn) {
+      const point = (value, step) => (value === null ? [] : [at(candidate.stored.history.steps[step], value)]);
+      const points = (seriesOf(candidate)[k] ?? []).flatMap(point);
+      chart.append(line(points, `line ${kindOf(candidate)}`), ...points.slice(-1).map(([cx, cy]) => svg("circle", { cx, cy, r: 2.5, class: `end ${kindOf(candidate)}` })));
+    }
+  });
 }

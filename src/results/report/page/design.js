@@ -1,126 +1,116 @@
-// The panel of one design. Pointing shows a design for the moment, and a click chooses it.
+// The design on show. Pointing shows one for the moment, a click chooses it, and a pinned one stays beside it.
 
-const panel = { chosen: undefined, shown: undefined, solid: undefined, view: { yaw: -0.55, pitch: 0.4 } };
-const SERIES = ["#2f7de1", "#f0561d", "#189b78", "#a23fc4", "#c99a08", "#d6458f", "#4aaec4", "#8892a3"];
+const panel = { chosen: undefined, shown: undefined, pinned: undefined };
 
 const candidateUnder = (event) => candidateOf.get(Number(event.target.closest("[data-id]")?.dataset.id));
 
 function pointAt(element, find) {
   element.onpointermove = (event) => show(find(event) ?? panel.chosen);
   element.onpointerleave = () => show(panel.chosen);
-  element.onclick = (event) => choose(find(event) ?? panel.chosen);
+  // Shift would select the text between two clicks.
+  element.onmousedown = (event) => void (event.shiftKey && event.preventDefault());
+  element.onclick = (event) => pick(find(event), event);
 }
 
-function choose(candidate) {
-  panel.chosen = candidate;
-  if (candidate) history.replaceState(null, "", `#${candidate.id}`);
+function pick(candidate, { shiftKey }) {
+  choose(candidate, shiftKey ? (panel.pinned ?? panel.chosen) : panel.pinned);
+}
+
+function choose(candidate, pinned = panel.pinned) {
+  if (!candidate) return;
+  Object.assign(panel, { chosen: candidate, pinned, shown: undefined });
+  byId("address").hidden = true;
+  history.replaceState(null, "", `#${[candidate, pinned].filter(Boolean).map(({ id }) => id)}`);
   show(candidate);
+  revealChosen();
+}
+
+// Starts with a neighbour, so that there is something to compare with at once.
+function toggleComparison() {
+  const at = listed.indexOf(panel.chosen);
+  if (panel.pinned) choose(panel.chosen, null);
+  else choose(listed[at + 1] ?? listed[at - 1] ?? panel.chosen, panel.chosen);
 }
 
 function highlight() {
+  const kept = new Set(listed);
+  // Tab stops at one row, and chooses none.
+  const stop = kept.has(panel.chosen) ? panel.chosen : listed[0];
   for (const element of document.querySelectorAll("[data-id]")) {
-    element.classList.toggle("current", Number(element.dataset.id) === panel.shown?.id);
+    const candidate = candidateOf.get(Number(element.dataset.id));
+    element.classList.toggle("current", candidate === panel.shown);
+    element.classList.toggle("chosen", candidate === panel.chosen);
+    element.classList.toggle("pinned", candidate === panel.pinned && candidate !== panel.shown);
+    element.classList.toggle("dimmed", !kept.has(candidate));
+    if (element.tagName === "TR") element.tabIndex = candidate === stop ? 0 : -1;
   }
 }
 
+const onShow = () => [panel.pinned, panel.shown].filter(Boolean);
+
 function show(candidate) {
   if (!candidate || candidate === panel.shown) return;
-  Object.assign(panel, { shown: candidate, solid: undefined });
-  const { id, level, steps, status, standing } = candidate;
-  byId("design-title").replaceChildren(`Candidate ${id} `, html("small", {}, `level ${level} · ${steps} steps · ${status}`));
+  panel.shown = candidate;
+  const { id, level, steps, status, standing, stored } = candidate;
+  const facts = [`level ${level}`, counted(steps, "step"), status];
+  byId("design-title").replaceChildren(`Candidate ${id} `, html("small", {}, facts.join(" · ")));
   byId("design-standing").replaceChildren(badge(standing));
+  byId("compare").ariaPressed = Boolean(panel.pinned);
+  byId("objections").replaceChildren(...objectionsOf(candidate).map((text) => html("li", {}, text)));
+  byId("hint").textContent = stored?.picture
+    ? "Drawn from a raster, so thin walls may be missing, and without stresses."
+    : stored ? (stored.error ?? "") : "This candidate failed and has no design; run.log says why.";
   highlight();
   showValues(candidate);
-  showHistory();
-  showFormats(candidate.stored?.picture);
-  showShape(candidate);
+  drawHistory(onShow());
+  showCommand();
+  const title = (it) => (panel.pinned ? [key(svg("circle", { r: 5, class: `ring ${it === candidate ? "current" : "pinned"}` }), `Candidate ${it.id}`)] : []);
+  const contents = onShow().map((it) => ({ stored: it.stored, peaks: peaksOf(it), title: title(it) }));
+  showShapes(contents).then((isShown) => isShown && (byId("stage").dataset.candidate = id));
+}
+
+// Each column is a heading, its cell for the value `k`, and its cell for the volume fraction.
+function ownColumns(candidate) {
+  const { weights, fitted, verified } = candidate;
+  const ofObjective = (values, digits) => (k) => (k < run.objectives.length ? number(values[k], digits) : "");
+  return [
+    valueColumn(verified ? "verified" : "value", candidate),
+    verified && ["model", (k) => number(candidate.model[k])],
+    verified && ["off by", (k) => (isEstimate(candidate, k) ? "estimate" : percent(modelError(candidate, k)))],
+    ["weight", ofObjective(weights, 3)],
+    run.fitted && ["fitted", ofObjective(fitted)],
+  ].filter(Boolean);
+}
+
+function valueColumn(heading, candidate) {
+  const cell = (k) => html("span", misses(candidate, k) ? { class: "missed" } : {}, number(valuesOf(candidate)[k]));
+  return [heading, cell, number(candidate.volume)];
+}
+
+function comparedColumns(pinned, shown) {
+  const change = (from, to, sense) => {
+    const share = from == null || to == null ? NaN : from === to ? 0 : (100 * (to - from)) / Math.abs(from);
+    const verdict = sense && Math.abs(share) >= 0.05 ? (sense * share > 0 ? "better" : "worse") : "";
+    return html("span", { class: verdict }, `${percent(share)} ${verdict}`.trim());
+  };
+  const difference = (k) => change(valuesOf(pinned)[k], valuesOf(shown)[k], senseOf(k));
+  return [...[pinned, shown].map((it) => valueColumn(`#${it.id}`, it)), ["difference", difference, change(pinned.volume, shown.volume, 0)]];
 }
 
 function showValues(candidate) {
-  const { weights, fitted, volume, verified, status } = candidate;
-  const limits = [...run.objectives.map(() => ({})), ...run.constraints];
-  const bounds = ({ min, max }) => [min != null && `≥ ${number(min)}`, max != null && `≤ ${number(max)}`].filter(Boolean).join(", ");
-  const ofObjective = (values, digits) => (k) => (k < run.objectives.length ? number(values[k], digits) : "");
-  const columns = [
-    ["", (k) => valueNames[k], "volume fraction"],
-    [verified ? "verified" : "value", (k) => number(valuesOf(candidate)[k]), number(volume)],
-    verified && ["model", (k) => number(candidate.model[k])],
-    verified && ["off by", (k) => (isEstimate(candidate, k) ? "estimate" : percent(modelError(candidate, k)))],
-    ["weight", ofObjective(weights, 4)],
-    ["limit", (k) => bounds(limits[k])],
-    run.fitted && ["fitted", ofObjective(fitted)],
-  ].filter(Boolean);
-  const row = (tag, cell) => html("tr", {}, ...columns.map((column) => html(tag, {}, cell(column))));
+  const { pinned } = panel;
+  const aim = (k) => ["minimise", limitsOf(k).map(({ text }) => text).join(", "), "maximise"][senseOf(k) + 1];
+  const columns = [["", (k) => valueNames[k], "volume fraction"], ...(pinned ? comparedColumns(pinned, candidate) : ownColumns(candidate)), ["aim", aim]];
+  const row = (tag, cell) => html("tr", {}, ...columns.map((column) => html(tag, { "data-heading": column[0] }, cell(column))));
+  byId("values-title").textContent = pinned ? `Candidate ${candidate.id} against ${pinned.id}` : `Values of candidate ${candidate.id}`;
+  byId("values").classList.toggle("compared", Boolean(pinned));
   byId("values").replaceChildren(
     row("th", ([heading]) => heading),
     ...valueNames.map((_, k) => row("td", ([, of]) => of(k))),
     row("td", ([, , last = ""]) => last),
   );
-  const dimension = candidate.stored?.picture?.counts[2] === 1 ? 2 : 3;
-  const place = ({ name, point }) => `The peak of ${name} is at (${point.slice(0, dimension).map((x) => number(x, 4)).join(", ")}).`;
-  byId("verdict").textContent = [verdict(candidate), ...flawsOf(candidate), ...peaksOf(candidate).map(place)].join(" ");
-  byId("verdict").classList.toggle("warning", status === "broken" || status === "unverified");
-  byId("objections").replaceChildren(...objectionsOf(candidate).map((text) => html("li", {}, text)));
-}
-
-function showHistory() {
-  const quantity = byId("quantity").value;
-  const { steps = [], [quantity]: series = [] } = panel.shown?.stored?.history ?? {};
-  const names = { constraints: valueNames.slice(run.objectives.length), volume: ["volume fraction"] }[quantity] ?? valueNames;
-  const at = frame(byId("history"), { title: "step", values: steps, whole: true }, { values: series.flat(), logarithmic: true });
-  const style = (k) => ({ style: `color: ${SERIES[k % SERIES.length]}` });
-  const points = (values) => values.flatMap((value, k) => (value === null ? [] : [at(steps[k], value)]));
-  byId("history").append(...series.map((values, k) => line(points(values), "line", style(k))));
-  byId("history-legend").replaceChildren(...series.map((_, k) => key(dash("", style(k)), names[k])));
-}
-
-async function showShape(candidate) {
-  const canvas = byId("shape");
-  const field = candidate.stored?.picture && (await unpack(candidate.stored.picture));
-  const mode = byId("mode").checked && candidate.stored?.mode ? await unpackMode(candidate.stored.mode) : undefined;
-  if (candidate !== panel.shown) return;
-  byId("mode").parentElement.hidden = !candidate.stored?.mode;
-  panel.solid = field && !field.flat ? surface(field, mode) : undefined;
-  canvas.classList.toggle("solid", Boolean(panel.solid));
-  if (field) drawPeaks(canvas, candidate, panel.solid ? drawSolid(canvas, panel.solid, panel.view) : drawFlat(canvas, field, mode));
-  else canvas.getContext("2d").reset();
-  byId("hint").textContent = field
-    ? `${field.flat ? "" : "Drag to turn. "}Point at a candidate to see it, click to choose it; ← and → walk the front.`
-    : (candidate.stored?.error ?? "This candidate failed and has no design; run.log says why.");
-  Object.assign(canvas.dataset, { candidate: candidate.id, mode: Boolean(mode) });
-}
-
-function turnShape(event) {
-  if (!panel.solid || !event.buttons) return;
-  byId("shape").setPointerCapture(event.pointerId);
-  panel.view.yaw += event.movementX / 120;
-  panel.view.pitch = Math.max(-Math.PI / 2, Math.min(Math.PI / 2, panel.view.pitch + event.movementY / 120));
-  drawPeaks(byId("shape"), panel.shown, drawSolid(byId("shape"), panel.solid, panel.view));
-}
-
-function showFormats(picture) {
-  byId("export").hidden = !picture;
-  if (!picture) return;
-  const formats = [...(picture.counts[2] === 1 ? ["svg", "dxf"] : []), "stl", "vtu", "msh", "inp"];
-  if (!byId("format").length) byId("format").append(...formats.map((format) => html("option", {}, format)));
-  showCommand();
-}
-
-// The page's own address names the run folder, wherever it has moved.
-function showCommand() {
-  const path = location.pathname.replace(/\/[^/]*$/, "").replace(/(%[0-9a-f]{2})+/gi, (escapes) => {
-    const bytes = Uint8Array.from(escapes.slice(1).split("%"), (digits) => parseInt(digits, 16));
-    return new TextDecoder().decode(bytes);
-  });
-  const folder = location.protocol === "file:" ? path || "/" : ".";
-  const quoted = /^[\w./-]+$/.test(folder) ? folder : `'${folder.replaceAll("'", "'\\''")}'`;
-  const { id } = panel.shown;
-  byId("command").textContent = `topofront export ${quoted} --candidate ${id} --to design-${id}.${byId("format").value}`;
-  byId("copy").textContent = "Copy";
-}
-
-async function copyCommand() {
-  getSelection().selectAllChildren(byId("command"));
-  await navigator.clipboard?.writeText(byId("command").textContent);
-  byId("copy").textContent = navigator.clipboard ? "Copied" : "Selected";
+  const place = ({ name, point }) => `The peak of ${name} is at (${numbers(point.slice(0, space.dimension))}).`;
+  const unlike = pinned && pinned.verified !== candidate.verified ? [`Candidate ${pinned.id} is ${pinned.verified ? "" : "not "}verified.`] : [];
+  byId("verdict").textContent = [verdict(candidate), ...unlike, ...flawsOf(candidate), ...peaksOf(candidate).map(place)].join(" ");
+  byId("verdict").classList.toggle("warning", candidate.status === "broken" || candidate.status === "unverified");
 }

@@ -1,8 +1,27 @@
-// How a design's verified values stand to the optimiser's own, and where its peaks lie.
+// The candidates' values: their limits, how they stand to the optimiser's own, and where their peaks lie.
+
+const candidateOf = new Map(run.candidates.map((candidate) => [candidate.id, candidate]));
+const efficient = run.candidates
+  .filter((candidate) => candidate.standing === "efficient")
+  .sort((a, b) => a.objectives[0] - b.objectives[0]);
+const isFeasible = ({ objections }) => !objections.length;
+// The message's own backticks, which set a name apart in a terminal.
+const objectionsOf = ({ objections }) => objections.map((text) => text.replace(/`(.*)`/s, "$1"));
 
 // In the order of a candidate's `model` and `positions`.
 const valueNames = [...run.objectives, ...run.constraints.map(({ name }) => name)].map((name, k) => run.qualifiers[k] + name);
 const valuesOf = ({ objectives, constraints }) => [...objectives, ...constraints];
+// 1 if more of a value is better, -1 if less is, and 0 if it is no objective.
+const senseOf = (k) => (k >= run.objectives.length ? 0 : run.maximised[k] ? 1 : -1);
+const betterOf = (k) => ["lower is better", "", "higher is better"][senseOf(k) + 1];
+const misses = (candidate, k) => candidate.missed.includes(k - run.objectives.length);
+
+function limitsOf(k) {
+  const { min, max } = run.constraints[k - run.objectives.length] ?? {};
+  const limits = [[min, false], [max, true]].filter(([value]) => value != null);
+  return limits.map(([value, isMost]) => ({ value, isMost, text: `${isMost ? "≤" : "≥"} ${number(value)}` }));
+}
+
 const showsModel = run.candidates.some(({ verified }) => verified);
 
 // By how many percent the optimiser's own value differs from the verified one.
@@ -15,7 +34,7 @@ function modelError(candidate, k) {
 const isEstimate = (candidate, k) => run.mayEstimateLast && k === valueNames.length - 1 && modelError(candidate, k) === 0;
 const largestModelError = (candidate) =>
   candidate.verified ? Math.max(...valueNames.map((_, k) => Math.abs(modelError(candidate, k)))) : undefined;
-const percent = (value) => (Number.isFinite(value) ? `${value > 0 ? "+" : ""}${value.toFixed(1)} %` : "–");
+const percent = (value) => (!Number.isFinite(value) ? "–" : Math.abs(value) < 0.05 ? "0.0 %" : `${value > 0 ? "+" : ""}${value.toFixed(1)} %`);
 
 function verdict({ verified, status }) {
   if (status === "failed") return "";
@@ -32,26 +51,3 @@ const FLAWS = {
 const flawsOf = ({ flaws }) => flaws.map((share, k) => `${(100 * share).toFixed(2)} % ${FLAWS[run.flaws[k]]}.`);
 
 const peaksOf = ({ positions }) => positions.flatMap((point, k) => (point ? [{ name: valueNames[k], point }] : []));
-
-// `project` takes a point, as shares of the picture's sides, to the canvas.
-function drawPeaks(canvas, candidate, project) {
-  const [{ low, size }, context] = [candidate.stored.picture, canvas.getContext("2d")];
-  context.resetTransform();
-  Object.assign(context, { globalCompositeOperation: "source-over", globalAlpha: 1, lineJoin: "round" });
-  Object.assign(context, { font: "600 24px system-ui", textBaseline: "middle", fillStyle: colour("ink") });
-  const taken = [];
-  for (const { name, point } of peaksOf(candidate)) {
-    const [x, y] = project(point.map((coordinate, axis) => (coordinate - low[axis]) / size[axis]));
-    const ring = new Path2D();
-    ring.arc(x, y, 13, 0, 2 * Math.PI);
-    Object.assign(context, { strokeStyle: colour("card"), lineWidth: 9 }).stroke(ring);
-    // Labels lean towards the middle, and step aside for one another.
-    const [side, step] = [x < canvas.width / 2 ? 1 : -1, y < canvas.height / 2 ? 28 : -28];
-    let row = y + step;
-    while (taken.some((other) => Math.abs(other - row) < 28)) row += step;
-    taken.push(row);
-    context.textAlign = side > 0 ? "left" : "right";
-    for (const draw of ["strokeText", "fillText"]) context[draw](shorten(name, 24), x + 18 * side, row);
-    Object.assign(context, { strokeStyle: colour("chosen"), lineWidth: 5 }).stroke(ring);
-  }
-}
