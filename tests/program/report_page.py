@@ -171,6 +171,26 @@ def keys_turn_and_zoom_the_part(page: Page) -> None:
 
 
 @check
+def a_drag_turns_the_part_and_the_wheel_zooms_on_the_pointer(page: Page) -> None:
+    page.open(SOLID)
+    before = pixels(page)
+    x, y = (round(along) for along in page.middle("#stage"))
+    page.point(x - 60, y)
+    move: dict[str, object] = {"type": "pointerMove", "x": x + 60, "y": y + 20}
+    page.act("pointer", [{"type": "pointerDown", "button": 0}, move, {"type": "pointerUp", "button": 0}])
+    assert pixels(page) != before
+    pane = page.value("$('.pane').getBoundingClientRect()")
+    ends = "[[2, 0.5, 0.5], [0, 0.5, 0.5]].map((point) => viewer.panes[0].seen.project(toModel(point)))"
+    tip, wall = np.array(page.value(ends))[:, :2]
+    x, y = round(pane["x"] + tip[0]), round(pane["y"] + tip[1])
+    page.act("wheel", [{"type": "scroll", "x": x, "y": y, "deltaX": 0, "deltaY": -120}])
+    page.wait("camera.zoom > 1")
+    page.settle()
+    near, far = np.array(page.value(ends))[:, :2]
+    assert np.linalg.norm(near - tip) < 2 and np.linalg.norm(near - far) > 1.1 * np.linalg.norm(tip - wall)
+
+
+@check
 def a_cut_shows_the_cavity(page: Page) -> None:
     page.open(SOLID)
     page.value("$('#stage').focus()")

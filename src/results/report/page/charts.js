@@ -115,7 +115,7 @@ function drawHistory(candidates) {
   const quantity = byId("quantity").value;
   const names = { values: valueNames, weights: run.objectives.map((name) => `weight of ${name}`), volume: ["volume fraction"] }[quantity];
   const drawn = candidates.filter(({ stored }) => stored?.history);
-  const kindOf = (candidate) => (candidate === panel.shown ? "efficient" : "pinned");
+  const kindOf = (candidate) => (candidate !== panel.shown ? "pinned" : panel.pinned ? "rival" : "efficient");
   const seriesOf = ({ stored: { history } }) => (quantity === "values" ? valuesOf(history) : history[quantity]);
   const charts = names.map((name) => svg("svg", { role: "img", "aria-label": `${name} at each step` }));
   byId("history").replaceChildren(...charts.map((chart, k) => html("figure", {}, html("figcaption", {}, names[k]), chart)));

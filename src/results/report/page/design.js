@@ -109,8 +109,15 @@ function showValues(candidate) {
     ...valueNames.map((_, k) => row("td", ([, of]) => of(k))),
     row("td", ([, , last = ""]) => last),
   );
+  fitValues();
   const place = ({ name, point }) => `The peak of ${name} is at (${numbers(point.slice(0, space.dimension))}).`;
   const unlike = pinned && pinned.verified !== candidate.verified ? [`Candidate ${pinned.id} is ${pinned.verified ? "" : "not "}verified.`] : [];
   byId("verdict").textContent = [verdict(candidate), ...unlike, ...flawsOf(candidate), ...peaksOf(candidate).map(place)].join(" ");
   byId("verdict").classList.toggle("warning", candidate.status === "broken" || candidate.status === "unverified");
+}
+
+function fitValues() {
+  const { classList } = byId("values-section");
+  classList.remove("narrow");
+  classList.toggle("narrow", byId("values").offsetWidth > byId("values-title").offsetWidth + 1);
 }

@@ -27,7 +27,7 @@ const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 const key = (symbol, ...text) => html("span", { class: "key" }, svg("svg", { viewBox: "-9 -7 18 14" }, symbol), ...text);
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 
-// The dimension and the extent of the design space, and the plane state of a 2D one.
+// The dimension and the extent of the design space.
 function describeSpace() {
   const { dimension, size } = run.space;
   return `${dimension}D, ${size.slice(0, dimension).map((side) => number(side, 4)).join(" × ")}`;

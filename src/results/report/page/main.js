@@ -95,4 +95,4 @@ byId("quantity").onchange = () => drawHistory(onShow());
 byId("compare").onclick = toggleComparison;
 document.onkeydown = walkTable;
 window.onhashchange = followAddress;
-window.onresize = drawCharts;
+for (const fit of [drawCharts, fitValues]) addEventListener("resize", fit);

@@ -6,6 +6,8 @@ const ALONG = { x: { yaw: -Math.PI / 2, pitch: 0 }, y: { yaw: 0, pitch: 0 }, z: 
 const MARGIN = 46;
 
 const camera = { ...HOME, zoom: 1, target: [0, 0, 0], fitted: HOME };
+// The points at which loads act from outside the part, unless they are so far off that it would shrink to a dot.
+const levers = run.conditions.flatMap(({ at }) => (at ? [toModel(at)] : [])).filter((point) => Math.hypot(...point) < 0.9);
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const plus = (a, factor, b) => a.map((along, axis) => along + factor * b[axis]);
 const cross = (a, b) => [0, 1, 2].map((k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]);
@@ -20,7 +22,8 @@ function basisOf({ yaw, pitch }) {
 // How the camera sees a pane of this size. `project` gives a point's x, y and nearness, all in pixels.
 function projection(width, height) {
   // Fitted to the last set view, so that turning does not zoom.
-  const spans = basisOf(camera.fitted).map((axis) => dot(axis.map(Math.abs), sides) / diagonal);
+  const span = (axis) => Math.max(dot(axis.map(Math.abs), sides) / diagonal, ...levers.map((point) => 2.2 * Math.abs(dot(axis, point))));
+  const spans = basisOf(camera.fitted).map(span);
   const margin = Math.min(MARGIN, width / 10) * (Object.values(ALONG).includes(camera.fitted) || isFlat ? 2.4 : 1);
   const scale = camera.zoom * Math.min((width - margin) / spans[0], (height - margin) / spans[1]);
   const basis = basisOf(camera);

@@ -27,13 +27,14 @@ function currentLook() {
   const fields = viewer.panes.flatMap(({ model }) => model?.fields.filter((field) => field.key === key) ?? []);
   const [least, longest] = [Math.min(...fields.map(({ least }) => least)), Math.max(...fields.map(({ most }) => most))];
   const top = byId("top").valueAsNumber;
-  const inCase = (condition) => condition.case == null || fields[0]?.case == null || condition.case === fields[0].case;
+  const { kind, case: name } = fields[0] ?? {};
+  const applies = (it) => (kind === "vibration" ? it.role !== "load" : it.case == null || name == null || it.case === name);
   return {
     key, fields, least, longest, hasSymbols,
     most: top > least ? top : longest,
     sway: MOST_SWAY * byId("sway").valueAsNumber,
     cut: axis < 0 ? undefined : { axis, at: ((byId("depth").valueAsNumber - 0.5) * sides[axis]) / diagonal },
-    conditions: hasSymbols ? run.conditions.filter(inCase) : [],
+    conditions: hasSymbols ? run.conditions.filter(applies) : [],
     lit: viewer.lit, outline: viewer.outline, byRegion: key === BY_REGION,
   };
 }
@@ -43,6 +44,9 @@ function drawViewer(isDraft) {
   clearTimeout(viewer.timer);
   const look = currentLook();
   drawScale(look);
+  // Two panes stand one above the other where that shows the parts much larger.
+  const { clientWidth: width, clientHeight: height, style } = byId("stage");
+  style.flexDirection = projection(width, height / 2).scale > 1.3 * projection(width / 2, height).scale ? "column" : "row";
   viewer.panes.forEach((pane) => drawPane(pane, look, isDraft));
   byId("stage").ariaBusy = isDraft;
   if (isDraft) viewer.timer = setTimeout(() => drawViewer(false), REST_MILLISECONDS);
@@ -60,7 +64,8 @@ function drawScale({ fields, least, most, longest, sway, cut, conditions }) {
   byId("cut-at").value = cut ? number(space.low[cut.axis] + sides[cut.axis] / 2 + cut.at * diagonal, 3) : "";
   byId("colours").hidden = !field;
   byId("swaying").hidden = !field?.vectors;
-  const roles = Object.keys(ROLES).filter((role) => !field && conditions.some((condition) => condition.role === role));
+  const isDrawn = viewer.panes.some(({ scene }) => scene);
+  const roles = Object.keys(ROLES).filter((role) => isDrawn && conditions.some((condition) => condition.role === role));
   byId("roles").replaceChildren(...roles.map((role) => key(glyph(role), ROLES[role])));
   byId("roles").hidden = Boolean(field);
   if (!field) return;

@@ -47,7 +47,8 @@ function drawPane(pane, look, isDraft) {
   if (!model) return;
 
   const screen = projected(model, fine, field?.vectors, field && (look.sway * field.most) / (look.longest || 1));
-  pane.frame = rasterise(model, screen, canvas.width, canvas.height, look.cut && cutPlane(fine, look.cut));
+  const plane = look.cut && cutPlane(fine, look.cut);
+  pane.frame = rasterise(model, screen, canvas.width, canvas.height, plane);
   const style = { ...look, sizes: field?.sizes, tints: tintsOf(model, look), cap: rgb("cut"), hatch: Math.ceil(ratio) };
   context.putImageData(shade(model, pane.frame, fine, style), 0, 0);
   if (look.outline) {
@@ -56,7 +57,8 @@ function drawPane(pane, look, isDraft) {
   }
 
   const hides = ([x, y, z]) => pane.frame.depths[pixelOf(pane, x, y)] > ratio * (z + 0.012 * seen.scale + 2);
-  const pen = penFor(layer, seen, hides);
+  const isCutAway = (point) => plane && ratio * dot(plane, point) + plane[3] > 0;
+  const pen = penFor(layer, seen, hides, isCutAway);
   drawAxes(pen);
   drawConditions(pen, look.conditions, pane.scene);
   if (look.hasSymbols) pane.peaks?.forEach((peak) => drawPeak(pen, peak));
@@ -72,7 +74,7 @@ function pixelOf({ frame, ratio }, x, y) {
   return column >= 0 && column < frame.width ? column + frame.width * row : -1;
 }
 
-// The regions at a point of the pane. In 2D, those of the boundary are found by their spots.
+// The regions at a point of the pane. Those without faces, as the boundaries of a 2D part, are found by their spots.
 function regionsAt(pane, t, x, y) {
   const { model, scene, seen } = pane;
   const isNear = ([point]) => {

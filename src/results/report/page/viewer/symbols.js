@@ -17,15 +17,17 @@ const describe = (condition) => `${condition.case == null ? "" : `${condition.ca
 const conditionsOn = (names, conditions = run.conditions) => conditions.filter(({ on }) => on.some((name) => names.includes(name)));
 
 // A pen for one frame of a pane. `hides` says whether material covers a projected point.
-function penFor(layer, seen, hides) {
+function penFor(layer, seen, hides, isCutAway) {
   const at = (point) => seen.project(toModel(point));
   // A direction as the screen shows it: shorter as it turns to the eye.
   const way = (vector) => seen.basis.map((axis, k) => (k === 1 ? -1 : 1) * dot(axis, unit(vector)));
   const add = (element, point) => {
+    if (point && isCutAway(point)) return;
     element.classList.toggle("covered", Boolean(point) && hides(point));
     layer.append(element);
   };
-  const taken = [];
+  // The pane's title and the buttons have their corners.
+  const taken = [{ column: 60, row: 20, half: 60 }, ...[8, 22].map((up) => ({ column: seen.width - 80, row: seen.height - up, half: 80 }))];
   // A caption takes the nearest row that is clear of other captions and, if there is one, of the part.
   const write = ([x, y], text, kind) => {
     if (x < -40 || y < -40 || x > seen.width + 40 || y > seen.height + 40) return;
@@ -132,10 +134,10 @@ function drawConditions(pen, conditions, scene) {
     const { role, on, arrows } = condition;
     // What acts everywhere is drawn in a corner.
     if (!on.length) {
-      const middle = [pen.seen.width - 50, 52 + 78 * corner++];
+      const middle = [pen.seen.width - 50, 70 + 78 * corner++];
       const [dx, dy] = pen.way(arrows.total);
-      drawArrow(pen, [middle[0] - 22 * dx, middle[1] - 22 * dy, Infinity], arrows.total, { length: 44, kind: role, pulls: true });
-      captions.push([[middle[0], middle[1] - 18], describe(condition), role]);
+      drawArrow(pen, [middle[0] - 22 * dx, middle[1] - 22 * dy], arrows.total, { length: 44, kind: role, pulls: true });
+      captions.push([[middle[0], middle[1] - 14], describe(condition), role]);
     }
     if (role === "void") on.forEach((name) => drawOutline(pen, name, role));
     const places = on.filter((name) => regions.has(name)).map((name) => drawCondition(pen, condition, regions.get(name)));
