@@ -37,9 +37,7 @@ def cantilever(bench: Bench) -> None:
 def parts(bench: Bench) -> None:
     """Whole runs on the defaults and 2 ranks, in turns with another build of this program, given as the peer."""
     other = Bench(Path(bench.peer), None, bench.scratch) if bench.peer else None
-    crank = bench.scratch / "crank.toml"
-    crank.write_text((ROOT / "benches/trials/crank.toml").read_text())
-    bench.execute(["gmsh", ROOT / "benches/trials/crank.geo", "-0", "-o", crank.with_suffix(".step")])
+    crank = ROOT / "benches/trials/crank.toml"
     problems: dict[str | Path, int] = {"cantilever-3d": FEW_PAIRS, "bracket": 1, crank: 1}
     for problem, count in problems.items():
         rounds = [[it.run(problem, ranks=2, groups=0) for it in (bench, other) if it] for _ in range(count)]

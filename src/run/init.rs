@@ -37,6 +37,7 @@ pub const EXAMPLES: &[Example] = &[
     example!("motor-arm"),
     example!("hanger", "msh", "geo"),
     example!("bracket", "msh", "geo"),
+    example!("crank", "step"),
 ];
 
 /// Writes the files of `example` into `folder` and returns their paths, the problem's first.

@@ -2,6 +2,7 @@
 
 mod composed;
 pub mod decks;
+mod kept;
 mod manufacture;
 
 use crate::common::{Folder, assert_close};

@@ -1,12 +1,30 @@
-//! The commands of `docs/tutorial.md`.
+//! The commands of the tutorials.
 
 use crate::common::{Folder, assert_close};
 use crate::exports::enclosed_volume;
 
-/// Those of the long way, and of the short one.
-fn commands(way: usize) -> String {
-    let text = include_str!("../../docs/tutorial.md").split("## The short way").nth(way).unwrap();
+fn commands_in(text: &str) -> String {
     text.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect()
+}
+
+/// Those of the front's long way, and of its short one.
+fn commands(way: usize) -> String {
+    commands_in(include_str!("../../docs/front-tutorial.md").split("## The short way").nth(way).unwrap())
+}
+
+#[test]
+fn the_crank_goes_from_a_step_file_to_a_closed_surface() {
+    let quick = "--out results --set mesh.size=7 --set design.min_thickness=14 --set mesh.adapt.levels=0 \
+                 --set level_set.max_steps=25 --set front.fresh_starts=false --set design.min_buckling=0";
+    let (folder, text) = (Folder::new(), include_str!("../../docs/tutorial.md"));
+    let printed = folder.shell(&commands_in(text).replace("--out results", quick)).exits(0);
+    let words = |line: &str| Vec::from_iter(line.split_whitespace().map(String::from));
+    for bore in text.lines().filter(|line| line.contains("bore of radius")) {
+        assert!(printed.lines().any(|line| words(line) == words(bore)), "{bore} is not in {printed}");
+    }
+    let row = folder.table("results/front.csv").remove(0);
+    assert!(row.number("volume_fraction") < 0.9, "{row:?}");
+    assert_close(2.7e-9 * enclosed_volume(&folder, "crank.stl"), row.number("mass"), 1e-3);
 }
 
 #[test]

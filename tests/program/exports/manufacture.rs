@@ -153,7 +153,7 @@ fn limits_that_cannot_be_kept_are_refused_with_their_cause() {
         ("design.extrude=[0, 0]", &["design.extrude", "is zero"]),
         ("design.draw.direction=[0, 0]", &["design.draw.direction", "is zero"]),
         ("design.min_thickness=1.5", &["design.min_thickness", "larger than the part"]),
-        ("design.min_thickness=0.05", &["cannot resolve", "mesh.adapt.levels = 2"]),
+        ("design.min_thickness=0.05; mesh.adapt.levels=0", &["cannot resolve", "mesh.adapt.levels = 2"]),
         ("design={ extrude = [1, 1], symmetry = \"y\" }", &["design.extrude", "right angles"]),
         ("design={ draw.direction = \"y\", symmetry = \"y\" }", &["parting plane"]),
         ("design={ draw.direction = \"y\", solid = [\"a\", \"b\"] }", &["design.solid", "itself undercut"]),
