@@ -17,6 +17,10 @@ const MOST_MISS: f64 = 0.03;
 const LEAST_FULLNESS: f64 = 0.84;
 /// The mean cosine between the normals and the radii. A staircase has 0.79.
 const LEAST_ALIGNMENT: f64 = 0.88;
+/// Nodes that miss a cylinder by less than this share of its radius, at so many angles, need only that alignment.
+const EXACT: f64 = 1e-4;
+const LEAST_SIDES: usize = 7;
+const COARSE_ALIGNMENT: f64 = 0.75;
 const NEWTON_STEPS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,12 +51,16 @@ impl Cylinder {
         }
         let axis = if dimension == 2 { [0.0, 0.0, 1.0] } else { eigen.eigenvectors.column(order[0]).into() };
         let corners = corners(facets, dimension);
-        let is_round = |it: &Self| {
-            let squares: f64 = corners.iter().map(|&at| (norm(it.arm(at)) - it.radius).powi(2)).sum();
-            (squares / corners.len() as f64).sqrt() <= MOST_MISS * spread * it.radius
+        let miss = |it: &Self| {
+            let squares: f64 = corners.iter().map(|&at| (norm(it.arm(at)) / it.radius - 1.0).powi(2)).sum();
+            (squares / corners.len() as f64).sqrt()
         };
-        let fitted = Self::through(&corners, axis).filter(is_round);
+        let fitted = Self::through(&corners, axis).filter(|it| miss(it) <= MOST_MISS * spread);
         let fitted = fitted.ok_or("its nodes are not at one distance from any axis")?;
+        // A mesher leaves a thin bore very coarse between its ends, but puts each node on it, at all manner of angles.
+        let is_evident = dimension == 3 && miss(&fitted) < EXACT && fitted.angles(&corners) >= LEAST_SIDES;
+        let [least_fullness, least_alignment] =
+            if is_evident { [0.0, COARSE_ALIGNMENT] } else { [LEAST_FULLNESS, LEAST_ALIGNMENT] };
         let (mut fullness, mut alignment) = (0.0, 0.0);
         for facet in facets.chunks(dimension) {
             let (mut sum, mut squares) = ([0.0; 3], 0.0);
@@ -64,10 +72,10 @@ impl Cylinder {
                 norm(normal(facet)) * (squares + dot(sum, sum)) / (dimension * (dimension + 1)) as f64;
             alignment += dot(normal(facet), unit(sum));
         }
-        if fullness < LEAST_FULLNESS * area * fitted.radius.powi(2) {
+        if fullness < least_fullness * area * fitted.radius.powi(2) {
             return Err("it has corners, or under seven facets around");
         }
-        if alignment.abs() < LEAST_ALIGNMENT * area {
+        if alignment.abs() < least_alignment * area {
             return Err("its facets do not all face one axis");
         }
         Ok(Self { is_bore: alignment < 0.0, ..fitted }.between_ends(facets))
@@ -105,6 +113,17 @@ impl Cylinder {
             (it.axis, it.radius) = (unit(it.axis), it.radius + size * growth);
         }
         Some(it)
+    }
+
+    /// At how many angles about the axis there are `points`, each a few degrees from the next.
+    fn angles(&self, points: &[Point]) -> usize {
+        let mut ways: Vec<Point> = Vec::new();
+        for way in points.iter().map(|&at| unit(self.arm(at))) {
+            if ways.iter().all(|&other| dot(way, other) < 0.999) {
+                ways.push(way);
+            }
+        }
+        ways.len()
     }
 
     /// Two directions across the axis, and the axis.
@@ -180,7 +199,7 @@ mod tests {
 
     #[test]
     fn a_coarse_bore_and_its_refinements_give_the_true_cylinder() {
-        for (sides, arc) in [(7, TAU), (40, TAU), (4, PI), (3, PI / 2.0)] {
+        for (sides, arc) in [(5, TAU), (7, TAU), (40, TAU), (4, PI), (3, PI / 2.0)] {
             let coarse = bore(sides, arc, |_, _| 1.0);
             for facets in [refined(&refined(&coarse)), coarse] {
                 let found = Cylinder::fit(&facets, 3).unwrap();

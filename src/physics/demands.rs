@@ -3,7 +3,7 @@
 use super::rigid::RigidBody;
 use crate::error::{Error, Result};
 use crate::fem::Space;
-use crate::problem::{Fix, LoadKind, Problem, Selection};
+use crate::problem::{Fix, LoadKind, MeshSource, Problem, Selection};
 
 pub fn check_regions<const D: usize>(space: &Space<D>, problem: &Problem) -> Result<()> {
     let comm = space.comm();
@@ -29,14 +29,16 @@ pub fn check_regions<const D: usize>(space: &Space<D>, problem: &Problem) -> Res
         let fault = format!("has facets inside the mesh, and {user} needs a bore or a shaft");
         demand(selection, |region| !region.has_inner_facets, &fault).and_then(|()| surface(selection, user))
     };
+    let nothing = match problem.mesh.source {
+        MeshSource::File(_) => {
+            "selects nothing in the mesh; `topofront inspect` on its file says where that lies"
+        }
+        MeshSource::Box { .. } => "selects nothing in the mesh",
+    };
     for selection in
         problem.selections().into_iter().filter(|selection| !std::ptr::eq(*selection, &problem.mesh.remove))
     {
-        demand(
-            selection,
-            |region| !(region.nodes.is_empty() && region.cells.is_empty()),
-            "selects nothing in the mesh",
-        )?;
+        demand(selection, |region| !(region.nodes.is_empty() && region.cells.is_empty()), nothing)?;
     }
     let cells = |selection, user: &str| {
         demand(selection, |region| !region.cells.is_empty(), &format!("holds no cell, which {user} needs"))

@@ -1,6 +1,6 @@
 //! Pins, bearing loads, slanted and turned supports, spin and inertia relief, on a lever with two bores.
 
-use crate::common::{Folder, assert_close};
+use crate::common::{Folder, Row, assert_close};
 use crate::exports::decks::calculix;
 use crate::{model_objective, objective, set};
 use serde_json::Value;
@@ -48,13 +48,12 @@ fn pose(folder: &Folder, dimension: usize, tables: &str, cases: &[&str]) {
 }
 
 /// Optimises for a few steps, and holds the verified energies to those that CalculiX finds on the export.
-fn compare(folder: &Folder, ranks: usize, cases: usize) -> crate::common::Row {
+fn compare(folder: &Folder, ranks: usize, cases: usize) -> Row {
     let row = folder.run(ranks, "run", "--fresh").remove(0);
     assert!(row.number("volume_fraction") < 0.999, "{row:?}");
     folder.topofront(1, "export run --candidate 0 --to a.inp --solvable").exits(0);
     let energies = calculix(folder, "a").energies;
     for case in 0..cases {
-        println!("case {case}: {} for {}", energies[case], row.number(&format!("energy_{case}")));
         assert_close(energies[case], row.number(&format!("energy_{case}")), 2e-3);
     }
     row
