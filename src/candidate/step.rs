@@ -61,7 +61,12 @@ impl<const D: usize> Evolution<D> {
         let mut motion =
             Motion::new((analysis, projection, settings), &force, &mut self.wave, state, damping)?;
         let is_choosing = projection.making.thickness.is_some() && is_choosing(progress);
-        let worth = is_choosing.then(|| force.worth(self.model.material()));
+        let energies = || self.model.material().gains(&sources[values.len()].gradient, outlines[values.len()].size);
+        let worth = projection.making.thickness.as_ref().map(|_| force.worth(self.model.material()));
+        let worth = match worth {
+            Some(worth) if !is_choosing => projection.making.once_formed(space, worth, &energies()),
+            worth => worth,
+        };
         if motion.shape(&fields.phi, Thickening { worth: worth.as_deref(), push }) {
             // It is stiffer than it may be, and must not pass for the best.
             progress.descent.best = None;
@@ -69,13 +74,8 @@ impl<const D: usize> Evolution<D> {
         }
 
         let _timer = timing::enter(Phase::Volume);
-        let (last, softening) = (progress.multipliers.clone(), values.len());
-        let kept = space.comm().any(fields.kept.iter().any(|&it| it > 0.0)).then(|| {
-            working(
-                &fields.kept,
-                &self.model.material().gains(&sources[softening].gradient, outlines[softening].size),
-            )
-        });
+        let last = progress.multipliers.clone();
+        let kept = space.comm().any(fields.kept.iter().any(|&it| it > 0.0)).then(|| working(&fields.kept, &energies()));
         for tries in 0..MOST_TRIES {
             progress.multipliers.clone_from(&last);
             subproblem.solve(&mut progress.multipliers, |factors| motion.predict(factors))?;

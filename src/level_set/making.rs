@@ -1,7 +1,7 @@
 //! The limits of manufacture on one mesh.
 
 use super::zones::Zones;
-use crate::analysis::Paths;
+use crate::analysis::{Analysis, Paths};
 use crate::fem::Space;
 use crate::manufacture::{Columns, Thickness};
 use crate::mesh::simplex::dot;
@@ -14,9 +14,12 @@ const MOST_PUSH: f64 = 0.15;
 /// A node is astray if it is on the wrong side of the envelope by this much, and a design if this share of its nodes is.
 const ASTRAY: [f64; 2] = [0.1, 0.004];
 
+/// Material is idle if it is worth under this share of its price, and stores under this share of the mean energy.
+const IDLE: f64 = 0.1;
+
 /// What a step tells the projection onto a least thickness.
 pub struct Thickening<'a> {
-    /// While the design forms: by node, what material is worth over its price. A thin member then goes unless it is worth thickening.
+    /// By node, what material is worth over its price. A thin member goes unless it is worth thickening. With none, all stay.
     pub worth: Option<&'a [f64]>,
     /// How far the price of material moves φ in this step.
     pub push: f64,
@@ -26,11 +29,13 @@ pub struct Thickening<'a> {
 pub struct Making {
     pub columns: Vec<Columns>,
     pub thickness: Option<Thickness>,
+    /// With a thickness, the nodes of each region that must be joined to the design.
+    joined: Vec<Vec<u32>>,
 }
 
 impl Making {
-    pub fn new<const D: usize>(space: &Space<D>, problem: &Problem, zones: &Zones, paths: &Paths) -> Self {
-        let (design, mesh) = (&problem.design, &space.mesh);
+    pub fn new<const D: usize>(analysis: &Analysis<D>, problem: &Problem, zones: &Zones, paths: &Paths) -> Self {
+        let (design, space, mesh) = (&problem.design, analysis.space(), &analysis.space().mesh);
         let thickness = design.min_thickness.as_ref().map(|&(thickness, _)| {
             // A member meets its supports and loads squarely, and rounding its foot in a mould would be an undercut.
             let is_held = held(zones, paths);
@@ -50,7 +55,20 @@ impl Making {
         });
         let columns =
             design.sweeps.iter().map(|&(sweep, _)| Columns::new(mesh, sweep, &zones.floor, &zones.pins)).collect();
-        Self { columns, thickness }
+        let names = [analysis.attachments().names, design.solid.names.clone()].concat();
+        let nodes = |name: String| space.domain.select(mesh, &[name]).nodes;
+        Self { joined: names.into_iter().filter(|_| thickness.is_some()).map(nodes).collect(), columns, thickness }
+    }
+
+    /// What counts as `worth` in a design that has chosen its members: only idle ones go, or stubs would keep their thickness for ever.
+    /// `energies` are over their mean. A region that is idle itself needs an idle member, and then all stay.
+    pub fn once_formed<const D: usize>(&self, space: &Space<D>, worth: Vec<f64>, energies: &[f64]) -> Option<Vec<f64>> {
+        let idle = crate::knob("K_ID", IDLE);
+        let worth = Vec::from_iter(worth.into_iter().zip(energies).map(|(worth, energy)| worth.max(*energy) / idle));
+        let most = |nodes: &Vec<u32>| nodes.iter().map(|&node| worth[node as usize]).fold(0.0, f64::max);
+        let mut best = Vec::from_iter(self.joined.iter().map(most));
+        space.comm().max_each(&mut best);
+        best.iter().all(|&it| it >= 1.0).then_some(worth)
     }
 
     /// Moves `next` towards its envelope of a least thickness, if there is one. Says whether `phi` is far from that.

@@ -23,7 +23,7 @@ impl Projection {
             problem.design.symmetry.iter().map(|plane| Mirror::new(space, plane)).collect::<Result<_>>()?;
         let zones = Zones::new(analysis, &problem.design, &mirrors);
         let paths = analysis.paths(&zones.void);
-        Ok(Self { making: Making::new(space, problem, &zones, &paths), zones, paths, mirrors })
+        Ok(Self { making: Making::new(analysis, problem, &zones, &paths), zones, paths, mirrors })
     }
 
     /// Whether each node is in a solid region, under a load or on a support.

@@ -1,8 +1,8 @@
 //! A problem's supports, loads, masses and kept regions, as the page draws and lists them.
 
 use crate::mesh::shape::Shape;
-use crate::mesh::simplex::Point;
-use crate::problem::{Fix, Load, LoadKind, Problem, Selection, Support};
+use crate::mesh::simplex::{Point, dot};
+use crate::problem::{Fix, Load, LoadKind, Problem, Selection, Spin, Support};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -96,6 +96,13 @@ fn support(support: &Support, dimension: usize) -> Condition {
             format!("fixed in {}", Vec::from_iter(held.map(|it| it.0)).join(", "))
         }
         Fix::Normal => "roller".to_owned(),
+        Fix::Pin => "pin".to_owned(),
+        Fix::Along(direction) => format!("fixed along {:.3?}", &direction[..dimension]),
+        Fix::Turn(axis) => {
+            let degrees = [dot(support.displacement, axis).to_degrees()];
+            let turn = Condition::new(Role::Support, &support.on, "turned, in degrees, by", &degrees);
+            return Condition { arrows: support.moves().then_some(Arrows::About(support.displacement)), ..turn };
+        }
     };
     let (text, amount) = match support.moves() {
         true => (text + ", moved by", &support.displacement[..dimension]),
@@ -122,6 +129,11 @@ fn load(load: &Load, dimension: usize) -> Vec<Condition> {
     };
     match load.kind {
         LoadKind::Traction(traction) => vector("traction", traction, Arrows::Spread),
+        LoadKind::Bearing(force) => vector("bearing", force, Arrows::Total),
+        LoadKind::Rotation(Spin { axis, point, speed_squared }) => {
+            let rpm = 60.0 * speed_squared.sqrt() / std::f64::consts::TAU;
+            Vec::from_iter(part("rotation, in rpm,", &[rpm], Arrows::About(axis), Some(point)))
+        }
         LoadKind::BodyForce(force) => vector("body force", force, Arrows::Total),
         LoadKind::Acceleration(acceleration) => vector("acceleration", acceleration, Arrows::Total),
         LoadKind::Pressure(value) => Vec::from_iter(part("pressure", &[value], Arrows::Normal(value), None)),
