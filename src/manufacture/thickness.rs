@@ -115,9 +115,15 @@ impl Thickness {
             let is_member = square.as_ref().is_some_and(|ball| ball.half_width.is_some());
             let round = (!is_member).then(|| self.ball(node, phi, [&boundary, &self.faces], wanted, &mut sides)).flatten();
             for ball in [round, square].into_iter().flatten() {
-                match ball.half_width.map(|half| half / wanted) {
-                    Some(share) if share < 1.0 && !is_kept(node, share) => continue,
-                    Some(share) if share < 1.0 => _ = axes.offer(graph, Disc { radius: 0.0, ..ball.disc }, &own),
+                let share = ball.half_width.map(|half| half / wanted);
+                match share.map(|share| (share, is_kept(node, share))) {
+                    Some((share, false)) if share < 1.0 => continue,
+                    // A member that is thick enough now gets its floor too, or the step would dig into it.
+                    Some((share, true)) if share < crate::knob("K_TH", 9.0) => {
+                        let mut centre = ball.disc.centre;
+                        add_scaled(&mut centre, (share - 1.0).max(0.0) * wanted, ball.disc.normal);
+                        axes.offer(graph, Disc { centre, radius: 0.0, ..ball.disc }, &own);
+                    }
                     _ => {}
                 }
                 centres.offer(graph, ball.disc, &own);

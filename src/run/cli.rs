@@ -128,7 +128,7 @@ pub enum Serial {
         #[arg(long)]
         rescale: bool,
     },
-    /// Write a problem file from the materials, supports, loads and steps of an Abaqus or CalculiX deck
+    /// Write a problem file from the materials, supports, loads and steps of an Abaqus, CalculiX, Nastran or OptiStruct deck
     #[command(after_help = "Example:\n  topofront import bracket.inp --to bracket.toml")]
     Import {
         deck: PathBuf,
