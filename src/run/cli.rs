@@ -115,7 +115,7 @@ pub enum Serial {
         /// An id from front.csv
         #[arg(long, value_name = "ID")]
         candidate: usize,
-        /// Its extension picks the format: stl, svg, dxf, vtu, msh or inp
+        /// Its extension picks the format: stl, step, svg, dxf, vtu, msh or inp
         #[arg(long, value_name = "FILE")]
         to: PathBuf,
         /// Give an inp quadratic elements, materials, supports, loads and steps, ready for CalculiX

@@ -3,6 +3,7 @@
 mod composed;
 pub mod decks;
 mod manufacture;
+mod step;
 
 use crate::common::{Folder, assert_close};
 use crate::{BEAM, BLOCK, objective, set};

@@ -24,6 +24,8 @@ mod scanner;
 mod tests;
 mod vtu;
 
+pub(super) use geometry::process;
+
 use crate::error::{Error, Result};
 use crate::mesh::input::InputMesh;
 use crate::problem::{Merge, Meshing};

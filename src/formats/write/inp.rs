@@ -1,6 +1,7 @@
 //! A fitted mesh for CalculiX and Abaqus, with its sets, surfaces and materials.
 
-use super::names::{Rules, legal_names, unlike};
+use super::names::{Rules, changes, legal_names, quoted, unlike};
+use super::notes::on_all;
 use super::{Shape, sections};
 use crate::formats::stamp::BLANK;
 use crate::mesh::simplex::Simplices;
@@ -34,6 +35,7 @@ pub(super) fn model(
     let names = legal_names(&shape.regions, &NAMES, notes);
     let mut lines = vec![format!("** A design from topofront, {title}. {BLANK}")];
     lines.extend(shape.remarks.iter().map(|remark| format!("** {remark}")));
+    lines.extend(changes(&shape.regions, &names).map(|change| format!("** {change}")));
     lines.extend(mesh(shape, middles));
     lines.extend(sets(shape, &names, notes));
     lines.extend(sections::write(shape, &names, middles.is_some()));
@@ -63,17 +65,15 @@ fn mesh(shape: &Shape, middles: Option<&Middles>) -> Vec<String> {
 }
 
 fn sets(shape: &Shape, names: &[String], notes: &mut Vec<String>) -> Vec<String> {
-    let (mut lines, mut taken) = (Vec::new(), names.to_vec());
+    let (mut lines, mut taken, mut twofold) = (Vec::new(), names.to_vec(), Vec::new());
     for (region, name) in shape.regions.iter().zip(names) {
         let mut of_cells = name.clone();
         // CalculiX would give a pressure to the element set, and silently drop it there.
         if !region.facets.is_empty() && !region.cells.is_empty() {
             of_cells = unlike(&format!("{name}_cells"), taken.iter());
             taken.push(of_cells.clone());
-            notes.push(format!(
-                "The cells of the region {:?} are the element set {of_cells}, since {name} is its surface.",
-                region.name
-            ));
+            lines.push(format!("** The cells of {} are the element set {of_cells}", quoted(&region.name)));
+            twofold.push(of_cells.clone());
         }
         for (card, name, members) in [("NSET", name, &region.nodes), ("ELSET", &of_cells, &region.cells)] {
             if !members.is_empty() {
@@ -86,6 +86,7 @@ fn sets(shape: &Shape, names: &[String], notes: &mut Vec<String>) -> Vec<String>
             lines.extend(faces(shape, &region.facets).map(|(element, face)| format!("{element}, S{face}")));
         }
     }
+    notes.extend(on_all("Where a region's name is that of its surface, its cells are another set", twofold));
     lines
 }
 

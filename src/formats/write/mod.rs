@@ -4,14 +4,17 @@ mod inp;
 pub mod job;
 mod msh;
 mod names;
+pub mod notes;
 mod outline;
 mod sections;
+pub mod step;
 mod stl;
 mod vtu;
 
 use crate::mesh::Facets;
 use crate::mesh::simplex::{Point, Simplices, signed_volume};
 use crate::problem::Material;
+pub use outline::rings;
 pub use sections::THINNEST;
 
 /// A whole mesh of material, with no unused node.
@@ -67,9 +70,12 @@ impl Shape {
 pub struct Format {
     pub extension: &'static str,
     pub kind: Kind,
-    /// Gives the file's bytes, with a blank stamp, and may add notes for the user.
-    pub write: fn(&Shape, &mut Vec<String>) -> Vec<u8>,
+    /// `None` for STEP, which is written from a prism.
+    pub write: Option<Writer>,
 }
+
+/// Gives the file's bytes, with a blank stamp, and may add notes for the user.
+type Writer = fn(&Shape, &mut Vec<String>) -> Vec<u8>;
 
 #[derive(PartialEq)]
 pub enum Kind {
@@ -78,11 +84,13 @@ pub enum Kind {
     Mesh,
 }
 
-pub const FORMATS: [Format; 6] = [
-    Format { extension: "stl", kind: Kind::Surface, write: stl::write },
-    Format { extension: "svg", kind: Kind::Outline, write: outline::svg },
-    Format { extension: "dxf", kind: Kind::Outline, write: outline::dxf },
-    Format { extension: "vtu", kind: Kind::Mesh, write: vtu::write },
-    Format { extension: "msh", kind: Kind::Mesh, write: msh::write },
-    Format { extension: "inp", kind: Kind::Mesh, write: inp::write },
+pub const FORMATS: [Format; 8] = [
+    Format { extension: "stl", kind: Kind::Surface, write: Some(stl::write) },
+    Format { extension: "step", kind: Kind::Surface, write: None },
+    Format { extension: "stp", kind: Kind::Surface, write: None },
+    Format { extension: "svg", kind: Kind::Outline, write: Some(outline::svg) },
+    Format { extension: "dxf", kind: Kind::Outline, write: Some(outline::dxf) },
+    Format { extension: "vtu", kind: Kind::Mesh, write: Some(vtu::write) },
+    Format { extension: "msh", kind: Kind::Mesh, write: Some(msh::write) },
+    Format { extension: "inp", kind: Kind::Mesh, write: Some(inp::write) },
 ];

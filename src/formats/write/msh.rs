@@ -1,7 +1,7 @@
 //! A fitted mesh in Gmsh's format 4.1, with its regions as physical groups.
 
 use super::Shape;
-use super::names::{Rules, legal_names};
+use super::names::{Rules, changes, legal_names};
 use crate::formats::stamp::BLANK;
 use crate::mesh::simplex::{Bounds, facet_key};
 use std::collections::{BTreeMap, BTreeSet};
@@ -56,7 +56,10 @@ pub fn write(shape: &Shape, notes: &mut Vec<String>) -> Vec<u8> {
     let points = &shape.points;
     let names = legal_names(&shape.regions, &NAMES, notes);
     let entities = entities(shape);
-    let mut lines = vec![format!("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Comments\n{BLANK}\n$EndComments")];
+    let mut lines = vec![format!("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Comments\n{BLANK}")];
+    // A reader may look for the end of the comments anywhere in a line.
+    lines.extend(changes(&shape.regions, &names).map(|change| change.replace('$', "\\u{24}")));
+    lines.push("$EndComments".into());
 
     let groups: BTreeSet<_> =
         entities.iter().flat_map(|e| e.groups.iter().map(|&g| (e.dimension, g))).collect();

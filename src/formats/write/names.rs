@@ -1,6 +1,7 @@
 //! Names of regions that a file format can hold.
 
 use super::Region;
+use super::notes::on_all;
 use std::collections::HashSet;
 
 pub struct Rules {
@@ -34,7 +35,7 @@ pub fn unlike<'a>(name: &str, taken: impl Iterator<Item = &'a String> + Clone) -
     name
 }
 
-/// A distinct legal name for each region, with a note on each that changed.
+/// A distinct legal name for each region, with a note on those that changed.
 pub fn legal_names(regions: &[Region], rules: &Rules, notes: &mut Vec<String>) -> Vec<String> {
     let mut taken = HashSet::new();
     let mut claim =
@@ -47,9 +48,23 @@ pub fn legal_names(regions: &[Region], rules: &Rules, notes: &mut Vec<String>) -
             return base;
         }
         let mut choices = (1..).map(|k| if k == 1 { base.clone() } else { format!("{base}_{k}") });
-        let name = choices.find(|name| claim(name)).expect("the choices have no end");
-        notes.push(format!("The region {:?} is named {name} in this file.", region.name));
-        name
+        choices.find(|name| claim(name)).expect("the choices have no end")
     };
-    regions.iter().zip(stays).map(name).collect()
+    let names = Vec::from_iter(regions.iter().zip(stays).map(name));
+    notes.extend(on_all(
+        "Regions have other names in this file, whose head lists them",
+        changes(regions, &names),
+    ));
+    names
+}
+
+/// A line on each region that has another of the `names` than its own.
+pub fn changes(regions: &[Region], names: &[String]) -> impl Iterator<Item = String> {
+    let changed = regions.iter().zip(names).filter(|(region, name)| region.name != **name);
+    changed.map(|(region, name)| format!("{} is named {name}", quoted(&region.name)))
+}
+
+/// The start of a name, for a comment: CalculiX would read the rest of a very long one as a card.
+pub fn quoted(name: &str) -> String {
+    format!("{:?}", String::from_iter(name.chars().take(100)))
 }

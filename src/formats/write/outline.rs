@@ -5,25 +5,28 @@ use crate::formats::stamp::BLANK;
 use crate::mesh::simplex::{Bounds, Point, cross, difference, dot};
 use std::collections::BTreeMap;
 
-/// Closed loops with the material on their left, so that holes run clockwise.
-fn loops(shape: &Shape) -> Vec<Vec<Point>> {
-    let mut successors = BTreeMap::<u32, Vec<u32>>::new();
-    for edge in shape.facets.surface(&shape.cells).iter() {
-        successors.entry(edge[0]).or_default().push(edge[1]);
-    }
-    let mut loops = Vec::new();
+/// Joins directed `edges` into closed rings of nodes.
+pub fn rings<Node: Ord + Copy>(edges: impl IntoIterator<Item = [Node; 2]>) -> Vec<Vec<Node>> {
+    let mut successors = BTreeMap::<Node, Vec<Node>>::new();
+    edges.into_iter().for_each(|[from, to]| successors.entry(from).or_default().push(to));
+    let mut rings = Vec::new();
     for start in Vec::from_iter(successors.keys().copied()) {
-        let (mut node, mut corners) = (start, Vec::new());
+        let (mut node, mut ring) = (start, Vec::new());
         // As many edges leave a node as reach it, so the walk can only end where it began.
         while let Some(next) = successors.get_mut(&node).and_then(Vec::pop) {
-            corners.push(shape.points[node as usize]);
+            ring.push(node);
             node = next;
         }
-        if !corners.is_empty() {
-            loops.push(without_straight_corners(&corners));
-        }
+        rings.extend((!ring.is_empty()).then_some(ring));
     }
-    loops
+    rings
+}
+
+/// Closed loops with the material on their left, so that holes run clockwise.
+fn loops(shape: &Shape) -> Vec<Vec<Point>> {
+    let rings = rings(shape.facets.surface(&shape.cells).iter().map(|edge| [edge[0], edge[1]]));
+    let corners = |ring: Vec<u32>| Vec::from_iter(ring.into_iter().map(|node| shape.points[node as usize]));
+    rings.into_iter().map(|ring| without_straight_corners(&corners(ring))).collect()
 }
 
 fn without_straight_corners(corners: &[Point]) -> Vec<Point> {

@@ -3,6 +3,7 @@
 mod job;
 mod materials;
 mod parts;
+mod solid;
 mod units;
 
 use super::design::{Description, Design, Reader, candidate_path};
@@ -10,7 +11,8 @@ use crate::checkpoint::{Checkpoints, Standing, atomic};
 use crate::error::{Error, Result};
 use crate::formats::stamp;
 use crate::formats::write::job::{Job, Procedure};
-use crate::formats::write::{FORMATS, Format, Kind, Region, Shape};
+use crate::formats::write::notes::{few, on_all};
+use crate::formats::write::{FORMATS, Format, Kind, Region, Shape, step};
 use crate::mesh::cut::LevelSet;
 use crate::mesh::simplex::{Bounds, signed_volume};
 use crate::mesh::{self, Facets};
@@ -53,6 +55,7 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
         ));
     }
     let design = reader.design()?;
+    let no_solid = |cause| Error::input(to.display(), format!("{cause}; use .stl, .vtu, .msh or .inp"));
     let mut mesh = shape_of(&design, &description, &format.kind);
     if mesh.cells.is_empty() {
         return Err(Error::input(format!("--candidate {candidate}"), "this design has no material"));
@@ -67,13 +70,12 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
         to.display(),
         description.volume_fraction
     )];
-    lines.extend(describe_islands(&mesh, &parts[1..], volume));
+    lines.push(describe_islands(&mesh, &parts[1..], volume));
     complete_regions(&mut mesh, &parts[1..]);
     if format.kind == Kind::Mesh {
         let lost = mesh.regions.iter().filter(|region| region.nodes.is_empty() && region.cells.is_empty());
-        lines.extend(
-            lost.map(|region| format!("The region {:?} has no material and is left out.", region.name)),
-        );
+        let names = lost.map(|region| format!("{:?}", region.name));
+        lines.extend(on_all("Regions that have no material are left out", names));
     }
     // A design needs no checkpoint to be drawn or printed.
     let run = match Checkpoints::of(folder).read_standing() {
@@ -121,7 +123,10 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
                     &mut lines,
                 );
             }
-            (format.write)(&mesh, &mut lines)
+            match format.write {
+                Some(write) => write(&mesh, &mut lines),
+                None => step::write(&solid::prism(&design, &mesh, &mut lines).map_err(no_solid)?, to)?,
+            }
         }
     };
     atomic::write(to, stamp::fill(bytes))?;
@@ -235,11 +240,10 @@ fn open(folder: &Path, candidate: usize) -> Result<Reader> {
     Err(Error::input(folder.display(), cause))
 }
 
-fn describe_islands(mesh: &Shape, islands: &[Part], volume: f64) -> Vec<String> {
-    const LISTED: usize = 5;
+fn describe_islands(mesh: &Shape, islands: &[Part], volume: f64) -> String {
     let percent = |part: f64| 100.0 * part / volume;
     let summary = match islands.len() {
-        0 => return vec!["The design is one piece, with no loose islands.".into()],
+        0 => return "The design is one piece, with no loose islands.".into(),
         1 => "1 loose island holds".into(),
         count => format!("{count} loose islands hold"),
     };
@@ -248,10 +252,10 @@ fn describe_islands(mesh: &Shape, islands: &[Part], volume: f64) -> Vec<String> 
         let nodes = island.cells.iter().flat_map(|&cell| &mesh.cells[cell as usize]);
         let centre = Bounds::around(nodes.map(|&node| mesh.points[node as usize])).centre();
         let place: Vec<String> = centre[..mesh.dimension()].iter().map(|x| format!("{x:.3e}")).collect();
-        format!("  {:.4} % around ({})", percent(island.volume), place.join(", "))
+        format!("{:.4} % around ({})", percent(island.volume), place.join(", "))
     };
-    let heading = format!("{summary} {total:.4} % of the material, apart from the largest piece:");
-    std::iter::once(heading).chain(islands.iter().take(LISTED).map(describe)).collect()
+    let each = few(&Vec::from_iter(islands.iter().map(describe)));
+    format!("{summary} {total:.4} % of the material, apart from the largest piece: {each}")
 }
 
 /// Adds the regions `islands` and `design`.

@@ -97,7 +97,7 @@ fn islands_are_reported_and_named() {
     let (large, small) = (ball([0.5; 3], 0.4), ball([1.5, 0.5, 0.5], 0.2));
     let file = exported(&samples::design(&[20, 10, 10], 0.1, |p| large(p).max(small(p))), "a.inp");
     assert!(file.notes.contains("1 loose island") && file.notes.contains("(1.500e0, 5.000e-1, 5.000e-1)"));
-    assert!(file.notes.contains("\"left\" has no material"), "{}", file.notes);
+    assert!(file.notes.contains("no material are left out: \"left\""), "{}", file.notes);
     assert!(String::from_utf8(file.bytes).unwrap().contains("*ELSET, ELSET=islands"));
 }
 
@@ -217,7 +217,8 @@ fn bad_requests_are_bad_input() {
     samples::store(folder, 0, &bar(3), &[1.0]);
     samples::store(folder, 1, &samples::design(&[2, 2], 1.0, |_| -1.0), &[1.0]);
     for (run, candidate, to, cause) in [
-        (".", 0, "a.step", "must be one of .stl"),
+        (".", 0, "a.iges", "must be one of .stl"),
+        (".", 0, "a.step", "no design.extrude"),
         (".", 0, "a.svg", "for 2D designs"),
         (".", 0, "absent/a.stl", "there is no folder"),
         (".", 1, "a.stl", "no material"),
@@ -232,4 +233,33 @@ fn bad_requests_are_bad_input() {
     assert!(
         export(folder, 2, &folder.join("a.stl"), &Deck::default()).unwrap_err().message.contains("0002.h5")
     );
+}
+
+#[test]
+fn many_changes_take_a_line_for_each_kind() {
+    let mut design = samples::design(&[60, 6], 0.1, |[x, ..]| (x * 2.0 * PI - 1.0).sin());
+    for k in 0..80 {
+        let nodes = vec![if k < 40 { 4 } else { 0 }];
+        design.regions.push(Region {
+            name: format!("set {k}"),
+            nodes,
+            facets: mesh::simplex::Simplices::new(2),
+            cells: Vec::new(),
+        });
+    }
+    let file = exported(&design, "a.inp");
+    assert!(file.notes.lines().count() <= 6 && file.notes.len() < 1200, "{}", file.notes);
+    assert!(file.notes.contains("5 loose islands") && file.notes.contains(" more"), "{}", file.notes);
+    assert!(String::from_utf8(file.bytes).unwrap().contains("** \"set 39\" is named set_39\n"));
+}
+
+#[test]
+fn round_outlines_become_cylinders_and_each_piece_a_solid() {
+    let ring_and_disc =
+        |point| ball([0.5, 0.5, 0.0], 0.1)(point).max(0.08 - ball([0.5, 0.5, 0.0], 0.3)(point).abs());
+    let file = exported(&samples::design(&[40, 40], 0.025, ring_and_disc), "a.step");
+    let text = String::from_utf8(file.bytes).unwrap();
+    let counts =
+        ["MANIFOLD_SOLID_BREP", "CYLINDRICAL_SURFACE", "ADVANCED_FACE"].map(|it| text.matches(it).count());
+    assert_eq!(counts, [2, 3, 7], "{}", file.notes);
 }

@@ -84,7 +84,7 @@ fn a_plain_deck_has_the_facets_that_a_load_mostly_covers_and_is_imported_again()
     assert_close(objective(&folder.analyze(1, "b.toml"), "compliance"), row.number("compliance"), 0.03);
 }
 
-/// A deck that has been written as `a.inp`, and what the command said of it.
+/// A deck that has been written as `a.inp`, what the command said of it, and its text.
 struct Deck(String);
 
 impl Deck {
@@ -96,11 +96,15 @@ impl Deck {
             outcome.exits(2);
             outcome = folder.topofront(1, &format!("{command} --rescale"));
         }
-        if outcome.status == Some(2) { Err(outcome.stderr) } else { Ok(Self(outcome.exits(0))) }
+        if outcome.status == Some(2) {
+            Err(outcome.stderr)
+        } else {
+            Ok(Self(outcome.exits(0) + &folder.read("a.inp")))
+        }
     }
 
     fn word_after(&self, label: &str) -> Option<&str> {
-        self.0.split_once(label)?.1.split([' ', ',']).next()
+        self.0.split_once(label)?.1.split([' ', ',', '\n']).next()
     }
 
     /// The factor on its `energies`, `stresses` or `frequencies`.

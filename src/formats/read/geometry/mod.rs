@@ -4,7 +4,7 @@
 //! until a mesh has the volume of the geometry.
 
 mod attempts;
-mod process;
+pub mod process;
 mod remesh;
 mod seams;
 pub mod stl;

@@ -21,7 +21,7 @@ const NO_MEMORY: [&str; 5] =
 
 pub struct Outcome {
     log: String,
-    /// A Gmsh file, or why there is none.
+    /// The file that Gmsh saved, or why there is none.
     pub mesh: Result<Vec<u8>, String>,
 }
 
@@ -32,22 +32,59 @@ impl Outcome {
     }
 }
 
+/// What Gmsh is run for.
+struct Task {
+    arguments: &'static str,
+    /// The file that it leaves.
+    saves: &'static str,
+    purpose: &'static str,
+    without_gmsh: &'static str,
+    without_memory: &'static str,
+}
+
+const MESHING: Task = Task {
+    arguments: "-3 -format msh41 -bin -o part.msh",
+    saves: "part.msh",
+    purpose: "meshing this geometry",
+    without_gmsh: "give a mesh",
+    without_memory: "set a larger mesh.size",
+};
+
+const BUILDING: Task = Task {
+    arguments: "-0",
+    saves: "part.step",
+    purpose: "writing STEP",
+    without_gmsh: "use .stl",
+    without_memory: "use .stl",
+};
+
 /// Runs a `script` that opens the `model` by this `name`. It is an error only if no other script would do better.
 pub fn run(script: &str, name: &str, model: &str, path: &Path) -> Result<Outcome> {
+    perform(&MESHING, &[(name, model), ("part.geo", script)], path)
+}
+
+/// Runs a `script` that saves `part.step`, which is meant for this `path`.
+pub fn build_step(script: &str, path: &Path) -> Result<Outcome> {
+    perform(&BUILDING, &[("part.geo", script)], path)
+}
+
+fn perform(task: &Task, files: &[(&str, &str)], path: &Path) -> Result<Outcome> {
     let folder =
         tempfile::tempdir().map_err(|cause| Error::file("make", "a folder for Gmsh".as_ref(), cause))?;
-    let [errors, saved] = ["errors", "part.msh"].map(|name| folder.path().join(name));
-    for (name, text) in [(name, model), ("part.geo", script)] {
+    let [errors, saved] = ["errors", task.saves].map(|name| folder.path().join(name));
+    for (name, text) in files {
         let file = folder.path().join(name);
         std::fs::write(&file, text).map_err(|cause| Error::file("write", &file, cause))?;
     }
     let stderr = std::fs::File::create(&errors).map_err(|cause| Error::file("write", &errors, cause))?;
-    let mut child = command(folder.path()).stderr(stderr).spawn().map_err(|cause| {
+    let mut child = command(folder.path(), task).stderr(stderr).spawn().map_err(|cause| {
         let cause = match cause.kind() {
-            ErrorKind::NotFound => "and no `gmsh` is on the PATH; install it, or give a mesh".to_owned(),
+            ErrorKind::NotFound => {
+                format!("and no `gmsh` is on the PATH; install it, or {}", task.without_gmsh)
+            }
             _ => format!("which cannot be started: {cause}"),
         };
-        Error::input(path.display(), format!("meshing this geometry needs Gmsh, {cause}"))
+        Error::input(path.display(), format!("{} needs Gmsh, {cause}", task.purpose))
     })?;
     let mut log = String::new();
     let printed = BufReader::new(child.stdout.take().expect("the output is piped"));
@@ -65,24 +102,24 @@ pub fn run(script: &str, name: &str, model: &str, path: &Path) -> Result<Outcome
     let mesh = match log.lines().find_map(|line| line.split_once("Error   :")) {
         Some((_, cause)) => Err(excerpt(cause.trim_end_matches("\u{1b}[0m"))),
         None if !status.success() => Err(format!("it ended with {status}")),
-        None => super::super::load(&saved).map_err(|cause| format!("it left no mesh: {cause}")),
+        None => super::super::load(&saved).map_err(|cause| format!("it left no file: {cause}")),
     };
     // The kernel kills a process that outgrows the machine or its control group.
     let lacked_memory = status.signal() == Some(libc::SIGKILL)
         || NO_MEMORY.iter().any(|words| complaints.to_lowercase().contains(words));
     match mesh {
         Err(cause) if lacked_memory => {
-            let cause = format!("Gmsh ran out of it ({cause}); set a larger mesh.size");
+            let cause = format!("Gmsh ran out of it ({cause}); {}", task.without_memory);
             Err(Error::no_memory(cause).at(path.display()))
         }
         mesh => Ok(Outcome { log, mesh }),
     }
 }
 
-fn command(folder: &Path) -> Command {
+fn command(folder: &Path, task: &Task) -> Command {
     let mut gmsh = Command::new("gmsh");
     // On one thread and without the user's own options, a geometry always gives the same mesh.
-    gmsh.args("part.geo -3 -nt 1 -v 4 -format msh41 -bin -o part.msh".split(' '));
+    gmsh.args("part.geo -nt 1 -v 4".split(' ')).args(task.arguments.split(' '));
     gmsh.current_dir(folder).env("GMSH_HOME", folder).stdin(Stdio::null()).stdout(Stdio::piped());
     for (name, _) in std::env::vars_os() {
         if LAUNCHER_VARIABLES.iter().any(|start| name.to_string_lossy().starts_with(start)) {

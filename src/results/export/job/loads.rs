@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::fem::Element;
 use crate::formats::write::Shape;
 use crate::formats::write::job::{Procedure, Step, faces};
+use crate::formats::write::notes::on_all;
 use crate::linalg::{add_scaled, solve_semidefinite};
 use crate::mesh::clip::Part;
 use crate::mesh::simplex::{Bounds, Point, Simplices, area_normal, cross, difference, norm, signed_volume};
@@ -17,19 +18,17 @@ use std::collections::{BTreeMap, BTreeSet};
 type Weights = Vec<(u32, f64)>;
 
 /// Leaves each loaded surface the facets that are mostly within its shape, since a set holds only whole ones.
-/// Returns a note on each load that its sets would give another total.
-pub fn round_surfaces(shape: &mut Shape, problem: &Problem) -> BTreeSet<String> {
+/// Returns a note on the loads that its sets would give another total.
+pub fn round_surfaces(shape: &mut Shape, problem: &Problem) -> Option<String> {
     let is_cut = |load: &&Load| match load.kind.is_on_volume() {
         true => cell_shares(shape, problem, &load.on).iter().any(|&(_, share)| share < 1.0),
         false => patch(shape, problem, &load.on).iter().any(|(_, part)| part.share() < 1.0),
     };
-    let note = |load: &Load| {
-        format!(
-            "The load on {:?} ends within cells, and its sets do not; --solvable has its true total.",
-            load.on.names
-        )
-    };
-    let notes = problem.cases.iter().flat_map(|case| &case.loads).filter(is_cut).map(note).collect();
+    let cut = problem.cases.iter().flat_map(|case| &case.loads).filter(is_cut);
+    let note = on_all(
+        "A load ends within cells and its sets do not, so only --solvable has its true total, on",
+        cut.flat_map(|load| &load.on.names).map(|name| format!("{name:?}")),
+    );
     let tolerance = tolerance(shape);
     for region in &mut shape.regions[..shape.design] {
         let Some(outline) = problem.footprint(&region.name) else { continue };
@@ -44,7 +43,7 @@ pub fn round_surfaces(shape: &mut Shape, problem: &Problem) -> BTreeSet<String> 
             region.facets = facets;
         }
     }
-    notes
+    note
 }
 
 /// The same total with no negative part, which a corner of a quadratic facet gets from a part of that facet.

@@ -11,12 +11,19 @@ use super::materials;
 use super::parts::Part;
 use crate::error::{Error, Result};
 use crate::formats::write::job::{Body, Job, Procedure, Step};
+use crate::formats::write::notes::on_all;
 use crate::formats::write::{Region, Shape, THINNEST};
 use crate::mesh::Facets;
 use crate::mesh::simplex::{Simplices, centroid, edges, facet_key};
 use crate::physics::Bores;
 use crate::problem::{Case, Fix, Problem, Selection, Support, suggest};
 use std::collections::BTreeSet;
+
+/// On the cases with inertia relief, and on those of them that should buckle.
+const RELIEF_NOTES: [&str; 2] = [
+    "Inertial forces are loads, and supports that take none add a rigid motion to the displacements, in",
+    "CalculiX cannot buckle a free part, so there is no *BUCKLE step for",
+];
 
 struct Builder<'a> {
     problem: &'a Problem,
@@ -58,7 +65,7 @@ pub fn pose(
     let steps = of((0..problem.cases.len()).collect(), Procedure::Static)
         .chain(of(problem.vibrating_cases(), Procedure::Frequency))
         .chain(of(buckling, Procedure::Buckle));
-    let mut holds = Vec::new();
+    let (mut holds, mut relieved) = (Vec::new(), [Vec::new(), Vec::new()]);
     for (case, procedure) in steps.filter(|(case, _)| is_chosen(case)) {
         let name = match procedure {
             Procedure::Static => case.name.clone(),
@@ -68,7 +75,7 @@ pub fn pose(
         let mut held = if case.inertia_relief { builder.anchors() } else { builder.supports(case)? };
         let mut step = Step { name, procedure, ..Step::default() };
         if case.inertia_relief {
-            notes.push(relief_note(case, procedure));
+            relieved[usize::from(procedure == Procedure::Buckle)].push(format!("{:?}", case.name));
         }
         match procedure {
             Procedure::Buckle if case.inertia_relief => continue,
@@ -86,19 +93,10 @@ pub fn pose(
         builder.job.steps.push(step);
         holds.push((case, held));
     }
+    notes
+        .extend(RELIEF_NOTES.into_iter().zip(relieved).filter_map(|(heading, cases)| on_all(heading, cases)));
     builder.hold_in_frames(&holds)?;
     Ok(builder.job)
-}
-
-fn relief_note(Case { name, .. }: &Case, procedure: Procedure) -> String {
-    match procedure {
-        Procedure::Buckle => {
-            format!("There is no *BUCKLE step for {name:?}: CalculiX cannot buckle a free part.")
-        }
-        _ => format!(
-            "Case {name:?} has its inertial forces as loads, and supports that take none; they add a rigid motion to its displacements."
-        ),
-    }
 }
 
 impl Builder<'_> {
