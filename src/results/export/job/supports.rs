@@ -69,7 +69,7 @@ impl Builder<'_> {
     pub(super) fn pinned(&self, support: &Support) -> Vec<(u32, Cylinder)> {
         let mut pinned = Vec::new();
         for (on, cylinder) in
-            (support.fix == Fix::Pin).then(|| self.bores.of(&support.on)).unwrap_or_default()
+            if support.fix == Fix::Pin { self.bores.of(&support.on) } else { Default::default() }
         {
             let nodes = BTreeSet::from_iter(self.select(&on).facets.iter().flat_map(|it| self.nodes_of(it)));
             pinned.extend(nodes.into_iter().map(|node| (node, cylinder)));
