@@ -4,6 +4,7 @@ mod composed;
 pub mod decks;
 mod kept;
 mod manufacture;
+mod step;
 
 use crate::common::{Folder, assert_close};
 use crate::{BEAM, BLOCK, objective, set};
