@@ -2,7 +2,7 @@
 
 use super::joints::Joints;
 use super::making::{Making, Thickening, held};
-use super::symmetry::Mirror;
+use super::symmetry::Symmetry;
 use super::zones::Zones;
 use crate::analysis::{Analysis, Paths};
 use crate::error::Result;
@@ -13,14 +13,13 @@ pub struct Projection {
     pub zones: Zones,
     pub making: Making,
     pub paths: Paths,
-    pub(super) mirrors: Vec<Mirror>,
+    pub(super) mirrors: Vec<Symmetry>,
 }
 
 impl Projection {
     pub fn new<const D: usize>(analysis: &Analysis<D>, problem: &Problem) -> Result<Self> {
         let space = analysis.space();
-        let mirrors: Vec<_> =
-            problem.design.symmetry.iter().map(|plane| Mirror::new(space, plane)).collect::<Result<_>>()?;
+        let mirrors = Symmetry::all(space, &problem.design)?;
         let zones = Zones::new(analysis, &problem.design, &mirrors);
         let paths = analysis.paths(&zones.void);
         Ok(Self { making: Making::new(space, problem, &zones, &paths), zones, paths, mirrors })
@@ -31,7 +30,7 @@ impl Projection {
         held(&self.zones, &self.paths)
     }
 
-    /// Gives both sides of each plane of symmetry an equal say in a field.
+    /// Gives all sectors, and both sides of each plane of symmetry, an equal say in a field.
     pub fn symmetrise(&self, field: &mut [f64]) {
         self.mirrors.iter().for_each(|mirror| mirror.average(field));
         self.mirrors.iter().for_each(|mirror| mirror.copy(field));

@@ -1,6 +1,6 @@
 //! The parts of the mesh that are not designed.
 
-use super::symmetry::Mirror;
+use super::symmetry::Symmetry;
 use crate::analysis::Analysis;
 use crate::problem::{Design, Selection};
 
@@ -14,7 +14,7 @@ pub struct Zones {
 
 impl Zones {
     /// φ is 1 on the attachments too.
-    pub fn new<const D: usize>(analysis: &Analysis<D>, design: &Design, mirrors: &[Mirror]) -> Self {
+    pub fn new<const D: usize>(analysis: &Analysis<D>, design: &Design, mirrors: &[Symmetry]) -> Self {
         let space = analysis.space();
         let mut pins = vec![0.0; space.node_count()];
         let mut declare = |selection: &Selection, value: f64| {
@@ -36,7 +36,7 @@ impl Zones {
         let (mut void, solid) = (declare(&design.void, -1.0), declare(&design.solid, 1.0));
         void.iter_mut().zip(&solid).for_each(|(void, solid)| *void &= !solid);
         space.select(&analysis.attachments()).nodes.iter().for_each(|&node| pins[node as usize] = 1.0);
-        mirrors.iter().for_each(|mirror| mirror.spread_pins(&mut pins));
+        mirrors.iter().for_each(|mirror| mirror.spread_pins(space.nodes(), &mut pins));
         Self { solid, void, pins }
     }
 

@@ -1,8 +1,9 @@
 //! What restricts the shape.
 
 use super::{Place, Selection};
-use crate::mesh::Sweep;
-use crate::mesh::simplex::{Point, dot};
+use crate::mesh::simplex::{Point, add_scaled, centroid, cross, difference, dot, signed_volume};
+use crate::mesh::{Mesh, Sweep};
+use std::f64::consts::TAU;
 
 #[derive(Clone, Debug, Default)]
 pub struct Design {
@@ -10,6 +11,8 @@ pub struct Design {
     pub void: Selection,
     /// At right angles to one another.
     pub symmetry: Vec<MirrorPlane>,
+    /// Each plane is along its axis or across it.
+    pub cycle: Option<Cycle>,
     pub min_thickness: Option<(f64, Place)>,
     /// `None` until a solve has shown whether the default applies.
     pub min_buckling: (Option<f64>, Place),
@@ -51,4 +54,38 @@ pub struct MirrorPlane {
     /// Of unit length.
     pub normal: Point,
     pub place: Place,
+}
+
+/// Like sectors about an axis.
+#[derive(Clone, Debug)]
+pub struct Cycle {
+    /// Of unit length.
+    pub axis: Point,
+    pub point: Option<Point>,
+    pub sectors: usize,
+    pub place: Place,
+}
+
+impl Cycle {
+    /// A point on the axis. The centroid of a cyclic `mesh` is one, which the middle of its bounding box need not be.
+    pub fn centre(&self, mesh: &Mesh) -> Point {
+        self.point.unwrap_or_else(|| {
+            let mut sums = [0.0; 4];
+            for cell in mesh.cells.iter() {
+                let [x, y, z] = centroid(&mesh.points, cell);
+                add_scaled(&mut sums, signed_volume(&mesh.points, cell), [x, y, z, 1.0]);
+            }
+            let [moments @ .., volume] = mesh.comm().sums(sums);
+            moments.map(|moment| moment / volume)
+        })
+    }
+
+    /// The `point`, so many sectors further about the axis through `centre`.
+    pub fn turned(&self, centre: Point, mut point: Point, sectors: usize) -> Point {
+        let (sine, cosine) = (TAU * sectors as f64 / self.sectors as f64).sin_cos();
+        let ahead = cross(self.axis, difference(point, centre));
+        add_scaled(&mut point, sine, ahead);
+        add_scaled(&mut point, 1.0 - cosine, cross(self.axis, ahead));
+        point
+    }
 }

@@ -1,7 +1,7 @@
 //! The keys that restrict the shape.
 
 use super::Regions;
-use super::values::{Either, NonNegative, OneOrMore, Positive, Vector};
+use super::values::{Count, Either, NonNegative, OneOrMore, Positive, Vector};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -13,8 +13,8 @@ pub struct Design {
     pub solid: Regions,
     /// Regions that stay empty.
     pub void: Regions,
-    /// Mirror planes at right angles to one another. An axis stands for the mesh's mid-plane across it.
-    pub symmetry: OneOrMore<Either<Axis, Mirror>>,
+    /// Mirror planes at right angles to one another, and like sectors. An axis stands for the mesh's mid-plane across it.
+    pub symmetry: OneOrMore<Either<Axis, Symmetry>>,
     /// No member or wall is thinner, in the mesh's units. It also sets the default of `level_set.wave_speed`.
     pub min_thickness: Option<Positive>,
     /// The linear buckling factor that every design must have, in all cases; 0 turns it off.
@@ -44,12 +44,16 @@ pub enum Axis {
     Z,
 }
 
-/// A mirror plane, or a line in 2D.
+/// A mirror plane (a line in 2D) with a `normal`, or like `sectors` about an `axis`.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Mirror {
+pub struct Symmetry {
     /// At right angles to the plane, of any length.
-    pub normal: Vector,
-    /// A point on the plane; by default the middle of the mesh's bounding box.
+    pub normal: Option<Vector>,
+    /// A point on the plane or the axis; by default the middle of the mesh's bounding box, or for an axis its centroid.
     pub point: Option<Vector>,
+    /// The direction of the axis of the sectors; in 2D, z by default.
+    pub axis: Option<Either<Axis, Vector>>,
+    /// How often the design repeats about the axis.
+    pub sectors: Option<Count<2, 360>>,
 }

@@ -7,6 +7,7 @@ mod names;
 mod peaks;
 mod point_loads;
 mod resolution;
+mod sectors;
 mod stability;
 
 pub use bodies::warn_of_unjoined_bodies;
@@ -30,6 +31,7 @@ pub struct Findings {
 /// Says what can be told before any solve. The mesh of a run that is `resumed` is settled, and gets no warning.
 pub fn of_model<const D: usize>(model: &Model<D>, resumed: bool) -> Result<Findings> {
     let coverage = peaks::peak_stress_coverage(model)?;
+    sectors::check_sectors(model)?;
     manufacture::check_manufacture(model)?;
     material::warn_of_trivial_optimum(model);
     if !resumed {
