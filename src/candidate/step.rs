@@ -12,7 +12,7 @@ use crate::timing::{self, Phase};
 /// What is raised to keep a design whole changes its values, which are then met again, so often at most.
 /// In the first half of those tries only the crest of a member is propped up.
 const MOST_TRIES: usize = 4;
-/// A design chooses its members for so many steps, and until its volume changes by less than this share in as many.
+/// A design chooses its members for so many steps, and until its volume falls by less than this share in as many.
 const CHOOSING: (usize, f64) = (25, 0.02);
 
 impl<const D: usize> Evolution<D> {
@@ -175,8 +175,8 @@ fn weights_of(factors: &[f64], scales: &[f64]) -> Vec<f64> {
 /// Whether the design still chooses its members: until it first stalls, while it is new or its volume moves.
 fn is_choosing(Progress { history, descent, .. }: &Progress) -> bool {
     let (steps, least) = CHOOSING;
-    let is_moving = |recent: &[Record]| {
-        (recent[0].volume_fraction / recent[steps - 1].volume_fraction - 1.0).abs() > least
+    let is_falling = |recent: &[Record]| {
+        recent[0].volume_fraction > (1.0 + least) * recent[steps - 1].volume_fraction
     };
-    descent.level == 0 && history.rchunks_exact(steps).next().is_none_or(is_moving)
+    descent.level == 0 && history.rchunks_exact(steps).next().is_none_or(is_falling)
 }

@@ -63,8 +63,7 @@ impl Making {
     /// What counts as `worth` in a design that has chosen its members: only idle ones go, or stubs would keep their thickness for ever.
     /// `energies` are over their mean. A region that is idle itself needs an idle member, and then all stay.
     pub fn once_formed<const D: usize>(&self, space: &Space<D>, worth: Vec<f64>, energies: &[f64]) -> Option<Vec<f64>> {
-        let idle = crate::knob("K_ID", IDLE);
-        let worth = Vec::from_iter(worth.into_iter().zip(energies).map(|(worth, energy)| worth.max(*energy) / idle));
+        let worth = Vec::from_iter(worth.into_iter().zip(energies).map(|(worth, energy)| worth.max(*energy) / IDLE));
         let most = |nodes: &Vec<u32>| nodes.iter().map(|&node| worth[node as usize]).fold(0.0, f64::max);
         let mut best = Vec::from_iter(self.joined.iter().map(most));
         space.comm().max_each(&mut best);
@@ -97,9 +96,7 @@ impl Making {
         for (node, (floor, ceiling)) in envelope.floor.into_iter().zip(envelope.ceiling).enumerate() {
             let now = phi[node];
             next[node] = next[node].min(ceiling.max(now - MOST_MOVE)).max(floor.min(now + MOST_MOVE));
-            if crate::knob("K_HF", 1.0) > 0.0 {
- least[node] = least[node].max(floor.min(now + MOST_MOVE).min(1.0));
-}
+            least[node] = least[node].max(floor.min(now + MOST_MOVE).min(1.0));
             if node < space.nodes().owned && zones.held(node) == 0.0 {
                 counts[0] += f64::from(if now > 0.0 { -ceiling } else { floor } > ASTRAY[0]);
                 counts[1] += f64::from(now > 0.0);

@@ -2,7 +2,7 @@
 //!
 //! A solid region is a floor under φ that crosses zero on its surface. Holding φ at 1 there would draw material around it.
 
-use super::symmetry::Mirror;
+use super::symmetry::Symmetry;
 use crate::analysis::Analysis;
 use crate::fem::solids::{REACH, Solids};
 use crate::problem::Design;
@@ -25,7 +25,7 @@ pub struct Zones {
 
 impl Zones {
     /// φ is 1 on the attachments that no solid region covers.
-    pub fn new<const D: usize>(analysis: &Analysis<D>, design: &Design, mirrors: &[Mirror]) -> Self {
+    pub fn new<const D: usize>(analysis: &Analysis<D>, design: &Design, mirrors: &[Symmetry]) -> Self {
         let (space, count) = (analysis.space(), analysis.space().node_count());
         let (mut pins, mut void) = (vec![0.0; count], vec![false; space.cell_count()]);
         for (selection, pin) in [(&design.void, -1.0), (&design.solid, 1.0)] {
@@ -48,7 +48,7 @@ impl Zones {
         let mut regions = Vec::from_iter(solids.depths.iter().map(level));
         space.select(&analysis.attachments()).nodes.iter().for_each(|&node| pins[node as usize] = 1.0);
         for mirror in mirrors {
-            mirror.spread_pins(&mut pins);
+            mirror.spread_pins(space.nodes(), &mut pins);
             mirror.spread_floor(&vec![f64::MIN; count], &mut regions, &vec![1.0; count]);
         }
         pins.iter_mut().zip(&regions).filter(|(_, floor)| **floor > 0.0).for_each(|(pin, _)| *pin = 0.0);

@@ -104,8 +104,9 @@ impl Thickness {
             |node: usize| phi[node] > 0.0 || self.edges[node].iter().any(|&other| phi[other as usize] > 0.0);
         let mut is_near: Vec<u8> = (0..phi.len()).map(|node| is_near(node).into()).collect();
         graph.nodes.combine(&mut is_near, u8::max);
-        let open = || Nearest::within(graph, 2.0 * radius, |node| is_near[node] == 1);
-        let (mut axes, mut centres, mut sides) = (open(), open(), Vec::new());
+        // The floor must reach into the void, or the boundary would cling to the last node within it.
+        let mut axes = Nearest::within(graph, 2.0 * radius, |_| true);
+        let (mut centres, mut sides) = (Nearest::within(graph, 2.0 * radius, |node| is_near[node] == 1), Vec::new());
         for node in (0..phi.len()).filter(|&node| phi[node] > 0.0) {
             let depth = |faces: &Nearest| faces.get(node).map_or(f64::MAX, |(depth, _)| depth);
             let (own, wanted) = ([node as u32], padded(node));
@@ -119,7 +120,7 @@ impl Thickness {
                 match share.map(|share| (share, is_kept(node, share))) {
                     Some((share, false)) if share < 1.0 => continue,
                     // A member that is thick enough now gets its floor too, or the step would dig into it.
-                    Some((share, true)) if share < crate::knob("K_TH", 9.0) => {
+                    Some((share, true)) => {
                         let mut centre = ball.disc.centre;
                         add_scaled(&mut centre, (share - 1.0).max(0.0) * wanted, ball.disc.normal);
                         axes.offer(graph, Disc { centre, radius: 0.0, ..ball.disc }, &own);

@@ -132,7 +132,7 @@ pub enum Serial {
     #[command(after_help = "Example:\n  topofront import bracket.inp --to bracket.toml")]
     Import {
         deck: PathBuf,
-        /// A new file. Sets that the deck lacks go into NAME.sets.inp beside it
+        /// A new file. Sets that the deck lacks go into NAME.sets.inp or NAME.sets.bdf beside it
         #[arg(long, value_name = "PROBLEM")]
         to: PathBuf,
         /// Take a step with NLGEOM as linear, with a note
