@@ -68,6 +68,7 @@ STABLE_TRIALS: list[tuple[str, float, dict[str, float]]] = [
     ("column", 2, {"volume_fraction": 0.13}),
     ("deng-column", 1, {"volume_fraction": 0.59}),
     ("tower", 1, {"mass": 1.05e-3}),
+    ("pulley", 1, {}),
 ]
 HEADINGS = (
     "Problem",

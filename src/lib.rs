@@ -30,7 +30,3 @@ mod timing;
 pub fn main() -> std::process::ExitCode {
     run::main().into()
 }
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}

@@ -171,7 +171,8 @@ impl<const D: usize> Analysis<D> {
     fn confirmed(&self, easing: f64) -> Accuracy {
         let Problem { cases, rigid, solver_tolerance, .. } = &*self.problem;
         let is_driven = !rigid.is_empty() || cases.iter().any(|case| case.is_displaced());
-        let most = if is_driven && solver_tolerance.is_none() { TOLERANCE_WHEN_DRIVEN } else { f64::INFINITY };
+        let most =
+            if is_driven && solver_tolerance.is_none() { TOLERANCE_WHEN_DRIVEN } else { f64::INFINITY };
         Accuracy { demand: Demand::Verified, tolerance: self.eased(easing, |_| true).tolerance.min(most) }
     }
 
@@ -240,7 +241,9 @@ impl<const D: usize> Analysis<D> {
 
     /// For the shares of material `theta`, the value of each response that only counts material, and 0 for any other.
     pub fn amounts(&self, theta: impl Fn(usize) -> f64) -> Vec<f64> {
-        let amount = |(weights, given): (&[f64], f64)| self.space().integrate(|cell| weights[cell] * theta(cell)) - given;
+        let amount = |(weights, given): (&[f64], f64)| {
+            self.space().integrate(|cell| weights[cell] * theta(cell)) - given
+        };
         self.responses.iter().map(|response| response.weights().map_or(0.0, amount)).collect()
     }
 

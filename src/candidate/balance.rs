@@ -15,9 +15,9 @@ const LEAST_GAIN: (f64, usize) = (1.1, 10);
 /// A partition for the design `phi`, if it is so much better than that of its `mesh`.
 fn better_partition(mesh: &Mesh, phi: &[f64]) -> Option<Partition> {
     let comm = mesh.comm();
-    let weight = crate::knob("K_WM", 6.0) as u64;
     let has_material = |cell: &[u32]| cell.iter().any(|&node| phi[node as usize] > 0.0);
-    let work = Vec::from_iter(mesh.cells.iter().map(|cell| if has_material(cell) { weight } else { 1 }));
+    let work =
+        Vec::from_iter(mesh.cells.iter().map(|cell| if has_material(cell) { WORK_OF_MATERIAL } else { 1 }));
     let own = work.iter().sum::<u64>() as f64;
     let most = comm.max(own) / LEAST_GAIN.0;
     let partition =

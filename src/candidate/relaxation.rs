@@ -50,7 +50,8 @@ impl<const D: usize> Evolution<D> {
         let (space, [empty, full]) = (analysis.space(), [0.0, 1.0].map(at_density));
         let room = space
             .integrate(|cell| f64::from(projection.zones.is_designed(cell)) * analysis.ration.weight(cell));
-        let [mut least, mut most] = [0.0, progress.budget.map_or(1.0, |budget| budget + projection.zones.rind)];
+        let [mut least, mut most] =
+            [0.0, progress.budget.map_or(1.0, |budget| budget + projection.zones.rind)];
         for bound in bounds.iter().filter(|bound| bound.enforcement == Enforcement::Exact) {
             let (start, rise) = (bound.value(&empty), bound.value(&full) - bound.value(&empty));
             let share = (bound.limit - start) / rise * room / space.total_volume;

@@ -61,7 +61,8 @@ impl<const D: usize> Evolution<D> {
         let mut motion =
             Motion::new((analysis, projection, settings), &force, &mut self.wave, state, damping)?;
         let is_choosing = projection.making.thickness.is_some() && is_choosing(progress);
-        let energies = || self.model.material().gains(&sources[values.len()].gradient, outlines[values.len()].size);
+        let energies =
+            || self.model.material().gains(&sources[values.len()].gradient, outlines[values.len()].size);
         let worth = projection.making.thickness.as_ref().map(|_| force.worth(self.model.material()));
         let worth = match worth {
             Some(worth) if !is_choosing => projection.making.once_formed(space, worth, &energies()),
@@ -75,13 +76,19 @@ impl<const D: usize> Evolution<D> {
 
         let _timer = timing::enter(Phase::Volume);
         let last = progress.multipliers.clone();
-        let kept = space.comm().any(fields.kept.iter().any(|&it| it > 0.0)).then(|| working(&fields.kept, &energies()));
+        let kept = space
+            .comm()
+            .any(fields.kept.iter().any(|&it| it > 0.0))
+            .then(|| working(&fields.kept, &energies()));
+        // Until it has one, holes must be free to begin small.
+        let has_layout = !self.method.is_printed && (progress.descent.level > 0 || !progress.descent.is_cold);
         for tries in 0..MOST_TRIES {
             progress.multipliers.clone_from(&last);
             subproblem.solve(&mut progress.multipliers, |factors| motion.predict(factors))?;
             fields.previous = motion.design(&subproblem.factors(&progress.multipliers))?;
             let kept = kept.as_deref().map(|kept| (kept, 2 * tries < MOST_TRIES));
-            if !is_guarded || !motion.join(&fields.phi, kept, &mut fields.previous) {
+            let has_filled = is_guarded && has_layout && motion.fill_pinholes(&mut fields.previous);
+            if !(is_guarded && motion.join(&fields.phi, kept, &mut fields.previous) || has_filled) {
                 break;
             }
         }
@@ -175,8 +182,7 @@ fn weights_of(factors: &[f64], scales: &[f64]) -> Vec<f64> {
 /// Whether the design still chooses its members: until it first stalls, while it is new or its volume moves.
 fn is_choosing(Progress { history, descent, .. }: &Progress) -> bool {
     let (steps, least) = CHOOSING;
-    let is_falling = |recent: &[Record]| {
-        recent[0].volume_fraction > (1.0 + least) * recent[steps - 1].volume_fraction
-    };
+    let is_falling =
+        |recent: &[Record]| recent[0].volume_fraction > (1.0 + least) * recent[steps - 1].volume_fraction;
     descent.level == 0 && history.rchunks_exact(steps).next().is_none_or(is_falling)
 }

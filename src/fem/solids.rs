@@ -19,10 +19,12 @@ impl Solids {
     /// Of the regions with these `names` that have cells.
     pub fn new<const D: usize>(space: &Space<D>, names: &[String]) -> Self {
         let (mesh, cell) = (&space.mesh, space.domain.spacing());
-        let mut solids = Self { depths: vec![-REACH; mesh.points.len()], is_filled: vec![false; mesh.cells.len()] };
+        let mut solids =
+            Self { depths: vec![-REACH; mesh.points.len()], is_filled: vec![false; mesh.cells.len()] };
         for name in names {
             let cells = space.domain.select(mesh, std::slice::from_ref(name)).cells;
-            let is_deep = |depths: &Vec<f64>| space.comm().any(depths.iter().any(|&it| it >= LEAST_DEPTH * cell));
+            let is_deep =
+                |depths: &Vec<f64>| space.comm().any(depths.iter().any(|&it| it >= LEAST_DEPTH * cell));
             let depths = match space.domain.depths(mesh, name).filter(is_deep) {
                 Some(depths) => Vec::from_iter(depths.into_iter().map(|it| (it / cell).min(REACH))),
                 None => depths_in_cells(space, &cells),
@@ -53,7 +55,10 @@ impl Solids {
 fn depths_in_cells<const D: usize>(space: &Space<D>, cells: &[u32]) -> Vec<f64> {
     let (mesh, mut counts) = (&space.mesh, vec![[0.0; 2]; space.mesh.points.len()]);
     mesh.cells.flat().iter().for_each(|&node| counts[node as usize][0] += 1.0);
-    cells.iter().flat_map(|&cell| &mesh.cells[cell as usize]).for_each(|&node| counts[node as usize][1] += 1.0);
+    cells
+        .iter()
+        .flat_map(|&cell| &mesh.cells[cell as usize])
+        .for_each(|&node| counts[node as usize][1] += 1.0);
     mesh.nodes.add_up(&mut counts);
     counts.into_iter().map(|[all, own]| if own == 0.0 { -REACH } else { f64::from(own == all) }).collect()
 }

@@ -36,7 +36,8 @@ impl<const D: usize> Joints<'_, D> {
     }
 
     fn damage(&self, phi: &[f64], lifeline: f64) -> Damage {
-        let connection = self.analysis.connection(self.paths, |node| phi[node] >= lifeline || self.floor[node] > 0.0);
+        let connection =
+            self.analysis.connection(self.paths, |node| phi[node] >= lifeline || self.floor[node] > 0.0);
         let piece =
             |node: u32| Some((connection.pieces.label(node as usize)?, connection.carrying[node as usize]));
         let own: BTreeSet<_> = self.pinned().filter_map(piece).collect();

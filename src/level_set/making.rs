@@ -34,7 +34,12 @@ pub struct Making {
 }
 
 impl Making {
-    pub fn new<const D: usize>(analysis: &Analysis<D>, problem: &Problem, zones: &Zones, paths: &Paths) -> Self {
+    pub fn new<const D: usize>(
+        analysis: &Analysis<D>,
+        problem: &Problem,
+        zones: &Zones,
+        paths: &Paths,
+    ) -> Self {
         let (design, space, mesh) = (&problem.design, analysis.space(), &analysis.space().mesh);
         let thickness = design.min_thickness.as_ref().map(|&(thickness, _)| {
             // A member meets its supports and loads squarely, and rounding its foot in a mould would be an undercut.
@@ -53,17 +58,30 @@ impl Making {
                 rounds,
             )
         });
-        let columns =
-            design.sweeps.iter().map(|&(sweep, _)| Columns::new(mesh, sweep, &zones.floor, &zones.pins)).collect();
+        let columns = design
+            .sweeps
+            .iter()
+            .map(|&(sweep, _)| Columns::new(mesh, sweep, &zones.floor, &zones.pins))
+            .collect();
         let names = [analysis.attachments().names, design.solid.names.clone()].concat();
         let nodes = |name: String| space.domain.select(mesh, &[name]).nodes;
-        Self { joined: names.into_iter().filter(|_| thickness.is_some()).map(nodes).collect(), columns, thickness }
+        Self {
+            joined: names.into_iter().filter(|_| thickness.is_some()).map(nodes).collect(),
+            columns,
+            thickness,
+        }
     }
 
     /// What counts as `worth` in a design that has chosen its members: only idle ones go, or stubs would keep their thickness for ever.
     /// `energies` are over their mean. A region that is idle itself needs an idle member, and then all stay.
-    pub fn once_formed<const D: usize>(&self, space: &Space<D>, worth: Vec<f64>, energies: &[f64]) -> Option<Vec<f64>> {
-        let worth = Vec::from_iter(worth.into_iter().zip(energies).map(|(worth, energy)| worth.max(*energy) / IDLE));
+    pub fn once_formed<const D: usize>(
+        &self,
+        space: &Space<D>,
+        worth: Vec<f64>,
+        energies: &[f64],
+    ) -> Option<Vec<f64>> {
+        let worth =
+            Vec::from_iter(worth.into_iter().zip(energies).map(|(worth, energy)| worth.max(*energy) / IDLE));
         let most = |nodes: &Vec<u32>| nodes.iter().map(|&node| worth[node as usize]).fold(0.0, f64::max);
         let mut best = Vec::from_iter(self.joined.iter().map(most));
         space.comm().max_each(&mut best);

@@ -6,6 +6,7 @@ mod joints;
 mod making;
 mod motion;
 mod necks;
+mod pinholes;
 mod projection;
 mod slits;
 mod symmetry;

@@ -1,6 +1,7 @@
 //! The designs that one step can lead to. The next φ is linear in each factor of the force, at one solve of the wave for each.
 
 use super::band::Band;
+use super::pinholes;
 use super::{Force, Projection, Thickening, Wave};
 use crate::analysis::Analysis;
 use crate::error::Result;
@@ -53,16 +54,22 @@ impl<'a, const D: usize> Motion<'a, D> {
         damping: f64,
     ) -> Result<Self> {
         // The factors that are in use will change, and their slopes cost little in the same solve.
-        let has_gradient = |source: usize| analysis.space().comm().any(!force.sources[source].gradient.is_empty());
-        let used = Vec::from_iter((0..force.sources.len()).filter(|&it| force.factors[it] != 0.0 && has_gradient(it)));
+        let has_gradient =
+            |source: usize| analysis.space().comm().any(!force.sources[source].gradient.is_empty());
+        let used = Vec::from_iter(
+            (0..force.sources.len()).filter(|&it| force.factors[it] != 0.0 && has_gradient(it)),
+        );
         let forces = Vec::from_iter(used.iter().map(|&source| force.slope(source)));
         let forces = Vec::from_iter([&force.value].into_iter().chain(&forces).map(Vec::as_slice));
         let mut changes = wave.changes(analysis.space(), &forces, Some([phi, previous]), damping)?;
         let mut base = changes.remove(0);
         projection.symmetrise(&mut base);
         base.iter_mut().zip(phi).for_each(|(next, now)| *next += now);
-        let (mut slopes, floor) = (Vec::from_iter(force.sources.iter().map(|_| None)), projection.zones.floor.clone());
-        used.into_iter().zip(changes).for_each(|(source, change)| slopes[source] = Some(Slope::new(projection, change)));
+        let (mut slopes, floor) =
+            (Vec::from_iter(force.sources.iter().map(|_| None)), projection.zones.floor.clone());
+        used.into_iter()
+            .zip(changes)
+            .for_each(|(source, change)| slopes[source] = Some(Slope::new(projection, change)));
         for (slope, factor) in slopes.iter_mut().zip(&force.factors) {
             slope
                 .iter_mut()
@@ -81,6 +88,12 @@ impl<'a, const D: usize> Motion<'a, D> {
     pub fn join(&mut self, phi: &[f64], kept: Option<(&[f64], bool)>, next: &mut [f64]) -> bool {
         (self.band, self.last) = Default::default();
         self.projection.join(self.analysis, phi, kept, next, &mut self.floor)
+    }
+
+    /// As [`pinholes::fill`]. Later predictions allow for that too.
+    pub fn fill_pinholes(&mut self, next: &mut [f64]) -> bool {
+        (self.band, self.last) = Default::default();
+        pinholes::fill(self.analysis.space(), &self.projection.zones, next, &mut self.floor)
     }
 
     /// φ⁺ for these `factors`.

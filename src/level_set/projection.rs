@@ -47,8 +47,7 @@ impl Projection {
     ) -> bool {
         self.making.columns.iter().for_each(|columns| columns.project(phi, next));
         self.zones.pin(next);
-        let is_astray =
-            thickening.is_some_and(|it| self.making.thicken(space, &self.zones, it, phi, next));
+        let is_astray = thickening.is_some_and(|it| self.making.thicken(space, &self.zones, it, phi, next));
         self.mirrors.iter().for_each(|mirror| mirror.copy(next));
         self.zones.pin(next);
         is_astray

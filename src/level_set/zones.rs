@@ -52,7 +52,8 @@ impl Zones {
             mirror.spread_floor(&vec![f64::MIN; count], &mut regions, &vec![1.0; count]);
         }
         pins.iter_mut().zip(&regions).filter(|(_, floor)| **floor > 0.0).for_each(|(pin, _)| *pin = 0.0);
-        let floor = regions.iter().zip(&pins).map(|(&floor, &pin)| if pin > 0.0 { pin } else { floor }).collect();
+        let floor =
+            regions.iter().zip(&pins).map(|(&floor, &pin)| if pin > 0.0 { pin } else { floor }).collect();
         Self { rind: solids.rind(space), solid: solids.is_filled, void, pins, regions, floor }
     }
 

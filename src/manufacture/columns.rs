@@ -40,7 +40,9 @@ impl Columns {
         let lattice = Lattice::new(mesh, sweep.frame());
         let mut columns = Self { sweep, lattice, floor: Vec::new(), ceiling: Vec::new() };
         columns.floor = columns.filled(floor);
-        let mut ceiling = columns.lattice.sample(&Vec::from_iter(pins.iter().map(|&pin| if pin < 0.0 { -1.0 } else { 1.0 })));
+        let mut ceiling = columns
+            .lattice
+            .sample(&Vec::from_iter(pins.iter().map(|&pin| if pin < 0.0 { -1.0 } else { 1.0 })));
         columns.each(&mut ceiling, |column, anchor| {
             // A mould cannot reach beyond a hole, but a section goes on there.
             let hole = if sweep.parting.is_some() { -1.0 } else { 1.0 };

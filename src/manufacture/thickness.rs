@@ -106,15 +106,20 @@ impl Thickness {
         graph.nodes.combine(&mut is_near, u8::max);
         // The floor must reach into the void, or the boundary would cling to the last node within it.
         let mut axes = Nearest::within(graph, 2.0 * radius, |_| true);
-        let (mut centres, mut sides) = (Nearest::within(graph, 2.0 * radius, |node| is_near[node] == 1), Vec::new());
+        let (mut centres, mut sides) =
+            (Nearest::within(graph, 2.0 * radius, |node| is_near[node] == 1), Vec::new());
         for node in (0..phi.len()).filter(|&node| phi[node] > 0.0) {
             let depth = |faces: &Nearest| faces.get(node).map_or(f64::MAX, |(depth, _)| depth);
             let (own, wanted) = ([node as u32], padded(node));
             // A member runs at its full width into a face that is not rounded, so there its balls may cross that face.
             let is_square = depth(&self.faces) < depth(&self.rounded).min(wanted + self.sizes[node]);
-            let square = is_square.then(|| self.ball(node, phi, [&boundary, &self.rounded], wanted, &mut sides)).flatten();
+            let square = is_square
+                .then(|| self.ball(node, phi, [&boundary, &self.rounded], wanted, &mut sides))
+                .flatten();
             let is_member = square.as_ref().is_some_and(|ball| ball.half_width.is_some());
-            let round = (!is_member).then(|| self.ball(node, phi, [&boundary, &self.faces], wanted, &mut sides)).flatten();
+            let round = (!is_member)
+                .then(|| self.ball(node, phi, [&boundary, &self.faces], wanted, &mut sides))
+                .flatten();
             for ball in [round, square].into_iter().flatten() {
                 let share = ball.half_width.map(|half| half / wanted);
                 match share.map(|share| (share, is_kept(node, share))) {

@@ -145,7 +145,9 @@ impl Domain {
         let tolerance = Self::tolerance(&self.bounds);
         // By node, a bit for each face that it is beyond.
         let bit = |face: usize, point: Point| u8::from(shape.height(face, point) > tolerance) << face;
-        let beyond = Vec::from_iter(mesh.points.iter().map(|&at| (0..shape.faces()).map(|it| bit(it, at)).sum::<u8>()));
+        let beyond = Vec::from_iter(
+            mesh.points.iter().map(|&at| (0..shape.faces()).map(|it| bit(it, at)).sum::<u8>()),
+        );
         let touched = mesh.cells.iter().filter(|cell| cell.iter().any(|&node| beyond[node as usize] == 0));
         let own = touched.flatten().fold(0, |all, &node| all | beyond[node as usize]);
         let crossed = mesh.comm().gather_all(&own).into_iter().fold(0, |all, own| all | own);

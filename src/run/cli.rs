@@ -75,8 +75,8 @@ Examples:
     #[command(after_help = "Example:\n  topofront check bracket.toml --ranks 64 --view setup.xdmf")]
     Check {
         problem: PathBuf,
-        /// Write the regions, supports and loads for ParaView
-        #[arg(long, value_name = "FILE.xdmf")]
+        /// Write the regions, supports and loads for ParaView (.xdmf) or a browser (.html)
+        #[arg(long, value_name = "FILE")]
         view: Option<PathBuf>,
         /// Plan for a run on so many ranks [default: those of this command]
         #[arg(long, value_name = "N")]

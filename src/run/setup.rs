@@ -53,7 +53,9 @@ impl Setup {
         // The domain itself may be what does not fit.
         machine.check_room(&Size::new(&problem, dimension, cells), &problem)?;
         let domain = Domain::new(input, levels, regions(&problem, &slice));
-        if let Some((thickness, place)) = problem.design.min_thickness.clone().filter(|_| problem.mesh.adapts_as_needed) {
+        if let Some((thickness, place)) =
+            problem.design.min_thickness.clone().filter(|_| problem.mesh.adapts_as_needed)
+        {
             problem.mesh.generations = review::generations_for(thickness, domain.spacing());
             problem.mesh.adapt_place = place;
             machine.check_room(&Size::new(&problem, dimension, cells), &problem)?;

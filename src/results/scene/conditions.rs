@@ -101,7 +101,10 @@ fn support(support: &Support, dimension: usize) -> Condition {
         Fix::Turn(axis) => {
             let degrees = [dot(support.displacement, axis).to_degrees()];
             let turn = Condition::new(Role::Support, &support.on, "turned, in degrees, by", &degrees);
-            return Condition { arrows: support.moves().then_some(Arrows::About(support.displacement)), ..turn };
+            return Condition {
+                arrows: support.moves().then_some(Arrows::About(support.displacement)),
+                ..turn
+            };
         }
     };
     let (text, amount) = match support.moves() {

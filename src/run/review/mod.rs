@@ -10,8 +10,8 @@ mod resolution;
 mod sectors;
 mod stability;
 
-pub use manufacture::generations_for;
 pub use bodies::warn_of_unjoined_bodies;
+pub use manufacture::generations_for;
 pub use material::warn_of_empty_designs;
 pub use names::note_shared_names;
 pub use peaks::{warn_of_earlier_peaks, warn_of_fixed_peaks};

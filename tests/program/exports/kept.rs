@@ -17,7 +17,8 @@ fn design(folder: &Folder, ranks: usize, settings: &str) -> (Row, Vec<[f64; 3]>)
 fn assert_boss_keeps_its_radius(problem: &str, ranks: usize, settings: &str, cell: f64) {
     let (row, vertices) = design(&Folder::with_problem(problem), ranks, settings);
     let is_on_far_side = |[x, y, _]: &&[f64; 3]| *x > 1.7 && *y > 0.78;
-    let radii = Vec::from_iter(vertices.iter().filter(is_on_far_side).map(|[x, y, _]| (x - 1.7).hypot(y - 0.7)));
+    let radii =
+        Vec::from_iter(vertices.iter().filter(is_on_far_side).map(|[x, y, _]| (x - 1.7).hypot(y - 0.7)));
     let outermost = radii.iter().copied().fold(0.0, f64::max);
     assert!(radii.len() > 10 && (outermost - 0.21).abs() < 0.2 * cell, "{outermost} in {row:?}");
     // The volume that is limited leaves out the boss itself, and not its cells.
@@ -57,7 +58,8 @@ fn a_member_meets_its_support_at_its_full_thickness() {
 
 #[test]
 fn a_thickness_gets_the_cells_that_it_needs() {
-    let settings = "front.weights=[[1, 0]]; front.fresh_starts=false; constraint.0.max=0.45; design.min_thickness=0.12";
+    let settings =
+        "front.weights=[[1, 0]]; front.fresh_starts=false; constraint.0.max=0.45; design.min_thickness=0.12";
     let (row, _) = design(&Folder::with_problem(BEAM), 1, settings);
     assert!(row.number("thin_share") < 0.01, "{row:?}");
 }
