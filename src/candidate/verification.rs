@@ -102,7 +102,17 @@ impl<const D: usize> Model<D> {
         let (_timer, design) = (timing::enter(Phase::Verification), &self.problem.design);
         match shape {
             _ if design.flaws().is_empty() => Vec::new(),
-            Some(shape) => audit(design, &self.space().mesh, shape, &self.projection.held()),
+            Some(shape) => {
+                let (space, held) = (self.space(), self.projection.held());
+                let mut flaws = audit(design, &space.mesh, shape, &held);
+                flaws.extend(
+                    self.projection
+                        .printing
+                        .iter()
+                        .map(|it| it.flaw(&space.mesh, shape, &held, space.domain.spacing())),
+                );
+                flaws
+            }
             None => self.flaws(phi, Some(&self.export(phi, &|cell| self.projection.zones.declared(cell)).0)),
         }
     }

@@ -36,9 +36,9 @@ impl Making {
             let is_held = held(zones, paths);
             let rounds = |facet: &[u32], outwards| {
                 let mut moulds =
-                    design.sweeps.iter().filter(|(sweep, _)| sweep.parting == Some(f64::NEG_INFINITY));
+                    design.directions().into_iter().filter(|it| it.parting == Some(f64::NEG_INFINITY));
                 !facet.iter().all(|&node| is_held[node as usize])
-                    && moulds.all(|(sweep, _)| dot(outwards, sweep.direction) > -0.1)
+                    && moulds.all(|sweep| dot(outwards, sweep.direction) > -0.1)
             };
             Thickness::new(
                 mesh,

@@ -7,11 +7,13 @@ use super::zones::Zones;
 use crate::analysis::{Analysis, Paths};
 use crate::error::Result;
 use crate::fem::Space;
+use crate::manufacture::Printing;
 use crate::problem::Problem;
 
 pub struct Projection {
     pub zones: Zones,
     pub making: Making,
+    pub printing: Option<Printing>,
     pub paths: Paths,
     pub(super) mirrors: Vec<Symmetry>,
 }
@@ -22,7 +24,9 @@ impl Projection {
         let mirrors = Symmetry::all(space, &problem.design)?;
         let zones = Zones::new(analysis, &problem.design, &mirrors);
         let paths = analysis.paths(&zones.void);
-        Ok(Self { making: Making::new(space, problem, &zones, &paths), zones, paths, mirrors })
+        let printing = |overhang| Printing::new(&space.mesh, overhang, &zones.pins, &held(&zones, &paths));
+        let printing = problem.design.overhang.map(printing);
+        Ok(Self { printing, making: Making::new(space, problem, &zones, &paths), zones, paths, mirrors })
     }
 
     /// Whether each node is in a solid region, under a load or on a support.
@@ -36,7 +40,7 @@ impl Projection {
         self.mirrors.iter().for_each(|mirror| mirror.copy(field));
     }
 
-    /// Holds `next`, which follows `phi`, to its sweeps, thickness, symmetry and pins.
+    /// Holds `next`, which follows `phi`, to its overhang, sweeps, thickness, symmetry and pins.
     /// Says whether `phi` is still far from its thickness.
     pub fn shape<const D: usize>(
         &self,
@@ -45,6 +49,10 @@ impl Projection {
         next: &mut [f64],
         thickening: Option<Thickening>,
     ) -> bool {
+        if let Some(printing) = &self.printing {
+            self.zones.pin(next);
+            printing.project(&space.mesh, next);
+        }
         self.making.columns.iter().for_each(|columns| columns.project(phi, next));
         self.zones.pin(next);
         let is_astray =

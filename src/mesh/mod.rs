@@ -52,5 +52,5 @@ pub use pieces::Pieces;
 pub use refine::midpoint_key;
 pub use region::Region;
 pub use slices::Slices;
-pub use sweep::Sweep;
+pub use sweep::{Overhang, Sweep};
 pub use warp::Warp;

@@ -2,7 +2,7 @@
 
 use super::{Place, Selection};
 use crate::mesh::simplex::{Point, add_scaled, centroid, cross, difference, dot, signed_volume};
-use crate::mesh::{Mesh, Sweep};
+use crate::mesh::{Mesh, Overhang, Sweep};
 use std::f64::consts::TAU;
 
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,7 @@ pub struct Design {
     pub min_buckling: (Option<f64>, Place),
     /// The extrusion and then the draw, of those that are given.
     pub sweeps: Vec<(Sweep, Place)>,
+    pub overhang: Option<Overhang>,
 }
 
 impl Design {
@@ -27,11 +28,12 @@ impl Design {
             .sweeps
             .iter()
             .map(|(sweep, _)| if sweep.parting.is_some() { "undercut_share" } else { "unextruded_share" });
-        self.min_thickness.iter().map(|_| "thin_share").chain(swept).collect()
+        let printed = self.overhang.map(|_| "overhang_share");
+        self.min_thickness.iter().map(|_| "thin_share").chain(swept).chain(printed).collect()
     }
 
     pub fn directions(&self) -> Vec<Sweep> {
-        self.sweeps.iter().map(|&(sweep, _)| sweep).collect()
+        self.sweeps.iter().map(|&(sweep, _)| sweep).chain(self.overhang.map(|it| it.sweep())).collect()
     }
 
     /// Whether the design is any layout in a plane: one in 2D, or the section of an extrusion.

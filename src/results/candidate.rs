@@ -84,8 +84,9 @@ pub fn write<const D: usize>(
         let vectors = nodes.map(|node| (shown.points[node], mode.shape[node]));
         contents.add_once("preview_mode", raster.coarsened().means(mesh.comm(), vectors), None);
     }
-    let row = |Sweep { direction: [x, y, z], parting }| [x, y, z, parting.unwrap_or(f64::NAN)];
+    let row = |Sweep { direction: [x, y, z], parting, .. }| [x, y, z, parting.unwrap_or(f64::NAN)];
     contents.add_once("sweeps", problem.design.directions().into_iter().flat_map(row).collect(), Some(4));
+    contents.add_once("leans", problem.design.directions().iter().map(|it| it.lean).collect(), None);
     let (mut contents, shape) = match assessment.shape() {
         Some(shape) => {
             let (contents, description) = shape::add(contents, model, shape);

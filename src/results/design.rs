@@ -140,16 +140,17 @@ impl Reader {
 
     /// Each is a row of its direction and its parting height, which is NaN for an extrusion.
     fn sweeps(&self) -> Result<Vec<Sweep>> {
-        let values = if self.file.link_exists("sweeps") {
-            read(&self.file, &self.path, "sweeps")?
-        } else {
-            Vec::new()
+        let optional = |name| match self.file.link_exists(name) {
+            true => read::<f64>(&self.file, &self.path, name),
+            false => Ok(Vec::new()),
         };
-        let sweep = |&[direction @ .., parting]: &[f64; 4]| Sweep {
+        let (values, leans) = (optional("sweeps")?, optional("leans")?);
+        let sweep = |(row, &[direction @ .., parting]): (usize, &[f64; 4])| Sweep {
             direction,
             parting: (!parting.is_nan()).then_some(parting),
+            lean: leans.get(row).copied().unwrap_or(0.0),
         };
-        Ok(values.as_chunks().0.iter().map(sweep).collect())
+        Ok(values.as_chunks().0.iter().enumerate().map(sweep).collect())
     }
 
     fn sized<T: hdf5::H5Type>(&self, name: &str, length: usize) -> Result<Vec<T>> {

@@ -32,7 +32,7 @@ pub(super) fn render(problem: &Problem, front: &Front) -> Result<Vec<Table>> {
 struct Columns<'a> {
     objectives: Vec<&'a str>,
     constraints: Vec<&'a str>,
-    /// The constraint that follows those. Its column is the newest, and so the last.
+    /// The constraint that follows those.
     stability: Option<&'a str>,
     fitted: bool,
     flaws: Vec<&'a str>,
@@ -78,10 +78,18 @@ impl Columns<'_> {
             prefixed("fitted_", self.fitted_names()),
             names::model(&own),
             vec![names::verified(&own)],
-            self.flaws.iter().map(|flaw| crate::text::unlike(flaw, &own)).collect(),
-            prefixed("", self.stability.as_slice()),
+            self.last_columns(
+                self.flaws.iter().map(|flaw| crate::text::unlike(flaw, &own)).collect(),
+                prefixed("", self.stability.as_slice()),
+            ),
         ]
         .concat()
+    }
+
+    /// Columns keep their places, so the overhang's follows that of the `stability`, and the other `flaws` precede it.
+    fn last_columns(&self, mut flaws: Row, stability: Row) -> Row {
+        let later = flaws.split_off(self.flaws.iter().take_while(|&&flaw| flaw != "overhang_share").count());
+        [flaws, stability, later].concat()
     }
 
     fn candidate_row(&self, candidate: &Candidate) -> Row {
@@ -97,8 +105,10 @@ impl Columns<'_> {
             numbers(&(self.shown)(&outcome.fitted), self.fitted_names().len()),
             numbers(&(self.shown)(&outcome.model), self.objectives.len() + self.constraints.len()),
             vec![outcome.is_verified.to_string()],
-            numbers(&outcome.flaws, self.flaws.len()),
-            numbers(outcome.constraints.last().copied().as_slice(), self.stability.as_slice().len()),
+            self.last_columns(
+                numbers(&outcome.flaws, self.flaws.len()),
+                numbers(outcome.constraints.last().copied().as_slice(), self.stability.as_slice().len()),
+            ),
         ]
         .concat()
     }

@@ -3,9 +3,14 @@
     manufacture.py STL thin THICKNESS       the share of the volume that an opening removes
     manufacture.py STL undercut X Y Z [H]   the share of the area seen along a direction that is undercut
     manufacture.py STL sections X Y Z       the largest share by which a section differs from the middle one
+    manufacture.py STL overhang X Y Z ANGLE the share of the surface that faces down flatter, off the plate
+    manufacture.py STL drips X Y Z          the number of lowest points that hang above the plate
+    manufacture.py STL sectors N            the largest share by which a sector about z is off the mean volume
+    manufacture.py STL turned N             the share of the volume that a turn by a sector leaves uncovered
     manufacture.py STL creases              the sum over the edges of length times angle
 
 H is the height of the parting plane. Without it, material must begin at the lowest height of the part.
+The two faces of a 2D design are no part of its surface.
 """
 
 import sys
@@ -97,6 +102,41 @@ def sections(triangles: Array) -> float:
     return float(max((cut != cuts[4]).sum() for cut in cuts) / cuts[4].sum())
 
 
+def overhang(triangles: Array, angle: float) -> float:
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    areas, heights = np.linalg.norm(normals, axis=1), triangles[..., 2]
+    is_raised = heights.max(1) > heights.min() + 1e-5 * np.ptp(heights)
+    is_flat = -normals[:, 2] > (np.cos(np.radians(angle)) + 1e-4) * areas
+    return float(areas[is_raised & is_flat].sum() / areas.sum())
+
+
+def drips(triangles: Array) -> float:
+    """A vertex hangs if it has material above it and no neighbour as low."""
+    points, nodes = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)
+    nodes, heights = nodes.reshape(-1, 3), triangles[..., 2]
+    lowest, facing = np.full(len(points), np.inf), np.zeros(len(points))
+    np.minimum.at(lowest, nodes, np.minimum(np.roll(heights, 1, 1), np.roll(heights, 2, 1)))
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    np.add.at(facing, nodes, normals[:, 2:])
+    slack = 1e-5 * np.ptp(heights)
+    is_raised = points[:, 2] > heights.min() + slack
+    return float((is_raised & (facing < 0) & (lowest > points[:, 2] - slack)).sum())
+
+
+def sectors(triangles: Array, count: int) -> tuple[float, float]:
+    """How far the sectors differ in volume, and in shape."""
+    size = np.ptp(triangles, axis=(0, 1)).max()
+    origin, heights = crossings(triangles, size / 700)
+    x, y = origin[:2, None, None] + size / 700 * np.indices(heights.shape[:2])
+    sector = (np.arctan2(y, x) / (2 * np.pi) % 1 * count).astype(int) % count
+    lengths = np.nansum(np.diff(heights)[..., ::2], -1)
+    volumes = np.bincount(sector.ravel(), lengths.ravel())
+    image = ((x + 1j * y) * np.exp(2j * np.pi / count) - complex(*origin[:2])) * 700 / size
+    i, j = (part.round().astype(int).clip(0, n - 1) for part, n in zip((image.real, image.imag), x.shape, strict=True))
+    cuts = np.stack([inside(heights, z) for z in np.linspace(np.nanmin(heights), np.nanmax(heights), 11)[1:-1]])
+    return float(np.abs(volumes / volumes.mean() - 1).max()), float((cuts & ~cuts[:, i, j]).sum() / cuts.sum())
+
+
 def creases(triangles: Array) -> float:
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
@@ -109,8 +149,14 @@ def creases(triangles: Array) -> float:
 
 
 def measure(triangles: Array, name: str, numbers: list[float]) -> float:
+    is_flat = len(np.unique(triangles[..., 2])) == 2
     if name == "thin":
-        return thin(triangles, numbers[0], is_flat=len(np.unique(triangles[..., 2])) == 2)
+        return thin(triangles, numbers[0], is_flat)
+    if name in ("sectors", "turned"):
+        return sectors(triangles, int(numbers[0]))[name == "turned"]
+    if name in ("overhang", "drips"):
+        sides = turned(triangles[np.ptp(triangles[..., 2], axis=1) > 0] if is_flat else triangles, numbers[:3])
+        return overhang(sides, numbers[3]) if name == "overhang" else drips(sides)
     if name == "undercut":
         return undercut(turned(triangles, numbers[:3]), numbers[3] if numbers[3:] else None)
     return sections(turned(triangles, numbers)) if name == "sections" else creases(triangles)

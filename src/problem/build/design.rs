@@ -1,8 +1,8 @@
 //! What restricts the shape: declared regions, symmetry and the limits of manufacture.
 
 use super::{Builder, first_repeat, required};
-use crate::mesh::Sweep;
 use crate::mesh::simplex::{Point, cross, dot, norm};
+use crate::mesh::{Overhang, Sweep};
 use crate::problem::fault::{Checked, Fault, ensure};
 use crate::problem::file::{self, Axis, Either, Symmetry, Vector};
 use crate::problem::{Cycle, Design, MirrorPlane, Place};
@@ -16,7 +16,7 @@ impl Builder<'_> {
             return Err(Fault::new("design.void", format!("names {:?}, which is solid too", both.0)));
         }
         let (symmetry, cycle) = self.symmetry(&design.symmetry.0)?;
-        Ok(Design {
+        let mut built = Design {
             solid: self.selection("design.solid", &design.solid),
             void: self.selection("design.void", &design.void),
             min_thickness: design.min_thickness.map(|it| (it.0, self.document.place("design.min_thickness"))),
@@ -24,7 +24,35 @@ impl Builder<'_> {
             sweeps: self.sweeps(design, &symmetry, cycle.as_ref())?,
             symmetry,
             cycle,
-        })
+            overhang: None,
+        };
+        built.overhang = design.overhang.as_ref().map(|it| self.overhang(it, &built)).transpose()?;
+        Ok(built)
+    }
+
+    fn overhang(&mut self, overhang: &file::Overhang, others: &Design) -> Checked<Overhang> {
+        let key = "design.overhang.direction";
+        let direction = self.axis_or_vector(key, &overhang.direction)?;
+        let is_upright = others.symmetry.iter().all(|plane| is_across(plane.normal, direction));
+        ensure(is_upright, key, "must lie in each plane of symmetry")?;
+        let is_axial = others.cycle.iter().all(|cycle| is_along(cycle.axis, direction));
+        ensure(is_axial, key, "must be along the axis of the sectors")?;
+        let is_square = |&(Sweep { direction: it, .. }, _): &(Sweep, Place)| {
+            is_along(it, direction) || is_across(it, direction)
+        };
+        ensure(
+            others.sweeps.iter().all(is_square),
+            key,
+            "must be along design.extrude and design.draw, or at right angles to them",
+        )?;
+        Ok(Overhang { direction, angle: overhang.angle.map_or(45.0, |it| it.0).to_radians() })
+    }
+
+    fn axis_or_vector(&mut self, key: &str, direction: &Either<Axis, Vector>) -> Checked<Point> {
+        match direction {
+            Either::Plain(axis) => Ok(self.axis(key, *axis)),
+            Either::Nested(vector) => self.direction(key, vector),
+        }
     }
 
     fn sweeps(
@@ -40,10 +68,7 @@ impl Builder<'_> {
             symmetry.iter().map(|plane| (plane.normal, "the normal of each plane of symmetry")).collect();
         let build =
             |(key, direction, parting): (&'static str, &Either<Axis, Vector>, Option<&Option<Vector>>)| {
-                let direction = match direction {
-                    Either::Plain(axis) => self.axis(key, *axis),
-                    Either::Nested(vector) => self.direction(key, vector)?,
-                };
+                let direction = self.axis_or_vector(key, direction)?;
                 for &(other, name) in &others {
                     let is_square = is_along(direction, other) || is_across(direction, other);
                     ensure(is_square, key, format!("must be along {name}, or at right angles to it"))?;
@@ -56,7 +81,7 @@ impl Builder<'_> {
                 others.push((direction, key));
                 let height = |point: &Vector| dot(self.point("design.draw.parting", point), direction);
                 let parting = parting.map(|point| point.as_ref().map_or(f64::NEG_INFINITY, height));
-                Ok((Sweep { direction, parting }, self.document.place(key)))
+                Ok((Sweep { direction, parting, lean: 0.0 }, self.document.place(key)))
             };
         extrusion.chain(draw).map(build).collect()
     }

@@ -1,7 +1,7 @@
 //! The keys that restrict the shape.
 
 use super::Regions;
-use super::values::{Count, Either, NonNegative, OneOrMore, Positive, Vector};
+use super::values::{Acute, Count, Either, NonNegative, OneOrMore, Positive, Vector};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +24,18 @@ pub struct Design {
     pub extrude: Option<Either<Axis, Vector>>,
     /// The design has no undercut, so that it can leave a mould.
     pub draw: Option<Draw>,
+    /// The design can be printed with no support structure.
+    pub overhang: Option<Overhang>,
+}
+
+/// How the part is printed.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Overhang {
+    /// The axis or vector along which the layers rise. The plate touches the design space from below.
+    pub direction: Either<Axis, Vector>,
+    /// The least angle between a downward face and the plate, in degrees; 45 by default.
+    pub angle: Option<Acute>,
 }
 
 /// How the mould leaves the part.

@@ -74,6 +74,7 @@ numbers! {
     Seconds: "a number from 0 to 1e9", |x| (0.0..=1e9).contains(&x), { "minimum": 0, "maximum": 1e9 };
     Phi: "a number from -1 to 1", |x| x.abs() <= 1.0, { "minimum": -1, "maximum": 1 };
     Fraction: "above 0 and below 1", |x| x > 0.0 && x < 1.0, { "exclusiveMinimum": 0, "exclusiveMaximum": 1 };
+    Acute: "from 5 to 85 degrees", |x| (5.0..=85.0).contains(&x), { "minimum": 5, "maximum": 85 };
     Poisson: "above -1 and below 0.5", |x| x > -1.0 && x < 0.5,
         { "exclusiveMinimum": -1, "exclusiveMaximum": 0.5 };
 }

@@ -4,6 +4,7 @@ mod bodies;
 mod manufacture;
 mod material;
 mod names;
+mod overhang;
 mod peaks;
 mod point_loads;
 mod resolution;
@@ -33,6 +34,7 @@ pub fn of_model<const D: usize>(model: &Model<D>, resumed: bool) -> Result<Findi
     let coverage = peaks::peak_stress_coverage(model)?;
     sectors::check_sectors(model)?;
     manufacture::check_manufacture(model)?;
+    overhang::warn_of_overhangs(model);
     material::warn_of_trivial_optimum(model);
     if !resumed {
         resolution::warn_of_coarse_mesh(model);

@@ -6,6 +6,7 @@ use crate::{BEAM, BLOCK, set};
 
 const CANTILEVER: &str = include_str!("../../../examples/cantilever-3d.toml");
 const LUG: &str = include_str!("../../data/lug.toml");
+const WHEEL: &str = include_str!("../../data/wheel.toml");
 /// One case of the beam, on finer cells.
 const FINE_BEAM: &str = "mesh.box.cells=[64, 32]; front.weights=[[1, 0]]; constraint.0.max=0.45";
 const FINE_BLOCK: &str = "mesh.box.cells=[18, 9, 9]; design={}; constraint.0.max=0.4";
@@ -13,6 +14,14 @@ const FINE_BLOCK: &str = "mesh.box.cells=[18, 9, 9]; design={}; constraint.0.max
 fn lug() -> Folder {
     let folder = Folder::with_problem(LUG);
     folder.shell("gmsh -3 \"$ROOT/tests/data/lug.geo\" -o lug.msh").exits(0);
+    folder
+}
+
+/// With a `width` it is a solid.
+fn wheel(width: f64, size: f64) -> Folder {
+    let (folder, numbers) =
+        (Folder::with_problem(WHEEL), format!("-setnumber width {width} -setnumber size {size}"));
+    folder.shell(&format!("gmsh -3 {numbers} \"$ROOT/tests/data/wheel.geo\" -o wheel.msh")).exits(0);
     folder
 }
 
@@ -134,6 +143,42 @@ fn thickening_never_takes_a_design_over_its_volume() {
 }
 
 #[test]
+fn sectors_agree_where_the_mesh_and_the_loads_do_not() {
+    let folder = wheel(0.0, 0.035);
+    folder.design(1, "output.verify=false; design.symmetry=[]");
+    assert!(folder.measure("sectors 5") > 0.05);
+    for (ranks, settings) in [(1, ""), (3, "mesh.adapt.levels=1; design.symmetry=[{ sectors = 5 }, \"x\"]")] {
+        folder.design(ranks, &format!("output.verify=false; {settings}"));
+        let [volumes, shapes] = ["sectors 5", "turned 5"].map(|what| folder.measure(what));
+        assert!(volumes < 0.01 && shapes < 0.02, "{settings}: {volumes} and {shapes}");
+    }
+}
+
+#[test]
+fn sectors_that_cannot_be_alike_are_refused_with_their_cause() {
+    let faults: [(&str, &[_]); 8] = [
+        (
+            "design.symmetry={ sectors = 4 }",
+            &["not cyclic", "one of 4 sectors", "(1, 0.5)", "outside the mesh"],
+        ),
+        ("design.symmetry={ sectors = 2, point = [0.8, 0.5] }", &["not cyclic"]),
+        ("design={ symmetry.sectors = 2, solid = \"a\", void = \"b\" }", &["not cyclic", "the other void"]),
+        ("design.symmetry={ sectors = 1 }", &["sectors", "from 2 to 360"]),
+        ("design.symmetry={ sectors = 2, axis = [1, 0] }", &["axis", "in 2D it is z"]),
+        ("design.symmetry=[{ sectors = 3 }, \"x\", \"y\"]", &["design.symmetry.2", "second plane"]),
+        ("design.symmetry=[{ sectors = 2 }, { normal = [1, 0], point = [0.9, 0] }]", &["misses the axis"]),
+        ("design={ symmetry.sectors = 2, extrude = \"x\" }", &["design.extrude", "along the axis"]),
+    ];
+    let (folder, plates) = (
+        Folder::with_problem(BEAM),
+        "regions.a.box=[[0.5, 0], [1, 0.3]]; regions.b.box=[[1, 0.6], [1.5, 1]]",
+    );
+    for (settings, words) in faults {
+        folder.topofront(1, &format!("check problem.toml {} {}", set(plates), set(settings))).fails(2, words);
+    }
+}
+
+#[test]
 fn a_design_that_misses_a_limit_is_infeasible() {
     // The design has no step in which to thicken the webs between its holes.
     let settings = "front.weights=[[1, 0]]; level_set={ max_steps = 1, initial.holes = 4 }; constraint.0.max=1;\
@@ -149,7 +194,10 @@ fn a_design_that_misses_a_limit_is_infeasible() {
 #[test]
 fn limits_that_cannot_be_kept_are_refused_with_their_cause() {
     let plates = "regions.a.box=[[0.5, 0], [1, 0.2]]; regions.b.box=[[0.5, 0.8], [1, 1]]";
-    let faults: [(&str, &[_]); 9] = [
+    let faults: [(&str, &[_]); 12] = [
+        ("design.overhang={ direction = [0, 0] }", &["design.overhang.direction", "is zero"]),
+        ("design.overhang={ direction = \"y\", angle = 0.8 }", &["design.overhang.angle", "degrees"]),
+        ("design={ overhang.direction = \"y\", symmetry = \"y\" }", &["lie in each plane of symmetry"]),
         ("design.extrude=[0, 0]", &["design.extrude", "is zero"]),
         ("design.draw.direction=[0, 0]", &["design.draw.direction", "is zero"]),
         ("design.min_thickness=1.5", &["design.min_thickness", "larger than the part"]),

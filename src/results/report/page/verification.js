@@ -28,6 +28,7 @@ const FLAWS = {
   thin_share: "of its volume is too thin",
   unextruded_share: "may differ between two of its sections",
   undercut_share: "of its area along the draw is undercut",
+  overhang_share: "of its surface overhangs",
 };
 const flawsOf = ({ flaws }) => flaws.map((share, k) => `${(100 * share).toFixed(2)} % ${FLAWS[run.flaws[k]]}.`);
 
