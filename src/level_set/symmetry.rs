@@ -5,7 +5,7 @@
 use crate::error::{Error, Result};
 use crate::fem::Space;
 use crate::mesh::Probes;
-use crate::mesh::simplex::{Point, add_scaled, cross, difference, dot, norm, unit};
+use crate::mesh::simplex::{Point, cross, difference, dot, norm, unit};
 use crate::parallel::Layout;
 use crate::problem::{Cycle, Design, MirrorPlane};
 use std::f64::consts::TAU;
@@ -92,35 +92,18 @@ impl Symmetry {
         field.iter_mut().zip(counts).for_each(|(sum, count)| *sum /= count);
     }
 
-    /// Gives the followers in `field` the values of `leaders` at their images.
-    fn follow(&self, leaders: &[f64], field: &mut [f64]) {
-        let values = self.images.read(leaders).map(|(image, value)| (self.origins[image], value));
-        values.filter(|((_, follows), _)| *follows).for_each(|((node, _), value)| field[node] = value);
-    }
-
     /// Gives all sides an equal say in a change of φ. Only its leaders are then sure to be right.
     pub fn average(&self, change: &mut [f64]) {
         self.mix(change);
         if self.edges.is_some() {
-            self.follow(&change.to_vec(), change);
+            self.copy(change);
         }
     }
 
     /// Copies the leaders to the followers. Averaging φ itself would blur it a little at every step.
     pub fn copy(&self, phi: &mut [f64]) {
-        let mut leaders = phi.to_vec();
-        self.follow(&leaders, phi);
-        if self.edges.is_none() {
-            return;
-        }
-        // Interpolation thins the copy of a thin member. Half of what the way there and back takes is added first.
-        let mut losses = vec![[0.0; 2]; phi.len()];
-        self.read(phi).for_each(|(node, image)| add_scaled(&mut losses[node], 1.0, [phi[node] - image, 1.0]));
-        self.origins.iter().filter(|(_, follows)| *follows).for_each(|&(node, _)| losses[node] = [0.0; 2]);
-        for ((leader, phi), [loss, count]) in leaders.iter_mut().zip(&*phi).zip(losses) {
-            *leader = phi + 0.5 * loss / count.max(1.0);
-        }
-        self.follow(&leaders, phi);
+        let values = self.images.read(phi).map(|(image, value)| (self.origins[image], value));
+        values.filter(|((_, follows), _)| *follows).for_each(|((node, _), value)| phi[node] = value);
     }
 
     /// A sector reaches the others by way of the first.

@@ -132,9 +132,16 @@ def sectors(triangles: Array, count: int) -> tuple[float, float]:
     lengths = np.nansum(np.diff(heights)[..., ::2], -1)
     volumes = np.bincount(sector.ravel(), lengths.ravel())
     image = ((x + 1j * y) * np.exp(2j * np.pi / count) - complex(*origin[:2])) * 700 / size
-    i, j = (part.round().astype(int).clip(0, n - 1) for part, n in zip((image.real, image.imag), x.shape, strict=True))
-    cuts = np.stack([inside(heights, z) for z in np.linspace(np.nanmin(heights), np.nanmax(heights), 11)[1:-1]])
-    return float(np.abs(volumes / volumes.mean() - 1).max()), float((cuts & ~cuts[:, i, j]).sum() / cuts.sum())
+    i, j = (
+        part.round().astype(int).clip(0, n - 1)
+        for part, n in zip((image.real, image.imag), x.shape, strict=True)
+    )
+    cuts = np.stack(
+        [inside(heights, z) for z in np.linspace(np.nanmin(heights), np.nanmax(heights), 11)[1:-1]]
+    )
+    return float(np.abs(volumes / volumes.mean() - 1).max()), float(
+        (cuts & ~cuts[:, i, j]).sum() / cuts.sum()
+    )
 
 
 def creases(triangles: Array) -> float:
@@ -155,7 +162,9 @@ def measure(triangles: Array, name: str, numbers: list[float]) -> float:
     if name in ("sectors", "turned"):
         return sectors(triangles, int(numbers[0]))[name == "turned"]
     if name in ("overhang", "drips"):
-        sides = turned(triangles[np.ptp(triangles[..., 2], axis=1) > 0] if is_flat else triangles, numbers[:3])
+        sides = turned(
+            triangles[np.ptp(triangles[..., 2], axis=1) > 0] if is_flat else triangles, numbers[:3]
+        )
         return overhang(sides, numbers[3]) if name == "overhang" else drips(sides)
     if name == "undercut":
         return undercut(turned(triangles, numbers[:3]), numbers[3] if numbers[3:] else None)

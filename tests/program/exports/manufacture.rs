@@ -178,6 +178,24 @@ fn sectors_that_cannot_be_alike_are_refused_with_their_cause() {
     }
 }
 
+/// pyMOTO's overhang filter costs this cantilever 31 %.
+#[test]
+fn printing_costs_less_than_a_density_filter() {
+    let beam = "mesh.box={ size = [3, 1], cells = [120, 40] }; regions.tip.box=[[3, 0.5], [3, 0.5]];\
+                front={ weights = [[1, 0]], fresh_starts = false }; constraint.0.max=0.5; output.verify=false";
+    let folder = Folder::with_problem(BEAM);
+    let free = folder.design(1, beam).number("sag");
+    assert!(folder.measure("overhang 0 1 0 45") > 0.05);
+    let printed = folder.design(1, &format!("{beam}; design.overhang.direction=y")).number("sag");
+    assert!(folder.measure("overhang 0 1 0 45") < 0.01 && printed < 1.31 * free, "{printed} against {free}");
+}
+
+#[test]
+fn a_solid_is_printable() {
+    let settings = format!("{FINE_BLOCK}; design.overhang.direction=z");
+    Folder::with_problem(BLOCK).assert_keeps(3, &settings, "overhang_share", "overhang 0 0 1 45");
+}
+
 #[test]
 fn a_design_that_misses_a_limit_is_infeasible() {
     // The design has no step in which to thicken the webs between its holes.
