@@ -11,7 +11,11 @@ const SLACK: f64 = 0.25;
 
 /// Every rank of the model must call this. Solid regions may differ, as a hub with a keyway does.
 pub fn check_sectors<const D: usize>(model: &Model<D>) -> Result<()> {
-    let (design, space, pins) = (&model.problem.design, model.space(), &model.projection.zones.pins);
+    let (design, space, pins) = (
+        &model.problem.design,
+        model.space(),
+        &Vec::from_iter((0..model.space().node_count()).map(|node| model.projection.zones.held(node))),
+    );
     let Some(cycle) = &design.cycle else { return Ok(()) };
     let (mesh, domain, comm) = (&space.mesh, &space.domain, space.comm());
     let (centre, slack) =
@@ -37,9 +41,9 @@ pub fn check_sectors<const D: usize>(model: &Model<D>) -> Result<()> {
         pins[node] == 0.0 && turned[node].is_none() && faces.nearest(images[node], slack).is_none()
     };
     let clashes = |&node: &usize| turned[node].is_some_and(|pin| pin * pins[node] < -0.99);
-    let faults: [(&dyn Fn(&usize) -> bool, _); 2] = [
+    let faults = [
         (
-            &leaves,
+            &leaves as &dyn Fn(&usize) -> bool,
             "which is outside the mesh; check the axis, its point and the sectors, or make what differs solid or void",
         ),
         (&clashes, "and one is held solid and the other void"),
