@@ -17,9 +17,18 @@ def event_seconds(run: Run, event: str) -> float:
 def cholesky(bench: Bench) -> None:
     """One numeric factorisation of the girder's matrix on one rank. The void is kept in it for both."""
     for cells in (100, 400):
-        settings = (box(cells, cells // 2), ONE_DESIGN, steps(14), "level_set.void_stiffness=1e-3", *MODEL_ONLY)
+        settings = (
+            box(cells, cells // 2),
+            ONE_DESIGN,
+            steps(14),
+            "level_set.void_stiffness=1e-3",
+            *MODEL_ONLY,
+        )
         settings += ("front.repair=false",)
-        pairs = [[bench.run("girder", *settings, petsc=it) for it in (("-log_view",), CHOLMOD)] for _ in range(FEW_PAIRS)]
+        pairs = [
+            [bench.run("girder", *settings, petsc=it) for it in (("-log_view",), CHOLMOD)]
+            for _ in range(FEW_PAIRS)
+        ]
         # PETSc counts the factorisations of both, since the runs take the same steps.
         count = int(find(r"^MatCholFctrNum +(\d+)", pairs[0][1].output))
         ours = median(own.phases["preconditioner"] / count for own, _ in pairs)

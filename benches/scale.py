@@ -4,7 +4,6 @@ import itertools
 import os
 import re
 import signal
-import time
 from pathlib import Path
 from statistics import mean
 
@@ -75,13 +74,13 @@ def large_file(bench: Bench) -> None:
         (6, [bench.binary, "resume", folder], None),
     ):
         done = bench.execute(words, ranks, counting, watch)
-        megabytes = by_rank(done)[1]
-        print(f"  {ranks} ranks: {done.seconds:.0f} s, {megabytes[0]:.0f} MB, others {max(megabytes[1:]):.0f} MB")
+        first, *others = by_rank(done)[1]
+        print(f"  {ranks} ranks: {done.seconds:.0f} s, {first:.0f} MB, others {max(others):.0f} MB")
     if "goes on from step" not in (folder / "run.log").read_text():
         raise SystemExit("the second launch did not go on from a checkpoint")
-    start, stl = time.perf_counter(), bench.scratch / "large.stl"
+    stl = bench.scratch / "large.stl"
     done = bench.execute([bench.binary, "export", folder, "--candidate", "0", "--to", stl])
-    print(f"  export: {time.perf_counter() - start:.0f} s, {done.megabytes:.0f} MB, {stl.stat().st_size} bytes")
+    print(f"  export: {done.seconds:.0f} s, {done.megabytes:.0f} MB, {stl.stat().st_size} bytes")
 
 
 def many_ranks(bench: Bench) -> None:
