@@ -35,7 +35,7 @@ def cantilever(bench: Bench) -> None:
 
 
 def parts(bench: Bench) -> None:
-    """Whole runs on the defaults and 2 ranks, in turns with another build of this program, given as the peer."""
+    """Whole runs on the defaults and 2 ranks, in turns with the peer: another build of this program."""
     other = Bench(Path(bench.peer), None, bench.scratch) if bench.peer else None
     crank = ROOT / "benches/trials/crank.toml"
     problems: dict[str | Path, int] = {"cantilever-3d": FEW_PAIRS, "bracket": 1, crank: 1}
@@ -45,7 +45,7 @@ def parts(bench: Bench) -> None:
             stored = sum(file.stat().st_size for file in runs[0].folder.rglob("*")) / 1e6
             print(
                 f"  {Path(problem).stem}, {name}: {median(run.seconds for run in runs):.1f} s, "
-                f"{len(runs[0].rows('front'))} designs, {runs[0].megabytes:.0f} MB a rank, {stored:.0f} MB stored"
+                f"{len(runs[0].rows('front'))} designs, {runs[0].megabytes:.0f} MB, {stored:.0f} MB stored"
             )
         print_phases(rounds[0][0])
 

@@ -47,9 +47,10 @@ impl Zones {
         let level = |&depth: &f64| if depth < 0.0 { depth } else { depth.max(SKIN) } / REACH;
         let mut regions = Vec::from_iter(solids.depths.iter().map(level));
         space.select(&analysis.attachments()).nodes.iter().for_each(|&node| pins[node as usize] = 1.0);
+        let allowed = Vec::from_iter(pins.iter().map(|&pin| if pin < 0.0 { pin } else { 1.0 }));
         for mirror in mirrors {
             mirror.spread_pins(space.nodes(), &mut pins);
-            mirror.spread_floor(&vec![f64::MIN; count], &mut regions, &vec![1.0; count]);
+            mirror.spread_floor(&vec![f64::MIN; count], &mut regions, &allowed);
         }
         pins.iter_mut().zip(&regions).filter(|(_, floor)| **floor > 0.0).for_each(|(pin, _)| *pin = 0.0);
         let floor =

@@ -23,8 +23,9 @@ impl Volume {
 
     pub fn designed_share<const D: usize>(Site { problem, space, .. }: Site<D>) -> Self {
         let solids = Solids::new(space, &problem.design.solid.names);
-        let weights = solids.is_filled.iter().map(|&solid| f64::from(!solid) / space.total_volume).collect();
-        Self { weights, given: solids.rind(space) }
+        // Their material has a price too, or φ would rise in them and spread beyond them.
+        let given = space.integrate(|cell| solids.share(space, cell)) / space.total_volume;
+        Self { weights: vec![1.0 / space.total_volume; space.cell_count()], given }
     }
 }
 

@@ -10,8 +10,9 @@ fn capped(folder: &Folder, command: &str, settings: &str) -> Outcome {
     outcome
 }
 
-/// The model takes 200 MB, and the solid shape 1 GB more.
-const LARGE: &str = "mesh.refine=2; constraint.volume.max=1; level_set.max_steps=1";
+/// The model takes 400 MB, and the solid shape 1 GB more.
+const LARGE: &str =
+    "mesh.box.cells=[16, 8, 8]; mesh.refine=2; constraint.volume.max=1; level_set.max_steps=1";
 
 #[test]
 fn a_verification_that_cannot_fit_is_left_out_with_a_warning() {
