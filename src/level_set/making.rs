@@ -93,7 +93,7 @@ impl Making {
         &self,
         space: &Space<D>,
         zones: &Zones,
-        (Thickening { worth, push }, least): (Thickening, &mut [f64]),
+        Thickening { worth, push }: Thickening,
         phi: &[f64],
         next: &mut [f64],
     ) -> bool {
@@ -114,7 +114,6 @@ impl Making {
         for (node, (floor, ceiling)) in envelope.floor.into_iter().zip(envelope.ceiling).enumerate() {
             let now = phi[node];
             next[node] = next[node].min(ceiling.max(now - MOST_MOVE)).max(floor.min(now + MOST_MOVE));
-            least[node] = least[node].max(floor.min(now + MOST_MOVE).min(1.0));
             if node < space.nodes().owned && zones.held(node) == 0.0 {
                 counts[0] += f64::from(if now > 0.0 { -ceiling } else { floor } > ASTRAY[0]);
                 counts[1] += f64::from(now > 0.0);

@@ -81,7 +81,7 @@ impl<'a, const D: usize> Motion<'a, D> {
 
     /// As [`Projection::shape`], for the step at the force's own factors. Those change little from step to step.
     pub fn shape(&mut self, phi: &[f64], thickening: Thickening) -> bool {
-        self.projection.shape(self.analysis.space(), phi, &mut self.base, Some((thickening, &mut self.floor)))
+        self.projection.shape(self.analysis.space(), phi, &mut self.base, Some(thickening))
     }
 
     /// As [`Projection::join`]. Later predictions allow for what that has raised.

@@ -42,13 +42,13 @@ impl Projection {
     }
 
     /// Holds `next`, which follows `phi`, to its overhang, sweeps, thickness, symmetry and pins.
-    /// A thickening also raises the floor that comes with it. Says whether `phi` is still far from its thickness.
+    /// Says whether `phi` is still far from its thickness.
     pub fn shape<const D: usize>(
         &self,
         space: &Space<D>,
         phi: &[f64],
         next: &mut [f64],
-        thickening: Option<(Thickening, &mut [f64])>,
+        thickening: Option<Thickening>,
     ) -> bool {
         if let Some(printing) = &self.printing {
             self.zones.pin(next);
