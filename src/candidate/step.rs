@@ -13,7 +13,7 @@ use crate::timing::{self, Phase};
 /// In the first half of those tries only the crest of a member is propped up.
 const MOST_TRIES: usize = 4;
 /// A design chooses its members for so many steps, and until its volume falls by less than this share in as many.
-const CHOOSING: (usize, f64) = (25, 0.02);
+const CHOOSING: (usize, f64) = (50, 0.02);
 
 impl<const D: usize> Evolution<D> {
     /// Moves the design that has just been analysed, and has these `values`.
