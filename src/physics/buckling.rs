@@ -33,6 +33,8 @@ const IRRELEVANT: f64 = 30.0;
 
 /// The most that an iteration may still change a factor that is near the lowest.
 const STEADY: f64 = 1e-2;
+/// No mode may still change by over so many times as much as the lowest. One that stalls may be about to find a thin member.
+const SEARCHING: f64 = 30.0;
 
 /// -K_σ.
 struct Softening<'a, const D: usize> {
@@ -82,11 +84,12 @@ impl<const D: usize> Structure<D> {
             // A mode that has just been seeded is far above the others, but may be falling fast.
             let size =
                 inverses[index].max(1.0 / highest.min(IRRELEVANT * below)).max(inverses[0] / IRRELEVANT);
-            size * match index {
+            let share = match index {
                 _ if !is_near => ROUGH,
                 0 => change,
                 _ => change.max(change.sqrt().min(STEADY)),
-            }
+            };
+            size * share.min(SEARCHING * change)
         };
         let (space, inertia) = (&self.space, self.inertia(case));
         let (spectrum, matrix) =
