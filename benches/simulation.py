@@ -32,7 +32,10 @@ def simulation(bench: Bench) -> None:
         "exchanges": int(find(r"(\d+) sends", pair.output)) / pair.steps,
     }
     print(f"  measured: {costs}")
-    test = ["cargo", "test", "--release", "--lib", "simulate_the_scheduler", "--", "--ignored", "--nocapture"]
+    # The build of scripts/test.sh.
+    own = "--config=profile.release.package.topofront"
+    test = ["cargo", "test", "--release", "--lib", f"{own}.overflow-checks=true", f"{own}.opt-level=1"]
+    test += ["simulate_the_scheduler", "--", "--ignored", "--nocapture"]
     variables = {**os.environ, "TOPOFRONT_COSTS": json.dumps(costs)}
     report = subprocess.run(test, cwd=ROOT, env=variables, check=True, stdout=subprocess.PIPE, text=True)
     print(find(r"(?s)(^  batches.*?)\n(?! )", report.stdout))
