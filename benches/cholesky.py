@@ -20,11 +20,11 @@ def cholesky(bench: Bench) -> None:
         settings = (
             box(cells, cells // 2),
             ONE_DESIGN,
+            "front.repair=false",
             steps(14),
             "level_set.void_stiffness=1e-3",
             *MODEL_ONLY,
         )
-        settings += ("front.repair=false",)
         pairs = [
             [bench.run("girder", *settings, petsc=it) for it in (("-log_view",), CHOLMOD)]
             for _ in range(FEW_PAIRS)

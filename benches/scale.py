@@ -69,10 +69,9 @@ def large_file(bench: Bench) -> None:
         if (folder / "checkpoint/running-0000.h5").exists():
             os.kill(launcher, signal.SIGUSR1)
 
-    for ranks, words, watch in (
-        (8, [*command, "--set", "checkpoint.every_seconds=0"], stop_after_a_step),
-        (6, [bench.binary, "resume", folder], None),
-    ):
+    first_launch: list[str | Path] = [*command, "--set", "checkpoint.every_seconds=0"]
+    second_launch: list[str | Path] = [bench.binary, "resume", folder]
+    for ranks, words, watch in ((8, first_launch, stop_after_a_step), (6, second_launch, None)):
         done = bench.execute(words, ranks, counting, watch)
         first, *others = by_rank(done)[1]
         print(f"  {ranks} ranks: {done.seconds:.0f} s, {first:.0f} MB, others {max(others):.0f} MB")
