@@ -89,7 +89,8 @@ impl<const D: usize> Structure<D> {
                 0 => change,
                 _ => change.max(change.sqrt().min(STEADY)),
             };
-            size * share.min(SEARCHING * change)
+            let matters = NEAR * inverses[0] >= 1.0 / below.min(highest);
+            size * if matters { share.min(SEARCHING * change) } else { share }
         };
         let (space, inertia) = (&self.space, self.inertia(case));
         let (spectrum, matrix) =
