@@ -155,13 +155,9 @@ impl<const D: usize> Analysis<D> {
         }
     }
 
-    /// For a verified value.
-    fn verified(&self) -> Accuracy {
-        // A buckling factor has the error of its stresses.
-        let mut attended = self.responses.iter().zip(&self.attention);
-        let buckles =
-            attended.any(|(response, &attention)| response.is_costly() && attention == Attention::Watched);
-        self.confirmed(if buckles { 1.0 } else { EASING })
+    /// For a verified value. A buckling factor has the error of its stresses, which counts if it `may_bind`.
+    fn verified(&self, may_bind: bool) -> Accuracy {
+        self.confirmed(if may_bind { 1.0 } else { EASING })
     }
 
     /// For the model's values of a finished design. The error of an energy is the square of this.

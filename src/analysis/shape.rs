@@ -20,6 +20,8 @@ const UNCUT_TOLERANCE: f64 = 1e-5;
 
 /// The factor by which the model may overrate the buckling load of a member that is about a cell thick.
 const MOST_OVERESTIMATE: f64 = 5.0;
+/// The same for a thicker one.
+const USUAL_OVERESTIMATE: f64 = 2.0;
 
 pub struct Shape<const D: usize> {
     pub mesh: Rc<Mesh>,
@@ -53,7 +55,7 @@ impl<const D: usize> Analysis<D> {
             let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
             analysis.set_stiffness(0.0, |_, _| 1.0)?;
             let mut solution = analysis.carry_modes(self, origin);
-            let needed = analysis.verified();
+            let needed = analysis.verified(analysis.may_buckle(&solution));
             let accuracy = match element {
                 Element::Quadratic if is_cut => needed,
                 Element::Quadratic => Accuracy { tolerance: needed.tolerance.min(UNCUT_TOLERANCE), ..needed },
@@ -74,6 +76,14 @@ impl<const D: usize> Analysis<D> {
             Err(Error { kind: Kind::Diverged, .. }) if can_factorise => solve(Method::Direct),
             solved => solved,
         }
+    }
+
+    /// Whether a buckling factor may decide anything, by the estimate that has been carried into `solution`.
+    fn may_buckle(&self, solution: &Solution<D>) -> bool {
+        (0..self.responses.len()).filter(|&it| self.responses[it].is_costly()).any(|response| {
+            let bar = USUAL_OVERESTIMATE * self.problem.estimated_above(response);
+            bar.is_infinite() || self.responses[response].value(solution.state(&self.structure)) <= bar
+        })
     }
 
     /// A solution with the `model`'s modes as guesses. A value that the model finds far above what matters keeps that estimate.
