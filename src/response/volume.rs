@@ -3,6 +3,7 @@
 use super::{Derivative, Response, Site, State};
 use crate::fem::solids::Solids;
 use crate::physics::Materials;
+use crate::problem::Kind;
 
 pub struct Volume {
     /// What a unit volume of material counts in each cell.
@@ -23,6 +24,11 @@ impl Volume {
 
     pub fn designed_share<const D: usize>(Site { problem, space, .. }: Site<D>) -> Self {
         let solids = Solids::new(space, &problem.design.solid.names);
+        if problem.objectives.iter().any(|it| it.quantity.kind == Kind::OutputDisplacement) {
+            // A mechanism's front is more ragged when its solid regions have a price.
+            let weights = solids.is_filled.iter().map(|&solid| f64::from(!solid) / space.total_volume);
+            return Self { weights: weights.collect(), given: solids.rind(space) };
+        }
         // Their material has a price too, or φ would rise in them and spread beyond them.
         let given = space.integrate(|cell| solids.share(space, cell)) / space.total_volume;
         Self { weights: vec![1.0 / space.total_volume; space.cell_count()], given }
