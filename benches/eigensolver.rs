@@ -37,7 +37,7 @@ fn time<const D: usize>(world: &World, counts: [usize; D], folder: &Path) {
     write("columns", &numbers(&pattern.entries));
     write("lengths", &Vec::from_iter(pattern.iter().map(|row| row.len() as f64)));
     write("points", &Vec::from_iter(structure.space.graph.points.iter().flat_map(|it| it[..D].to_vec())));
-    write("softening", &structure.softening_of_cells(&displacement).0);
+    write("softening", &structure.softening_of_cells(structure.deformation(0, &displacement)).0);
     write("stiffness", structure.matrices[0].solver.matrix().unwrap().blocks.as_flattened().as_flattened());
 }
 

@@ -17,9 +17,10 @@ pub enum Phase {
     Checkpoints,
     Waiting,
     Verification,
+    Conduction,
 }
 
-pub const NAMES: [&str; 12] = [
+pub const NAMES: [&str; 13] = [
     "set-up",
     "assembly",
     "preconditioner",
@@ -32,6 +33,7 @@ pub const NAMES: [&str; 12] = [
     "checkpoints",
     "waiting",
     "verification",
+    "conduction",
 ];
 
 thread_local! {

@@ -18,7 +18,7 @@ const MOST_RISE: f64 = 0.2;
 impl<const D: usize> Analysis<D> {
     /// By response, the values at the nodes of which it takes the peak, if it takes one.
     pub fn profiles(&self, solution: &Solution<D>) -> impl Iterator<Item = Option<Vec<f64>>> {
-        self.responses.iter().map(|response| response.profile(solution.state(&self.structure)))
+        self.responses.iter().map(|response| response.profile(self.state(solution)))
     }
 
     /// At each node, the share by which the `shape` is beyond these bounds on the peaks of some responses, as a smooth bump.

@@ -16,7 +16,7 @@ pub struct Paths {
     pub(super) outside_void: Vec<bool>,
     /// Nodes under loads or where a response is measured.
     attachments: Vec<u32>,
-    /// Nodes with a support or a spring.
+    /// Nodes with a support, a spring or a sink of heat.
     pub supported: Vec<u32>,
     /// Whether all loads are body forces and no region is measured, so that any supported piece counts.
     is_unattached: bool,
@@ -25,7 +25,7 @@ pub struct Paths {
 /// What holds together in one design.
 pub struct Connection {
     pub pieces: Pieces,
-    /// Whether each node is in a piece that has an attachment, and enough supports in every case.
+    /// Whether each node is in a piece that has an attachment, and enough supports and sinks in every case.
     pub carrying: Vec<bool>,
     /// An attachment that is not, if there is one.
     pub cut_off: Option<Point>,
@@ -68,11 +68,12 @@ impl<const D: usize> Analysis<D> {
         let label = |node: &u32| pieces.label(*node as usize);
         let seeds = if paths.is_unattached { &paths.supported } else { &paths.attachments };
         let mut own: BTreeSet<u64> = seeds.iter().filter_map(label).collect();
-        if paths.is_unattached && self.problem.cases.iter().all(|case| case.inertia_relief) {
+        if paths.is_unattached && self.problem.supported_regions().names.is_empty() {
             own.extend((0..space.nodes().len()).filter_map(|node| pieces.label(node)));
         }
         let mut held = Vec::from_iter(comm.gather_all(&own).into_iter().flatten().collect::<BTreeSet<_>>());
         self.structure.retain_held(&mut held, |node| pieces.label(node));
+        self.conduction.retain_cooled(&mut held, |node| pieces.label(node));
         let carrying: Vec<bool> = (0..space.nodes().len())
             .map(|node| pieces.label(node).is_some_and(|label| held.binary_search(&label).is_ok()))
             .collect();

@@ -2,9 +2,9 @@
 
 use super::{Attention, Solution};
 use crate::error::Result;
-use crate::linalg::Accuracy;
-use crate::physics::{MODES, ROUGH, Structure, Wanted, reported_change};
-use crate::problem::Problem;
+use crate::linalg::{Accuracy, add_multiple};
+use crate::physics::{Conduction, MODES, ROUGH, Structure, Wanted, reported_change};
+use crate::problem::{Problem, Warming};
 use crate::response::Derivative;
 
 /// The relative error of a frequency's eigenvalue while a design evolves.
@@ -16,11 +16,16 @@ const BUCKLING_MODES: usize = 6;
 /// What an iteration may still change their factor by.
 const CHANGE_IN_A_STEP: f64 = 1e-2;
 
+pub struct Physics<'a, const D: usize> {
+    pub structure: &'a mut Structure<D>,
+    pub conduction: &'a mut Conduction<D>,
+}
+
 pub trait Equation<const D: usize> {
     /// Solves for its fields in `solution`, from the guesses there.
     fn solve(
         &self,
-        structure: &mut Structure<D>,
+        physics: Physics<D>,
         solution: &mut Solution<D>,
         attention: &[Attention],
         accuracy: Accuracy,
@@ -28,50 +33,103 @@ pub trait Equation<const D: usize> {
 
     /// Turns the partial derivatives by its fields into those by the design, and by the fields that it depends on.
     /// An eigenproblem has none, since an eigenvalue is stationary in its mode.
-    fn adjoint(
-        &self,
-        _: &mut Structure<D>,
-        _: &mut Solution<D>,
-        _: &mut Derivative<D>,
-        _: Accuracy,
-    ) -> Result<()> {
+    fn adjoint(&self, _: Physics<D>, _: &mut Solution<D>, _: &mut Derivative<D>, _: Accuracy) -> Result<()> {
         Ok(())
     }
 }
 
 pub fn of<const D: usize>(problem: &Problem) -> Vec<Box<dyn Equation<D>>> {
     let tolerance = problem.solver_tolerance.unwrap_or(TOLERANCE_OF_EIGENVALUES);
-    vec![Box::new(Statics), Box::new(Vibration { tolerance }), Box::new(Buckling::new(problem))]
+    vec![
+        Box::new(Heat::new(problem)),
+        Box::new(Statics),
+        Box::new(Vibration { tolerance }),
+        Box::new(Buckling::new(problem)),
+    ]
 }
 
-/// The displacements under each case.
+/// The temperatures in each heat case, and from those the rises that expand each load case.
+struct Heat {
+    /// For each load case that has any: a uniform rise, and the heat case whose own adds to that.
+    warmings: Vec<(usize, f64, Option<usize>)>,
+}
+
+impl Heat {
+    fn new(problem: &Problem) -> Self {
+        let warming = |(index, case): (usize, &crate::problem::Case)| {
+            Some(match case.warming? {
+                Warming::Uniform(rise) => (index, rise, None),
+                Warming::Of(heat) => {
+                    (index, problem.heat_cases[heat].datum() - problem.reference_temperature, Some(heat))
+                }
+            })
+        };
+        Self { warmings: problem.cases.iter().enumerate().filter_map(warming).collect() }
+    }
+}
+
+impl<const D: usize> Equation<D> for Heat {
+    fn solve(
+        &self,
+        Physics { structure, conduction }: Physics<D>,
+        solution: &mut Solution<D>,
+        _: &[Attention],
+        accuracy: Accuracy,
+    ) -> Result<()> {
+        conduction.solve_cases(&mut solution.rises, accuracy)?;
+        for &(case, uniform, heat) in &self.warmings {
+            let mesh = &structure.space.mesh;
+            let own = heat
+                .map_or(vec![0.0; mesh.points.len()], |it| conduction.at_vertices(&solution.rises[it], mesh));
+            structure.rises[case] = own.into_iter().map(|rise| rise + uniform).collect();
+        }
+        Ok(())
+    }
+
+    fn adjoint(
+        &self,
+        Physics { conduction, .. }: Physics<D>,
+        solution: &mut Solution<D>,
+        derivative: &mut Derivative<D>,
+        accuracy: Accuracy,
+    ) -> Result<()> {
+        for &(case, _, heat) in &self.warmings {
+            heat.inspect(|&heat| derivative.chain(&conduction.space, case, heat));
+        }
+        let adjoints = &mut solution.heat_adjoints[derivative.response];
+        derivative.complete_conduction(conduction, &solution.rises, adjoints, accuracy)
+    }
+}
+
+/// The displacements under each case: that of its loads, and added to it that of its temperature.
 struct Statics;
 
 impl<const D: usize> Equation<D> for Statics {
     fn solve(
         &self,
-        structure: &mut Structure<D>,
-        solution: &mut Solution<D>,
+        Physics { structure, .. }: Physics<D>,
+        Solution { displacements, expansions, extensions, .. }: &mut Solution<D>,
         _: &[Attention],
         accuracy: Accuracy,
     ) -> Result<()> {
-        structure.extend_motions(&mut solution.extensions, accuracy)?;
-        structure.solve_cases(&mut solution.displacements, accuracy)
+        structure.extend_motions(extensions, accuracy)?;
+        displacements.iter_mut().zip(&*expansions).for_each(|(total, part)| add_multiple(total, -1.0, part));
+        let solved = structure
+            .solve_cases(displacements, accuracy)
+            .and_then(|()| structure.expand(expansions, accuracy));
+        displacements.iter_mut().zip(&*expansions).for_each(|(total, part)| add_multiple(total, 1.0, part));
+        solved
     }
 
     fn adjoint(
         &self,
-        structure: &mut Structure<D>,
+        Physics { structure, .. }: Physics<D>,
         solution: &mut Solution<D>,
         derivative: &mut Derivative<D>,
         accuracy: Accuracy,
     ) -> Result<()> {
-        derivative.complete(
-            structure,
-            &solution.displacements,
-            &mut solution.adjoints[derivative.response],
-            accuracy,
-        )
+        let adjoints = &mut solution.adjoints[derivative.response];
+        derivative.complete_statics(structure, &solution.displacements, adjoints, accuracy)
     }
 }
 
@@ -84,7 +142,7 @@ struct Vibration {
 impl<const D: usize> Equation<D> for Vibration {
     fn solve(
         &self,
-        structure: &mut Structure<D>,
+        Physics { structure, .. }: Physics<D>,
         solution: &mut Solution<D>,
         _: &[Attention],
         accuracy: Accuracy,
@@ -123,7 +181,7 @@ impl Buckling {
 impl<const D: usize> Equation<D> for Buckling {
     fn solve(
         &self,
-        structure: &mut Structure<D>,
+        Physics { structure, .. }: Physics<D>,
         solution: &mut Solution<D>,
         attention: &[Attention],
         accuracy: Accuracy,

@@ -3,6 +3,7 @@
 mod calibration;
 mod connection;
 mod equations;
+mod flexibility;
 mod gradient;
 mod modes;
 mod origin;
@@ -25,11 +26,11 @@ use crate::linalg::{Accuracy, Demand};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
-use crate::physics::{Bores, Structure, check_regions};
-use crate::problem::{Problem, Selection};
+use crate::physics::{Bores, Conduction, Structure, check_regions};
+use crate::problem::{Problem, Quantity, Selection};
 use crate::response::{self, Response, Site, State};
 use crate::timing::{self, Phase};
-use equations::Equation;
+use equations::{Equation, Physics};
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -42,7 +43,7 @@ const EASING: f64 = 10.0;
 const SETTLED_EASING: f64 = 3.0;
 /// A looser solve is noisier than the gains by which a design stops.
 const LOOSEST: f64 = 1e-2;
-/// Where supports or rigid bodies move, the error of an energy is not the square of the solution's.
+/// Where supports, rigid bodies or a temperature move the part, the error of an energy is not the square of the solution's.
 const TOLERANCE_WHEN_DRIVEN: f64 = 3e-4;
 /// Stiff springs take most of a load, so a small share of it must still be resolved.
 const TOLERANCE_WITH_SPRINGS: f64 = 1e-6;
@@ -75,9 +76,17 @@ pub enum Attention {
     Deferred(f64),
 }
 
+/// What goes with a mesh of a design's material alone.
+struct Fitted<'a, const D: usize> {
+    design_space: &'a Mesh,
+    /// That of its material and its filler, if it has one.
+    filled: Option<Space<D>>,
+}
+
 pub struct Analysis<const D: usize> {
     problem: Rc<Problem>,
     pub structure: Structure<D>,
+    pub conduction: Conduction<D>,
     /// The objectives, then the constraints.
     pub responses: Vec<Box<dyn Response<D>>>,
     pub ration: Rc<Ration>,
@@ -92,8 +101,8 @@ pub struct Analysis<const D: usize> {
 impl<const D: usize> Analysis<D> {
     /// On the whole design space.
     pub fn new(problem: &Rc<Problem>, space: Space<D>) -> Result<Self> {
-        let (mesh, method) = (space.mesh.clone(), space.graph.method());
-        Self::within(&mesh, problem, space, method)
+        let method = space.graph.method();
+        Self::within(None, problem, space, method)
     }
 
     /// As [`Self::new`], once the regions and the supports have been found sound.
@@ -101,13 +110,27 @@ impl<const D: usize> Analysis<D> {
         check_regions(&space, problem)?;
         let analysis = Self::new(problem, space)?;
         analysis.structure.check_supports(problem)?;
+        analysis.conduction.check(problem)?;
         analysis.check_mass_limit()?;
         Ok(analysis)
     }
 
-    fn within(design_space: &Mesh, problem: &Rc<Problem>, space: Space<D>, method: Method) -> Result<Self> {
-        let site = Site { problem, space: &space, design_space };
-        let responses = problem.quantities().map(|quantity| response::build(quantity, site)).collect();
+    fn within(
+        fitted: Option<Fitted<D>>,
+        problem: &Rc<Problem>,
+        space: Space<D>,
+        method: Method,
+    ) -> Result<Self> {
+        let (is_fitted, space) = (fitted.is_some(), Rc::new(space));
+        let (design_space, filled) = fitted.map_or((&*space.mesh, None), |it| (it.design_space, it.filled));
+        let conducting = filled.map_or(space.clone(), Rc::new);
+        let site = |quantity: &Quantity| Site {
+            problem,
+            space: if quantity.kind.is_thermal() { &conducting } else { &space },
+            design_space,
+        };
+        let responses =
+            problem.quantities().map(|quantity| response::build(quantity, site(quantity))).collect();
         let bores = Bores::in_mesh(problem, &space.domain, design_space)?;
         let structure = Structure::new(space, problem, bores, method)?;
         Ok(Self {
@@ -116,6 +139,7 @@ impl<const D: usize> Analysis<D> {
             attention: vec![Attention::Watched; problem.quantities().count()],
             energies: OnceCell::new(),
             ration: Ration::new(&structure, problem).into(),
+            conduction: Conduction::new(conducting, problem, is_fitted, method)?,
             structure,
             problem: problem.clone(),
         })
@@ -127,7 +151,7 @@ impl<const D: usize> Analysis<D> {
 
     /// The solvers' iterations so far.
     pub fn iterations(&self) -> usize {
-        self.structure.iterations()
+        self.structure.iterations() + self.conduction.iterations()
     }
 
     /// Where a design must have material: under loads, around pins, and where a response is measured.
@@ -141,10 +165,6 @@ impl<const D: usize> Analysis<D> {
             true => self.problem.supported_regions(),
             false => [&attached, &self.problem.pinned_regions()].into_iter().collect(),
         }
-    }
-
-    pub fn zero_solution(&self) -> Solution<D> {
-        Solution::zero(&self.structure, self.responses.len())
     }
 
     /// For values that are reported.
@@ -170,7 +190,8 @@ impl<const D: usize> Analysis<D> {
 
     fn confirmed(&self, easing: f64) -> Accuracy {
         let Problem { cases, rigid, solver_tolerance, .. } = &*self.problem;
-        let is_driven = !rigid.is_empty() || cases.iter().any(|case| case.is_displaced());
+        let is_driven =
+            !rigid.is_empty() || cases.iter().any(|case| case.is_displaced() || case.warming.is_some());
         let most =
             if is_driven && solver_tolerance.is_none() { TOLERANCE_WHEN_DRIVEN } else { f64::INFINITY };
         Accuracy { demand: Demand::Verified, tolerance: self.eased(easing, |_| true).tolerance.min(most) }
@@ -206,7 +227,14 @@ impl<const D: usize> Analysis<D> {
     /// Scales each cell's stiffness by `tau(cell, θ)`, of which the part `ersatz` stands in for the void.
     pub fn set_stiffness(&mut self, ersatz: f64, tau: impl Fn(usize, f64) -> f64) -> Result<()> {
         self.structure.ersatz = ersatz;
-        self.structure.update(tau)
+        self.structure.update(tau)?;
+        self.conduction.update(&self.structure.theta, self.structure.scaling())
+    }
+
+    /// Frees the matrices' memory. Nothing can be solved before the next [`Self::set_stiffness`].
+    pub fn forget_matrices(&mut self) {
+        self.structure.forget_matrices();
+        self.conduction.forget_matrices();
     }
 
     /// Parts cells from some of their nodes: a bit for each corner. Then call [`Self::set_stiffness`].
@@ -218,7 +246,12 @@ impl<const D: usize> Analysis<D> {
     pub fn values(&mut self, solution: &mut Solution<D>, accuracy: Accuracy) -> Result<Responses> {
         self.energies.take();
         self.equations.iter().try_for_each(|equation| {
-            equation.solve(&mut self.structure, solution, &self.attention, accuracy)
+            equation.solve(
+                Physics { structure: &mut self.structure, conduction: &mut self.conduction },
+                solution,
+                &self.attention,
+                accuracy,
+            )
         })?;
         self.measured(solution)
     }
@@ -226,7 +259,11 @@ impl<const D: usize> Analysis<D> {
     fn measured(&self, solution: &Solution<D>) -> Result<Responses> {
         let _timer = timing::enter(Phase::Sensitivities);
         let mut values = self.each(solution, |response, state| response.value(state));
-        values.objectives = self.problem.shown(&values.objectives);
+        values
+            .objectives
+            .iter_mut()
+            .zip(&self.problem.objectives)
+            .for_each(|(value, it)| *value *= it.sign());
         if values.iter().all(f64::is_finite) {
             Ok(values)
         } else {
@@ -249,12 +286,12 @@ impl<const D: usize> Analysis<D> {
 
     /// Where each value that is a peak lies.
     pub fn positions(&self, solution: &Solution<D>) -> Vec<Option<Point>> {
-        let state = solution.state(&self.structure);
+        let state = self.state(solution);
         self.responses.iter().map(|response| response.position(state)).collect()
     }
 
     fn each(&self, solution: &Solution<D>, measure: impl Fn(&dyn Response<D>, State<D>) -> f64) -> Responses {
-        let state = solution.state(&self.structure);
+        let state = self.state(solution);
         let value = |(response, attention): (&Box<_>, &Attention)| match *attention {
             Attention::Deferred(value) => value,
             _ => measure(&**response, state),

@@ -1,12 +1,13 @@
 //! A design as it is exported, solved: no void, no cut cells and no loose pieces.
 
-use super::{Analysis, Attention, Mode, Origin, Responses, Solution};
+use super::{Analysis, Attention, Fitted, Mode, Origin, Responses, Solution};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Element, Field};
 use crate::linalg::{Accuracy, Demand};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
+use crate::physics::Scaling;
 use crate::timing::{self, Phase};
 use std::rc::Rc;
 
@@ -35,25 +36,29 @@ pub struct Shape<const D: usize> {
     /// By case, at the mesh's vertices.
     pub displacements: Vec<Field<D>>,
     pub von_mises: Vec<Vec<f64>>,
+    /// By heat case, the same.
+    pub temperatures: Vec<Vec<f64>>,
     pub modes: Vec<Mode<D>>,
 }
 
 impl<const D: usize> Analysis<D> {
-    /// Solves `material`, which was cut from this analysis's mesh. A rank has memory for `most_cells`.
+    /// Solves `material`, which was cut from this analysis's mesh. It may be `filled`, as by [`Mesh::filled`]. A rank has memory for `most_cells`.
     pub fn solve_shape(
         &self,
-        material: Mesh,
+        (material, filled): (Mesh, Option<Mesh>),
         origin: &Origin,
         element: Element,
         most_cells: f64,
     ) -> Result<Shape<D>> {
         let _timer = timing::enter(Phase::Verification);
-        let material = Rc::new(material);
+        let (material, filled) = (Rc::new(material), filled.map(Rc::new));
         let is_cut = origin.is_cut();
         let solve = |method: Method| {
             let space = self.space().part(material.clone(), element);
-            let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
-            analysis.set_stiffness(0.0, |_, _| 1.0)?;
+            let filled = filled.clone().map(|mesh| self.space().part(mesh, element));
+            let fitted = Fitted { design_space: &self.space().mesh, filled };
+            let mut analysis = Self::within(Some(fitted), &self.problem, space, method)?;
+            analysis.set_fitted()?;
             let mut solution = analysis.carry_modes(self, origin);
             let needed = analysis.verified(analysis.may_buckle(&solution));
             let accuracy = match element {
@@ -78,17 +83,27 @@ impl<const D: usize> Analysis<D> {
         }
     }
 
+    /// Makes each cell all material, or all filler.
+    fn set_fitted(&mut self) -> Result<()> {
+        self.structure.update(|_, _| 1.0)?;
+        let mesh = self.conduction.space.mesh.clone();
+        let mut theta = vec![1.0; mesh.cells.len()];
+        let filler = mesh.regions.last().filter(|_| self.conduction.has_filler());
+        filler.iter().flat_map(|it| &it.cells).for_each(|&cell| theta[cell as usize] = 0.0);
+        self.conduction.update(&theta, Scaling { tau: &theta, released: &vec![0; theta.len()], ersatz: 0.0 })
+    }
+
     /// Whether a buckling factor may decide anything, by the estimate that has been carried into `solution`.
     fn may_buckle(&self, solution: &Solution<D>) -> bool {
         (0..self.responses.len()).filter(|&it| self.responses[it].is_costly()).any(|response| {
             let bar = USUAL_OVERESTIMATE * self.problem.estimated_above(response);
-            bar.is_infinite() || self.responses[response].value(solution.state(&self.structure)) <= bar
+            bar.is_infinite() || self.responses[response].value(self.state(solution)) <= bar
         })
     }
 
     /// A solution with the `model`'s modes as guesses. A value that the model finds far above what matters keeps that estimate.
     fn carry_modes(&mut self, model: &Self, origin: &Origin) -> Solution<D> {
-        let (mut solution, space) = (self.zero_solution(), &self.structure.space);
+        let (mut solution, space) = (self.zero_solution(), &self.structure.space.clone());
         let carried = |mode: &Field<D>| origin.onto_shape(space, mode);
         for (guess, mode) in
             solution.modes.iter_mut().zip(model.structure.spectra.iter().flat_map(|it| &it.modes))
@@ -102,8 +117,7 @@ impl<const D: usize> Analysis<D> {
         }
         for response in 0..self.responses.len() {
             let bar = MOST_OVERESTIMATE * self.problem.estimated_above(response);
-            let estimate =
-                bar.is_finite().then(|| self.responses[response].value(solution.state(&self.structure)));
+            let estimate = bar.is_finite().then(|| self.responses[response].value(self.state(&solution)));
             if let Some(estimate) = estimate.filter(|&it| it > bar) {
                 self.attention[response] = Attention::Deferred(estimate);
             }
@@ -121,6 +135,15 @@ impl<const D: usize> Analysis<D> {
         solution
     }
 
+    /// By heat case, at the vertices of the mesh.
+    pub fn temperatures(&self, solution: &Solution<D>) -> Vec<Vec<f64>> {
+        let own = |(rises, case): (_, &crate::problem::HeatCase)| {
+            let (rises, datum) = (self.conduction.at_vertices(rises, &self.space().mesh), case.datum());
+            rises.into_iter().map(|rise| rise + datum).collect()
+        };
+        solution.rises.iter().zip(&self.problem.heat_cases).map(own).collect()
+    }
+
     fn into_shape(
         self,
         solution: &Solution<D>,
@@ -131,8 +154,8 @@ impl<const D: usize> Analysis<D> {
         let (structure, space) = (&self.structure, self.space());
         let vertices: Vec<usize> =
             (0..space.mesh.points.len() as u32).map(|vertex| space.node_at(vertex)).collect();
-        let von_mises = |displacement: &Field<D>| {
-            let stresses = structure.nodal_stresses(displacement, |_| true);
+        let von_mises = |case: usize| {
+            let stresses = structure.nodal_stresses(self.state(solution).deformation(case), |_| true);
             vertices.iter().map(|&node| stresses[node]).collect()
         };
         Shape {
@@ -147,7 +170,8 @@ impl<const D: usize> Analysis<D> {
                 .iter()
                 .map(|field| vertices.iter().map(|&node| field[node]).collect())
                 .collect(),
-            von_mises: solution.displacements.iter().map(von_mises).collect(),
+            von_mises: (0..solution.displacements.len()).map(von_mises).collect(),
+            temperatures: self.temperatures(solution),
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use super::{Analysis, Paths};
 use crate::error::{Error, Result};
-use crate::mesh::simplex::Bounds;
-use crate::problem::Selection;
+use crate::mesh::simplex::{Bounds, centroid};
+use crate::physics::shares_of_cells;
+use crate::problem::{HeatKind, Selection};
 
 impl<const D: usize> Analysis<D> {
     /// Warns of loads and supports inside the void, and refuses a void that leaves a load without supports.
@@ -26,6 +27,20 @@ impl<const D: usize> Analysis<D> {
                     "{}: this load acts inside design.void, at {at}, where nothing carries it",
                     load.on.place
                 );
+            }
+        }
+        let heat = problem.heat_cases.iter().flat_map(|case| &case.heat).filter(|heat| heat.amount != 0.0);
+        for heat in heat.filter(|_| !self.conduction.has_filler()) {
+            let void = space.cells_in(&problem.design.void);
+            let cells = shares_of_cells(space, problem, &heat.on).into_iter().map(|(cell, _)| cell as usize);
+            let mut lost = cells.filter(|&cell| heat.kind == HeatKind::Source && void[cell]);
+            let lost = lost.next().map(|cell| position(centroid(&space.mesh.points, space.cell(cell))));
+            let lost = space.comm().gather_all(&lost).into_iter().flatten().next();
+            if let Some(at) = lost.or_else(|| Some(buried(&heat.on)?.0)) {
+                let cause = format!(
+                    "this heat enters design.void, at {at}, where nothing conducts it; move it, or give design.filler_conductivity"
+                );
+                return Err(Error::input(&heat.on.place, cause));
             }
         }
         let mut lost = Vec::new();

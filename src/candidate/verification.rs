@@ -71,7 +71,7 @@ impl<const D: usize> Model<D> {
         most_cells: f64,
     ) -> Result<Assessment<D>> {
         let model = self.analyse(phi, solution, accuracy, false)?;
-        self.analysis.structure.forget_matrices();
+        self.analysis.forget_matrices();
         let verification =
             self.solve_export(phi, self.problem.output.verify.then_some(Element::Quadratic), most_cells)?;
         let mut reported = model.responses.clone();
@@ -162,14 +162,20 @@ impl<const D: usize> Model<D> {
         let (material, parents) = self.export(phi, &declared);
         let origin = Origin { vertices: material.nodes.clone(), parents };
         let material = material.balanced();
-        let cells = space.comm().max(material.cells.len() as f64);
+        let filled = self.problem.design.filler_conductivity.map(|_| {
+            let warp = space.mesh.warp(phi, &|cell| self.projection.zones.declared(cell));
+            space.mesh.filled(phi, &warp, &declared, &self.problem.design.directions()).balanced()
+        });
+        // A cell of heat takes under a third of the memory.
+        let own = material.cells.len() + filled.as_ref().map_or(0, |it| it.cells.len() / 3);
+        let cells = space.comm().max(own as f64);
         if element == Element::Quadratic && cells > most_cells {
             let cause = format!(
                 "its shape has {cells} cells on a rank, and the memory holds {most_cells:.0}; use more machines or fewer groups"
             );
             return Ok(Verification::Impossible(cause));
         }
-        match self.analysis.solve_shape(material, &origin, element, most_cells) {
+        match self.analysis.solve_shape((material, filled), &origin, element, most_cells) {
             Err(error) if error.kind == Kind::Diverged => Ok(Verification::Impossible(error.message)),
             solved => solved.map(Verification::Done),
         }

@@ -47,6 +47,14 @@ impl Helmholtz {
         Ok(Self { entries, fixed, mass_factor: None, solver })
     }
 
+    /// Adds this rank's part of a lumped Robin condition to S. Then [`Self::multiply`] no longer holds.
+    pub fn add_to_diagonal<const D: usize>(&mut self, space: &Space<D>, terms: &[f64]) {
+        for (row, term) in terms.iter().enumerate() {
+            let place = space.pattern()[row].partition_point(|&column| (column as usize) < row);
+            self.entries[space.pattern().span(row)][place][1] += term;
+        }
+    }
+
     /// Sets a.
     pub fn set_mass_factor<const D: usize>(&mut self, space: &Space<D>, factor: f64) -> Result<()> {
         if self.mass_factor == Some(factor) {

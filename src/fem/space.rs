@@ -41,7 +41,7 @@ pub struct Space<const D: usize> {
 }
 
 impl<const D: usize> Space<D> {
-    const CENTRE: Barycentric = if D == 2 { [1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0] } else { [0.25; 4] };
+    pub const CENTRE: Barycentric = if D == 2 { [1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0] } else { [0.25; 4] };
 
     pub fn new(domain: &Rc<Domain>, mesh: Rc<Mesh>, thickness: f64, element: Element) -> Self {
         let volumes: Vec<f64> =

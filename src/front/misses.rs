@@ -22,9 +22,9 @@ impl Outcome {
             "{}`{}` is {:.4e}{place}, which misses {} = {} by {:.1} %",
             problem.qualifier(&constraint.quantity),
             constraint.name,
-            self.constraints[limit.constraint],
+            problem.shown_constraints(&self.constraints)[limit.constraint],
             if limit.sign > 0.0 { "max" } else { "min" },
-            limit.bound,
+            if limit.sign > 0.0 { constraint.max } else { constraint.min }.unwrap_or_default(),
             100.0 * (limit.usage(&self.constraints) - 1.0)
         )
     }

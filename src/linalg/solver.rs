@@ -111,7 +111,7 @@ impl<const B: usize> Solver<B> {
         let (nodes, has_option) = (graph.nodes.clone(), |name: &str| petsc::has_option(prefix, name));
         let is_petsc = has_option("pc_") || has_option("mg_");
         let is_mixed_precision = method == Method::Multigrid && !is_petsc && !has_option("ksp_");
-        let matrix = match is_mixed_precision && graph.is_quadratic {
+        let matrix = match is_mixed_precision && graph.is_quadratic && B > 1 {
             true => Matrix::Free(Box::new(|_| unreachable!("a matrix is set before it is used"))),
             false => Matrix::Stored(BlockMatrix::zero(&nodes, &graph.pattern)),
         };

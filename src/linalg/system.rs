@@ -21,7 +21,7 @@ pub type Product<const B: usize> = Box<dyn Fn(&[[f64; B]]) -> Vec<[f64; B]>>;
 
 pub enum Matrix<const B: usize> {
     Stored(BlockMatrix<B>),
-    /// That of quadratic elements would take most of a run's memory, and is needed only a few times.
+    /// That of vectors on quadratic elements would take most of a run's memory, and is needed only a few times.
     Free(Product<B>),
 }
 

@@ -38,6 +38,8 @@ pub struct Cut {
     pub parents: Vec<[u32; 2]>,
     /// The pieces of the uncut cell k are those from `first_pieces[k]` up to `first_pieces[k + 1]`.
     pub first_pieces: Vec<u32>,
+    /// The cells that are not material, if it is [filled](LevelSet::cut_filled).
+    pub filler: Vec<u32>,
     crossings: Crossings,
     /// The place in `points` of each uncut node and then of each crossing.
     numbers: Vec<u32>,
@@ -53,10 +55,19 @@ pub(super) struct Split {
 impl LevelSet<'_> {
     /// The material of a mesh that `warp` has fitted to it, with a smooth boundary and the level set's volume.
     pub fn cut(&self, warp: &Warp, sweeps: &[Sweep]) -> Cut {
+        self.faired(warp, sweeps, false)
+    }
+
+    /// The same with the void around it, as one conforming mesh.
+    pub fn cut_filled(&self, warp: &Warp, sweeps: &[Sweep]) -> Cut {
+        self.faired(warp, sweeps, true)
+    }
+
+    fn faired(&self, warp: &Warp, sweeps: &[Sweep], is_filled: bool) -> Cut {
         let (volume, warped) = (self.volume(), self.warped(warp));
         let split = warped.split();
         let (mut band, origins) = warped.band(&split, &warp.is_border);
-        let mut cut = warped.material(split);
+        let mut cut = warped.pieces(split, is_filled);
         band.fair(volume, volume - self.total(cut.volume()), sweeps);
         for (node, point) in origins.into_iter().zip(band.points) {
             cut.number(node as u32).inspect(|&node| cut.points[node as usize] = point);
@@ -68,7 +79,7 @@ impl LevelSet<'_> {
     pub fn unpinch(&self, warp: &mut Warp) {
         loop {
             let warped = self.warped(warp);
-            let cut = warped.material(warped.split());
+            let cut = warped.pieces(warped.split(), false);
             let pinched = pinches(&Facets::of(&cut.cells).surface(&cut.cells)).into_iter();
             let uncut = pinched.map(|node| cut.parents[node as usize][0] as usize);
             let on_boundary: Vec<usize> = uncut.filter(|&node| warp.phi[node] == 0.0).collect();
@@ -134,14 +145,19 @@ impl LevelSet<'_> {
         Split { points, parents, crossings }
     }
 
-    fn material(&self, Split { points, parents, crossings }: Split) -> Cut {
-        let (mut cells, mut first_pieces) = (Simplices::new(self.cells.corners()), vec![0]);
+    fn pieces(&self, Split { points, parents, crossings }: Split, is_filled: bool) -> Cut {
+        let (mut cells, mut first_pieces, mut filler) =
+            (Simplices::new(self.cells.corners()), vec![0], Vec::new());
+        // The warp has laid a cell flat that has no other nodes.
+        let is_off_boundary = |&node: &u32| self.phi.get(node as usize).is_some_and(|&phi| phi != 0.0);
         for (index, cell) in self.cells.iter().enumerate() {
             let declared = (self.declared)(index);
             let is_material = |piece: &[u32]| declared.unwrap_or_else(|| crossings.reaches_inside(piece));
-            if is_material(cell) {
+            if is_filled || is_material(cell) {
                 crossings.split(cell, |piece| {
-                    if is_material(piece) {
+                    let is_filler = is_filled && !is_material(piece) && piece.iter().any(is_off_boundary);
+                    filler.extend(is_filler.then_some(cells.len() as u32));
+                    if is_filler || is_material(piece) {
                         cells.push(piece);
                     }
                 });
@@ -151,13 +167,16 @@ impl LevelSet<'_> {
         let numbers = renumber(&mut cells, points.len());
         let (points, parents) =
             inverse(&numbers).into_iter().map(|node| (points[node], parents[node])).unzip();
-        Cut { points, cells, parents, first_pieces, crossings, numbers }
+        Cut { points, cells, parents, first_pieces, filler, crossings, numbers }
     }
 }
 
 impl Cut {
+    /// That of the material.
     pub fn volume(&self) -> f64 {
-        self.cells.iter().map(|cell| signed_volume(&self.points, cell)).sum()
+        let material =
+            (0..).zip(self.cells.iter()).filter(|(index, _)| self.filler.binary_search(index).is_err());
+        material.map(|(_, cell)| signed_volume(&self.points, cell)).sum()
     }
 
     fn number(&self, node: u32) -> Option<u32> {

@@ -1,6 +1,6 @@
 //! The distributed mesh of a design's material alone.
 
-use super::cut::LevelSet;
+use super::cut::{Cut, LevelSet};
 use super::local::{inverse, lay_out};
 use super::refine::key_between;
 use super::sides::Sides;
@@ -28,7 +28,26 @@ impl Mesh {
         declared: &dyn Fn(usize) -> Option<bool>,
         sweeps: &[Sweep],
     ) -> (Self, Vec<[u32; 2]>) {
-        let cut = self.level_set(phi, declared).cut(warp, sweeps);
+        self.of_cut(self.level_set(phi, declared).cut(warp, sweeps))
+    }
+
+    /// Those cells and the void's, which are one more region after all others.
+    pub fn filled(
+        &self,
+        phi: &[f64],
+        warp: &Warp,
+        declared: &dyn Fn(usize) -> Option<bool>,
+        sweeps: &[Sweep],
+    ) -> Self {
+        let cut = self.level_set(phi, declared).cut_filled(warp, sweeps);
+        let filler =
+            Region { cells: cut.filler.clone(), has_cells_apart: true, ..Region::empty(self.dimension()) };
+        let mut mesh = self.of_cut(cut).0;
+        mesh.regions.push(filler);
+        mesh
+    }
+
+    fn of_cut(&self, cut: Cut) -> (Self, Vec<[u32; 2]>) {
         let key = |node: usize| key_between(&self.nodes, cut.parents[node]);
         let mut cells = cut.cells.clone();
         let (nodes, index) = lay_out(self.comm(), &mut cells, cut.points.len(), key);

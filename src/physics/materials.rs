@@ -2,12 +2,12 @@
 
 use super::Elastic;
 use crate::fem::Space;
-use crate::problem::Problem;
+use crate::problem::{Material, Problem};
 
 #[derive(Clone)]
 pub struct Materials {
-    /// Each one's elasticity and density, the main one first.
-    all: Vec<(Elastic, f64)>,
+    /// The main one first.
+    all: Vec<(Elastic, Material)>,
     /// Empty where there is only the main one.
     of_cell: Vec<u32>,
 }
@@ -19,7 +19,7 @@ impl Materials {
             of_cell.resize(space.cell_count(), 0);
             space.select(&other.on).cells.into_iter().for_each(|cell| of_cell[cell as usize] = index);
         }
-        Self { all: problem.materials().map(|it| (Elastic::new(it), it.density)).collect(), of_cell }
+        Self { all: problem.materials().map(|it| (Elastic::new(it, D), *it)).collect(), of_cell }
     }
 
     pub fn main(&self) -> &Elastic {
@@ -42,6 +42,11 @@ impl Materials {
 
     #[inline]
     pub fn density(&self, cell: usize) -> f64 {
-        self.all[self.index(cell)].1
+        self.all[self.index(cell)].1.density
+    }
+
+    #[inline]
+    pub fn conductivity(&self, cell: usize) -> f64 {
+        self.all[self.index(cell)].1.conductivity
     }
 }

@@ -1,44 +1,24 @@
-//! Linear elasticity: materials, loads and supports, and the displacements, vibrations and buckling that they give.
+//! The state equations, a folder each, and what they share.
 
-mod anchors;
-mod bearing;
-mod bores;
-mod buckling;
-mod demands;
-mod driven;
-mod elastic;
-mod holds;
-mod loads;
-mod mass;
+mod conduction;
+mod elasticity;
 mod materials;
-mod mechanism;
-mod modal;
-mod motions;
-mod release;
-mod relief;
-mod restraint;
-mod rigid;
-mod rows;
-mod singularities;
-mod stiffness;
-mod strain;
-mod structure;
-mod supports;
-#[cfg(test)]
-mod tests;
-mod vibration;
+mod regions;
 
-pub use anchors::three_two_one;
-pub use bearing::bearing_forces;
-pub use bores::Bores;
-pub use buckling::{BENDING, Wanted};
-pub use demands::check_regions;
-pub use elastic::{Elastic, Tensor, contract};
-pub use holds::Hold;
-pub use loads::Resultant;
+pub use conduction::*;
+pub use elasticity::*;
 pub use materials::Materials;
-pub use modal::{ROUGH, Spectrum, reported_change};
-pub use singularities::Singularities;
-pub use strain::LEAST_MATERIAL;
-pub use structure::Structure;
-pub use vibration::{MODES, REPORTED_MODES};
+pub use regions::{cells_within, nodes_within, shares_of_cells};
+
+/// A place with a smaller share of material around it has only the field of a sliver, which is mostly noise.
+pub const LEAST_MATERIAL: f64 = 0.2;
+
+/// What a design does to each cell's stiffness and conductance.
+#[derive(Clone, Copy)]
+pub struct Scaling<'a> {
+    /// The factor on them.
+    pub tau: &'a [f64],
+    /// A bit for each corner that keeps only the `ersatz` part of that.
+    pub released: &'a [u8],
+    pub ersatz: f64,
+}

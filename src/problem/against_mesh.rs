@@ -66,6 +66,11 @@ impl Problem {
             selections.extend(case.loads.iter().map(|load| &load.on));
             selections.extend(case.springs.iter().map(|spring| &spring.on));
         }
+        for case in &self.heat_cases {
+            selections.extend(case.temperatures.iter().map(|fixed| &fixed.on));
+            selections.extend(case.heat.iter().map(|heat| &heat.on));
+            selections.extend(case.convection.iter().map(|film| &film.on));
+        }
         selections.extend(self.quantities().flat_map(|quantity| [&quantity.on, &quantity.except]));
         selections.retain(|selection| !selection.names.is_empty());
         selections

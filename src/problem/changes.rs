@@ -9,9 +9,20 @@ use toml::Value;
 /// Lists of names or words in which neither order nor repeats matter.
 const SETS: [&str; 5] = ["on", "remove", "solid", "void", "fix"];
 /// Lists in which order does not matter.
-const BAGS: [&str; 7] = ["rigid", "mass", "support", "supports", "loads", "springs", "symmetry"];
+const BAGS: [&str; 10] = [
+    "rigid",
+    "mass",
+    "support",
+    "supports",
+    "loads",
+    "springs",
+    "symmetry",
+    "temperatures",
+    "heat",
+    "convection",
+];
 /// Lists whose entries have names. Stored results follow their order.
-const NAMED: [&str; 3] = ["case", "objective", "constraint"];
+const NAMED: [&str; 4] = ["case", "thermal", "objective", "constraint"];
 
 pub fn between(old: File, new: File) -> Result<Vec<String>> {
     let mut changes = Vec::new();
@@ -27,6 +38,7 @@ fn meaning(mut file: File) -> Result<Value> {
     file.checkpoint = Default::default();
     file.mesh.file = file.mesh.file.map(|_| "a file".into());
     file.material.fill_plane_defaults();
+    file.material.reference_temperature.take_if(|it| it.0 == 0.0);
 
     for corners in file.regions.values_mut().filter_map(|region| region.r#box.as_mut()) {
         if let [Vector(low), Vector(high)] = &mut corners[..] {

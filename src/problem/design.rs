@@ -19,6 +19,7 @@ pub struct Design {
     /// The extrusion and then the draw, of those that are given.
     pub sweeps: Vec<(Sweep, Place)>,
     pub overhang: Option<Overhang>,
+    pub filler_conductivity: Option<f64>,
 }
 
 impl Design {

@@ -12,7 +12,7 @@ pub struct Limit {
     pub constraint: usize,
     /// 1 for a `max`, -1 for a `min`.
     pub sign: f64,
-    /// Never zero.
+    /// From the quantity's [datum](Problem::datum). Never zero.
     pub bound: f64,
     /// Whether it is on V or on the mass, which the level set's step can meet without a solve.
     pub is_on_volume: bool,
@@ -58,7 +58,7 @@ impl Problem {
                 limits.extend(bound.map(|bound| Limit {
                     constraint: index,
                     sign,
-                    bound,
+                    bound: bound - self.datum(&constraint.quantity),
                     is_on_volume,
                     grows_with_stiffness: kind.is_modal() || kind == Kind::Compliance && bound < 0.0,
                     tolerance,

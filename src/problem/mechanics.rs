@@ -1,9 +1,10 @@
 //! The materials, the supports and the loads.
 
-use super::{Place, Problem, Quantity, Selection};
+use super::{Place, Problem, Quantity, Selection, Warming};
 use crate::mesh::simplex::{Point, cross, difference};
 
-#[derive(Clone, Copy, Debug)]
+/// A constant is 0 only in a problem that has no use for it, but for `poisson` and `expansion`.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Material {
     pub young: f64,
     pub poisson: f64,
@@ -11,8 +12,11 @@ pub struct Material {
     pub plane_stress: bool,
     /// 1 in 3D.
     pub thickness: f64,
-    /// Mass per volume. It is 0 only in a problem that has no use for it.
+    /// Mass per volume.
     pub density: f64,
+    pub conductivity: f64,
+    /// Strain per degree.
+    pub expansion: f64,
 }
 
 /// A material that takes the place of the main one in some cells.
@@ -39,6 +43,7 @@ pub struct Case {
     pub springs: Vec<Spring>,
     /// Whether the acceleration of all mass balances the loads. It then has no supports and no springs.
     pub inertia_relief: bool,
+    pub warming: Option<Warming>,
     pub place: Place,
 }
 
@@ -46,6 +51,11 @@ impl Case {
     /// Whether a support moves the part.
     pub fn is_displaced(&self) -> bool {
         self.supports.iter().any(Support::moves)
+    }
+
+    /// Whether it has more than a temperature.
+    pub fn is_loaded(&self) -> bool {
+        self.is_displaced() || self.loads.iter().any(|load| !load.kind.is_zero())
     }
 
     /// Whether the material itself is a load.

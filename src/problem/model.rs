@@ -2,7 +2,9 @@
 
 use super::against_mesh::Demand;
 use super::settings::{LevelSet, Oscillator, Output};
-use super::{CarriedMass, Case, Design, Fix, Kind, Material, MeshSettings, OtherMaterial, Quantity};
+use super::{
+    CarriedMass, Case, Design, Fix, HeatCase, Kind, Material, MeshSettings, OtherMaterial, Quantity,
+};
 use crate::mesh::shape::Shape;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -21,6 +23,9 @@ pub struct Problem {
     pub masses: Vec<CarriedMass>,
     pub design: Design,
     pub cases: Vec<Case>,
+    pub heat_cases: Vec<HeatCase>,
+    /// That at which no material has expanded.
+    pub reference_temperature: f64,
     /// The shared supports alone, if a frequency names no case.
     pub unloaded: Option<Case>,
     pub objectives: Vec<Objective>,
@@ -78,12 +83,14 @@ pub struct Constraint {
 }
 
 impl Problem {
-    /// Where forces enter the part whatever its design: under loads, moving supports, masses and rigid bodies.
+    /// Where forces or heat enter the part whatever its design: under loads, moving supports, masses and rigid bodies.
     pub fn loaded_regions(&self) -> Selection {
         let loads = self.cases.iter().flat_map(|case| &case.loads).filter(|load| !load.kind.is_on_volume());
         let moving = self.cases.iter().flat_map(|case| &case.supports).filter(|support| support.moves());
         let masses = self.masses.iter().map(|mass| &mass.on);
-        loads.map(|load| &load.on).chain(moving.map(|it| &it.on)).chain(masses).chain(&self.rigid).collect()
+        let forced =
+            loads.map(|load| &load.on).chain(moving.map(|it| &it.on)).chain(masses).chain(&self.rigid);
+        forced.chain(self.heated_regions()).collect()
     }
 
     /// The bores that turn on a pin. One holds only if it is closed, so a design keeps all of it.
@@ -97,10 +104,11 @@ impl Problem {
         self.cases.iter().any(Case::weighs)
     }
 
-    /// Where any case has supports or springs.
+    /// Where any case has supports or springs, or lets heat out.
     pub fn supported_regions(&self) -> Selection {
         let supports = self.all_cases().flat_map(|case| &case.supports).map(|support| &support.on);
-        supports.chain(self.cases.iter().flat_map(|case| &case.springs).map(|spring| &spring.on)).collect()
+        let springs = self.cases.iter().flat_map(|case| &case.springs).map(|spring| &spring.on);
+        supports.chain(springs).chain(self.heat_cases.iter().flat_map(HeatCase::sink_regions)).collect()
     }
 
     /// The load cases, and then the unloaded one.
@@ -124,10 +132,21 @@ impl Problem {
         std::iter::once(&self.material).chain(self.other_materials.iter().map(|other| &other.material))
     }
 
-    /// Values as a user sees them, from a list that starts with the objectives. See [`Objective::sign`].
+    /// Values as a user sees them, from a list that starts with the objectives. See [`Objective::sign`] and [`Self::datum`].
     pub fn shown(&self, values: &[f64]) -> Vec<f64> {
-        let signs = self.objectives.iter().map(Objective::sign).chain(std::iter::repeat(1.0));
-        values.iter().zip(signs).map(|(value, sign)| sign * value).collect()
+        let (objectives, constraints) = values.split_at(self.objectives.len().min(values.len()));
+        let shown = |(value, it): (&f64, &Objective)| it.sign() * value + self.datum(&it.quantity);
+        objectives
+            .iter()
+            .zip(&self.objectives)
+            .map(shown)
+            .chain(self.shown_constraints(constraints))
+            .collect()
+    }
+
+    /// The same for the constraints alone.
+    pub fn shown_constraints(&self, values: &[f64]) -> Vec<f64> {
+        values.iter().zip(&self.constraints).map(|(value, it)| value + self.datum(&it.quantity)).collect()
     }
 
     /// What the objectives measure, and then the constraints.
@@ -142,9 +161,11 @@ impl Problem {
     }
 
     /// Whether grey material behaves: faint material would sag without bound under its own weight, and have modes of its own.
+    /// It has no surface to cool, either.
     pub fn suits_densities(&self) -> bool {
         self.objectives.iter().all(|objective| objective.quantity.suits_densities())
-            && !self.cases.is_empty()
+            && !(self.cases.is_empty() && self.heat_cases.is_empty())
+            && self.heat_cases.iter().all(|case| case.free_convection().is_none())
             && !self.weighs()
     }
 
@@ -154,6 +175,9 @@ impl Problem {
             |case: &Case| !case.loads.is_empty() && case.loads.iter().all(|it| it.kind.is_on_volume());
         let is_bare =
             self.design.solid.names.is_empty() && self.masses.is_empty() && self.own_constraints().is_empty();
-        !(is_bare && self.vibrating_cases().is_empty() && self.cases.iter().all(only_weighs))
+        !(is_bare
+            && self.vibrating_cases().is_empty()
+            && self.heat_cases.is_empty()
+            && self.cases.iter().all(only_weighs))
     }
 }

@@ -1,6 +1,6 @@
 //! Loads for a unit of area or volume end at their shapes, and not at the nearest nodes.
 
-use super::{LoadKind, Problem, Selection};
+use super::{HeatKind, LoadKind, Problem, Selection};
 use crate::mesh::clip::Part;
 use crate::mesh::shape::Shape;
 use crate::mesh::simplex::{Point, Simplices};
@@ -12,12 +12,15 @@ impl Problem {
         self.regions.get(name).map(|&(shape, _)| shape).filter(|_| !self.loads_whole_cells)
     }
 
-    /// The region's shape, if a traction, a pressure or a spring is on it.
+    /// The region's shape, if a traction, a pressure, a spring, a flux or a convection is on it.
     pub fn footprint(&self, name: &str) -> Option<Shape> {
         let loads = self.cases.iter().flat_map(|case| &case.loads);
         let loads = loads.filter(|load| matches!(load.kind, LoadKind::Traction(_) | LoadKind::Pressure(_)));
         let springs = self.cases.iter().flat_map(|case| &case.springs).map(|spring| &spring.on);
-        let mut names = loads.map(|load| &load.on).chain(springs).flat_map(|on| &on.names);
+        let heat = self.heat_cases.iter().flat_map(|case| &case.heat).filter(|it| it.kind == HeatKind::Flux);
+        let films = self.heat_cases.iter().flat_map(|case| &case.convection).map(|film| &film.on);
+        let all = loads.map(|load| &load.on).chain(springs).chain(heat.map(|it| &it.on)).chain(films);
+        let mut names = all.flat_map(|on| &on.names);
         self.outline(name).filter(|_| names.any(|other| other == name))
     }
 

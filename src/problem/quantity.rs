@@ -29,6 +29,10 @@ pub enum Kind {
     Frequency,
     /// The lowest positive factor on the loads at which the part buckles. As an objective it is maximised.
     Buckling,
+    /// The highest temperature in the regions `on`, or else anywhere.
+    Temperature,
+    /// The mean temperature of the regions `on`, or else of all material and filler.
+    MeanTemperature,
     /// What `volume` means in a constraint.
     #[serde(skip)]
     VolumeShare,
@@ -70,6 +74,11 @@ impl Kind {
         matches!(self, Self::Frequency | Self::Buckling)
     }
 
+    /// Whether its cases are heat cases.
+    pub fn is_thermal(self) -> bool {
+        matches!(self, Self::Temperature | Self::MeanTemperature)
+    }
+
     pub(super) fn traits(self) -> Traits {
         use Need::{Optional, Refused, Required};
         let plain = Traits {
@@ -90,6 +99,7 @@ impl Kind {
             Self::StressNorm => Traits { norm: Required, ..plain },
             Self::PeakStress => Traits { cases: Optional, except: Optional, ..plain },
             Self::Frequency | Self::Buckling => Traits { cases: Optional, ..plain },
+            Self::Temperature | Self::MeanTemperature => Traits { cases: Optional, on: Optional, ..plain },
             Self::Volume | Self::VolumeShare | Self::Mass => {
                 Traits { cases: Refused, trend: Trend::Raises, ..plain }
             }
@@ -103,6 +113,8 @@ pub struct Quantity {
     pub kind: Kind,
     /// Indices into the problem's cases, rising. A frequency has one, or none for the shared supports alone.
     pub cases: Vec<usize>,
+    /// The same for its heat cases.
+    pub heat_cases: Vec<usize>,
     pub on: Selection,
     /// The cells that do not count.
     pub except: Selection,
@@ -125,11 +137,11 @@ impl Quantity {
         self.kind == Kind::Buckling && self.cases.contains(&case)
     }
 
-    /// Whether it is an energy or an amount of material, whose local optima are all nearly as good.
+    /// Whether it is an energy, a temperature or an amount of material, whose local optima are all nearly as good.
     pub fn suits_densities(&self) -> bool {
         matches!(
             self.kind,
             Kind::Compliance | Kind::StrainEnergy | Kind::Volume | Kind::VolumeShare | Kind::Mass
-        )
+        ) || self.kind.is_thermal()
     }
 }

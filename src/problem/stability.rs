@@ -17,9 +17,9 @@ impl Problem {
         let taken =
             self.objectives.iter().map(|it| &it.name).chain(self.constraints.iter().map(|it| &it.name));
         let name = crate::text::unlike(NAME, &Vec::from_iter(taken.map(String::as_str)));
-        let (on, except, direction, norm) = Default::default();
+        let (heat_cases, on, except, direction, norm) = Default::default();
         let cases = (0..self.cases.len()).collect();
-        let quantity = Quantity { kind: Kind::Buckling, cases, on, except, direction, norm };
+        let quantity = Quantity { kind: Kind::Buckling, cases, heat_cases, on, except, direction, norm };
         let place = self.design.min_buckling.1.clone();
         self.constraints.push(Constraint { name, quantity, min: Some(min), max: None, place });
         self

@@ -42,7 +42,7 @@ impl<const D: usize> Response<D> for Buckling {
             let scaled = |(mode, own, weight): (_, _, f64)| (mode, own, factor * value * weight / total);
             let modes = Vec::from_iter(spectrum.weighted(value, exponent).map(scaled));
             if !modes.is_empty() {
-                let (slopes, load) = derivative.parts(&structure.space, spectrum.case);
+                let (slopes, load) = derivative.parts(structure, spectrum.case);
                 structure.add_buckling_slopes(
                     (spectrum, &state.displacements[spectrum.case]),
                     &modes,

@@ -26,7 +26,7 @@ pub fn largest<const D: usize, R: Response<D> + 'static>(
     quantity: &Quantity,
     of: impl Fn(usize) -> R,
 ) -> Box<dyn Response<D>> {
-    join(quantity.cases.iter().copied().map(of).collect(), false)
+    join(quantity.cases.iter().chain(&quantity.heat_cases).copied().map(of).collect(), false)
 }
 
 fn join<const D: usize, R: Response<D> + 'static>(mut each: Vec<R>, adds_up: bool) -> Box<dyn Response<D>> {

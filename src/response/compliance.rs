@@ -1,6 +1,7 @@
 //! Compliance: f·u, less the work of supports that move.
 //!
 //! That is minus twice the potential energy, so a stiffer part has less under a force and under a displacement alike.
+//! It leaves out a case's temperature, which changes no stiffness: a part that gave way would have less thermal energy.
 
 use super::{Derivative, Response, State};
 use crate::linalg::dot;
@@ -11,9 +12,10 @@ pub struct Compliance {
 
 impl Compliance {
     /// That of the loads, and that of the supports.
-    pub fn works<const D: usize>(&self, State { structure, displacements, .. }: State<D>) -> [f64; 2] {
-        let nodes = structure.space.nodes();
-        let of_loads = nodes.comm.sum(dot(nodes, &structure.forces[self.case], &displacements[self.case]));
+    pub fn works<const D: usize>(&self, state: State<D>) -> [f64; 2] {
+        let (structure, nodes) = (state.structure, state.structure.space.nodes());
+        let of_loads =
+            nodes.comm.sum(dot(nodes, &structure.forces[self.case], &state.under_loads(self.case)));
         [of_loads, structure.support_work[self.case]]
     }
 }
@@ -32,7 +34,7 @@ impl<const D: usize> Response<D> for Compliance {
         derivative.force_multiples[self.case] += factor;
         state.structure.add_body_work(
             self.case,
-            &state.displacements[self.case],
+            &state.under_loads(self.case),
             factor,
             &mut derivative.by_theta,
         );

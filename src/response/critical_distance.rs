@@ -4,7 +4,7 @@ use crate::fem::{Barycentric, Element, Space};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::{Point, add_scaled, area_normal, centroid, difference, norm};
 use crate::parallel::Key;
-use crate::physics::{LEAST_MATERIAL, Structure};
+use crate::physics::{Deformation, LEAST_MATERIAL, Structure};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -92,7 +92,7 @@ impl Means {
     pub fn replace<const D: usize>(
         &self,
         structure: &Structure<D>,
-        displacement: &[[f64; D]],
+        deformation: Deformation<D>,
         stresses: &mut [f64],
     ) {
         // By centre and material: the integrals of the stress, of the material and of 1.
@@ -100,7 +100,7 @@ impl Means {
             (&structure.materials, vec![[0.0; 3]; self.centres.len() * structure.materials.count()]);
         for samples in self.samples.chunk_by(|a, b| a.cell == b.cell && a.at == b.at) {
             let (cell, at) = (samples[0].cell as usize, &samples[0].at);
-            let stress = materials.elastic(cell).von_mises(&structure.strain_at(cell, at, displacement));
+            let stress = materials.elastic(cell).von_mises(&structure.strain_at(cell, at, deformation));
             let share = structure.carrying_share(cell);
             for sample in samples {
                 let sum = &mut own[sample.centre as usize * materials.count() + materials.index(cell)];

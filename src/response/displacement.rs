@@ -48,7 +48,7 @@ impl<const D: usize> Response<D> for Displacement<D> {
 
     fn derive(&self, state: State<D>, _: f64, factor: f64, derivative: &mut Derivative<D>) {
         let (space, sharpness) = (&state.structure.space, derivative.sharpness);
-        let load = &mut derivative.adjoint_load(space, self.case)[..space.nodes().owned];
+        let load = &mut derivative.adjoint_load(state.structure, self.case).forces[..space.nodes().owned];
         if let Some(unit_load) = &self.unit_load {
             return load.iter_mut().zip(unit_load).for_each(|(load, &unit)| add_scaled(load, factor, unit));
         }

@@ -12,6 +12,7 @@ mod peak;
 mod peak_stress;
 mod strain_energy;
 mod stress_norm;
+mod temperature;
 #[cfg(test)]
 mod tests;
 mod volume;
@@ -22,19 +23,39 @@ pub use derivative::Derivative;
 pub use peak::larger;
 
 use crate::fem::{Field, Space};
+use crate::linalg::add_multiple;
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
-use crate::physics::Structure;
+use crate::physics::{Conduction, Deformation, Scalars, Structure};
 use crate::problem::{Kind, Problem, Quantity, Selection};
+use std::borrow::Cow;
 
 /// A design, solved.
 #[derive(Clone, Copy)]
 pub struct State<'a, const D: usize> {
     pub structure: &'a Structure<D>,
+    pub conduction: &'a Conduction<D>,
     /// By case.
     pub displacements: &'a [Field<D>],
+    /// The part of those that a temperature gives, up to the last case that has one.
+    pub expansions: &'a [Field<D>],
+    /// By heat case, the temperature over its datum.
+    pub rises: &'a [Scalars],
     /// By node, the logarithm of a factor on the values of a [`Response::profile`].
     pub amplification: &'a [f64],
+}
+
+impl<'a, const D: usize> State<'a, D> {
+    pub fn deformation(self, case: usize) -> Deformation<'a, D> {
+        self.structure.deformation(case, &self.displacements[case])
+    }
+
+    /// A case's displacement without its temperature.
+    pub fn under_loads(self, case: usize) -> Cow<'a, [[f64; D]]> {
+        let mut displacement = Cow::from(&self.displacements[case]);
+        self.expansions.get(case).inspect(|expansion| add_multiple(displacement.to_mut(), -1.0, expansion));
+        displacement
+    }
 }
 
 /// What a response is built on.
@@ -133,6 +154,9 @@ pub fn build<const D: usize>(quantity: &Quantity, site: Site<D>) -> Box<dyn Resp
         }
         Kind::Frequency => Box::new(frequency::Frequency::new(quantity, site)),
         Kind::Buckling => Box::new(buckling::Buckling::new(quantity, site)),
+        Kind::Temperature | Kind::MeanTemperature => {
+            largest(quantity, |case| temperature::Temperature::new(case, quantity, site))
+        }
         Kind::Mass => Box::new(volume::Volume::mass(site)),
         Kind::Volume => Box::new(volume::Volume::whole(site)),
         Kind::VolumeShare => Box::new(volume::Volume::designed_share(site)),

@@ -30,7 +30,7 @@ impl<const D: usize> Response<D> for OutputDisplacement<D> {
     }
 
     fn derive(&self, state: State<D>, _: f64, factor: f64, derivative: &mut Derivative<D>) {
-        let load = derivative.adjoint_load(&state.structure.space, self.case);
+        let load = &mut derivative.adjoint_load(state.structure, self.case).forces;
         load.iter_mut().zip(&self.weights).for_each(|(load, &weight)| add_scaled(load, factor, weight));
     }
 

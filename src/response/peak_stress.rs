@@ -30,12 +30,10 @@ impl PeakStress {
         }
     }
 
-    fn stresses<'a, const D: usize>(
-        &self,
-        State { structure, displacements, amplification }: State<'a, D>,
-    ) -> Peak<'a, D> {
-        let mut values = structure.nodal_stresses(&displacements[self.case], |cell| self.counted[cell]);
-        self.means.replace(structure, &displacements[self.case], &mut values);
+    fn stresses<'a, const D: usize>(&self, state: State<'a, D>) -> Peak<'a, D> {
+        let (State { structure, amplification, .. }, deformation) = (state, state.deformation(self.case));
+        let mut values = structure.nodal_stresses(deformation, |cell| self.counted[cell]);
+        self.means.replace(structure, deformation, &mut values);
         let amplified = values.iter_mut().zip(amplification).filter(|(_, logarithm)| **logarithm != 0.0);
         amplified.for_each(|(value, logarithm)| *value *= logarithm.exp());
         Peak { space: &structure.space, values }

@@ -34,16 +34,12 @@ impl<const D: usize, F: Fn(usize) -> f64> Aggregate<'_, D, F> {
     /// The ersatz material has none: a high power would undo any small weight on its large strains.
     #[inline(always)]
     fn stress(&self, cell: usize, at: &Barycentric) -> f64 {
-        let State { structure, displacements, .. } = self.state;
+        let (structure, deformation) = (self.state.structure, self.state.deformation(self.case));
         match structure.carrying_share(cell) {
             0.0 => 0.0,
             _ => {
                 (self.factor)(cell)
-                    * structure.materials.elastic(cell).von_mises(&structure.strain_at(
-                        cell,
-                        at,
-                        &displacements[self.case],
-                    ))
+                    * structure.materials.elastic(cell).von_mises(&structure.strain_at(cell, at, deformation))
             }
         }
     }
@@ -90,21 +86,21 @@ impl<const D: usize, F: Fn(usize) -> f64> Aggregate<'_, D, F> {
 
     /// Adds `weight` times the partial derivatives of the logarithm, where the mean has this `value`.
     pub fn derive_logarithm(&self, value: f64, weight: f64, derivative: &mut Derivative<D>) {
-        let State { structure, displacements, .. } = self.state;
+        let (structure, deformation) = (self.state.structure, self.state.deformation(self.case));
         let space = &structure.space;
         // A rank with no material joins the solve too.
-        derivative.adjoint_load(space, self.case);
+        derivative.adjoint_load(structure, self.case);
         for cell in (0..space.cell_count()).filter(|&cell| structure.carrying_share(cell) > 0.0) {
-            let strain = structure.strain(cell, &displacements[self.case]);
+            let strain = structure.strain_of(cell, deformation);
             let stress = structure.materials.elastic(cell).von_mises(&strain);
             if stress > 0.0 && value > 0.0 {
                 let share = weight * self.power((self.factor)(cell) * stress / value) / space.total_volume;
                 derivative.by_tau[cell] += share / self.exponent;
                 let (slope, load) = (
                     structure.materials.elastic(cell).von_mises_slope(&strain),
-                    derivative.adjoint_load(space, self.case),
+                    derivative.adjoint_load(structure, self.case),
                 );
-                structure.add_stress_load(
+                structure.add_strain_slope(
                     cell,
                     &slope,
                     share * structure.carrying_share(cell) / (stress * stress),

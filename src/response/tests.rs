@@ -179,3 +179,33 @@ fn sensitivities_agree_with_two_materials_a_rigid_face_and_a_support_that_moves(
         check(comm, [4, 3, 2], &overrides);
     });
 }
+
+#[test]
+fn sensitivities_agree_through_conduction_convection_and_expansion() {
+    let warm = [
+        "material.conductivity=2",
+        "material.expansion=0.03",
+        "material.reference_temperature=-1",
+        "materials.other={ on = 'near', young = 2, poisson = 0.1, density = 3, conductivity = 5, expansion = 0.01 }",
+        "thermal=[{ name = 'held' }, { name = 'aired' }]",
+        "thermal.held.temperatures=[{ on = 'x0', value = 3 }, { on = 'y0', value = 5 }]",
+        "thermal.held.heat=[{ on = 'x1', flux = 20 }, { on = 'near', source = 30 }]",
+        "thermal.held.convection=[{ on = 'y1', coefficient = 3, ambient = 4 }]",
+        "thermal.aired.heat=[{ on = 'x0', power = 10 }]",
+        "thermal.aired.convection=[{ on = 'y0', coefficient = 1, ambient = 1 }, { coefficient = 2, ambient = 2 }]",
+        "case.sprung.temperature=aired",
+        "case.clamped.temperature=held",
+        "case.rolling.temperature=4",
+        "constraint.10={ kind = 'temperature', max = 9 }",
+        "constraint.11={ kind = 'mean-temperature', case = 'aired', max = 9 }",
+        "constraint.12={ name = 'face', kind = 'mean-temperature', case = 'held', on = 'x1', max = 9 }",
+        "constraint.13={ name = 'pad', kind = 'temperature', case = 'aired', on = 'x0', max = 9 }",
+    ];
+    let potted =
+        ["design.filler_conductivity=0.4", "thermal.aired.convection.1.on=y1", "rigid=[{ on = 'x1' }]"];
+    on_ranks(&[1, 3], |comm| {
+        check(comm, [6, 4], &warm);
+        check(comm, [6, 4], &[&warm[..], &potted, &["material.thickness=0.4"]].concat());
+        check(comm, [4, 3, 2], &warm);
+    });
+}

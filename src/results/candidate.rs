@@ -35,7 +35,10 @@ pub fn write<const D: usize>(
         let carried = move |cell: usize| match structure.tau[cell] {
             0.0 => 0.0,
             tau => rough.round(
-                tau * structure.materials.elastic(cell).von_mises(&structure.strain(cell, displacement)),
+                tau * structure
+                    .materials
+                    .elastic(cell)
+                    .von_mises(&structure.strain_of(cell, structure.deformation(index, displacement))),
             ),
         };
         file.rounded(
@@ -45,6 +48,10 @@ pub fn write<const D: usize>(
             fine,
         );
         file.scalar(&format!("von_mises_{}", case.name), &format!("von_mises/{index}"), On::Cell, carried);
+    }
+    let temperatures = model.analysis.temperatures(&candidate.fields.solution);
+    for (index, (name, values)) in names::temperatures(problem).iter().zip(temperatures).enumerate() {
+        file.scalar(name, &xdmf::temperature_path(index), On::Node, move |node| fine.round(values[node]));
     }
     for (index, (name, mode)) in names::modes(problem).iter().zip(&modes).enumerate() {
         file.rounded(name, &xdmf::mode_path(index), &mode.shape, rough);
@@ -63,7 +70,7 @@ pub fn write<const D: usize>(
     contents.add_once("history/weights", column(|record| &record.weights), Some(problem.objectives.len()));
     contents.add_once(
         "history/constraints",
-        column(|record| &record.constraints),
+        history.iter().flat_map(|record| problem.shown_constraints(&record.constraints)).collect(),
         Some(problem.constraints.len()),
     );
     contents.add_once(

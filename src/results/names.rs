@@ -32,6 +32,11 @@ pub fn verified(own: &[&str]) -> String {
     unlike("verified", own)
 }
 
+/// The field of each heat case.
+pub fn temperatures(problem: &Problem) -> Vec<String> {
+    problem.heat_cases.iter().map(|case| format!("temperature_{}", case.name)).collect()
+}
+
 /// The modes that results show: `mode_1` and on, with the name of the case whose supports hold the part, if any.
 /// Then each `buckling_mode`, with the name of its case.
 pub fn modes(problem: &Problem) -> Vec<String> {

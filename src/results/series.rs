@@ -37,7 +37,7 @@ impl Series {
         front: &Front,
     ) -> Result<Vec<(&'static str, String)>> {
         let (mut known, mut listed) = (self.listed.take().unwrap_or_default(), BTreeMap::new());
-        let (mut designs, mut shapes, modes) = (Vec::new(), Vec::new(), names::modes(problem));
+        let (mut designs, mut shapes) = (Vec::new(), Vec::new());
         let rows = front.efficient(problem.front.merge_distance).into_iter();
         for (row, candidate) in rows.filter_map(|id| front.candidate(id)).enumerate() {
             let description = match known.remove(&candidate.id) {
@@ -46,9 +46,9 @@ impl Series {
             };
             let (file, constants) =
                 (candidate_name(candidate.id), constants(problem, candidate, description.dimension));
-            let shape = Grid::of_shape(&file, &description).map(|shape| shape.with_modes(&modes));
+            let shape = Grid::of_shape(&file, &description).map(|shape| shape.with_fields_of(problem));
             shapes.extend(shape.map(|shape| (row, Grid { constants: constants.clone(), ..shape })));
-            designs.push(Grid { constants, ..Grid::of_design(file, &description).with_modes(&modes) });
+            designs.push(Grid { constants, ..Grid::of_design(file, &description).with_fields_of(problem) });
             listed.insert(candidate.id, description);
         }
         let mut files = vec![("front.xdmf", xdmf::series(&designs))];
@@ -67,7 +67,7 @@ fn constants(problem: &Problem, candidate: Candidate, dimension: usize) -> Vec<(
     let values = own
         .iter()
         .map(|&name| name.to_owned())
-        .zip(problem.shown(objectives).into_iter().chain(constraints.clone()));
+        .zip(problem.shown(objectives).into_iter().chain(problem.shown_constraints(constraints)));
     std::iter::once(("id".to_owned(), candidate.id as f64))
         .chain(weights)
         .chain(values)

@@ -27,6 +27,9 @@ pub fn add<'a, const D: usize>(
         file.rounded("", &format!("displacement/{case}"), displacement, fine);
         file.scalar("", &format!("von_mises/{case}"), On::Node, move |node| rough.round(stress[node]));
     }
+    for (index, values) in shape.temperatures.iter().enumerate() {
+        file.scalar("", &xdmf::temperature_path(index), On::Node, move |node| fine.round(values[node]));
+    }
     for (index, mode) in shape.modes.iter().enumerate() {
         file.rounded("", &xdmf::mode_path(index), &mode.shape, rough);
     }
@@ -71,5 +74,5 @@ pub fn grid(
     let own = names::own(problem);
     let values = own.iter().map(|&name| name.to_owned()).zip(problem.shown(values));
     let constants = values.chain(series::coordinates(&own, positions, description.dimension)).collect();
-    Some(Grid { constants, ..Grid::of_shape(file, description)?.with_modes(&names::modes(problem)) })
+    Some(Grid { constants, ..Grid::of_shape(file, description)?.with_fields_of(problem) })
 }

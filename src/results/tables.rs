@@ -94,12 +94,13 @@ impl Columns<'_> {
 
     fn candidate_row(&self, candidate: &Candidate) -> Row {
         let outcome = candidate.outcome;
+        let values = (self.shown)(&[&outcome.objectives[..], &outcome.constraints].concat());
         let volume_fraction = (outcome.status != Status::Failed).then_some(outcome.volume_fraction);
         [
             vec![candidate.id.to_string(), candidate.level.to_string()],
             numbers(candidate.weights, self.objectives.len()),
-            numbers(&(self.shown)(&outcome.objectives), self.objectives.len()),
-            numbers(&outcome.constraints, self.constraints.len()),
+            numbers(&values, self.objectives.len()),
+            numbers(&values[outcome.objectives.len()..], self.constraints.len()),
             numbers(volume_fraction.as_slice(), 1),
             vec![outcome.steps.to_string(), outcome.status.name().into()],
             numbers(&(self.shown)(&outcome.fitted), self.fitted_names().len()),

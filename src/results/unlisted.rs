@@ -3,7 +3,7 @@
 use super::design::{Reader, candidate_path};
 use super::series::Series;
 use super::xdmf::{self, Grid};
-use super::{candidate, names, report, shape, tables};
+use super::{candidate, report, shape, tables};
 use crate::checkpoint::{Checkpoints, Standing, read_job_state};
 use crate::problem::Problem;
 use serde_json::Value;
@@ -46,7 +46,7 @@ fn xdmf_of(folder: &Path, problem: &Problem, id: usize, kind: &str) -> Option<St
     let state = || read_job_state(&Checkpoints::of(folder).finished(description.job)).ok()?.0;
     let file = data.file_name()?.to_str()?;
     Some(match kind {
-        "xdmf" => xdmf::single(&Grid::of_design(file, &description).with_modes(&names::modes(problem))),
+        "xdmf" => xdmf::single(&Grid::of_design(file, &description).with_fields_of(problem)),
         "shape.xdmf" => {
             let outcome = state()?.outcome?;
             let values = [outcome.objectives, outcome.constraints].concat();

@@ -60,6 +60,14 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
             model.analysis.structure.applied_forces(index),
         );
     }
+    for (index, case) in model.problem.heat_cases.iter().enumerate() {
+        let heat = model.analysis.conduction.applied_heat(index, |_| 1.0);
+        file.scalar(&format!("heat_{}", case.name), &format!("heat/{index}"), On::Node, move |node| {
+            heat[node][0]
+        });
+        let sinks = mask(&space.select(&case.sink_regions().collect()).nodes, space.node_count());
+        file.scalar(&format!("sinks_{}", case.name), &format!("sinks/{index}"), On::Node, sinks);
+    }
     file.contents.write(&data, Care::Sealed)?;
     space.comm().on_first(|| crate::checkpoint::atomic::write(path, stamp::fill(xdmf::single(&file.grid))))
 }

@@ -1,8 +1,10 @@
 //! XDMF files, which tell ParaView what the HDF5 files hold.
 
 use super::design::{Description, ShapeDescription};
+use super::names;
 use crate::formats::markup::escape;
 use crate::formats::stamp::BLANK;
+use crate::problem::Problem;
 
 /// Where a candidate's file has the verified shape.
 pub const SHAPE_GROUP: &str = "/shape";
@@ -82,10 +84,16 @@ impl Grid {
         })
     }
 
-    /// With the fields of the modes that have these `names`.
-    pub fn with_modes(mut self, names: &[String]) -> Self {
-        let field = |(index, name)| Field::new(name, format!("/fields/{}", mode_path(index)), On::Node, 3);
-        self.fields.extend(names.iter().enumerate().map(field));
+    /// With the problem's temperatures and modes.
+    pub fn with_fields_of(mut self, problem: &Problem) -> Self {
+        let field = |name, path: String, components| {
+            Field::new(name, format!("/fields/{path}"), On::Node, components)
+        };
+        let temperatures = names::temperatures(problem).into_iter().zip(0..);
+        self.fields.extend(temperatures.map(|(name, index)| field(name, temperature_path(index), 1)));
+        self.fields.extend(
+            names::modes(problem).into_iter().zip(0..).map(|(name, index)| field(name, mode_path(index), 3)),
+        );
         self
     }
 
@@ -128,6 +136,10 @@ impl Grid {
 /// Under `fields`.
 pub fn mode_path(index: usize) -> String {
     format!("mode/{index}")
+}
+
+pub fn temperature_path(index: usize) -> String {
+    format!("temperature/{index}")
 }
 
 /// Each case's displacement, and its stress on nodes or on cells.

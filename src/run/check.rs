@@ -50,7 +50,10 @@ fn analyze_in<const D: usize>(world: &Comm, setup: &Setup, as_json: bool) -> Res
     }
     let objectives = || problem.objectives.iter().map(|objective| objective.name.clone());
     let constraints = || problem.constraints.iter().map(|constraint| constraint.name.clone());
-    let shown = |it: &Responses| Responses { objectives: problem.shown(&it.objectives), ..it.clone() };
+    let shown = |it: &Responses| Responses {
+        objectives: problem.shown(&it.objectives),
+        constraints: problem.shown_constraints(&it.constraints),
+    };
     let (reported, own) = (&shown(&assessment.reported), &shown(&assessment.model.responses));
     let own_modes = model.analysis.modes();
     let eigenvalues =
@@ -129,7 +132,7 @@ fn contents<const D: usize>(world: &Comm, setup: &mut Setup, view: Option<&Path>
             extent.join(" x "),
             space.total_volume as f32
         ),
-        format!("unknowns: {}", D * nodes),
+        format!("unknowns: {}", if problem.matrix_count() > 0 { D * nodes } else { nodes }),
         format!(
             "cases: {}\nstiffness matrices: {}",
             problem.cases.len(),
@@ -141,6 +144,7 @@ fn contents<const D: usize>(world: &Comm, setup: &mut Setup, view: Option<&Path>
         ),
     ];
     lines.extend((0..problem.cases.len()).map(|case| resultant(&model, case)));
+    lines.extend((0..problem.heat_cases.len()).map(|case| total_heat(&model, case)));
     lines.extend(findings.coverage);
     if let Some(Constraint { quantity, min: Some(min), .. }) = problem.stability() {
         let qualifier = problem.qualifier(quantity);
@@ -178,4 +182,13 @@ fn resultant<const D: usize>(model: &Model<D>, case: usize) -> String {
         crate::text::excerpt(&model.problem.cases[case].name),
         &force.map(|it| it as f32)[..D]
     )
+}
+
+/// The same for a heat case.
+fn total_heat<const D: usize>(model: &Model<D>, case: usize) -> String {
+    let (nodes, is_material) =
+        (model.space().nodes(), |cell: usize| f64::from(!model.projection.zones.void[cell]));
+    let heat = model.analysis.conduction.applied_heat(case, is_material);
+    let power = nodes.comm.sum(heat[..nodes.owned].as_flattened().iter().sum());
+    format!("heat of {}: power {}", crate::text::excerpt(&model.problem.heat_cases[case].name), power as f32)
 }

@@ -67,7 +67,7 @@ pub fn front_done(shortfall: Shortfall, ending: Ending) {
     }
     for (axis, span) in front.unreached() {
         let objective = &problem.objectives[axis];
-        let [a, b] = span.map(|value| objective.sign() * value);
+        let [a, b] = span.map(|value| objective.sign() * value + problem.datum(&objective.quantity));
         log::warn!(
             "the front falls short of the range of `{}`: the designs that were found have {:.4e} to {:.4e}",
             objective.name,

@@ -15,6 +15,8 @@ use std::num::NonZeroUsize;
 /// The cases whose fields take as much memory as those of the modes under one set of supports, and of a rigid body.
 const CASES_OF_A_SPECTRUM: usize = 5;
 const CASES_OF_A_BODY: usize = 4;
+/// The same for a heat case, with its matrix.
+const CASES_OF_HEAT: usize = 4;
 
 /// A rank with MPI, PETSc and HDF5 started, in bytes.
 const BASE_MEMORY: f64 = 55e6;
@@ -79,6 +81,8 @@ impl Size {
             verified_share: problem.output.verify.then_some(most_volume),
             matrices: problem.matrix_count(),
             cases: problem.cases.len()
+                + problem.cases.iter().filter(|case| case.warming.is_some()).count()
+                + CASES_OF_HEAT * problem.heat_cases.len()
                 + CASES_OF_A_SPECTRUM * (problem.vibrating_cases().len() + buckling.min(1))
                 + buckling
                 + CASES_OF_A_BODY * problem.rigid.len(),

@@ -104,8 +104,9 @@ impl<'a> Shortfall<'a> {
             return explain_held_share(self.held_share);
         }
         let history = file.and_then(|file| file.history().ok()).map(|it| it.constraints).unwrap_or_default();
-        let usages: Vec<f64> =
-            history.chunks_exact(self.problem.constraints.len()).map(|row| limit.usage(row)).collect();
+        let datum = self.problem.datum(&self.problem.constraints[limit.constraint].quantity);
+        let usage = |shown: &[f64]| limit.usage(&Vec::from_iter(shown.iter().map(|value| value - datum)));
+        let usages: Vec<f64> = history.chunks_exact(self.problem.constraints.len()).map(usage).collect();
         let (max_steps, excess) =
             (self.problem.level_set.max_steps, limit.usage(&best.outcome.constraints) - 1.0);
         if usages.len() >= max_steps && is_under_way(self.problem, limit, &usages, excess) {

@@ -1,10 +1,11 @@
 //! Load cases with their supports, loads and springs.
 
+use super::heat::warming;
 use super::{Builder, first_repeat};
 use crate::mesh::simplex::Point;
 use crate::problem::fault::{Checked, Fault, ensure};
 use crate::problem::file::{self, Either, File, Finite, Vector};
-use crate::problem::{Case, Kind, Load, LoadKind, Problem, Selection, Spin, Spring, Support};
+use crate::problem::{Case, Kind, Load, LoadKind, Problem, Spin, Spring, Support, Warming};
 use std::f64::consts::TAU;
 
 impl Builder<'_> {
@@ -14,7 +15,7 @@ impl Builder<'_> {
             return Err(Fault::new(format!("case.{later}.name"), cause));
         }
         let shared = self.supports("support", &file.support)?;
-        self.each("case", &file.case, |this, key, case| this.case(key, case, &shared))
+        self.each("case", &file.case, |this, key, case| this.case(key, case, &shared, file))
     }
 
     /// The shared supports as a case with no load, if a frequency needs that.
@@ -36,18 +37,21 @@ impl Builder<'_> {
             loads: Vec::new(),
             springs: Vec::new(),
             inertia_relief: false,
+            warming: None,
             place: self.document.place("support.0"),
         }))
     }
 
-    fn case(&mut self, key: &str, case: &file::Case, shared: &[Support]) -> Checked<Case> {
+    fn case(&mut self, key: &str, case: &file::Case, shared: &[Support], file: &File) -> Checked<Case> {
         let name = case.name.0.clone();
         let own = self.supports(&format!("{key}.supports"), &case.supports)?;
         let supports = [shared, &own].concat();
         let loads = self.each(&format!("{key}.loads"), &case.loads, Self::load)?;
         let springs = self.each(&format!("{key}.springs"), &case.springs, Self::spring)?;
+        let warming = case.temperature.as_ref().map(|it| warming(&format!("{key}.temperature"), it, file));
+        let warming = warming.transpose()?.filter(|&it| it != Warming::Uniform(0.0));
 
-        if !supports.iter().any(Support::moves) {
+        if !supports.iter().any(Support::moves) && warming.is_none() {
             ensure(!loads.is_empty(), key, format!("({name:?}) has no load"))?;
             let idle = format!("are all zero, so case {name:?} has no load");
             ensure(loads.iter().any(|load| !load.kind.is_zero()), format!("{key}.loads"), idle)?;
@@ -63,7 +67,7 @@ impl Builder<'_> {
         let is_free = supports.is_empty() && springs.is_empty();
         let cause = format!("is for a part that nothing holds, but case {name:?} {cause}");
         ensure(is_free || !inertia_relief, format!("{key}.inertia_relief"), cause)?;
-        Ok(Case { name, supports, loads, springs, inertia_relief, place: self.document.place(key) })
+        Ok(Case { name, supports, loads, springs, inertia_relief, warming, place: self.document.place(key) })
     }
 
     fn load(&mut self, key: &str, load: &file::Load) -> Checked<Load> {
@@ -90,9 +94,9 @@ impl Builder<'_> {
             let cause = "needs exactly one of traction, pressure, force, moment, bearing, body_force, acceleration and rotation, or a force with a moment";
             return Err(Fault::new(key, cause));
         };
-        let on = match &load.on {
-            None if kind.is_on_volume() => Selection { names: Vec::new(), place: self.document.place(key) },
-            on => self.on(key, on.as_ref())?,
+        let on = match kind.is_on_volume() {
+            true => self.on_or_everywhere(key, load.on.as_ref())?,
+            false => self.on(key, load.on.as_ref())?,
         };
         Ok(Load { on, kind })
     }

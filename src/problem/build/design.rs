@@ -25,6 +25,7 @@ impl Builder<'_> {
             symmetry,
             cycle,
             overhang: None,
+            filler_conductivity: design.filler_conductivity.map(|it| it.0),
         };
         built.overhang = design.overhang.as_ref().map(|it| self.overhang(it, &built)).transpose()?;
         Ok(built)

@@ -99,7 +99,8 @@ fn range(file: &File, index: usize, objective: &Objective) -> Checked<[f64; 2]> 
     let cause = format!("must rise from low to high, and is [{}, {}]", brief(low), brief(high));
     ensure(low < high, format!("objective.{index}.range"), cause)?;
     // No design has a size of zero, so the front is not sent after one.
-    let is_open = low == 0.0 && objective.quantity.direction.is_none();
+    let is_open =
+        low == 0.0 && objective.quantity.direction.is_none() && !objective.quantity.kind.is_thermal();
     let low = if is_open { f64::MIN } else { low };
     Ok(if objective.sign() > 0.0 { [low, high] } else { [-high, -low] })
 }
@@ -108,9 +109,11 @@ fn is_material(quantity: &Quantity) -> bool {
     quantity.kind.traits().trend == Trend::Raises
 }
 
-/// Whether nothing but stiffness speaks against a light design.
+/// Whether nothing but stiffness and temperature speak against a light design.
 fn is_mass_against_stiffness(objectives: &[Objective], constraints: &[Constraint]) -> bool {
-    let is_stiffness = |kind| matches!(kind, Kind::Compliance | Kind::StrainEnergy | Kind::Displacement);
+    let is_stiffness = |kind: Kind| {
+        matches!(kind, Kind::Compliance | Kind::StrainEnergy | Kind::Displacement) || kind.is_thermal()
+    };
     objectives.len() > 1
         && objectives.iter().all(|it| is_material(&it.quantity) || is_stiffness(it.quantity.kind))
         && constraints.iter().all(|it| is_material(&it.quantity) && it.min.is_none())

@@ -30,6 +30,14 @@ impl Builder<'_> {
                 format!("measures the same as {:?}, so there is no trade-off", objectives[earlier].name);
             return Err(Fault::new(format!("objective.{later}"), cause));
         }
+        let all = objectives.iter().map(|it| ("objective", &it.quantity)).enumerate();
+        for (index, (role, quantity)) in
+            all.chain(constraints.iter().map(|it| ("constraint", &it.quantity)).enumerate())
+        {
+            let cause = "is the compliance under the loads alone, and its cases have only a temperature; measure a displacement or a stress";
+            let is_loaded = quantity.cases.iter().any(|&case| cases[case].is_loaded());
+            ensure(quantity.kind != Kind::Compliance || is_loaded, format!("{role}.{index}"), cause)?;
+        }
         check_balance(&objectives, &constraints)?;
         check_columns(file)?;
         Ok((objectives, constraints))
@@ -57,12 +65,14 @@ impl Builder<'_> {
             || quantity.kind == Kind::Compliance
                 && quantity.cases.iter().any(|&case| cases[case].is_displaced());
         for (name, bound) in [("min", min), ("max", max)] {
-            bound.map_or(Ok(()), |bound| {
+            bound.filter(|_| !quantity.kind.is_thermal()).map_or(Ok(()), |bound| {
                 check_bound(format!("{key}.{name}"), bound, quantity.kind, is_signed)
             })?;
         }
         ensure(
-            min.is_none() || quantity.kind != Kind::Displacement || quantity.cases.len() == 1,
+            min.is_none()
+                || (quantity.kind != Kind::Displacement || quantity.cases.len() == 1)
+                    && quantity.heat_cases.len() <= 1,
             format!("{key}.min"),
             "would bound only the largest of these cases; give each case a constraint of its own",
         )?;
@@ -96,9 +106,12 @@ impl Builder<'_> {
             )?;
             ensure(need != Need::Required || is_given || name == "case", key, "is missing")?;
         }
+        let found = find_cases(&format!("{key}.case"), case.as_ref().map(|names| &names.0[..]), kind, file)?;
+        let (heat_cases, cases) = if kind.is_thermal() { (found, Vec::new()) } else { (Vec::new(), found) };
         Ok(Quantity {
             kind,
-            cases: find_cases(&format!("{key}.case"), case.as_ref().map(|names| &names.0[..]), kind, file)?,
+            cases,
+            heat_cases,
             on: on.as_ref().map_or(Ok(Default::default()), |on| self.on(key, Some(on)))?,
             except: except
                 .as_ref()
@@ -134,16 +147,19 @@ fn find_cases(key: &str, given: Option<&[Name]>, kind: Kind, file: &File) -> Che
         Kind::Frequency => Need::Required,
         _ => kind.traits().cases,
     };
-    ensure(
-        need == Need::Refused || !file.case.is_empty(),
-        key,
-        "has no case to name; add a [[case]] with loads",
-    )?;
-    let names = || file.case.iter().map(|case| case.name.0.as_str());
+    let (all, noun, remedy) = match kind.is_thermal() {
+        true => (Vec::from_iter(file.thermal.iter().map(|it| &it.name)), "heat case", "a [[thermal]]"),
+        false => (Vec::from_iter(file.case.iter().map(|it| &it.name)), "case", "a [[case]] with loads"),
+    };
+    ensure(need == Need::Refused || !all.is_empty(), key, format!("has no {noun} to name; add {remedy}"))?;
+    let names = || all.iter().map(|name| name.0.as_str());
     let Some(given) = given else {
-        let is_clear = file.case.len() == 1 || need != Need::Required;
-        ensure(is_clear, key, format!("is missing; {}", suggest("", names())))?;
-        return Ok((0..file.case.len()).filter(|_| need != Need::Refused).collect());
+        ensure(
+            all.len() == 1 || need != Need::Required,
+            key,
+            format!("is missing; {}", suggest("", names())),
+        )?;
+        return Ok((0..all.len()).filter(|_| need != Need::Refused).collect());
     };
     ensure(!given.is_empty(), key, "names no case")?;
     let cause = "must name one case, whose supports hold the part; give each other its own frequency";
@@ -153,7 +169,7 @@ fn find_cases(key: &str, given: Option<&[Name]>, kind: Kind, file: &File) -> Che
     }
     let find = |Name(name): &Name| {
         let unknown =
-            || Fault::new(key, format!("names the unknown case {name:?}; {}", suggest(name, names())));
+            || Fault::new(key, format!("names the unknown {noun} {name:?}; {}", suggest(name, names())));
         names().position(|other| other == name).ok_or_else(unknown)
     };
     let mut cases: Vec<usize> = given.iter().map(find).collect::<Checked<_>>()?;
@@ -163,7 +179,7 @@ fn find_cases(key: &str, given: Option<&[Name]>, kind: Kind, file: &File) -> Che
 
 fn identical(a: &Quantity, b: &Quantity) -> bool {
     let [first, second] = [a, b].map(|quantity| quantity.direction.unwrap_or_default());
-    (a.kind, &a.cases, a.norm) == (b.kind, &b.cases, b.norm)
+    (a.kind, &a.cases, &a.heat_cases, a.norm) == (b.kind, &b.cases, &b.heat_cases, b.norm)
         && BTreeSet::from_iter(&a.on.names) == BTreeSet::from_iter(&b.on.names)
         && BTreeSet::from_iter(&a.except.names) == BTreeSet::from_iter(&b.except.names)
         && first.iter().zip(second).all(|(a, b)| (a - b).abs() < 1e-12)

@@ -5,6 +5,7 @@ mod design;
 mod front;
 mod geometry;
 mod goals;
+mod heat;
 mod materials;
 mod method;
 mod supports;
@@ -24,6 +25,7 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
     let (material, other_materials) = builder.materials(file)?;
     let design = builder.design(&file.design)?;
     let cases = builder.cases(file)?;
+    let heat_cases = builder.heat_cases(file)?;
     let (objectives, constraints) = builder.goals(file, &cases)?;
     let front = front::settings(file, &objectives, &constraints);
     let mut problem = Problem {
@@ -36,6 +38,8 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
         unloaded: None,
         design,
         cases,
+        heat_cases,
+        reference_temperature: file.material.reference_temperature.map_or(0.0, |it| it.0),
         level_set: builder.level_set(&file.level_set, &file.design),
         weights: method::oscillator(&file.weights, objectives.len())?,
         front: front?,
@@ -53,7 +57,8 @@ pub fn problem(file: &File, document: &Document, folder: &Path) -> Checked<Probl
     };
     problem.front.lightest = problem.front.lightest.filter(|_| problem.has_a_task());
     problem.unloaded = builder.unloaded_case(file, &problem)?;
-    materials::check_densities(file, &problem)?;
+    materials::check_constants(file, &problem)?;
+    heat::count_from_datums(&mut problem)?;
     problem.demands = builder.demands;
     Ok(file.design.min_buckling.iter().fold(problem, |problem, min| problem.with_min_buckling(min.0)))
 }

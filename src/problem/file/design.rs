@@ -26,6 +26,8 @@ pub struct Design {
     pub draw: Option<Draw>,
     /// The design can be printed with no support structure.
     pub overhang: Option<Overhang>,
+    /// The conductivity of what fills the void, such as a potting compound. It has no stiffness and no mass.
+    pub filler_conductivity: Option<Positive>,
 }
 
 /// How the part is printed.

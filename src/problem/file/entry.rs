@@ -108,6 +108,7 @@ impl<'de> Deserializer<'de> for Entry<'_> {
             "Merge" => {
                 Some(if self.value.is_float() || self.value.is_integer() { "Within" } else { "Switch" })
             }
+            "Warming" => Some(if self.value.is_str() { "Text" } else { "Number" }),
             _ => None,
         };
         if let Some(form) = form {

@@ -31,8 +31,10 @@ macro_rules! measuring {
             /// The load cases, unless there is only one. Energies add up, and peaks take the largest.
             /// `peak-stress` and `buckling` take all by default, and `volume` and `mass` none.
             /// `frequency` takes the supports and springs of one case, or by default the shared supports.
+            /// A temperature takes heat cases, all by default.
             pub case: Option<OneOrMore<Name>>,
             /// For `displacement` and `output-displacement`: the regions that move.
+            /// For a temperature: where it is measured; everywhere by default.
             pub on: Option<Regions>,
             /// For `displacement` and `output-displacement`: the way that they move, of any length.
             pub direction: Option<Vector>,

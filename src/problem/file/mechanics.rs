@@ -1,7 +1,7 @@
 //! The keys that describe the materials, the supports and the loads.
 
-use super::Regions;
 use super::values::{Either, Finite, Name, NonNegative, OneOrMore, Poisson, Positive, Vector};
+use super::{Regions, Warming};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -9,12 +9,18 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Material {
-    /// Young's modulus.
-    pub young: Positive,
-    /// Poisson's ratio.
-    pub poisson: Poisson,
+    /// Young's modulus. A problem of heat alone needs none.
+    pub young: Option<Positive>,
+    /// Poisson's ratio, which goes with `young`.
+    pub poisson: Option<Poisson>,
     /// Mass per volume, for `mass`, `frequency`, `acceleration`, `rotation` and `inertia_relief`.
     pub density: Option<Positive>,
+    /// Power per length and per degree, for heat cases.
+    pub conductivity: Option<Positive>,
+    /// Strain per degree, for a load case with a `temperature`.
+    pub expansion: Option<Finite>,
+    /// The temperature at which no material has expanded; 0 by default.
+    pub reference_temperature: Option<Finite>,
     /// In 2D only; by default "stress" with a `thickness`, as in a plate, and else "strain".
     pub plane: Option<Plane>,
     /// In 2D only; 1 by default.
@@ -38,12 +44,16 @@ impl Material {
 pub struct OtherMaterial {
     /// The regions that are made of it.
     pub on: Regions,
-    /// Young's modulus.
-    pub young: Positive,
-    /// Poisson's ratio.
-    pub poisson: Poisson,
+    /// Young's modulus. A problem of heat alone needs none.
+    pub young: Option<Positive>,
+    /// Poisson's ratio, which goes with `young`.
+    pub poisson: Option<Poisson>,
     /// Mass per volume, for `mass`, `frequency`, `acceleration`, `rotation` and `inertia_relief`.
     pub density: Option<Positive>,
+    /// Power per length and per degree, for heat cases.
+    pub conductivity: Option<Positive>,
+    /// Strain per degree, for a load case with a `temperature`.
+    pub expansion: Option<Finite>,
 }
 
 /// Regions that move together as one rigid body.
@@ -128,7 +138,7 @@ pub struct Case {
     /// Supports of this case, added to the shared ones.
     #[serde(default)]
     pub supports: Vec<Support>,
-    /// At least one that is not zero, unless a support has a displacement.
+    /// At least one that is not zero, unless the case has a `temperature` or a support has a displacement.
     #[serde(default)]
     pub loads: Vec<Load>,
     /// Springs of this case.
@@ -137,6 +147,8 @@ pub struct Case {
     /// Whether the part has no supports, and the acceleration of all its mass balances the loads.
     #[serde(default)]
     pub inertia_relief: bool,
+    /// What expands the material: a uniform rise, or the name of a heat case.
+    pub temperature: Option<Warming>,
 }
 
 /// One of `traction`, `pressure`, `force`, `moment`, `bearing`, `body_force`, `acceleration` and `rotation`, or a force with a moment.

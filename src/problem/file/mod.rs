@@ -5,6 +5,7 @@ mod design;
 mod entry;
 mod geometry;
 mod goals;
+mod heat;
 mod mechanics;
 mod method;
 mod values;
@@ -13,6 +14,7 @@ pub use design::*;
 pub use entry::Entry;
 pub use geometry::*;
 pub use goals::*;
+pub use heat::*;
 pub use mechanics::*;
 pub use method::*;
 pub use values::*;
@@ -47,9 +49,12 @@ pub struct File {
     /// The supports that all cases share.
     #[serde(default)]
     pub support: Vec<Support>,
-    /// The load cases. A frequency needs none.
+    /// The load cases. A frequency or a temperature needs none.
     #[serde(default)]
     pub case: Vec<Case>,
+    /// The heat cases.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub thermal: Vec<Thermal>,
     /// What to optimise: one objective gives one design, and more give a front.
     pub objective: Vec<Objective>,
     /// Limits that every design keeps.
@@ -73,8 +78,10 @@ impl File {
     /// Writes in the defaults that depend on other keys, as `problem` has settled them.
     pub fn fill_defaults(&mut self, problem: &Problem) {
         let cases = |quantity: &Quantity| {
-            let names = quantity.cases.iter().map(|&case| Name(problem.cases[case].name.clone()));
-            (!quantity.cases.is_empty()).then(|| OneOrMore(names.collect()))
+            let loaded = quantity.cases.iter().map(|&case| &problem.cases[case].name);
+            let heated = quantity.heat_cases.iter().map(|&case| &problem.heat_cases[case].name);
+            let names = Vec::from_iter(loaded.chain(heated).cloned().map(Name));
+            (!names.is_empty()).then_some(OneOrMore(names))
         };
         for (objective, built) in self.objective.iter_mut().zip(&problem.objectives) {
             (objective.name, objective.case) = (Some(Name(objective.name())), cases(&built.quantity));

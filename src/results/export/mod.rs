@@ -192,7 +192,7 @@ fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
         facets: Facets::of(&cut.cells),
         points: cut.points,
         cells: cut.cells,
-        material: Material { young, poisson, plane_stress, thickness, density: 0.0 },
+        material: Material { young, poisson, plane_stress, thickness, ..Material::default() },
         design: 0,
         sections: Vec::new(),
         remarks: Vec::new(),

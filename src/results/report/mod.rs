@@ -83,7 +83,7 @@ pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         json!({
             "missed": Vec::from_iter(missed.map(|limit| limit.constraint)),
             "id": id, "level": level, "weights": weights, "standing": standing, "stored": stored,
-            "objectives": problem.shown(&outcome.objectives), "constraints": outcome.constraints, "fitted": problem.shown(&outcome.fitted),
+            "objectives": problem.shown(&outcome.objectives), "constraints": problem.shown_constraints(&outcome.constraints), "fitted": problem.shown(&outcome.fitted),
             "volume": design.map(|_| outcome.volume_fraction), "steps": outcome.steps, "status": outcome.status,
             "model": problem.shown(&outcome.model), "verified": outcome.is_verified, "positions": outcome.positions,
             "flaws": outcome.flaws, "objections": outcome.objections(problem), "usage": outcome.usage,

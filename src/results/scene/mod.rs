@@ -103,6 +103,10 @@ fn fields<'a, const D: usize>(problem: &Problem, shape: &'a Shape<D>) -> Vec<Nod
             Nodal::new(mesh, (FieldKind::Displacement, "displacement"), case, |node| &moved[node]),
         ]);
     }
+    for (case, values) in problem.heat_cases.iter().zip(&shape.temperatures) {
+        let what = (FieldKind::Scalar, "temperature");
+        fields.push(Nodal::new(mesh, what, Some(&case.name), |node| &values[node..=node]));
+    }
     for (name, mode) in names::modes(problem).iter().zip(&shape.modes).filter(|it| it.1.value.is_finite()) {
         let (what, case) = match name.strip_prefix("buckling_mode_") {
             Some(case) => ((FieldKind::Buckling, "buckling mode"), Some(case)),

@@ -1,6 +1,7 @@
 //! Problems whose best design is all of the material, or none.
 
 use crate::candidate::Model;
+use crate::error::{Error, Result};
 use crate::front::{Front, NO_MATERIAL};
 use crate::problem::Kind;
 
@@ -15,6 +16,17 @@ pub fn warn_of_trivial_optimum<const D: usize>(model: &Model<D>) {
             "the only loads are body forces, which vanish with the material, so the optimum is no material; add a \
              load that stays, or a design.solid region whose weight must be carried"
         );
+    }
+}
+
+/// Refuses a source that a design would take away with its material.
+pub fn check_sources<const D: usize>(model: &Model<D>) -> Result<()> {
+    let heat = model.problem.heat_cases.iter().flat_map(|case| &case.heat);
+    let mut everywhere = heat.filter(|heat| heat.on.names.is_empty() && heat.amount != 0.0);
+    let cause = "this source heats the void too, where nothing conducts; give design.filler_conductivity, or name the heated regions with `on`";
+    match everywhere.next().filter(|_| !model.analysis.conduction.has_filler()) {
+        Some(source) => Err(Error::input(&source.on.place, cause)),
+        None => Ok(()),
     }
 }
 
@@ -60,6 +72,7 @@ fn asks_for_material<const D: usize>(model: &Model<D>) -> bool {
     let mut loads = model.problem.cases.iter().flat_map(|case| &case.loads);
     !model.analysis.attachments().names.is_empty()
         || !model.problem.vibrating_cases().is_empty()
+        || !model.problem.heat_cases.is_empty()
         || space.comm().any(loads.any(|load| {
             if load.on.names.is_empty() {
                 solid.contains(&true)

@@ -34,6 +34,7 @@ pub struct Findings {
 pub fn of_model<const D: usize>(model: &Model<D>, resumed: bool) -> Result<Findings> {
     let coverage = peaks::peak_stress_coverage(model)?;
     sectors::check_sectors(model)?;
+    material::check_sources(model)?;
     manufacture::check_manufacture(model)?;
     overhang::warn_of_overhangs(model);
     material::warn_of_trivial_optimum(model);

@@ -5,8 +5,8 @@ use super::holds::Hold;
 use super::motions::{Motion, add_resistance, inner, moved, total, unresisted, work};
 use crate::fem::{Field, Space, truncate};
 use crate::linalg::{Block, add_scaled, solve_semidefinite, times};
-use crate::mesh::Region;
 use crate::mesh::simplex::{Point, cross, difference};
+use crate::physics::nodes_within;
 use crate::problem::{Place, Selection};
 
 #[derive(Clone)]
@@ -20,7 +20,7 @@ pub struct RigidBody {
 
 impl RigidBody {
     pub fn new<const D: usize>(space: &Space<D>, on: &Selection, holds: &[Hold<D>]) -> Self {
-        let mut body = Self { nodes: nodes(space, on), free: Vec::new(), place: on.place.clone() };
+        let mut body = Self { nodes: nodes_within(space, on), free: Vec::new(), place: on.place.clone() };
         let held = resistance(space, holds.iter().filter(|hold| body.has(hold.node)));
         let metric = body.metric(space);
         for mut motion in unresisted::<D>(held, trace(&held)) {
@@ -111,23 +111,6 @@ impl RigidBody {
         }
         total(space.comm(), sum)
     }
-}
-
-/// Those of the region's cells that lie wholly in it.
-pub(super) fn cells_within<const D: usize>(space: &Space<D>, region: &Region) -> Vec<u32> {
-    let is_within = |cell: &u32| {
-        space.cell(*cell as usize).iter().all(|vertex| region.nodes.binary_search(vertex).is_ok())
-    };
-    region.cells.iter().copied().filter(is_within).collect()
-}
-
-/// The region's vertices, and the other nodes of its facets and of the cells that lie wholly in it.
-pub(super) fn nodes<const D: usize>(space: &Space<D>, on: &Selection) -> Vec<u32> {
-    let (region, mut member) = (space.select(on), vec![0u8; space.node_count()]);
-    let of_cells = cells_within(space, &region).into_iter().flat_map(|cell| space.cell_nodes(cell as usize));
-    space.nodes_in(&region).iter().chain(of_cells).for_each(|&node| member[node as usize] = 1);
-    space.nodes().combine(&mut member, u8::max);
-    (0..member.len() as u32).filter(|&node| member[node as usize] == 1).collect()
 }
 
 /// That of the `holds` on all ranks.

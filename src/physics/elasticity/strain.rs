@@ -1,15 +1,12 @@
 //! Strains from displacements within cells, and stresses averaged at nodes.
 
-use super::elastic::von_mises;
+use super::elastic::{trace, von_mises};
 use super::release::Modes;
-use super::{Structure, Tensor, contract};
-use crate::fem::{Barycentric, Element};
+use super::{AdjointLoad, Deformation, LEAST_MATERIAL, Strain, Structure, Tensor, contract};
+use crate::fem::{Barycentric, Element, Space};
 use crate::linalg::{add_scaled, times, vectorised};
 use crate::mesh::simplex::edges;
 use std::array::from_fn;
-
-/// A place with a smaller share of material around it has only the strain of a sliver, which is mostly noise.
-pub const LEAST_MATERIAL: f64 = 0.2;
 
 #[inline(always)]
 pub(super) fn symmetric<const D: usize>(gradient: Tensor<D>) -> Tensor<D> {
@@ -65,17 +62,54 @@ impl<const D: usize> Structure<D> {
         Modes::of(&self.space, self.materials.elastic(cell), cell, self.released[cell])
     }
 
+    /// In a cell of linear elements.
     #[inline(always)]
-    pub fn strain_at(&self, cell: usize, at: &Barycentric, displacement: &[[f64; D]]) -> Tensor<D> {
-        match self.space.element {
-            Element::Linear => self.strain(cell, displacement),
-            Element::Quadratic => symmetric(self.space.quadratic_gradient(cell, at, displacement)),
+    pub fn strain_of(&self, cell: usize, Deformation { displacement, rises }: Deformation<D>) -> Strain<D> {
+        let total = symmetric(self.space.gradient(cell, displacement));
+        let strain = Strain::of(total, self.thermal_strain(cell, &Space::<D>::CENTRE, rises));
+        Strain { elastic: self.if_released(cell, strain.elastic, Modes::remaining_strain), ..strain }
+    }
+
+    #[inline(always)]
+    pub fn strain_at(&self, cell: usize, at: &Barycentric, deformation: Deformation<D>) -> Strain<D> {
+        if self.space.element == Element::Linear {
+            return self.strain_of(cell, deformation);
+        }
+        let total = symmetric(self.space.quadratic_gradient(cell, at, deformation.displacement));
+        Strain::of(total, self.thermal_strain(cell, at, deformation.rises))
+    }
+
+    /// At each corner of a cell of quadratic elements.
+    #[inline(always)]
+    pub(super) fn corner_strains(&self, cell: usize, deformation: Deformation<D>) -> [Strain<D>; 4] {
+        let gradients = self.space.corner_gradients(cell, deformation.displacement);
+        let thermal = |corner: usize| {
+            self.thermal_strain(cell, &from_fn(|it| f64::from(it == corner)), deformation.rises)
+        };
+        from_fn(|corner| Strain::of(symmetric(gradients[corner]), thermal(corner)))
+    }
+
+    /// Adds the derivatives of `factor` times a density's integral over a cell of linear elements, given its `slope` by the strain.
+    #[inline(always)]
+    pub fn add_strain_slope(&self, cell: usize, slope: &Strain<D>, factor: f64, load: &mut AdjointLoad<D>) {
+        self.add_stress_load(cell, &slope.elastic, factor, &mut load.forces);
+        if !load.by_rise.is_empty() {
+            let by_thermal =
+                slope.thermal - trace(&self.if_released(cell, slope.elastic, Modes::remaining_stress));
+            let weight = factor * self.space.volumes[cell] * self.materials.elastic(cell).expansion;
+            load.add_by_rise(&self.space, cell, weight * by_thermal);
         }
     }
 
     /// Adds `factor` ∫ stress : ∇N over a cell of linear elements to `load`.
     #[inline(always)]
-    pub fn add_stress_load(&self, cell: usize, stress: &Tensor<D>, factor: f64, load: &mut [[f64; D]]) {
+    pub(super) fn add_stress_load(
+        &self,
+        cell: usize,
+        stress: &Tensor<D>,
+        factor: f64,
+        load: &mut [[f64; D]],
+    ) {
         let stress = self.if_released(cell, *stress, Modes::remaining_stress);
         let (nodes, slopes, weight) =
             (self.space.cell(cell), self.space.slopes(cell), factor * self.space.volumes[cell]);
@@ -85,18 +119,18 @@ impl<const D: usize> Structure<D> {
     }
 
     /// The von Mises stress at each node, from the cells that it `counts`: the largest of its materials' means.
-    pub fn nodal_stresses(&self, displacement: &[[f64; D]], counts: impl Fn(usize) -> bool) -> Vec<f64> {
+    pub fn nodal_stresses(&self, deformation: Deformation<D>, counts: impl Fn(usize) -> bool) -> Vec<f64> {
         let mut largest = vec![0.0; self.space.node_count()];
         for material in 0..self.materials.count() {
             let own = self
-                .mean_stresses(displacement, |cell| self.materials.index(cell) == material && counts(cell));
+                .mean_stresses(deformation, |cell| self.materials.index(cell) == material && counts(cell));
             largest.iter_mut().zip(own).for_each(|(largest, own)| *largest = own.max(*largest));
         }
         largest
     }
 
     /// Quadratic cells count alike, as in a post-processor. Linear ones may be cut, and count by their material.
-    fn mean_stresses(&self, displacement: &[[f64; D]], counts: impl Fn(usize) -> bool) -> Vec<f64> {
+    fn mean_stresses(&self, deformation: Deformation<D>, counts: impl Fn(usize) -> bool) -> Vec<f64> {
         let (space, count) = (&self.space, self.space.node_count());
         // The weighted deviator's upper triangle, the weight and the full weight.
         let mut sums = vec![[0.0; 8]; count];
@@ -110,7 +144,7 @@ impl<const D: usize> Structure<D> {
                         nodes.iter().for_each(|&node| sums[node as usize][7] += space.volumes[cell]);
                         continue;
                     }
-                    let row = |strain: Tensor<D>| {
+                    let row = |strain: Strain<D>| {
                         let (deviator, mut row) = (self.materials.elastic(cell).deviator(&strain), [0.0; 8]);
                         for i in 0..D {
                             for j in 0..i + 1 {
@@ -126,15 +160,15 @@ impl<const D: usize> Structure<D> {
                         sums[node as usize] = sum;
                     };
                     if space.element == Element::Linear {
-                        let row = row(self.strain(cell, displacement));
+                        let row = row(self.strain_of(cell, deformation));
                         for corner in 0..D + 1 {
                             add(nodes[corner], space.volumes[cell], row);
                         }
                         continue;
                     }
-                    let (gradients, mut rows) = (space.corner_gradients(cell, displacement), [[0.0; 8]; 4]);
+                    let (strains, mut rows) = (self.corner_strains(cell, deformation), [[0.0; 8]; 4]);
                     for corner in 0..D + 1 {
-                        rows[corner] = row(symmetric(gradients[corner]));
+                        rows[corner] = row(strains[corner]);
                         add(nodes[corner], 1.0, rows[corner]);
                     }
                     // Stress is linear along an edge.

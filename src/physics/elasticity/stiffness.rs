@@ -1,9 +1,9 @@
 //! The stiffness matrix under one set of supports, and its solves.
 
-use super::Materials;
 use super::driven::Driven;
-use super::rows::{Assembler, Scaling};
+use super::rows::Assembler;
 use super::supports::Supports;
+use super::{Materials, Scaling};
 use crate::error::Result;
 use crate::fem::Space;
 use crate::linalg::{Accuracy, Solver, Task, add_scaled, times};

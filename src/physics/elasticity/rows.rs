@@ -4,19 +4,9 @@ use super::driven::Driven;
 use super::elastic::{plus_identity, trace};
 use super::release::Modes;
 use super::supports::Supports;
-use super::{Elastic, Materials};
+use super::{Elastic, Materials, Scaling};
 use crate::fem::{GradientProducts, Space};
 use crate::linalg::{Block, BlockMatrix, RowSource, add_scaled, is_zero, product, vectorised};
-
-/// What a design does to each cell's stiffness.
-#[derive(Clone, Copy)]
-pub struct Scaling<'a> {
-    /// The factor on it.
-    pub tau: &'a [f64],
-    /// A bit for each corner that keeps only the `ersatz` part of that.
-    pub released: &'a [u8],
-    pub ersatz: f64,
-}
 
 pub(super) struct Assembler<'a, const D: usize> {
     space: &'a Space<D>,

@@ -55,7 +55,7 @@ fn error<const D: usize>(
         }
     }
     let bores = Bores::in_mesh(&problem, &space.domain, &space.mesh).unwrap();
-    let mut structure = Structure::new(space, &problem, bores, Method::Multigrid).unwrap();
+    let mut structure = Structure::new(space.into(), &problem, bores, Method::Multigrid).unwrap();
     structure.update(|_, _| 1.0).unwrap();
     structure
         .solve(vec![(0, [&mut load, &mut solution])], Accuracy { tolerance: 1e-8, demand: Demand::Verified })

@@ -3,9 +3,9 @@
 //! Balanced loads give them no reaction, so where they are changes a solution only by a rigid motion.
 
 use super::holds::Hold;
-use super::rigid;
 use crate::fem::Space;
 use crate::mesh::simplex::{Point, cross, difference, norm, unit};
+use crate::physics::nodes_within;
 use crate::problem::{Problem, Selection};
 use crate::sparse::marks;
 
@@ -44,7 +44,7 @@ pub enum Anchors {
 impl Anchors {
     pub fn new<const D: usize>(space: &Space<D>, problem: &Problem) -> Self {
         if let Some(body) = problem.rigid.first() {
-            return Self::Body(rigid::nodes(space, body));
+            return Self::Body(nodes_within(space, body));
         }
         let kept: Selection = [&problem.loaded_regions(), &problem.design.solid].into_iter().collect();
         Self::Nodes(marks(&space.nodes_in(&space.select(&kept)), space.node_count()))

@@ -7,10 +7,9 @@ use super::mass::carried_mass;
 use super::motions::Motion;
 use super::restraint::{are_held, free_motion};
 use super::rigid::fitted_motion;
-use super::rows::Scaling;
 use super::stiffness::{Loading, Stiffness};
 use super::supports::Supports;
-use super::{Bores, Materials, Spectrum};
+use super::{Bores, Materials, Scaling, Spectrum};
 use crate::error::{Error, Result};
 use crate::fem::{Field, Space};
 use crate::linalg::{Accuracy, dot};
@@ -32,6 +31,8 @@ pub struct Structure<const D: usize> {
     pub(super) released: Vec<u8>,
     /// The nodal forces of each case, as last solved for.
     pub forces: Vec<Field<D>>,
+    /// By case, the temperature over the reference at each vertex; empty where it has none. Set it before a solve.
+    pub rises: Vec<Vec<f64>>,
     /// By case, the work of the reactions on the displacements that it prescribes, as last solved for.
     pub support_work: Vec<f64>,
     /// For each of [`Problem::vibrating_cases`], as last solved for.
@@ -51,7 +52,7 @@ pub struct Structure<const D: usize> {
 }
 
 impl<const D: usize> Structure<D> {
-    pub fn new(space: Space<D>, problem: &Problem, bores: Bores, method: Method) -> Result<Self> {
+    pub fn new(space: Rc<Space<D>>, problem: &Problem, bores: Bores, method: Method) -> Result<Self> {
         let materials = Materials::new(&space, problem);
         let (mut matrices, matrix_of_case) = (Vec::new(), problem.matrix_of_case());
         let cases = || problem.all_cases().zip(matrix_of_case.iter().copied());
@@ -76,6 +77,7 @@ impl<const D: usize> Structure<D> {
         let spectra: Vec<_> = problem.vibrating_cases().into_iter().map(Spectrum::unsolved).collect();
         Ok(Self {
             materials,
+            rises: vec![Vec::new(); problem.cases.len()],
             support_work: vec![0.0; problem.cases.len()],
             carried: carried_mass(&space, problem),
             accelerations: vec![[0.0; 6]; problem.cases.len()],
@@ -92,7 +94,7 @@ impl<const D: usize> Structure<D> {
             matrices,
             matrix_of_case,
             changed: vec![false; space.node_count()],
-            space: space.into(),
+            space,
         })
     }
 
@@ -116,6 +118,9 @@ impl<const D: usize> Structure<D> {
             }
             if index == problem.cases.len() {
                 break;
+            }
+            if !case.is_loaded() {
+                continue;
             }
             let mut forces = self.applied_forces(index);
             let applied = largest(forces.as_flattened());
@@ -169,6 +174,10 @@ impl<const D: usize> Structure<D> {
         Ok(())
     }
 
+    pub fn scaling(&self) -> Scaling<'_> {
+        Scaling { tau: &self.tau, released: &self.released, ersatz: self.ersatz }
+    }
+
     /// Frees the matrices' memory. The next update assembles them anew, and nothing can be solved before it.
     pub fn forget_matrices(&mut self) {
         self.matrices.iter_mut().for_each(|matrix| matrix.solver.forget());
@@ -216,7 +225,7 @@ impl<const D: usize> Structure<D> {
         Ok(())
     }
 
-    /// Solves each case from its guess in `displacements`.
+    /// Solves each case without its temperature, from its guess in `displacements`.
     pub fn solve_cases(&mut self, displacements: &mut [Field<D>], accuracy: Accuracy) -> Result<()> {
         let mut forces = std::mem::take(&mut self.forces);
         for (loads, forces) in self.loads.iter().zip(&mut forces) {

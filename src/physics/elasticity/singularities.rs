@@ -1,10 +1,10 @@
 //! The places at which a case's loads and supports give elasticity no finite stress.
 
-use super::rigid;
 use crate::fem::Space;
 use crate::linalg::add_scaled;
 use crate::mesh::Region;
 use crate::mesh::simplex::{Point, Simplices, area_normal, cross, dot, facet_key, norm, unit};
+use crate::physics::{cells_within, nodes_within};
 use crate::problem::{Case, Fix, LoadKind, Problem, Selection};
 use crate::sparse::marks;
 use rustc_hash::FxHashSet;
@@ -91,12 +91,12 @@ impl<const D: usize> Search<'_, D> {
         if directions.is_empty() {
             return;
         }
-        let is_within = marks(&rigid::cells_within(space, &region), space.cell_count());
+        let is_within = marks(&cells_within(space, &region), space.cell_count());
         if matches!(fix, Fix::Axes(_)) && directions.len() == D {
             self.unstrained.iter_mut().zip(&is_within).for_each(|(unstrained, within)| *unstrained |= within);
         }
         // What is held but on no face: a point, a line, or the border of a volume.
-        for node in rigid::nodes(space, on).into_iter().map(|node| node as usize) {
+        for node in nodes_within(space, on).into_iter().map(|node| node as usize) {
             let is_on_border = space.incidences[node].iter().any(|at| !is_within[at.cell as usize]);
             self.nodes[node] |= u8::from(is_on_border && (!is_on_face[node] || region.has_inner_facets));
         }

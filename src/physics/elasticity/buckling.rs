@@ -4,8 +4,7 @@
 //! sliver of material has low modes of its own. Under inertia relief, modes keep to the mean axes as displacements do.
 
 use super::modal::{NEAR, ROUGH};
-use super::strain::symmetric;
-use super::{Spectrum, Structure, Tensor, contract};
+use super::{AdjointLoad, Deformation, Spectrum, Strain, Structure, Tensor, contract};
 use crate::error::Result;
 use crate::fem::{Element, Field, Space};
 use crate::linalg::{add_multiple, add_scaled, dot, is_zero, times};
@@ -13,7 +12,7 @@ use crate::timing::{self, Phase};
 use std::array::from_fn;
 
 #[cfg(test)]
-#[path = "../../benches/eigensolver.rs"]
+#[path = "../../../benches/eigensolver.rs"]
 mod bench;
 
 /// A member's buckling load goes with this power of its thickness.
@@ -75,7 +74,7 @@ impl<const D: usize> Structure<D> {
     ) -> Result<()> {
         let (_timer, case) = (timing::enter(Phase::Elasticity), self.stabilities[index].case);
         let bodies = self.softening_of_bodies(case, displacement);
-        let (entries, rows) = self.softening_of_cells(displacement);
+        let (entries, rows) = self.softening_of_cells(self.deformation(case, displacement));
         let softening = Softening { space: &self.space, entries, rows, bodies };
         // At this factor the strains are of order 1. A part in tension has no other.
         let highest = self.mean_strain(displacement).max(f64::MIN_POSITIVE).recip();
@@ -119,7 +118,7 @@ impl<const D: usize> Structure<D> {
         let squares = self.space.integrate_at(|cell, at| match self.stressed_share(cell) {
             0.0 => 0.0,
             share => {
-                let strain = self.strain_at(cell, at, displacement);
+                let strain = self.strain_at(cell, at, Deformation { displacement, rises: &[] }).elastic;
                 share * contract(&strain, &strain)
             }
         });
@@ -133,17 +132,16 @@ impl<const D: usize> Structure<D> {
     }
 
     /// -∫ ∇Nᵢ·σ ∇Nⱼ for each entry of the pattern, and the rows that have any.
-    fn softening_of_cells(&self, displacement: &[[f64; D]]) -> (Vec<f64>, Vec<usize>) {
+    fn softening_of_cells(&self, deformation: Deformation<D>) -> (Vec<f64>, Vec<usize>) {
         let (space, pattern) = (&self.space, self.space.pattern());
         let (mut entries, mut rows) = (vec![0.0; pattern.entries.len()], Vec::new());
         let stresses = |cell: usize| {
             let (elastic, share) = (self.materials.elastic(cell), -self.stressed_share(cell));
-            let stress = |strain: Tensor<D>| elastic.stress(&strain).map(|row| row.map(|it| share * it));
+            let stress =
+                |strain: Strain<D>| elastic.stress(&strain.elastic).map(|row| row.map(|it| share * it));
             match space.element {
-                Element::Linear => [stress(self.strain(cell, displacement)); 4],
-                Element::Quadratic => {
-                    space.corner_gradients(cell, displacement).map(|it| stress(symmetric(it)))
-                }
+                Element::Linear => [stress(self.strain_of(cell, deformation)); 4],
+                Element::Quadratic => self.corner_strains(cell, deformation).map(stress),
             }
         };
         let cells = (0..space.cell_count()).filter(|&cell| self.stressed_share(cell) > 0.0);
@@ -153,13 +151,16 @@ impl<const D: usize> Structure<D> {
     }
 
     /// A rigid body has no strain to tell its stress by, but the forces on it do work as it turns.
-    fn softening_of_bodies(&mut self, case: usize, displacement: &[[f64; D]]) -> Vec<[Field<D>; 2]> {
-        let (space, matrix) = (&self.space, &mut self.matrices[self.matrix_of_case[case]]);
+    fn softening_of_bodies(&self, case: usize, displacement: &[[f64; D]]) -> Vec<[Field<D>; 2]> {
+        let (space, matrix) = (&self.space, &self.matrices[self.matrix_of_case[case]]);
         if matrix.supports.moving_bodies().next().is_none() {
             return Vec::new();
         }
         let mut forces = matrix.internal_forces(space, displacement);
         add_multiple(&mut forces, -1.0, &self.forces[case]);
+        let mut thermal = self.thermal_forces(case);
+        space.nodes().add_up(&mut thermal);
+        add_multiple(&mut forces, -1.0, &thermal);
         let mut pairs = Vec::new();
         for (body, holds) in matrix.supports.moving_bodies() {
             let motions = Vec::from_iter(body.free_fields(space));
@@ -187,7 +188,7 @@ impl<const D: usize> Structure<D> {
         (Spectrum { case, accelerations, .. }, displacement): (&Spectrum<D>, &[[f64; D]]),
         modes: &[(&Field<D>, f64, f64)],
         [by_tau, by_theta]: [&mut [f64]; 2],
-        load: &mut [[f64; D]],
+        load: &mut AdjointLoad<D>,
     ) {
         // ∂ ln λ = xᵀ(∂K + λ ∂K_σ)x, and xᵀK_σx = ∫ σ : ∇xᵀ∇x + (f - Ku)·shortening.
         let (space, supports) = (&self.space, &self.matrices[self.matrix_of_case[*case]].supports);
@@ -204,7 +205,7 @@ impl<const D: usize> Structure<D> {
         }
         self.add_body_work(*case, &shortening, 1.0, by_theta);
         for ([row, column], spring) in &supports.springs {
-            add_scaled(&mut load[*row as usize], -1.0, times(spring, shortening[*column as usize]));
+            add_scaled(&mut load.forces[*row as usize], -1.0, times(spring, shortening[*column as usize]));
         }
         for cell in (0..space.cell_count()).filter(|&cell| self.tau[cell] > 0.0) {
             let (elastic, mut energy, mut turning) = (self.materials.elastic(cell), 0.0, [[0.0; D]; D]);
@@ -220,11 +221,12 @@ impl<const D: usize> Structure<D> {
                 from_fn(|i| from_fn(|j| a * turning[i][j] - b * shortened[i][j]))
             };
             if self.theta[cell] > 0.0 {
-                let stress = elastic.stress(&self.strain(cell, displacement));
+                let stress =
+                    elastic.stress(&self.strain_of(cell, self.deformation(*case, displacement)).elastic);
                 by_tau[cell] += energy + contract(&stress, &less(1.0 / (1.0 - self.ersatz), 1.0));
             }
             let stress = elastic.stress(&less(self.stressed_share(cell), self.tau[cell]));
-            self.add_stress_load(cell, &stress, 1.0, load);
+            self.add_strain_slope(cell, &Strain { elastic: stress, thermal: 0.0 }, 1.0, load);
         }
     }
 }

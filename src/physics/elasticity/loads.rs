@@ -6,9 +6,9 @@ use super::{Bores, Materials, bearing_forces};
 use crate::error::{Error, Result};
 use crate::fem::{Field, Space, truncate};
 use crate::linalg::{add_multiple, add_scaled, solve_semidefinite, times};
-use crate::mesh::Domain;
 use crate::mesh::clip::Part;
 use crate::mesh::simplex::{Point, area_normal, cross, norm};
+use crate::physics::shares_of_cells;
 use crate::problem::{Case, LoadKind, Problem, Selection};
 
 /// A vector, and the multiple of it that acts on a unit volume of material in some cells.
@@ -32,12 +32,7 @@ impl<const D: usize> Loads<D> {
     ) -> Result<Self> {
         let (mut fixed, mut body, mut spins) = (space.zero_field(), Vec::new(), Vec::new());
         for load in &case.loads {
-            let shares = || {
-                let tolerance = Domain::tolerance(&space.domain.bounds);
-                let named =
-                    |name: &String| space.domain.select(&space.mesh, std::slice::from_ref(name)).cells;
-                problem.shares_of_cells(&load.on, &space.mesh.points, &space.mesh.cells, named, tolerance)
-            };
+            let shares = || shares_of_cells(space, problem, &load.on);
             match load.kind {
                 LoadKind::Traction(traction) => space.spread(&load.on, truncate(traction), &mut fixed),
                 LoadKind::Resultant { force, at, moment } => {

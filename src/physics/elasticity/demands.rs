@@ -3,31 +3,16 @@
 use super::rigid::RigidBody;
 use crate::error::{Error, Result};
 use crate::fem::Space;
-use crate::problem::{Fix, LoadKind, MeshSource, Problem, Selection};
+use crate::physics::regions::{demand, demand_cells, demand_nodes, demand_surface};
+use crate::problem::{Fix, LoadKind, MeshSource, Problem};
 
 pub fn check_regions<const D: usize>(space: &Space<D>, problem: &Problem) -> Result<()> {
-    let comm = space.comm();
-    let named = |name: &String| space.domain.select(&space.mesh, std::slice::from_ref(name));
-    // `holds` tells whether a rank's part of a region has what is needed.
-    let demand = |selection: &Selection, holds: fn(&crate::mesh::Region) -> bool, fault: &str| match selection
-        .names
-        .iter()
-        .find(|name| !comm.any(holds(&named(name))))
-    {
-        Some(name) => Err(Error::input(&selection.place, format!("region `{name}` {fault}"))),
-        None => Ok(()),
-    };
-    let nodes = |selection| demand(selection, |region| !region.nodes.is_empty(), "holds no node");
-    let surface = |selection, user: &str| {
-        demand(
-            selection,
-            |region| !region.facets.is_empty(),
-            &format!("covers no area of the boundary, which {user} needs"),
-        )
-    };
+    let nodes = |selection| demand_nodes(space, selection);
+    let surface = |selection, user: &str| demand_surface(space, selection, user);
     let outer = |selection, user: &str| {
         let fault = format!("has facets inside the mesh, and {user} needs a bore or a shaft");
-        demand(selection, |region| !region.has_inner_facets, &fault).and_then(|()| surface(selection, user))
+        demand(space, selection, |region| !region.has_inner_facets, &fault)
+            .and_then(|()| surface(selection, user))
     };
     let nothing = match problem.mesh.source {
         MeshSource::File(_) => {
@@ -38,11 +23,9 @@ pub fn check_regions<const D: usize>(space: &Space<D>, problem: &Problem) -> Res
     for selection in
         problem.selections().into_iter().filter(|selection| !std::ptr::eq(*selection, &problem.mesh.remove))
     {
-        demand(selection, |region| !(region.nodes.is_empty() && region.cells.is_empty()), nothing)?;
+        demand(space, selection, |region| !(region.nodes.is_empty() && region.cells.is_empty()), nothing)?;
     }
-    let cells = |selection, user: &str| {
-        demand(selection, |region| !region.cells.is_empty(), &format!("holds no cell, which {user} needs"))
-    };
+    let cells = |selection, user: &str| demand_cells(space, selection, user);
     problem.other_materials.iter().try_for_each(|other| cells(&other.on, "a material"))?;
     problem.quantities().try_for_each(|quantity| cells(&quantity.except, "`except`"))?;
     problem.masses.iter().map(|mass| &mass.on).chain(&problem.rigid).try_for_each(nodes)?;
