@@ -32,6 +32,16 @@ const UNDER_A_SWEEP: Gait = Gait { strength: 1.0, steepening: 1.0, damping: IN_S
 /// A local gradient changes far faster than an energy, and only surface tension keeps its boundary free of notches.
 /// Once the design has formed, β is that of a plane.
 const UNDER_SPIKES: Gait = Gait { strength: 0.45, steepening: 0.4, damping: [2.0, 2.0] };
+/// A force that follows curvature grows each ripple, unless it is weak beside surface tension and well damped.
+const ON_A_SURFACE: Gait = Gait { strength: 0.5, steepening: 1.5, damping: [3.0, 4.0] };
+
+/// Where the gradients of a step lie.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spread {
+    InMaterial,
+    OnSurface,
+    InSpikes,
+}
 
 #[derive(Clone, Copy)]
 pub struct Method {
@@ -82,18 +92,14 @@ impl Method {
         }
     }
 
-    /// For a design that fills this `share` of the mesh, and whose force `is_local` or not.
-    pub fn at(&self, progress: &Progress, share: f64, is_local: bool) -> Parameters {
+    /// For a design that fills this `share` of the mesh.
+    pub fn at(&self, progress: &Progress, share: f64, spread: Spread) -> Parameters {
         let (level, style) = (progress.descent.level as i32, progress.style);
-        let (gait, generations) = match is_local && !self.is_printed {
-            true => (
-                Gait {
-                    steepening: if level > 0 { IN_A_PLANE } else { UNDER_SPIKES }.steepening,
-                    ..UNDER_SPIKES
-                },
-                0,
-            ),
-            false => (self.gait, progress.generations),
+        let steepening = if level > 0 { IN_A_PLANE } else { UNDER_SPIKES }.steepening;
+        let (gait, generations) = match if self.is_printed { Spread::InMaterial } else { spread } {
+            Spread::InMaterial => (self.gait, progress.generations),
+            Spread::OnSurface => (ON_A_SURFACE, 0),
+            Spread::InSpikes => (Gait { steepening, ..UNDER_SPIKES }, 0),
         };
         let cells = self.reach * 2f64.powi(generations as i32);
         let strength = gait.strength * (STRENGTH[0] * cells * cells).min(STRENGTH[1] / share);

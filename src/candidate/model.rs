@@ -131,6 +131,7 @@ impl<const D: usize> Model<D> {
         let volume_fraction = self.set_material(phi);
         let LevelSet { penalty, guard, material_share, .. } = self.problem.level_set;
         if guard && material_share == MaterialShare::Cut {
+            self.analysis.conduction.set_void(Some(&|node| phi[node] <= 0.0));
             self.analysis.release(match is_lenient {
                 true => vec![0; self.space().cell_count()],
                 false => {

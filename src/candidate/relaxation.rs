@@ -11,6 +11,8 @@ use crate::timing::{self, Phase};
 pub const RELAXED_STEPS: usize = 40;
 /// The penalty rises between these two by this step. A slow rise lets the problem find its layout while it is nearly convex.
 const PENALTY: ([f64; 2], usize) = ([1.5, 3.0], 25);
+/// The last penalty where the void conducts. Faint twigs already do far better than that, and a cut would lose them.
+const PENALTY_IN_A_FILLER: f64 = 4.5;
 /// The filter's radius in CL, before and from this step.
 const RADIUS: ([f64; 2], usize) = ([0.29, 0.18], 30);
 /// The most that ρ changes in a step.
@@ -63,6 +65,7 @@ impl<const D: usize> Evolution<D> {
     /// One step of the density method. The last one cuts the densities to a level set.
     pub(super) fn relax(&mut self, candidate: &mut Candidate<D>, bounds: &[Bound]) -> Result<()> {
         let (step, ([first, last], steps)) = (candidate.progress.history.len(), PENALTY);
+        let last = if self.model.analysis.conduction.has_filler() { PENALTY_IN_A_FILLER } else { last };
         let penalty = first + (last - first) * (step as f64 / steps as f64).min(1.0);
         let values = self.analyse_densities(candidate, penalty)?;
         self.update_weights(candidate, &values);
@@ -114,6 +117,7 @@ impl<const D: usize> Evolution<D> {
         }
         let volume_fraction = space.integrate(|cell| theta[cell]) / space.total_volume;
         analysis.release(vec![0; analysis.space().cell_count()]);
+        analysis.conduction.set_void(None);
         let accuracy = analysis.loose();
         let responses = self.model.solve(penalty, &mut fields.solution, accuracy, false)?;
         Ok(Values { responses, volume_fraction })

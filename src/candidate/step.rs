@@ -1,6 +1,6 @@
 //! One motion of a design: its gradients, its force, the multipliers that keep it within its bounds, and its projection.
 
-use super::method::Parameters;
+use super::method::{Parameters, Spread};
 use super::{Candidate, Evolution, Model, Progress, Record, Values};
 use crate::analysis::{Gradient, Solution};
 use crate::error::Result;
@@ -27,9 +27,15 @@ impl<const D: usize> Evolution<D> {
         let (values, mut objective) =
             (Vec::from_iter(values.responses.iter()), self.objective_factors(progress));
         let wanted = wanted(&values, &objective, bounds, &progress.multipliers);
-        let is_local = (0..values.len()).any(|it| wanted[it] && self.is_local(it));
+        let used = || self.model.analysis.responses.iter().zip(&wanted).filter(|it| *it.1).map(|it| it.0);
+        let is_on_surface = used().any(|response| response.is_on_surface());
+        let spread = match used().any(|response| response.is_local()) {
+            true => Spread::InSpikes,
+            false if is_on_surface => Spread::OnSurface,
+            false => Spread::InMaterial,
+        };
         let Parameters { strength, steepening, damping, radius, sharpness } =
-            self.method.at(progress, share, is_local);
+            self.method.at(progress, share, spread);
         let (sources, outlines) = self.sources(&mut fields.solution, &values, &wanted, sharpness)?;
 
         let (_timer, is_guarded) = (timing::enter(Phase::LevelSet), self.is_guarded(progress));
@@ -63,7 +69,9 @@ impl<const D: usize> Evolution<D> {
         let is_choosing = projection.making.thickness.is_some() && is_choosing(progress);
         let energies =
             || self.model.material().gains(&sources[values.len()].gradient, outlines[values.len()].size);
-        let worth = projection.making.thickness.as_ref().map(|_| force.worth(self.model.material()));
+        // A fin goes only as its tip recedes.
+        let worth = (projection.making.thickness.is_some() && !is_on_surface)
+            .then(|| force.worth(self.model.material()));
         let worth = match worth {
             Some(worth) if !is_choosing => projection.making.once_formed(space, worth, &energies()),
             worth => worth,

@@ -83,6 +83,10 @@ impl<const D: usize, R: Response<D>> Response<D> for OverCases<R> {
         self.each[0].is_local()
     }
 
+    fn is_on_surface(&self) -> bool {
+        self.each.iter().any(R::is_on_surface)
+    }
+
     fn has_profile(&self) -> bool {
         self.each[0].has_profile()
     }

@@ -117,6 +117,12 @@ pub trait Response<const D: usize> {
         self.has_profile()
     }
 
+    /// Whether the design's surface counts, and not only its material. Its gradient then follows the boundary's curvature,
+    /// and does not show what a whole member is worth.
+    fn is_on_surface(&self) -> bool {
+        false
+    }
+
     /// Whether it has a [`Self::profile`].
     fn has_profile(&self) -> bool {
         false

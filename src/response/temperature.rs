@@ -13,6 +13,8 @@ pub struct Temperature {
     /// `None` if it can be measured without material.
     on: Option<Selection>,
     measure: Measure,
+    /// Whether heat crosses the design's boundary.
+    is_on_surface: bool,
 }
 
 enum Measure {
@@ -45,6 +47,8 @@ impl Temperature {
             case,
             offset: problem.heat_cases[case].datum() - problem.datum(quantity),
             on: problem.design.filler_conductivity.is_none().then(|| on.clone()),
+            is_on_surface: problem.design.filler_conductivity.is_some()
+                || problem.heat_cases[case].free_convection().is_some(),
             measure,
         }
     }
@@ -136,6 +140,10 @@ impl<const D: usize> Response<D> for Temperature {
 
     fn tolerance(&self) -> f64 {
         1e-4
+    }
+
+    fn is_on_surface(&self) -> bool {
+        self.is_on_surface
     }
 
     fn region(&self) -> Option<&Selection> {

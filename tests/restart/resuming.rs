@@ -110,3 +110,21 @@ fn no_petsc_object_outlives_a_run() {
     }
     assert!(["Krylov Solver", "Matrix", "Vector"].iter().all(|kind| kinds.contains(kind)), "{table}");
 }
+
+#[test]
+fn a_front_with_heat_goes_on_exactly() {
+    let warm = CANTILEVER
+        .replace("poisson = 0.3", "poisson = 0.3\nconductivity = 1\nexpansion = 0.1")
+        .replace("name = \"tip\"\nloads", "name = \"tip\"\ntemperature = \"aired\"\nloads")
+        .replace(
+            "kind = \"compliance\"\ncase = \"tip\"",
+            "kind = \"displacement\"\ncase = \"tip\"\non = \"tip\"",
+        )
+        .replace("kind = \"compliance\"\ncase = \"shelf\"", "kind = \"temperature\"")
+        + "[[thermal]]\nname = 'aired'\nheat = [{ on = 'shelf', power = 1 }]\nconvection = [{ coefficient = 0.2, ambient = 5 }]\n";
+    let folder = Folder::with_problem(&warm.replace("max_levels = 3", "max_levels = 1"));
+    folder.topofront(1, "run problem.toml --out unbroken").exits(0);
+    stop_midway(&folder, "run");
+    folder.topofront(1, &format!("resume run {SELDOM}")).exits(0);
+    assert_same_results(&folder, "run", "unbroken");
+}

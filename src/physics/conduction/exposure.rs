@@ -120,7 +120,7 @@ impl Exposure {
 
     /// The coefficient times the area in a unit volume of a cell's material.
     #[inline]
-    pub fn density<const D: usize>(&self, space: &Space<D>, cell: usize) -> f64 {
+    fn density<const D: usize>(&self, space: &Space<D>, cell: usize) -> f64 {
         let slope = self.slope(space, cell);
         self.coefficient * inner(slope, slope).sqrt()
     }

@@ -63,8 +63,7 @@ impl<const D: usize> Conduction<D> {
                     add_scaled(&mut slope, rise[node as usize][0], own);
                 }),
             }
-            self.conductivity(cell) * inner(slope, slope)
-                - (self.tau[cell] - self.ersatz) * self.spared(cell, [slope; 2])
+            self.product(cell, [slope; 2], self.conductivity(cell), 0)
         });
         let films =
             self.film_works(case, [rise; 2], 1.0).map(|(film, work)| self.cooled_share(film.cell) * work);
@@ -74,13 +73,14 @@ impl<const D: usize> Conduction<D> {
         in_cells + space.comm().sum(films.chain(exposed).sum())
     }
 
-    /// What a cell's released corners take out of k a·b.
+    /// a·b times a conductivity `along` the material, and towards released corners times that `part` of [`Self::across`].
     #[inline(always)]
-    fn spared(&self, cell: usize, [a, b]: [[f64; D]; 2]) -> f64 {
-        match self.released[cell] {
+    fn product(&self, cell: usize, [a, b]: [[f64; D]; 2], along: f64, part: usize) -> f64 {
+        let lost = match self.released[cell] {
             0 => 0.0,
-            _ => self.materials.conductivity(cell) * inner(a, self.undone(cell, b)),
-        }
+            _ => (along - self.across(cell)[part]) * inner(a, self.towards_released(cell, b)),
+        };
+        along * inner(a, b) - lost
     }
 
     /// Takes `factor` times the derivative by τ of the outflow under `rise`, weighted by `a`, off `by_tau`.
@@ -101,7 +101,7 @@ impl<const D: usize> Conduction<D> {
                         gradient(space, cell, |node| rise[node][0]),
                     ];
                     let gain = self.materials.conductivity(cell) - self.filler;
-                    by_tau[cell] -= factor * (gain * inner(slopes[0], slopes[1]) - self.spared(cell, slopes));
+                    by_tau[cell] -= factor * self.product(cell, slopes, gain, 1);
                 }
             },
         );
@@ -113,15 +113,9 @@ impl<const D: usize> Conduction<D> {
     }
 
     /// Adds `factor` times the part of the dissipation's derivative that needs no solve, per unit volume.
-    /// A surface counts as if it went with the material beneath it.
+    /// It leaves out the free surface, which a boundary that recedes takes along.
     pub fn add_softening(&self, case: usize, rise: &Scalars, factor: f64, by_tau: &mut [f64]) {
         self.take_outflow(case, [rise; 2], [factor, 1.0], by_tau);
-        for exposure in self.cases[case].exposure.iter() {
-            for cell in (0..by_tau.len()).filter(|&cell| self.theta[cell] > 0.0) {
-                let square = mean(&self.space, cell, |node| (rise[node][0] - exposure.ambient).powi(2));
-                by_tau[cell] -= factor * square * exposure.density(&self.space, cell);
-            }
-        }
     }
 
     /// Adds the work of an `adjoint` on the derivatives of a case's balance of heat, per unit volume.

@@ -16,19 +16,30 @@ impl<const D: usize> Conduction<D> {
         self.filler + self.tau[cell] * (self.materials.conductivity(cell) - self.filler)
     }
 
-    /// The part of a `gradient` that a cell's released corners undo, which its material then does not conduct.
+    /// The conductivity towards a cell's released corners, and its derivative by τ. A filler and the material conduct in series.
+    pub(super) fn across(&self, cell: usize) -> [f64; 2] {
+        let own = self.materials.conductivity(cell);
+        if !self.has_filler() {
+            return [self.ersatz * own, 0.0];
+        }
+        let gain = 1.0 / self.filler - 1.0 / own;
+        let conductivity = (1.0 / self.filler - self.tau[cell] * gain).recip();
+        [conductivity, conductivity * conductivity * gain]
+    }
+
+    /// The part of a `gradient` that is towards a cell's released corners.
     #[cold]
-    pub(super) fn undone(&self, cell: usize, gradient: [f64; D]) -> [f64; D] {
-        let (mut basis, mut undone) = (Vec::<[f64; D]>::new(), [0.0; D]);
+    pub(super) fn towards_released(&self, cell: usize, gradient: [f64; D]) -> [f64; D] {
+        let (mut basis, mut part) = (Vec::<[f64; D]>::new(), [0.0; D]);
         let slopes = self.space.slopes(cell).iter().enumerate();
         for (_, &slope) in slopes.filter(|(corner, _)| self.released[cell] >> corner & 1 == 1) {
             let mut mode = slope;
             basis.iter().for_each(|&other| add_scaled(&mut mode, -inner(slope, other), other));
             let unit = mode.map(|it| it / inner(mode, mode).sqrt());
-            add_scaled(&mut undone, inner(gradient, unit), unit);
+            add_scaled(&mut part, inner(gradient, unit), unit);
             basis.push(unit);
         }
-        undone
+        part
     }
 
     /// The factor on a film: one that has no filler behind it goes with the material.
@@ -103,8 +114,8 @@ impl<const D: usize> Conduction<D> {
                         let own = slopes[at.corner as usize].map(|slope| slope * space.volumes[cell]);
                         let mut flux = own.map(|slope| slope * self.conductivity(cell));
                         if self.released[cell] != 0 {
-                            let carried = (self.tau[cell] - self.ersatz) * self.materials.conductivity(cell);
-                            add_scaled(&mut flux, -carried, self.undone(cell, own));
+                            let lost = self.conductivity(cell) - self.across(cell)[0];
+                            add_scaled(&mut flux, -lost, self.towards_released(cell, own));
                         }
                         for (&node, &slope) in space.cell(cell).iter().zip(slopes) {
                             entries[slots[node as usize] as usize] += inner(flux, slope);

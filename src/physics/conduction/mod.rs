@@ -38,6 +38,8 @@ pub struct Conduction<const D: usize> {
     tau: Vec<f64>,
     released: Vec<u8>,
     ersatz: f64,
+    /// By node, where a filler meets the material within cells. Otherwise empty.
+    is_filler: Vec<bool>,
     cases: Vec<Case>,
     /// By case, ∫ k|∇T|² + ∫ h (T - ambient)², as last solved for. Under heat alone it is the heat times its rise.
     pub dissipations: Vec<f64>,
@@ -67,7 +69,7 @@ impl<const D: usize> Conduction<D> {
                 inflow: vec![[0.0]; space.node_count()],
             });
         }
-        let (theta, tau, released, ersatz) = Default::default();
+        let (theta, tau, released, ersatz, is_filler) = Default::default();
         Ok(Self {
             materials: Materials::new(&space, problem),
             filler: problem.design.filler_conductivity.unwrap_or(0.0),
@@ -77,6 +79,7 @@ impl<const D: usize> Conduction<D> {
             tau,
             released,
             ersatz,
+            is_filler,
             cases,
         })
     }
@@ -89,6 +92,15 @@ impl<const D: usize> Conduction<D> {
         self.filler > 0.0
     }
 
+    /// Says which nodes of a crisp design are void, or with `None` that the design is grey. Then call [`Self::update`].
+    ///
+    /// A filler releases all void corners of cut cells. Else a trace of material would short a whole cell of it,
+    /// and no gradient would show what a branch gains by growing.
+    pub fn set_void(&mut self, is_void: Option<&dyn Fn(usize) -> bool>) {
+        let is_void = is_void.filter(|_| self.has_filler());
+        self.is_filler = is_void.into_iter().flat_map(|it| (0..self.space.node_count()).map(it)).collect();
+    }
+
     /// Takes a design, and assembles the rows that it changes.
     pub fn update(&mut self, theta: &[f64], scaling: Scaling) -> Result<()> {
         if self.cases.is_empty() {
@@ -96,12 +108,19 @@ impl<const D: usize> Conduction<D> {
         }
         let (_timer, space) = (timing::enter(Phase::Assembly), self.space.clone());
         let mut changed = vec![self.tau.is_empty() || self.ersatz != scaling.ersatz; space.node_count()];
-        let (before, now) = (self.tau.iter().zip(&self.released), scaling.tau.iter().zip(scaling.released));
+        let mut released = scaling.released.to_vec();
+        for cell in
+            (0..theta.len()).filter(|&it| !self.is_filler.is_empty() && 0.0 < theta[it] && theta[it] < 1.0)
+        {
+            let corners =
+                space.cell(cell).iter().zip(0..).filter(|(node, _)| self.is_filler[**node as usize]);
+            released[cell] = corners.take(D).map(|(_, corner)| 1 << corner).sum();
+        }
+        let (before, now) = (self.tau.iter().zip(&self.released), scaling.tau.iter().zip(&released));
         for (cell, _) in before.zip(now).enumerate().filter(|(_, (before, now))| before != now) {
             space.cell_nodes(cell).iter().for_each(|&node| changed[node as usize] = true);
         }
-        (self.theta, self.tau, self.released) =
-            (theta.to_vec(), scaling.tau.to_vec(), scaling.released.to_vec());
+        (self.theta, self.tau, self.released) = (theta.to_vec(), scaling.tau.to_vec(), released);
         self.ersatz = scaling.ersatz;
         let mut cases = std::mem::take(&mut self.cases);
         let updated = cases.iter_mut().try_for_each(|case| {

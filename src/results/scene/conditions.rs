@@ -2,7 +2,7 @@
 
 use crate::mesh::shape::Shape;
 use crate::mesh::simplex::{Point, dot};
-use crate::problem::{Fix, Load, LoadKind, Problem, Selection, Spin, Support};
+use crate::problem::{Fix, HeatCase, HeatKind, Load, LoadKind, Problem, Selection, Spin, Support};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -13,6 +13,8 @@ enum Role {
     Support,
     Load,
     Spring,
+    Heat,
+    Sink,
     Mass,
     Rigid,
     Solid,
@@ -76,6 +78,7 @@ pub fn of(problem: &Problem) -> Vec<Condition> {
             ..in_case(Condition::new(Role::Spring, &spring.on, "spring", &[spring.stiffness]))
         }));
     }
+    conditions.extend(problem.heat_cases.iter().flat_map(thermal));
     conditions
         .extend(problem.masses.iter().map(|it| Condition::new(Role::Mass, &it.on, "mass", &[it.value])));
     let rigid = problem.rigid.iter().map(|on| (Role::Rigid, on, "rigid"));
@@ -86,6 +89,24 @@ pub fn of(problem: &Problem) -> Vec<Condition> {
     let zones = rigid.chain(kept).filter(|(_, on, _)| !on.names.is_empty());
     conditions.extend(zones.map(|(role, on, text)| Condition::new(role, on, text, &[])));
     conditions
+}
+
+fn thermal(case: &HeatCase) -> impl Iterator<Item = Condition> {
+    let fixed =
+        case.temperatures.iter().map(|it| Condition::new(Role::Sink, &it.on, "temperature", &[it.value]));
+    let heat = case.heat.iter().filter(|it| it.amount != 0.0).map(|it| {
+        let text = match it.kind {
+            HeatKind::Power => "power",
+            HeatKind::Flux => "flux",
+            HeatKind::Source => "source",
+        };
+        let arrows = (it.kind != HeatKind::Source).then_some(Arrows::Normal(it.amount));
+        Condition { arrows, ..Condition::new(Role::Heat, &it.on, text, &[it.amount]) }
+    });
+    let films = case.convection.iter().filter(|it| it.coefficient > 0.0).map(|it| {
+        Condition::new(Role::Sink, &it.on, &format!("convection to {} at", it.ambient), &[it.coefficient])
+    });
+    fixed.chain(heat).chain(films).map(|condition| Condition { case: Some(case.name.clone()), ..condition })
 }
 
 fn support(support: &Support, dimension: usize) -> Condition {

@@ -1,6 +1,7 @@
 mod bars;
 mod buckling;
 mod convergence;
+mod expansion;
 mod modal;
 mod patch;
 mod precision;

@@ -1,9 +1,11 @@
 // What is drawn over a part: supports, loads, masses, peaks and the axes.
 
 // A face that has several roles gets the colour of the first.
-const ROLES = { load: "load", support: "support", spring: "spring", mass: "mass", rigid: "rigid", solid: "kept solid", void: "kept empty" };
+const ROLES = { load: "load", heat: "heat", support: "support", spring: "spring", sink: "cooled", mass: "mass", rigid: "rigid", solid: "kept solid", void: "kept empty" };
 const GLYPHS = {
   load: "M-8 0h9v-4l7 4l-7 4v-4",
+  heat: "M-8 0h9v-4l7 4l-7 4v-4",
+  sink: "M-6 5v-10h2v7h3v-7h2v7h3v-7h2v10z",
   support: "M0-5l6 10h-12z",
   spring: "M-8 0h2l2-4l3 8l3-8l3 8l2-4h2",
   mass: "M-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0",
@@ -87,7 +89,7 @@ function drawCondition(pen, { role, arrows, at: lever }, { centre, spots }) {
       pen.add(glyph(role, { d: "M0 0l4.5 9h-9z", ...place(point, turned) }), point);
     }
   }
-  if (role === "mass" || role === "rigid") pen.add(glyph(role, place(middle)));
+  if (["mass", "rigid", "sink"].includes(role)) pen.add(glyph(role, place(middle)));
   if (role === "spring") {
     const [dx, dy] = pen.way(dot(vector, outward) < 0 ? plus(vector, -2, vector) : vector);
     pen.add(glyph(role, { d: "M0 0h6l3-6l5 12l5-12l5 12l3-6h6v-7v14", ...place(middle, (Math.atan2(dy, dx) * 180) / Math.PI) }));
