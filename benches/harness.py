@@ -20,7 +20,16 @@ SOLID = "level_set.initial=1"
 # For the cost of a step, which neither a verification nor a mesh that adapts by itself may blur.
 MODEL_ONLY = (ONE_MESH, "output.verify=false")
 # The phases that every step repeats.
-STEPPING = ("assembly", "preconditioner", "elasticity", "sensitivities", "level set", "volume", "adaptation")
+STEPPING = (
+    "assembly",
+    "preconditioner",
+    "elasticity",
+    "conduction",
+    "sensitivities",
+    "level set",
+    "volume",
+    "adaptation",
+)
 # Open MPI wants leave to run as root, and to start more ranks than there are cores.
 PERMISSIONS = (
     "OMPI_ALLOW_RUN_AS_ROOT",
@@ -79,7 +88,7 @@ class Run(Process):
     @property
     def step_seconds(self) -> float:
         """Without set-up, verification and files, but with the model's solves before and after the steps."""
-        return sum(self.phases[phase] for phase in STEPPING) / self.steps
+        return sum(self.phases.get(phase, 0) for phase in STEPPING) / self.steps
 
     @property
     def iterations(self) -> float:

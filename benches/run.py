@@ -11,6 +11,7 @@ from cholesky import cholesky
 from consistency import duality, mass_fronts, slack
 from eigensolver import eigensolver
 from harness import ROOT, Bench
+from heat import heat, heat_fronts
 from resources import checkpoints, iterations, leaks, memory, verification
 from scale import large_file, many_ranks, set_up
 from simulation import simulation
@@ -25,7 +26,7 @@ BENCHMARKS = {
         *(memory, verification, iterations, checkpoints, leaks),
         *(adapt_2d, adapt_front, adapt_3d, fitted, singles, simulation),
         *(parts, set_up, large_file, many_ranks, cholesky),
-        *(slack, duality, mass_fronts, stability),
+        *(slack, duality, mass_fronts, stability, heat, heat_fronts),
     )
 }
 

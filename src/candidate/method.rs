@@ -33,7 +33,7 @@ const UNDER_A_SWEEP: Gait = Gait { strength: 1.0, steepening: 1.0, damping: IN_S
 /// Once the design has formed, β is that of a plane.
 const UNDER_SPIKES: Gait = Gait { strength: 0.45, steepening: 0.4, damping: [2.0, 2.0] };
 /// A force that follows curvature grows each ripple, unless it is weak beside surface tension and well damped.
-const ON_A_SURFACE: Gait = Gait { strength: 0.5, steepening: 1.5, damping: [3.0, 4.0] };
+const ON_A_SURFACE: Gait = Gait { strength: 0.5, steepening: 1.5, damping: [2.5, 4.0] };
 
 /// Where the gradients of a step lie.
 #[derive(Clone, Copy, PartialEq)]

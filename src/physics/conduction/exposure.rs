@@ -55,7 +55,7 @@ impl Exposure {
             let part = radius * share * space.facet_area(facet) / D as f64;
             facet.iter().for_each(|&node| beyond[node as usize][0] += part);
         }
-        let mut filter = Helmholtz::new(space, [radius * radius; 3], vec![false; count], "exposure_")?;
+        let mut filter = Helmholtz::new(space, [radius * radius; 3], vec![false; count], "heat_")?;
         filter.add_to_diagonal(space, beyond.as_flattened());
         filter.set_mass_factor(space, 1.0)?;
         space.nodes().add_up(&mut beyond);
