@@ -92,8 +92,9 @@ impl<const D: usize> Analysis<D> {
         let (space, cases) = (self.space(), &self.problem.cases);
         let outputs = self.responses.iter().filter(|response| response.rewards_motion());
         let outputs: Selection = outputs.filter_map(|response| response.region()).collect();
-        // A weight acts on every piece, and a rigid region may join two.
-        if outputs.names.is_empty() || self.problem.weighs() || !self.problem.rigid.is_empty() {
+        // A weight or a temperature acts on every piece, and a rigid region may join two.
+        let is_warmed = cases.iter().any(|case| case.warming.is_some());
+        if outputs.names.is_empty() || self.problem.weighs() || is_warmed || !self.problem.rigid.is_empty() {
             return None;
         }
         let moved = cases.iter().flat_map(|case| &case.supports).filter(|support| support.moves());

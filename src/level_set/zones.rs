@@ -46,7 +46,9 @@ impl Zones {
         let solids = Solids::new(space, &design.solid.names);
         let level = |&depth: &f64| if depth < 0.0 { depth } else { depth.max(SKIN) } / REACH;
         let mut regions = Vec::from_iter(solids.depths.iter().map(level));
-        space.select(&analysis.attachments()).nodes.iter().for_each(|&node| pins[node as usize] = 1.0);
+        let attached =
+            [space.select(&analysis.attachments()).nodes, analysis.conduction.heated_nodes()].concat();
+        attached.into_iter().for_each(|node| pins[node as usize] = 1.0);
         let allowed = Vec::from_iter(pins.iter().map(|&pin| if pin < 0.0 { pin } else { 1.0 }));
         for mirror in mirrors {
             mirror.spread_pins(space.nodes(), &mut pins);

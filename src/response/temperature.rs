@@ -1,7 +1,7 @@
 //! The highest temperature in a region, or its mean, as a rise over the quantity's datum.
 
 use super::{Derivative, Response, Site, State};
-use crate::linalg::dot;
+use crate::linalg::{add_scaled, dot};
 use crate::mesh::simplex::Point;
 use crate::physics::{Conduction, LEAST_MATERIAL, Scalars, cells_within, nodes_within, shares_of_cells};
 use crate::problem::{Kind, Quantity, Selection};
@@ -62,15 +62,17 @@ impl Temperature {
             Measure::Highest(None) => {
                 let mut sums = vec![[0.0; 2]; weights.len()];
                 for (cell, &volume) in space.volumes.iter().enumerate() {
-                    let filled = volume * filling(conduction, cell);
-                    for sum in space.cell_nodes(cell).iter().map(|&node| node as usize) {
-                        sums[sum] = [sums[sum][0] + filled, sums[sum][1] + volume];
-                    }
+                    let own = [volume * filling(conduction, cell), volume];
+                    space
+                        .cell_nodes(cell)
+                        .iter()
+                        .for_each(|&node| add_scaled(&mut sums[node as usize], 1.0, own));
                 }
                 space.nodes().add_up(&mut sums);
-                let counted =
-                    sums.into_iter().map(|[filled, all]| [filled * f64::from(filled > LEAST_MATERIAL * all)]);
-                weights = counted.collect();
+                weights = sums
+                    .into_iter()
+                    .map(|[filled, all]| [filled * f64::from(filled > LEAST_MATERIAL * all)])
+                    .collect();
             }
             Measure::InVolume(cells) => {
                 for (cell, share) in cells.iter().map(|&(cell, share)| (cell as usize, share)) {
@@ -84,6 +86,9 @@ impl Temperature {
                 space.nodes().add_up(&mut weights);
             }
         }
+        // A region may reach into a declared void.
+        let void = weights.iter_mut().enumerate().filter(|it| !conduction.has_temperature(self.case, it.0));
+        void.for_each(|(_, weight)| *weight = [0.0]);
         weights
     }
 }

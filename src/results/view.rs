@@ -61,7 +61,7 @@ pub fn write<const D: usize>(path: &Path, model: &Model<D>) -> Result<()> {
         );
     }
     for (index, case) in model.problem.heat_cases.iter().enumerate() {
-        let heat = model.analysis.conduction.applied_heat(index, |_| 1.0);
+        let heat = model.analysis.conduction.applied_heat(index);
         file.scalar(&format!("heat_{}", case.name), &format!("heat/{index}"), On::Node, move |node| {
             heat[node][0]
         });

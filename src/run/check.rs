@@ -186,9 +186,7 @@ fn resultant<const D: usize>(model: &Model<D>, case: usize) -> String {
 
 /// The same for a heat case.
 fn total_heat<const D: usize>(model: &Model<D>, case: usize) -> String {
-    let (nodes, is_material) =
-        (model.space().nodes(), |cell: usize| f64::from(!model.projection.zones.void[cell]));
-    let heat = model.analysis.conduction.applied_heat(case, is_material);
+    let (nodes, heat) = (model.space().nodes(), model.analysis.conduction.applied_heat(case));
     let power = nodes.comm.sum(heat[..nodes.owned].as_flattened().iter().sum());
     format!("heat of {}: power {}", crate::text::excerpt(&model.problem.heat_cases[case].name), power as f32)
 }

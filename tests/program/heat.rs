@@ -59,9 +59,10 @@ fn a_heat_sink_grows_fins_in_celsius_as_in_kelvins() {
     });
     assert_close(kelvins[0], celsius[0], 1e-9);
     assert_close(celsius[1], celsius[0], 0.1);
-    // As fins of the least thickness that lost nothing on the way, its material would have this area.
-    let ideal = 1.0 / (2e-4 * 0.35 * 40.0 * 24.0);
-    assert!((ideal..1.6 * ideal).contains(&celsius[0]), "{celsius:?}");
+    // Its material as four straight fins of the least thickness on the chip, which would not fit into the space.
+    let (length, decay) = (0.35 * 40.0 * 24.0 / 8.0, (2e-4f64 / 0.2).sqrt());
+    let ideal = decay / (8.0 * 2e-4 * (decay * length).tanh());
+    assert!(celsius[0] < 1.25 * ideal, "{celsius:?}");
     let field: Vec<f64> = folder.dataset("run/candidates/0000.h5", "shape/fields/temperature/0");
     assert_close(field.into_iter().fold(0.0, f64::max) - 298.15, kelvins[0], 0.01);
     assert!(folder.read("run/shapes.xdmf").contains("temperature_running"));

@@ -26,10 +26,10 @@ pub struct Conditions {
     pub films: Vec<Film>,
     /// The nodes that are fixed, or on a named film.
     pub sinks: Vec<u32>,
-    /// This rank's part of the heat that does not depend on the design.
-    heat: Scalars,
-    /// The power per volume in some cells.
-    pub sources: Vec<(u32, f64)>,
+    /// This rank's part of the heat that enters at each node.
+    pub heat: Scalars,
+    /// The cells that it enters in.
+    pub heated: Vec<u32>,
 }
 
 impl Conditions {
@@ -65,22 +65,27 @@ impl Conditions {
             let (facets, shares) = free_facets(space, case);
             films.extend(facets.iter().zip(shares).map(|(facet, share)| film(facet, share, free)));
         }
-        let (mut heat, mut sources) = (space.zero_field(), Vec::new());
-        for input in &case.heat {
-            let cells = || shares_of_cells(space, problem, &input.on);
-            let mut heat_cells =
-                |density: f64| sources.extend(cells().iter().map(|&(cell, it)| (cell, it * density)));
+        let (mut heat, mut heated) = (space.zero_field(), Vec::new());
+        for input in case.heat.iter().filter(|it| it.amount != 0.0) {
             let region = space.select(&input.on);
-            let [facets, volume] =
+            let [facets, cells] =
                 [region.facets.len(), region.cells.len()].map(|it| space.comm().any(it > 0));
             match input.kind {
                 HeatKind::Flux => space.spread(&input.on, [input.amount; D], &mut heat),
-                HeatKind::Source => heat_cells(input.amount),
-                HeatKind::Power if volume && !facets => {
-                    let own = cells().iter().map(|&(cell, share)| share * space.volumes[cell as usize]).sum();
-                    heat_cells(input.amount / space.comm().sum(own));
+                HeatKind::Power if facets || !cells => {
+                    space.spread_total(&input.on, [input.amount; D], &mut heat)
                 }
-                HeatKind::Power => space.spread_total(&input.on, [input.amount; D], &mut heat),
+                HeatKind::Power | HeatKind::Source => {
+                    let shares = shares_of_cells(space, problem, &input.on);
+                    let volumes =
+                        || shares.iter().map(|&(cell, share)| (cell, share * space.volumes[cell as usize]));
+                    let total = space.comm().sum(volumes().map(|(_, volume)| volume).sum());
+                    let density = input.amount / if input.kind == HeatKind::Power { total } else { 1.0 };
+                    for (cell, volume) in volumes() {
+                        space.add_over_cell(cell as usize, volume, [density; D], &mut heat);
+                        heated.push(cell);
+                    }
+                }
             }
         }
         Self {
@@ -89,17 +94,8 @@ impl Conditions {
             sinks: space.nodes_in(&space.select(&case.sink_regions().collect())),
             heat: heat.into_iter().map(|heat| [heat[0]]).collect(),
             films,
-            sources,
+            heated,
         }
-    }
-
-    /// This rank's part of the heat at each node, where the sources heat a `share` of each cell.
-    pub fn heat<const D: usize>(&self, space: &Space<D>, share: impl Fn(usize) -> f64) -> Scalars {
-        let mut heat = self.heat.clone();
-        for (cell, density) in self.sources.iter().map(|&(cell, density)| (cell as usize, density)) {
-            space.add_over_cell(cell, share(cell) * space.volumes[cell], [density], &mut heat);
-        }
-        heat
     }
 
     pub fn clear_fixed(&self, values: &mut Scalars) {

@@ -1,8 +1,8 @@
 //! What a field of temperatures dissipates, and how the balance of heat changes with the design.
 
+use super::Conduction;
 use super::conditions::Film;
 use super::matrix::inner;
-use super::{Case, Conduction};
 use crate::error::Result;
 use crate::fem::{Element, Space};
 use crate::linalg::{add_scaled, vectorised};
@@ -126,12 +126,7 @@ impl<const D: usize> Conduction<D> {
         [by_tau, by_theta]: [&mut [f64]; 2],
     ) -> Result<()> {
         self.take_outflow(case, [adjoint, rise], [1.0, 0.0], by_tau);
-        let (has_filler, Case { conditions, exposure, .. }) = (self.has_filler(), &mut self.cases[case]);
-        for (cell, density) in conditions.sources.iter().map(|&(cell, density)| (cell as usize, density)) {
-            let is_heated = !has_filler && self.released[cell] == 0;
-            by_theta[cell] +=
-                f64::from(is_heated) * density * mean(&self.space, cell, |node| adjoint[node][0]);
-        }
+        let exposure = &mut self.cases[case].exposure;
         exposure
             .iter_mut()
             .try_for_each(|it| it.add_slopes(&self.space, &self.theta, [adjoint, rise], by_theta))

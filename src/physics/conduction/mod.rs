@@ -148,7 +148,7 @@ impl<const D: usize> Conduction<D> {
         for (index, rise) in rises.iter_mut().enumerate() {
             let _timer = timing::enter(Phase::Conduction);
             let Case { conditions, inflow, .. } = &self.cases[index];
-            let mut load = conditions.heat(&self.space, |cell| self.heated_share(cell));
+            let mut load = conditions.heat.clone();
             load.iter_mut().zip(inflow).for_each(|([load], [inflow])| *load += inflow);
             let tightening = if conditions.is_lifted { TIGHTENING } else { 1.0 };
             let tolerance = (tightening * accuracy.tolerance).max(accuracy.tolerance.min(1e-10));
@@ -178,9 +178,20 @@ impl<const D: usize> Conduction<D> {
         Ok(())
     }
 
-    /// The share of a cell that a source heats. At a released corner there may be only ersatz material to conduct.
-    fn heated_share(&self, cell: usize) -> f64 {
-        if self.has_filler() { 1.0 } else { self.theta[cell] * f64::from(self.released[cell] == 0) }
+    /// Whether anything conducts at a node.
+    pub fn has_temperature(&self, case: usize, node: usize) -> bool {
+        self.cases[case].solver.is_occupied(node)
+    }
+
+    /// The corners of the cells that must be material, since heat enters in them.
+    pub fn heated_nodes(&self) -> Vec<u32> {
+        let (space, mut is_heated) = (&self.space, vec![0u8; self.space.node_count()]);
+        for &cell in self.cases.iter().filter(|_| !self.has_filler()).flat_map(|case| &case.conditions.heated)
+        {
+            space.cell(cell as usize).iter().for_each(|&node| is_heated[node as usize] = 1);
+        }
+        space.nodes().combine(&mut is_heated, u8::max);
+        (0..is_heated.len() as u32).filter(|&node| is_heated[node as usize] == 1).collect()
     }
 
     /// Keeps those of the sorted `pieces` that can lose their heat in every case. `label` names each node's piece.
@@ -205,10 +216,9 @@ impl<const D: usize> Conduction<D> {
         if Rc::ptr_eq(own, mesh) { values } else { own.nodes.table(&values, 1).look_up(&mesh.nodes.keys) }
     }
 
-    /// A case's nodal heat on a design with the material shares `theta`.
-    pub fn applied_heat(&self, case: usize, theta: impl Fn(usize) -> f64) -> Scalars {
-        let share = |cell: usize| if self.has_filler() { 1.0 } else { theta(cell) };
-        let mut heat = self.cases[case].conditions.heat(&self.space, share);
+    /// The heat that enters at each node in a case.
+    pub fn applied_heat(&self, case: usize) -> Scalars {
+        let mut heat = self.cases[case].conditions.heat.clone();
         self.space.nodes().add_up(&mut heat);
         heat
     }

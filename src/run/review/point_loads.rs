@@ -1,7 +1,7 @@
 //! Values that have no limit under refinement, since they are measured at a point load or with a point support.
 
 use crate::fem::Space;
-use crate::problem::{Kind, LoadKind, Problem, Quantity, Selection};
+use crate::problem::{HeatKind, Kind, LoadKind, Problem, Quantity, Selection};
 
 pub fn warn_of_point_loads<const D: usize>(space: &Space<D>, problem: &Problem) {
     let objectives = problem.objectives.iter().map(|it| (&it.name, &it.quantity));
@@ -32,6 +32,8 @@ fn point_load<'a, const D: usize>(
     let loads = quantity.cases.iter().flat_map(|&case| &problem.cases[case].loads);
     let forces = loads.filter(|load| matches!(load.kind, LoadKind::Resultant { .. })).map(|load| &load.on);
     let masses = problem.masses.iter().map(|mass| &mass.on);
+    let heat = quantity.heat_cases.iter().flat_map(|&case| &problem.heat_cases[case].heat);
+    let forces = forces.chain(heat.filter(|heat| heat.kind == HeatKind::Power).map(|heat| &heat.on));
     let mut acting: Vec<_> =
         if quantity.kind == Kind::Frequency { masses.collect() } else { forces.collect() };
     let [measured, excepted] = [&quantity.on, &quantity.except].map(|on| space.select(on).nodes);
@@ -54,7 +56,9 @@ fn point_support<'a, const D: usize>(
         quantity.cases.clone()
     };
     let holding = problem.all_cases().enumerate().filter(|(index, _)| cases.contains(index));
-    let mut supports = holding.flat_map(|(_, case)| &case.supports).map(|support| &support.on);
+    let fixed = quantity.heat_cases.iter().flat_map(|&case| &problem.heat_cases[case].temperatures);
+    let supports = holding.flat_map(|(_, case)| &case.supports).map(|support| &support.on);
+    let mut supports = supports.chain(fixed.map(|fixed| &fixed.on));
     supports.find(|on| space.comm().any(!bare_nodes(space, problem, on).is_empty()))
 }
 
