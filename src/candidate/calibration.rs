@@ -69,8 +69,6 @@ impl<const D: usize> Evolution<D> {
             progress.incumbent = Some(merit);
             fields.incumbent.copy_from_slice(&fields.phi);
         }
-        let values = Vec::from_iter(assessment.reported.iter().map(|value| format!("{value:.5e}")));
-        log::debug!("verified at step {}: {}", progress.history.len(), values.join(", "));
     }
 
     pub(super) fn verified_merit(

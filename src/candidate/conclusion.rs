@@ -110,7 +110,10 @@ impl<const D: usize> Evolution<D> {
             progress.converged = None;
             progress.model_error = coarseness.error();
             let generations = progress.generations + 1;
-            return self.refine(candidate, generations).map(|()| Conclusion::Refined(coarseness));
+            let draft = self.feasible_draft(candidate, &assessment);
+            self.refine(candidate, generations)?;
+            self.passed = draft.zip(Some(assessment));
+            return Ok(Conclusion::Refined(coarseness));
         }
         if doubt.is_none() {
             // Refinement has done its work, so it is not futile for a design that starts from this one.
@@ -128,6 +131,7 @@ impl<const D: usize> Evolution<D> {
             // A first correction may be large, and the design must be free to follow it.
             let first = progress.descent.after_correction(Verdict::Converged).filter(|_| is_first_correction);
             progress.descent = first.unwrap_or_else(|| progress.descent.last_round());
+            self.passed = self.feasible_draft(candidate, &assessment).zip(Some(assessment));
             return Ok(Conclusion::Corrected);
         }
         Ok(Conclusion::Final(self.fall_back(candidate, assessment)?.into(), complaint))
@@ -152,12 +156,9 @@ impl<const D: usize> Evolution<D> {
 
     /// Verifies the best design that a candidate has had, which becomes final with no further step.
     pub fn cut_short(&mut self, candidate: &mut Candidate<D>) -> Result<Assessment<D>> {
-        let Candidate { progress, fields } = candidate;
-        if progress.converged.is_none() && progress.descent.best.is_some() {
-            fields.phi.copy_from_slice(&fields.best);
-        }
-        progress.converged.get_or_insert(false);
-        match progress.stage {
+        candidate.return_to_best();
+        candidate.progress.converged.get_or_insert(false);
+        match candidate.progress.stage {
             Stage::Relaxed => self.end_relaxation(candidate)?,
             Stage::Coarse => self.leave_mesh(candidate, 0)?,
             Stage::Opening | Stage::Final => self.resolve_boundary(candidate)?,

@@ -2,7 +2,7 @@
 
 use super::method::Method;
 use super::uniform::Uniform;
-use super::{Candidate, Model, Progress, Record, Room, Stage, Values};
+use super::{Assessment, Candidate, Draft, Model, Progress, Record, Room, Stage, Values};
 use crate::analysis::Responses;
 use crate::error::Result;
 use crate::level_set::Wave;
@@ -26,6 +26,8 @@ pub struct Evolution<const D: usize> {
     /// J*.
     pub scales: Vec<f64>,
     pub room: Room,
+    /// A design that the last step found feasible and went on from, for the caller to take.
+    pub passed: Option<(Draft, Assessment<D>)>,
     pub(super) method: Method,
     pub(super) limits: Vec<Limit>,
     pub(super) wave: Wave,
@@ -43,6 +45,7 @@ impl<const D: usize> Evolution<D> {
             model,
             scales: Vec::new(),
             room: Room::UNLIMITED,
+            passed: None,
             method: Method::new(problem, domain),
             limits: problem.limits(),
             earlier_iterations: 0,

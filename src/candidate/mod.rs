@@ -6,6 +6,7 @@ mod balance;
 mod bounds;
 mod calibration;
 mod conclusion;
+mod draft;
 mod evolution;
 mod method;
 mod model;
@@ -25,6 +26,7 @@ pub use attention::Reading;
 pub use conclusion::{
     Coarseness, Conclusion, MOST_OWN_GENERATIONS, Obstacle, Room, Slack, has_steps_to_refine,
 };
+pub use draft::Draft;
 pub use evolution::Evolution;
 pub use model::{Model, Values};
 pub use stages::Stage;

@@ -174,7 +174,7 @@ impl<const D: usize> Model<D> {
     }
 
     /// Sets θ, and returns the share of the mesh that all material takes.
-    fn set_material(&mut self, phi: &[f64]) -> f64 {
+    pub(super) fn set_material(&mut self, phi: &[f64]) -> f64 {
         let (settings, (space, theta)) = (&self.problem.level_set, self.analysis.theta_mut());
         let mut material = 0.0;
         for (cell, (theta, volume)) in theta.iter_mut().zip(&space.volumes).enumerate() {

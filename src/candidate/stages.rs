@@ -103,7 +103,9 @@ impl<const D: usize> Evolution<D> {
             let assessment = self.assess(candidate)?;
             let assessment = self.fill_notches(candidate, assessment)?;
             self.learn(candidate, &assessment);
+            let draft = self.feasible_draft(candidate, &assessment);
             self.refine_if_misjudged(candidate, &assessment)?;
+            self.passed = draft.zip(Some(assessment));
         }
         Ok(None)
     }

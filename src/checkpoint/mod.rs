@@ -3,6 +3,7 @@
 pub mod atomic;
 mod chunks;
 mod convert;
+mod draft;
 pub mod format1;
 pub mod format2;
 mod format3;
@@ -14,6 +15,7 @@ pub mod seal;
 mod standing;
 pub mod stored;
 
+pub use draft::Drafted;
 pub use mesh::StoredMesh;
 pub use seal::FORMAT;
 pub use standing::Standing;
@@ -90,7 +92,7 @@ impl Checkpoints {
 
     /// Removes the checkpoints of a job that has finished.
     pub fn forget_running(&self, job: usize) {
-        for file in [seal::previous(&self.running(job)), self.running(job)] {
+        for file in [seal::previous(&self.running(job)), self.running(job), self.draft(job)] {
             // One that stays behind does no harm, since the finished file is read first.
             let _ = std::fs::remove_file(file);
         }
@@ -106,6 +108,18 @@ pub fn write_job(
 ) -> Result<()> {
     let mut contents = Contents::new(comm);
     contents.compresses = outcome.is_some();
+    add_job(&mut contents, comm, job, outcome, snapshot);
+    contents.write(path, Care::Doubled)
+}
+
+/// Adds the datasets of a job's file.
+pub fn add_job(
+    contents: &mut Contents,
+    comm: &Comm,
+    job: &Job,
+    outcome: Option<&Outcome>,
+    snapshot: Option<Snapshot>,
+) {
     let (progress, nodes) =
         snapshot.map(|Snapshot { progress, columns, nodes }| (progress, (columns, nodes))).unzip();
     let state = JobState { job: job.clone(), ranks: comm.size(), outcome: outcome.cloned(), progress };
@@ -119,7 +133,6 @@ pub fn write_job(
         );
         contents.add("values", values, Some(width));
     }
-    contents.write(path, Care::Doubled)
 }
 
 /// Reads what a job's file says, on this rank alone.

@@ -94,9 +94,9 @@ pub enum Ending {
 impl Ending {
     pub fn reason(self) -> &'static str {
         match self {
-            Self::MeanEdge => "the mean edge is at most front.max_edge",
+            Self::MeanEdge => "the designs are as close together as front.max_edge asks",
             Self::NoConflict => "one design is the best in every objective",
-            Self::NothingToSplit => "no edge is left to split",
+            Self::NothingToSplit => "nothing is left to try",
             Self::MaxLevels => "front.max_levels is reached",
             Self::MaxCandidates => "the limit on candidates for this many objectives is reached",
             Self::Request => "--finish asked for it",

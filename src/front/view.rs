@@ -46,6 +46,11 @@ impl Front {
         open
     }
 
+    pub fn open_job_of(&self, candidate: usize) -> Option<&Job> {
+        let mut jobs = self.batch.iter().zip(&self.pending);
+        jobs.find_map(|(job, &is_open)| (is_open && job.candidate == candidate).then_some(job))
+    }
+
     pub fn is_finished(&self) -> bool {
         self.ending.is_some()
     }

@@ -57,11 +57,6 @@ impl Hierarchy {
                 break;
             }
         }
-        let (grids, ranks) = (transfers.len() + 1, graph.nodes.comm.size());
-        let blocks = graph.nodes.comm.total(transfers[grids - 2].pattern.entries.len());
-        log::debug!(
-            "multigrid: {grids} grids on {ranks} ranks; the coarsest has {count} nodes in {blocks} blocks"
-        );
         Self { dimension: graph.dimension, transfers }
     }
 }

@@ -155,6 +155,13 @@ pub struct FrontSettings {
     pub lightest: Option<f64>,
 }
 
+impl FrontSettings {
+    /// Whether the run is of one design, and not of a front.
+    pub fn is_single(&self) -> bool {
+        self.weights.len() == 1 && self.ranges.is_empty()
+    }
+}
+
 /// What a run stores beyond its designs.
 #[derive(Clone, Debug)]
 pub struct Output {

@@ -5,11 +5,12 @@ use super::fields::{MeshFile, Precision};
 use super::xdmf::{self, Field, Grid, On};
 use super::{edits, names, preview, shape};
 use crate::candidate::{Assessment, Candidate, Model, Progress, Record};
-use crate::checkpoint::h5::Care;
+use crate::checkpoint::h5::{Care, Contents};
 use crate::checkpoint::stored::Storable;
 use crate::error::{Error, Result};
 use crate::front::Job;
 use crate::mesh::Sweep;
+use crate::problem::Problem;
 use std::path::Path;
 
 pub const FOLDER: &str = "candidates";
@@ -84,9 +85,7 @@ pub fn write<const D: usize>(
         let vectors = nodes.map(|node| (shown.points[node], mode.shape[node]));
         contents.add_once("preview_mode", raster.coarsened().means(mesh.comm(), vectors), None);
     }
-    let row = |Sweep { direction: [x, y, z], parting, .. }| [x, y, z, parting.unwrap_or(f64::NAN)];
-    contents.add_once("sweeps", problem.design.directions().into_iter().flat_map(row).collect(), Some(4));
-    contents.add_once("leans", problem.design.directions().iter().map(|it| it.lean).collect(), None);
+    add_sweeps(&mut contents, problem);
     let (mut contents, shape) = match assessment.shape() {
         Some(shape) => {
             let (contents, description) = shape::add(contents, model, shape);
@@ -94,22 +93,7 @@ pub fn write<const D: usize>(
         }
         None => (contents, None),
     };
-    let material = problem.material;
-    let description = Description {
-        dimension: D,
-        nodes: grid.nodes,
-        cells: grid.cells,
-        cases: problem.cases.iter().map(|case| case.name.clone()).collect(),
-        regions: space.domain.region_names.clone(),
-        young: material.young,
-        poisson: material.poisson,
-        plane_stress: material.plane_stress,
-        thickness: material.thickness,
-        volume_fraction: assessment.model.volume_fraction,
-        job: job.number,
-        preview: raster,
-        shape,
-    };
+    let description = Description { shape, ..describe(model, &grid, job, assessment.model.volume_fraction) };
     contents.add_json("description", &description.clone().store());
     let path = candidate_path(folder, job.candidate);
     contents.write(&path, Care::Sealed)?;
@@ -125,6 +109,37 @@ pub fn write<const D: usize>(
             ),
         }
     })
+}
+
+pub(super) fn add_sweeps(contents: &mut Contents, problem: &Problem) {
+    let row = |Sweep { direction: [x, y, z], parting, .. }| [x, y, z, parting.unwrap_or(f64::NAN)];
+    contents.add_once("sweeps", problem.design.directions().into_iter().flat_map(row).collect(), Some(4));
+    contents.add_once("leans", problem.design.directions().iter().map(|it| it.lean).collect(), None);
+}
+
+/// That of a design on the mesh of this `grid`, without a verified shape.
+pub(super) fn describe<const D: usize>(
+    model: &Model<D>,
+    grid: &Grid,
+    job: &Job,
+    volume_fraction: f64,
+) -> Description {
+    let (problem, domain, material) = (&model.problem, &model.space().domain, model.problem.material);
+    Description {
+        dimension: D,
+        nodes: grid.nodes,
+        cells: grid.cells,
+        cases: problem.cases.iter().map(|case| case.name.clone()).collect(),
+        regions: domain.region_names.clone(),
+        young: material.young,
+        poisson: material.poisson,
+        plane_stress: material.plane_stress,
+        thickness: material.thickness,
+        volume_fraction,
+        job: job.number,
+        preview: preview::Grid::around(domain.bounds, D),
+        shape: None,
+    }
 }
 
 /// The label of the evolution that `job` begins.

@@ -32,8 +32,7 @@ fn is_number(text: &str) -> bool {
 /// `None` unless a run writes a file of this name in this subfolder.
 fn mark_for(subfolder: &str, name: &str) -> Option<Mark> {
     let is_id = |id: &str| is_number(id) && id.len() >= 4;
-    let is_job =
-        |stem: &str| matches!(stem.split_once('-'), Some(("running" | "finished", job)) if is_number(job));
+    let is_job = |stem: &str| matches!(stem.split_once('-'), Some(("running" | "finished" | "best", job)) if is_number(job));
     Some(match (subfolder, &name.split('.').collect::<Vec<_>>()[..]) {
         (
             "",

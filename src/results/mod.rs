@@ -2,6 +2,7 @@
 
 pub mod candidate;
 pub mod design;
+pub mod draft;
 mod edits;
 pub mod export;
 mod fields;

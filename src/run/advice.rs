@@ -54,9 +54,8 @@ pub fn slack(candidate: usize, Slack { usage, was_pushed }: Slack) -> String {
     )
 }
 
-/// A warning about a final design, if it needs one.
+/// What is wrong with a final design, if anything is, as a sentence without a subject.
 pub fn on_design<const D: usize>(
-    candidate: usize,
     model: &Model<D>,
     assessment: &Assessment<D>,
     complaint: Option<(Coarseness, Obstacle)>,
@@ -79,8 +78,5 @@ pub fn on_design<const D: usize>(
         _ if assessment.worst_flaw().is_some() => format!("{}, so it is infeasible", symptom(complaint?.0)),
         _ => format!("{}, so it may be far from the best", symptom(complaint?.0)),
     };
-    Some(format!(
-        "candidate {candidate} {fault}{}",
-        remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default()
-    ))
+    Some(format!("{fault}{}", remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default()))
 }

@@ -1,25 +1,27 @@
 //! The first rank's extra work: it keeps the front, hears from all groups, and writes the run's own files.
 
+use super::best::Best;
 use super::opening::{Opening, Request, refuse_other_results};
 use super::pace::Pace;
+use super::progress::Progress;
+use super::remarks::Remarks;
 use super::review::Findings;
 use super::shortfall::Shortfall;
 use super::status::Status;
 use super::{logger, narration};
 use crate::checkpoint::lock::Lock;
-use crate::checkpoint::{Checkpoints, RunState};
+use crate::checkpoint::{Checkpoints, Drafted, RunState};
 use crate::error::{Error, Result};
-use crate::front::{Ending, Front, Job, Outcome};
+use crate::front::{Ending, Front, Job, Outcome, describe_values};
 use crate::parallel::{Comm, Listener};
 use crate::problem::Problem;
 use crate::results::series::Series;
 use crate::results::{folder, report, soundness, tables};
 use crate::timing::{self, Phase};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// The most of the first rank's time that goes into rewriting the XDMF series, the tables and the steps in `status.json`.
 const SHARE_FOR_VIEWS: f64 = 0.005;
@@ -28,16 +30,15 @@ const SHARE_FOR_STEPS: f64 = 0.005;
 /// Jobs tend to end together, so the tables may use their share of this much time at once.
 const CREDIT_FOR_TABLES: Duration = Duration::from_secs(30);
 const PAUSE_FOR_STEPS: Duration = Duration::from_secs(1);
-/// A long job's progress is logged this often.
-const PROGRESS_LINES: Duration = Duration::from_secs(30);
 
 /// What a group tells the first rank.
 #[derive(Serialize, Deserialize)]
-#[expect(clippy::large_enum_variant, reason = "each is sent as soon as it is made")]
 pub enum News {
     Started { candidate: usize, step: usize },
-    Step { candidate: usize, step: usize, objectives: Vec<f64>, volume_fraction: f64 },
-    Finished { job: Job, outcome: Outcome },
+    Step { candidate: usize, step: usize, values: Vec<f64>, volume_fraction: f64 },
+    Drafted(Drafted),
+    Finished { job: Job, outcome: Outcome, remark: Option<String> },
+    Detail(String),
     Note(String),
     Warning(String),
     Stopping(String),
@@ -56,7 +57,8 @@ pub struct Coordinator {
     problem: Rc<Problem>,
     alone: Comm,
     state: RunState,
-    running: BTreeMap<usize, usize>,
+    progress: Progress,
+    remarks: Remarks,
     pub stop_reason: Option<String>,
     findings: Findings,
     series: Series,
@@ -65,7 +67,6 @@ pub struct Coordinator {
     steps: Pace,
     /// Whether a job has ended since the tables were written.
     tables_are_stale: bool,
-    next_line: Instant,
     _lock: Lock,
 }
 
@@ -98,15 +99,14 @@ impl Coordinator {
         checkpoints.write_run(&alone, &state)?;
         logger::keep_in(&folder.join(folder::LOG))?;
         log::debug!("settings:\n{}", state.source.resolved()?);
-        let (folder, now) = (folder.to_owned(), Instant::now());
-        let running = BTreeMap::new();
         Ok(Self {
-            folder,
+            folder: folder.to_owned(),
             checkpoints,
             problem,
             alone,
             state,
-            running,
+            progress: Progress::new(),
+            remarks: Status::read(folder).map(|it| it.remarks).unwrap_or_default(),
             stop_reason: None,
             findings,
             series: Series::default(),
@@ -114,7 +114,6 @@ impl Coordinator {
             tables: Pace::new(SHARE_FOR_TABLES, Duration::ZERO, CREDIT_FOR_TABLES),
             steps: Pace::new(SHARE_FOR_STEPS, PAUSE_FOR_STEPS, Duration::ZERO),
             tables_are_stale: false,
-            next_line: now + PROGRESS_LINES,
             _lock: lock,
         })
     }
@@ -127,6 +126,18 @@ impl Coordinator {
         }
         damage.iter().for_each(|fault| log::warn!("{fault}"));
         Ok(())
+    }
+
+    /// Takes in the drafts that earlier launches have left.
+    pub fn find_drafts(&mut self) -> Result<()> {
+        let (drafts, damage) = self.checkpoints.read_drafts(&self.state.front)?;
+        damage.iter().for_each(|fault| log::warn!("{fault}"));
+        self.progress.drafts = drafts;
+        Ok(())
+    }
+
+    fn status(&self) -> Status {
+        Status::of(&self.state.front).with(&self.problem, &self.state.front, &self.progress, &self.remarks)
     }
 
     fn save(&self) -> Result<()> {
@@ -181,6 +192,7 @@ impl Coordinator {
     /// The batch under way, which may have no work left.
     pub fn present_batch(&mut self) -> Result<Batch> {
         self.record_finished_jobs()?;
+        self.progress.find_best(&self.problem, &self.state.front);
         Ok(Batch { jobs: self.state.front.batch().to_vec(), open: self.state.front.open_jobs() })
     }
 
@@ -197,7 +209,10 @@ impl Coordinator {
             let front = &mut self.state.front;
             if !open.is_empty() {
                 if let Some(bar) = logger::bar() {
-                    bar.set_prefix(format!("level {}", front.level()));
+                    bar.set_prefix(match self.problem.front.is_single() {
+                        true => narration::name_of_try(&jobs[0]),
+                        false => format!("level {}", front.level()),
+                    });
                     bar.set_length(jobs.len() as u64);
                     bar.set_position((jobs.len() - open.len()) as u64);
                 }
@@ -210,7 +225,9 @@ impl Coordinator {
             }
             let levels_before = front.levels().len();
             let goes_on = front.advance(&self.problem.front)?;
-            front.levels()[levels_before..].iter().for_each(narration::level_done);
+            front.levels()[levels_before..]
+                .iter()
+                .for_each(|level| narration::level_done(&self.problem, level));
             self.save()?;
             if !goes_on {
                 return Ok(None);
@@ -221,24 +238,30 @@ impl Coordinator {
     /// The views are written too if they are due, or if `with_views` says so.
     fn write_tables(&mut self, with_views: bool) -> Result<()> {
         let _timer = timing::enter(Phase::Results);
-        let Self { folder, problem, state: RunState { front, .. }, running, series, .. } = self;
+        let status = self.status();
+        let Self { folder, problem, state: RunState { front, .. }, series, .. } = self;
         self.tables_are_stale = false;
         self.tables.spend(|| tables::write(folder, problem, front))?;
         if with_views || self.views.is_due() {
             self.views.spend(|| series.write(folder, problem, front))?;
         }
-        self.tables.spend(|| Status::of(front, running).write(folder))
+        self.tables.spend(|| status.write(folder))
     }
 
     /// Writes all results so far, and sums them up. Says whether the front is empty, and fails if every candidate did.
     pub fn close(&mut self) -> Result<bool> {
         let _timer = timing::enter(Phase::Results);
         logger::bar().inspect(|bar| bar.finish_and_clear());
+        self.remarks.warn(&self.state.front);
         self.write_tables(true)?;
         let front = &self.state.front;
         report::write(&self.folder, &self.problem, front)?;
         let is_empty = front.efficient(self.problem.front.merge_distance).is_empty();
-        let Some(ending) = front.ending() else { return Ok(is_empty) };
+        let Some(ending) = front.ending() else {
+            let best = Best::of(&self.problem, front, &self.progress.drafts).lines(" so far");
+            best.iter().for_each(|line| log::info!("{line}"));
+            return Ok(is_empty);
+        };
         if ending != Ending::Request && front.candidates().iter().all(|candidate| candidate.design.is_none())
         {
             let log = self.folder.join(folder::LOG);
@@ -255,9 +278,11 @@ impl Coordinator {
         if self.tables_are_stale && self.tables.is_due() {
             return self.write_tables(false);
         }
-        let pace = if job_started && self.tables.is_due() { &mut self.tables } else { &mut self.steps };
-        if pace.is_due() {
-            pace.spend(|| Status::of(&self.state.front, &self.running).write(&self.folder))?;
+        let is_urgent = job_started && self.tables.is_due();
+        if is_urgent || self.steps.is_due() {
+            let status = self.status();
+            let pace = if is_urgent { &mut self.tables } else { &mut self.steps };
+            pace.spend(|| status.write(&self.folder))?;
         }
         Ok(())
     }
@@ -269,6 +294,7 @@ impl Listener for Coordinator {
     fn hear(&mut self, news: News) -> Result<()> {
         let job_started = matches!(news, News::Started { .. });
         match news {
+            News::Detail(text) => log::debug!("{text}"),
             News::Note(text) => log::info!("{text}"),
             News::Warning(text) => log::warn!("{text}"),
             News::Stopping(reason) => _ = self.stop_reason.get_or_insert(reason),
@@ -276,24 +302,26 @@ impl Listener for Coordinator {
                 if step > 0 {
                     log::info!("candidate {candidate} goes on from step {step}");
                 }
-                self.running.insert(candidate, step);
+                self.progress.start(candidate, step);
             }
-            News::Step { candidate, step, objectives, volume_fraction } => {
-                let values = narration::values(&self.problem, &objectives, volume_fraction);
-                let line = format!("candidate {candidate}, step {step}: {values}");
-                if Instant::now() >= self.next_line {
-                    self.next_line = Instant::now() + PROGRESS_LINES;
-                    log::info!("{line}");
-                }
-                logger::bar().inspect(|bar| bar.set_message(line));
-                self.running.insert(candidate, step);
+            News::Step { candidate, step, values, volume_fraction } => {
+                let values = describe_values(&self.problem, &values, volume_fraction);
+                self.progress.step(&self.problem, &self.state.front, candidate, step, values);
             }
-            News::Finished { job, outcome } => {
+            News::Drafted(drafted) => {
+                narration::drafted(&self.problem, &drafted);
+                self.progress.hold(drafted);
+                self.progress.find_best(&self.problem, &self.state.front);
+            }
+            News::Finished { job, outcome, remark } => {
                 narration::job_done(&self.problem, &job, &outcome, self.state.front.scales());
-                logger::bar().inspect(|bar| bar.inc(1));
-                self.next_line = Instant::now() + PROGRESS_LINES;
-                self.running.remove(&job.candidate);
+                self.progress.end(&job, outcome.steps);
                 self.state.front.record(job.number, outcome);
+                self.progress.find_best(&self.problem, &self.state.front);
+                if self.remarks.note(&job, remark) {
+                    // No other file has it, should the run be killed.
+                    self.status().write(&self.folder)?;
+                }
                 self.tables_are_stale = true;
                 if self.series.is_stale(&self.state.front) {
                     let _timer = timing::enter(Phase::Results);

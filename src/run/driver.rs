@@ -73,11 +73,8 @@ impl Run<'_> {
                 })
                 .transpose(),
         )?;
-        log::info!(
-            "{D}D, {nodes} nodes, {} unknowns, wave speed {:.4?}",
-            D * nodes,
-            &wave_speed(&problem.level_set, &self.setup.domain)[..D]
-        );
+        log::info!("{D}D, {nodes} nodes, {} unknowns", D * nodes);
+        log::debug!("wave speed {:.4?}", &wave_speed(&problem.level_set, &self.setup.domain)[..D]);
         for note in problem.plane().into_iter().chain(problem.caveat()) {
             log::info!("{note}");
         }
@@ -86,6 +83,7 @@ impl Run<'_> {
         if resumed {
             team.evolution.scales.clone_from(&scales);
             self.mend(team, &mut coordinator)?;
+            self.on_coordinator(&mut coordinator, Coordinator::find_drafts)?;
             let unverified = self.on_coordinator(&mut coordinator, Coordinator::unverified)?;
             if !unverified.is_empty() {
                 // As for a batch of one job, whose group has the most memory.
@@ -131,7 +129,7 @@ impl Run<'_> {
             }
             (true, true) => {
                 log::info!(
-                    "stopped: {reason}; go on with `topofront resume {}`",
+                    "stopped: {reason}; go on with `topofront resume {}`, or add --finish to end the run here",
                     self.request.folder.display()
                 );
                 Ok(super::RESUMABLE)
@@ -233,6 +231,9 @@ impl Run<'_> {
                 deadline,
                 tally,
                 is_finishing: self.request.finish,
+                drafted: None,
+                unwritten: None,
+                remark: None,
             };
             worker.solve(&batch.jobs[place])?;
         }
@@ -248,8 +249,8 @@ fn log_costs(world: &Comm, tally: &Tally) {
     let memory = world.max(peak_memory());
     let phases: Vec<String> =
         timing::NAMES.iter().zip(seconds).map(|(name, seconds)| format!("{name} {seconds:.3}")).collect();
-    log::info!("seconds by phase: {}", phases.join(", "));
-    log::info!(
+    log::debug!("seconds by phase: {}", phases.join(", "));
+    log::debug!(
         "{:.0} steps a rank, {:.1} solver iterations a step, peak memory {} a rank",
         steps / ranks,
         iterations / steps.max(1.0),

@@ -22,8 +22,7 @@ struct Logger {
 pub fn start(is_run: bool) {
     let bar = is_run.then(|| {
         let target = if is_watched() { ProgressDrawTarget::stdout() } else { ProgressDrawTarget::hidden() };
-        let style =
-            ProgressStyle::with_template("{elapsed_precise} {prefix} {bar:24} {pos}/{len} {wide_msg}");
+        let style = ProgressStyle::with_template("{elapsed_precise} {prefix} {bar:24} {pos}/{len}\n{msg}");
         ProgressBar::with_draw_target(None, target).with_style(style.expect("the template is valid"))
     });
     if log::set_logger(LOGGER.get_or_init(|| Logger { start: Instant::now(), bar, file: Mutex::default() }))

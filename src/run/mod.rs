@@ -1,11 +1,13 @@
 //! The commands, and the driver that joins the other modules.
 
 mod advice;
+mod best;
 mod check;
 mod cli;
 mod coordinator;
 mod deadline;
 mod driver;
+mod forecast;
 mod import;
 mod init;
 mod inspect;
@@ -17,6 +19,8 @@ mod opening;
 mod outcome;
 mod pace;
 mod plan;
+mod progress;
+mod remarks;
 mod review;
 mod setup;
 mod shortfall;

@@ -1,47 +1,54 @@
 //! What the log says of a finished job, level or front.
 
+use super::best::Best;
 use super::shortfall::Shortfall;
+use crate::checkpoint::Drafted;
 use crate::front::{Ending, Job, Level, Outcome, Purpose, Start};
 use crate::problem::Problem;
 
-pub fn values(problem: &Problem, objectives: &[f64], volume_fraction: f64) -> String {
-    let named = problem.objectives.iter().zip(problem.shown(objectives));
-    let values: String = named
-        .map(|(objective, value)| {
-            format!("{}{} {value:.5e}, ", problem.qualifier(&objective.quantity), objective.name)
-        })
-        .collect();
-    format!("{values}volume fraction {volume_fraction:.4}")
+/// What a job is called in the run of a single design.
+pub fn name_of_try(job: &Job) -> String {
+    format!("try {}", job.number + 1)
 }
 
 pub fn job_done(problem: &Problem, job: &Job, outcome: &Outcome, scales: &[f64]) {
+    let is_single = problem.front.is_single();
     let origin = match job.start {
         Start::Solid => "from the start".into(),
-        Start::Afresh { style } => format!("from the start in style {}", style + 1),
+        Start::Afresh { .. } => "from another start".into(),
+        Start::Design { job, .. } if is_single => format!("from the design of try {}", job + 1),
         Start::Design { candidate, .. } => format!("from candidate {candidate}"),
         Start::Handover { candidate, .. } => format!("taken over from candidate {candidate}"),
     };
     let values = if outcome.objectives.is_empty() {
         String::new()
     } else {
-        format!(": {}", values(problem, &outcome.objectives, outcome.volume_fraction))
+        format!(": {}", outcome.describe(problem))
     };
-    let aimed = if job.aim.is_some() { " with an aim" } else { "" };
-    let kept = if job.purpose == Purpose::Detour {
-        "; a start for the next try"
-    } else if job.to_beat.or(job.usage_to_beat).is_some() && !job.accepts(outcome, scales) {
-        "; no better than before"
-    } else {
-        ""
+    let kept = match job.purpose {
+        Purpose::Detour => "; a start for the next try",
+        _ if job.is_first_try() || job.accepts(outcome, scales) => "",
+        _ => "; no better than before",
     };
-    let weights: Vec<String> = job.weights.iter().map(|weight| format!("{weight:.4}")).collect();
+    let subject = if is_single { name_of_try(job) } else { format!("candidate {}", job.candidate) };
+    let weights = match is_single && job.purpose != Purpose::Detour {
+        true => String::new(),
+        false => format!(" ({})", Vec::from_iter(job.weights.iter().map(|it| format!("{it:.4}"))).join(", ")),
+    };
     log::info!(
-        "candidate {} ({}) {origin}{aimed}, {} after {} steps{values}{kept}",
-        job.candidate,
-        weights.join(", "),
+        "{subject}{weights} {origin}, {} after {} steps{values}{kept}",
         outcome.status.name(),
         outcome.steps
     );
+}
+
+/// On a front these would crowd out the finished designs, so only the file has them.
+pub fn drafted(problem: &Problem, Drafted { job, step, outcome }: &Drafted) {
+    let Some(values) = outcome.as_ref().map(|it| it.describe(problem)) else { return };
+    match problem.front.is_single() {
+        true => log::info!("{} is feasible at step {step}: {values}", name_of_try(job)),
+        false => log::debug!("candidate {} is feasible at step {step}: {values}", job.candidate),
+    }
 }
 
 pub fn verified(problem: &Problem, candidate: usize, outcome: &Outcome) {
@@ -49,14 +56,18 @@ pub fn verified(problem: &Problem, candidate: usize, outcome: &Outcome) {
     log::info!(
         "candidate {candidate} is verified now, and {}: {}{objections}",
         outcome.status.name(),
-        values(problem, &outcome.objectives, outcome.volume_fraction)
+        outcome.describe(problem)
     );
 }
 
-pub fn level_done(&Level { level, candidates, edges, mean_edge, std_edge, steps }: &Level) {
-    let edges =
-        if edges > 0 { format!(", mean edge {mean_edge:.4} ± {std_edge:.4}") } else { String::new() };
-    log::info!("level {level} done: {candidates} candidates, {steps} steps{edges}");
+pub fn level_done(problem: &Problem, &Level { level, candidates, edges, mean_edge, steps, .. }: &Level) {
+    let edges = match edges {
+        0 => String::new(),
+        _ => format!(", mean edge {mean_edge:.4} (front.max_edge is {})", problem.front.max_edge),
+    };
+    if !problem.front.is_single() {
+        log::info!("level {level} done: {candidates} candidates, {steps} steps{edges}");
+    }
 }
 
 pub fn front_done(shortfall: Shortfall, ending: Ending) {
@@ -82,10 +93,16 @@ pub fn front_done(shortfall: Shortfall, ending: Ending) {
     if is_empty {
         shortfall.warn_of_failed_limits();
     }
-    log::info!(
-        "finished, since {}: the front holds {designs} of {} candidates; see {}/report.html",
-        ending.reason(),
-        front.candidates().len(),
-        folder.display()
-    );
+    Best::of(problem, front, &[]).lines("").iter().for_each(|line| log::info!("{line}"));
+    let is_single = problem.front.is_single();
+    let reason = match is_single && ending != Ending::Request {
+        true => String::new(),
+        false => format!(", since {}", ending.reason()),
+    };
+    let result = match designs {
+        _ if !is_single => format!(": the front holds {designs} of {} candidates", front.candidates().len()),
+        0 => ": no design is feasible".into(),
+        _ => String::new(),
+    };
+    log::info!("finished{reason}{result}; see {}", folder.join("report.html").display());
 }

@@ -1,11 +1,11 @@
 //! What the front hears of a final design: its values, and whether it is feasible.
 
-use crate::candidate::{Assessment, Candidate, Evolution};
+use crate::candidate::{Assessment, Evolution, Progress};
 use crate::front::{NO_MATERIAL, Outcome, Status};
 
 pub fn of<const D: usize>(
     evolution: &Evolution<D>,
-    Candidate { progress, .. }: &Candidate<D>,
+    progress: &Progress,
     assessment: &Assessment<D>,
 ) -> Outcome {
     let (problem, volume_fraction) = (&evolution.model.problem, assessment.model.volume_fraction);

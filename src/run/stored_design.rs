@@ -10,7 +10,10 @@ use crate::results::candidate;
 use std::path::Path;
 
 /// `None` if no sound checkpoint of it is left.
-fn take_up<const D: usize>(path: &Path, evolution: &mut Evolution<D>) -> Result<Option<(Job, Candidate<D>)>> {
+pub fn take_up<const D: usize>(
+    path: &Path,
+    evolution: &mut Evolution<D>,
+) -> Result<Option<(Job, Candidate<D>)>> {
     let Some((job, design)) = warn_of_damage(read_job(evolution.mesh().comm(), path, D)?) else {
         return Ok(None);
     };
@@ -41,7 +44,7 @@ pub fn verify<const D: usize>(
         Err(error) if error.kind == Kind::Diverged => return Ok(Err(error.message)),
         assessed => assessed?,
     };
-    let outcome = outcome::of(evolution, &candidate, &assessment);
+    let outcome = outcome::of(evolution, &candidate.progress, &assessment);
     if outcome.status == Status::Unverified {
         return Ok(Err(advice::cause(&evolution.model, &assessment.verification)));
     }

@@ -2,22 +2,26 @@
 
 use super::coordinator::{Coordinator, News};
 use super::deadline::Deadline;
-use super::{advice, outcome};
+use super::pace::Pace;
+use super::{advice, outcome, stored_design};
 use crate::candidate::{
-    Assessment, Candidate, Coarseness, Conclusion, Evolution, Snapshot, Style, Verification,
+    Assessment, Candidate, Coarseness, Conclusion, Draft, Evolution, Snapshot, Style, Verification,
 };
-use crate::checkpoint::{Checkpoints, read_job, write_job};
+use crate::checkpoint::{Checkpoints, Drafted, read_job, write_job};
 use crate::error::{Kind, Result};
 use crate::fem::Element;
-use crate::front::{Job, Outcome, Purpose, Start};
+use crate::front::{Job, Outcome, Purpose, Start, Status};
 use crate::parallel::{Comm, Queue};
-use crate::results::candidate;
+use crate::results::{candidate, draft};
 use crate::timing::{self, Phase};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 /// The first rank hears of a job's progress this often.
 const NEWS_EVERY: Duration = Duration::from_millis(250);
+
+/// The most of a group's time that goes into writing drafts.
+const SHARE_FOR_DRAFTS: f64 = 0.01;
 
 /// What a rank has done in this launch.
 #[derive(Default)]
@@ -26,6 +30,15 @@ pub struct Tally {
     pub jobs: usize,
     pub iterations: usize,
     pub longest_step: Duration,
+    drafts: DraftPace,
+}
+
+struct DraftPace(Pace);
+
+impl Default for DraftPace {
+    fn default() -> Self {
+        Self(Pace::new(SHARE_FOR_DRAFTS, Duration::ZERO, Duration::ZERO))
+    }
 }
 
 pub struct Worker<'a, 'q, const D: usize> {
@@ -37,6 +50,12 @@ pub struct Worker<'a, 'q, const D: usize> {
     pub tally: &'a mut Tally,
     /// Ends the jobs that have begun where they are, and begins no other.
     pub is_finishing: bool,
+    /// The outcome of the job's draft, if that is feasible.
+    pub drafted: Option<Outcome>,
+    /// That draft, until it is in its file.
+    pub unwritten: Option<Draft>,
+    /// What is wrong with the job's final design.
+    pub remark: Option<String>,
 }
 
 /// Why this rank wants to stop. A signal waits for the first step, so that a run that exits 75 has advanced.
@@ -56,7 +75,7 @@ impl<const D: usize> Worker<'_, '_, D> {
             if matches!(job.start, Start::Handover { .. }) { 0 } else { candidate.progress.history.len() };
         self.queue.tell(News::Started { candidate: job.candidate, step })?;
         let (outcome, design) = match self.evolve(job, &mut candidate, &checkpoints) {
-            Ok(None) => return Ok(()),
+            Ok(None) => return self.leave_draft(job, candidate),
             Ok(Some(outcome)) => {
                 // The front may yet keep a feasible design that is no better for this candidate.
                 let is_kept = outcome.status.is_feasible() || job.accepts(&outcome, &self.evolution.scales);
@@ -64,10 +83,9 @@ impl<const D: usize> Worker<'_, '_, D> {
             }
             Err(error) if error.kind == Kind::Diverged => {
                 let steps = candidate.progress.history.len();
-                self.queue.tell(News::Warning(format!(
-                    "candidate {} failed at step {steps}: {error}",
-                    job.candidate
-                )))?;
+                let news = if job.is_first_try() { News::Warning } else { News::Detail };
+                self.queue
+                    .tell(news(format!("candidate {} failed at step {steps}: {error}", job.candidate)))?;
                 (Outcome::failed(steps), None)
             }
             Err(error) => return Err(error),
@@ -79,7 +97,80 @@ impl<const D: usize> Worker<'_, '_, D> {
         }
         drop(timer);
         self.tally.jobs += 1;
-        self.queue.tell(News::Finished { job: job.clone(), outcome })
+        self.queue.tell(News::Finished { job: job.clone(), outcome, remark: self.remark.take() })
+    }
+
+    /// Whether the job's draft is feasible, and no worse than this `outcome`.
+    fn has_drafted_better(&self, job: &Job, outcome: &Outcome) -> bool {
+        let score = |it: &Outcome| it.score(&job.weights, &self.evolution.scales);
+        self.drafted.as_ref().is_some_and(|it| !outcome.status.is_feasible() || score(it) <= score(outcome))
+    }
+
+    /// Takes a design that the last step found feasible for the job's draft, if it is the candidate's best.
+    fn keep_passed_design(&mut self, job: &Job) -> Result<()> {
+        let Some((design, assessment)) = self.evolution.passed.take() else { return Ok(()) };
+        let progress = &design.design.progress;
+        let outcome = outcome::of(self.evolution, progress, &assessment);
+        // An incumbent has beaten all before it, but after a kill the draft may be ahead of the job.
+        let is_better = match progress.incumbent {
+            Some(_) => self.drafted.as_ref().is_none_or(|it| it.steps <= outcome.steps),
+            None => !self.has_drafted_better(job, &outcome),
+        };
+        let is_wanted =
+            job.keeps_drafts(&self.evolution.model.problem) && job.accepts(&outcome, &self.evolution.scales);
+        if !(is_better && is_wanted && outcome.status.is_feasible()) {
+            return Ok(());
+        }
+        (self.drafted, self.unwritten) = (Some(outcome.clone()), Some(design));
+        self.queue.tell(News::Drafted(Drafted {
+            job: job.clone(),
+            step: outcome.steps,
+            outcome: Some(outcome),
+        }))
+    }
+
+    /// Writes a new draft if it `is_urgent`, or as soon as that takes no more than its share of the time.
+    fn write_draft(&mut self, job: &Job, is_urgent: bool) -> Result<()> {
+        let Self { folder, group, evolution, tally, drafted, unwritten, .. } = self;
+        let Some(design) = unwritten.take_if(|_| is_urgent || group.any(tally.drafts.0.is_due())) else {
+            return Ok(());
+        };
+        let _timer = timing::enter(Phase::Checkpoints);
+        tally.drafts.0.spend(|| draft::write(folder, job, &evolution.model, design, drafted.as_ref()))
+    }
+
+    /// Gives a candidate that is stopped with nothing else to export its design as it is.
+    fn leave_draft(&mut self, job: &Job, candidate: Candidate<D>) -> Result<()> {
+        if self.drafted.is_none() && job.is_first_try() {
+            self.unwritten = self.evolution.unverified_draft(candidate);
+        }
+        self.write_draft(job, true)
+    }
+
+    /// The job's draft as a final design, if it is feasible.
+    fn take_up_draft(&mut self, job: &Job) -> Result<Option<Candidate<D>>> {
+        let path = self.drafted.as_ref().map(|_| Checkpoints::of(self.folder).draft(job.number));
+        let found = path.map(|path| stored_design::take_up(&path, self.evolution)).transpose()?.flatten();
+        Ok(found.map(|(_, mut candidate)| {
+            candidate.progress.converged = Some(false);
+            candidate
+        }))
+    }
+
+    /// Ends a job with the better of its checkpoint's design and its draft, whose mesh it may have left.
+    fn cut_short(&mut self, job: &Job, candidate: &mut Candidate<D>) -> Result<Assessment<D>> {
+        let assessment = self.evolution.cut_short(candidate)?;
+        if self.has_drafted_better(job, &outcome::of(self.evolution, &candidate.progress, &assessment))
+            && let Some(drafted) = self.take_up_draft(job)?
+        {
+            drop(assessment);
+            let history = std::mem::replace(candidate, drafted).progress.history;
+            if history.len() > candidate.progress.history.len() {
+                candidate.progress.history = history;
+            }
+            return self.evolution.assess(candidate);
+        }
+        Ok(assessment)
     }
 
     fn read(&mut self, checkpoint: &Path) -> Result<Option<(Job, Snapshot)>> {
@@ -90,9 +181,11 @@ impl<const D: usize> Worker<'_, '_, D> {
     /// `None` if the job is not to begin.
     fn take_up(&mut self, job: &Job, checkpoints: &Checkpoints) -> Result<Option<Candidate<D>>> {
         let _timer = timing::enter(Phase::SetUp);
+        let drafted = self.group.on_first(|| checkpoints.read_draft(job, &self.evolution.scales))?.0;
+        self.drafted = drafted.and_then(|it| it.outcome);
         match self.read(&checkpoints.running(job.number))?.filter(|(stored, _)| stored.is_same_work(job)) {
             Some((_, snapshot)) => self.evolution.restore(snapshot).map(Some),
-            None if self.is_finishing => Ok(None),
+            None if self.is_finishing => self.take_up_draft(job),
             None => self.begin(job, checkpoints).map(Some),
         }
     }
@@ -137,28 +230,32 @@ impl<const D: usize> Worker<'_, '_, D> {
         }
         candidate.progress.label = candidate::label(job);
         let interval = self.evolution.model.problem.checkpoint_seconds;
-        let (mut saved, mut told) = (Instant::now(), Instant::now());
+        let (mut saved, mut told) = (Instant::now(), None::<Instant>);
         let assessment = loop {
             let start = Instant::now();
             let ending = self.go_on(job, candidate)?;
+            self.keep_passed_design(job)?;
             self.tally.longest_step = self.tally.longest_step.max(start.elapsed());
             if let Some(assessment) = ending {
                 break assessment;
             }
             let stopping = self.should_stop()?;
-            if let Some(latest) =
-                candidate.progress.history.last().filter(|_| stopping || told.elapsed() >= NEWS_EVERY)
+            if let Some(latest) = candidate
+                .progress
+                .history
+                .last()
+                .filter(|_| stopping || told.is_none_or(|it| it.elapsed() >= NEWS_EVERY))
             {
-                let (step, objectives) = (candidate.progress.history.len(), latest.objectives.clone());
                 self.queue.tell(News::Step {
                     candidate: job.candidate,
-                    step,
-                    objectives,
+                    step: candidate.progress.history.len(),
+                    values: latest.values(),
                     volume_fraction: latest.volume_fraction,
                 })?;
-                told = Instant::now();
+                told = Some(Instant::now());
             }
-            if stopping || self.group.any(saved.elapsed().as_secs_f64() >= interval) {
+            let is_saved = stopping || self.group.any(saved.elapsed().as_secs_f64() >= interval);
+            if is_saved {
                 let _timer = timing::enter(Phase::Checkpoints);
                 write_job(
                     self.group,
@@ -169,6 +266,7 @@ impl<const D: usize> Worker<'_, '_, D> {
                 )?;
                 saved = Instant::now();
             }
+            self.write_draft(job, is_saved)?;
             if stopping {
                 return Ok(None);
             }
@@ -188,7 +286,7 @@ impl<const D: usize> Worker<'_, '_, D> {
             if candidate.progress.generations > generations
                 && self.evolution.model.problem.mesh.adapts_as_needed
             {
-                self.queue.tell(News::Note(advice::refined(
+                self.queue.tell(News::Detail(advice::refined(
                     job.candidate,
                     Coarseness::Thin,
                     candidate.progress.generations,
@@ -197,25 +295,18 @@ impl<const D: usize> Worker<'_, '_, D> {
             return Ok(None);
         }
         let conclusion = match self.is_finishing {
-            true => Conclusion::Final(self.evolution.cut_short(candidate)?.into(), None),
+            true => Conclusion::Final(self.cut_short(job, candidate)?.into(), None),
             false => self.evolution.conclude(candidate, job.purpose == Purpose::Finish)?,
         };
         match conclusion {
             Conclusion::Corrected => Ok(None),
             Conclusion::Refined(coarseness) => {
                 let note = advice::refined(job.candidate, coarseness, candidate.progress.generations);
-                self.queue.tell(News::Note(note)).map(|()| None)
+                self.queue.tell(News::Detail(note)).map(|()| None)
             }
             Conclusion::Final(assessment, complaint) => {
-                let warning = advice::on_design(job.candidate, &self.evolution.model, &assessment, complaint);
-                // A try that goes wrong is dropped for the design that the candidate has, and needs no remedy.
-                let is_unverified = matches!(assessment.verification, Verification::Impossible(_));
-                let is_dropped = (job.to_beat.is_some() || job.purpose == Purpose::Detour)
-                    && (assessment.is_broken() || is_unverified || assessment.worst_flaw().is_some());
-                warning
-                    .filter(|_| !is_dropped)
-                    .map_or(Ok(()), |warning| self.queue.tell(News::Warning(warning)))
-                    .map(|()| Some(assessment))
+                self.remark = advice::on_design(&self.evolution.model, &assessment, complaint);
+                Ok(Some(assessment))
             }
         }
     }
@@ -223,10 +314,14 @@ impl<const D: usize> Worker<'_, '_, D> {
     /// The outcome of a final design, which is written if it is the candidate's best.
     fn report(&mut self, job: &Job, candidate: &Candidate<D>, assessment: &Assessment<D>) -> Result<Outcome> {
         let _timer = timing::enter(Phase::Results);
-        let mut outcome = outcome::of(self.evolution, candidate, assessment);
+        let mut outcome = outcome::of(self.evolution, &candidate.progress, assessment);
         let model = &self.evolution.model;
         if !job.accepts(&outcome, &self.evolution.scales) {
             return Ok(outcome);
+        }
+        // Its cause, such as too little memory, will spoil the next designs too, so it cannot wait.
+        if let Some(remark) = self.remark.take_if(|_| outcome.status == Status::Unverified) {
+            self.queue.tell(News::Warning(format!("candidate {} {remark}", job.candidate)))?;
         }
         if let Some(slack) =
             self.evolution.slack(&candidate.progress, assessment).filter(|_| outcome.status.is_feasible())

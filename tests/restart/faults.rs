@@ -69,7 +69,8 @@ fn lost_results_are_written_again() {
     let losses = "rm *.csv *.xdmf report.html candidates/0000.*; truncate -s 3000 candidates/0001.h5";
     folder.shell(&format!("cp -r unbroken run; cd run; cp candidates/000{{3,2}}.h5; {losses}")).exits(0);
     let outcome = folder.topofront(1, "resume run");
-    assert!(outcome.exits(0).contains("] 0 steps a rank"));
+    outcome.exits(0);
+    assert_took_no_step(&folder, "run");
     assert!(outcome.stderr.contains("0000.h5") && outcome.stderr.contains("0001.h5"), "{outcome}");
     assert_same_results(&folder, "run", "unbroken");
 }

@@ -7,7 +7,8 @@ use crate::*;
 fn finish(folder: &Folder, ranks: usize) -> Row {
     let before = folder.table("run/candidates.csv");
     let log = folder.topofront(ranks, "resume run --finish").finishes(&folder.join("run/front.csv"));
-    assert!(log.contains("] 0 steps a rank") && log.contains("finished, since --finish"), "{log}");
+    assert!(log.contains("finished, since --finish"), "{log}");
+    assert_took_no_step(folder, "run");
     assert!(folder.topofront(1, "status run").exits(0).starts_with("state: finished"));
     let mut after = folder.table("run/candidates.csv");
     assert_kept(&before, &after);

@@ -62,7 +62,8 @@ fn goes_on(name: &str, ranks: usize, command: &str) -> Folder {
     untouched.inspect(|row| assert_exports_as_released(&folder, row.text("id")));
     let newest = after[after.len() - 1].text("id");
     folder.topofront(1, &format!("export run --candidate {newest} --to new.inp")).exits(0);
-    assert!(folder.topofront(1, "resume run").exits(0).contains("] 0 steps a rank"));
+    folder.topofront(1, "resume run").exits(0);
+    assert_took_no_step(&folder, "run");
     folder
 }
 
@@ -106,7 +107,8 @@ fn finishes(name: &str, ranks: usize, command: &str) -> (Folder, Outcome) {
     let untouched = rows.iter().filter(|row| !log.contains(&format!("] candidate {} (", row.text("id"))));
     untouched.for_each(|row| assert_exports_as_released(&folder, row.text("id")));
     folder.topofront(1, &format!("export run --candidate {running} --to new.inp --solvable")).exits(0);
-    assert!(folder.topofront(1, "resume run").exits(0).contains("] 0 steps a rank"));
+    folder.topofront(1, "resume run").exits(0);
+    assert_took_no_step(&folder, "run");
     (folder, outcome)
 }
 

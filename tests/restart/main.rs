@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod drafts;
 mod faults;
 mod finishing;
 mod formats;
@@ -11,6 +12,7 @@ mod refusals;
 mod resuming;
 mod stopping;
 mod unverified;
+mod watching;
 
 use common::{Folder, Outcome, Row, Running, wait_until};
 
@@ -110,6 +112,19 @@ fn assert_no_step_was_repeated(folder: &Folder, run: &str) {
     let steps = |line: &str| line.split_once(" steps a rank")?.0.rsplit(' ').next()?.parse::<f64>().ok();
     let taken: f64 = folder.read(&format!("{run}/run.log")).lines().filter_map(steps).sum();
     assert_eq!(taken, folder.table(&format!("{run}/levels.csv")).last().unwrap().number("steps"));
+}
+
+#[track_caller]
+fn assert_took_no_step(folder: &Folder, run: &str) {
+    let log = folder.read(&format!("{run}/run.log"));
+    assert!(log.rsplit("] topofront ").next().unwrap().contains("] 0 steps a rank"), "{log}");
+}
+
+/// The number that follows the first `words` in `text`.
+#[track_caller]
+fn number_after(text: &str, words: &str) -> f64 {
+    let rest = text.split_once(words).unwrap_or_else(|| panic!("no `{words}` in\n{text}")).1;
+    rest.split([' ', ',', ':', '\n']).next().unwrap().trim_end_matches('.').parse().unwrap()
 }
 
 /// Asserts that each candidate is as it was, unless a repair has spent more steps on it or handed its design to another.

@@ -50,7 +50,8 @@ fn a_finished_front_is_extended_without_solving_it_again() {
     for (run, more) in [("levels", "front.max_levels=3"), ("edge", "front.max_edge=0.01")] {
         let results = || ["*.csv", "0*", "finished-*"].map(|pattern| checksums(&folder, run, pattern));
         let (before, rows) = (results(), folder.table(&format!("{run}/candidates.csv")));
-        assert!(folder.topofront(2, &format!("resume {run}")).exits(0).contains("] 0 steps a rank"));
+        folder.topofront(2, &format!("resume {run}")).exits(0);
+        assert_took_no_step(&folder, run);
         assert_eq!(results(), before);
 
         folder.topofront(1, &format!("resume {run} --set {more}")).exits(0);
@@ -58,7 +59,8 @@ fn a_finished_front_is_extended_without_solving_it_again() {
         assert!(extended.len() > rows.len());
         assert_kept(&rows, &extended);
         assert_no_step_was_repeated(&folder, run);
-        assert!(folder.topofront(1, &format!("resume {run}")).exits(0).contains("] 0 steps a rank"));
+        folder.topofront(1, &format!("resume {run}")).exits(0);
+        assert_took_no_step(&folder, run);
     }
     assert_same_results(&folder, "levels", "unbroken");
 }

@@ -5,7 +5,7 @@ use crate::*;
 
 /// So many iterations of Jacobi's method are enough for linear elements alone.
 const HOBBLED: &str = "-- -pc_type jacobi -ksp_max_it 250";
-const LEAST_MATERIAL: &str = include_str!("../fixtures/unverified.toml");
+pub const LEAST_MATERIAL: &str = include_str!("../fixtures/unverified.toml");
 
 fn statuses(folder: &Folder) -> Vec<String> {
     let rows = folder.table("run/candidates.csv");
@@ -13,7 +13,7 @@ fn statuses(folder: &Folder) -> Vec<String> {
 }
 
 /// The sag of candidate 0, as `analyze` finds it on the export.
-fn true_sag(folder: &Folder) -> f64 {
+pub fn true_sag(folder: &Folder) -> f64 {
     folder.topofront(1, "export run --candidate 0 --to design.msh").exits(0);
     folder.write("solid.toml", LEAST_MATERIAL);
     let command = "analyze solid.toml --json --set 'mesh={ file = \"design.msh\" }' --set 'regions={}'";
@@ -35,7 +35,8 @@ fn assert_is_mended(folder: &Folder, ranks: usize, command: &str) {
     let row = folder.table("run/front.csv").remove(0);
     assert_close(row.number("sag"), true_sag(folder), 1e-3);
     assert!(row.text("verified") == "true" && row.number("sag") < 50.5, "{row:?}");
-    assert!(folder.topofront(1, "resume run").exits(0).contains("] 0 steps a rank"));
+    folder.topofront(1, "resume run").exits(0);
+    assert_took_no_step(folder, "run");
 }
 
 #[test]

@@ -45,7 +45,12 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
             ));
         }
     }
-    let reader = open(folder, candidate)?;
+    // A design needs no checkpoint to be drawn or printed.
+    let mut run = match Checkpoints::of(folder).read_standing() {
+        Err(error) if is_deck => return Err(error),
+        found => found.ok().and_then(|(run, _)| run),
+    };
+    let (reader, on_draft) = open(folder, candidate, run.as_mut())?;
     super::guard::check_export(folder, to)?;
     let description = reader.description.clone();
     if format.kind == Kind::Outline && description.dimension == 3 {
@@ -70,6 +75,7 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
         to.display(),
         description.volume_fraction
     )];
+    lines.extend(on_draft);
     lines.push(describe_islands(&mesh, &parts[1..], volume));
     complete_regions(&mut mesh, &parts[1..]);
     if format.kind == Kind::Mesh {
@@ -77,11 +83,6 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
         let names = lost.map(|region| format!("{:?}", region.name));
         lines.extend(on_all("Regions that have no material are left out", names));
     }
-    // A design needs no checkpoint to be drawn or printed.
-    let run = match Checkpoints::of(folder).read_standing() {
-        Err(error) if is_deck => return Err(error),
-        found => found.ok().and_then(|(run, _)| run),
-    };
     let bytes = match &run {
         None if deck.is_solvable => {
             return Err(Error::input(
@@ -224,10 +225,23 @@ fn format_for(to: &Path) -> Result<&'static Format> {
     }
 }
 
-fn open(folder: &Path, candidate: usize) -> Result<Reader> {
+/// With a note if the design is not the candidate's final one.
+fn open(folder: &Path, candidate: usize, run: Option<&mut Standing>) -> Result<(Reader, Option<String>)> {
+    let is_open = run.as_ref().is_some_and(|run| run.front.open_job_of(candidate).is_some());
+    if let Some(run) = run
+        && let Some((reader, note)) = super::draft::open(folder, run, candidate)?
+    {
+        return Ok((reader, Some(note)));
+    }
     let path = candidate_path(folder, candidate);
     let cause = if path.is_file() {
-        return super::soundness::open_for_export(folder, candidate);
+        return super::soundness::open_for_export(folder, candidate).map(|reader| (reader, None));
+    } else if is_open {
+        format!(
+            "candidate {candidate} has no design to export yet; once the run has stopped, `topofront resume {} --finish` \
+             gives it one from its checkpoint, if it has one",
+            folder.display()
+        )
     } else if !folder.is_dir() {
         "there is no such folder".into()
     } else if !folder.join("candidates").is_dir() {
