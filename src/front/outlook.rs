@@ -8,6 +8,9 @@ use crate::problem::FrontSettings;
 /// Jobs for each new candidate, with its repairs.
 const JOBS_A_CANDIDATE: f64 = 1.25;
 
+/// The chance that a single design gains by a repair, and so gets another.
+const FURTHER_REPAIR: f64 = 0.5;
+
 impl Job {
     /// Whether it has to find its own layout, which takes several times the steps.
     pub fn is_cold(&self) -> bool {
@@ -45,6 +48,6 @@ impl Front {
         let (done, detours) = (self.jobs_planned, settings.detours.len());
         let cold = detours.max(1).saturating_sub(done / 2);
         let all = (2 + (2 * detours).max(1)).saturating_sub(done);
-        [all.saturating_sub(cold) as f64, cold as f64]
+        [(all.saturating_sub(cold) as f64).max(FURTHER_REPAIR), cold as f64]
     }
 }

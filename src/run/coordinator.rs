@@ -4,7 +4,7 @@ use super::best::Best;
 use super::opening::{Opening, Request, refuse_other_results};
 use super::pace::Pace;
 use super::progress::Progress;
-use super::remarks::Remarks;
+use super::remarks::{Remark, Remarks};
 use super::review::Findings;
 use super::shortfall::Shortfall;
 use super::status::Status;
@@ -34,12 +34,24 @@ const PAUSE_FOR_STEPS: Duration = Duration::from_secs(1);
 /// What a group tells the first rank.
 #[derive(Serialize, Deserialize)]
 pub enum News {
-    Started { candidate: usize, step: usize },
-    Step { candidate: usize, step: usize, values: Vec<f64>, volume_fraction: f64 },
+    Started {
+        candidate: usize,
+        step: usize,
+    },
+    Step {
+        candidate: usize,
+        step: usize,
+        values: Vec<f64>,
+        volume_fraction: f64,
+    },
     Drafted(Drafted),
-    Finished { job: Job, outcome: Outcome, remark: Option<String> },
+    Finished {
+        job: Job,
+        outcome: Outcome,
+        remark: Remark,
+    },
+    /// For `run.log` alone.
     Detail(String),
-    Note(String),
     Warning(String),
     Stopping(String),
 }
@@ -252,7 +264,7 @@ impl Coordinator {
     pub fn close(&mut self) -> Result<bool> {
         let _timer = timing::enter(Phase::Results);
         logger::bar().inspect(|bar| bar.finish_and_clear());
-        self.remarks.warn(&self.state.front);
+        self.remarks.tell(&self.state.front);
         self.write_tables(true)?;
         let front = &self.state.front;
         report::write(&self.folder, &self.problem, front)?;
@@ -295,7 +307,6 @@ impl Listener for Coordinator {
         let job_started = matches!(news, News::Started { .. });
         match news {
             News::Detail(text) => log::debug!("{text}"),
-            News::Note(text) => log::info!("{text}"),
             News::Warning(text) => log::warn!("{text}"),
             News::Stopping(reason) => _ = self.stop_reason.get_or_insert(reason),
             News::Started { candidate, step } => {

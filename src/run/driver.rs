@@ -233,7 +233,7 @@ impl Run<'_> {
                 is_finishing: self.request.finish,
                 drafted: None,
                 unwritten: None,
-                remark: None,
+                remark: Default::default(),
             };
             worker.solve(&batch.jobs[place])?;
         }

@@ -74,23 +74,24 @@ mod tests {
     use crate::front::{Outcome, Status};
     use crate::problem::Source;
 
-    /// The forecasts at the start of each job over the time that was truly left, if a step takes a second.
+    /// The forecasts at the start of each job over the time that was truly left, if a step takes a second and a verification 20.
     fn ratios(overrides: &[&str]) -> Vec<f64> {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/cantilever.toml");
         let overrides = Vec::from_iter(overrides.iter().map(|it| it.to_string()));
         let problem = Source::read(path, overrides).unwrap().parse().unwrap();
         let (mut front, mut forecast) = (Front::new(&problem.front, vec![1.0; 2]), Forecast::default());
-        let mut forecasts = Vec::new();
+        let (mut forecasts, mut clock) = (Vec::new(), 0);
         loop {
             for job in front.batch().to_vec() {
-                let spent = Duration::from_secs(forecast.steps as u64);
+                let spent = Duration::from_secs(clock as u64);
                 let left = forecast.time_left(&problem, &front, &BTreeMap::new(), spent);
                 assert_eq!(left.is_some(), job.number > 0);
-                forecasts.extend(left.map(|left| (forecast.steps, left.as_secs_f64())));
+                forecasts.extend(left.map(|left| (clock, left.as_secs_f64())));
                 // The front is a quarter of a circle.
                 let length = job.weights[0].hypot(job.weights[1]);
                 let objectives = job.weights.iter().map(|weight| 2.0 - weight / length).collect();
                 let steps = if job.is_cold() { 100 } else { 30 };
+                clock += steps + 20;
                 forecast.count_steps(steps);
                 forecast.count_job(&job, steps);
                 front.record(
@@ -99,7 +100,7 @@ mod tests {
                 );
             }
             if !front.advance(&problem.front).unwrap() {
-                return forecasts.iter().map(|(done, left)| left / (forecast.steps - done) as f64).collect();
+                return forecasts.iter().map(|(done, left)| left / (clock - done) as f64).collect();
             }
         }
     }

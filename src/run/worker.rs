@@ -3,6 +3,7 @@
 use super::coordinator::{Coordinator, News};
 use super::deadline::Deadline;
 use super::pace::Pace;
+use super::remarks::Remark;
 use super::{advice, outcome, stored_design};
 use crate::candidate::{
     Assessment, Candidate, Coarseness, Conclusion, Draft, Evolution, Snapshot, Style, Verification,
@@ -54,8 +55,8 @@ pub struct Worker<'a, 'q, const D: usize> {
     pub drafted: Option<Outcome>,
     /// That draft, until it is in its file.
     pub unwritten: Option<Draft>,
-    /// What is wrong with the job's final design.
-    pub remark: Option<String>,
+    /// On the job's final design.
+    pub remark: Remark,
 }
 
 /// Why this rank wants to stop. A signal waits for the first step, so that a run that exits 75 has advanced.
@@ -97,7 +98,11 @@ impl<const D: usize> Worker<'_, '_, D> {
         }
         drop(timer);
         self.tally.jobs += 1;
-        self.queue.tell(News::Finished { job: job.clone(), outcome, remark: self.remark.take() })
+        self.queue.tell(News::Finished {
+            job: job.clone(),
+            outcome,
+            remark: std::mem::take(&mut self.remark),
+        })
     }
 
     /// Whether the job's draft is feasible, and no worse than this `outcome`.
@@ -112,12 +117,19 @@ impl<const D: usize> Worker<'_, '_, D> {
         let progress = &design.design.progress;
         let outcome = outcome::of(self.evolution, progress, &assessment);
         // An incumbent has beaten all before it, but after a kill the draft may be ahead of the job.
+        let problem = &self.evolution.model.problem;
         let is_better = match progress.incumbent {
+            _ if self
+                .drafted
+                .as_ref()
+                .is_some_and(|it| it.describe(problem) == outcome.describe(problem)) =>
+            {
+                false
+            }
             Some(_) => self.drafted.as_ref().is_none_or(|it| it.steps <= outcome.steps),
             None => !self.has_drafted_better(job, &outcome),
         };
-        let is_wanted =
-            job.keeps_drafts(&self.evolution.model.problem) && job.accepts(&outcome, &self.evolution.scales);
+        let is_wanted = job.keeps_drafts(problem) && job.accepts(&outcome, &self.evolution.scales);
         if !(is_better && is_wanted && outcome.status.is_feasible()) {
             return Ok(());
         }
@@ -305,7 +317,7 @@ impl<const D: usize> Worker<'_, '_, D> {
                 self.queue.tell(News::Detail(note)).map(|()| None)
             }
             Conclusion::Final(assessment, complaint) => {
-                self.remark = advice::on_design(&self.evolution.model, &assessment, complaint);
+                self.remark.fault = advice::on_design(&self.evolution.model, &assessment, complaint);
                 Ok(Some(assessment))
             }
         }
@@ -320,13 +332,13 @@ impl<const D: usize> Worker<'_, '_, D> {
             return Ok(outcome);
         }
         // Its cause, such as too little memory, will spoil the next designs too, so it cannot wait.
-        if let Some(remark) = self.remark.take_if(|_| outcome.status == Status::Unverified) {
+        if let Some(remark) = self.remark.fault.take_if(|_| outcome.status == Status::Unverified) {
             self.queue.tell(News::Warning(format!("candidate {} {remark}", job.candidate)))?;
         }
         if let Some(slack) =
             self.evolution.slack(&candidate.progress, assessment).filter(|_| outcome.status.is_feasible())
         {
-            self.queue.tell(News::Note(advice::slack(job.candidate, slack)))?;
+            self.remark.note = Some(advice::slack(job.candidate, slack));
         }
         if model.problem.output.fitted {
             match model.solve_export(&candidate.fields.phi, Some(Element::Linear), f64::INFINITY)? {

@@ -92,10 +92,6 @@ fn a_design_that_was_never_verified_is_exported_as_such() {
     let notes = export().exits(0);
     assert!(notes.contains("Candidate 0 is not finished") && notes.contains("It is not verified"), "{notes}");
     // The file has what the optimiser had, but for the fairing.
-    assert_close(
-        number_after(&notes, "which is "),
-        number_after(&notes.replace(")", " "), "volume_fraction is "),
-        0.02,
-    );
+    assert_close(number_after(&notes, "which is "), number_after(&notes, "volume_fraction is "), 0.02);
     assert!(!folder.topofront(1, "status run").exits(0).contains("best design"));
 }

@@ -124,7 +124,12 @@ fn assert_took_no_step(folder: &Folder, run: &str) {
 #[track_caller]
 fn number_after(text: &str, words: &str) -> f64 {
     let rest = text.split_once(words).unwrap_or_else(|| panic!("no `{words}` in\n{text}")).1;
-    rest.split([' ', ',', ':', '\n']).next().unwrap().trim_end_matches('.').parse().unwrap()
+    rest.split([' ', ',', ':', ';', ')', '\r', '\n', '\x1b'])
+        .next()
+        .unwrap()
+        .trim_end_matches('.')
+        .parse()
+        .unwrap()
 }
 
 /// Asserts that each candidate is as it was, unless a repair has spent more steps on it or handed its design to another.

@@ -69,6 +69,11 @@ fn a_single_design_ends_with_its_values_and_no_word_of_a_front() {
         let row = folder.table("run/front.csv").remove(0);
         assert_close(number_after(best, &format!(" {name} ")), row.number(name), 1e-4);
 
+        let found =
+            Vec::from_iter(screen.lines().filter_map(|line| line.split_once(" is feasible at step ")));
+        let values = Vec::from_iter(found.iter().map(|it| it.1.split_once(':').unwrap().1));
+        assert!(values.windows(2).all(|pair| pair[0] != pair[1]), "{screen}");
+
         let log = folder.read("run/run.log");
         let messages = log.lines().filter(|line| line.starts_with("[ ")).collect::<String>();
         for words in [" edge", "level 1 done", "multigrid", "{", "verified at step"] {
