@@ -1,10 +1,10 @@
 //! The state equations of a problem. Each may use the fields of those before it, so adjoints run the other way.
 
-use super::{Attention, Solution};
+use super::{Attention, EASING, LOOSEST, Solution};
 use crate::error::Result;
-use crate::linalg::{Accuracy, add_multiple};
+use crate::linalg::{Accuracy, Demand, add_multiple};
 use crate::physics::{Conduction, MODES, ROUGH, Structure, Wanted, reported_change};
-use crate::problem::{Problem, Warming};
+use crate::problem::{Case, Problem, Warming};
 use crate::response::Derivative;
 
 /// The relative error of a frequency's eigenvalue while a design evolves.
@@ -56,7 +56,7 @@ struct Heat {
 
 impl Heat {
     fn new(problem: &Problem) -> Self {
-        let warming = |(index, case): (usize, &crate::problem::Case)| {
+        let warming = |(index, case): (usize, &Case)| {
             Some(match case.warming? {
                 Warming::Uniform(rise) => (index, rise, None),
                 Warming::Of(heat) => {
@@ -96,6 +96,12 @@ impl<const D: usize> Equation<D> for Heat {
         for &(case, _, heat) in &self.warmings {
             heat.inspect(|&heat| derivative.chain(&conduction.space, case, heat));
         }
+        // It gives only a direction.
+        let easing = if accuracy.demand == Demand::Energy { EASING } else { 1.0 };
+        let accuracy = Accuracy {
+            tolerance: (easing * accuracy.tolerance).min(LOOSEST.max(accuracy.tolerance)),
+            ..accuracy
+        };
         let adjoints = &mut solution.heat_adjoints[derivative.response];
         derivative.complete_conduction(conduction, &solution.rises, adjoints, accuracy)
     }

@@ -1,6 +1,7 @@
 //! How much a design yields to all that acts on it. That bounds a step, and shows a break.
 
 use super::{Analysis, Attention, Gradient, Solution};
+use crate::fem::Barycentric;
 use crate::physics::{BENDING, Spectrum};
 use crate::response::Compliance;
 
@@ -52,13 +53,7 @@ impl<const D: usize> Analysis<D> {
     }
 
     /// Twice the energy per volume at a point of a cell, if that were full.
-    fn restraint(
-        &self,
-        solution: &Solution<D>,
-        case: usize,
-        cell: usize,
-        at: &crate::fem::Barycentric,
-    ) -> f64 {
+    fn restraint(&self, solution: &Solution<D>, case: usize, cell: usize, at: &Barycentric) -> f64 {
         let strain = self.structure.strain_at(cell, at, self.state(solution).deformation(case));
         self.structure.materials.elastic(cell).work(&strain).0
     }

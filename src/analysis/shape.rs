@@ -8,6 +8,7 @@ use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
 use crate::physics::Scaling;
+use crate::problem::HeatCase;
 use crate::timing::{self, Phase};
 use std::rc::Rc;
 
@@ -137,7 +138,7 @@ impl<const D: usize> Analysis<D> {
 
     /// By heat case, at the vertices of the mesh.
     pub fn temperatures(&self, solution: &Solution<D>) -> Vec<Vec<f64>> {
-        let own = |(rises, case): (_, &crate::problem::HeatCase)| {
+        let own = |(rises, case): (_, &HeatCase)| {
             let (rises, datum) = (self.conduction.at_vertices(rises, &self.space().mesh), case.datum());
             rises.into_iter().map(|rise| rise + datum).collect()
         };

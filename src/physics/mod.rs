@@ -10,9 +10,6 @@ pub use elasticity::*;
 pub use materials::Materials;
 pub use regions::{cells_within, nodes_within, shares_of_cells};
 
-/// A place with a smaller share of material around it has only the field of a sliver, which is mostly noise.
-pub const LEAST_MATERIAL: f64 = 0.2;
-
 /// What a design does to each cell's stiffness and conductance.
 #[derive(Clone, Copy)]
 pub struct Scaling<'a> {

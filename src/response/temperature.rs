@@ -1,9 +1,9 @@
 //! The highest temperature in a region, or its mean, as a rise over the quantity's datum.
 
 use super::{Derivative, Response, Site, State};
-use crate::linalg::{add_scaled, dot};
+use crate::linalg::dot;
 use crate::mesh::simplex::Point;
-use crate::physics::{Conduction, LEAST_MATERIAL, Scalars, cells_within, nodes_within, shares_of_cells};
+use crate::physics::{Conduction, Scalars, cells_within, nodes_within, shares_of_cells};
 use crate::problem::{Kind, Quantity, Selection};
 
 pub struct Temperature {
@@ -18,11 +18,11 @@ pub struct Temperature {
 }
 
 enum Measure {
-    /// At these nodes, or else wherever there is material or filler.
-    Highest(Option<Vec<u32>>),
-    /// Over what there is of those in these shares of some cells.
+    /// At the nodes that have a weight: the volume around them, or else 1.
+    Highest(Scalars),
+    /// Over the material and the filler in these shares of some cells.
     InVolume(Vec<(u32, f64)>),
-    /// With these weights, which add up to one.
+    /// With these weights.
     OnSurface(Scalars),
 }
 
@@ -33,15 +33,21 @@ impl Temperature {
         Site { problem, space, .. }: Site<D>,
     ) -> Self {
         let (on, is_everywhere) = (&quantity.on, quantity.on.names.is_empty());
+        let mut weights = vec![[0.0]; space.node_count()];
         let measure = if quantity.kind == Kind::Temperature {
-            Measure::Highest((!is_everywhere).then(|| nodes_within(space, on)))
+            for (cell, volume) in space.volumes.iter().enumerate().filter(|_| is_everywhere) {
+                space.cell_nodes(cell).iter().for_each(|&node| weights[node as usize][0] += volume);
+            }
+            space.nodes().add_up(&mut weights);
+            nodes_within(space, on).into_iter().for_each(|node| weights[node as usize] = [1.0]);
+            Measure::Highest(weights)
         } else if is_everywhere || space.comm().any(!cells_within(space, &space.select(on)).is_empty()) {
             Measure::InVolume(shares_of_cells(space, problem, on))
         } else {
-            let mut weights = space.zero_field();
-            space.spread_total(on, [1.0; D], &mut weights);
-            space.nodes().add_up(&mut weights);
-            Measure::OnSurface(weights.into_iter().map(|weight| [weight[0]]).collect())
+            let mut spread = space.zero_field();
+            space.spread_total(on, [1.0; D], &mut spread);
+            space.nodes().add_up(&mut spread);
+            Measure::OnSurface(spread.into_iter().map(|weight| [weight[0]]).collect())
         };
         Self {
             case,
@@ -53,48 +59,27 @@ impl Temperature {
         }
     }
 
-    /// What each node counts, summed over the ranks. Those that a highest temperature leaves out have none.
+    /// What each node counts, summed over the ranks. Those in the void have none.
     fn weights<const D: usize>(&self, conduction: &Conduction<D>) -> Scalars {
         let (space, mut weights) = (&conduction.space, vec![[0.0]; conduction.space.node_count()]);
         match &self.measure {
-            Measure::OnSurface(own) => weights.clone_from(own),
-            Measure::Highest(Some(nodes)) => nodes.iter().for_each(|&node| weights[node as usize] = [1.0]),
-            Measure::Highest(None) => {
-                let mut sums = vec![[0.0; 2]; weights.len()];
-                for (cell, &volume) in space.volumes.iter().enumerate() {
-                    let own = [volume * filling(conduction, cell), volume];
-                    space
-                        .cell_nodes(cell)
-                        .iter()
-                        .for_each(|&node| add_scaled(&mut sums[node as usize], 1.0, own));
-                }
-                space.nodes().add_up(&mut sums);
-                weights = sums
-                    .into_iter()
-                    .map(|[filled, all]| [filled * f64::from(filled > LEAST_MATERIAL * all)])
-                    .collect();
-            }
+            Measure::Highest(own) | Measure::OnSurface(own) => weights.clone_from(own),
             Measure::InVolume(cells) => {
                 for (cell, share) in cells.iter().map(|&(cell, share)| (cell as usize, share)) {
                     space.add_over_cell(
                         cell,
                         share * space.volumes[cell],
-                        [filling(conduction, cell)],
+                        [if conduction.has_filler() { 1.0 } else { conduction.theta[cell] }],
                         &mut weights,
                     );
                 }
                 space.nodes().add_up(&mut weights);
             }
         }
-        // A region may reach into a declared void.
         let void = weights.iter_mut().enumerate().filter(|it| !conduction.has_temperature(self.case, it.0));
         void.for_each(|(_, weight)| *weight = [0.0]);
         weights
     }
-}
-
-fn filling<const D: usize>(conduction: &Conduction<D>, cell: usize) -> f64 {
-    if conduction.has_filler() { 1.0 } else { conduction.theta[cell] }
 }
 
 /// The sum of some `weights` over all ranks.

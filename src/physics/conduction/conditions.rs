@@ -21,7 +21,7 @@ pub struct Film {
 pub struct Conditions {
     /// By node. Where regions of two temperatures meet, it is their mean.
     pub fixed: Vec<Option<f64>>,
-    /// Whether any of those is above the datum, on any rank.
+    /// Whether any of those, or an ambient, is above the datum.
     pub is_lifted: bool,
     pub films: Vec<Film>,
     /// The nodes that are fixed, or on a named film.
@@ -90,7 +90,7 @@ impl Conditions {
         }
         Self {
             fixed: sums.into_iter().map(|[sum, count]| (count > 0.0).then(|| sum / count)).collect(),
-            is_lifted: case.temperatures.iter().any(|fixed| fixed.value > datum),
+            is_lifted: case.sinks().any(|sink| sink > datum),
             sinks: space.nodes_in(&space.select(&case.sink_regions().collect())),
             heat: heat.into_iter().map(|heat| [heat[0]]).collect(),
             films,

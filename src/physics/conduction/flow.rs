@@ -50,7 +50,12 @@ impl<const D: usize> Conduction<D> {
     }
 
     pub(super) fn dissipation(&self, case: usize, rise: &Scalars) -> f64 {
-        let space = &*self.space;
+        let (space, conditions) = (&*self.space, &self.cases[case].conditions);
+        if !conditions.is_lifted {
+            return space
+                .comm()
+                .sum(crate::linalg::inner(conditions.heat.as_flattened(), rise.as_flattened()));
+        }
         let in_cells = space.integrate_at(|cell, at| {
             if self.conductivity(cell) == 0.0 {
                 return 0.0;
@@ -96,9 +101,10 @@ impl<const D: usize> Conduction<D> {
             #[inline(always)]
             |_| {
                 for cell in (0..by_tau.len()).filter(|&cell| self.theta[cell] > 0.0) {
+                    let own = gradient(space, cell, |node| rise[node][0]);
                     let slopes = [
-                        gradient(space, cell, |node| a[node][0]),
-                        gradient(space, cell, |node| rise[node][0]),
+                        if std::ptr::eq(a, rise) { own } else { gradient(space, cell, |node| a[node][0]) },
+                        own,
                     ];
                     let gain = self.materials.conductivity(cell) - self.filler;
                     by_tau[cell] -= factor * self.product(cell, slopes, gain, 1);

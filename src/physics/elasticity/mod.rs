@@ -39,7 +39,8 @@ pub use holds::Hold;
 pub use loads::Resultant;
 pub use modal::{ROUGH, Spectrum, reported_change};
 pub use singularities::Singularities;
+pub use strain::LEAST_MATERIAL;
 pub use structure::Structure;
 pub use vibration::{MODES, REPORTED_MODES};
 
-use super::{LEAST_MATERIAL, Materials, Scaling};
+use super::{Materials, Scaling};

@@ -2,11 +2,14 @@
 
 use super::elastic::{trace, von_mises};
 use super::release::Modes;
-use super::{AdjointLoad, Deformation, LEAST_MATERIAL, Strain, Structure, Tensor, contract};
+use super::{AdjointLoad, Deformation, Strain, Structure, Tensor, contract};
 use crate::fem::{Barycentric, Element, Space};
 use crate::linalg::{add_scaled, times, vectorised};
 use crate::mesh::simplex::edges;
 use std::array::from_fn;
+
+/// A place with a smaller share of material around it has only the strain of a sliver, which is mostly noise.
+pub const LEAST_MATERIAL: f64 = 0.2;
 
 #[inline(always)]
 pub(super) fn symmetric<const D: usize>(gradient: Tensor<D>) -> Tensor<D> {
