@@ -192,9 +192,7 @@ impl<const D: usize> Evolution<D> {
         projection.shape(analysis.space(), &fields.phi.clone(), &mut fields.phi, None);
         projection.make_whole(analysis, &self.model.solid(), &mut fields.phi);
         fields.previous.copy_from_slice(&fields.phi);
-        // A twig that a lively step breaks costs too little to be kept, and many of them cost much.
-        let level = usize::from(analysis.conduction.has_filler());
-        (progress.stage, progress.descent) = (Stage::Final, Descent { level, ..Descent::new(false) });
+        (progress.stage, progress.descent) = (Stage::Final, Descent::new(false));
         Ok(())
     }
 }

@@ -84,12 +84,16 @@ impl<const D: usize> Evolution<D> {
 
         let _timer = timing::enter(Phase::Volume);
         let last = progress.multipliers.clone();
-        let kept = space
-            .comm()
-            .any(fields.kept.iter().any(|&it| it > 0.0))
-            .then(|| working(&fields.kept, &energies()));
         // Until it has one, holes must be free to begin small.
         let has_layout = !self.method.is_printed && (progress.descent.level > 0 || !progress.descent.is_cold);
+        let kept = match is_on_surface && has_layout {
+            // All beyond the neck of a fin would be lost, which its gradient does not show.
+            true => Some(vec![1.0; fields.kept.len()]),
+            false => space
+                .comm()
+                .any(fields.kept.iter().any(|&it| it > 0.0))
+                .then(|| working(&fields.kept, &energies())),
+        };
         for tries in 0..MOST_TRIES {
             progress.multipliers.clone_from(&last);
             subproblem.solve(&mut progress.multipliers, |factors| motion.predict(factors))?;
