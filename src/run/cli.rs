@@ -121,7 +121,7 @@ pub enum Serial {
         /// Give an inp quadratic elements, materials, supports, loads and steps, ready for CalculiX
         #[arg(long)]
         solvable: bool,
-        /// Write a step for this load case only
+        /// Write the steps of this load case or heat case only
         #[arg(long, value_name = "NAME", requires = "solvable")]
         case: Option<String>,
         /// Give an inp other units of length or time, if CalculiX cannot solve it in the run's

@@ -90,12 +90,15 @@ fn sets(shape: &Shape, names: &[String], notes: &mut Vec<String>) -> Vec<String>
     lines
 }
 
-/// The numbers of each facet's element and face.
 pub fn faces(shape: &Shape, facets: &Simplices) -> impl Iterator<Item = (u32, u8)> {
+    facets.iter().filter_map(|facet| face(shape, facet))
+}
+
+/// The numbers of a facet's element and face.
+pub fn face(shape: &Shape, facet: &[u32]) -> Option<(u32, u8)> {
     // These are the faces opposite each corner.
     let numbers: &[u8] = if shape.dimension() == 2 { &[2, 3, 1] } else { &[3, 4, 2, 1] };
-    let sides = facets.iter().filter_map(|facet| shape.facets.find(facet));
-    sides.map(|((cell, corner), _)| (cell + 1, numbers[corner as usize]))
+    shape.facets.find(facet).map(|((cell, corner), _)| (cell + 1, numbers[corner as usize]))
 }
 
 /// CalculiX reads 20 characters of a number and silently drops the rest.

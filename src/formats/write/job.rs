@@ -1,7 +1,8 @@
 //! A deck that CalculiX can solve as it is: quadratic elements, materials, supports, loads and steps.
 
 use super::Shape;
-pub use super::inp::{Middles, faces};
+use super::heat::Heat;
+pub use super::inp::{Middles, face, faces};
 use super::inp::{list, model, real};
 use crate::mesh::simplex::{Bounds, Point, add_scaled, cross, difference, dot, norm, unit};
 use crate::problem::Spin;
@@ -23,6 +24,10 @@ pub struct Job {
     /// The nodes with axes of their own. Steps hold them along those.
     pub frames: BTreeMap<u32, Frame>,
     pub proxies: Vec<Proxy>,
+    /// The set of the cells that only heat steps have.
+    pub filler: Option<usize>,
+    /// The temperature at which nothing has expanded, if a static step could have another.
+    pub reference_temperature: Option<f64>,
     pub steps: Vec<Step>,
 }
 
@@ -74,6 +79,18 @@ pub enum Procedure {
     Static,
     Frequency,
     Buckle,
+    Heat,
+}
+
+impl Procedure {
+    fn card(self) -> String {
+        match self {
+            Self::Static => "*STATIC".into(),
+            Self::Frequency => format!("*FREQUENCY\n{MODES}"),
+            Self::Buckle => format!("*BUCKLE\n{MODES}, 1e-4"),
+            Self::Heat => "*HEAT TRANSFER, STEADY STATE\n1., 1.".into(),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -89,6 +106,9 @@ pub struct Step {
     pub accelerations: BTreeMap<usize, Point>,
     /// Of all cells, in a static step.
     pub spin: Option<Spin>,
+    /// Of all nodes, in a static step. `None` keeps the temperatures of the step before.
+    pub rise: Option<f64>,
+    pub heat: Heat,
 }
 
 impl Step {
@@ -108,6 +128,21 @@ pub enum Held {
 impl Held {
     pub fn node(self) -> Option<u32> {
         if let Self::Node(node) = self { Some(node) } else { None }
+    }
+
+    pub fn nodes(self, shape: &Shape) -> Vec<u32> {
+        match self {
+            Self::Set(set) => shape.regions[set].nodes.clone(),
+            Self::Node(node) => vec![node],
+        }
+    }
+
+    /// `names` are those of the sets.
+    pub(super) fn name(self, names: &[String]) -> String {
+        match self {
+            Self::Set(set) => names[set].clone(),
+            Self::Node(node) => (node + 1).to_string(),
+        }
     }
 }
 
@@ -145,7 +180,29 @@ pub fn write(shape: &Shape, job: &Job, notes: &mut Vec<String>) -> Vec<u8> {
     }
     let weighs = job.steps.iter().flat_map(|step| step.accelerations.values()).any(|it| norm(*it) > 0.0);
     let weighs = weighs || job.steps.iter().any(|step| step.spin.is_some());
-    job.steps.iter().for_each(|it| step(it, &carriers, (shape, job, &names), weighs, &mut lines));
+    if let Some(temperature) = job.reference_temperature {
+        lines.push(format!("*NSET, NSET=_all, GENERATE\n1, {}", shape.points.len() + carriers.len()));
+        lines.push(format!("*INITIAL CONDITIONS, TYPE=TEMPERATURE\n_all, {}", real(temperature)));
+    }
+    let (design, mut was_heat) = (&names[shape.design], true);
+    for it in &job.steps {
+        let is_heat = it.procedure == Procedure::Heat;
+        lines.push(format!("** {}\n*STEP\n{}", excerpt(&it.name), it.procedure.card()));
+        if let Some(filler) = job.filler.filter(|_| std::mem::replace(&mut was_heat, is_heat) != is_heat) {
+            let change = if is_heat { "ADD=WITHSTRAIN" } else { "REMOVE" };
+            lines.push(format!("*MODEL CHANGE, TYPE=ELEMENT, {change}\n{}", names[filler]));
+        }
+        lines.push("*BOUNDARY, OP=NEW".into());
+        if is_heat {
+            lines.extend(it.heat.lines(&names));
+            // CalculiX has energies after a heat step only if the first step asks for them. None is printed here.
+            let energy = if job.reference_temperature.is_some() { ", ENER" } else { "" };
+            lines.push(format!("*EL PRINT, ELSET={design}\n*NODE FILE\nNT\n*EL FILE\nHFL{energy}"));
+        } else {
+            step(it, &carriers, (shape, job, &names), weighs, &mut lines);
+        }
+        lines.push("*END STEP".into());
+    }
     (lines.join("\n") + "\n").into_bytes()
 }
 
@@ -204,7 +261,7 @@ fn rigid(shape: &Shape, job: &Job, body: &Body, name: &str) -> String {
     format!("*EQUATION{}", String::from_iter(shape.regions[body.set].nodes.iter().map(equations)))
 }
 
-/// `weighs` says whether any step has gravity.
+/// The supports, the loads and the output of a step of the structure. `weighs` says whether any step has gravity.
 fn step(
     step: &Step,
     also_held: &[(Held, usize, f64)],
@@ -213,18 +270,11 @@ fn step(
     lines: &mut Vec<String>,
 ) {
     let design = &names[shape.design];
-    let procedure = match step.procedure {
-        Procedure::Static => "*STATIC".into(),
-        Procedure::Frequency => format!("*FREQUENCY\n{MODES}"),
-        Procedure::Buckle => format!("*BUCKLE\n{MODES}, 1e-4"),
-    };
-    lines.push(format!("** {}\n*STEP\n{procedure}\n*BOUNDARY, OP=NEW", excerpt(&step.name)));
     for &(held, axis, value) in step.held.iter().chain(also_held) {
-        let target = match held {
-            Held::Set(set) => names[set].clone(),
-            Held::Node(node) => (node + 1).to_string(),
-        };
-        lines.push(format!("{target}, {0}, {0}, {1}", axis + 1, real(value)));
+        lines.push(format!("{}, {1}, {1}, {2}", held.name(names), axis + 1, real(value)));
+    }
+    if let Some((reference, rise)) = job.reference_temperature.zip(step.rise) {
+        lines.push(format!("*TEMPERATURE\n_all, {}", real(reference + rise)));
     }
     if step.procedure != Procedure::Frequency {
         lines.push("*CLOAD, OP=NEW".into());
@@ -253,7 +303,7 @@ fn step(
             lines.extend((weighs && is_weightless).then(|| format!("{design}, GRAV, 0., 1., 0., 0.")));
             lines.push(format!("*EL PRINT, ELSET={design}, TOTALS=ONLY, FREQUENCY=0\nELSE"));
         }
-        Procedure::Frequency => {}
+        Procedure::Frequency | Procedure::Heat => {}
     }
-    lines.push("*NODE FILE\nU\n*EL FILE\nS\n*END STEP".into());
+    lines.push("*NODE FILE\nU\n*EL FILE\nS".into());
 }

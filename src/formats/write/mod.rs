@@ -1,5 +1,6 @@
 //! Writes a design's shape for CAD, a printer or another solver.
 
+pub mod heat;
 mod inp;
 pub mod job;
 mod msh;

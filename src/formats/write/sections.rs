@@ -21,13 +21,24 @@ pub fn write(shape: &Shape, names: &[String], is_quadratic: bool) -> Vec<String>
     let thickness = shape.thickness_in_cells();
     let is_too_stiff =
         |it: &Material| it.plane_stress && (thickness > THICKEST || !is_quadratic && it.poisson != 0.0);
-    let is_plate =
-        shape.dimension() == 2 && (thickness < THINNEST || sections.iter().any(|it| is_too_stiff(&it.2)));
+    let is_plate = shape.dimension() == 2
+        && shape.material.young > 0.0
+        && (thickness < THINNEST || sections.iter().any(|it| is_too_stiff(&it.2)));
     let across = is_plate.then(|| if (THINNEST..1.0).contains(&thickness) { 1.0 } else { thickness.powi(2) });
     let mut lines = Vec::new();
     for &(_, name, material) in &sections {
-        lines.push(format!("*MATERIAL, NAME={name}\n{}", elastic(material, across)));
-        lines.extend((material.density > 0.0).then(|| format!("*DENSITY\n{}", real(material.density))));
+        lines.push(format!("*MATERIAL, NAME={name}"));
+        lines.extend((material.young > 0.0).then(|| elastic(material, across)));
+        let Material { density, conductivity, expansion, .. } = material;
+        let constants = [("DENSITY", density), ("CONDUCTIVITY", conductivity)];
+        lines.extend(
+            constants.iter().filter(|it| it.1 != 0.0).map(|(card, it)| format!("*{card}\n{}", real(*it))),
+        );
+        // Across a thick plate, an uneven expansion would shear those moduli.
+        lines.extend((expansion != 0.0).then(|| match is_plate && material.plane_stress {
+            true => format!("*EXPANSION, TYPE=ORTHO\n{0}, {0}, 0.", real(expansion)),
+            false => format!("*EXPANSION\n{}", real(expansion)),
+        }));
     }
     if is_plate {
         lines.push(

@@ -19,6 +19,7 @@ use crate::mesh::{self, Facets};
 use crate::physics::Bores;
 use crate::problem::{self, Material};
 use parts::{Part, parts_of};
+use rustc_hash::FxHashMap;
 use std::path::Path;
 use units::Units;
 
@@ -56,7 +57,7 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
     }
     let design = reader.design()?;
     let no_solid = |cause| Error::input(to.display(), format!("{cause}; use .stl, .vtu, .msh or .inp"));
-    let mut mesh = shape_of(&design, &description, &format.kind);
+    let (mut mesh, parents) = shape_of(&design, &description, &format.kind, false);
     if mesh.cells.is_empty() {
         return Err(Error::input(format!("--candidate {candidate}"), "this design has no material"));
     }
@@ -98,8 +99,13 @@ pub fn export(folder: &Path, candidate: usize, to: &Path, deck: &Deck) -> Result
                     .map(|&node| design.points[node as usize])
                     .collect()
             })?;
-            let mut job =
-                job::pose(&mut mesh, &parts, (&run.problem, &bores), deck.case, buckling, &mut lines)?;
+            let filled = || {
+                let (shape, own) = shape_of(&design, &description, &format.kind, true);
+                let numbers = FxHashMap::from_iter(parents.iter().zip(0..));
+                job::Filled { shape, numbers: own.iter().map(|ends| numbers.get(ends).copied()).collect() }
+            };
+            let posed = (&run.problem, &bores);
+            let mut job = job::pose(&mut mesh, (&parts, filled), posed, deck.case, buckling, &mut lines)?;
             let lowest = |kind, procedure| {
                 lowest_of(kind, run, candidate)
                     .filter(|_| job.steps.iter().any(|it| it.procedure == procedure))
@@ -167,7 +173,13 @@ fn lowest_of(kind: problem::Kind, Standing { problem, front }: &Standing, candid
     values.filter(|(it, _)| it.kind == kind).map(|(_, value)| value.abs()).reduce(f64::min)
 }
 
-fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
+/// With the uncut nodes that each node lies between. If it `is_filled`, it has the void's cells too.
+fn shape_of(
+    design: &Design,
+    description: &Description,
+    kind: &Kind,
+    is_filled: bool,
+) -> (Shape, Vec<[u32; 2]>) {
     let Design { points, cells, phi, theta, regions, sweeps } = design;
     let declared = |cell: usize| declared(theta[cell], cells[cell].iter().map(|&node| phi[node as usize]));
     let in_mesh = |Region { nodes, facets, cells, .. }: &Region| {
@@ -181,13 +193,13 @@ fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
     if *kind != Kind::Mesh {
         level_set.unpinch(&mut warp);
     }
-    let cut = level_set.cut(&warp, sweeps);
+    let cut = if is_filled { level_set.cut_filled(&warp, sweeps) } else { level_set.cut(&warp, sweeps) };
     let carry = |(named, uncut): (&Region, &mesh::Region)| {
         let mesh::Region { nodes, facets, cells, .. } = cut.carry(uncut);
         Region { name: named.name.clone(), nodes, facets, cells }
     };
     let &Description { young, poisson, plane_stress, thickness, .. } = description;
-    Shape {
+    let shape = Shape {
         regions: regions.iter().zip(&uncut).map(carry).collect(),
         facets: Facets::of(&cut.cells),
         points: cut.points,
@@ -196,7 +208,8 @@ fn shape_of(design: &Design, description: &Description, kind: &Kind) -> Shape {
         design: 0,
         sections: Vec::new(),
         remarks: Vec::new(),
-    }
+    };
+    (shape, cut.parents)
 }
 
 /// Whether a cell is declared solid or void, which shows as a θ of 1 or 0 that φ does not explain.

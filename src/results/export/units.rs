@@ -78,6 +78,7 @@ impl Units {
             material.young *= stress;
             material.density *= mass / length.powi(3);
             material.thickness *= length;
+            material.conductivity *= frequency;
         }
         job.masses.values_mut().for_each(|value| *value *= mass);
         job.springs.values_mut().for_each(|stiffness| *stiffness /= length);
@@ -95,11 +96,21 @@ impl Units {
             step.held.iter_mut().filter(|held| !is_angle(held.0)).for_each(|held| held.2 *= length);
             step.pressures.values_mut().for_each(|pressure| *pressure *= stress);
             step.accelerations.values_mut().flatten().for_each(|part| *part /= mass);
+            let (heat, power) = (&mut step.heat, length * frequency);
+            let per_area =
+                heat.fluxes.values_mut().chain(heat.films.values_mut().map(|it| &mut it.coefficient));
+            per_area.for_each(|it| *it *= power / length.powi(2));
+            heat.sources.values_mut().for_each(|it| *it *= power / length.powi(3));
+            heat.powers.values_mut().for_each(|it| *it *= power);
         }
-        let remark = format!(
+        let mut remark = format!(
             "Against the run's, this deck's lengths and energies are times {length:e}, its stresses times {stress:.0e}, \
              its frequencies times {frequency:e} and its forces the same."
         );
+        if shape.sections.iter().map(|it| it.1).chain([shape.material]).any(|it| it.conductivity > 0.0) {
+            remark +=
+                &format!(" Its powers are times {:e}, and its temperatures the same.", length * frequency);
+        }
         shape.remarks.push(remark.clone());
         notes.push(remark);
     }

@@ -13,10 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 impl Builder<'_> {
     /// Gives each step the holds of its case, and the nodes the frames that those need.
     pub(super) fn hold_in_frames(&mut self, steps: &[(&Case, Vec<Hold>)]) -> Result<()> {
-        let members = |target: Held| match target {
-            Held::Set(set) => self.shape.regions[set].nodes.clone(),
-            Held::Node(node) => vec![node],
-        };
+        let members = |target: Held| target.nodes(self.shape);
         let supports = steps.iter().flat_map(|(case, _)| &case.supports);
         let mut pins = BTreeMap::from_iter(supports.flat_map(|support| self.pinned(support)));
         pins.retain(|&node, _| self.body_of(node).is_none());

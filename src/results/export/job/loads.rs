@@ -60,13 +60,13 @@ fn tolerance(shape: &Shape) -> f64 {
     Domain::tolerance(&Bounds::around(shape.points.iter().copied()))
 }
 
-fn patch(shape: &Shape, problem: &Problem, on: &Selection) -> Patch {
+pub(super) fn patch(shape: &Shape, problem: &Problem, on: &Selection) -> Patch {
     let chosen = shape.regions[..shape.design].iter().filter(|region| on.names.contains(&region.name));
     let regions = Vec::from_iter(chosen.map(|region| (&region.facets, problem.footprint(&region.name))));
     Patch::new(&shape.points, shape.dimension(), &regions, tolerance(shape))
 }
 
-fn cell_shares(shape: &Shape, problem: &Problem, on: &Selection) -> Weights {
+pub(super) fn cell_shares(shape: &Shape, problem: &Problem, on: &Selection) -> Weights {
     let named = |name: &String| {
         let regions = shape.regions[..shape.design].iter().filter(|region| region.name == *name);
         regions.flat_map(|region| &region.cells).copied().collect()
@@ -190,7 +190,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn area(&self, facet: &[u32]) -> f64 {
+    pub(super) fn area(&self, facet: &[u32]) -> f64 {
         norm(area_normal(&self.shape.points, facet)) * self.shape.material.thickness
     }
 
@@ -201,13 +201,18 @@ impl Builder<'_> {
     }
 
     /// ∫ N over a `part` of a facet or a cell of this `measure`, for each of its nodes.
-    fn integrals(&self, simplex: &[u32], part: &Part, measure: f64) -> impl Iterator<Item = (u32, f64)> {
+    pub(super) fn integrals(
+        &self,
+        simplex: &[u32],
+        part: &Part,
+        measure: f64,
+    ) -> impl Iterator<Item = (u32, f64)> {
         let integral = move |index| Element::Quadratic.integral(simplex.len(), &[index], part, measure);
         let nodes = self.nodes_of(simplex).into_iter().enumerate();
         nodes.map(move |(index, node)| (node, integral(index))).filter(|&(_, integral)| integral != 0.0)
     }
 
-    fn areas(&self, on: &Selection) -> Weights {
+    pub(super) fn areas(&self, on: &Selection) -> Weights {
         let patch = patch(self.shape, self.problem, on);
         patch.iter().flat_map(|(facet, part)| self.integrals(facet, part, self.area(facet))).collect()
     }

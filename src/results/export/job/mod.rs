@@ -1,10 +1,12 @@
 //! Poses a run's problem on a design's shape, for another solver.
 
 mod frames;
+mod heat;
 mod inertia;
 mod loads;
 mod supports;
 
+pub use heat::Filled;
 pub use loads::round_surfaces;
 
 use super::materials;
@@ -16,13 +18,14 @@ use crate::formats::write::{Region, Shape, THINNEST};
 use crate::mesh::Facets;
 use crate::mesh::simplex::{Simplices, centroid, edges, facet_key};
 use crate::physics::Bores;
-use crate::problem::{Case, Fix, Problem, Selection, Support, suggest};
+use crate::problem::{Case, Fix, HeatCase, Problem, Selection, Support, Warming, suggest};
 use std::collections::BTreeSet;
 
-/// On the cases with inertia relief, and on those of them that should buckle.
-const RELIEF_NOTES: [&str; 2] = [
+/// On the cases with inertia relief, on those of them that should buckle, and on the warmed ones that should.
+const NOTES: [&str; 3] = [
     "Inertial forces are loads, and supports that take none add a rigid motion to the displacements, in",
     "CalculiX cannot buckle a free part, so there is no *BUCKLE step for",
+    "CalculiX takes no temperature in a *BUCKLE step, so there is none for",
 ];
 
 struct Builder<'a> {
@@ -33,18 +36,20 @@ struct Builder<'a> {
 }
 
 /// Makes `shape`, which has these `parts`, the job's quadratic mesh. With a `case`, only that has steps.
-/// The `buckling` cases have one more.
+/// The `buckling` cases have one more. Heat steps with a filler need the `filled` shape.
 pub fn pose(
     shape: &mut Shape,
-    parts: &[Part],
+    (parts, filled): (&[Part], impl FnOnce() -> Filled),
     (problem, bores): (&Problem, &Bores),
     case: Option<&str>,
     buckling: Vec<usize>,
     notes: &mut Vec<String>,
 ) -> Result<Job> {
     let is_chosen = |it: &Case| case.is_none_or(|name| it.name == name);
-    if let Some(name) = case.filter(|_| !problem.cases.iter().any(is_chosen)) {
-        let advice = suggest(name, problem.cases.iter().map(|case| case.name.as_str()));
+    let names =
+        || problem.cases.iter().map(|it| &*it.name).chain(problem.heat_cases.iter().map(|it| &*it.name));
+    if let Some(name) = case.filter(|&name| names().all(|other| other != name)) {
+        let advice = suggest(name, names());
         return Err(Error::input("--case", format!("the run has no case {name:?}; {advice}")));
     }
     let mut builder = Builder { problem, bores, shape, job: Job::default() };
@@ -65,17 +70,17 @@ pub fn pose(
     let steps = of((0..problem.cases.len()).collect(), Procedure::Static)
         .chain(of(problem.vibrating_cases(), Procedure::Frequency))
         .chain(of(buckling, Procedure::Buckle));
-    let (mut holds, mut relieved) = (Vec::new(), [Vec::new(), Vec::new()]);
+    let (mut holds, mut noted) = (Vec::new(), NOTES.map(|_| Vec::new()));
     for (case, procedure) in steps.filter(|(case, _)| is_chosen(case)) {
         let name = match procedure {
-            Procedure::Static => case.name.clone(),
+            Procedure::Static | Procedure::Heat => case.name.clone(),
             Procedure::Frequency => "natural frequencies".into(),
             Procedure::Buckle => format!("buckling of {}", case.name),
         };
         let mut held = if case.inertia_relief { builder.anchors() } else { builder.supports(case)? };
         let mut step = Step { name, procedure, ..Step::default() };
         if case.inertia_relief {
-            relieved[usize::from(procedure == Procedure::Buckle)].push(format!("{:?}", case.name));
+            noted[usize::from(procedure == Procedure::Buckle)].push(format!("{:?}", case.name));
         }
         match procedure {
             Procedure::Buckle if case.inertia_relief => continue,
@@ -87,19 +92,67 @@ pub fn pose(
                 break;
             }
             Procedure::Frequency => held.iter_mut().for_each(|hold| hold.2 = 0.0),
-            _ => builder.loads(case, &mut step)?,
+            Procedure::Buckle => {
+                let Some(moved) = builder.without_warmth(case, held) else {
+                    noted[2].push(format!("{:?}", case.name));
+                    continue;
+                };
+                held = moved;
+                builder.loads(case, &mut step)?;
+            }
+            _ => {
+                step.rise = match case.warming {
+                    Some(Warming::Of(_)) => None,
+                    Some(Warming::Uniform(rise)) => Some(rise),
+                    None => Some(0.0),
+                };
+                builder.loads(case, &mut step)?;
+            }
         }
         builder.springs(case)?;
         builder.job.steps.push(step);
         holds.push((case, held));
     }
-    notes
-        .extend(RELIEF_NOTES.into_iter().zip(relieved).filter_map(|(heading, cases)| on_all(heading, cases)));
+    notes.extend(NOTES.into_iter().zip(noted).filter_map(|(heading, cases)| on_all(heading, cases)));
     builder.hold_in_frames(&holds)?;
+    let cases = Vec::from_iter(holds.iter().map(|(case, _)| *case));
+    let is_needed = |&(index, it): &(usize, &HeatCase)| {
+        case.is_none_or(|name| it.name == name)
+            || cases.iter().any(|it| it.warming == Some(Warming::Of(index)))
+    };
+    let heat_cases = Vec::from_iter(problem.heat_cases.iter().enumerate().filter(is_needed));
+    if !heat_cases.is_empty() && problem.design.filler_conductivity.is_some() {
+        builder.fill(filled());
+    }
+    builder.add_heat_steps(&heat_cases, &cases)?;
     Ok(builder.job)
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    /// Puts the heat steps first, each before the static steps that it warms. `cases` are those of the steps so far.
+    fn add_heat_steps(&mut self, heat_cases: &[(usize, &HeatCase)], cases: &[&Case]) -> Result<()> {
+        let is_static = |step: &Step| step.procedure == Procedure::Static;
+        let has_temperatures = !heat_cases.is_empty() || cases.iter().any(|case| case.warming.is_some());
+        self.job.reference_temperature = (has_temperatures && self.job.steps.iter().any(is_static))
+            .then_some(self.problem.reference_temperature);
+        let mut others = Vec::from_iter(self.job.steps.drain(..).zip(cases));
+        for &(index, case) in heat_cases {
+            let (heat, steps) = (self.heat(case)?, &mut self.job.steps);
+            // CalculiX puts fluxes and films on the surface as the step before has deformed it.
+            if let Some(last) = steps.last().filter(|step| is_static(step)) {
+                let held = last.held.iter().map(|&(held, axis, _)| (held, axis, 0.0)).collect();
+                steps.push(Step { name: "unloading".into(), held, rise: Some(0.0), ..Step::default() });
+            }
+            steps.push(Step { name: case.name.clone(), procedure: Procedure::Heat, heat, ..Step::default() });
+            let is_warmed = |(step, case): &mut (Step, &&Case)| {
+                is_static(step) && case.warming == Some(Warming::Of(index))
+            };
+            steps.extend(others.extract_if(.., is_warmed).map(|(step, _)| step));
+        }
+        self.job.steps.extend(others.into_iter().map(|(step, _)| step));
+        Ok(())
+    }
+
     /// The indices of the selected regions that have material.
     fn sets(&self, on: &Selection) -> Vec<usize> {
         let is_named =
@@ -138,19 +191,31 @@ impl Builder<'_> {
         let design = &self.problem.design;
         let vibrates = !self.problem.vibrating_cases().is_empty();
         let weighs = vibrates || self.problem.weighs();
-        let measured = self.problem.quantities().map(|quantity| &quantity.on);
+        let measured = self
+            .problem
+            .quantities()
+            .filter(|it| !it.kind.is_thermal() || design.filler_conductivity.is_none());
+        let measured = measured.map(|quantity| &quantity.on);
         let mut attached: Selection = measured.chain([&self.problem.loaded_regions()]).collect();
-        if attached.names.is_empty() && (vibrates || design.solid.names.is_empty()) {
+        if attached.names.is_empty() && (vibrates || !weighs || design.solid.names.is_empty()) {
             attached = self.problem.supported_regions();
         }
         [&attached].into_iter().chain(weighs.then_some(&design.solid)).collect()
     }
 
-    /// Removes the parts with no attachment, or with no support, spring or rigid body, and tells whether there were any.
+    /// Removes the parts with no attachment, with no support, spring or rigid body, or with no way for heat to leave.
+    /// Tells whether there were any.
     fn drop_loose(&mut self, parts: &[Part]) -> Result<bool> {
-        let supported = self.problem.supported_regions();
-        let needed = [self.problem.rigid.iter().chain([&supported]).collect(), self.attachments()];
-        let needed = needed.iter().filter(|on| !on.names.is_empty()).map(|on| self.select(on).nodes);
+        let Problem { rigid, heat_cases, design, .. } = self.problem;
+        let holding = |case: &'a Case| {
+            case.supports.iter().map(|it| &it.on).chain(case.springs.iter().map(|it| &it.on))
+        };
+        let held = self.problem.all_cases().flat_map(holding).chain(rigid).collect();
+        let sunk = heat_cases
+            .iter()
+            .filter(|it| it.free_convection().is_none() && design.filler_conductivity.is_none());
+        let needed = [held, self.attachments()].into_iter().chain(sunk.map(|it| it.sink_regions().collect()));
+        let needed = needed.filter(|on| !on.names.is_empty()).map(|on| self.select(&on).nodes);
         let needed = Vec::from_iter(needed);
         // Only rigid bodies can join the parts of a free design.
         let is_free =
@@ -191,6 +256,7 @@ impl Builder<'_> {
         for region in &mut self.shape.regions {
             let middles = region.facets.iter().flat_map(edges_of).map(|ends| self.job.middles[&ends]);
             region.nodes.extend(BTreeSet::from_iter(middles));
+            region.nodes.sort_unstable();
         }
     }
 
@@ -199,15 +265,19 @@ impl Builder<'_> {
         simplex.iter().copied().chain(edges_of(simplex).map(|ends| self.job.middles[&ends])).collect()
     }
 
+    /// The nodes of some regions, and those of the cells that lie wholly in them.
+    fn nodes_within(&self, on: &Selection) -> Vec<u32> {
+        let region = self.select(on);
+        let cells = region.cells.iter().map(|&cell| &self.shape.cells[cell as usize]);
+        let within = cells.filter(|cell| cell.iter().all(|node| region.nodes.binary_search(node).is_ok()));
+        let nodes = within.flat_map(|cell| self.nodes_of(cell)).chain(region.nodes.iter().copied());
+        Vec::from_iter(BTreeSet::from_iter(nodes))
+    }
+
     /// A body's reference node stands where a support holds it, or else at its centre.
     fn add_bodies(&mut self) {
         for on in &self.problem.rigid {
-            let region = self.select(on);
-            let cells = region.cells.iter().map(|&cell| &self.shape.cells[cell as usize]);
-            let within =
-                cells.filter(|cell| cell.iter().all(|node| region.nodes.binary_search(node).is_ok()));
-            let nodes = within.flat_map(|cell| self.nodes_of(cell)).chain(region.nodes.iter().copied());
-            let nodes = Vec::from_iter(BTreeSet::from_iter(nodes));
+            let nodes = self.nodes_within(on);
             let supports = self.problem.all_cases().flat_map(|case| &case.supports);
             let supports = supports.filter(|support| !matches!(support.fix, Fix::Turn(_)));
             let place = |support: &Support| {
@@ -226,7 +296,7 @@ impl Builder<'_> {
             let at = first.map_or_else(|| centroid(&self.shape.points, &nodes), |(_, at)| at);
             let reference = self.shape.points.len() as u32;
             self.shape.points.extend([at; 2]);
-            let set = self.shape.add_region(&format!("rigid_{}", region.name), nodes, Vec::new());
+            let set = self.shape.add_region(&format!("rigid_{}", on.names.join("_")), nodes, Vec::new());
             self.job.bodies.push(Body { set, reference });
         }
     }
