@@ -1,14 +1,14 @@
 //! Decks that are imported, and designs that go back to CalculiX.
 
 mod block;
-mod nastran;
+pub mod nastran;
 mod nodes;
 
 use crate::common::{Folder, assert_close};
 use crate::{BEAM, BLOCK, fault, model_objective, objective, set};
 
 /// A bar of two materials on linear elements, 40 long, with the sets `root`, `end`, `hard` and `soft`.
-fn bar(rest: &str) -> Folder {
+pub fn bar(rest: &str) -> Folder {
     let folder = fault("two-materials");
     let deck = folder.read("part.inp").replace("000, 0.0", "000, 0.3");
     let model = deck.split("*STEP").next().unwrap();
@@ -34,7 +34,7 @@ fn calculix(folder: &Folder, job: &str) -> Vec<f64> {
 }
 
 /// Imports a `deck`, and analyses it with strain energies for objectives.
-fn imported(folder: &Folder, deck: &str) -> serde_json::Value {
+pub fn imported(folder: &Folder, deck: &str) -> serde_json::Value {
     let job = deck.replace('.', "_");
     folder.topofront(1, &format!("import {deck} --to {job}.toml")).exits(0);
     let problem = folder.read(&format!("{job}.toml")).replace("compliance", "strain-energy");

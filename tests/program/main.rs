@@ -10,6 +10,7 @@ mod decks;
 mod exports;
 mod foreign;
 mod geometry;
+mod heat_decks;
 mod import;
 mod install;
 mod joints;

@@ -22,7 +22,7 @@ pub fn assert_twins_agree(folder: &Folder, steps: usize, tolerance: f64) {
 }
 
 /// The folder of `bar(keywords)`, with the same bar as `part.bdf`. `WTMASS` halves its densities.
-fn twins(keywords: &str, control: &str, cards: &str) -> Folder {
+pub fn twins(keywords: &str, control: &str, cards: &str) -> Folder {
     let (folder, mut bulk) = (bar(keywords), String::new());
     for fields in folder
         .read("part.inp")
@@ -192,7 +192,10 @@ fn what_cannot_be_carried_over_is_named_with_its_line() {
         ("SOL 108", "`SOL 108`"),
         ("SOL 106", "--linear"),
         ("MPC = 3", "`MPC = 3`"),
-        ("TEMP(LOAD) = 3", "`TEMP(LOAD) = 3`"),
+        ("SOL 153", "`SOL 153`"),
+        ("ANALYSIS = HEAT", "`ANALYSIS HEAT`"),
+        ("TEMP(MATERIAL) = 3", "`TEMP(MATERIAL) = 3`"),
+        ("TEMP(LOAD) = 3", "no TEMPD or TEMP has the number 3"),
         ("STATSUB(PRELOAD) = 1", "PRELOAD"),
         ("SUBCOM 3", "`SUBCOM 3`"),
         ("LOAD = 9", "no load has the number 9"),

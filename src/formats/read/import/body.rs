@@ -1,7 +1,7 @@
 //! What import must know of the elements beyond their corners: mid-side nodes and free sides.
 
 use super::model::{Dialect, Model};
-use super::regions::Side;
+use super::regions::{Region, Side};
 use crate::formats::read::draft::{Portion, Set};
 use crate::mesh::lowest_connected;
 use crate::mesh::simplex::{Point, add_scaled, area_normal, centroid, norm, unit};
@@ -120,6 +120,41 @@ impl Body {
         let mut sides = self.free_sides_at(nodes.iter().copied());
         sides.retain(|&side| model.corners(side).iter().all(|corner| nodes.contains(corner)));
         sides
+    }
+
+    /// The region of some held corner `nodes`. It has the faces between them, unless none of their mid-side nodes `is_held`.
+    pub fn held(
+        &self,
+        nodes: BTreeSet<u32>,
+        model: &Model<impl Dialect>,
+        is_held: impl Fn(u32) -> bool,
+    ) -> Region {
+        let shares = self.spanned(&nodes, model).into_iter().flat_map(|side| self.shares(side, model));
+        let middles = Vec::from_iter(shares.map(|(node, _)| node).filter(|&node| !self.is_corner(node)));
+        if middles.is_empty() || middles.into_iter().any(is_held) {
+            Region::Nodes(nodes)
+        } else {
+            Region::Points(nodes)
+        }
+    }
+
+    /// The cells whose corners and mid-side nodes are all among `nodes`.
+    pub fn second_order_cells_among(
+        &self,
+        nodes: &BTreeSet<u32>,
+        model: &Model<impl Dialect>,
+    ) -> BTreeSet<u32> {
+        let is_among = |&cell: &u32| {
+            let element = &model.draft.elements[cell as usize];
+            let middle = |edge: &[usize; 2]| self.middles.get(&sorted(edge.map(|end| element.nodes[end])));
+            element.corners().iter().all(|corner| nodes.contains(corner))
+                && element.shape.edges().iter().all(|edge| middle(edge).is_some_and(|it| nodes.contains(it)))
+        };
+        if nodes.iter().all(|&node| self.is_corner(node)) {
+            BTreeSet::new()
+        } else {
+            model.cells().filter(is_among).collect()
+        }
     }
 
     /// The force on each node of a side under a traction of 1, as the element's shape functions share it out.

@@ -19,7 +19,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Preprocessors measure curved faces in their own ways.
 const MISFIT: f64 = 0.03;
 
-pub(super) type Field = BTreeMap<u32, Point>;
+pub type Field = BTreeMap<u32, Point>;
 
 #[derive(Default)]
 pub struct Forces {
@@ -86,7 +86,11 @@ impl<D: Dialect> Importer<D> {
         }
         for (origin, mut field) in forces.on_mesh {
             for patch in self.patches(&field) {
-                tables.extend(self.on_face(patch, &mut field, origin));
+                let Some((on, total, at)) = self.on_face(patch, &mut field, origin, "forces") else {
+                    continue;
+                };
+                let table = [("on", on), ("force", self.vector(total))].into_iter();
+                tables.push(table.chain(at.map(|at| ("at", self.vector(at)))).collect());
             }
             let points = self.lumped(field, Some(origin), "load");
             tables.extend(
@@ -94,6 +98,20 @@ impl<D: Dialect> Importer<D> {
             );
         }
         tables
+    }
+
+    /// The same for heat, which is in the first component.
+    pub fn powers(&mut self, fields: BTreeMap<Origin, Field>) -> Vec<Table> {
+        let mut totals = Vec::new();
+        for (origin, mut field) in fields {
+            for patch in self.patches(&field) {
+                totals.extend(
+                    self.on_face(patch, &mut field, origin, "powers").map(|(on, total, _)| (on, total)),
+                );
+            }
+            totals.extend(self.lumped(field, Some(origin), "heated"));
+        }
+        totals.into_iter().map(|(on, total)| vec![("on", on), ("power", number(total[0]))]).collect()
     }
 
     /// The connected sets of free sides on which every node that takes a share is loaded.
@@ -108,8 +126,15 @@ impl<D: Dialect> Importer<D> {
         connected(near.into_iter().filter(is_loaded).collect(), &self.model)
     }
 
-    /// Takes the forces on `patch` out of `field`, if they are an even load on it.
-    fn on_face(&mut self, patch: BTreeSet<Side>, field: &mut Field, origin: Origin) -> Option<Table> {
+    /// Takes the forces on `patch` out of `field`, if they are an even load on it. A note calls them `what`.
+    /// Returns the region, their total, and the point that it acts at, unless that is the centre.
+    fn on_face(
+        &mut self,
+        patch: BTreeSet<Side>,
+        field: &mut Field,
+        origin: Origin,
+        what: &str,
+    ) -> Option<(String, Point, Option<Point>)> {
         let mut shares = BTreeMap::<u32, f64>::new();
         for (node, share) in patch.iter().flat_map(|&side| self.body.shares(side, &self.model)) {
             *shares.entry(node).or_default() += share;
@@ -119,7 +144,7 @@ impl<D: Dialect> Importer<D> {
         nodes.iter().for_each(|node| add_scaled(&mut total, 1.0, force(node)));
         let misfit =
             shares.iter().map(|(node, share)| norm(difference(force(node), total.map(|x| x * share / area))));
-        let mut table = vec![("force", self.vector(total))];
+        let mut point = None;
         if misfit.sum::<f64>() > MISFIT * norm(total) || !norm(total).is_normal() {
             // One value on every node of a face is meant as an even load too. Corners alone can keep it as it is.
             if nodes.iter().all(|&node| self.body.is_corner(node))
@@ -129,16 +154,12 @@ impl<D: Dialect> Importer<D> {
             }
             let at = centroid(&self.model.draft.points, &nodes);
             let size = Bounds::around(nodes.iter().map(|&node| self.model.point(node))).longest_side();
-            table.extend(
-                (norm(difference(at, centre(&patch, &self.model))) > 1e-6 * size)
-                    .then(|| ("at", self.vector(at))),
-            );
+            point = (norm(difference(at, centre(&patch, &self.model))) > 1e-6 * size).then_some(at);
             self.notes
-                .push("equal forces on all nodes of a second-order face are spread over it by area".into());
+                .push(format!("equal {what} on all nodes of a second-order face are spread over it by area"));
         }
         nodes.iter().for_each(|node| _ = field.remove(node));
-        table.insert(0, ("on", self.name(Region::Sides(patch), Some(origin), "face")));
-        Some(table)
+        Some((self.name(Region::Sides(patch), Some(origin), "face"), total, point))
     }
 
     /// Moves values to corner nodes. Returns a region for the nodes of each value, and its total.

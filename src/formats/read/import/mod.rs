@@ -14,6 +14,7 @@ pub(super) mod regions;
 mod rollers;
 pub(super) mod springs;
 pub(super) mod supports;
+pub(super) mod temperatures;
 
 use super::draft::Draft;
 use super::frame::Axes;
@@ -120,13 +121,14 @@ impl<D: Dialect> Importer<D> {
     pub fn step_name(&self, given: Option<&str>, stem: String) -> String {
         let numbered = (2..).map(|count: u64| format!("{stem}_{count}"));
         let mut names = given.map(String::from).into_iter().chain([stem.clone()]).chain(numbered);
-        let is_free =
-            |name: &String| !name.is_empty() && self.problem.steps.iter().all(|it| it.name != *name);
+        let Problem { steps, heat_cases, .. } = &self.problem;
+        let taken = || steps.iter().map(|it| &it.name).chain(heat_cases.iter().map(|it| &it.name));
+        let is_free = |name: &String| !name.is_empty() && taken().all(|other| other != name);
         names.find(is_free).expect("the names do not end")
     }
 
-    /// Adds a step, unless it has no load and no support that `moves`.
-    pub fn add_step(&mut self, step: Step, moves: bool) -> Result<()> {
+    /// Adds a step, unless it has no load, no temperature and no support that `moves`.
+    pub fn add_step(&mut self, mut step: Step, moves: bool) -> Result<()> {
         let place = step.place;
         if step.is_relieved && !step.is_modal {
             if !step.supports.is_empty() || !self.problem.springs.is_empty() {
@@ -137,15 +139,30 @@ impl<D: Dialect> Importer<D> {
         }
         let is_alike = |it: &&mut Step| {
             let is_held_alike = it.supports == step.supports && it.is_relieved == step.is_relieved;
-            step.buckles && !it.is_modal && is_held_alike && it.loads == step.loads
+            step.buckles
+                && !it.is_modal
+                && is_held_alike
+                && it.loads == step.loads
+                && it.temperature == step.temperature
         };
         if let Some(earlier) = self.problem.steps.iter_mut().find(is_alike) {
             earlier.buckles = true;
         } else if step.is_modal || !step.loads.is_empty() || moves {
             self.problem.steps.push(step);
+        } else if step.temperature.is_some() {
+            let advice = "has only a temperature, and so no compliance; limit its stress or a displacement";
+            self.notes.extend(
+                std::mem::take(&mut step.is_static).then(|| format!("{} {advice}", excerpt(&step.name))),
+            );
+            self.problem.steps.push(step);
         } else {
             self.notes.push(format!("{} has no load, and so gives no case", excerpt(&step.name)));
         }
+        self.check_regions(place)
+    }
+
+    /// Refuses the step at `place`, if it has made too many.
+    pub fn check_regions(&self, place: Place) -> Result<()> {
         if self.regions.made().len() > MAX_NEW_REGIONS {
             let what = format!(
                 "{} whose loads or supports take over {MAX_NEW_REGIONS} different values",
@@ -158,7 +175,7 @@ impl<D: Dialect> Importer<D> {
 
     fn finish(self, names: &Names) -> Result<Import> {
         let Self { model, regions, problem, mut notes, .. } = self;
-        if problem.steps.is_empty() {
+        if problem.steps.is_empty() && problem.heat_cases.is_empty() {
             let cause = format!("the deck has no {} with a load; use it as a mesh.file", D::WORDS.step);
             return Err(Error::input(model.draft.files[0].display(), cause));
         }

@@ -18,6 +18,7 @@ pub type Table = Vec<(&'static str, String)>;
 pub struct Step {
     pub name: String,
     pub is_modal: bool,
+    /// Whether it has a compliance.
     pub is_static: bool,
     /// Whether the deck asks for the buckling factor of its loads.
     pub buckles: bool,
@@ -25,7 +26,22 @@ pub struct Step {
     pub is_relieved: bool,
     pub supports: Vec<Table>,
     pub loads: Vec<Table>,
+    /// A rise or the name of a heat case, in TOML.
+    pub temperature: Option<String>,
     pub place: Place,
+}
+
+pub struct HeatCase {
+    pub name: String,
+    pub temperatures: Vec<Table>,
+    pub heat: Vec<Table>,
+    pub convection: Vec<Table>,
+}
+
+impl HeatCase {
+    pub fn lists(&self) -> [(&'static str, &Vec<Table>); 3] {
+        [("temperatures", &self.temperatures), ("heat", &self.heat), ("convection", &self.convection)]
+    }
 }
 
 #[derive(Default)]
@@ -39,11 +55,20 @@ pub struct Problem {
     pub springs: Vec<Table>,
     /// The regions that the deck keeps out of its design space.
     pub solid: Vec<String>,
+    /// The region that only the filler has, and that one's conductivity.
+    pub void: Option<String>,
+    pub filler: Option<f64>,
+    /// That of the main material.
+    pub conductivity: f64,
+    /// Whether any material does.
+    pub expands: bool,
+    pub reference_temperature: f64,
     pub steps: Vec<Step>,
+    pub heat_cases: Vec<HeatCase>,
 }
 
 impl Problem {
-    /// There must be a step. `modes` is what the deck calls a modal one.
+    /// There must be a step or a heat case. `modes` is what the deck calls a modal one.
     pub fn write(&self, mesh_file: &str, draft: &Draft, modes: &str) -> Result<String> {
         let mut mesh = vec![("file", text(mesh_file))];
         mesh.extend(self.merges.then(|| ("merge", "true  # for the deck's ties".into())));
@@ -55,27 +80,36 @@ impl Problem {
             } else {
                 format!("[materials.{}]", text(name))
             };
-            parts.push(section(&heading, table));
+            let counts_from = index == 0 && self.reference_temperature != 0.0 && !self.heat_cases.is_empty();
+            let reference =
+                counts_from.then(|| ("reference_temperature", number(self.reference_temperature)));
+            parts.push(section(&heading, &Vec::from_iter(table.iter().cloned().chain(reference))));
         }
-        parts.extend((!self.solid.is_empty()).then(|| section("[design]", &[("solid", union(&self.solid))])));
+        let mut design = Vec::from_iter((!self.solid.is_empty()).then(|| ("solid", union(&self.solid))));
+        design.extend(self.void.clone().map(|it| ("void", it)));
+        design.extend(self.filler.map(|it| ("filler_conductivity", number(it))));
+        parts.extend((!design.is_empty()).then(|| section("[design]", &design)));
         let is_shared = |support: &&Table| self.steps.iter().all(|step| step.supports.contains(support));
-        let shared: Vec<Table> = self.steps[0].supports.iter().filter(is_shared).cloned().collect();
+        let of_first = self.steps.iter().take(1).flat_map(|step| &step.supports);
+        let shared: Vec<Table> = of_first.filter(is_shared).cloned().collect();
         for (heading, tables) in
             [("[[rigid]]", &self.rigid), ("[[mass]]", &self.masses), ("[[support]]", &shared)]
         {
             parts.extend(tables.iter().map(|table| section(heading, table)));
         }
+        for case in &self.heat_cases {
+            let table = [("name", text(&case.name))].into_iter().chain(filled(case.lists()));
+            parts.push(section("[[thermal]]", &Vec::from_iter(table)));
+        }
         let cases: Vec<&Step> = self.steps.iter().filter(|step| !step.is_modal).collect();
         for case in &cases {
             let own: Vec<Table> =
                 case.supports.iter().filter(|support| !shared.contains(support)).cloned().collect();
-            let lists = [("supports", &own), ("springs", &self.springs), ("loads", &case.loads)]
-                .into_iter()
-                .filter(|(_, tables)| !tables.is_empty());
             let table = [("name", text(&case.name))]
                 .into_iter()
                 .chain(case.is_relieved.then(|| ("inertia_relief", "true".into())))
-                .chain(lists.map(|(key, tables)| (key, list(tables))));
+                .chain(case.temperature.clone().map(|it| ("temperature", it)))
+                .chain(filled([("supports", &own), ("springs", &self.springs), ("loads", &case.loads)]));
             parts.push(section("[[case]]", &Vec::from_iter(table)));
         }
         parts.push("# The deck says nothing of what follows. Choose the objectives and the limits.\n".into());
@@ -126,15 +160,22 @@ impl Problem {
             let list = Vec::from_iter(names.iter().map(|name| text(name))).join(", ");
             vec![("kind", text(kind)), ("case", format!("[{list}]"))]
         };
-        let mut tables: Vec<Table> = match statics.len() {
-            1 if cases.len() == 1 => vec![objective("compliance", None)],
-            count if count + modal.len() + buckling.len().min(1) > MAX_OBJECTIVES => {
-                vec![over("compliance", &statics)]
-            }
-            _ => statics.iter().map(|case| objective("compliance", Some(case))).collect(),
+        // Without heat of its own, a case's highest temperature is one that the deck has fixed.
+        let heated =
+            Vec::from_iter(self.heat_cases.iter().filter(|it| !it.heat.is_empty()).map(|it| &it.name));
+        let is_crowded = statics.len() + heated.len() + modal.len() + buckling.len().min(1) > MAX_OBJECTIVES;
+        let of_each = |kind: &str, names: &[&String], all: usize| match names.len() {
+            1 if all == 1 => vec![objective(kind, None)],
+            1.. if is_crowded => vec![over(kind, names)],
+            _ => names.iter().map(|case| objective(kind, Some(case))).collect(),
         };
+        let mut tables = of_each("compliance", &statics, cases.len());
+        tables.extend(of_each("temperature", &heated, self.heat_cases.len()));
         tables.extend(modal.into_iter().map(|case| objective("frequency", case)));
         tables.extend((!buckling.is_empty()).then(|| over("buckling", &buckling)));
+        if tables.is_empty() {
+            tables.push(objective(if cases.is_empty() { "mean-temperature" } else { "peak-stress" }, None));
+        }
         Ok(tables)
     }
 }
@@ -145,6 +186,15 @@ fn names<'a>(cases: &[&'a Step], is_chosen: fn(&Step) -> bool) -> Vec<&'a String
 
 fn section(heading: &str, table: &[(&str, String)]) -> String {
     format!("{heading}\n{}", String::from_iter(table.iter().map(|(key, value)| format!("{key} = {value}\n"))))
+}
+
+/// The `lists` that are not empty.
+fn filled(lists: [(&'static str, &Vec<Table>); 3]) -> Table {
+    lists
+        .into_iter()
+        .filter(|(_, tables)| !tables.is_empty())
+        .map(|(key, tables)| (key, list(tables)))
+        .collect()
 }
 
 fn list(tables: &[Table]) -> String {

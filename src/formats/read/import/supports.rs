@@ -192,16 +192,7 @@ impl<D: Dialect> Importer<D> {
         }
         let degree = motion.iter().position(Option::is_some).unwrap_or(0);
         for (restraint, nodes) in groups {
-            let shares = self
-                .body
-                .spanned(&nodes, &self.model)
-                .into_iter()
-                .flat_map(|side| self.body.shares(side, &self.model));
-            let middles =
-                Vec::from_iter(shares.map(|(node, _)| node).filter(|&node| !self.body.is_corner(node)));
-            let holds_faces =
-                middles.is_empty() || middles.iter().any(|&node| all.value((node, degree)).is_some());
-            let region = if holds_faces { Region::Nodes(nodes) } else { Region::Points(nodes) };
+            let region = self.body.held(nodes, &self.model, |node| all.value((node, degree)).is_some());
             let on = self.name(region, Some(origin), "support");
             tables.extend(self.tables(&on, &restraint, None));
         }

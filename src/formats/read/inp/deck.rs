@@ -9,7 +9,7 @@ use std::ops::Range;
 
 /// The cards whose data may start with a name. After any other, a line that starts with a letter holds parameters.
 const TAKE_NAMES: &str = "HEADING INCLUDE NSET ELSET SURFACE TIE KINEMATICCOUPLING DISTRIBUTINGCOUPLING \
-    INITIALCONDITIONS BOUNDARY CLOAD DLOAD DSLOAD";
+    INITIALCONDITIONS BOUNDARY CLOAD DLOAD DSLOAD CFLUX DFLUX DSFLUX FILM SFILM TEMPERATURE MODELCHANGE";
 
 /// A keyword line.
 pub struct Card {

@@ -14,6 +14,8 @@ pub const CARDS: [&str; 2] = ["RBE2", "RBE3"];
 pub struct Spider {
     pub tag: u64,
     pub is_rigid: bool,
+    /// Whether it has a coefficient of expansion.
+    pub expands: bool,
     pub centre: u32,
     pub legs: Vec<u32>,
     /// The degrees of freedom that depend on the others: those of a rigid one's legs, and else those of the centre.
@@ -52,7 +54,12 @@ impl Spider {
             legs.extend(members(&card.fields[first..end], nodes, "node", card, draft)?);
             next = filled(end).filter(|_| !is_rigid);
         }
+        let alpha = match is_rigid {
+            true => (start + 2..last).find(is_real),
+            false => card.fields.iter().position(|it| it.eq_ignore_ascii_case("ALPHA")).map(|it| it + 1),
+        };
         Ok(Some(Self {
+            expands: alpha.and_then(|index| parse_real(card.field(index))).is_some_and(|it| it != 0.0),
             tag: card.number(0, draft)?,
             is_rigid,
             centre,

@@ -1,6 +1,7 @@
 //! Which cards and parameters are understood. Any other might change the answer, and is refused.
 
 use super::model::Entry;
+use super::procedures::Procedure;
 use crate::error::Result;
 use crate::formats::read::draft::Draft;
 use crate::formats::read::import::model::refuse;
@@ -27,8 +28,10 @@ const MESH: [(&str, &str); 12] = [
     ("INSTANCE", "NAME PART"), ("ENDINSTANCE", ""),
 ];
 
+const STEADY: &str = "STEADYSTATE SOLVER DIRECT DELTMX MXDEM END CREEP CETOL TIMERESET TOTALTIMEATSTART";
+
 #[rustfmt::skip]
-const CARRIED: [(&str, &str); 29] = [
+const CARRIED: [(&str, &str); 41] = [
     ("MATERIAL", "NAME"), ("ORIENTATION", "NAME SYSTEM DEFINITION LOCALDIRECTIONS"), ("ELASTIC", "TYPE=ISO|ISOTROPIC|ENGINEERINGCONSTANTS"), ("DENSITY", ""),
     // An orientation means nothing to an isotropic material.
     ("SOLIDSECTION", "ELSET MATERIAL ORIENTATION CONTROLS OFFSET=0"),
@@ -48,16 +51,20 @@ const CARRIED: [(&str, &str); 29] = [
     ("CLOAD", "OP=NEW|MOD FOLLOWER"),
     // A load that follows the surface is one that does not, while displacements are small.
     ("DLOAD", "OP=NEW|MOD FOLLOWER CONSTANTRESULTANT"), ("DSLOAD", "OP=NEW|MOD FOLLOWER CONSTANTRESULTANT"),
-    // Temperatures have no effect, since nothing may change them.
-    ("INITIALCONDITIONS", "TYPE=TEMPERATURE"),
+    ("INITIALCONDITIONS", "TYPE=TEMPERATURE"), ("TEMPERATURE", "OP=NEW|MOD"),
+    // Their parameters are checked only if a step uses them.
+    ("CONDUCTIVITY", "*"), ("EXPANSION", "*"),
+    ("HEATTRANSFER", STEADY), ("COUPLEDTEMPERATURE-DISPLACEMENT", STEADY), ("UNCOUPLEDTEMPERATURE-DISPLACEMENT", STEADY),
+    ("CFLUX", "OP=NEW|MOD"), ("DFLUX", "OP=NEW|MOD"), ("DSFLUX", "OP=NEW|MOD"), ("FILM", "OP=NEW|MOD"), ("SFILM", "OP=NEW|MOD"),
+    ("MODELCHANGE", "TYPE=ELEMENT REMOVE ADD"),
     ("PREPRINT", "ECHO MODEL HISTORY CONTACT PARSUBSTITUTION PARVALUES MASSPROPERTY"),
 ];
 
 /// Output, the solver's controls, and definitions that only a refused card or parameter could use.
 const HARMLESS: &str = "HEADING RESTART OUTPUT NODEOUTPUT ELEMENTOUTPUT ENERGYOUTPUT CONTACTOUTPUT NODEFILE ELFILE \
     CONTACTFILE ENERGYFILE NODEPRINT ELPRINT FACEPRINT SECTIONPRINT CONTACTPRINT ENERGYPRINT PRINT MONITOR FILEFORMAT \
-    TIMEPOINTS CONTROLS SOLVERCONTROLS SECTIONCONTROLS NOANALYSIS AMPLITUDE PHYSICALCONSTANTS EXPANSION \
-    CONDUCTIVITY SPECIFICHEAT DAMPING";
+    TIMEPOINTS CONTROLS SOLVERCONTROLS SECTIONCONTROLS NOANALYSIS AMPLITUDE PHYSICALCONSTANTS \
+    SPECIFICHEAT DAMPING";
 
 pub fn role(card: &Card, draft: &Draft) -> Result<Role> {
     let keyword = card.keyword.replace(' ', "");
@@ -72,7 +79,15 @@ pub fn role(card: &Card, draft: &Draft) -> Result<Role> {
         _ if HARMLESS.split_whitespace().any(|known| known == keyword) => return Ok(Role::Harmless),
         _ => return refuse(draft, card.place, excerpt(&format!("*{}", card.keyword))),
     };
-    for (name, value) in card.parameters.iter().filter(|(name, _)| !name.is_empty()) {
+    if allowed == STEADY && card.get("STEADYSTATE").is_none() {
+        return refuse(draft, card.place, format!("a transient *{}, without `STEADY STATE`,", card.keyword));
+    }
+    check_parameters(card, allowed, draft).map(|()| role)
+}
+
+/// Refuses those that are not `allowed`. A star allows all.
+pub fn check_parameters(card: &Card, allowed: &str, draft: &Draft) -> Result<()> {
+    for (name, value) in card.parameters.iter().filter(|(name, _)| !name.is_empty() && allowed != "*") {
         let plain =
             value.parse::<f64>().map_or(value.replace(' ', "").to_uppercase(), |number| number.to_string());
         let allows = |rule: &str| match rule.split_once('=') {
@@ -84,15 +99,15 @@ pub fn role(card: &Card, draft: &Draft) -> Result<Role> {
             return refuse(draft, card.place, format!("*{} with {}", card.keyword, excerpt(&given)));
         }
     }
-    Ok(role)
+    Ok(())
 }
 
 /// Refuses data that the card has no use for, such as a keyword that lost its star.
 pub fn check_data(entry: &Entry, draft: &Draft) -> Result<()> {
     let most = match &*entry.key {
         "MATERIAL" | "RIGIDBODY" | "COUPLING" | "ENDSTEP" | "PREPRINT" => 0,
-        "STATIC" | "FREQUENCY" | "BUCKLE" | "MASS" | "TRANSFORM" | "SOLIDSECTION" | "SHELLSECTION"
-        | "MEMBRANESECTION" => 1,
+        "MASS" | "TRANSFORM" | "SOLIDSECTION" | "SHELLSECTION" | "MEMBRANESECTION" => 1,
+        _ if Procedure::of(entry).is_some() => 1,
         _ => return Ok(()),
     };
     if let Some(row) = entry.rows.get(most) {

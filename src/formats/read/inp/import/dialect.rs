@@ -11,7 +11,7 @@ use crate::formats::read::place::Place;
 pub fn is_abaqus_card(card: &Card) -> bool {
     let has = |parameter| card.get(parameter).is_some();
     match &*card.keyword.replace(' ', "") {
-        "PART" | "PREPRINT" | "KINEMATICCOUPLING" => true,
+        "PART" | "PREPRINT" | "KINEMATICCOUPLING" | "DSFLUX" | "SFILM" => true,
         "RIGIDBODY" => has("TIENSET"),
         "NSET" => has("ELSET") || has("GEN"),
         "ELSET" => has("GEN"),

@@ -15,6 +15,32 @@ pub enum Family {
     Distributed,
     /// Abaqus keeps those of `*DSLOAD` apart.
     OnSurfaces,
+    Powers,
+    Fluxes,
+    FluxesOnSurfaces,
+    Films,
+    FilmsOnSurfaces,
+}
+
+impl Family {
+    /// That of a card, by its key.
+    pub fn of(key: &str, is_abaqus: bool) -> Option<Self> {
+        Some(match key {
+            "CLOAD" => Self::Concentrated,
+            "DSLOAD" if is_abaqus => Self::OnSurfaces,
+            "DLOAD" | "DSLOAD" => Self::Distributed,
+            "CFLUX" => Self::Powers,
+            "DFLUX" => Self::Fluxes,
+            "DSFLUX" => Self::FluxesOnSurfaces,
+            "FILM" => Self::Films,
+            "SFILM" => Self::FilmsOnSurfaces,
+            _ => return None,
+        })
+    }
+
+    pub fn is_heat(self) -> bool {
+        !matches!(self, Self::Concentrated | Self::Distributed | Self::OnSurfaces)
+    }
 }
 
 /// What a load acts on. Loads on one target add up within a step, and replace those of the steps before.
@@ -29,11 +55,21 @@ pub enum Target {
     Volume(u32, usize),
     /// An element, which of the `spins` it turns about, and in CalculiX the set.
     Spin(u32, usize, Option<usize>),
+    Heat(Inflow),
+}
+
+/// Where heat enters: at a node, through a side or in an element.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Inflow {
+    Power(u32),
+    Flux(Side),
+    Film(Side),
+    Source(u32),
 }
 
 #[derive(Clone, Copy)]
 pub struct Given {
-    /// A scalar is in the first component.
+    /// A scalar is in the first component. A film has its coefficient and its ambient.
     pub value: Point,
     pub origin: Origin,
     pub place: Place,
@@ -80,13 +116,13 @@ impl History {
         self.records.retain(|(own, _), _| *own != family);
     }
 
-    /// The same, as CalculiX does it at `place`.
+    /// The same, as CalculiX does it at `place`. Powers at nodes go with the forces.
     pub fn remove_but_body_forces(&mut self, family: Family, place: Place) {
         let cause = "in CalculiX, OP=NEW does not remove a load of type BX, BY or BZ; give it a value in this step, if need be 0";
         self.records.retain(|&(own, target), list| {
             let stays = own == family && matches!(target, Target::Volume(..));
             list.iter_mut().filter(|_| stays).for_each(|record| record.doubt = Some((place, cause)));
-            stays || own != family
+            stays || own != family && (own, family) != (Family::Powers, Family::Concentrated)
         });
     }
 
@@ -96,6 +132,16 @@ impl History {
             step: self.step,
             doubt: None,
         });
+    }
+
+    /// Drops all that is on `target`.
+    pub fn clear(&mut self, family: Family, target: Target) {
+        self.records.remove(&(family, target));
+    }
+
+    /// Whether this step has put anything on `target`.
+    pub fn has(&self, family: Family, target: Target) -> bool {
+        self.records.get(&(family, target)).is_some_and(|list| list.iter().any(|it| it.step == self.step))
     }
 
     /// Drops what the steps before put on `target`.

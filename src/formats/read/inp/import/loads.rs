@@ -2,7 +2,7 @@
 
 use super::Importer;
 use super::dialect::refuse_unless_abaqus;
-use super::history::{Family, Given, History, Target};
+use super::history::{Doubt, Family, Given, History, Inflow, Target};
 use super::model::{Entry, Members, Row};
 use crate::error::Result;
 use crate::formats::read::import::joints::{Joint, Reference};
@@ -17,13 +17,14 @@ use crate::text::excerpt;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The targets of one line, their value, and the set that the line names.
-type Line = (Vec<Target>, Point, Option<usize>);
+pub type Line = (Vec<Target>, Point, Option<usize>);
 
 impl Importer {
     pub(super) fn load(&mut self, entry: &Entry, family: Family, history: &mut History) -> Result<()> {
         for row in entry.rows.iter() {
             let label = row.field(1).to_uppercase();
-            let (targets, value, set) = match &*label {
+            let (mut targets, value, set) = match &*label {
+                _ if family.is_heat() => self.inflow(entry, row, &label)?,
                 _ if family == Family::Concentrated => self.concentrated(entry, row)?,
                 "GRAV" | "BX" | "BY" | "BZ" => self.on_volume(entry, row, &label)?,
                 "CENTRIF" => self.centrifugal(entry, row, history)?,
@@ -40,6 +41,15 @@ impl Importer {
             }
             let given = Given { value, origin: entry.origin(set), place: row.place };
             let distinct = BTreeSet::from_iter(targets.iter().copied());
+            // CalculiX keeps the last film on a face.
+            if matches!(targets[..], [Target::Heat(Inflow::Film(_)), ..]) {
+                targets = Vec::from_iter(distinct.iter().copied());
+                if !self.model.deck.is_abaqus {
+                    targets.iter().for_each(|&target| history.clear(family, target));
+                } else if targets.iter().any(|&target| history.has(family, target)) {
+                    return refuse(&self.model.draft, row.place, "a second film on a face in one step");
+                }
+            }
             if distinct.len() < targets.len() {
                 let remark = "what this set lists more than once is loaded as often, as in CalculiX";
                 self.notes.push(format!("{}: {remark}", self.model.draft.locate(row.place)));
@@ -95,7 +105,7 @@ impl Importer {
     }
 
     /// The elements that a line names, or else all.
-    fn elements(&mut self, entry: &Entry, row: &Row, keeps_repeats: bool) -> Result<Members> {
+    pub(super) fn elements(&mut self, entry: &Entry, row: &Row, keeps_repeats: bool) -> Result<Members> {
         let (elements, set) = match row.field(0) {
             "" => ((0..self.model.draft.elements.len() as u32).collect(), None),
             field if keeps_repeats => self.model.listed(field, SetKind::Elements, entry.scope, row.place)?,
@@ -161,8 +171,8 @@ impl Importer {
         )
     }
 
-    fn has_shells(&self) -> bool {
-        self.model.deck.types.iter().any(|(name, _)| !name.starts_with('C'))
+    pub(super) fn has_shells(&self) -> bool {
+        self.model.deck.types.iter().any(|(name, _)| !name.trim_start_matches('D').starts_with('C'))
     }
 
     /// A size, and then a direction, which is returned with a length of 1.
@@ -178,11 +188,18 @@ impl Importer {
         Ok((size, self.model.in_plane(direction.map(|x| x / norm(direction)), row.place)?))
     }
 
-    fn on_sides(&mut self, entry: &Entry, row: &Row, label: &str) -> Result<Line> {
+    /// The sides and the set that a line names, if its `label` is of one of these `kinds`.
+    pub(super) fn sides(
+        &mut self,
+        entry: &Entry,
+        row: &Row,
+        label: &str,
+        kinds: &[&str],
+    ) -> Result<(Vec<Side>, Option<usize>)> {
         let (kind, face) = label.split_at(label.find(|c: char| c.is_ascii_digit()).unwrap_or(label.len()));
         let what = format!("*{} of type {}", entry.key, excerpt(label));
         // On a shell, these labels mean its flat face.
-        if !matches!(kind, "P" | "TRVEC") || self.has_shells() {
+        if !kinds.contains(&kind) || self.has_shells() {
             return refuse(&self.model.draft, row.place, what);
         }
         let has = |kind| self.model.set(row.field(0), entry.scope, kind).is_some();
@@ -217,10 +234,15 @@ impl Importer {
         if (is_surface && sides.is_empty()) || !sides.iter().all(exists) {
             return Err(self.model.draft.error(row.place, format!("{what} names no face of the body")));
         }
-        if kind == "P" {
-            if !sides.iter().all(|&side| self.body.free.contains(&side)) {
-                return refuse(&self.model.draft, row.place, what + " on a face inside the body");
-            }
+        if kind == "P" && !sides.iter().all(|&side| self.body.free.contains(&side)) {
+            return refuse(&self.model.draft, row.place, what + " on a face inside the body");
+        }
+        Ok((sides, set))
+    }
+
+    fn on_sides(&mut self, entry: &Entry, row: &Row, label: &str) -> Result<Line> {
+        let (sides, set) = self.sides(entry, row, label, &["P", "TRVEC"])?;
+        if label.starts_with('P') {
             let [pressure] = row.reals(2, &self.model.draft)?;
             return Ok((sides.into_iter().map(Target::Pressure).collect(), [pressure, 0.0, 0.0], set));
         }
@@ -228,18 +250,20 @@ impl Importer {
         Ok((sides.into_iter().map(Target::Traction).collect(), direction.map(|x| size * x), set))
     }
 
+    /// Refuses a load that a later line has left in doubt.
+    pub(super) fn check_sure(&self, given: Given, doubt: Option<Doubt>) -> Result<()> {
+        let Some((later, cause)) = doubt else { return Ok(()) };
+        let earlier = self.model.draft.locate(given.place);
+        Err(self.model.draft.error(later, format!("{cause}. The earlier load is at {earlier}")))
+    }
+
     pub(super) fn loads_in_force(&mut self, history: &History) -> Result<Vec<Table>> {
         let (mut loads, mut spun) = (Loads::default(), BTreeMap::<u32, (f64, usize, Origin, Place)>::new());
         let mut on_elements = BTreeMap::<(Origin, bool, u32), (Point, Place)>::new();
-        for (target, Given { value, origin, place }, doubt) in history.in_force() {
-            if let Some((later, cause)) = doubt {
-                let earlier = self.model.draft.locate(place);
-                return Err(self
-                    .model
-                    .draft
-                    .error(later, format!("{cause}. The earlier load is at {earlier}")));
-            }
+        for (target, given @ Given { value, origin, place }, doubt) in history.in_force() {
+            self.check_sure(given, doubt)?;
             match target {
+                Target::Heat(_) => {}
                 Target::Node((node, degree)) => {
                     let vector = self.axes_of((node, degree))[degree % 3].map(|x| x * value[0]);
                     self.add_vector(&mut loads, (node, degree >= 3), vector, origin, place)?;

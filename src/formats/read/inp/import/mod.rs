@@ -3,14 +3,18 @@
 mod cards;
 mod couplings;
 mod dialect;
+mod filler;
+mod heat;
 mod history;
 mod loads;
 mod materials;
 mod model;
 mod nodes;
+mod procedures;
 mod sets;
 mod steps;
 mod supports;
+mod temperatures;
 mod ties;
 
 use crate::error::Result;
@@ -18,6 +22,7 @@ use crate::formats::read::draft::Draft;
 use crate::formats::read::import::body::Body;
 use crate::formats::read::import::{self, Nonlinear};
 use model::{Keywords, Model};
+use procedures::Needs;
 
 type Importer = import::Importer<Keywords>;
 
@@ -26,13 +31,16 @@ pub fn read(deck: String, draft: Draft, nonlinear: Nonlinear) -> Result<Importer
     let body = Body::of(&model, middles(&model));
     let named = sets::named(&model, &body);
     let mut importer = Importer::new(model, body, named);
-    importer.materials(&entries)?;
+    let needs = Needs::of(&entries);
+    let filler = importer.filler(&entries, needs.conductivity)?;
+    importer.materials(&entries, needs, &filler)?;
+    importer.reference_temperature(&entries)?;
     importer.ties(&entries)?;
     importer.couplings(&entries)?;
     importer.masses(&entries)?;
     importer.transforms(&entries)?;
     importer.springs(&entries)?;
-    importer.steps(&entries, nonlinear)?;
+    importer.steps(&entries, nonlinear, (needs, &filler))?;
     Ok(importer)
 }
 

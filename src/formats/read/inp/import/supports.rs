@@ -2,6 +2,7 @@
 
 use super::Importer;
 use super::dialect::refuse_unless_abaqus;
+use super::heat::Fixed;
 use super::model::{Entry, Row};
 use crate::error::Result;
 use crate::formats::read::import::joints::{Joint, Reference};
@@ -49,8 +50,18 @@ impl Importer {
         }
     }
 
-    pub(super) fn boundary(&mut self, entry: &Entry, supports: &mut Supports) -> Result<()> {
+    /// Temperatures can be `fixed` only where heat is solved for.
+    pub(super) fn boundary(
+        &mut self,
+        entry: &Entry,
+        supports: &mut Supports,
+        mut fixed: Option<&mut Fixed>,
+    ) -> Result<()> {
         for row in entry.rows.iter() {
+            if let Some(fixed) = fixed.as_mut().filter(|_| self.is_temperature(row.field(1))) {
+                self.fix_temperature(entry, row, fixed)?;
+                continue;
+            }
             let (nodes, set) = self.model.members(row.field(0), SetKind::Nodes, entry.scope, row.place)?;
             let degrees = match named(row.field(1)) {
                 Some(degrees) => degrees.to_vec(),

@@ -37,6 +37,8 @@ pub struct Subcase {
     pub analysis: Option<Analysis>,
     pub spc: Selection,
     pub load: Selection,
+    pub temperature: Selection,
+    pub initial_temperature: Selection,
     pub has_method: bool,
     /// The static subcase that `STATSUB` names.
     pub base: Selection,
@@ -184,8 +186,13 @@ impl Control {
                 }
                 // The commands of a plot follow.
                 it if it.is("OUTPUT") && !it.options.is_empty() => is_plotting = true,
-                // A temperature to start from strains nothing by itself.
-                it if it.is("TEMPERATURE") && it.options.starts_with("INIT") => {}
+                it if it.is("TEMPERATURE") && it.options.starts_with("INIT") => {
+                    subcase.initial_temperature = it.selection(draft)?
+                }
+                // No constant that can be carried over depends on the temperature.
+                it if it.is("TEMPERATURE") && ["", "LOAD", "BOTH"].contains(&&*it.options) => {
+                    subcase.temperature = it.selection(draft)?
+                }
                 it if it.is("CEND") || it.is_among(HARMLESS) => {}
                 it if it.is_among(DESIGN) => notes.push(super::bulk::DESIGN_NOTE.into()),
                 _ => return refuse(draft, place, excerpt(line)),

@@ -26,6 +26,7 @@ impl Spider {
 impl Importer {
     pub(super) fn spiders(&mut self) -> Result<()> {
         let spiders = std::mem::take(&mut self.model.deck.mesh.spiders);
+        self.model.deck.expanding = spiders.iter().find(|spider| spider.expands).map(Spider::source);
         if let Some(spider) =
             spiders.iter().find(|spider| spider.dependent[..self.model.dimension].contains(&false))
         {

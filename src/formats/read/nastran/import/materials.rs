@@ -4,7 +4,7 @@ use super::Importer;
 use super::bulk::{Bulk, DESIGN_NOTE};
 use crate::error::Result;
 use crate::formats::read::draft::Draft;
-use crate::formats::read::import::materials::Elastic;
+use crate::formats::read::import::materials::Constants;
 use crate::formats::read::import::model::{Origin, Source};
 use crate::formats::read::import::regions::Region;
 use crate::formats::read::nastran::cards::Card;
@@ -15,8 +15,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const CONSISTENT: f64 = 0.02;
 
 impl Importer {
-    /// Every density is multiplied by `mass_factor`.
-    pub(super) fn materials(&mut self, bulk: &Bulk, mass_factor: f64) -> Result<()> {
+    /// Every density is multiplied by `mass_factor`. They expand only in a deck that `is_warmed`.
+    pub(super) fn materials(&mut self, bulk: &Bulk, mass_factor: f64, is_warmed: bool) -> Result<()> {
         let (mut uses, mut plate) = (BTreeMap::<u64, (&Card, BTreeMap<_, _>)>::new(), None);
         for ((number, name), element) in &bulk.elements {
             let draft = &self.model.draft;
@@ -50,7 +50,12 @@ impl Importer {
         }
         let mut materials = Vec::new();
         for (number, (card, parts)) in uses {
-            materials.push((format!("mat1_{number}"), elastic(card, mass_factor, &self.model.draft)?, parts));
+            let elastic = Some(elastic(card, &self.model.draft)?);
+            let [density, expansion, reference] = card.reals(4, &self.model.draft)?;
+            self.model.deck.references.extend((expansion != 0.0).then_some((reference, card.place)));
+            let (density, expansion) = (mass_factor * density, is_warmed.then_some(expansion));
+            let constants = Constants { elastic, density, conductivity: None, expansion };
+            materials.push((format!("mat1_{number}"), constants, parts));
         }
         self.add_materials(materials, plate);
         Ok(())
@@ -127,8 +132,8 @@ fn plate_of(property: &Card, name: &str, draft: &Draft) -> Result<(&'static str,
     }
 }
 
-/// Any two of E, G and NU give the third.
-fn elastic(card: &Card, mass_factor: f64, draft: &Draft) -> Result<Elastic> {
+/// E and NU. Any two of E, G and NU give the third.
+fn elastic(card: &Card, draft: &Draft) -> Result<[f64; 2]> {
     if card.name != "MAT1" {
         return card.refuse(draft, "in the place of an isotropic MAT1");
     }
@@ -145,6 +150,5 @@ fn elastic(card: &Card, mass_factor: f64, draft: &Draft) -> Result<Elastic> {
         (None, Some(shear), Some(poisson)) => (2.0 * shear * (1.0 + poisson), poisson),
         _ => return Err(draft.error(card.place, "MAT1 needs two of E, G and NU")),
     };
-    let [density] = card.reals(4, draft)?;
-    Ok(Elastic { young, poisson, density: mass_factor * density })
+    Ok([young, poisson])
 }

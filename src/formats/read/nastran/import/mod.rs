@@ -9,6 +9,7 @@ mod materials;
 mod pressures;
 mod subcases;
 mod supports;
+mod temperatures;
 
 use super::cards::Card;
 use super::sets::member;
@@ -20,6 +21,7 @@ use crate::formats::read::import::body::Body;
 use crate::formats::read::import::model::{Dialect, Model, Source, Words, dimension_of};
 use crate::formats::read::import::regions::Region;
 use crate::formats::read::import::{self, Nonlinear};
+use crate::formats::read::place::Place;
 use crate::mesh::simplex::Bounds;
 use bulk::Bulk;
 use control::Control;
@@ -30,6 +32,10 @@ pub struct Nastran {
     mesh: Mesh,
     /// The first shell that resists bending.
     bending: Option<Source>,
+    /// The first spider that has a coefficient of expansion.
+    expanding: Option<Source>,
+    /// The `TREF` of each material that expands under a subcase's temperature.
+    references: Vec<(f64, Place)>,
 }
 
 type Importer = import::Importer<Nastran>;
@@ -64,7 +70,11 @@ pub fn read(text: &str, mut draft: Draft, nonlinear: Nonlinear) -> Result<Import
     let mesh = Mesh::read(&deck, &mut draft)?;
     check_level(&mesh, &draft)?;
     let dimension = dimension_of(&mut draft)?;
-    let model = Model { draft, dimension, deck: Nastran { mesh, bending: None } };
+    let model = Model {
+        draft,
+        dimension,
+        deck: Nastran { mesh, bending: None, expanding: None, references: Vec::new() },
+    };
     let ends = |&(middle, ends): &(u64, [u64; 2])| {
         (model.deck.mesh.nodes[&middle], ends.map(|end| model.deck.mesh.nodes[&end]))
     };
@@ -73,7 +83,8 @@ pub fn read(text: &str, mut draft: Draft, nonlinear: Nonlinear) -> Result<Import
     let mut importer = Importer::new(model, body, named);
     importer.notes = notes;
     let mass_factor = control.mass_factor.or(bulk.parameters.mass_factor).unwrap_or(1.0);
-    importer.materials(&bulk, mass_factor)?;
+    let is_warmed = control.subcases.iter().any(|subcase| subcase.temperature.is_some());
+    importer.materials(&bulk, mass_factor, is_warmed)?;
     importer.design_space(&bulk)?;
     importer.spiders()?;
     importer.node_axes(&bulk)?;

@@ -14,8 +14,10 @@ impl Importer {
         for subcase in &control.subcases {
             self.model.draft.spend(control.subcases.len(), subcase.place)?;
             let mut constraints = self.constraints(bulk, subcase.spc)?;
-            let terms =
+            let mut terms =
                 self.terms(bulk, subcase.load.filter(|_| analysis(subcase, control) == Analysis::Statics))?;
+            // Temperatures may share their number with loads.
+            terms.retain(|term| subcase.temperature.is_none() || !term.0.name.starts_with("TEMP"));
             self.enforce(&terms, &mut constraints)?;
             all.push((constraints, terms));
         }
@@ -44,6 +46,7 @@ impl Importer {
             let given = subcase.label.as_deref().or(subcase.subtitle.as_deref());
             let name = self.step_name(given, format!("subcase_{}", subcase.number));
             let (supports, loads) = (self.supports(&held)?, self.tables_of(&terms[loaded])?);
+            let temperature = if is_modal { None } else { self.warming(bulk, &control.subcases[loaded])? };
             let step = Step {
                 name,
                 is_modal,
@@ -52,6 +55,7 @@ impl Importer {
                 is_relieved,
                 supports,
                 loads,
+                temperature,
                 place,
             };
             self.add_step(step, held.moves())?;
@@ -95,7 +99,7 @@ impl Importer {
 /// What a subcase solves for, which OptiStruct tells from its commands.
 fn analysis(subcase: &Subcase, control: &Control) -> Analysis {
     let is_first = control.subcases.first().is_some_and(|first| std::ptr::eq(first, subcase));
-    let is_loaded = subcase.load.is_some() && subcase.base.is_none();
+    let is_loaded = subcase.load.or(subcase.temperature).is_some() && subcase.base.is_none();
     match (control.solution, subcase.analysis) {
         (Some(Analysis::Statics), None) => Analysis::Statics,
         (Some(Analysis::Buckling), _) if !subcase.has_method || (is_first && is_loaded) => Analysis::Statics,
