@@ -11,6 +11,7 @@ mod exports;
 mod foreign;
 mod geometry;
 mod heat;
+mod heat_decks;
 mod import;
 mod install;
 mod joints;
