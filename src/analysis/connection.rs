@@ -18,6 +18,8 @@ pub struct Paths {
     attachments: Vec<u32>,
     /// Nodes with a support, a spring or a sink of heat.
     pub supported: Vec<u32>,
+    /// Those of [`Problem::embedded_sinks`](crate::problem::Problem::embedded_sinks).
+    pub embedded: Vec<u32>,
     /// Whether all loads are body forces and no region is measured, so that any supported piece counts.
     is_unattached: bool,
 }
@@ -55,6 +57,7 @@ impl<const D: usize> Analysis<D> {
         Paths {
             attachments: outside_void(space.select(&attached).nodes),
             supported: outside_void(space.select(&self.problem.supported_regions()).nodes),
+            embedded: space.select(&self.problem.embedded_sinks()).nodes,
             is_unattached: attached.names.is_empty(),
             edges,
             outside_void: has_cell.iter().map(|&has| has == 1).collect(),
@@ -67,7 +70,7 @@ impl<const D: usize> Analysis<D> {
         let pieces = Pieces::new(space.nodes(), &paths.edges, is_material);
         let label = |node: &u32| pieces.label(*node as usize);
         let seeds = if paths.is_unattached { &paths.supported } else { &paths.attachments };
-        let mut own: BTreeSet<u64> = seeds.iter().filter_map(label).collect();
+        let mut own: BTreeSet<u64> = seeds.iter().chain(&paths.embedded).filter_map(label).collect();
         if paths.is_unattached && self.problem.supported_regions().names.is_empty() {
             own.extend((0..space.nodes().len()).filter_map(|node| pieces.label(node)));
         }

@@ -154,7 +154,7 @@ impl<const D: usize> Joints<'_, D> {
     pub fn remove_islands(&self, phi: &mut [f64]) {
         let is_kept = match self.space().comm().any(self.pinned().next().is_some()) {
             true => Pieces::new(self.space().nodes(), &self.paths.edges, |node| phi[node] > 0.0)
-                .holding(self.pinned()),
+                .holding(self.pinned().chain(self.paths.embedded.iter().copied())),
             false => self.analysis.connection(self.paths, |node| phi[node] > 0.0).carrying,
         };
         phi.iter_mut()

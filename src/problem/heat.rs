@@ -96,6 +96,12 @@ impl Problem {
         quantity.heat_cases.iter().map(|&case| self.heat_cases[case].datum()).reduce(f64::min).unwrap_or(0.0)
     }
 
+    /// The sinks that a filler brings heat to. Material there works, though none joins it to a load.
+    pub fn embedded_sinks(&self) -> Selection {
+        let cases = self.heat_cases.iter().filter(|_| self.design.filler_conductivity.is_some());
+        cases.flat_map(HeatCase::sink_regions).collect()
+    }
+
     /// Where heat enters whatever the design, so that there must be material. A filler may hold a source.
     pub(super) fn heated_regions(&self) -> impl Iterator<Item = &Selection> {
         let needs_material = |heat: &&Heat| {

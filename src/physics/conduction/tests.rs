@@ -54,6 +54,9 @@ fn layers<const D: usize>(comm: &Comm, counts: [usize; D]) {
         // A cut cell that conducted side by side would be a whole cell off.
         assert_near(own[0] - 300.0, rise(depth), 0.3 * cell / 0.01);
     }
+    // Material on the sink conducts, though only filler joins it to the heat.
+    let [_, parted] = both(&mut model, |[x, ..]| (x - 0.75).abs() - 0.2);
+    assert_near(parted[0] - 300.0, rise(SIZE[0] - 0.4), 1e-3 * rise(SIZE[0] - 0.4));
 }
 
 #[test]

@@ -157,7 +157,7 @@ pub struct Front {
     /// Whether a beaten candidate is solved again from the better design. On, unless normalisation is "each".
     pub repair: Option<bool>,
     /// Whether repair also solves four candidates again from the start, each in another style, and whether a single
-    /// design gets further tries. On, but for a front whose values are all energies, volumes or masses.
+    /// design gets further tries. On, but for a front whose values are all energies, temperatures, volumes or masses.
     pub fresh_starts: Option<bool>,
     /// Whether later candidates are aimed at places on the front, or only halve weights. On with starts from a
     /// neighbour, if there is repair or a range.

@@ -214,7 +214,11 @@ impl<'a> Builder<'a> {
         let sunk = heat_cases
             .iter()
             .filter(|it| it.free_convection().is_none() && design.filler_conductivity.is_none());
-        let needed = [held, self.attachments()].into_iter().chain(sunk.map(|it| it.sink_regions().collect()));
+        let mut attached = self.attachments();
+        if !attached.names.is_empty() {
+            attached.names.extend(self.problem.embedded_sinks().names);
+        }
+        let needed = [held, attached].into_iter().chain(sunk.map(|it| it.sink_regions().collect()));
         let needed = needed.filter(|on| !on.names.is_empty()).map(|on| self.select(&on).nodes);
         let needed = Vec::from_iter(needed);
         // Only rigid bodies can join the parts of a free design.
