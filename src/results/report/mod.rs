@@ -112,6 +112,7 @@ pub(super) fn data(folder: &Path, problem: &Problem, front: &Front) -> Value {
         "plane": problem.plane(),
         "caveat": problem.caveat(),
         "qualifiers": Vec::from_iter(problem.quantities().map(|quantity| problem.qualifier(quantity))),
+        "datums": Vec::from_iter(problem.quantities().map(|quantity| problem.datum(quantity))),
         "modelNames": names::model(&own),
         "verifiedName": names::verified(&own),
         "maxEdge": problem.front.max_edge,

@@ -26,7 +26,7 @@ const showsModel = run.candidates.some(({ verified }) => verified);
 
 // By how many percent the optimiser's own value differs from the verified one.
 function modelError(candidate, k) {
-  const [own, verified] = [candidate.model[k], valuesOf(candidate)[k]];
+  const [own, verified] = [candidate.model[k], valuesOf(candidate)[k]].map((value) => value - run.datums[k]);
   if (!candidate.verified) return undefined;
   return own === verified ? 0 : (100 * (own - verified)) / Math.abs(verified);
 }
