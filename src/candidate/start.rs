@@ -150,6 +150,7 @@ impl<const D: usize> Evolution<D> {
             }
         };
         let mut phi: Vec<f64> = self.mesh().points.iter().map(value).collect();
+        self.model.projection.printing.iter().for_each(|printing| printing.confine(&mut phi));
         self.model.projection.zones.pin(&mut phi);
         phi
     }

@@ -88,7 +88,9 @@ impl<const D: usize> Evolution<D> {
             fields.previous = motion.design(&subproblem.factors(&progress.multipliers))?;
             let kept = kept.as_deref().map(|kept| (kept, 2 * tries < MOST_TRIES));
             let has_filled = is_guarded && has_layout && motion.fill_pinholes(&mut fields.previous);
-            if !(is_guarded && motion.join(&fields.phi, kept, &mut fields.previous) || has_filled) {
+            let has_joined = is_guarded && motion.join(&fields.phi, kept, &mut fields.previous);
+            let has_propped = has_layout && motion.prop_tips(&mut fields.previous);
+            if !(has_filled || has_joined || has_propped) {
                 break;
             }
         }

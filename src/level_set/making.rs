@@ -88,14 +88,15 @@ impl Making {
         best.iter().all(|&it| it >= 1.0).then_some(worth)
     }
 
-    /// Moves `next` towards its envelope of a least thickness, if there is one. Says whether `phi` is far from that.
+    /// Moves `next` towards its envelope of a least thickness, if there is one, and raises `least` to the floor of that.
+    /// Says whether `phi` is far from it.
     pub(super) fn thicken<const D: usize>(
         &self,
         space: &Space<D>,
         zones: &Zones,
         Thickening { worth, push }: Thickening,
         phi: &[f64],
-        next: &mut [f64],
+        [next, least]: [&mut [f64]; 2],
     ) -> bool {
         let Some(thickness) = &self.thickness else { return false };
         // A member that carries the same force at the full thickness is worth less by the square of its share.
@@ -114,6 +115,7 @@ impl Making {
         for (node, (floor, ceiling)) in envelope.floor.into_iter().zip(envelope.ceiling).enumerate() {
             let now = phi[node];
             next[node] = next[node].min(ceiling.max(now - MOST_MOVE)).max(floor.min(now + MOST_MOVE));
+            least[node] = least[node].max(floor.min(now + MOST_MOVE));
             if node < space.nodes().owned && zones.held(node) == 0.0 {
                 counts[0] += f64::from(if now > 0.0 { -ceiling } else { floor } > ASTRAY[0]);
                 counts[1] += f64::from(now > 0.0);

@@ -96,6 +96,12 @@ impl<'a, const D: usize> Motion<'a, D> {
         pinholes::fill(self.analysis.space(), &self.projection.zones, next, &mut self.floor)
     }
 
+    /// As [`Projection::prop_tips`], and likewise.
+    pub fn prop_tips(&mut self, next: &mut [f64]) -> bool {
+        (self.band, self.last) = Default::default();
+        self.projection.prop_tips(self.analysis.space(), next, &mut self.floor)
+    }
+
     /// φ⁺ for these `factors`.
     pub fn design(&mut self, factors: &[f64]) -> Result<Vec<f64>> {
         let changes = self.prepare(factors)?;

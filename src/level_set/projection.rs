@@ -15,19 +15,19 @@ pub struct Projection {
     pub making: Making,
     pub printing: Option<Printing>,
     pub paths: Paths,
-    pub(super) mirrors: Vec<Symmetry>,
+    pub(super) symmetry: Symmetry,
 }
 
 impl Projection {
     pub fn new<const D: usize>(analysis: &Analysis<D>, problem: &Problem) -> Result<Self> {
         let space = analysis.space();
-        let mirrors = Symmetry::all(space, &problem.design)?;
-        let zones = Zones::new(analysis, &problem.design, &mirrors);
+        let symmetry = Symmetry::new(space, &problem.design)?;
+        let zones = Zones::new(analysis, &problem.design, &symmetry);
         let paths = analysis.paths(&zones.void);
         let given = || Vec::from_iter((0..space.node_count()).map(|node| zones.held(node)));
         let printing = |overhang| Printing::new(&space.mesh, overhang, &given(), &held(&zones, &paths));
         let printing = problem.design.overhang.map(printing);
-        Ok(Self { printing, making: Making::new(analysis, problem, &zones, &paths), zones, paths, mirrors })
+        Ok(Self { printing, making: Making::new(analysis, problem, &zones, &paths), zones, paths, symmetry })
     }
 
     /// Whether each node is in a solid region, under a load or on a support.
@@ -35,13 +35,13 @@ impl Projection {
         held(&self.zones, &self.paths)
     }
 
-    /// Gives all sectors, and both sides of each plane of symmetry, an equal say in a field.
+    /// Gives all sections of an extrusion, all sectors and both sides of each plane of symmetry an equal say in a field.
     pub fn symmetrise(&self, field: &mut [f64]) {
-        self.mirrors.iter().for_each(|mirror| mirror.average(field));
-        self.mirrors.iter().for_each(|mirror| mirror.copy(field));
+        self.making.columns.iter().for_each(|columns| columns.average(field));
+        self.symmetry.average(field);
     }
 
-    /// Holds `next`, which follows `phi`, to its overhang, sweeps, thickness, symmetry and pins.
+    /// Holds `next`, which follows `phi`, to its sweeps, thickness, overhang, symmetry and pins.
     /// Says whether `phi` is still far from its thickness.
     pub fn shape<const D: usize>(
         &self,
@@ -50,14 +50,21 @@ impl Projection {
         next: &mut [f64],
         thickening: Option<Thickening>,
     ) -> bool {
-        if let Some(printing) = &self.printing {
-            self.zones.pin(next);
-            printing.project(&space.mesh, next);
-        }
+        let print = |is_due: bool, floor: &[f64], next: &mut [f64]| {
+            if let Some(printing) = self.printing.as_ref().filter(|_| is_due) {
+                self.zones.pin(next);
+                printing.project(&space.mesh, floor, next);
+            }
+        };
+        // Sweeps keep a printable field printable, but what a thickness adds needs props too.
+        print(self.making.thickness.is_none(), &self.zones.floor, next);
         self.making.columns.iter().for_each(|columns| columns.project(phi, next));
         self.zones.pin(next);
-        let is_astray = thickening.is_some_and(|it| self.making.thicken(space, &self.zones, it, phi, next));
-        self.mirrors.iter().for_each(|mirror| mirror.copy(next));
+        let mut floor = self.zones.floor.clone();
+        let is_astray =
+            thickening.is_some_and(|it| self.making.thicken(space, &self.zones, it, phi, [next, &mut floor]));
+        print(self.making.thickness.is_some(), &floor, next);
+        self.symmetry.impose(next);
         self.zones.pin(next);
         is_astray
     }
@@ -71,13 +78,18 @@ impl Projection {
         next: &mut [f64],
         floor: &mut [f64],
     ) -> bool {
-        let (joints, earlier) = (self.joints(analysis), (!self.mirrors.is_empty()).then(|| floor.to_vec()));
+        let (joints, earlier) = (self.joints(analysis), (!self.symmetry.is_none()).then(|| floor.to_vec()));
         let is_propped = kept.is_some_and(|(kept, is_slim)| joints.prop_up(kept, is_slim, phi, next, floor));
         let has_raised = joints.take_back(phi, next, floor) || is_propped;
         if let Some(earlier) = earlier.filter(|_| has_raised) {
-            self.mirrors.iter().for_each(|mirror| mirror.spread_floor(&earlier, floor, phi));
+            self.symmetry.spread_floor(&earlier, floor, phi);
         }
         has_raised
+    }
+
+    /// As [`Printing::prop_up`].
+    pub fn prop_tips<const D: usize>(&self, space: &Space<D>, next: &mut [f64], floor: &mut [f64]) -> bool {
+        self.printing.as_ref().is_some_and(|it| it.prop_up(&space.mesh, space.pattern(), next, floor))
     }
 
     /// Makes `next` hold together as `phi` does, and removes what has come loose.

@@ -25,7 +25,7 @@ pub struct Zones {
 
 impl Zones {
     /// φ is 1 on the attachments that no solid region covers.
-    pub fn new<const D: usize>(analysis: &Analysis<D>, design: &Design, mirrors: &[Symmetry]) -> Self {
+    pub fn new<const D: usize>(analysis: &Analysis<D>, design: &Design, symmetry: &Symmetry) -> Self {
         let (space, count) = (analysis.space(), analysis.space().node_count());
         let (mut pins, mut void) = (vec![0.0; count], vec![false; space.cell_count()]);
         for (selection, pin) in [(&design.void, -1.0), (&design.solid, 1.0)] {
@@ -48,10 +48,8 @@ impl Zones {
         let mut regions = Vec::from_iter(solids.depths.iter().map(level));
         space.select(&analysis.attachments()).nodes.iter().for_each(|&node| pins[node as usize] = 1.0);
         let allowed = Vec::from_iter(pins.iter().map(|&pin| if pin < 0.0 { pin } else { 1.0 }));
-        for mirror in mirrors {
-            mirror.spread_pins(space.nodes(), &mut pins);
-            mirror.spread_floor(&vec![f64::MIN; count], &mut regions, &allowed);
-        }
+        symmetry.spread_pins(space, &mut pins);
+        symmetry.spread_floor(&vec![f64::MIN; count], &mut regions, &allowed);
         pins.iter_mut().zip(&regions).filter(|(_, floor)| **floor > 0.0).for_each(|(pin, _)| *pin = 0.0);
         let floor =
             regions.iter().zip(&pins).map(|(&floor, &pin)| if pin > 0.0 { pin } else { floor }).collect();

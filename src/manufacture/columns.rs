@@ -73,6 +73,15 @@ impl Columns {
         self.lattice.interpolate(&values).for_each(|(node, value)| next[node] = value);
     }
 
+    /// Under an extrusion, gives all of a column an equal say in a field.
+    pub fn average(&self, field: &mut [f64]) {
+        if self.sweep.parting.is_none() {
+            let mut values = self.lattice.sample(field);
+            self.each(&mut values, pool_violators);
+            self.lattice.interpolate(&values).for_each(|(node, value)| field[node] = value);
+        }
+    }
+
     /// Adds to the level set `given` the least material with which it keeps the limit.
     pub fn fill(&self, given: &mut [f64]) {
         self.lattice

@@ -24,12 +24,12 @@ impl Inequality {
 }
 
 /// Moves each value of `field` in proportion to its mobility, until the `inequalities` of all ranks hold for the
-/// values cut off at -1 and at the `ceiling`.
+/// values cut off at the `floor` and the `ceiling`.
 pub fn enforce(
     nodes: &Layout,
     inequalities: &[Inequality],
     mobilities: &[f64],
-    ceiling: &[f64],
+    [floor, ceiling]: [&[f64]; 2],
     field: &mut [f64],
 ) {
     let mut sums = vec![[0.0]; field.len()];
@@ -48,7 +48,7 @@ pub fn enforce(
     for iteration in 1..=ITERATIONS {
         for &node in &moving {
             let pull = std::mem::take(&mut sums[node][0]);
-            values[node] = (field[node] - mobilities[node] * pull).min(ceiling[node]).max(-1.0);
+            values[node] = (field[node] - mobilities[node] * pull).min(ceiling[node]).max(floor[node]);
         }
         let momentum =
             if iteration < ITERATIONS { (iteration as f64 - 1.0) / (iteration as f64 + 2.0) } else { 0.0 };

@@ -7,6 +7,7 @@ use super::footings::{Footing, Footings};
 use super::inequalities::{Inequality, enforce};
 use crate::mesh::simplex::{Point, add_scaled, dot, norm, shape_gradients, signed_volume, unit};
 use crate::mesh::{Mesh, Overhang};
+use crate::sparse::Rows;
 
 /// Beyond this size of φ at its footing a node may have more, by this slope. Interpolation blunts the shoulder of a
 /// slanted face, which would else have to be steeper. Within it φ cannot grow upwards, so nothing rests on a hair.
@@ -17,6 +18,8 @@ const MOST_ROOM: f64 = 0.45;
 const ROUNDS: usize = 3;
 /// The ceiling has settled once no value falls by this much.
 const SETTLED: f64 = 1e-3;
+/// φ along a prop that is raised beneath a tip.
+const PROP: f64 = 0.25;
 
 pub struct Printing {
     pub overhang: Overhang,
@@ -79,18 +82,80 @@ impl Printing {
         Self { overhang, footings, ceiling, hangs, mobilities }
     }
 
-    /// Replaces `next` by the nearest field that is printable. Beyond ±1 a value still says how hard it is pushed.
-    pub fn project(&self, mesh: &Mesh, next: &mut [f64]) {
-        for (value, &ceiling) in next.iter_mut().zip(&self.ceiling).filter(|(_, ceiling)| **ceiling < 1.0) {
-            *value = value.min(ceiling);
-        }
+    /// Replaces `next` by the nearest field above the `floor` that is printable. Beyond ±1 a value still says how hard it is pushed.
+    pub fn project(&self, mesh: &Mesh, floor: &[f64], next: &mut [f64]) {
+        let confine = |next: &mut [f64]| {
+            self.confine(next);
+            next.iter_mut()
+                .zip(floor)
+                .filter(|it| *it.1 > -1.0)
+                .for_each(|(value, floor)| *value = value.max(*floor));
+        };
+        confine(next);
         for _ in 0..ROUNDS {
             let phi = Vec::from_iter(next.iter().map(|value| value.clamp(-1.0, 1.0)));
             let mut inequalities = self.restings(mesh, &phi);
             inequalities.extend(mesh.cells.iter().filter_map(|cell| self.slope(&mesh.points, cell, &phi)));
             inequalities.retain(|it| it.excess(&phi) > -MOST_ROOM);
-            enforce(&mesh.nodes, &inequalities, &self.mobilities, &self.ceiling, next);
+            enforce(&mesh.nodes, &inequalities, &self.mobilities, [floor, &self.ceiling], next);
+            confine(next);
         }
+    }
+
+    /// Lowers `phi` to the ceiling.
+    pub fn confine(&self, phi: &mut [f64]) {
+        for (value, &ceiling) in phi.iter_mut().zip(&self.ceiling).filter(|(_, ceiling)| **ceiling < 1.0) {
+            *value = value.min(ceiling);
+        }
+    }
+
+    /// Raises `next` and `floor` beneath each tip that hangs, down to where that stands. Says whether there was one.
+    ///
+    /// The multipliers move a step after its projection, and may break a prop that is a node wide.
+    pub fn prop_up(&self, mesh: &Mesh, edges: &Rows<u32>, next: &mut [f64], floor: &mut [f64]) -> bool {
+        let heights = Vec::from_iter(mesh.points.iter().map(|&point| dot(point, self.overhang.direction)));
+        let mut has_raised = false;
+        loop {
+            let tips = self.tips(mesh, edges, &heights, next);
+            if !mesh.comm().any(tips.contains(&1)) {
+                return has_raised;
+            }
+            let (best, mut props) = (self.footings.best(mesh, next), vec![0u8; next.len()]);
+            for node in (0..next.len()).filter(|&node| tips[node] == 1) {
+                // Of footings that are equally void, the last lies straight down.
+                let footing =
+                    self.footings.of(node).iter().rfind(|it| it.value(next) >= best[node] - SETTLED);
+                let nodes = footing.into_iter().flat_map(|it| it.nodes.into_iter().zip(it.weights));
+                let beneath = nodes.filter(|&(it, _)| {
+                    heights[it as usize] < heights[node] && self.ceiling[it as usize] > 0.0
+                });
+                beneath.max_by(|a, b| a.1.total_cmp(&b.1)).inspect(|&(it, _)| props[it as usize] = 1);
+            }
+            mesh.nodes.combine(&mut props, u8::max);
+            if !mesh.comm().any(props.contains(&1)) {
+                return has_raised;
+            }
+            for node in (0..next.len()).filter(|&node| props[node] == 1) {
+                (next[node], floor[node], has_raised) = (PROP, PROP, true);
+            }
+        }
+    }
+
+    /// 1 on each node of the material that has none beneath it, nor, as on a flank, a node beside it that has.
+    fn tips(&self, mesh: &Mesh, edges: &Rows<u32>, heights: &[f64], phi: &[f64]) -> Vec<u8> {
+        let is_given = |node: usize| self.footings.is_on_plate[node] || self.hangs[node];
+        let around = |node: usize| edges[node].iter().map(|&other| other as usize);
+        let is_borne = |node: usize| {
+            phi[node] > 0.0
+                && (is_given(node) || around(node).any(|it| phi[it] > 0.0 && heights[it] < heights[node]))
+        };
+        let mut borne = Vec::from_iter((0..phi.len()).map(|node| u8::from(is_borne(node))));
+        mesh.nodes.combine(&mut borne, u8::max);
+        let is_beside = |node: usize| around(node).any(|it| borne[it] == 1 && heights[it] <= heights[node]);
+        let is_tip = |node: usize| phi[node] > 0.0 && borne[node] == 0 && !is_beside(node);
+        let mut tips = Vec::from_iter((0..phi.len()).map(|node| u8::from(is_tip(node))));
+        mesh.nodes.combine(&mut tips, u8::min);
+        tips
     }
 
     /// Each node has no more than its best footing bears.
@@ -101,7 +166,8 @@ impl Printing {
             let is_best = |it: &&Footing| it.value(phi) == best[node];
             let Footing { nodes: [a, b, c], weights } =
                 *self.footings.of(node).iter().find(is_best).filter(|_| !is_free)?;
-            let [slope, bound] = bearing(best[node]);
+            // Material draws a prop out of the void, or what may not go would hang there.
+            let [slope, bound] = bearing(if phi[node] > 0.0 { best[node].max(0.0) } else { best[node] });
             let [u, v, w] = weights.map(|weight| -slope * f64::from(weight));
             Some(Inequality { nodes: [node as u32, a, b, c], factors: [1.0, u, v, w], bound })
         };

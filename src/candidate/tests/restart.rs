@@ -61,6 +61,15 @@ fn every_step_is_the_same_after_a_restart() {
 }
 
 #[test]
+fn printing_and_sectors_restart_as_exactly() {
+    on_ranks(&[3], |comm| {
+        for limit in ["design.overhang.direction=y", "design.symmetry={ sectors = 2 }"] {
+            check(comm, [9, 6], &["mesh.adapt.levels=1", limit]);
+        }
+    });
+}
+
+#[test]
 fn modes_and_rigid_bodies_restart_as_exactly() {
     let settings =
         ["mesh.adapt.levels=1", "material.density=1", "rigid=[{ on = 'x1' }]", "objective.0.kind=frequency"];

@@ -82,3 +82,20 @@ fn a_mechanism_that_has_lost_its_travel_is_broken() {
         }
     });
 }
+
+/// A pillar stands on the plate, and a tooth hangs from its arm. No face of them is too flat.
+#[test]
+fn a_hanging_tooth_counts_as_an_overhang() {
+    on_ranks(&[1, 3], |comm| {
+        let model = model::<2>(comm, block(&[90, 60], 0.0), CANTILEVER, &["design.overhang.direction=y"]);
+        let (space, printing) = (model.space(), model.projection.printing.as_ref().unwrap());
+        let flaw = |tip: f64| {
+            let phi = at_nodes(space, |[x, y, _]| y - (2.0 * x - 0.2).min(tip + 2.0 * (x - 0.9).abs()));
+            let shape = model.export(&phi, &|_| None).0;
+            printing.flaw(&space.mesh, &shape, &model.projection.held(), space.domain.spacing())
+        };
+        // Below the ridge at y = 0.95, the tooth has 1.453 of an outline of 4.922.
+        assert_near(flaw(0.3), 1.453 / 4.922, 0.03);
+        assert!(flaw(-0.2) < 0.01);
+    });
+}

@@ -115,8 +115,8 @@ fn a_mirror_averages_a_change_and_copies_phi() {
             .map(|field| at_nodes(model.space(), field));
         let mut change: Vec<f64> = even.iter().zip(&odd).map(|(even, odd)| even + odd).collect();
         let mut phi = change.clone();
-        model.projection.mirrors[0].average(&mut change);
-        model.projection.mirrors[0].copy(&mut phi);
+        model.projection.symmetry.average(&mut change);
+        model.projection.symmetry.impose(&mut phi);
         for node in 0..phi.len() {
             assert_near(change[node], even[node], 1e-13);
             assert_near(phi[node], even[node] + odd[node].abs(), 1e-13);

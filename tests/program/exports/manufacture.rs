@@ -143,14 +143,15 @@ fn thickening_never_takes_a_design_over_its_volume() {
 }
 
 #[test]
-#[ignore = "not met yet: the thin spokes of this wheel differ by up to 3.5 %"]
 fn sectors_agree_where_the_mesh_and_the_loads_do_not() {
     let folder = wheel(0.0, 0.035);
     folder.design(1, "output.verify=false; design.symmetry=[]");
     assert!(folder.measure("sectors 5") > 0.05);
-    for (ranks, settings) in [(1, ""), (3, "mesh.adapt.levels=1; design.symmetry=[{ sectors = 5 }, \"x\"]")] {
+    let mirrored = "mesh.adapt.levels=1; design.symmetry=[{ sectors = 5 }, \"x\"]";
+    for (ranks, settings, sectors) in [(1, "", 5), (3, mirrored, 5), (1, "design.symmetry.sectors=12", 12)] {
         folder.design(ranks, &format!("output.verify=false; {settings}"));
-        let [volumes, shapes] = ["sectors 5", "turned 5"].map(|what| folder.measure(what));
+        let [volumes, shapes] =
+            ["sectors", "turned"].map(|what| folder.measure(&format!("{what} {sectors}")));
         assert!(volumes < 0.01 && shapes < 0.02, "{settings}: {volumes} and {shapes}");
     }
 }
@@ -195,6 +196,24 @@ fn printing_costs_less_than_a_density_filter() {
 fn a_solid_is_printable() {
     let settings = format!("{FINE_BLOCK}; design.overhang.direction=z");
     Folder::with_problem(BLOCK).assert_keeps(3, &settings, "overhang_share", "overhang 0 0 1 45");
+}
+
+/// A face of the space overhangs along this direction, and the bore does not.
+#[test]
+fn a_part_is_printable_along_an_oblique_direction() {
+    let settings = "design.overhang.direction=[1, 1.2, 0.2]; front.fresh_starts=false";
+    lug().assert_keeps(1, settings, "overhang_share", "overhang 1 1.2 0.2 45");
+}
+
+#[test]
+fn printing_keeps_a_thickness_and_follows_an_adapted_mesh() {
+    let folder = Folder::with_problem(BEAM);
+    let printed = format!("{FINE_BEAM}; design.overhang.direction=y; front.fresh_starts=false");
+    for more in ["mesh.adapt.levels=1", "constraint.0.max=0.55; design.min_thickness=0.1"] {
+        folder.assert_keeps(1, &format!("{printed}; {more}"), "overhang_share", "overhang 0 1 0 45");
+        assert_eq!(folder.measure("drips 0 1 0"), 0.0, "{more}");
+    }
+    assert!(folder.measure("thin 0.1") < 0.01);
 }
 
 #[test]
