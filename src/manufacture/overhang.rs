@@ -136,8 +136,9 @@ impl Printing {
                 return has_raised;
             }
             for node in (0..next.len()).filter(|&node| props[node] == 1) {
-                (next[node], floor[node], has_raised) = (PROP, PROP, true);
+                (next[node], floor[node]) = (PROP, PROP);
             }
+            has_raised = true;
         }
     }
 
