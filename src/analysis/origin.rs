@@ -2,6 +2,7 @@
 
 use crate::fem::{Element, Field, Space};
 use crate::linalg::add_scaled;
+use crate::mesh::simplex::Point;
 use crate::parallel::Layout;
 use std::rc::Rc;
 
@@ -18,23 +19,59 @@ impl Origin {
     }
 
     /// A `field` of the uncut mesh on the nodes of the `shape`, roughly.
-    pub(super) fn onto_shape<const D: usize>(&self, shape: &Space<D>, field: &[[f64; D]]) -> Field<D> {
+    pub(super) fn onto_shape<const D: usize, const N: usize>(
+        &self,
+        shape: &Space<D>,
+        field: &[[f64; N]],
+    ) -> Field<N> {
         let between =
-            |&[a, b]: &[u32; 2]| (0..D).map(move |k| (field[a as usize][k] + field[b as usize][k]) / 2.0);
+            |&[a, b]: &[u32; 2]| (0..N).map(move |k| (field[a as usize][k] + field[b as usize][k]) / 2.0);
         let cut = Vec::from_iter(self.parents.iter().flat_map(between));
-        let at_vertices = self.vertices.table(&cut, D).look_up(&shape.mesh.nodes.keys);
-        let at_vertices = at_vertices.as_chunks::<D>().0;
+        let at_vertices = self.vertices.table(&cut, N).look_up(&shape.mesh.nodes.keys);
+        let at_vertices = at_vertices.as_chunks::<N>().0;
         if shape.element == Element::Linear {
             return at_vertices.to_vec();
         }
         let between = |ends: &[(u32, f32)]| {
-            let mut sum = [0.0; D];
+            let mut sum = [0.0; N];
             ends.iter().for_each(|&(vertex, share)| {
                 add_scaled(&mut sum, share.into(), at_vertices[vertex as usize])
             });
             sum
         };
         shape.graph.nested[0].interpolation.iter().map(between).collect()
+    }
+
+    /// The same by the field's gradient in the `uncut` cells, which count by their `weights`. That is exact for a linear
+    /// field wherever the cut has put a node, so a rotation strains no sliver.
+    pub(super) fn continued<const D: usize>(
+        &self,
+        shape: &Space<D>,
+        uncut: &Space<D>,
+        weights: &[f64],
+        field: &[[f64; D]],
+    ) -> Field<D> {
+        // For each component, its gradient and then one more number: first the sum of the weights, then the value at the origin.
+        let mut planes = vec![[0.0; 12]; field.len()];
+        for cell in (0..weights.len()).filter(|&cell| weights[cell] > 0.0) {
+            let mut terms = [1.0; 12];
+            let rows = terms.chunks_exact_mut(4).zip(uncut.gradient(cell, field));
+            rows.for_each(|(terms, slopes)| terms[..D].copy_from_slice(&slopes));
+            uncut.add_over_cell(cell, weights[cell] * uncut.volumes[cell], terms, &mut planes);
+        }
+        uncut.nodes().add_up(&mut planes);
+        let rise = |plane: &[f64], point: &Point| (0..D).map(|axis| plane[axis] * point[axis]).sum::<f64>();
+        for ((planes, values), point) in planes.iter_mut().zip(field).zip(&uncut.graph.points) {
+            for (plane, value) in planes.chunks_exact_mut(4).zip(values) {
+                let weight = plane[3].max(f64::MIN_POSITIVE);
+                plane.iter_mut().for_each(|sum| *sum /= weight);
+                plane[3] = value - rise(plane, point);
+            }
+        }
+        let at = |(planes, point): ([f64; 12], &Point)| {
+            std::array::from_fn(|axis| planes[4 * axis + 3] + rise(&planes[4 * axis..], point))
+        };
+        self.onto_shape(shape, &planes).into_iter().zip(&shape.graph.points).map(at).collect()
     }
 
     /// The largest of the `shape`'s `values` in the cells at each of this rank's `count` uncut nodes.
@@ -83,6 +120,11 @@ mod tests {
                 // Fairing moves the vertices on the cut and beside it.
                 let slide = if point[1] > 3.01 / 16.0 { 0.5 / 16.0 } else { 1e-12 };
                 assert_near(norm(difference([x, y, 0.0], point)), 0.0, slide);
+            }
+
+            let continued = origin.continued(&shape, uncut, &vec![1.0; uncut.cell_count()], &places);
+            for ([x, y], &point) in continued.into_iter().zip(&shape.graph.points) {
+                assert_near(norm(difference([x, y, 0.0], point)), 0.0, 1e-12);
             }
 
             let along: Vec<f64> = shape.graph.points.iter().map(|point| point[0]).collect();

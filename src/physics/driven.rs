@@ -4,6 +4,7 @@
 //! is extended into the part by a solve of its own. Those extensions give the bodies' small stiffness matrix, a Schur
 //! complement, so the constraint is exact and the large matrix is as well conditioned as that of a clamped part.
 
+use super::Structure;
 use super::stiffness::{Loading, Stiffness};
 use crate::error::{Error, Kind, Result};
 use crate::fem::{Field, Space};
@@ -12,7 +13,7 @@ use nalgebra::DMatrix;
 
 /// Each pass finds the forces in the part smaller than the last one took them for.
 const MOST_PASSES: usize = 4;
-/// The bodies move little from step to step, so their extensions may be this much less exact, up to this tolerance.
+/// The bodies move little from where a guess has them, so their extensions may be this much less exact, up to this tolerance.
 const EASING: (f64, f64) = (10.0, 1e-2);
 
 pub struct Driven<const D: usize> {
@@ -29,6 +30,28 @@ impl<const D: usize> Driven<D> {
             rows: vec![Vec::new(); dirichlet_nodes],
             extensions: Vec::new(),
             flexibility: DMatrix::zeros(0, 0),
+        }
+    }
+}
+
+impl<const D: usize> Structure<D> {
+    /// Combines the `extensions` of another mesh, whose free motions have another basis, into guesses for this one's.
+    pub fn align_extensions(&self, mut extensions: &mut [Field<D>]) {
+        for matrix in self.matrices.iter().filter(|matrix| matrix.free_motions() > 0) {
+            let (own, count, bodies);
+            (count, bodies) = (matrix.free_motions(), &matrix.supports.bodies);
+            (own, extensions) = extensions.split_at_mut(count);
+            let components = own
+                .iter()
+                .flat_map(|guess| bodies.iter().flat_map(|body| body.components(&self.space, guess)));
+            let Some(shares) = DMatrix::from_vec(count, count, components.collect()).try_inverse() else {
+                continue;
+            };
+            let given = own.to_vec();
+            for (guess, shares) in own.iter_mut().zip(shares.column_iter()) {
+                guess.fill([0.0; D]);
+                given.iter().zip(shares).for_each(|(given, &share)| add_multiple(guess, share, given));
+            }
         }
     }
 }
@@ -50,7 +73,8 @@ impl<const D: usize> Stiffness<D> {
         let unloaded = space.zero_field();
         let mut tasks =
             Vec::from_iter(extensions.iter_mut().map(|extension| Task::new(&unloaded, extension)));
-        let easing = if accuracy.demand == Demand::Energy { EASING.0 } else { 1.0 };
+        let easing =
+            if matches!(accuracy.demand, Demand::Energy | Demand::Verified) { EASING.0 } else { 1.0 };
         let tolerance = (easing * accuracy.tolerance).min(EASING.1.max(accuracy.tolerance));
         let forces = self.relax(space, &mut tasks, Accuracy { tolerance, ..accuracy })?;
         let Some(factor) = gram(space.nodes(), extensions, &forces).cholesky() else {
