@@ -16,7 +16,7 @@ pub use gradient::Gradient;
 pub use modes::Mode;
 pub use origin::Origin;
 pub use ration::Ration;
-pub use shape::Shape;
+pub use shape::{Shape, Solved};
 pub use solution::Solution;
 
 use crate::error::{Error, Kind, Result};

@@ -7,6 +7,7 @@ use crate::linalg::{Accuracy, Demand};
 use crate::mesh::Mesh;
 use crate::mesh::simplex::Point;
 use crate::petsc::Method;
+use crate::problem::VERIFIED_RANGE;
 use crate::timing::{self, Phase};
 use std::rc::Rc;
 
@@ -38,6 +39,14 @@ pub struct Shape<const D: usize> {
     pub modes: Vec<Mode<D>>,
 }
 
+/// The solved model that a shape is cut from.
+#[derive(Clone, Copy)]
+pub struct Solved<'a, const D: usize> {
+    pub solution: &'a Solution<D>,
+    /// Whether the shape's values may be reported. If not, a buckling factor only matters where it may miss its limit.
+    pub is_final: bool,
+}
+
 impl<const D: usize> Analysis<D> {
     /// Solves `material`, which was cut from this analysis's mesh. A rank has memory for `most_cells`.
     pub fn solve_shape(
@@ -45,6 +54,7 @@ impl<const D: usize> Analysis<D> {
         material: Mesh,
         origin: &Origin,
         element: Element,
+        solved: Solved<D>,
         most_cells: f64,
     ) -> Result<Shape<D>> {
         let _timer = timing::enter(Phase::Verification);
@@ -54,7 +64,8 @@ impl<const D: usize> Analysis<D> {
             let space = self.space().part(material.clone(), element);
             let mut analysis = Self::within(&self.space().mesh, &self.problem, space, method)?;
             analysis.set_stiffness(0.0, |_, _| 1.0)?;
-            let mut solution = analysis.carry_modes(self, origin);
+            let mut solution = analysis.carry_modes(self, origin, solved.is_final);
+            analysis.carry_motions(&mut solution, self, origin, solved.solution);
             let needed = analysis.verified(analysis.may_buckle(&solution));
             let accuracy = match element {
                 Element::Quadratic if is_cut => needed,
@@ -86,8 +97,20 @@ impl<const D: usize> Analysis<D> {
         })
     }
 
+    /// Where rigid bodies move, starts `solution` from the model's. Their extensions then carry only a correction, and may be rough.
+    fn carry_motions(&self, solution: &mut Solution<D>, model: &Self, origin: &Origin, solved: &Solution<D>) {
+        if solved.extensions.is_empty() || solved.extensions.len() != solution.extensions.len() {
+            return;
+        }
+        let carried =
+            |field: &Field<D>| origin.continued(self.space(), model.space(), &model.structure.tau, field);
+        solution.displacements = solved.displacements.iter().map(carried).collect();
+        solution.extensions = solved.extensions.iter().map(carried).collect();
+        self.structure.align_extensions(&mut solution.extensions);
+    }
+
     /// A solution with the `model`'s modes as guesses. A value that the model finds far above what matters keeps that estimate.
-    fn carry_modes(&mut self, model: &Self, origin: &Origin) -> Solution<D> {
+    fn carry_modes(&mut self, model: &Self, origin: &Origin, is_final: bool) -> Solution<D> {
         let (mut solution, space) = (self.zero_solution(), &self.structure.space);
         let carried = |mode: &Field<D>| origin.onto_shape(space, mode);
         for (guess, mode) in
@@ -101,7 +124,8 @@ impl<const D: usize> Analysis<D> {
             own.modes = estimated.modes.iter().take(1).map(carried).collect();
         }
         for response in 0..self.responses.len() {
-            let bar = MOST_OVERESTIMATE * self.problem.estimated_above(response);
+            let range = if is_final { 1.0 } else { VERIFIED_RANGE };
+            let bar = MOST_OVERESTIMATE * self.problem.estimated_above(response) / range;
             let estimate =
                 bar.is_finite().then(|| self.responses[response].value(solution.state(&self.structure)));
             if let Some(estimate) = estimate.filter(|&it| it > bar) {

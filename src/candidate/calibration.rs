@@ -1,6 +1,7 @@
 //! Corrects the model by verification, so that limits hold on the exported shape.
 
 use super::{Assessment, Candidate, Evolution, Progress, Verification};
+use crate::analysis::Solved;
 use crate::error::Result;
 
 /// Factor on a limit's tolerance for the result, since the last mesh and the tight solve move the values.
@@ -11,9 +12,15 @@ const MOST_RISE: f64 = 1.1;
 const LEAST_TRAVEL: f64 = 1e-3;
 
 impl<const D: usize> Evolution<D> {
-    pub fn assess(&mut self, Candidate { fields, .. }: &mut Candidate<D>) -> Result<Assessment<D>> {
-        let accuracy = self.model.analysis.settled();
-        let found = self.model.assess(&fields.phi, &mut fields.solution, accuracy, self.room.shape_cells)?;
+    /// A design that will move on is only verified as far as that can change its way.
+    pub fn assess(&mut self, Candidate { progress, fields }: &mut Candidate<D>) -> Result<Assessment<D>> {
+        let (accuracy, is_final) = (self.model.analysis.settled(), progress.converged.is_some());
+        let values = self.model.analyse(&fields.phi, &mut fields.solution, accuracy, false)?;
+        let solved = Solved { solution: &fields.solution, is_final };
+        let mut found = self.model.verify(&fields.phi, values, solved, self.room.shape_cells)?;
+        if is_final || self.keeps_limits(&found) {
+            self.model.audit(&fields.phi, &mut found);
+        }
         let mut objectives =
             self.model.analysis.responses.iter().zip(&found.reported.objectives).zip(&self.scales);
         // It stores no energy, so nothing would dominate it.

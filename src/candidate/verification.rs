@@ -1,7 +1,7 @@
 //! What a design is worth as its exported shape.
 
 use super::{Model, Values};
-use crate::analysis::{Connection, Origin, Responses, Shape, Solution};
+use crate::analysis::{Connection, Origin, Responses, Shape, Solution, Solved};
 use crate::error::{Kind, Result};
 use crate::fem::Element;
 use crate::linalg::Accuracy;
@@ -71,16 +71,29 @@ impl<const D: usize> Model<D> {
         most_cells: f64,
     ) -> Result<Assessment<D>> {
         let model = self.analyse(phi, solution, accuracy, false)?;
+        let mut found = self.verify(phi, model, Solved { solution, is_final: true }, most_cells)?;
+        self.audit(phi, &mut found);
+        Ok(found)
+    }
+
+    /// The same with no flaws yet, for a design that has just been solved and has these values in the `model`.
+    pub(super) fn verify(
+        &mut self,
+        phi: &[f64],
+        model: Values,
+        solved @ Solved { solution, .. }: Solved<D>,
+        most_cells: f64,
+    ) -> Result<Assessment<D>> {
         self.analysis.structure.forget_matrices();
-        let verification =
-            self.solve_export(phi, self.problem.output.verify.then_some(Element::Quadratic), most_cells)?;
+        let element = self.problem.output.verify.then_some(Element::Quadratic);
+        let verification = self.solve_export(phi, element, solved, most_cells)?;
         let mut reported = model.responses.clone();
         let Verification::Done(shape) = &verification else {
             return Ok(Assessment {
                 model,
                 reported,
                 positions: self.analysis.positions(solution),
-                flaws: self.flaws(phi, None),
+                flaws: Vec::new(),
                 flexibility_error: 0.0,
                 verification,
             });
@@ -92,9 +105,14 @@ impl<const D: usize> Model<D> {
                 *value = verified;
             }
         }
-        let (positions, flaws) = (shape.positions.clone(), self.flaws(phi, Some(&shape.mesh)));
+        let (positions, flaws) = (shape.positions.clone(), Vec::new());
         let flexibility_error = (self.analysis.flexibility(solution) - shape.flexibility).exp_m1().abs();
         Ok(Assessment { model, reported, positions, verification, flaws, flexibility_error })
+    }
+
+    /// Adds its flaws to what was `found` of the design.
+    pub(super) fn audit(&self, phi: &[f64], found: &mut Assessment<D>) {
+        found.flaws = self.flaws(phi, found.shape().map(|shape| &*shape.mesh));
     }
 
     /// The share of the design's export that breaks each limit of manufacture. `shape` is that export, if it has been cut already.
@@ -137,6 +155,7 @@ impl<const D: usize> Model<D> {
         &self,
         phi: &[f64],
         element: Option<Element>,
+        solved: Solved<D>,
         most_cells: f64,
     ) -> Result<Verification<D>> {
         let _timer = timing::enter(Phase::Verification);
@@ -169,7 +188,7 @@ impl<const D: usize> Model<D> {
             );
             return Ok(Verification::Impossible(cause));
         }
-        match self.analysis.solve_shape(material, &origin, element, most_cells) {
+        match self.analysis.solve_shape(material, &origin, element, solved, most_cells) {
             Err(error) if error.kind == Kind::Diverged => Ok(Verification::Impossible(error.message)),
             solved => solved.map(Verification::Done),
         }

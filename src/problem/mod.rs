@@ -37,3 +37,4 @@ pub use model::*;
 pub use quantity::{Kind, Norm, Quantity};
 pub use settings::*;
 pub use source::Source;
+pub use stability::VERIFIED_RANGE;

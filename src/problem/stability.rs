@@ -5,7 +5,7 @@ use super::{Constraint, Kind, Problem, Quantity};
 /// The column of that constraint.
 const NAME: &str = "buckling_factor";
 /// A factor is verified up to so many times its limit.
-const VERIFIED_RANGE: f64 = 3.0;
+pub const VERIFIED_RANGE: f64 = 3.0;
 
 impl Problem {
     /// This problem, whose `design.min_buckling` is not settled yet, with that value.

@@ -3,6 +3,7 @@
 use super::coordinator::{Coordinator, News};
 use super::deadline::Deadline;
 use super::{advice, outcome};
+use crate::analysis::Solved;
 use crate::candidate::{
     Assessment, Candidate, Coarseness, Conclusion, Evolution, Snapshot, Style, Verification,
 };
@@ -234,7 +235,8 @@ impl<const D: usize> Worker<'_, '_, D> {
             self.queue.tell(News::Note(advice::slack(job.candidate, slack)))?;
         }
         if model.problem.output.fitted {
-            match model.solve_export(&candidate.fields.phi, Some(Element::Linear), f64::INFINITY)? {
+            let solved = Solved { solution: &candidate.fields.solution, is_final: true };
+            match model.solve_export(&candidate.fields.phi, Some(Element::Linear), solved, f64::INFINITY)? {
                 Verification::Done(shape) => outcome.fitted = shape.values.objectives,
                 other => self.queue.tell(News::Warning(format!(
                     "candidate {} has no fitted value: {}",

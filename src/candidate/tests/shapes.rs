@@ -1,7 +1,9 @@
 //! Objectives on the mesh of the material alone.
 
+use crate::analysis::Solved;
 use crate::candidate::Style;
-use crate::candidate::{Evolution, Verification};
+use crate::candidate::{Evolution, Model, Verification};
+use crate::error::Result;
 use crate::fem::Element;
 use crate::mesh::simplex::Point;
 use crate::parallel::{Comm, testing::on_ranks};
@@ -20,6 +22,15 @@ objective = [{ kind = "output-displacement", on = "x1", direction = [1, 0] }]
 "#;
 const HEIGHT: f64 = 0.37;
 
+fn export<const D: usize>(
+    model: &Model<D>,
+    phi: &[f64],
+    element: Option<Element>,
+) -> Result<Verification<D>> {
+    let solved = Solved { solution: &model.analysis.zero_solution(), is_final: true };
+    model.solve_export(phi, element, solved, f64::INFINITY)
+}
+
 fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
     let model = model::<D>(comm, block(&counts, 0.1), BAR, overrides);
     let volume = SIZE[0] * HEIGHT * if D == 2 { 1.0 } else { SIZE[2] };
@@ -27,7 +38,7 @@ fn check<const D: usize>(comm: &Comm, counts: [usize; D], overrides: &[&str]) {
     for island in [0.0..0.0, 0.6..0.9, 0.0..0.4] {
         let phi = |[x, y, _]: Point| if y > 0.9 && island.contains(&x) { 0.3 } else { HEIGHT - y };
         for element in [Element::Linear, Element::Quadratic] {
-            let solved = model.solve_export(&at_nodes(model.space(), phi), Some(element), f64::INFINITY);
+            let solved = export(&model, &at_nodes(model.space(), phi), Some(element));
             let Ok(Verification::Done(shape)) = solved else { panic!("it is not verified") };
             assert_near(shape.values.objectives[0], 2.0 * 2.0 * volume / YOUNG, 1e-8);
             assert_near(shape.values.objectives[1], volume, 1e-12);
@@ -48,7 +59,7 @@ fn a_design_whose_load_is_cut_off_is_broken_at_that_load() {
     on_ranks(&[1, 3], |comm| {
         let model = model::<2>(comm, block(&[6, 4], 0.1), CANTILEVER, &[]);
         let severed = at_nodes(model.space(), |[x, ..]| (x - 0.75).abs() - 0.2);
-        let solved = model.solve_export(&severed, Some(Element::Quadratic), f64::INFINITY);
+        let solved = export(&model, &severed, Some(Element::Quadratic));
         assert!(matches!(solved, Ok(Verification::Broken([x, ..])) if x == SIZE[0]));
     });
 }
@@ -58,10 +69,10 @@ fn a_mechanism_whose_output_is_held_but_not_driven_is_broken() {
     on_ranks(&[1, 3], |comm| {
         let model = model::<2>(comm, block(&[6, 4], 0.1), MECHANISM, &[]);
         let severed = at_nodes(model.space(), |[x, ..]| (x - 0.75).abs() - 0.2);
-        let solved = model.solve_export(&severed, None, f64::INFINITY);
+        let solved = export(&model, &severed, None);
         assert!(matches!(solved, Ok(Verification::Undriven([x, ..])) if x == SIZE[0]));
         let whole = at_nodes(model.space(), |_| 1.0);
-        assert!(matches!(model.solve_export(&whole, None, f64::INFINITY), Ok(Verification::Omitted)));
+        assert!(matches!(export(&model, &whole, None), Ok(Verification::Omitted)));
     });
 }
 
