@@ -10,9 +10,12 @@ use crate::error::Result;
 const OFFSETS: [f64; 9] = [0.0, 0.0, 0.0, 0.0, 0.05, 0.1, 0.2, 0.4, 2.0];
 /// The rise of φ for each unit of usage beyond the first, and the most.
 const FILLING: [f64; 3] = [0.97, 3.0, 0.4];
+/// Share of the excess over a limit. Where filling leaves more, the peak is not in a notch, or has moved to the next one.
+const USEFUL_FILLING: f64 = 0.75;
 
 impl<const D: usize> Evolution<D> {
-    /// Fills the notches that keep the present design beyond a limit. Returns the assessment of what it is then.
+    /// Fills the notches that keep the present design beyond a limit, while that helps and may give the best design.
+    /// Returns the assessment of what it is then.
     pub(super) fn fill_notches(
         &mut self,
         candidate: &mut Candidate<D>,
@@ -20,11 +23,39 @@ impl<const D: usize> Evolution<D> {
     ) -> Result<Assessment<D>> {
         for _ in OFFSETS.iter().take_while(|&&offset| offset == 0.0) {
             let Some(grown) = self.grown(&candidate.fields.phi, &found, 0.0)? else { break };
+            if self.is_outdone(&candidate.progress, &grown) {
+                break;
+            }
             candidate.fields.previous.clone_from(&grown);
             candidate.fields.phi = grown;
-            found = self.assess(candidate)?;
+            let before = std::mem::replace(&mut found, self.assess(candidate)?);
+            let [before, after] = [&before, &found].map(|it| self.tightest(&it.reported.constraints) - 1.0);
+            if after > USEFUL_FILLING * before {
+                break;
+            }
         }
         Ok(found)
+    }
+
+    /// Goes back to the incumbent if the present design is outdone by it, and it still keeps its limits on this mesh.
+    pub(super) fn return_to_incumbent(
+        &mut self,
+        candidate: &mut Candidate<D>,
+    ) -> Result<Option<Assessment<D>>> {
+        let Candidate { progress, fields } = &mut *candidate;
+        if !self.is_outdone(progress, &fields.phi) {
+            return Ok(None);
+        }
+        let present = std::mem::replace(&mut fields.phi, fields.incumbent.clone());
+        self.model.remove_islands(&mut fields.phi);
+        let (found, Candidate { progress, fields }) = (self.assess(candidate)?, candidate);
+        if !self.keeps_limits(&found) {
+            (fields.phi, progress.incumbent) = (present, None);
+            return Ok(None);
+        }
+        fields.previous.clone_from(&fields.phi);
+        progress.incumbent = Some(self.verified_merit(progress, &found));
+        Ok(Some(found))
     }
 
     /// The best of the present design, the incumbent and, if neither is feasible, what the better of them grows into.

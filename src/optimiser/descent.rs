@@ -23,6 +23,11 @@ pub fn is_breaking(before: &[f64], after: &[f64], size: f64, is_bounded: bool) -
     after.iter().zip(before).zip(jumps).any(|((after, before), jump)| after - before > jump)
 }
 
+/// Whether a `merit` is enough below an `earlier` one to count.
+pub fn is_gain(merit: f64, earlier: f64) -> bool {
+    merit < earlier - LEAST_GAIN[0]
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
     GoOn,
@@ -104,12 +109,13 @@ impl Descent {
     }
 
     /// What goes on from the best design once its values have been corrected, if anything is left to do.
-    /// It stays at its level while corrections still move the design.
-    pub fn after_correction(&self, verdict: Verdict) -> Option<Self> {
+    /// It stays at its level while corrections still move the design, unless that `is_outdone` by an earlier one.
+    pub fn after_correction(&self, verdict: Verdict, is_outdone: bool) -> Option<Self> {
         let merit = self.best.as_ref().map_or(0.0, |best| best.0);
+        let has_moved = |before: f64| !is_outdone && (merit - before).abs() > LEAST_GAIN[1];
         let (level, count) = match self.corrected {
             None => (self.level.max(1), 0),
-            Some((before, count)) if (merit - before).abs() > LEAST_GAIN[1] && count + 1 < CORRECTIONS[1] => {
+            Some((before, count)) if has_moved(before) && count + 1 < CORRECTIONS[1] => {
                 (self.level, count + 1)
             }
             Some(_) if verdict == Verdict::Converged || self.level == LAST_LEVEL => return None,

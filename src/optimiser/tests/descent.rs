@@ -38,17 +38,18 @@ fn a_flickering_design_goes_on_from_its_best_until_more_damping_brings_nothing()
 
 #[test]
 fn corrections_go_through_every_level_and_end_even_if_each_moves_the_design() {
-    let [still, moving] = [0.0, 0.1].map(|shift| {
+    let [still, moving, outdone] = [(0.0, false), (0.1, false), (0.1, true)].map(|(shift, is_outdone)| {
         let (mut descent, mut levels) = (Descent::new(true), Vec::new());
         loop {
             let (verdict, ..) =
                 follow(&mut descent, |step| flicker(step) + shift * levels.len() as f64).unwrap();
-            let Some(next) = descent.after_correction(verdict) else { break levels };
+            let Some(next) = descent.after_correction(verdict, is_outdone) else { break levels };
             levels.push(next.level);
             descent = next;
         }
     });
     assert_eq!(still, Vec::from_iter(1..=LAST_LEVEL));
+    assert_eq!(outdone, still);
     assert!(moving.is_sorted() && moving.len() > 2 * LAST_LEVEL);
 }
 
