@@ -50,7 +50,7 @@ pub struct Descent {
     pub best: Option<(f64, Vec<f64>)>,
     /// The merit at the last gain, and the highest since.
     pub window: Option<[f64; 2]>,
-    /// Steps since then.
+    /// Steps since then. One that is the worst of them counts twice once there is a layout, as the design is drifting off.
     pub idle: usize,
     /// Whether this level has brought a gain.
     pub has_gained: bool,
@@ -77,7 +77,8 @@ impl Descent {
         self.steps += 1;
         match &mut self.window {
             Some([mark, highest]) if merit >= *mark - LEAST_GAIN[usize::from(self.is_cold)] => {
-                (*highest, self.idle) = (highest.max(merit), self.idle + 1);
+                self.idle += 1 + usize::from(merit > *highest && !self.is_cold);
+                *highest = highest.max(merit);
             }
             window => (*window, self.idle, self.has_gained) = (Some([merit; 2]), 0, true),
         }

@@ -28,6 +28,13 @@ fn a_design_that_still_gains_never_converges() {
 }
 
 #[test]
+fn a_design_that_drifts_off_stalls_sooner_than_one_that_comes_back() {
+    let stall = |merit: fn(f64) -> f64| follow(&mut Descent::at(0), |step| merit(step as f64)).unwrap().1;
+    let returning = stall(|step| if step > 0.0 { 1.0 + 0.01 / step } else { 1.0 });
+    assert!(2 * stall(|step| 1.0 + 1e-3 * step) <= returning + 1);
+}
+
+#[test]
 fn a_flickering_design_goes_on_from_its_best_until_more_damping_brings_nothing() {
     let mut descent = Descent::new(false);
     let (verdict, _, best) = follow(&mut descent, flicker).unwrap();
