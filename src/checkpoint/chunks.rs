@@ -4,8 +4,10 @@ use hdf5::{Dataspace, Datatype, H5Type, h5check};
 use hdf5_sys::{h5d, h5p};
 use std::ops::Range;
 
-/// The numbers in a chunk. A smaller dataset is not worth compressing.
-pub const CHUNK: usize = 1 << 15;
+/// The numbers in a chunk.
+const CHUNK: usize = 1 << 15;
+/// A dataset of fewer is not worth compressing.
+pub const LEAST: usize = 1 << 13;
 
 /// Creates a dataset of this `shape`, and writes this rank's `rows`. Every HDF5 library can read its two filters.
 pub fn write<T: H5Type>(

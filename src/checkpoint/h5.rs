@@ -54,7 +54,7 @@ impl<'a> Contents<'a> {
     ) {
         let (name, (first, total)) = (name.into(), self.comm.offset_and_total(rows));
         let (count, shape) = (total * width.unwrap_or(1), Vec::from_iter([total].into_iter().chain(width)));
-        let compresses = self.compresses && count >= chunks::CHUNK;
+        let compresses = self.compresses && count >= chunks::LEAST;
         // Noise grows a little, and HDF5 first fills each chunk.
         self.bytes += count * size_of::<Stored>() * if compresses { 105 } else { 100 } / 100 + OVERHEAD;
         self.datasets.push(Box::new(move |file| {

@@ -4,6 +4,7 @@ use super::surface::{FIRST_FIELD, Goal, Surface};
 use super::{Nodal, Scene};
 use crate::mesh::simplex::{Simplices, difference, facet, facet_key};
 use crate::mesh::{Domain, Mesh};
+use crate::results::fields::Precision;
 use crate::sparse::marks;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -30,7 +31,8 @@ pub fn surface(scene: &mut Scene, domain: &Domain, mesh: &Mesh, fields: &[Nodal]
                 let point = difference(mesh.points[node], scene.origin).map(|it| (it / scene.scale) as f32);
                 seams.extend((node >= mesh.nodes.interior).then(|| place(&point)));
                 surface.vertices.extend(point.into_iter().chain([label as f32]));
-                fields.iter().for_each(|field| surface.vertices.extend(field.shares(node)));
+                let shares = fields.iter().flat_map(|field| field.shares(node));
+                surface.vertices.extend(shares.map(|share| Precision::Other.round(share.into()) as f32));
                 (surface.vertices.len() / width - 1) as u32
             });
             surface.triangles.push(number);
