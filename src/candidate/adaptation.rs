@@ -39,7 +39,8 @@ impl<const D: usize> Evolution<D> {
         (progress.descent, progress.last_step, progress.rounds) = (Descent::at(0), None, 0);
         fields.kept.fill(0.0);
         fields.best.copy_from_slice(&fields.phi);
-        self.adapt(candidate)
+        self.adapt(candidate)?;
+        self.confirm_incumbent(candidate)
     }
 
     /// Changes the mesh if the boundary has left its finest cells.

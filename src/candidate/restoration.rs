@@ -37,6 +37,20 @@ impl<const D: usize> Evolution<D> {
         Ok(found)
     }
 
+    /// Drops an incumbent that misses a limit on the finer mesh, since it would outdo the designs that keep them.
+    pub(super) fn confirm_incumbent(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
+        if candidate.progress.incumbent.is_none() {
+            return Ok(());
+        }
+        let present = std::mem::replace(&mut candidate.fields.phi, candidate.fields.incumbent.clone());
+        self.model.remove_islands(&mut candidate.fields.phi);
+        let found = self.assess(candidate);
+        candidate.fields.phi = present;
+        found.map(|found| {
+            candidate.progress.incumbent = candidate.progress.incumbent.filter(|_| self.keeps_limits(&found))
+        })
+    }
+
     /// Goes back to the incumbent if the present design is outdone by it, and it still keeps its limits on this mesh.
     pub(super) fn return_to_incumbent(
         &mut self,

@@ -82,6 +82,13 @@ fn a_heavier_design_gives_way_to_the_incumbent_unless_that_now_misses_a_limit() 
         assert!(!comes_back(&light, &middling));
         assert!(comes_back(&heavy, &middling));
         assert!(!comes_back(&heavy, &thin));
+
+        for (incumbent, stays) in [(middling, true), (thin, false)] {
+            let mut candidate = evolution.start(&[1.0], None, Style::PLAIN, None).unwrap();
+            (candidate.fields.incumbent, candidate.progress.incumbent) = (incumbent, Some(1.0));
+            evolution.refine(&mut candidate, 1).unwrap();
+            assert_eq!(candidate.progress.incumbent.is_some(), stays);
+        }
     });
 }
 
