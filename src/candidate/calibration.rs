@@ -1,7 +1,11 @@
 //! Corrects the model by verification, so that limits hold on the exported shape.
 
-use super::{Assessment, Candidate, Evolution, Progress, Verification};
+use super::{Assessment, Candidate, Evolution, Model, Progress, Verification};
+use crate::analysis::Solved;
 use crate::error::Result;
+use crate::level_set::material_share;
+use crate::mesh::share::at_corners;
+use crate::optimiser::is_gain;
 
 /// Factor on a limit's tolerance for the result, since the last mesh and the tight solve move the values.
 const FINAL_ALLOWANCE: f64 = 1.9;
@@ -11,9 +15,15 @@ const MOST_RISE: f64 = 1.1;
 const LEAST_TRAVEL: f64 = 1e-3;
 
 impl<const D: usize> Evolution<D> {
-    pub fn assess(&mut self, Candidate { fields, .. }: &mut Candidate<D>) -> Result<Assessment<D>> {
-        let accuracy = self.model.analysis.settled();
-        let found = self.model.assess(&fields.phi, &mut fields.solution, accuracy, self.room.shape_cells)?;
+    /// A design that will move on is only verified as far as that can change its way.
+    pub fn assess(&mut self, Candidate { progress, fields }: &mut Candidate<D>) -> Result<Assessment<D>> {
+        let (accuracy, is_final) = (self.model.analysis.settled(), progress.converged.is_some());
+        let values = self.model.analyse(&fields.phi, &mut fields.solution, accuracy, false)?;
+        let solved = Solved { solution: &fields.solution, is_final };
+        let mut found = self.model.verify(&fields.phi, values, solved, self.room.shape_cells)?;
+        if is_final || self.keeps_limits(&found) {
+            self.model.audit(&fields.phi, &mut found);
+        }
         let mut objectives =
             self.model.analysis.responses.iter().zip(&found.reported.objectives).zip(&self.scales);
         // It stores no energy, so nothing would dominate it.
@@ -34,6 +44,18 @@ impl<const D: usize> Evolution<D> {
         !assessment.is_broken()
             && assessment.worst_flaw().is_none()
             && self.limits.iter().all(|limit| limit.holds(&assessment.reported.constraints, FINAL_ALLOWANCE))
+    }
+
+    /// Whether `phi` can gain nothing on the incumbent, whatever verification finds. Only material is known beforehand.
+    pub(super) fn is_outdone(&self, progress: &Progress, phi: &[f64]) -> bool {
+        let Model { problem, analysis, projection } = &self.model;
+        let theta = |cell: usize| {
+            let corners = at_corners(analysis.space().cell(cell), |node| phi[node]);
+            let designed = || material_share(&problem.level_set, &corners[..=D]);
+            projection.zones.declared(cell).map_or_else(designed, f64::from)
+        };
+        let incumbent = progress.incumbent.filter(|_| problem.minimises_material_alone());
+        incumbent.is_some_and(|best| !is_gain(self.merit(progress, &[], &analysis.amounts(theta)), best))
     }
 
     /// Whether the design is shaped by a value that verification corrects: that of a limit with a multiplier, or a peak.

@@ -5,6 +5,7 @@ use super::deadline::Deadline;
 use super::pace::Pace;
 use super::remarks::Remark;
 use super::{advice, outcome, stored_design};
+use crate::analysis::Solved;
 use crate::candidate::{
     Assessment, Candidate, Coarseness, Conclusion, Draft, Evolution, Snapshot, Style, Verification,
 };
@@ -341,7 +342,8 @@ impl<const D: usize> Worker<'_, '_, D> {
             self.remark.note = Some(advice::slack(job.candidate, slack));
         }
         if model.problem.output.fitted {
-            match model.solve_export(&candidate.fields.phi, Some(Element::Linear), f64::INFINITY)? {
+            let solved = Solved { solution: &candidate.fields.solution, is_final: true };
+            match model.solve_export(&candidate.fields.phi, Some(Element::Linear), solved, f64::INFINITY)? {
                 Verification::Done(shape) => outcome.fitted = shape.values.objectives,
                 other => self.queue.tell(News::Warning(format!(
                     "candidate {} has no fitted value: {}",

@@ -99,7 +99,7 @@ fn bad_heat_is_refused_with_its_line() {
     let warmed =
         "[[case]]\nname = 'a'\ntemperature = 'running'\nsupports = [{ on = 'chip', fix = 'all' }]\n[front]";
     let elastic = "young = 1\npoisson = 0.3\nconductivity";
-    let faults: [(&[(&str, &str)], &str, &str); 10] = [
+    let faults: [(&[_], _, _); 10] = [
         (&[(cooled, "")], ":17", "no way for heat to leave"),
         (&[(cooled, fixed), ("adapt.levels = 0", parted)], ":20", "no way for heat to leave the body at"),
         (&[(heat, "{ source = 1 }")], ":19", "give design.filler_conductivity"),
