@@ -27,8 +27,10 @@ struct Gait {
 const IN_SPACE: Gait = Gait { strength: 1.33, steepening: 0.25, damping: [1.0, 4.0] };
 /// Whole members must move across the mesh under a small force, which takes momentum. A higher β closes pinholes.
 const IN_A_PLANE: Gait = Gait { strength: 1.0, steepening: 0.6, damping: [0.125, 4.0] };
-/// The walls of an extrusion or a draw are the members of a plane. A higher β breaks those that are a cell thick.
-const UNDER_A_SWEEP: Gait = Gait { damping: IN_SPACE.damping, ..IN_A_PLANE };
+/// A draw averages φ over cells that do not line up. A high β leaves no hole that only some of them show.
+const UNDER_A_DRAW: Gait = Gait { strength: 1.0, steepening: 1.0, damping: IN_SPACE.damping };
+/// The walls of an extrusion are the members of a plane. A higher β breaks those that are a cell thick.
+const EXTRUDED: Gait = Gait { damping: IN_SPACE.damping, ..IN_A_PLANE };
 /// A local gradient changes far faster than an energy, and only surface tension keeps its boundary free of notches.
 /// Once the design has formed, β is that of a plane.
 const UNDER_SPIKES: Gait = Gait { strength: 0.45, steepening: 0.4, damping: [2.0, 2.0] };
@@ -79,7 +81,8 @@ impl Method {
             _ if is_printed => IN_SPACE,
             (2, _) => IN_A_PLANE,
             (_, true) => IN_SPACE,
-            (_, false) => UNDER_A_SWEEP,
+            _ if problem.design.is_planar(dimension) => EXTRUDED,
+            (_, false) => UNDER_A_DRAW,
         };
         let reach = speed * domain.bounds.longest_side() / domain.spacing();
         Self {

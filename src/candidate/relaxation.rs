@@ -77,8 +77,11 @@ impl<const D: usize> Evolution<D> {
             (&mut candidate.fields.phi, &self.model.projection.zones, self.model.space().nodes());
         let next = |phi: f64, node: usize, price: f64| {
             let (now, Balance { work, cost, share }) = (density(phi), balances[node]);
+            let least = now.max(0.1 * VOID_DENSITY);
+            let wanted = (least * work / (cost + price * share).max(f64::MIN_POSITIVE)).sqrt();
+            // Beyond a penalty of 3 the square root overshoots, and the densities swing.
             let wanted =
-                (now.max(0.1 * VOID_DENSITY) * work / (cost + price * share).max(f64::MIN_POSITIVE)).sqrt();
+                if penalty > 3.0 { least * (wanted / least).powf(4.0 / (penalty + 1.0)) } else { wanted };
             match zones.held(node) {
                 0.0 => wanted.clamp(now - MOVE_LIMIT, now + MOVE_LIMIT).min(1.0),
                 held => density(held),

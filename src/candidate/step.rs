@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::level_set::{Force, Motion, Source, Thickening, working};
 use crate::optimiser::{Bound, Outline, Subproblem, wanted};
 use crate::problem::{LevelSet, Normalisation};
+use crate::response::larger;
 use crate::timing::{self, Phase};
 
 /// What is raised to keep a design whole changes its values, which are then met again, so often at most.
@@ -86,18 +87,18 @@ impl<const D: usize> Evolution<D> {
         let last = progress.multipliers.clone();
         // Until it has one, holes must be free to begin small.
         let has_layout = !self.method.is_printed && (progress.descent.level > 0 || !progress.descent.is_cold);
-        let kept = match is_on_surface && has_layout {
-            // All beyond the neck of a fin would be lost, which its gradient does not show.
-            true => Some(vec![1.0; fields.kept.len()]),
-            false => space
-                .comm()
-                .any(fields.kept.iter().any(|&it| it > 0.0))
-                .then(|| working(&fields.kept, &energies())),
-        };
+        let kept = space
+            .comm()
+            .any(fields.kept.iter().any(|&it| it > 0.0))
+            .then(|| working(&fields.kept, &energies()));
         for tries in 0..MOST_TRIES {
             progress.multipliers.clone_from(&last);
             subproblem.solve(&mut progress.multipliers, |factors| motion.predict(factors))?;
             fields.previous = motion.design(&subproblem.factors(&progress.multipliers))?;
+            // No gradient shows what a fin is worth that would break off.
+            let limbs =
+                (is_on_surface && has_layout).then(|| projection.breaking_off(analysis, &fields.previous));
+            let kept = [kept.clone(), limbs].into_iter().flatten().reduce(larger);
             let kept = kept.as_deref().map(|kept| (kept, 2 * tries < MOST_TRIES));
             let has_filled = is_guarded && has_layout && motion.fill_pinholes(&mut fields.previous);
             let has_joined = is_guarded && motion.join(&fields.phi, kept, &mut fields.previous);

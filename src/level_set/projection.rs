@@ -102,6 +102,16 @@ impl Projection {
         self.joints(analysis).remove_islands(phi);
     }
 
+    /// 1 at and beside the islands of `phi`, and else 0.
+    pub fn breaking_off<const D: usize>(&self, analysis: &Analysis<D>, phi: &[f64]) -> Vec<f64> {
+        let mut whole = phi.to_vec();
+        self.remove_islands(analysis, &mut whole);
+        let is_near = |others: &[u32]| others.iter().any(|&it| whole[it as usize] != phi[it as usize]);
+        let mut marks = Vec::from_iter(self.paths.edges.iter().map(|others| f64::from(is_near(others))));
+        analysis.space().nodes().combine(&mut marks, f64::max);
+        marks
+    }
+
     /// Counts a break in `kept` where the step from `phi` to `next` has cut a member. Says whether it is worth another try.
     pub fn keep_cuts<const D: usize>(
         &self,

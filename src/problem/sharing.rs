@@ -20,6 +20,11 @@ impl Problem {
         self.all_cases().map(number).collect()
     }
 
+    /// In its largest system.
+    pub fn unknowns_a_node(&self, dimension: usize) -> usize {
+        if self.matrix_count() > 0 { dimension } else { 1 }
+    }
+
     pub fn matrix_count(&self) -> usize {
         self.matrix_of_case().into_iter().max().map_or(0, |last| last + 1)
     }

@@ -69,11 +69,13 @@ fn has_first_columns(found: &str, today: &[u8]) -> Option<bool> {
     Some(cut.into_inner().ok()? == found.as_bytes())
 }
 
-/// Releases add and drop keys.
+/// Releases add and drop keys, and word the ending anew.
 fn agrees(found: &Value, today: &Value) -> bool {
     match (found, today) {
-        (Value::Object(found), Value::Object(today)) => (found.iter().filter(|(key, _)| *key != "version"))
-            .all(|(key, value)| today.get(key).is_none_or(|today| agrees(value, today))),
+        (Value::Object(found), Value::Object(today)) => {
+            (found.iter().filter(|(key, _)| !["version", "ending"].contains(&key.as_str())))
+                .all(|(key, value)| today.get(key).is_none_or(|today| agrees(value, today)))
+        }
         (Value::Array(found), Value::Array(today)) => {
             found.len() == today.len() && found.iter().zip(today).all(|(found, today)| agrees(found, today))
         }

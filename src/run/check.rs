@@ -132,7 +132,7 @@ fn contents<const D: usize>(world: &Comm, setup: &mut Setup, view: Option<&Path>
             extent.join(" x "),
             space.total_volume as f32
         ),
-        format!("unknowns: {}", if problem.matrix_count() > 0 { D * nodes } else { nodes }),
+        format!("unknowns: {}", problem.unknowns_a_node(D) * nodes),
         format!(
             "cases: {}\nstiffness matrices: {}",
             problem.cases.len(),

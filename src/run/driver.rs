@@ -73,7 +73,7 @@ impl Run<'_> {
                 })
                 .transpose(),
         )?;
-        log::info!("{D}D, {nodes} nodes, {} unknowns", D * nodes);
+        log::info!("{D}D, {nodes} nodes, {} unknowns", self.setup.problem.unknowns_a_node(D) * nodes);
         log::debug!("wave speed {:.4?}", &wave_speed(&problem.level_set, &self.setup.domain)[..D]);
         for note in problem.plane().into_iter().chain(problem.caveat()) {
             log::info!("{note}");

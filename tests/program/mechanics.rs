@@ -122,7 +122,7 @@ fn the_log_and_the_report_name_the_plane_and_call_a_2d_frequency_in_plane() {
     for words in ["plane stress, thickness 8", "bend out of its plane"] {
         assert!(log.contains(words) && seen["plane"].as_str().unwrap().contains(words), "{log}{seen}");
     }
-    assert!(log.contains("steps: in-plane frequency 2.1"), "{log}");
+    assert!(log.contains("steps: in-plane frequency 21"), "{log}");
     assert_eq!([&seen["headings"][2], &seen["values"][1][0]], ["in-plane frequency"; 2]);
     assert!(folder.read("run/front.csv").starts_with("id,level,w_frequency,frequency,"));
 }

@@ -46,22 +46,25 @@ fn verification_counts_in_the_choice_of_groups_and_refuses_none() {
     );
 }
 
-/// The megabytes that follow `label` in what `command` prints.
-fn megabytes(folder: &Folder, command: &str, settings: &str, label: &str) -> f64 {
-    let printed = folder.topofront(1, &format!("{command} {}", set(settings))).exits(0);
+/// The megabytes that follow `label` in what was `printed`.
+fn megabytes(printed: &str, label: &str) -> f64 {
     let mut words = printed.split_once(label).unwrap().1.split(' ');
     words.next().unwrap().parse::<f64>().unwrap() * if words.next() == Some("GB") { 1e3 } else { 1.0 }
 }
 
 fn foreseen(folder: &Folder, settings: &str) -> f64 {
-    megabytes(folder, "check problem.toml", settings, "memory: about ")
+    megabytes(
+        &folder.topofront(1, &format!("check problem.toml {}", set(settings))).exits(0),
+        "memory: about ",
+    )
 }
 
 #[test]
 fn check_foresees_the_memory_of_verification() {
     let folder = Folder::with_problem(BLOCK);
     let settings = "mesh.box.cells=[30, 15, 15]; constraint.volume.max=1; level_set.max_steps=1";
-    let used = megabytes(&folder, "run problem.toml --out run", settings, "peak memory ");
+    folder.run(1, "run", &set(settings));
+    let used = megabytes(&folder.read("run/run.log"), "peak memory ");
     assert_close(foreseen(&folder, settings), used, 0.3);
 }
 

@@ -86,6 +86,8 @@ fn a_design_that_was_never_verified_is_exported_as_such() {
     drop(start(0.0));
     export().fails(2, &["candidate 0 has no design to export yet", "resume run --finish"]);
 
+    // The killed run may have got that far too.
+    folder.shell("rm run/checkpoint/status.json").exits(0);
     let mut running = start(1.0);
     running.signal(libc::SIGUSR1);
     running.wait().exits(75);

@@ -222,7 +222,9 @@ fn a_damaged_design_is_refused_by_export_and_written_again_by_resume() {
             folder.write(FILE, damaged);
             folder.topofront(1, EXPORT).fails(1, &["0000.h5 is damaged", "resume run"]);
             let outcome = folder.topofront(1, "resume run");
-            assert!(outcome.exits(0).contains("] 0 steps") && outcome.stderr.contains("0000.h5 is damaged"));
+            outcome.exits(0);
+            assert!(outcome.stderr.contains("0000.h5 is damaged"));
+            assert!(folder.read("run/run.log").lines().last().unwrap().contains("] 0 steps"));
             folder.topofront(1, EXPORT).exits(0);
             assert!(fs::read(folder.join("design.stl")).unwrap() == design);
         }
