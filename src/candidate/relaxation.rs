@@ -6,6 +6,7 @@ use super::{Candidate, Evolution, Model, Progress, Stage, Values};
 use crate::error::Result;
 use crate::optimiser::{Bound, Descent, Enforcement, least_root};
 use crate::timing::{self, Phase};
+use std::f64::consts::TAU;
 
 /// Steps in all. The layout is fixed after about 25, and the rest make it crisp enough to cut.
 pub const RELAXED_STEPS: usize = 40;
@@ -13,6 +14,8 @@ pub const RELAXED_STEPS: usize = 40;
 const PENALTY: ([f64; 2], usize) = ([1.5, 3.0], 25);
 /// The last penalty where the void conducts. Faint twigs already do far better than that, and a cut would lose them.
 const PENALTY_IN_A_FILLER: f64 = 4.5;
+/// A share of the first density there.
+const RIPPLE: f64 = 0.02;
 /// The filter's radius in CL, before and from this step.
 const RADIUS: ([f64; 2], usize) = ([0.29, 0.18], 30);
 /// The most that ρ changes in a step.
@@ -41,6 +44,18 @@ impl<const D: usize> Evolution<D> {
     pub(super) fn first_density(&self, progress: &Progress) -> f64 {
         let [least, most] = self.shares(progress, &self.bounds(progress));
         0.5f64.max(least).min(most)
+    }
+
+    /// Heat that flows evenly would leave an even density grey for ever. This ripple keeps the mesh's mirror symmetry.
+    pub(super) fn ripple(&self, phi: &mut [f64]) {
+        let bounds = self.model.space().domain.bounds;
+        for (phi, point) in phi.iter_mut().zip(&self.mesh().points) {
+            let share =
+                |axis: usize| (point[axis] - bounds.low[axis]) / (bounds.high[axis] - bounds.low[axis]);
+            let wave: f64 = (0..D).map(|axis| (2.0 * TAU * share(axis)).cos()).sum();
+            *phi = (2.0 * density(*phi) * (1.0 - RIPPLE * wave) - 1.0).min(1.0);
+        }
+        self.model.projection.zones.pin(phi);
     }
 
     /// The least and the most share of the mesh that the material in designed cells may take, by the bounds that are exact.

@@ -63,6 +63,9 @@ impl<const D: usize> Evolution<D> {
         let given = style.holes.map(InitialField::Holes).or(problem.level_set.initial);
         let initial = given.unwrap_or(InitialField::Uniform(uniform));
         let mut fields = Fields::at_rest(self.initial_field(initial), self.model.analysis.zero_solution());
+        if stage == Stage::Relaxed && self.model.analysis.conduction.has_filler() {
+            self.ripple(&mut fields.phi);
+        }
         fields.previous = self.initial_field(problem.level_set.previous.unwrap_or(initial));
         progress.multipliers.resize(1 + self.bounds(&progress).len(), 0.0);
         Ok(Candidate { progress, fields })
