@@ -4,7 +4,7 @@ use crate::common::{Folder, assert_close};
 use crate::unverified::{LEAST_MATERIAL, true_sag};
 use crate::*;
 
-const RUN: &str = "run problem.toml --set mesh.refine=2 --groups 1";
+const RUN: &str = "run problem.toml --set mesh.refine=4 --groups 1";
 
 /// Starts the least-mass run, and returns when it has a verified design and many steps before it.
 fn start_until_verified(folder: &Folder, ranks: usize) -> Running {
