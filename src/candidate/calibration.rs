@@ -1,11 +1,8 @@
 //! Corrects the model by verification, so that limits hold on the exported shape.
 
-use super::{Assessment, Candidate, Evolution, Model, Progress, Verification};
+use super::{Assessment, Candidate, Evolution, Progress, Verification};
 use crate::analysis::Solved;
 use crate::error::Result;
-use crate::level_set::material_share;
-use crate::mesh::share::at_corners;
-use crate::optimiser::is_gain;
 
 /// Factor on a limit's tolerance for the result, since the last mesh and the tight solve move the values.
 const FINAL_ALLOWANCE: f64 = 1.9;
@@ -44,18 +41,6 @@ impl<const D: usize> Evolution<D> {
         !assessment.is_broken()
             && assessment.worst_flaw().is_none()
             && self.limits.iter().all(|limit| limit.holds(&assessment.reported.constraints, FINAL_ALLOWANCE))
-    }
-
-    /// Whether `phi` can gain nothing on the incumbent, whatever verification finds. Only material is known beforehand.
-    pub(super) fn is_outdone(&self, progress: &Progress, phi: &[f64]) -> bool {
-        let Model { problem, analysis, projection } = &self.model;
-        let theta = |cell: usize| {
-            let corners = at_corners(analysis.space().cell(cell), |node| phi[node]);
-            let designed = || material_share(&problem.level_set, &corners[..=D]);
-            projection.zones.declared(cell).map_or_else(designed, f64::from)
-        };
-        let incumbent = progress.incumbent.filter(|_| problem.minimises_material_alone());
-        incumbent.is_some_and(|best| !is_gain(self.merit(progress, &[], &analysis.amounts(theta)), best))
     }
 
     /// Whether the design is shaped by a value that verification corrects: that of a limit with a multiplier, or a peak.

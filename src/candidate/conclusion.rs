@@ -91,12 +91,8 @@ impl<const D: usize> Evolution<D> {
     pub fn conclude(&mut self, candidate: &mut Candidate<D>, is_exacting: bool) -> Result<Conclusion<D>> {
         self.resolve_boundary(candidate)?;
         self.model.remove_islands(&mut candidate.fields.phi);
-        let incumbent = self.return_to_incumbent(candidate)?;
-        let was_outdone = incumbent.is_some();
-        let assessment = match incumbent {
-            Some(incumbent) => incumbent,
-            None => self.assess(candidate).and_then(|found| self.fill_notches(candidate, found))?,
-        };
+        let assessment = self.assess(candidate)?;
+        let assessment = self.fill_notches(candidate, assessment)?;
         let usage = self.tightest(&assessment.reported.constraints);
         let is_calibrated = usage > 1.0 || self.needs_calibration(&candidate.progress);
         let is_first_correction = candidate.progress.corrections.is_empty();
@@ -124,7 +120,7 @@ impl<const D: usize> Evolution<D> {
             progress.model_error = None;
         }
         let complaint = complaint.and_then(|(coarseness, obstacle)| Some((coarseness, obstacle?)));
-        if !is_calibrated || was_outdone {
+        if !is_calibrated {
             return Ok(Conclusion::Final(assessment.into(), complaint));
         }
         let is_slack = usage < 1.0 - BINDING && self.is_pushed(progress);
@@ -133,8 +129,7 @@ impl<const D: usize> Evolution<D> {
         {
             (progress.converged, progress.rounds) = (None, progress.rounds + 1);
             // A first correction may be large, and the design must be free to follow it.
-            let first =
-                progress.descent.after_correction(Verdict::Converged, false).filter(|_| is_first_correction);
+            let first = progress.descent.after_correction(Verdict::Converged).filter(|_| is_first_correction);
             progress.descent = first.unwrap_or_else(|| progress.descent.last_round());
             self.passed = self.feasible_draft(candidate, &assessment).zip(Some(assessment));
             return Ok(Conclusion::Corrected);

@@ -14,7 +14,7 @@ const FILLING: [f64; 3] = [0.97, 3.0, 0.4];
 const USEFUL_FILLING: f64 = 0.75;
 
 impl<const D: usize> Evolution<D> {
-    /// Fills the notches that keep the present design beyond a limit, while that helps and may give the best design.
+    /// Fills the notches that keep the present design beyond a limit, while that helps.
     /// Returns the assessment of what it is then.
     pub(super) fn fill_notches(
         &mut self,
@@ -23,9 +23,6 @@ impl<const D: usize> Evolution<D> {
     ) -> Result<Assessment<D>> {
         for _ in OFFSETS.iter().take_while(|&&offset| offset == 0.0) {
             let Some(grown) = self.grown(&candidate.fields.phi, &found, 0.0)? else { break };
-            if self.is_outdone(&candidate.progress, &grown) {
-                break;
-            }
             candidate.fields.previous.clone_from(&grown);
             candidate.fields.phi = grown;
             let before = std::mem::replace(&mut found, self.assess(candidate)?);
@@ -37,7 +34,7 @@ impl<const D: usize> Evolution<D> {
         Ok(found)
     }
 
-    /// Drops an incumbent that misses a limit on the finer mesh, since it would outdo the designs that keep them.
+    /// Drops an incumbent that misses a limit on the finer mesh, since no design that keeps them could take its place.
     pub(super) fn confirm_incumbent(&mut self, candidate: &mut Candidate<D>) -> Result<()> {
         if candidate.progress.incumbent.is_none() {
             return Ok(());
@@ -49,27 +46,6 @@ impl<const D: usize> Evolution<D> {
         found.map(|found| {
             candidate.progress.incumbent = candidate.progress.incumbent.filter(|_| self.keeps_limits(&found))
         })
-    }
-
-    /// Goes back to the incumbent if the present design is outdone by it, and it still keeps its limits on this mesh.
-    pub(super) fn return_to_incumbent(
-        &mut self,
-        candidate: &mut Candidate<D>,
-    ) -> Result<Option<Assessment<D>>> {
-        let Candidate { progress, fields } = &mut *candidate;
-        if !self.is_outdone(progress, &fields.phi) {
-            return Ok(None);
-        }
-        let present = std::mem::replace(&mut fields.phi, fields.incumbent.clone());
-        self.model.remove_islands(&mut fields.phi);
-        let (found, Candidate { progress, fields }) = (self.assess(candidate)?, candidate);
-        if !self.keeps_limits(&found) {
-            (fields.phi, progress.incumbent) = (present, None);
-            return Ok(None);
-        }
-        fields.previous.clone_from(&fields.phi);
-        progress.incumbent = Some(self.verified_merit(progress, &found));
-        Ok(Some(found))
     }
 
     /// The best of the present design, the incumbent and, if neither is feasible, what the better of them grows into.

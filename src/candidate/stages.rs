@@ -79,9 +79,7 @@ impl<const D: usize> Evolution<D> {
         }
         let is_calibrated = self.needs_calibration(progress);
         let next = match verdict {
-            _ if is_calibrated => {
-                progress.descent.after_correction(verdict, self.is_outdone(progress, &fields.phi))
-            }
+            _ if is_calibrated => progress.descent.after_correction(verdict),
             Verdict::Converged => None,
             _ if !problem.level_set.settle => Some(Descent::at(0)),
             // Each step digs into a least thickness, the less the more it is damped, so the design before was too thin.

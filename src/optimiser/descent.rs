@@ -23,11 +23,6 @@ pub fn is_breaking(before: &[f64], after: &[f64], size: f64, is_bounded: bool) -
     after.iter().zip(before).zip(jumps).any(|((after, before), jump)| after - before > jump)
 }
 
-/// Whether a `merit` is enough below an `earlier` one to count.
-pub fn is_gain(merit: f64, earlier: f64) -> bool {
-    merit < earlier - LEAST_GAIN[0]
-}
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
     GoOn,
@@ -50,7 +45,7 @@ pub struct Descent {
     pub best: Option<(f64, Vec<f64>)>,
     /// The merit at the last gain, and the highest since.
     pub window: Option<[f64; 2]>,
-    /// Steps since then. One that is the worst of them counts twice once there is a layout, as the design is drifting off.
+    /// Steps since then.
     pub idle: usize,
     /// Whether this level has brought a gain.
     pub has_gained: bool,
@@ -77,8 +72,7 @@ impl Descent {
         self.steps += 1;
         match &mut self.window {
             Some([mark, highest]) if merit >= *mark - LEAST_GAIN[usize::from(self.is_cold)] => {
-                self.idle += 1 + usize::from(merit > *highest && !self.is_cold);
-                *highest = highest.max(merit);
+                (*highest, self.idle) = (highest.max(merit), self.idle + 1);
             }
             window => (*window, self.idle, self.has_gained) = (Some([merit; 2]), 0, true),
         }
@@ -110,13 +104,12 @@ impl Descent {
     }
 
     /// What goes on from the best design once its values have been corrected, if anything is left to do.
-    /// It stays at its level while corrections still move the design, unless that `is_outdone` by an earlier one.
-    pub fn after_correction(&self, verdict: Verdict, is_outdone: bool) -> Option<Self> {
+    /// It stays at its level while corrections still move the design.
+    pub fn after_correction(&self, verdict: Verdict) -> Option<Self> {
         let merit = self.best.as_ref().map_or(0.0, |best| best.0);
-        let has_moved = |before: f64| !is_outdone && (merit - before).abs() > LEAST_GAIN[1];
         let (level, count) = match self.corrected {
             None => (self.level.max(1), 0),
-            Some((before, count)) if has_moved(before) && count + 1 < CORRECTIONS[1] => {
+            Some((before, count)) if (merit - before).abs() > LEAST_GAIN[1] && count + 1 < CORRECTIONS[1] => {
                 (self.level, count + 1)
             }
             Some(_) if verdict == Verdict::Converged || self.level == LAST_LEVEL => return None,

@@ -9,7 +9,7 @@ mod root;
 mod tests;
 
 pub use bound::{Bound, Enforcement, merit};
-pub use descent::{Descent, LAST_LEVEL, Verdict, is_breaking, is_gain};
+pub use descent::{Descent, LAST_LEVEL, Verdict, is_breaking};
 pub use multipliers::{Outline, Subproblem, wanted};
 pub use oscillator::Weights;
 pub use root::least_root;

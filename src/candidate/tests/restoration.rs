@@ -57,41 +57,6 @@ fn filling_lowers_the_peak_in_a_notch_and_leaves_the_rest_alone() {
     });
 }
 
-#[test]
-fn a_heavier_design_gives_way_to_the_incumbent_unless_that_now_misses_a_limit() {
-    on_ranks(&[1, 3], |comm| {
-        let setup = setup(comm, block(&[24, 16], 0.0), BAR, &["constraint.0.max=4"]);
-        let mut evolution = Evolution::<2>::new(comm, &setup.problem, &setup.domain).unwrap();
-        evolution.scales = vec![1.0];
-        let mut candidate = evolution.start(&[1.0], None, Style::PLAIN, None).unwrap();
-        // The stress in its web is 1 over the `height`.
-        let [thin, light, middling, heavy] = [0.2, 0.7, 0.8, 0.9].map(|height: f64| {
-            at_nodes(evolution.model.space(), |[x, y, _]| {
-                (4.0 * (height / 2.0 - (y - 0.5).abs())).max(4.0 * (x - 1.0)).clamp(-1.0, 1.0)
-            })
-        });
-        candidate.fields.phi.clone_from(&middling);
-        let found = evolution.assess(&mut candidate).unwrap();
-        evolution.learn(&mut candidate, &found);
-        let mut comes_back = |phi: &Vec<f64>, incumbent: &Vec<f64>| {
-            (candidate.fields.phi, candidate.fields.incumbent) = (phi.clone(), incumbent.clone());
-            let is_back = evolution.return_to_incumbent(&mut candidate).unwrap().is_some();
-            assert_eq!(&candidate.fields.phi, if is_back { incumbent } else { phi });
-            is_back
-        };
-        assert!(!comes_back(&light, &middling));
-        assert!(comes_back(&heavy, &middling));
-        assert!(!comes_back(&heavy, &thin));
-
-        for (incumbent, stays) in [(middling, true), (thin, false)] {
-            let mut candidate = evolution.start(&[1.0], None, Style::PLAIN, None).unwrap();
-            (candidate.fields.incumbent, candidate.progress.incumbent) = (incumbent, Some(1.0));
-            evolution.refine(&mut candidate, 1).unwrap();
-            assert_eq!(candidate.progress.incumbent.is_some(), stays);
-        }
-    });
-}
-
 /// A bar of half the height stretches twice as far as the solid one, which gives 1.5 / `YOUNG` in plane stress.
 #[test]
 fn a_design_beyond_its_limit_grows_until_it_keeps_it_and_not_to_the_solid_one() {

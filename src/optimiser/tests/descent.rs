@@ -28,13 +28,6 @@ fn a_design_that_still_gains_never_converges() {
 }
 
 #[test]
-fn a_design_that_drifts_off_stalls_sooner_than_one_that_comes_back() {
-    let stall = |merit: fn(f64) -> f64| follow(&mut Descent::at(0), |step| merit(step as f64)).unwrap().1;
-    let returning = stall(|step| if step > 0.0 { 1.0 + 0.01 / step } else { 1.0 });
-    assert!(2 * stall(|step| 1.0 + 1e-3 * step) <= returning + 1);
-}
-
-#[test]
 fn a_flickering_design_goes_on_from_its_best_until_more_damping_brings_nothing() {
     let mut descent = Descent::new(false);
     let (verdict, _, best) = follow(&mut descent, flicker).unwrap();
@@ -45,18 +38,17 @@ fn a_flickering_design_goes_on_from_its_best_until_more_damping_brings_nothing()
 
 #[test]
 fn corrections_go_through_every_level_and_end_even_if_each_moves_the_design() {
-    let [still, moving, outdone] = [(0.0, false), (0.1, false), (0.1, true)].map(|(shift, is_outdone)| {
+    let [still, moving] = [0.0, 0.1].map(|shift| {
         let (mut descent, mut levels) = (Descent::new(true), Vec::new());
         loop {
             let (verdict, ..) =
                 follow(&mut descent, |step| flicker(step) + shift * levels.len() as f64).unwrap();
-            let Some(next) = descent.after_correction(verdict, is_outdone) else { break levels };
+            let Some(next) = descent.after_correction(verdict) else { break levels };
             levels.push(next.level);
             descent = next;
         }
     });
     assert_eq!(still, Vec::from_iter(1..=LAST_LEVEL));
-    assert_eq!(outdone, still);
     assert!(moving.is_sorted() && moving.len() > 2 * LAST_LEVEL);
 }
 
