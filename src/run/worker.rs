@@ -112,9 +112,9 @@ impl<const D: usize> Worker<'_, '_, D> {
         self.drafted.as_ref().is_some_and(|it| !outcome.status.is_feasible() || score(it) <= score(outcome))
     }
 
-    /// Takes a design that the last step found feasible for the job's draft, if it is the candidate's best.
-    fn keep_passed_design(&mut self, job: &Job) -> Result<()> {
-        let Some((design, assessment)) = self.evolution.passed.take() else { return Ok(()) };
+    /// Takes a design that the last step found feasible for the job's draft, if it is the candidate's best. Says whether it did.
+    fn keep_passed_design(&mut self, job: &Job) -> Result<bool> {
+        let Some((design, assessment)) = self.evolution.passed.take() else { return Ok(false) };
         let progress = &design.design.progress;
         let outcome = outcome::of(self.evolution, progress, &assessment);
         // An incumbent has beaten all before it, but after a kill the draft may be ahead of the job.
@@ -132,14 +132,15 @@ impl<const D: usize> Worker<'_, '_, D> {
         };
         let is_wanted = job.keeps_drafts(problem) && job.accepts(&outcome, &self.evolution.scales);
         if !(is_better && is_wanted && outcome.status.is_feasible()) {
-            return Ok(());
+            return Ok(false);
         }
         (self.drafted, self.unwritten) = (Some(outcome.clone()), Some(design));
         self.queue.tell(News::Drafted(Drafted {
             job: job.clone(),
             step: outcome.steps,
             outcome: Some(outcome),
-        }))
+        }))?;
+        Ok(true)
     }
 
     /// Writes a new draft if it `is_urgent`, or as soon as that takes no more than its share of the time.
@@ -247,7 +248,10 @@ impl<const D: usize> Worker<'_, '_, D> {
         let assessment = loop {
             let start = Instant::now();
             let ending = self.go_on(job, candidate)?;
-            self.keep_passed_design(job)?;
+            if self.keep_passed_design(job)? {
+                // The progress line shows a new best design at once.
+                told = None;
+            }
             self.tally.longest_step = self.tally.longest_step.max(start.elapsed());
             if let Some(assessment) = ending {
                 break assessment;
