@@ -13,14 +13,14 @@ pub struct Galerkin<const B: usize> {
 
 impl<const B: usize> Galerkin<B> {
     pub fn new(transfer: &Transfer) -> Self {
-        let mut matrix = BlockMatrix::zero(&transfer.coarse.nodes, &transfer.pattern);
-        matrix.is_empty.fill(true);
+        let matrix = BlockMatrix::unstored(&transfer.coarse.nodes, &transfer.pattern);
         Self { changed: vec![true; transfer.pattern.len()], matrix }
     }
 
     /// Computes those rows that the `changed` rows of A reach.
     #[inline(always)]
     pub fn update(&mut self, transfer: &Transfer, finer: &BlockMatrix<B>, changed: &[bool]) {
+        self.matrix.make_room();
         // A row of PᵀA, with the column of each block, and by column the place of its block or else 0.
         let (mut sums, mut columns, mut places) = (Vec::new(), Vec::new(), vec![0u32; changed.len()]);
         let mut slots = vec![0; self.changed.len()];

@@ -29,6 +29,27 @@ impl<const B: usize> BlockMatrix<B> {
         }
     }
 
+    /// One that takes no memory for its blocks until [`Self::make_room`].
+    pub(super) fn unstored(nodes: &Rc<Layout>, pattern: &Rc<Rows<u32>>) -> Self {
+        Self {
+            nodes: nodes.clone(),
+            pattern: pattern.clone(),
+            blocks: Vec::new(),
+            is_empty: vec![true; pattern.len()],
+        }
+    }
+
+    pub(super) fn forget(&mut self) {
+        *self = Self::unstored(&self.nodes, &self.pattern);
+    }
+
+    /// Makes it a zero matrix, if it has no blocks.
+    pub(super) fn make_room(&mut self) {
+        if self.blocks.is_empty() {
+            self.blocks = vec![[[0.0; B]; B]; self.pattern.entries.len()];
+        }
+    }
+
     /// Finds which of the `changed` rows are empty.
     pub(super) fn mark_empty(&mut self, changed: &[bool]) {
         for row in (0..changed.len()).filter(|&row| changed[row]) {

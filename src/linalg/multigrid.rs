@@ -41,8 +41,10 @@ impl<const B: usize> Multigrid<B> {
         let (coarsest, between) = coarse.split_last().expect("a hierarchy has a coarse grid");
         let between = between.iter().map(|grid| Smoother::new(&grid.matrix.nodes, &grid.matrix.pattern));
         let is_cheap = coarse[0].matrix.nodes.total() as f64 <= CHEAP_GRID * graph.nodes.total() as f64;
+        // One that is picked in space is about that small on one rank, and many ranks must not do with less.
+        let is_picked = graph.dimension == 3 && graph.nested.is_empty();
         Self {
-            has_second_pass: B > 1 && is_cheap,
+            has_second_pass: B > 1 && (is_cheap || is_picked),
             smoothers: [Smoother::new(&graph.nodes, &graph.pattern)].into_iter().chain(between).collect(),
             coarsest: Cholesky::new(&coarsest.matrix, hierarchy.dimension, &Ordering::by_degree()),
             coarse,
@@ -69,18 +71,23 @@ impl<const B: usize> Multigrid<B> {
         rows: &mut impl RowSource<B>,
         coarse: impl FnOnce(&mut BlockMatrix<B>),
     ) -> bool {
+        self.coarse[0].matrix.make_room();
+        coarse(&mut self.coarse[0].matrix);
+        self.coarse[0].matrix.is_empty.fill(false);
+        let is_positive = self.update_below(false);
+        // No update of some rows will follow, so the exact matrices make way for the finest grid's copy.
+        self.forget();
         vectorised(
             #[inline(always)]
             |_| self.smoothers[0].update(rows, self.scale),
         );
-        coarse(&mut self.coarse[0].matrix);
-        self.coarse[0].matrix.is_empty.fill(false);
-        self.update_below(false)
+        is_positive
     }
 
-    /// Frees the finest grid's copy of the matrix, until the next update.
+    /// Frees the finest grid's copy of the matrix and the exact coarse ones, until an update of all rows.
     pub fn forget(&mut self) {
         self.smoothers[0].upper = Upper::default();
+        self.coarse.iter_mut().for_each(|grid| grid.matrix.forget());
     }
 
     fn update_below(&mut self, has_void: bool) -> bool {
@@ -218,7 +225,7 @@ impl<'a, const B: usize, P: Pack> Cycle<'a, B, P> {
         transfer::<true, P>(interpolation, &smoothers[depth].rows, &next.solution, &mut grid.solution);
         P::run(
             #[inline(always)]
-            || smoothers[depth].post_smooth(&mut grid.load, &mut grid.solution),
+            || smoothers[depth].post_smooth(&mut grid.load, &mut grid.solution, &mut grid.residual),
         );
     }
 

@@ -8,6 +8,9 @@ use crate::sparse::Rows;
 use bytemuck::zeroed_vec;
 use std::rc::Rc;
 
+/// Where more of a grid's nodes than this are shared, Jacobi would set the pace, and gets a second sweep.
+const MOST_SHARED: f64 = 0.25;
+
 pub struct Smoother<const B: usize> {
     pub nodes: Rc<Layout>,
     pattern: Rc<Rows<u32>>,
@@ -20,6 +23,7 @@ pub struct Smoother<const B: usize> {
     own_diagonal: Vec<Symmetric<B>>,
     /// Of the whole diagonal blocks, and damped on shared nodes.
     inverse: Vec<Symmetric<B>>,
+    sweeps_twice: bool,
 }
 
 /// Gives the rows of a matrix one at a time.
@@ -30,7 +34,9 @@ pub trait RowSource<const B: usize> {
 
 impl<const B: usize> Smoother<B> {
     pub fn new(nodes: &Rc<Layout>, pattern: &Rc<Rows<u32>>) -> Self {
+        let shared = nodes.comm.total(nodes.owned - nodes.interior) as f64 / nodes.total() as f64;
         Self {
+            sweeps_twice: shared > MOST_SHARED,
             nodes: nodes.clone(),
             pattern: pattern.clone(),
             upper: Upper::default(),
@@ -98,10 +104,11 @@ impl<const B: usize> Smoother<B> {
     #[inline(always)]
     pub fn pre_smooth<P: Pack>(&self, load: &[P], x: &mut [P], residual: &mut [P]) {
         let (interior, shared) = self.rows.split_at(self.interior);
-        for row in shared.iter().map(|&row| row as usize) {
-            x[row] = times(&self.inverse[row], load[row]);
-            residual[row] = if row < self.nodes.owned { load[row] } else { P::zeroed() };
-        }
+        let first = self.nodes.interior;
+        residual[first..].copy_from_slice(&load[first..]);
+        self.relax_shared(residual, x);
+        residual[first..].copy_from_slice(&load[first..]);
+        residual[self.nodes.owned..].fill(P::zeroed());
         self.subtract_product(shared, x, residual);
         for row in interior.iter().rev().map(|&row| row as usize) {
             x[row] = times(&self.inverse[row], load[row] - self.upper.row_times(row, x, -AHEAD));
@@ -111,9 +118,9 @@ impl<const B: usize> Smoother<B> {
         }
     }
 
-    /// Sweeps forwards: the mirror image of [`Self::pre_smooth`], which keeps the cycle symmetric. It uses up `load`.
+    /// Sweeps forwards: the mirror image of [`Self::pre_smooth`], which keeps the cycle symmetric. It uses up `load` and `spare`.
     #[inline(always)]
-    pub fn post_smooth<P: Pack>(&self, load: &mut [P], x: &mut [P]) {
+    pub fn post_smooth<P: Pack>(&self, load: &mut [P], x: &mut [P], spare: &mut [P]) {
         let (interior, shared) = self.rows.split_at(self.interior);
         load[self.nodes.owned..].fill(P::zeroed());
         for row in interior.iter().map(|&row| row as usize) {
@@ -122,8 +129,26 @@ impl<const B: usize> Smoother<B> {
         }
         self.subtract_product(shared, x, load);
         add_up(&self.nodes, load);
+        self.relax_shared(load, spare);
         for row in shared.iter().map(|&row| row as usize) {
-            x[row] = x[row] + times(&self.inverse[row], load[row]);
+            x[row] = x[row] + spare[row];
+        }
+    }
+
+    /// Sets `x` on the shared nodes by Jacobi's sweeps from zero, among those alone. It uses up their `load`, which is the sum over the ranks.
+    #[inline(always)]
+    fn relax_shared<P: Pack>(&self, load: &mut [P], x: &mut [P]) {
+        let shared = &self.rows[self.interior..];
+        for row in shared.iter().map(|&row| row as usize) {
+            x[row] = times(&self.inverse[row], load[row]);
+        }
+        if self.sweeps_twice {
+            load[self.nodes.owned..].fill(P::zeroed());
+            self.subtract_product(shared, x, load);
+            add_up(&self.nodes, load);
+            for row in shared.iter().map(|&row| row as usize) {
+                x[row] = x[row] + times(&self.inverse[row], load[row]);
+            }
         }
     }
 

@@ -143,16 +143,14 @@ impl<const B: usize> Solver<B> {
     /// After a change, call [`Self::update`]. If it is not stored, call [`Self::update_from`] instead.
     pub fn matrix(&mut self) -> Option<&mut BlockMatrix<B>> {
         let Matrix::Stored(matrix) = &mut self.system.matrix else { return None };
-        if matrix.blocks.is_empty() {
-            matrix.blocks = vec![[[0.0; B]; B]; matrix.pattern.entries.len()];
-        }
+        matrix.make_room();
         Some(matrix)
     }
 
     /// Frees most of its memory, until the matrix is set anew.
     pub fn forget(&mut self) {
         if let Matrix::Stored(matrix) = &mut self.system.matrix {
-            matrix.blocks = Vec::new();
+            matrix.forget();
         }
         if let Preconditioner::Multigrid(multigrid) = &mut self.system.preconditioner {
             multigrid.forget();

@@ -1,6 +1,6 @@
 //! Ranks, groups and solvers do not change the results.
 
-use crate::common::{Folder, assert_close, wait_until};
+use crate::common::{Folder, assert_close, number_after, wait_until};
 use crate::{BEAM, BLOCK, model_objective, objective, set};
 use serde_json::Value;
 use std::time::{Duration, Instant};
@@ -42,6 +42,23 @@ fn uneven_groups_on_a_prime_number_of_ranks_repeat_exactly() {
     for (row, alone) in first.iter().zip(folder.run(1, "alone", options)) {
         assert_close(row.number("sag"), alone.number("sag"), 1e-2);
     }
+}
+
+#[test]
+fn ranks_with_few_nodes_each_need_hardly_more_iterations() {
+    let folder = Folder::new();
+    folder.topofront(1, "init bracket").exits(0);
+    let options = set(
+        "front.weights=[[0.9, 0.1]]; level_set.max_steps=14; level_set.initial.holes=3; output.verify=false",
+    );
+    let [one, many] = [1, 24].map(|ranks| {
+        let out = format!("on-{ranks}");
+        folder
+            .topofront(ranks, &format!("run bracket.toml --groups 1 --out {out} {options}"))
+            .finishes(&folder.join(&out).join("front.csv"));
+        number_after(&folder.read(&format!("{out}/run.log")), " steps a rank, ")
+    });
+    assert!(many <= 1.2 * one, "{many} against {one}");
 }
 
 #[test]
