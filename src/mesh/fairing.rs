@@ -10,6 +10,7 @@ use super::simplex::{
     Point, Simplices, add_scaled, area_normal, centroid, cross, difference, dot, norm, signed_volume, unit,
 };
 use crate::parallel::Layout;
+use crate::sparse::Rows;
 
 /// Each reaches one edge further. More would round off what the optimiser has drawn.
 const ROUNDS: usize = 12;
@@ -41,21 +42,36 @@ pub struct Band {
     pub nodes: Option<Layout>,
 }
 
+/// What keeps a step from spoiling the band.
+struct Guards {
+    /// By cell, its least stoutness.
+    floors: Vec<f64>,
+    /// By node.
+    cells: Rows<u32>,
+    facets: Rows<u32>,
+}
+
 impl Band {
     /// Smooths the boundary, and adds `missing` to the material's `volume`.
     pub fn fair(&mut self, volume: f64, missing: f64, sweeps: &[Sweep]) {
-        let floor = |(cell, &is_material): (&[u32], &bool)| {
-            0.998 * stoutness(&self.points, cell).min(LEAST_STOUTNESS[usize::from(is_material)].powi(2))
-        };
-        let floors: Vec<f64> = self.cells.iter().zip(&self.is_material).map(floor).collect();
+        match self.cells.corners() {
+            3 => self.fair_as::<3, 2>(volume, missing, sweeps),
+            _ => self.fair_as::<4, 3>(volume, missing, sweeps),
+        }
+    }
+
+    /// For cells of `C` corners and facets of `F`, so that the loops over those unroll.
+    fn fair_as<const C: usize, const F: usize>(&mut self, volume: f64, missing: f64, sweeps: &[Sweep]) {
+        let guards = self.guards();
         let mut before = Vec::new();
-        let target = self.volume() + missing;
+        let target = self.volume::<C>(|_, _| ()) + missing;
         let rounds = ROUNDS + if sweeps.is_empty() { 0 } else { STRAIGHTENING_ROUNDS };
         for round in 0..rounds + LAST_ROUNDS {
-            let (normals, missing) = (self.normals(), target - self.volume());
+            let (normals, (present, middles)) = (self.normals::<F>(), self.volume_and_middles::<C>());
+            let missing = target - present;
             let directions: Vec<Point> = normals.iter().copied().map(unit).collect();
             let mut steps = match round < rounds {
-                true => self.smoothing(&directions, sweeps, round < ROUNDS),
+                true => self.smoothing::<F>(&directions, &middles, sweeps, round < ROUNDS),
                 false if missing.abs() <= VOLUME_TOLERANCE * volume => return,
                 false => vec![[0.0; 3]; self.points.len()],
             };
@@ -65,18 +81,48 @@ impl Band {
             }
             before.clone_from(&self.points);
             self.inflate(&mut steps, &normals, missing);
-            self.advance(&steps, &floors, &directions);
+            self.advance::<C, F>(&steps, &guards, &directions);
         }
     }
 
-    fn volume(&self) -> f64 {
-        let material = self.cells.iter().zip(&self.is_material).filter(|(_, is_material)| **is_material);
-        self.sum(material.map(|(cell, _)| signed_volume(&self.points, cell)).sum())
+    fn guards(&self) -> Guards {
+        let floor = |(cell, &is_material): (&[u32], &bool)| {
+            0.998 * stoutness(&self.points, cell).min(LEAST_STOUTNESS[usize::from(is_material)].powi(2))
+        };
+        let [cells, facets] = [&self.cells, &self.facets].map(|simplices| {
+            let numbered = simplices.iter().zip(0..);
+            let at_nodes =
+                numbered.flat_map(|(nodes, index)| nodes.iter().map(move |&it| (it as usize, index)));
+            Rows::grouped(self.points.len(), at_nodes)
+        });
+        Guards { floors: self.cells.iter().zip(&self.is_material).map(floor).collect(), cells, facets }
+    }
+
+    /// That of the material. It shows each cell to `visit`, with its own.
+    fn volume<const C: usize>(&self, mut visit: impl FnMut(&[u32; C], f64)) -> f64 {
+        let mut sum = 0.0;
+        for (cell, &is_material) in self.cells.flat().as_chunks::<C>().0.iter().zip(&self.is_material) {
+            let volume = signed_volume(&self.points, cell);
+            sum += f64::from(is_material) * volume;
+            visit(cell, volume);
+        }
+        self.sum(sum)
+    }
+
+    /// That, and at each node the first moment of its cells and their volume.
+    fn volume_and_middles<const C: usize>(&self) -> (f64, Vec<[f64; 4]>) {
+        let mut sums = vec![[0.0; 4]; self.points.len()];
+        let volume = self.volume::<C>(|cell, volume| {
+            let [x, y, z] = centroid(&self.points, cell);
+            cell.iter().for_each(|&node| add_scaled(&mut sums[node as usize], volume.abs(), [x, y, z, 1.0]));
+        });
+        self.nodes.as_ref().inspect(|nodes| nodes.add_up(&mut sums));
+        (volume, sums)
     }
 
     /// The volume's gradient by each node's position: its share of the area normals around it.
-    fn normals(&self) -> Vec<Point> {
-        self.gather(&self.facets, |facet| {
+    fn normals<const F: usize>(&self) -> Vec<Point> {
+        self.gather(|facet: &[u32; F]| {
             let normal = area_normal(&self.points, facet).map(|x| x / facet.len() as f64);
             move |_| normal
         })
@@ -84,10 +130,16 @@ impl Band {
 
     /// Moves the boundary's nodes across it to their facets' filtered planes, and along it to even them out.
     /// The others go to the middle of their cells, which makes room.
-    fn smoothing(&self, directions: &[Point], sweeps: &[Sweep], is_filtered: bool) -> Vec<Point> {
+    fn smoothing<const F: usize>(
+        &self,
+        directions: &[Point],
+        middles: &[[f64; 4]],
+        sweeps: &[Sweep],
+        is_filtered: bool,
+    ) -> Vec<Point> {
         let (evening, over) = if is_filtered { (RELAXATION, 1.0) } else { (0.0, OVER_RELAXATION) };
         let from = |node: usize, to: Point| difference(to, self.points[node]);
-        let on_facets = self.gather(&self.facets, |facet| {
+        let on_facets = self.gather(|facet: &[u32; F]| {
             let (middle, own) = (centroid(&self.points, facet), area_normal(&self.points, facet));
             let normal = if is_filtered { centroid(directions, facet) } else { own };
             let (normal, area) =
@@ -98,14 +150,10 @@ impl Band {
                 [x, y, z, 1.0, u, v, w, area]
             }
         });
-        let in_cells = self.gather(&self.cells, |cell| {
-            let ([x, y, z], volume) = (centroid(&self.points, cell), signed_volume(&self.points, cell).abs());
-            move |_| [x, y, z, 1.0].map(|term| volume * term)
-        });
         let step = |node: usize| {
             let (freedom, [x, y, z, count, u, v, w, area]) = (self.freedoms[node], on_facets[node]);
             if area == 0.0 {
-                let [middle @ .., volume] = in_cells[node];
+                let [middle @ .., volume] = middles[node];
                 let middle = middle.map(|sum| sum / volume.max(f64::MIN_POSITIVE));
                 return freedom.allow(from(node, middle)).map(|x| RELAXATION * x);
             }
@@ -132,50 +180,60 @@ impl Band {
     }
 
     /// Takes the steps, shortened at the corners of a cell that they would crush and of a facet that they would fold.
-    fn advance(&mut self, steps: &[Point], floors: &[f64], directions: &[Point]) {
+    fn advance<const C: usize, const F: usize>(
+        &mut self,
+        steps: &[Point],
+        guards: &Guards,
+        directions: &[Point],
+    ) {
         const SHARES: [f64; 4] = [1.0, 0.5, 0.2, 0.0];
-        let start = self.points.clone();
-        let alignment = |points: &[Point], facet: &[u32]| {
+        let (cells, facets) = (self.cells.flat().as_chunks::<C>().0, self.facets.flat().as_chunks::<F>().0);
+        let alignment = |points: &[Point], facet: &[u32; F]| {
             dot(unit(area_normal(points, facet)), unit(centroid(directions, facet)))
         };
-        let (mut cuts, mut has_moved) = (vec![0u8; steps.len()], vec![true; steps.len()]);
-        while self.sum(has_moved.contains(&true).into()) > 0.0 {
-            for node in (0..steps.len()).filter(|&node| has_moved[node]) {
+        let (start, mut cuts, mut moved) =
+            (self.points.clone(), vec![0u8; steps.len()], Vec::from_iter(0..steps.len()));
+        let mut suspects = [cells.len(), facets.len()].map(|count| Vec::from_iter(0..count as u32));
+        while self.sum(moved.len() as f64) > 0.0 {
+            for &node in &moved {
                 self.points[node] = start[node];
                 add_scaled(&mut self.points[node], SHARES[cuts[node] as usize], steps[node]);
             }
             let mut is_spoilt = vec![0u8; steps.len()];
-            let is_moved =
-                |simplex: &[u32]| simplex.iter().fold(false, |any, &node| any | has_moved[node as usize]);
-            let is_crushed =
-                |&(cell, &floor): &(&[u32], &f64)| is_moved(cell) && stoutness(&self.points, cell) < floor;
-            let is_folded = |facet: &&[u32]| {
-                let now = if is_moved(facet) { alignment(&self.points, facet) } else { 1.0 };
-                now < LEAST_ALIGNMENT && now < alignment(&start, facet) - 1e-3
-            };
-            let crushed = self.cells.iter().zip(floors).filter(is_crushed).map(|(cell, _)| cell);
-            crushed
-                .chain(self.facets.iter().filter(is_folded))
-                .flatten()
-                .for_each(|&node| is_spoilt[node as usize] = 1);
+            let mut spoil = |nodes: &[u32]| nodes.iter().for_each(|&node| is_spoilt[node as usize] = 1);
+            for cell in suspects[0].iter().map(|&cell| cell as usize) {
+                if stoutness(&self.points, &cells[cell]) < guards.floors[cell] {
+                    spoil(&cells[cell]);
+                }
+            }
+            for facet in suspects[1].iter().map(|&facet| &facets[facet as usize]) {
+                let now = alignment(&self.points, facet);
+                if now < LEAST_ALIGNMENT && now < alignment(&start, facet) - 1e-3 {
+                    spoil(facet);
+                }
+            }
             self.nodes.as_ref().inspect(|nodes| nodes.combine(&mut is_spoilt, u8::max));
-            for node in 0..steps.len() {
-                has_moved[node] = is_spoilt[node] == 1 && SHARES[cuts[node] as usize] > 0.0;
-                cuts[node] += u8::from(has_moved[node]);
+            moved.clear();
+            moved.extend(
+                (0..steps.len()).filter(|&node| is_spoilt[node] == 1 && SHARES[cuts[node] as usize] > 0.0),
+            );
+            moved.iter().for_each(|&node| cuts[node] += 1);
+            for (suspects, around) in suspects.iter_mut().zip([&guards.cells, &guards.facets]) {
+                suspects.clear();
+                moved.iter().for_each(|&node| suspects.extend(&around[node]));
             }
         }
     }
 
-    /// At each node, the sum over its `simplices` on all ranks of `term(simplex)(node)`.
-    fn gather<const N: usize, F: Fn(usize) -> [f64; N]>(
+    /// At each node, the sum over its facets on all ranks of `term(facet)(node)`.
+    fn gather<const F: usize, const N: usize, At: Fn(usize) -> [f64; N]>(
         &self,
-        simplices: &Simplices,
-        term: impl Fn(&[u32]) -> F,
+        term: impl Fn(&[u32; F]) -> At,
     ) -> Vec<[f64; N]> {
         let mut sums = vec![[0.0; N]; self.points.len()];
-        for simplex in simplices.iter() {
-            let at = term(simplex);
-            simplex.iter().for_each(|&node| add_scaled(&mut sums[node as usize], 1.0, at(node as usize)));
+        for facet in self.facets.flat().as_chunks::<F>().0 {
+            let at = term(facet);
+            facet.iter().for_each(|&node| add_scaled(&mut sums[node as usize], 1.0, at(node as usize)));
         }
         self.nodes.as_ref().inspect(|nodes| nodes.add_up(&mut sums));
         sums

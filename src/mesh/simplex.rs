@@ -137,7 +137,7 @@ pub fn unit(a: Point) -> Point {
     a.map(|component| component / length)
 }
 
-#[inline]
+#[inline(always)]
 pub fn centroid(points: &[Point], simplex: &[u32]) -> Point {
     let mut sum = [0.0; 3];
     simplex.iter().for_each(|&node| add_scaled(&mut sum, 1.0, points[node as usize]));
@@ -145,7 +145,7 @@ pub fn centroid(points: &[Point], simplex: &[u32]) -> Point {
 }
 
 /// The signed area of a triangle in the plane, or the signed volume of a tetrahedron.
-#[inline]
+#[inline(always)]
 pub fn signed_volume(points: &[Point], cell: &[u32]) -> f64 {
     let side = |corner: usize| difference(points[cell[corner] as usize], points[cell[0] as usize]);
     let base = cross(side(1), side(2));
@@ -153,7 +153,7 @@ pub fn signed_volume(points: &[Point], cell: &[u32]) -> f64 {
 }
 
 /// The normal of a facet, as long as the facet is large.
-#[inline]
+#[inline(always)]
 pub fn area_normal(points: &[Point], facet: &[u32]) -> Point {
     let side = |corner: usize| difference(points[facet[corner] as usize], points[facet[0] as usize]);
     if facet.len() == 2 { cross(side(1), [0.0, 0.0, 1.0]) } else { cross(side(1), side(2)).map(|c| c / 2.0) }
