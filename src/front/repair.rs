@@ -54,13 +54,17 @@ impl Front {
         if entry.misses >= MAX_MISSES {
             return None;
         }
-        let sources = self.sources(&entry.weights, 0..self.entries.len());
-        let untried = sources.filter(|source| !entry.sources.contains(&source.job));
+        let (tried, untried): (Vec<_>, Vec<_>) = self
+            .sources(&entry.weights, 0..self.entries.len())
+            .partition(|source| entry.sources.contains(&source.job));
+        // Unless it is lost to the front, it is not worth a start like one before, which would lead where that did.
+        let tried = if self.is_dominated(id) { Vec::new() } else { tried };
         let to_beat = entry.feasible().map(|own| {
-            own.score(&entry.weights, &self.scales)
-                - REPAIR_OF_SCORE * own.score_size(&entry.weights, &self.scales)
+            let best =
+                tried.iter().map(|it| it.score).fold(own.score(&entry.weights, &self.scales), f64::min);
+            best - REPAIR_OF_SCORE * own.score_size(&entry.weights, &self.scales)
         });
-        lowest(untried)
+        lowest(untried.into_iter())
             .filter(|source| to_beat.is_none_or(|score| source.score < score))
             .map(|source| source.start())
     }

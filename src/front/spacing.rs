@@ -93,18 +93,17 @@ impl Front {
         (splits, gaps)
     }
 
-    /// A job for the middle of an edge: from half way or the better end, and then from each end alone.
+    /// A job for the middle of an edge: from half way, and then from each end alone. At a step the better end comes first.
     fn split(&self, ends: [Point; 2], ranges: &Ranges, settings: &FrontSettings) -> Option<Target> {
         let stretch = ends.map(|end| end.1.to_vec());
         let weights = self.weights_between(ends.map(|end| end.0), 0.5);
         let mut starts: Vec<_> = self.sources(&weights, ends.iter().map(|end| end.0)).collect();
         starts.sort_by(|a, b| a.score.total_cmp(&b.score));
-        let (start, other_end) = match self.tries_at(&stretch, ranges) {
-            0 => (starts[0].start(), Some(starts[1].job)),
-            // Half way loses a member that only one end has.
-            tries @ (1 | 2) => (starts[tries - 1].start(), None),
-            _ => return None,
-        };
+        // Half way loses a member that only one end has.
+        let mut tries = [(&starts[0], Some(starts[1].job)), (&starts[0], None), (&starts[1], None)];
+        tries.swap(0, usize::from(self.is_step(ends)));
+        let (start, other_end) =
+            tries.get(self.tries_at(&stretch, ranges)).map(|(it, other)| (it.start(), *other))?;
         let [a, b] = ends.map(|end| self.model_objectives(end.0));
         // The optimiser meets a volume exactly, and on a curve that tells the place as well as anything.
         let aim = match settings.volume.filter(|&axis| a.len() == 2 && a[axis] != b[axis]) {
@@ -115,6 +114,16 @@ impl Front {
             None => Aim::between(a, b, ranges.each()),
         };
         Some(Target { stretch, order: Order { aim: Some(aim), other_end, ..Order::new(weights, start) } })
+    }
+
+    /// Whether an edge steps down to a better layout, so that half way is no design of either.
+    fn is_step(&self, [a, b]: [Point; 2]) -> bool {
+        [[a, b], [b, a]].into_iter().any(|[(id, own), (_, other)]| {
+            let gains =
+                (0..own.len()).map(|k| self.entries[id].weights[k] * (own[k] - other[k]) / self.scales[k]);
+            gains.clone().map(|gain| gain.max(0.0)).sum::<f64>()
+                > STEP * gains.map(|gain| (-gain).max(0.0)).sum::<f64>()
+        })
     }
 
     /// The weights that lie this `share` of the way from one candidate's to another's.

@@ -49,6 +49,8 @@ pub const LONGEST_EDGE: f64 = 2.0;
 pub const CROWDED: f64 = 1.0 / 3.0;
 /// Share of a stretch's length. A job that moved its ends by less has not entered it; one within its aim moves them more.
 pub const UNCHANGED: f64 = 0.2;
+/// Under a design's own weights, a neighbour on the same smooth front gains about what it loses, and not so many times that.
+pub const STEP: f64 = 3.0;
 /// Share of a range. A design this near to an end, on the inside, has reached it.
 pub const END_OF_RANGE: f64 = 0.02;
 /// The least weight with which a job sets out for the end of a range.

@@ -106,6 +106,47 @@ fn a_stretch_that_only_one_end_leads_into_is_filled() {
 }
 
 #[test]
+fn a_better_layout_spreads_along_the_front_with_few_jobs_lost() {
+    // Only one cold start finds it, and a start from half way to another layout loses it.
+    let layouts = [0.1, 0.0].map(|excess| curve(|t| [1.0 + excess + t, 1.0 + excess + (1.0 - t).powi(2)]));
+    let made = std::cell::RefCell::new(Vec::<(bool, Outcome)>::new());
+    let lost = std::cell::Cell::new(0);
+    let (front, _) =
+        run(&FrontSettings { fresh_starts: false, repair: false, max_levels: 60, ..settings(2) }, |job| {
+            let is_better = match job.start {
+                Start::Design { job: source, .. } => {
+                    let ends = [source, job.other_end.unwrap_or(source)].map(|end| made.borrow()[end].0);
+                    lost.set(lost.get() + usize::from(ends[0] != ends[1] && job.aim.is_some()));
+                    ends == [true; 2]
+                }
+                _ => job.weights[0] > 0.8,
+            };
+            let found = best_of(&layouts[usize::from(is_better)])(job);
+            made.borrow_mut().push((is_better, found.clone()));
+            found
+        });
+    let poor = designs(&front).into_iter().filter(|row| layouts[0].iter().any(|it| it == row)).count();
+    assert!(poor <= 2 && lost.get() <= 2, "{poor} {}", lost.get());
+}
+
+#[test]
+fn a_candidate_is_not_repaired_again_from_a_design_like_the_last() {
+    // Its own weights always lead it to the same design, which many others beat alike.
+    let all = curve(|t| [1.0 + t, 2.0 - t]);
+    let (_, jobs) = run(
+        &FrontSettings { fresh_starts: false, weights: vec![vec![0.9, 0.1], vec![0.5, 0.5]], ..settings(2) },
+        |job| {
+            if job.candidate == 1 {
+                outcome(vec![2.1 - 1e-6 * job.number as f64, 0.99])
+            } else {
+                best_of(&all)(job)
+            }
+        },
+    );
+    assert_eq!(jobs.iter().filter(|job| job.candidate == 1).count(), 2);
+}
+
+#[test]
 fn a_range_is_filled_from_end_to_end() {
     const ALL: [f64; 2] = [f64::MIN, f64::MAX];
     // The initial weights give volumes from 1/3 to 1: ranges within those, across an end, and beyond it.
