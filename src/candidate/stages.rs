@@ -86,7 +86,7 @@ impl<const D: usize> Evolution<D> {
             _ if problem.design.min_thickness.is_some() => {
                 Some(Descent { warm_up: 2, ..Descent::at(progress.descent.level + 1) })
             }
-            _ => Some(progress.descent.continued()),
+            _ => progress.descent.continued(),
         };
         let may_refine = (is_calibrated || next.is_none())
             && has_steps
@@ -111,8 +111,9 @@ impl<const D: usize> Evolution<D> {
     }
 
     /// Whether a local gradient shapes the design. Surface tension then sets its thinnest member, on any mesh.
-    fn follows_spikes(&self, progress: &Progress) -> bool {
-        let pushing = self.limits.iter().zip(&progress.multipliers[1..]).filter(|(_, it)| **it > 0.0);
+    pub(super) fn follows_spikes(&self, progress: &Progress) -> bool {
+        let pushing =
+            self.limits.iter().zip(progress.multipliers.iter().skip(1)).filter(|(_, it)| **it > 0.0);
         let mut responses =
             (0..self.scales.len()).chain(pushing.map(|(limit, _)| self.scales.len() + limit.constraint));
         responses.any(|response| self.model.analysis.responses[response].is_local())

@@ -47,7 +47,7 @@ twins!(enum candidate::Stage, stored::Stage { Relaxed, Opening, Coarse, Final })
 twins!(struct candidate::Style, stored::Style { damping, force, pace, holes });
 twins!(struct candidate::Record, stored::Record { objectives, weights, constraints, volume_fraction });
 twins!(struct optimiser::Weights, stored::Weights { reference, current, previous });
-twins!(struct optimiser::Descent, stored::Descent { level, is_cold, warm_up, best, window, idle, has_gained, steps, corrected });
+twins!(struct optimiser::Descent, stored::Descent { level, is_cold, warm_up, best, window, idle, flicker, has_gained, steps, corrected });
 
 twins!(struct crate::mesh::Partition, stored::Partition { cuts });
 twins!(struct Group, stored::Group { labels, any_case, members });

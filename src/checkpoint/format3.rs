@@ -62,6 +62,8 @@ pub struct Descent {
     pub best: Option<(f64, Vec<f64>)>,
     pub window: Option<[f64; 2]>,
     pub idle: usize,
+    #[serde(default)]
+    pub flicker: f64,
     pub has_gained: bool,
     pub steps: usize,
     pub corrected: Option<(f64, usize)>,

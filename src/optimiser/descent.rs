@@ -45,8 +45,9 @@ pub struct Descent {
     pub best: Option<(f64, Vec<f64>)>,
     /// The merit at the last gain, and the highest since.
     pub window: Option<[f64; 2]>,
-    /// Steps since then.
+    /// Steps since then, and the most by which one has fallen back from the highest.
     pub idle: usize,
+    pub flicker: f64,
     /// Whether this level has brought a gain.
     pub has_gained: bool,
     /// If it follows a correction: the lowest merit before that, and the earlier corrections at this level.
@@ -73,8 +74,9 @@ impl Descent {
         match &mut self.window {
             Some([mark, highest]) if merit >= *mark - LEAST_GAIN[usize::from(self.is_cold)] => {
                 (*highest, self.idle) = (highest.max(merit), self.idle + 1);
+                self.flicker = self.flicker.max(*highest - merit);
             }
-            window => (*window, self.idle, self.has_gained) = (Some([merit; 2]), 0, true),
+            window => (*window, self.idle, self.flicker, self.has_gained) = (Some([merit; 2]), 0, 0.0, true),
         }
         let is_best = self.best.as_ref().is_none_or(|(best, _)| merit < *best);
         if is_best {
@@ -97,10 +99,14 @@ impl Descent {
         }
     }
 
-    /// What goes on from the best design, at the next level.
-    pub fn continued(&self) -> Self {
+    /// What goes on from the best design, at the next level. Damping stills a flicker, and would only slow a steady drift.
+    pub fn continued(&self) -> Option<Self> {
         let window = self.best.as_ref().map(|&(best, _)| [best; 2]);
-        Self { best: self.best.clone(), window, ..Self::at(self.level + 1) }
+        (self.flicker > LEAST_GAIN[0]).then(|| Self {
+            best: self.best.clone(),
+            window,
+            ..Self::at(self.level + 1)
+        })
     }
 
     /// What goes on from the best design once its values have been corrected, if anything is left to do.

@@ -32,8 +32,19 @@ fn a_flickering_design_goes_on_from_its_best_until_more_damping_brings_nothing()
     let mut descent = Descent::new(false);
     let (verdict, _, best) = follow(&mut descent, flicker).unwrap();
     assert_eq!((verdict, best), (Verdict::Stalled, 7));
-    assert_eq!(follow(&mut descent.continued(), flicker).unwrap().0, Verdict::Converged);
-    assert_eq!(follow(&mut descent.continued(), |step| flicker(step) - 0.05).unwrap().0, Verdict::Stalled);
+    assert_eq!(follow(&mut descent.continued().unwrap(), flicker).unwrap().0, Verdict::Converged);
+    assert_eq!(
+        follow(&mut descent.continued().unwrap(), |step| flicker(step) - 0.05).unwrap().0,
+        Verdict::Stalled
+    );
+}
+
+#[test]
+fn a_design_that_drifts_off_steadily_gets_no_more_damping() {
+    let mut descent = Descent::at(0);
+    let (verdict, _, best) = follow(&mut descent, |step| 1.0 + 1e-3 * step as f64).unwrap();
+    assert_eq!((verdict, best), (Verdict::Stalled, 0));
+    assert!(descent.continued().is_none());
 }
 
 #[test]
