@@ -101,7 +101,7 @@ impl<const D: usize> Evolution<D> {
         }
         let progress = &mut candidate.progress;
         let complaint_above = |most_error: f64| {
-            let coarseness = self.coarseness(&assessment, most_error)?;
+            let coarseness = self.coarseness(progress, &assessment, most_error)?;
             Some((coarseness, self.obstacle(progress, coarseness)))
         };
         let [complaint, doubt] = [false, is_exacting]
@@ -144,7 +144,7 @@ impl<const D: usize> Evolution<D> {
         found: &Assessment<D>,
     ) -> Result<()> {
         let progress = &mut candidate.progress;
-        match self.coarseness(found, MOST_MODEL_ERROR[2]) {
+        match self.coarseness(progress, found, MOST_MODEL_ERROR[2]) {
             Some(it @ Coarseness::Misjudged(_)) if self.obstacle(progress, it).is_none() => {
                 (progress.model_error, progress.corrections) = (it.error(), Vec::new());
                 let generations = progress.generations + 1;
@@ -182,7 +182,12 @@ impl<const D: usize> Evolution<D> {
         limits.any(|(limit, &multiplier)| !limit.is_on_volume && multiplier > 0.0)
     }
 
-    fn coarseness(&self, assessment: &Assessment<D>, most_error: f64) -> Option<Coarseness> {
+    pub(super) fn coarseness(
+        &self,
+        progress: &Progress,
+        assessment: &Assessment<D>,
+        most_error: f64,
+    ) -> Option<Coarseness> {
         let Assessment { model, reported, .. } = assessment;
         let pairs = model.responses.objectives.iter().zip(&reported.objectives).zip(&self.scales);
         // A peak is calibrated instead: finer cells would only show it a finer notch.
@@ -190,7 +195,10 @@ impl<const D: usize> Evolution<D> {
         let errors = whole.map(|(((own, verified), scale), response)| {
             (own - verified).abs() / verified.abs().max(BINDING * scale) / response.order()
         });
-        let error = errors.fold(assessment.flexibility_error, f64::max);
+        // Nor does a stress shape finer members there, so its design needs them only where corrections cannot mend the model.
+        let flexibility = Some(assessment.flexibility_error)
+            .filter(|&it| it > MOST_MODEL_ERROR[2] || !self.follows_spikes(progress));
+        let error = errors.fold(flexibility.unwrap_or(0.0), f64::max);
         let flaw = assessment
             .worst_flaw()
             .map(|(limit, share)| Coarseness::Flawed(self.model.problem.design.flaws()[limit], share));
