@@ -1,13 +1,15 @@
 //! The time that a run has left, from the steps that it has taken in this launch.
 
 use crate::front::{Front, Job, Start};
-use crate::problem::Problem;
+use crate::problem::{Limit, Problem};
 use indicatif::HumanDuration;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 /// The steps of a warm job and of a cold one, until one has ended.
 const USUAL_STEPS: [f64; 2] = [25.0, 130.0];
+/// The factor on both under a limit that verification corrects, round after round.
+const WITH_CORRECTIONS: f64 = 2.5;
 /// A job's verification and files take about as long as so many steps.
 const CLOSING: f64 = 25.0;
 /// A job has at least this share of its steps so far still before it.
@@ -44,8 +46,10 @@ impl Forecast {
         spent: Duration,
     ) -> Option<Duration> {
         let most = problem.level_set.max_steps as f64;
+        let is_corrected = |it: &Limit| !it.is_on_volume && it.constraint < problem.own_constraints().len();
+        let factor = if problem.limits().iter().any(is_corrected) { WITH_CORRECTIONS } else { 1.0 };
         let usual = [0, 1].map(|kind| match self.ended[kind] {
-            (0, _) => USUAL_STEPS[kind].min(most),
+            (0, _) => (factor * USUAL_STEPS[kind]).min(most),
             (jobs, steps) => steps as f64 / jobs as f64,
         });
         let left_of = |place: usize| {
