@@ -84,7 +84,7 @@ def large_file(bench: Bench) -> None:
 
 def many_ranks(bench: Bench) -> None:
     """The ends of the bracket's front, adapted and verified, in one group of 64 ranks against one rank."""
-    settings = ("front.max_levels=1", "front.repair=false")
+    settings = ("front.max_levels=1", "front.repair=false", "mesh.adapt.levels=1")
     alone = bench.run("bracket", *settings)
     shared = bench.run("bracket", *settings, ranks=64, environment=bench.counting_mpi())
     work = by_rank(shared)[0]

@@ -37,6 +37,19 @@ impl<const D: usize> Evolution<D> {
         })
     }
 
+    /// The share by which the model misjudges the solid design's flexibility on the uniform mesh; zero if that cannot be verified.
+    pub(super) fn error_of_solid(&mut self) -> Result<f64> {
+        if let Some(error) = self.solid_error {
+            return Ok(error);
+        }
+        // A model of its own, since the present one must go on holding the design.
+        let mut model = self.model.on(self.uniform.mesh.clone())?;
+        let (values, solution) = model.estimate_solid()?;
+        let solved = Solved { solution: &solution, is_final: false };
+        let found = model.verify(&model.solid(), values, solved, self.room.shape_cells)?;
+        Ok(*self.solid_error.insert(found.flexibility_error))
+    }
+
     pub fn keeps_limits(&self, assessment: &Assessment<D>) -> bool {
         !assessment.is_broken()
             && assessment.worst_flaw().is_none()

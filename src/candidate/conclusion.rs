@@ -99,13 +99,14 @@ impl<const D: usize> Evolution<D> {
         if is_calibrated {
             self.learn(candidate, &assessment);
         }
+        let most_error = self.most_error(&candidate.progress, &assessment)?;
         let progress = &mut candidate.progress;
         let complaint_above = |most_error: f64| {
-            let coarseness = self.coarseness(progress, &assessment, most_error)?;
+            let coarseness = self.coarseness(&assessment, most_error)?;
             Some((coarseness, self.obstacle(progress, coarseness)))
         };
-        let [complaint, doubt] = [false, is_exacting]
-            .map(|is_exacting| complaint_above(MOST_MODEL_ERROR[usize::from(is_exacting)]));
+        let [complaint, doubt] =
+            [most_error, if is_exacting { MOST_MODEL_ERROR[1] } else { most_error }].map(complaint_above);
         if let Some((coarseness, None)) = doubt {
             progress.converged = None;
             progress.model_error = coarseness.error();
@@ -144,7 +145,7 @@ impl<const D: usize> Evolution<D> {
         found: &Assessment<D>,
     ) -> Result<()> {
         let progress = &mut candidate.progress;
-        match self.coarseness(progress, found, MOST_MODEL_ERROR[2]) {
+        match self.coarseness(found, MOST_MODEL_ERROR[2]) {
             Some(it @ Coarseness::Misjudged(_)) if self.obstacle(progress, it).is_none() => {
                 (progress.model_error, progress.corrections) = (it.error(), Vec::new());
                 let generations = progress.generations + 1;
@@ -182,12 +183,8 @@ impl<const D: usize> Evolution<D> {
         limits.any(|(limit, &multiplier)| !limit.is_on_volume && multiplier > 0.0)
     }
 
-    pub(super) fn coarseness(
-        &self,
-        progress: &Progress,
-        assessment: &Assessment<D>,
-        most_error: f64,
-    ) -> Option<Coarseness> {
+    /// The share by which the model misjudges a design.
+    fn model_error(&self, assessment: &Assessment<D>) -> f64 {
         let Assessment { model, reported, .. } = assessment;
         let pairs = model.responses.objectives.iter().zip(&reported.objectives).zip(&self.scales);
         // A peak is calibrated instead: finer cells would only show it a finer notch.
@@ -195,10 +192,19 @@ impl<const D: usize> Evolution<D> {
         let errors = whole.map(|(((own, verified), scale), response)| {
             (own - verified).abs() / verified.abs().max(BINDING * scale) / response.order()
         });
-        // Nor does a stress shape finer members there, so its design needs them only where corrections cannot mend the model.
-        let flexibility = Some(assessment.flexibility_error)
-            .filter(|&it| it > MOST_MODEL_ERROR[2] || !self.follows_spikes(progress));
-        let error = errors.fold(flexibility.unwrap_or(0.0), f64::max);
+        errors.fold(assessment.flexibility_error, f64::max)
+    }
+
+    /// The error that a design may have and keep its mesh. What the solid design has too, as at a bolt, favours no design over another.
+    fn most_error(&mut self, progress: &Progress, assessment: &Assessment<D>) -> Result<f64> {
+        let most = MOST_MODEL_ERROR[0];
+        let may_decide =
+            progress.generations == 0 && (most..2.0 * most).contains(&self.model_error(assessment));
+        Ok(most + if may_decide { self.error_of_solid()? } else { 0.0 })
+    }
+
+    fn coarseness(&self, assessment: &Assessment<D>, most_error: f64) -> Option<Coarseness> {
+        let error = self.model_error(assessment);
         let flaw = assessment
             .worst_flaw()
             .map(|(limit, share)| Coarseness::Flawed(self.model.problem.design.flaws()[limit], share));

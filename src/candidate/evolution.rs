@@ -34,6 +34,8 @@ pub struct Evolution<const D: usize> {
     /// Those on meshes that are gone.
     pub(super) earlier_iterations: usize,
     pub(super) uniform: Uniform,
+    /// [`Self::error_of_solid`], once that has been needed.
+    pub(super) solid_error: Option<f64>,
 }
 
 impl<const D: usize> Evolution<D> {
@@ -50,6 +52,7 @@ impl<const D: usize> Evolution<D> {
             limits: problem.limits(),
             earlier_iterations: 0,
             uniform,
+            solid_error: None,
         })
     }
 

@@ -111,7 +111,7 @@ impl<const D: usize> Evolution<D> {
     }
 
     /// Whether a local gradient shapes the design. Surface tension then sets its thinnest member, on any mesh.
-    pub(super) fn follows_spikes(&self, progress: &Progress) -> bool {
+    fn follows_spikes(&self, progress: &Progress) -> bool {
         let pushing =
             self.limits.iter().zip(progress.multipliers.iter().skip(1)).filter(|(_, it)| **it > 0.0);
         let mut responses =

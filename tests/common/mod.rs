@@ -215,3 +215,15 @@ pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
     let error = (actual / expected - 1.0).abs();
     assert!(error <= tolerance, "{actual} is not {expected}: off by {error:.1e}, allowed {tolerance:.1e}");
 }
+
+/// The number that follows the first `words` in `text`.
+#[track_caller]
+pub fn number_after(text: &str, words: &str) -> f64 {
+    let rest = text.split_once(words).unwrap_or_else(|| panic!("no `{words}` in\n{text}")).1;
+    rest.split([' ', ',', ':', ';', ')', '\r', '\n', '\x1b'])
+        .next()
+        .unwrap()
+        .trim_end_matches('.')
+        .parse()
+        .unwrap()
+}

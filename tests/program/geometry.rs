@@ -1,6 +1,6 @@
 //! STEP and STL geometry, and meshes whose nodes are merged.
 
-use crate::common::{Folder, assert_close};
+use crate::common::{Folder, assert_close, number_after};
 use crate::{BLOCK, fault, model_objective, objective, one_case, set};
 use std::f64::consts::PI;
 
@@ -47,13 +47,6 @@ fn only_the_start_of_a_run_needs_gmsh() {
     without_gmsh("check problem.toml").fails(2, &["bar.step", "needs Gmsh"]);
     folder.write("bar.step", folder.read("bar.step").replace("(4.,", "(5.,"));
     folder.topofront(1, run).fails(2, &["bar.step"]);
-}
-
-/// The number that follows `label` in a `text`.
-#[track_caller]
-fn number_after(text: &str, label: &str) -> f64 {
-    let word = text.split_once(label).and_then(|(_, rest)| rest.split([' ', ',', '\n']).next());
-    word.and_then(|word| word.parse().ok()).unwrap_or_else(|| panic!("no number after {label:?} in {text}"))
 }
 
 #[track_caller]

@@ -1,6 +1,6 @@
 //! Meshes that are too coarse for the part or for the volume limit.
 
-use crate::common::{Folder, ROOT};
+use crate::common::{Folder, ROOT, number_after};
 use crate::{BLOCK, fault, set};
 
 /// The warnings of `check` on three ranks.
@@ -60,6 +60,22 @@ fn a_single_design_that_is_a_few_per_cent_off_is_finished_on_a_finer_mesh() {
         };
         let [fixed, free] = ["; mesh.adapt.levels=0", ""].map(error);
         assert!((0.03..0.1).contains(&fixed) && free < 0.03, "{name}: {fixed} and {free}");
+    }
+}
+
+#[test]
+fn an_error_that_the_solid_design_has_too_needs_no_finer_mesh() {
+    let folder = Folder::new();
+    let solid = folder.shell("topofront init bracket; topofront analyze bracket.toml").exits(0);
+    let [own, verified] = ["model_", "\n"].map(|it| number_after(&solid, &format!("{it}push_compliance = ")));
+    assert!(own < 0.92 * verified, "{solid}");
+    let outcome = folder.topofront(2, "run bracket.toml --out run --set front.max_levels=1");
+    assert!(
+        !outcome.exits(0).contains("warning") && !folder.read("run/run.log").contains("misjudged"),
+        "{outcome}"
+    );
+    for row in folder.table("run/front.csv") {
+        assert!(row.number("model_push_compliance") < 0.9 * row.number("push_compliance"), "{row:?}");
     }
 }
 

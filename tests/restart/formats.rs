@@ -5,10 +5,6 @@ use crate::*;
 use std::collections::BTreeSet;
 
 /// The word after `label` in `text`, as a number.
-fn number_after(text: &str, label: &str) -> f64 {
-    text.split_once(label).unwrap().1.split([' ', ',']).next().unwrap().parse().unwrap()
-}
-
 /// The settings that a launch logged, each line behind the heading of its table.
 fn settings(log: &str) -> BTreeSet<String> {
     let block = log.split_once("] settings:\n").unwrap().1.split("\n[ ").next().unwrap();

@@ -14,7 +14,7 @@ mod stopping;
 mod unverified;
 mod watching;
 
-use common::{Folder, Outcome, Row, Running, wait_until};
+use common::{Folder, Outcome, Row, Running, number_after, wait_until};
 
 const CANTILEVER: &str = include_str!("../fixtures/cantilever.toml");
 const EVERY_STEP: &str = "--set checkpoint.every_seconds=0";
@@ -118,18 +118,6 @@ fn assert_no_step_was_repeated(folder: &Folder, run: &str) {
 fn assert_took_no_step(folder: &Folder, run: &str) {
     let log = folder.read(&format!("{run}/run.log"));
     assert!(log.rsplit("] topofront ").next().unwrap().contains("] 0 steps a rank"), "{log}");
-}
-
-/// The number that follows the first `words` in `text`.
-#[track_caller]
-fn number_after(text: &str, words: &str) -> f64 {
-    let rest = text.split_once(words).unwrap_or_else(|| panic!("no `{words}` in\n{text}")).1;
-    rest.split([' ', ',', ':', ';', ')', '\r', '\n', '\x1b'])
-        .next()
-        .unwrap()
-        .trim_end_matches('.')
-        .parse()
-        .unwrap()
 }
 
 /// Asserts that each candidate is as it was, unless a repair has spent more steps on it or handed its design to another.

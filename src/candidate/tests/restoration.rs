@@ -57,21 +57,6 @@ fn filling_lowers_the_peak_in_a_notch_and_leaves_the_rest_alone() {
     });
 }
 
-#[test]
-fn a_design_that_a_stress_shapes_needs_a_finer_mesh_only_if_the_model_is_far_off() {
-    on_ranks(&[1], |comm| {
-        let setup = setup(comm, block(&[24, 16], 0.0), BAR, &[]);
-        let mut evolution = Evolution::<2>::new(comm, &setup.problem, &setup.domain).unwrap();
-        evolution.scales = vec![1.0];
-        let mut candidate = evolution.start(&[1.0], None, Style::PLAIN, None).unwrap();
-        let mut found = evolution.assess(&mut candidate).unwrap();
-        for (multiplier, error, is_coarse) in [(0.0, 0.15, true), (1.0, 0.15, false), (1.0, 0.4, true)] {
-            (candidate.progress.multipliers[1], found.flexibility_error) = (multiplier, error);
-            assert_eq!(evolution.coarseness(&candidate.progress, &found, 0.1).is_some(), is_coarse);
-        }
-    });
-}
-
 /// A bar of half the height stretches twice as far as the solid one, which gives 1.5 / `YOUNG` in plane stress.
 #[test]
 fn a_design_beyond_its_limit_grows_until_it_keeps_it_and_not_to_the_solid_one() {
