@@ -100,9 +100,10 @@ impl Descent {
     }
 
     /// What goes on from the best design, at the next level. Damping stills a flicker, and would only slow a steady drift.
+    /// A cold descent has stalled at far larger gains, so it goes on in any case.
     pub fn continued(&self) -> Option<Self> {
         let window = self.best.as_ref().map(|&(best, _)| [best; 2]);
-        (self.flicker > LEAST_GAIN[0]).then(|| Self {
+        (self.is_cold || self.flicker > LEAST_GAIN[0]).then(|| Self {
             best: self.best.clone(),
             window,
             ..Self::at(self.level + 1)

@@ -45,6 +45,9 @@ fn a_design_that_drifts_off_steadily_gets_no_more_damping() {
     let (verdict, _, best) = follow(&mut descent, |step| 1.0 + 1e-3 * step as f64).unwrap();
     assert_eq!((verdict, best), (Verdict::Stalled, 0));
     assert!(descent.continued().is_none());
+    let mut cold = Descent::new(true);
+    follow(&mut cold, |step| 1.0 + 1e-3 * step as f64).unwrap();
+    assert!(cold.continued().is_some());
 }
 
 #[test]
