@@ -90,6 +90,7 @@ impl<const D: usize> Evolution<D> {
     /// One that `is_exacting` takes a finer mesh for a smaller error of the model, and does not complain if it gets none.
     pub fn conclude(&mut self, candidate: &mut Candidate<D>, is_exacting: bool) -> Result<Conclusion<D>> {
         self.resolve_boundary(candidate)?;
+        self.plug_walls(&mut candidate.fields.phi)?;
         self.model.remove_islands(&mut candidate.fields.phi);
         let assessment = self.assess(candidate)?;
         let assessment = self.fill_notches(candidate, assessment)?;

@@ -5,6 +5,7 @@
 
 use super::{Assessment, Candidate, Evolution, Progress};
 use crate::error::Result;
+use crate::level_set::plug;
 
 /// The rise of φ everywhere, try after try. The last leaves the design solid.
 const OFFSETS: [f64; 9] = [0.0, 0.0, 0.0, 0.0, 0.05, 0.1, 0.2, 0.4, 2.0];
@@ -12,6 +13,7 @@ const OFFSETS: [f64; 9] = [0.0, 0.0, 0.0, 0.0, 0.05, 0.1, 0.2, 0.4, 2.0];
 const FILLING: [f64; 3] = [0.97, 3.0, 0.4];
 /// Share of the excess over a limit. Where filling leaves more, the peak is not in a notch, or has moved to the next one.
 const USEFUL_FILLING: f64 = 0.75;
+const MOST_PLUGGINGS: usize = 4;
 
 impl<const D: usize> Evolution<D> {
     /// Fills the notches that keep the present design beyond a limit, while that helps.
@@ -32,6 +34,20 @@ impl<const D: usize> Evolution<D> {
             }
         }
         Ok(found)
+    }
+
+    /// Closes the pinholes of walls that are about a cell thick, and keeps the volume.
+    pub(super) fn plug_walls(&self, phi: &mut Vec<f64>) -> Result<()> {
+        let (space, zones) = (self.model.space(), &self.model.projection.zones);
+        let share = self.model.designed_share(phi);
+        // The material comes from all of the surface, which may open another.
+        for _ in 0..MOST_PLUGGINGS {
+            if D == 2 || self.method.is_printed || !plug(space, zones, phi) {
+                break;
+            }
+            self.shift_to_share(phi, share)?;
+        }
+        Ok(())
     }
 
     /// Drops an incumbent that misses a limit on the finer mesh, since no design that keeps them could take its place.

@@ -19,6 +19,7 @@ pub use force::{Force, Material, Source};
 pub use making::Thickening;
 pub use motion::Motion;
 pub use necks::working;
+pub use pinholes::plug;
 pub use projection::Projection;
 pub use slits::across_slits;
 pub use wave::{Wave, wave_speed};

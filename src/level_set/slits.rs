@@ -18,15 +18,13 @@ pub fn across_slits<const D: usize>(
 ) -> Vec<u8> {
     let nodes = space.nodes();
     let is_supported = marks(supported, phi.len());
-    // The same on all ranks.
-    let name = |node: usize| (nodes.keys[node] >> 64) as u64 ^ nodes.keys[node] as u64;
 
     // For each void corner of each cut cell: the cell's material corners, and its θ.
     let (mut rows, mut cells) = (Vec::new(), Vec::new());
     for cell in (0..theta.len()).filter(|&cell| theta[cell] > 0.0 && theta[cell] < 1.0) {
         let (mut names, mut count, mut touches_support) = ([0; 4], 0, false);
         for node in space.cell(cell).iter().map(|&node| node as usize) {
-            names[count] = name(node);
+            names[count] = nodes.name(node);
             count += usize::from(phi[node] > 0.0);
             touches_support |= (phi[node] > 0.0) & is_supported[node];
         }

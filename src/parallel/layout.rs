@@ -121,6 +121,12 @@ impl Layout {
         self.peers().flat_map(from_peer).collect()
     }
 
+    /// A number for a node that is the same on all ranks, and tells it from those near it.
+    #[inline]
+    pub fn name(&self, node: usize) -> u64 {
+        (self.keys[node] >> 64) as u64 ^ self.keys[node] as u64
+    }
+
     /// Tells the other ranks that have each row's node of that row, and returns what they tell this one.
     pub fn share_rows(&self, rows: &[(u32, [u64; 4])]) -> Vec<(u32, [u64; 4])> {
         let mut outgoing = vec![Vec::new(); self.comm.size()];

@@ -57,6 +57,30 @@ fn filling_lowers_the_peak_in_a_notch_and_leaves_the_rest_alone() {
     });
 }
 
+#[test]
+fn a_wall_loses_its_pinhole_and_keeps_its_window_and_its_volume() {
+    on_ranks(&[1, 3, 4], |comm| {
+        let setup = setup(comm, block(&[12, 8, 4], 0.0), BAR, &[]);
+        let evolution = Evolution::<3>::new(comm, &setup.problem, &setup.domain).unwrap();
+        let space = evolution.model.space();
+        let high = space.domain.bounds.high;
+        let place =
+            |point: [f64; 3]| [0, 1, 2].map(|k| ([12.0, 8.0, 4.0][k] * point[k] / high[k]).round() as u32);
+        let mut phi = at_nodes(space, |point| match place(point) {
+            [6, 4, 2] | [2..=3, 3..=5, 2] => -0.1,
+            [_, _, 2] | [12, ..] => 0.3,
+            _ => -0.6,
+        });
+        evolution.model.projection.zones.pin(&mut phi);
+        let (before, share) = (phi.clone(), evolution.model.designed_share(&phi));
+        evolution.plug_walls(&mut phi).unwrap();
+        for (node, &point) in space.mesh.points.iter().enumerate() {
+            assert_eq!(phi[node] > 0.0, before[node] > 0.0 || place(point) == [6, 4, 2], "{point:?}");
+        }
+        assert!((evolution.model.designed_share(&phi) - share).abs() < 1e-10);
+    });
+}
+
 /// A bar of half the height stretches twice as far as the solid one, which gives 1.5 / `YOUNG` in plane stress.
 #[test]
 fn a_design_beyond_its_limit_grows_until_it_keeps_it_and_not_to_the_solid_one() {
