@@ -26,11 +26,10 @@ pub fn write<const D: usize>(
     let (problem, structure, space) = (&model.problem, &model.analysis.structure, model.space());
     let (mesh, phi) = (&space.mesh, &candidate.fields.phi);
     let modes = model.analysis.modes();
-    let [fine, rough, sketch] =
-        [Precision::Displacement, Precision::Other, Precision::Mode].map(|it| it.under(problem));
+    let [fine, rough] = [Precision::Displacement, Precision::Other].map(|it| it.under(problem));
     let mut file = MeshFile::new(mesh, format!("{:04}.h5", job.candidate));
     file.scalar("phi", "phi", On::Node, |node| phi[node]);
-    file.scalar("theta", "theta", On::Cell, move |cell| fine.round(structure.theta[cell]));
+    file.scalar("theta", "theta", On::Cell, |cell| structure.theta[cell]);
     for (index, (case, displacement)) in
         problem.cases.iter().zip(&candidate.fields.solution.displacements).enumerate()
     {
@@ -56,7 +55,7 @@ pub fn write<const D: usize>(
         file.scalar(name, &xdmf::temperature_path(index), On::Node, move |node| fine.round(values[node]));
     }
     for (index, (name, mode)) in names::modes(problem).iter().zip(&modes).enumerate() {
-        file.rounded(name, &xdmf::mode_path(index), &mode.shape, sketch);
+        file.rounded(name, &xdmf::mode_path(index), &mode.shape, rough);
     }
     file.grid.constants.extend(names::eigenvalues(problem, &modes));
     file.regions();

@@ -21,16 +21,11 @@ pub struct MeshFile<'a> {
 impl<'a> MeshFile<'a> {
     /// `name` is the file as its XDMF file will see it.
     pub fn new(mesh: &'a Mesh, name: String) -> Self {
-        Self::within(Contents::new(mesh.comm()), "", (mesh, Precision::Exact), name)
+        Self::within(Contents::new(mesh.comm()), "", mesh, name)
     }
 
     /// The mesh under a `group`, like `/shape`, of a file that has other `contents`.
-    pub fn within(
-        mut contents: Contents<'a>,
-        group: &str,
-        (mesh, precision): (&'a Mesh, Precision),
-        name: String,
-    ) -> Self {
+    pub fn within(mut contents: Contents<'a>, group: &str, mesh: &'a Mesh, name: String) -> Self {
         contents.compresses = true;
         let (dimension, nodes, cells) =
             (mesh.dimension(), mesh.nodes.total(), mesh.comm().total(mesh.cells.len()));
@@ -49,8 +44,7 @@ impl<'a> MeshFile<'a> {
                 constants: Vec::new(),
             },
         };
-        let coordinate =
-            move |index: usize| precision.round(mesh.points[index / dimension][index % dimension]);
+        let coordinate = move |index: usize| mesh.points[index / dimension][index % dimension];
         file.add::<f64, _>("mesh/points", On::Node, coordinate, Some(dimension));
         let numbers = file.node_numbers.clone();
         let corner = move |index: usize| numbers[mesh.cells.flat()[index] as usize] as u32;
@@ -142,10 +136,6 @@ pub enum Precision {
     /// Users may take its differences.
     Displacement = 20,
     Other = 12,
-    /// A mode has a shape, and no size.
-    Mode = 7,
-    /// Those of a shape's vertices, which an export finds anew.
-    Position = 28,
     Exact = 52,
 }
 

@@ -21,10 +21,8 @@ pub fn add<'a, const D: usize>(
     model: &Model<D>,
     shape: &'a Shape<D>,
 ) -> (Contents<'a>, ShapeDescription) {
-    let [fine, rough, sketch, position] =
-        [Precision::Displacement, Precision::Other, Precision::Mode, Precision::Position]
-            .map(|it| it.under(&model.problem));
-    let mut file = MeshFile::within(contents, SHAPE_GROUP, (&shape.mesh, position), String::new());
+    let [fine, rough] = [Precision::Displacement, Precision::Other].map(|it| it.under(&model.problem));
+    let mut file = MeshFile::within(contents, SHAPE_GROUP, &shape.mesh, String::new());
     for (case, (displacement, stress)) in shape.displacements.iter().zip(&shape.von_mises).enumerate() {
         file.rounded("", &format!("displacement/{case}"), displacement, fine);
         file.scalar("", &format!("von_mises/{case}"), On::Node, move |node| rough.round(stress[node]));
@@ -33,7 +31,7 @@ pub fn add<'a, const D: usize>(
         file.scalar("", &xdmf::temperature_path(index), On::Node, move |node| fine.round(values[node]));
     }
     for (index, mode) in shape.modes.iter().enumerate() {
-        file.rounded("", &xdmf::mode_path(index), &mode.shape, sketch);
+        file.rounded("", &xdmf::mode_path(index), &mode.shape, rough);
     }
     let (radius, mut peaks) = (MARKER_RADIUS * model.space().domain.spacing(), Vec::new());
     for (name, position) in names::own(&model.problem).into_iter().zip(&shape.positions) {
