@@ -14,7 +14,7 @@ fn commands(way: usize) -> String {
 
 #[test]
 fn the_crank_goes_from_a_step_file_to_a_closed_surface() {
-    let quick = "--out results --set mesh.size=7 --set design.min_thickness=14 --set mesh.adapt.levels=0 \
+    let quick = "--out results --set mesh.size=6 --set design.min_thickness=14 --set mesh.adapt.levels=0 \
                  --set level_set.max_steps=25 --set front.fresh_starts=false --set design.min_buckling=0";
     let (folder, text) = (Folder::new(), include_str!("../../docs/tutorial.md"));
     let printed = folder.shell(&commands_in(text).replace("--out results", quick)).exits(0);

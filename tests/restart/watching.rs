@@ -86,7 +86,8 @@ fn a_single_design_ends_with_its_values_and_no_word_of_a_front() {
 #[test]
 fn only_the_design_that_is_kept_is_warned_of_even_across_a_kill() {
     let folder = Folder::with_problem(CANTILEVER);
-    let command = format!("run problem.toml {SINGLE} --set mesh.adapt.levels=0 --out");
+    let command =
+        format!("run problem.toml {SINGLE} --set mesh.adapt.levels=0 --set constraint.volume.max=0.35 --out");
     let outcome = folder.topofront(1, &format!("{command} unbroken"));
     assert!(outcome.exits(0).contains("no better than before"), "{outcome}");
     let row = folder.table("unbroken/front.csv").remove(0);
