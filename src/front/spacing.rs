@@ -101,7 +101,7 @@ impl Front {
         starts.sort_by(|a, b| a.score.total_cmp(&b.score));
         // Half way loses a member that only one end has.
         let mut tries = [(&starts[0], Some(starts[1].job)), (&starts[0], None), (&starts[1], None)];
-        tries.swap(0, usize::from(self.is_step(ends)));
+        tries.swap(0, usize::from(self.scales.len() == 2 && self.is_step(ends)));
         let (start, other_end) =
             tries.get(self.tries_at(&stretch, ranges)).map(|(it, other)| (it.start(), *other))?;
         let [a, b] = ends.map(|end| self.model_objectives(end.0));
@@ -116,7 +116,7 @@ impl Front {
         Some(Target { stretch, order: Order { aim: Some(aim), other_end, ..Order::new(weights, start) } })
     }
 
-    /// Whether an edge steps down to a better layout, so that half way is no design of either.
+    /// Whether an edge of a curve steps down to a better layout, so that half way is no design of either.
     fn is_step(&self, [a, b]: [Point; 2]) -> bool {
         [[a, b], [b, a]].into_iter().any(|[(id, own), (_, other)]| {
             let gains =

@@ -90,7 +90,7 @@ fn a_draw_leaves_no_undercut() {
 #[ignore = "a whole design in 3D"]
 fn an_extrusion_is_as_stiff_as_the_design_of_its_section() {
     let folder = Folder::with_problem(CANTILEVER);
-    let section = "mesh.box={ size = [2, 1], cells = [64, 32] }; material.plane=stress;\
+    let section = "mesh.box={ size = [2, 1], cells = [64, 32] }; mesh.adapt.levels=0; material.plane=stress;\
                    regions={ wall.box = [[0, 0], [0, 1]], lower_edge.box = [[2, 0], [2, 0]] };\
                    case.0.loads.0.force=[0, -0.033]";
     let flat = folder.run(1, "flat", &set(section))[0].number("compliance");
