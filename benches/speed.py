@@ -84,7 +84,7 @@ def side_by_side(bench: Bench, example: str) -> float:
 
 
 def ranks(bench: Bench) -> None:
-    """Whole runs on 2 ranks against 1, in turns, with the groups that the program chooses."""
+    """Whole runs on 2 ranks against 1, in turns, beside what two separate runs get from a second core."""
     for example in ("cantilever-3d", "girder"):
         pairs, ceilings = [], []
         for _ in range(PAIRS):
