@@ -30,7 +30,7 @@ def nodes_and_edges(x: int, y: int, z: int) -> tuple[int, int]:
 
 
 def bandwidth(bench: Bench) -> None:
-    """The matrix bytes that the kernels read a second in a solve: the finest matrix's alone, so a lower bound."""
+    """The bytes of the finest matrix that the kernels read a second in a solve, which is a lower bound."""
     for ranks in (1, 2):
         # In processes of their own, also since later children would inherit this one's peak memory.
         with ProcessPoolExecutor(ranks) as pool:
