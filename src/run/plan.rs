@@ -23,7 +23,7 @@ const BASE_MEMORY: f64 = 55e6;
 /// Bytes for each of a rank's own cells, in 2D and in 3D: in all cases, for each stiffness matrix, and for each case.
 const CELL_MEMORY: [[f64; 3]; 2] = [[430.0, 400.0, 90.0], [440.0, 340.0, 20.0]];
 /// The same for each cell of a shape on quadratic elements. A thin one has more nodes a cell than a solid one, and sets these.
-const SHAPE_CELL_MEMORY: [[f64; 3]; 2] = [[900.0, 1900.0, 210.0], [900.0, 1900.0, 170.0]];
+const SHAPE_CELL_MEMORY: [[f64; 3]; 2] = [[900.0, 1900.0, 210.0], [900.0, 1700.0, 170.0]];
 /// A shape has its volume's share of the cells, and the pieces of cut cells add so many layers; in 2D and in 3D.
 const CUT_LAYERS: [f64; 2] = [7.0, 16.0];
 /// The cells of a shape for each one that adaptation adds: half of those are material, and many are cut.
